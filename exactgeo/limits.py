@@ -1,0 +1,34 @@
+"""Size limits. Work past one is refused before FLINT sees it, since FLINT aborts when memory runs out.
+
+docs/limits.md explains each. They are read at every use, so a program that knows its machine may raise them.
+"""
+
+from exactgeo.errors import LimitError
+
+NUMBER_DIGITS = 1_000_000
+NUMBER_EXPONENT = 100_000
+NUMBER_BITS = 2**26
+NESTING = 100
+EXPRESSION_NODES = 1_000_000
+DEGREE = 10_000
+TERMS = 2_000_000
+POLYNOMIAL_BITS = 2**31
+ALGEBRAIC_DEGREE = 1_024
+PRECISION_BITS = 2**17
+SHAPE_DEGREE = 1_000
+CONTROL_POINTS = 100_000
+RESULTANT_ROWS = 400
+IMPLICIT_TERMS = 100_000
+IMPLICIT_BITS = 2**18
+INTERPOLATION_COLUMNS = 6_000
+SHAPE_FILE_BYTES = 2**30
+LINE_BYTES = 2**22
+CERTIFICATE_POINTS = 2_000_000
+
+
+def require(limit: str, size: int, what: str) -> None:
+    """Raise `LimitError` if `size`, which is `what`, is above the limit of that name."""
+    most = globals()[limit]
+    if size > most:
+        shown = f"{size:,}" if size < 10**18 else "more than 10^18"
+        raise LimitError(f"{what} is {shown}, above the limit of {most:,} (exactgeo.limits.{limit})")

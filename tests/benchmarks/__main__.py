@@ -1,0 +1,22 @@
+"""Run the benchmarks: `python -m tests.benchmarks [GROUP ...]`. A group is a module bench_GROUP with a `run()`."""
+
+import importlib
+import os
+import platform
+import sys
+from pathlib import Path
+
+GROUPS = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+
+
+def main(groups):
+    if unknown := set(groups) - set(GROUPS):
+        sys.exit(f"no benchmark {', '.join(sorted(unknown))}; there are {', '.join(GROUPS)}")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    for group in groups or GROUPS:
+        print(f"\n== {group}", flush=True)
+        importlib.import_module(f"tests.benchmarks.bench_{group}").run()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,16 @@
+"""Settings for the whole suite. EXACTGEO_EXAMPLES=2000 turns the quick, seeded run into a long, random one."""
+
+import os
+
+from hypothesis import HealthCheck, settings
+
+examples = os.environ.get("EXACTGEO_EXAMPLES")
+settings.register_profile(
+    "exactgeo",
+    max_examples=int(examples or 40),
+    derandomize=not examples,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("exactgeo")
