@@ -1,0 +1,1 @@
+"""Exact numbers, polynomials and roots. The public names are those of `exactgeo` itself."""

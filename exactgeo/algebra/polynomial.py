@@ -1,0 +1,317 @@
+"""Polynomials with rational coefficients, in named variables."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import fmpq_mpoly, fmpq_poly
+
+from exactgeo import limits
+from exactgeo.algebra import expressions, rings
+from exactgeo.algebra.algebraic import Algebraic, image, real, real_roots
+from exactgeo.algebra.expressions import Tree, in_order, names_in
+from exactgeo.algebra.numbers import RationalLike, count, from_fmpq, height_bits, rational, to_fmpq
+from exactgeo.algebra.parser import is_sympy, to_tree, variable_name, variable_names
+from exactgeo.algebra.quotients import Quotient, expand
+from exactgeo.algebra.rings import Exponents
+from exactgeo.errors import InputError, blame, quote
+from exactgeo.results import Json
+
+
+class Polynomial:
+    """A polynomial with rational coefficients, from text, a number or a SymPy expression.
+
+    `variables` fixes the order of the arguments, and may name more than the expression uses. By default they
+    are x, y, z, w, and then the other names in natural order.
+
+    >>> p = Polynomial("(x - y)^2 - 0.25")
+    >>> p
+    Polynomial('x**2 - 2*x*y + y**2 - 1/4')
+    >>> p(1, "1/2"), p.degree
+    (Fraction(0, 1), 2)
+    >>> p.subs(y=0).roots(lower=0)
+    [(Algebraic('1/2'), 1)]
+    """
+
+    __slots__ = ("_flint", "_variables")
+    _flint: fmpq_mpoly
+    _variables: tuple[str, ...]
+
+    def __init__(self, expression: object, variables: str | Sequence[object] | None = None) -> None:
+        source = expression if isinstance(expression, Polynomial) else _from_tree(to_tree(expression))
+        names = source._variables if variables is None else variable_names(variables, "variables")
+        if missing := [name for name in source._used() if name not in names]:
+            raise InputError(f"the expression uses {', '.join(missing)}, which is not among its variables")
+        self._flint, self._variables = in_variables(source, names), names
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._variables
+
+    @property
+    def degree(self) -> int:
+        """The total degree; -1 for the zero polynomial."""
+        return int(self._flint.total_degree())
+
+    @property
+    def terms(self) -> dict[Exponents, Fraction]:
+        """The coefficients that are not zero, by their exponents, lexicographically first term first."""
+        return dict(zip(rings.monomials(self._flint), map(from_fmpq, self._flint.coeffs())))
+
+    def __call__(self, *values: object) -> Any:
+        """Evaluate at one value a variable: a `Fraction`, or an `Algebraic` or `Polynomial` if a value is."""
+        if len(values) != len(self._variables):
+            names = ", ".join(self._variables)
+            raise InputError(
+                f"the polynomial takes {len(self._variables)} values ({names}), not {len(values)}"
+            )
+        exact = [value if isinstance(value, Algebraic) else scalar(value) for value in values]
+        if any(isinstance(value, Algebraic) for value in exact):
+            return _at_algebraic(self, [real(value) for value in exact])  # type: ignore[arg-type]
+        numbers = [value for value in exact if isinstance(value, Fraction)]
+        if len(numbers) < len(exact):
+            return _compose(self, [Polynomial(value) for value in exact])
+        bits = sum(height_bits(value) * degree for value, degree in zip(numbers, rings.degrees(self._flint)))
+        limits.require("NUMBER_BITS", bits, "the number of bits in a polynomial's value")
+        return from_fmpq(self._flint(*map(to_fmpq, numbers)))
+
+    def subs(self, /, **values: object) -> Polynomial:
+        """Replace some variables by numbers or polynomials, all at once."""
+        if unknown := [name for name in values if name not in self._variables]:
+            raise InputError(
+                f"{', '.join(unknown)} is not among the variables ({', '.join(self._variables)})"
+            )
+        kept = [name for name in self._variables if name not in values]
+        return _compose(
+            self, [Polynomial(values[n]) if n in values else Polynomial(n, kept) for n in self._variables]
+        )
+
+    def derivative(self, variable: object = None) -> Polynomial:
+        """Differentiate by `variable`, which may be left out if there is only one."""
+        if variable is None and len(self._used()) > 1:
+            raise InputError(f"say which variable to differentiate by: {', '.join(self._variables)}")
+        names = self._used() if variable is None else [variable_name(variable)]
+        if not names or names[0] not in self._variables:
+            return self * 0
+        return wrap(self._flint.derivative(self._variables.index(names[0])), self._variables)
+
+    def roots(
+        self, lower: RationalLike | None = None, upper: RationalLike | None = None
+    ) -> list[tuple[Algebraic, int]]:
+        """Return the real roots from `lower` to `upper`, ends included, ascending, with multiplicities.
+
+        >>> Polynomial("(t^2 - 2) * (t - 1)^3").roots(0, 2)
+        [(Algebraic(1), 3), (Algebraic('x**2 - 2', 1), 1)]
+        """
+        if len(used := self._used()) > 1:
+            raise InputError(f"roots needs one variable, but {', '.join(used)} are left; use subs")
+        if not self:
+            raise InputError("every number is a root of the zero polynomial")
+        with blame("the bounds of roots"):
+            low, high = (None if end is None else real(end) for end in (lower, upper))
+            if low is not None and high is not None and low > high:
+                raise InputError("lower is above upper; swap them")
+        return [
+            (root, times)
+            for root, times in real_roots(univariate(self._flint).numer())
+            if (low is None or root >= low) and (high is None or root <= high)
+        ]
+
+    def to_json(self) -> Json:
+        return {"type": "polynomial", "expression": str(self), "variables": list(self._variables)}
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        """Return numerator and denominator, so that `rational` takes a constant polynomial."""
+        if used := self._used():
+            raise InputError(f"a number is needed, but the symbols {', '.join(used)} are left; use subs")
+        return from_fmpq(self._flint.leading_coefficient()).as_integer_ratio()
+
+    def _used(self) -> list[str]:
+        return [name for name, degree in zip(self._variables, self._flint.degrees()) if degree > 0]
+
+    def _tree(self) -> Tree:
+        def term(exponents: Exponents, coefficient: Fraction) -> Tree:
+            powers = (expressions.power(n, Fraction(e)) for n, e in zip(self._variables, exponents) if e)
+            return expressions.multiply(coefficient, *powers)
+
+        return expressions.add(*(term(*item) for item in self.terms.items()))
+
+    def _combine(
+        self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]
+    ) -> Polynomial:
+        operand = _operand(other)
+        if operand is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        names = _shared_variables([self, operand])
+        return wrap(operation(in_variables(self, names), in_variables(operand, names)), names)
+
+    def __add__(self, other: object) -> Polynomial:
+        return self._combine(other, operator.add)
+
+    def __sub__(self, other: object) -> Polynomial:
+        return self._combine(other, operator.sub)
+
+    def __rsub__(self, other: object) -> Polynomial:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: object) -> Polynomial:
+        return self._combine(other, rings.product)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, other: Any) -> Polynomial:
+        """Divide by a number."""
+        return self * (1 / rational(other))
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        return wrap(rings.power(self._flint, count(exponent, "the exponent")), self._variables)
+
+    def __neg__(self) -> Polynomial:
+        return wrap(-self._flint, self._variables)
+
+    def __pos__(self) -> Polynomial:
+        return self
+
+    def __bool__(self) -> bool:
+        return not self._flint.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        """Compare as functions of the named variables: their order, and unused ones, do not count."""
+        difference = self._combine(other, operator.sub)
+        return NotImplemented if difference is NotImplemented else not difference
+
+    def __hash__(self) -> int:
+        if not (used := self._used()):
+            return hash(rational(self))  # type: ignore[arg-type]
+        canonical = Polynomial(self, sorted(used))
+        return hash((canonical._variables, *canonical.terms.items()))
+
+    def __str__(self) -> str:
+        return expressions.write(self._tree())
+
+    def __repr__(self) -> str:
+        implied = self._variables == in_order(set(self._used()))
+        return f"Polynomial({str(self)!r}{'' if implied else f', variables={self._variables!r}'})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_terms, (self.terms, self._variables)
+
+
+Scalar: TypeAlias = Fraction | Polynomial
+
+
+def symbols(names: str | Sequence[str]) -> Any:
+    """Return a tuple of variables, as polynomials. Text with one name and no comma gives just that one.
+
+    >>> a, b = symbols("a b")
+    >>> (a + b) ** 2 - a * a
+    Polynomial('2*a*b + b**2')
+    """
+    variables = tuple(Polynomial(name) for name in variable_names(names, "names"))
+    if not variables:
+        raise InputError('give at least one name, as in symbols("a b")')
+    return variables[0] if len(variables) == 1 and isinstance(names, str) and "," not in names else variables
+
+
+def scalar(value: Any) -> Scalar:
+    """Return a coefficient: a `Fraction`, or a `Polynomial` if it has symbols. Text is never a symbol."""
+    if type(value) is not Fraction and (isinstance(value, Polynomial) or is_sympy(value)):
+        value = Polynomial(value)
+        if used := value._used():
+            return Polynomial(value, in_order(set(used)))
+    return rational(value)
+
+
+def wrap(polynomial: fmpq_mpoly, variables: tuple[str, ...]) -> Polynomial:
+    """Name the variables of an element of `rings.rational_ring`."""
+    result = object.__new__(Polynomial)
+    result._flint, result._variables = polynomial, variables
+    return result
+
+
+def from_terms(terms: Mapping[Exponents, Fraction], variables: tuple[str, ...]) -> Polynomial:
+    ring = rings.rational_ring(len(variables))
+    return wrap(ring.from_dict({e: to_fmpq(c) for e, c in terms.items() if c}), variables)
+
+
+def in_variables(polynomial: Polynomial, names: tuple[str, ...]) -> fmpq_mpoly:
+    """Return the FLINT polynomial in the ring of `names`, which include all that it uses."""
+    if names == polynomial._variables:
+        return polynomial._flint
+    ring = rings.rational_ring(len(names))
+    if polynomial._flint.is_constant():
+        return ring.constant(polynomial._flint.leading_coefficient())
+    places: Any = {i: names.index(n) for i, n in enumerate(polynomial._variables) if n in names}
+    return polynomial._flint.project_to_context(ring, places)
+
+
+def univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
+    """Convert a polynomial that uses at most one of its variables."""
+    coefficients: list[Any] = [0] * (polynomial.total_degree() + 1)
+    for exponents, coefficient in polynomial.terms():
+        coefficients[sum(exponents)] = coefficient
+    return fmpq_poly(coefficients)
+
+
+def _from_tree(tree: Tree) -> Polynomial:
+    def refuse(part: Tree) -> Quotient:
+        raise InputError(f"{quote(expressions.write(part))} is not a polynomial with rational coefficients")
+
+    names = in_order(names_in(tree))
+    ring = rings.rational_ring(len(names))
+    quotient = expand(tree, ring, dict(zip(names, ring.gens())), refuse)
+    if not quotient.denominator.is_one():
+        refuse(tree)
+    return wrap(quotient.numerator, names)
+
+
+def _operand(value: object) -> Polynomial | None:
+    """Return the other side of an operator, or `None` if it is no polynomial. Text is none."""
+    if isinstance(value, Polynomial):
+        return value
+    try:
+        return None if isinstance(value, str) else Polynomial(value)
+    except InputError:
+        return None
+
+
+def _shared_variables(polynomials: Sequence[Polynomial]) -> tuple[str, ...]:
+    """Return all their variables: in the order of the first that has them all, else in the default order."""
+    names = {name for polynomial in polynomials for name in polynomial._variables}
+    return next((p._variables for p in polynomials if len(p._variables) == len(names)), None) or in_order(
+        names
+    )
+
+
+def _compose(outer: Polynomial, inner: Sequence[Polynomial]) -> Polynomial:
+    if not inner:
+        return outer
+    names = _shared_variables(inner)
+    values = [in_variables(polynomial, names) for polynomial in inner]
+    ring = rings.rational_ring(len(names))
+    terms = [ring.constant(0)]
+    for exponents, coefficient in zip(rings.monomials(outer._flint), outer._flint.coeffs()):
+        term = ring.constant(coefficient)
+        for value, exponent in zip(values, exponents):
+            term = rings.product(term, rings.power(value, exponent)) if exponent else term
+        terms.append(term)
+    return wrap(rings.pairwise_sum(terms), names)
+
+
+def _at_algebraic(polynomial: Polynomial, values: Sequence[Fraction | Algebraic]) -> Algebraic:
+    irrational = list(dict.fromkeys(v for v in values if isinstance(v, Algebraic) and not v.is_rational))
+    names = [f"a{i}" for i in range(len(irrational))]
+    inner = [Polynomial(names[irrational.index(v)] if v in irrational else v, names) for v in values]
+    return _horner(_compose(polynomial, inner)._flint, irrational)
+
+
+def _horner(polynomial: fmpq_mpoly, values: Sequence[Algebraic]) -> Algebraic:
+    """Evaluate within one number's field where that is possible, since its degree does not grow there."""
+    used = [i for i, degree in enumerate(polynomial.degrees()) if degree > 0]
+    if len(used) < 2:
+        return image(values[used[0]] if used else Algebraic(0), univariate(polynomial), fmpq_poly([1]))
+    quotient, remainder = divmod(polynomial, polynomial.context().gen(used[0]))
+    return _horner(quotient, values) * values[used[0]] + _horner(remainder, values)

@@ -1,0 +1,121 @@
+"""FLINT's polynomial rings, and arithmetic in them that checks the size of a result first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+
+from exactgeo import limits
+
+Exponents = tuple[int, ...]
+Element = TypeVar("Element")
+
+
+@cache
+def rational_ring(variables: int) -> fmpq_mpoly_ctx:
+    """Return Q[v0, v1, ...], in lexicographic order. Users' names are kept apart from it."""
+    return fmpq_mpoly_ctx.get(("v", variables), "lex")
+
+
+@cache
+def integer_ring(variables: int) -> fmpz_mpoly_ctx:
+    return fmpz_mpoly_ctx.get(("v", variables), "lex")
+
+
+def monomials(polynomial: fmpq_mpoly | fmpz_mpoly) -> list[Exponents]:
+    """Return the exponents as Python integers, first term first."""
+    return [tuple(map(int, exponents)) for exponents in polynomial.monoms()]
+
+
+def integer_terms(polynomial: fmpz_mpoly) -> dict[Exponents, int]:
+    return dict(zip(monomials(polynomial), map(int, polynomial.coeffs())))
+
+
+def degrees(*polynomials: fmpq_mpoly | fmpz_mpoly) -> list[int]:
+    """Return the highest power of each variable in any of the polynomials."""
+    return [int(max(0, *column)) for column in zip(*(p.degrees() for p in polynomials))]
+
+
+def simplex(variables: int, degree: int) -> Iterator[Exponents]:
+    """Yield the exponents of total degree at most `degree`, in lexicographic order."""
+    if not variables:
+        yield ()
+        return
+    for first in range(degree + 1):
+        for rest in simplex(variables - 1, degree - first):
+            yield (first, *rest)
+
+
+def clear_denominators(polynomials: Sequence[fmpq_mpoly]) -> list[fmpz_mpoly]:
+    """Scale all by one positive number, so that their coefficients are integers with no common factor."""
+    coefficients = [c for polynomial in polynomials for c in polynomial.coeffs()]
+    scale = math.lcm(*(int(c.denominator) for c in coefficients))
+    content = math.gcd(*(int(c.numerator) for c in coefficients)) or 1
+    ring = integer_ring(polynomials[0].context().nvars())
+    return [ring.from_dict({e: c.numerator for e, c in (p * scale / content).terms()}) for p in polynomials]
+
+
+def over_rationals(polynomial: fmpz_mpoly) -> fmpq_mpoly:
+    terms: Any = polynomial.to_dict()
+    return rational_ring(polynomial.context().nvars()).from_dict(terms)
+
+
+def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:
+    return max((c.height_bits() for c in polynomial.coeffs()), default=0)
+
+
+def require_size(degree: int, each: Sequence[int], terms: int, bits: int) -> None:
+    """Refuse a polynomial of total `degree`, degrees `each`, at most `terms` terms and `bits`-bit coefficients."""
+    limits.require("DEGREE", degree, "the degree of a polynomial")
+    limits.require("NUMBER_BITS", bits, "the number of bits in a coefficient")
+    used = [d + 1 for d in each if d > 0]
+    terms = min(terms, math.prod(used), math.comb(max(degree, 0) + len(used), len(used)))
+    limits.require("TERMS", terms, "the number of terms that a polynomial could have")
+    limits.require("POLYNOMIAL_BITS", terms * bits, "the number of bits that a polynomial could have")
+
+
+def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    if a.is_one() or b.is_one():
+        return b if a.is_one() else a
+    each = [int(i + j) for i, j in zip(a.degrees(), b.degrees())]
+    bits = coefficient_bits(a) + coefficient_bits(b)
+    require_size(int(a.total_degree() + b.total_degree()), each, len(a) * len(b), bits)
+    return a * b
+
+
+def power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
+    if base.is_one():
+        return base
+    degree = max(int(base.total_degree()), 0) * exponent
+    limits.require("DEGREE", degree, "the degree of a polynomial")
+    bits = exponent * (coefficient_bits(base) + max(len(base) - 1, 0).bit_length() + base.is_zero())
+    terms = math.comb(exponent + len(base) - 1, exponent) if len(base) > 1 else 1
+    require_size(degree, [d * exponent for d in degrees(base)], terms, bits)
+    return base**exponent
+
+
+def pairwise_sum(values: Sequence[Element]) -> Element:
+    """Add in a balanced tree, which keeps a long sum of monomials from taking quadratic time."""
+    level: list[Any] = list(values)
+    while len(level) > 1:
+        level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
+    return level[0]  # type: ignore[no-any-return]
+
+
+def determinant(rows: Sequence[Sequence[Any]]) -> Any:
+    """Expand a small square matrix over any ring, computing each minor once."""
+    minors = {(column,): entry for column, entry in enumerate(rows[0])}
+    for row in rows[1:]:
+        larger: dict[tuple[int, ...], Any] = {}
+        for columns, minor in minors.items():
+            for column, entry in enumerate(row):
+                if column not in columns:
+                    term = minor * (-entry if sum(c > column for c in columns) % 2 else entry)
+                    key = tuple(sorted((*columns, column)))
+                    larger[key] = larger[key] + term if key in larger else term
+        minors = larger
+    return minors[tuple(range(len(rows)))]
