@@ -1,4 +1,4 @@
-"""Settings for the whole suite. EXACTGEO_EXAMPLES=2000 turns the quick, seeded run into a long, random one."""
+"""Hypothesis settings. EXACTGEO_EXAMPLES=2000 turns the quick, seeded run into a long, random one."""
 
 import os
 

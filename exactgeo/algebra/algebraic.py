@@ -106,9 +106,7 @@ class Algebraic:
         limits.require("ALGEBRAIC_DEGREE", 2 * self._minimal.degree(), "the degree of an algebraic number")
         candidates = [root for root, _ in real_roots(self._minimal.inflate(2)) if root >= 0]
         # Squaring keeps the order of the positive roots, so count from the top.
-        return (
-            candidates[self._index - len(isolate(self._minimal))] if not self.is_rational else candidates[0]
-        )
+        return candidates[self._index - len(isolate(self._minimal))] if not self.is_rational else candidates[0]
 
     def to_json(self) -> Json:
         """Return the exact value if it is rational, else the minimal polynomial and which root."""
@@ -147,7 +145,7 @@ class Algebraic:
         if isinstance(other, float) and not math.isfinite(other):
             return relation(0.0, other)
         number = _operand(other)
-        return NotImplemented if number is None else relation(self._compare(number), 0)  # type: ignore[no-any-return]
+        return NotImplemented if number is None else relation(self._compare(number), 0)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Algebraic):
@@ -208,14 +206,14 @@ class Algebraic:
 
     def __sub__(self, other: object) -> Algebraic:
         number = _operand(other)
-        return NotImplemented if number is None else self + -number  # type: ignore[no-any-return]
+        return NotImplemented if number is None else self + -number
 
     def __rsub__(self, other: object) -> Algebraic:
         return (-self).__add__(other)
 
     def __truediv__(self, other: object) -> Algebraic:
         number = _operand(other)
-        return NotImplemented if number is None else self * number**-1  # type: ignore[no-any-return]
+        return NotImplemented if number is None else self * number**-1
 
     def __rtruediv__(self, other: object) -> Algebraic:
         return (self**-1).__mul__(other)

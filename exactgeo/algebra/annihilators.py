@@ -1,7 +1,7 @@
 """Integer polynomials that vanish at sums, products and polynomial images of algebraic numbers.
 
-Each is built from the power sums of its roots (Bostan, Flajolet, Salvy and Schost, "Fast computation of special
-resultants"), which is far quicker than a bivariate resultant.
+Each is built from the power sums of its roots (Bostan, Flajolet, Salvy and Schost, "Fast computation of
+special resultants"), which is far quicker than a bivariate resultant.
 """
 
 from __future__ import annotations

@@ -32,11 +32,12 @@ def add(*terms: Tree) -> Tree:
 def negate(tree: Tree) -> Tree:
     if isinstance(tree, Fraction):
         return -tree
-    return tree[1] if _operator(tree) == "-" else ("-", tree)  # type: ignore[no-any-return]
+    return tree[1] if _operator(tree) == "-" else ("-", tree)
 
 
 def multiply(*factors: Tree) -> Tree:
-    scale, kept, pending = ONE, [], list(reversed(factors))
+    kept: list[Tree] = []
+    scale, pending = ONE, list(reversed(factors))
     while pending:
         factor = pending.pop()
         if isinstance(factor, Fraction):
@@ -109,9 +110,7 @@ def in_order(names: set[str]) -> tuple[str, ...]:
 
     def key(name: str) -> tuple[int, list[tuple[int, str]], str]:
         runs = re.split(r"([0-9]+)", name)
-        natural = [
-            (len(run.lstrip("0")), run.lstrip("0")) if i % 2 else (0, run) for i, run in enumerate(runs)
-        ]
+        natural = [(len(run.lstrip("0")), run.lstrip("0")) if i % 2 else (0, run) for i, run in enumerate(runs)]
         return "xyzw".index(name) if name in ("x", "y", "z", "w") else 4, natural, name
 
     return tuple(sorted(names, key=key))
@@ -181,9 +180,7 @@ def differentiate(tree: Tree, name: str) -> Tree:
         case "^":
             exponent = operands[1]
             lowered = exponent - 1 if isinstance(exponent, Fraction) else add(exponent, -ONE)
-            return add(
-                multiply(exponent, power(first, lowered), slope), multiply(tree, ("log", first), slopes[1])
-            )
+            return add(multiply(exponent, power(first, lowered), slope), multiply(tree, ("log", first), slopes[1]))
     return multiply(slope, FUNCTIONS[operator](first))
 
 

@@ -98,7 +98,7 @@ def _from_foreign(value: Any) -> Fraction:
         if (exponent and not mantissa) or not getattr(value, "is_Float", True):
             raise InputError(f"{value} is not a finite rational number")
         limits.require("NUMBER_BITS", abs(exponent), "a number's binary exponent")
-        return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
+        return int(-mantissa if negative else mantissa) * Fraction(2) ** int(exponent)
     if not hasattr(value, "as_integer_ratio"):
         raise InputError(f"expected a rational number, got {quote(value)}")
     if type(value).__name__ == "float32" and abs(float(value)) < 2.0**-126:
@@ -128,6 +128,11 @@ def _from_text(text: str) -> Fraction:
     if NOT_FINITE.fullmatch(text):
         raise InputError(f"{quote(text)} is not a finite number")
     raise InputError(f"{quote(text)} is not a number; write one like 2, -0.1, 1e-9, 1/3 or 0x1.8p+1")
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is written as a number."""
+    return any(form.fullmatch(text.strip()) for form in (_DECIMAL, _RATIO, _HEXADECIMAL))
 
 
 def _exponent(digits: str, text: str) -> int:

@@ -65,15 +65,14 @@ class Polynomial:
         """Evaluate at one value a variable: a `Fraction`, or an `Algebraic` or `Polynomial` if a value is."""
         if len(values) != len(self._variables):
             names = ", ".join(self._variables)
-            raise InputError(
-                f"the polynomial takes {len(self._variables)} values ({names}), not {len(values)}"
-            )
+            raise InputError(f"the polynomial takes {len(self._variables)} values ({names}), not {len(values)}")
         exact = [value if isinstance(value, Algebraic) else scalar(value) for value in values]
         if any(isinstance(value, Algebraic) for value in exact):
-            return _at_algebraic(self, [real(value) for value in exact])  # type: ignore[arg-type]
+            one = self._flint.context().constant(1)
+            return algebraic_value(self._flint, one, [real(value) for value in exact])  # type: ignore[arg-type]
         numbers = [value for value in exact if isinstance(value, Fraction)]
         if len(numbers) < len(exact):
-            return _compose(self, [Polynomial(value) for value in exact])
+            return _compose(self._flint, [Polynomial(value) for value in exact])
         bits = sum(height_bits(value) * degree for value, degree in zip(numbers, rings.degrees(self._flint)))
         limits.require("NUMBER_BITS", bits, "the number of bits in a polynomial's value")
         return from_fmpq(self._flint(*map(to_fmpq, numbers)))
@@ -81,12 +80,11 @@ class Polynomial:
     def subs(self, /, **values: object) -> Polynomial:
         """Replace some variables by numbers or polynomials, all at once."""
         if unknown := [name for name in values if name not in self._variables]:
-            raise InputError(
-                f"{', '.join(unknown)} is not among the variables ({', '.join(self._variables)})"
-            )
+            raise InputError(f"{', '.join(unknown)} is not among the variables ({', '.join(self._variables)})")
         kept = [name for name in self._variables if name not in values]
         return _compose(
-            self, [Polynomial(values[n]) if n in values else Polynomial(n, kept) for n in self._variables]
+            self._flint,
+            [Polynomial(values[n]) if n in values else Polynomial(n, kept) for n in self._variables],
         )
 
     def derivative(self, variable: object = None) -> Polynomial:
@@ -139,9 +137,7 @@ class Polynomial:
 
         return expressions.add(*(term(*item) for item in self.terms.items()))
 
-    def _combine(
-        self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]
-    ) -> Polynomial:
+    def _combine(self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]) -> Polynomial:
         operand = _operand(other)
         if operand is None:
             return NotImplemented  # type: ignore[no-any-return]
@@ -281,19 +277,15 @@ def _operand(value: object) -> Polynomial | None:
 def _shared_variables(polynomials: Sequence[Polynomial]) -> tuple[str, ...]:
     """Return all their variables: in the order of the first that has them all, else in the default order."""
     names = {name for polynomial in polynomials for name in polynomial._variables}
-    return next((p._variables for p in polynomials if len(p._variables) == len(names)), None) or in_order(
-        names
-    )
+    return next((p._variables for p in polynomials if len(p._variables) == len(names)), None) or in_order(names)
 
 
-def _compose(outer: Polynomial, inner: Sequence[Polynomial]) -> Polynomial:
-    if not inner:
-        return outer
+def _compose(outer: fmpq_mpoly, inner: Sequence[Polynomial]) -> Polynomial:
     names = _shared_variables(inner)
     values = [in_variables(polynomial, names) for polynomial in inner]
     ring = rings.rational_ring(len(names))
     terms = [ring.constant(0)]
-    for exponents, coefficient in zip(rings.monomials(outer._flint), outer._flint.coeffs()):
+    for exponents, coefficient in zip(rings.monomials(outer), outer.coeffs()):
         term = ring.constant(coefficient)
         for value, exponent in zip(values, exponents):
             term = rings.product(term, rings.power(value, exponent)) if exponent else term
@@ -301,11 +293,15 @@ def _compose(outer: Polynomial, inner: Sequence[Polynomial]) -> Polynomial:
     return wrap(rings.pairwise_sum(terms), names)
 
 
-def _at_algebraic(polynomial: Polynomial, values: Sequence[Fraction | Algebraic]) -> Algebraic:
+def algebraic_value(top: fmpq_mpoly, bottom: fmpq_mpoly, values: Sequence[Fraction | Algebraic]) -> Algebraic:
+    """Return top / bottom at the values. It raises `ZeroDivisionError` where `bottom` vanishes."""
     irrational = list(dict.fromkeys(v for v in values if isinstance(v, Algebraic) and not v.is_rational))
-    names = [f"a{i}" for i in range(len(irrational))]
-    inner = [Polynomial(names[irrational.index(v)] if v in irrational else v, names) for v in values]
-    return _horner(_compose(polynomial, inner)._flint, irrational)
+    names: dict[object, str] = {value: f"a{i}" for i, value in enumerate(irrational)}
+    inner = [Polynomial(names.get(value, value), list(names.values())) for value in values]
+    top, bottom = (_compose(part, inner)._flint for part in (top, bottom))
+    if len(irrational) == 1:
+        return image(irrational[0], univariate(top), univariate(bottom))
+    return _horner(top, irrational) / _horner(bottom, irrational)
 
 
 def _horner(polynomial: fmpq_mpoly, values: Sequence[Algebraic]) -> Algebraic:

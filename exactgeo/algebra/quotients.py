@@ -38,8 +38,7 @@ class Quotient:
         if self.denominator == other.denominator:
             return Quotient(self.numerator + other.numerator, self.denominator)
         return Quotient(
-            rings.product(self.numerator, other.denominator)
-            + rings.product(other.numerator, self.denominator),
+            rings.product(self.numerator, other.denominator) + rings.product(other.numerator, self.denominator),
             rings.product(self.denominator, other.denominator),
         )
 

@@ -68,12 +68,17 @@ def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:
     return max((c.height_bits() for c in polynomial.coeffs()), default=0)
 
 
+def dense_terms(degree: int, each: Sequence[int]) -> int:
+    """Bound the number of terms from the total degree and the degree in each variable."""
+    used = [d + 1 for d in each if d > 0]
+    return min(math.prod(used), math.comb(max(degree, 0) + len(used), len(used)))
+
+
 def require_size(degree: int, each: Sequence[int], terms: int, bits: int) -> None:
-    """Refuse a polynomial of total `degree`, degrees `each`, at most `terms` terms and `bits`-bit coefficients."""
+    """Refuse a polynomial that is too large. `each` holds its degrees; `terms` and `bits` are bounds."""
     limits.require("DEGREE", degree, "the degree of a polynomial")
     limits.require("NUMBER_BITS", bits, "the number of bits in a coefficient")
-    used = [d + 1 for d in each if d > 0]
-    terms = min(terms, math.prod(used), math.comb(max(degree, 0) + len(used), len(used)))
+    terms = min(terms, dense_terms(degree, each))
     limits.require("TERMS", terms, "the number of terms that a polynomial could have")
     limits.require("POLYNOMIAL_BITS", terms * bits, "the number of bits that a polynomial could have")
 
@@ -106,9 +111,9 @@ def pairwise_sum(values: Sequence[Element]) -> Element:
     return level[0]  # type: ignore[no-any-return]
 
 
-def determinant(rows: Sequence[Sequence[Any]]) -> Any:
-    """Expand a small square matrix over any ring, computing each minor once."""
-    minors = {(column,): entry for column, entry in enumerate(rows[0])}
+def maximal_minors(rows: Sequence[Sequence[Any]]) -> dict[tuple[int, ...], Any]:
+    """Return, by their columns, the minors that use every row of a small matrix over any ring."""
+    minors: dict[tuple[int, ...], Any] = {(column,): entry for column, entry in enumerate(rows[0])}
     for row in rows[1:]:
         larger: dict[tuple[int, ...], Any] = {}
         for columns, minor in minors.items():
@@ -118,4 +123,10 @@ def determinant(rows: Sequence[Sequence[Any]]) -> Any:
                     key = tuple(sorted((*columns, column)))
                     larger[key] = larger[key] + term if key in larger else term
         minors = larger
-    return minors[tuple(range(len(rows)))]
+    return minors
+
+
+def cross_product(rows: Sequence[Sequence[Any]]) -> list[Any]:
+    """Return the vector n with n · x = det(x, *rows), for one row fewer than there are columns."""
+    minors, columns = maximal_minors(rows), range(len(rows) + 1)
+    return [minors[tuple(c for c in columns if c != i)] * (-1 if i % 2 else 1) for i in columns]

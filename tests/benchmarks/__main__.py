@@ -1,4 +1,4 @@
-"""Run the benchmarks: `python -m tests.benchmarks [GROUP ...]`. A group is a module bench_GROUP with a `run()`."""
+"""`python -m tests.benchmarks [GROUP ...]`, where a group is a module bench_GROUP with a `run()`."""
 
 import importlib
 import os

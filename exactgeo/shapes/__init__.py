@@ -1,0 +1,1 @@
+"""Immutable curves and surfaces, exact operations on them, and their JSON."""

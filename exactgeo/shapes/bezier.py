@@ -1,0 +1,70 @@
+"""Bézier curves and tensor-product patches, polynomial or rational."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactgeo.algebra.numbers import count
+from exactgeo.errors import InputError
+from exactgeo.shapes.tensor import TensorBezier
+
+
+class Bezier(TensorBezier):
+    """A curve on [0, 1], with one Cartesian control point a row, in any dimension. Weights are positive.
+
+    >>> quarter = Bezier([(1, 0), (1, 1), (0, 1)], weights=[1, 1, 2])
+    >>> quarter("1/2")
+    (Fraction(3, 5), Fraction(4, 5))
+    >>> Bezier([(0, 0), (1, 2), (2, 0)]).derivative()
+    Bezier([[2, 4], [2, -4]])
+    """
+
+    __slots__ = ()
+    _TYPE = "bezier"
+    _PARAMETERS = ("t",)
+
+    @property
+    def degree(self) -> int:
+        return self._degrees[0]
+
+    def split(self, t: Any) -> tuple[Bezier, Bezier]:
+        """Return the parts before and after `t`, each on [0, 1]."""
+        return self._split(0, t)
+
+    def elevate(self, by: int = 1) -> Bezier:
+        """Return the same curve, written at a higher degree."""
+        return self._elevate([count(by, "by")])
+
+
+class BezierPatch(TensorBezier):
+    """A surface on [0, 1]², with control points `points[i][j]`, i along u. Weights are positive.
+
+    >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])
+    >>> saddle("1/2", "1/3")
+    (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))
+    >>> saddle.derivative(1, 1)
+    BezierPatch([[[0, 0, 1]]])
+    """
+
+    __slots__ = ()
+    _TYPE = "patch"
+    _PARAMETERS = ("u", "v")
+
+    @property
+    def degrees(self) -> tuple[int, ...]:
+        return self._degrees
+
+    def split(self, u: Any = None, v: Any = None) -> tuple[BezierPatch, ...]:
+        """Cut at `u`, at `v` or at both. The two or four parts come in order of u, then of v."""
+        if u is None and v is None:
+            raise InputError("give u, v or both, to say where to split")
+        parts = (self,) if u is None else self._split(0, u)
+        return parts if v is None else tuple(half for part in parts for half in part._split(1, v))
+
+    def elevate(self, by: int | Sequence[int] = 1) -> BezierPatch:
+        """Return the same patch at higher degrees. `by` is one number for both, or a pair."""
+        pair = by if isinstance(by, Sequence) else (by, by)
+        if len(pair) != 2:
+            raise InputError("by must be one whole number or a pair of them")
+        return self._elevate([count(more, "by") for more in pair])

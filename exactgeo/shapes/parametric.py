@@ -1,0 +1,302 @@
+"""Curves, surfaces and hypersurfaces given by formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from exactgeo import limits
+from exactgeo.algebra import balls, expressions, rings
+from exactgeo.algebra.algebraic import Algebraic, real
+from exactgeo.algebra.expressions import Tree, constant_value, in_order, names_in, substitute, write
+from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.numbers import RationalLike, Sign, positive, sequence, to_fmpq, to_literal
+from exactgeo.algebra.parser import parse, to_tree, variable_name, variable_names
+from exactgeo.algebra.polynomial import Polynomial, algebraic_value, scalar, wrap
+from exactgeo.algebra.quotients import NotRationalError, Quotient, expand, homogenize
+from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
+from exactgeo.results import Json
+from exactgeo.shapes.bernstein import Net
+from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.half_angle import rationalize
+from exactgeo.shapes.rational_map import RationalMap
+from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
+
+Ends = tuple[Tree, Tree]
+
+
+class Parametric(Shape):
+    """A shape with one expression a coordinate. Names other than the `parameters` are symbols.
+
+    `domain` is `(lower, upper)`, or one such pair a parameter; the ends may be constants such as "2*pi".
+    Without one the shape is unbounded. A rational shape evaluates exactly, and any other to `Interval`s.
+
+    >>> folium = Parametric(["3*t/(1 + t^3)", "3*t^2/(1 + t^3)"])
+    >>> folium(2)
+    (Fraction(2, 3), Fraction(4, 3))
+    >>> x, y = Parametric(["cos(t)", "sin(t)"], domain=(0, "2*pi"))("pi/3")
+    >>> "1/2" in x, x.width < 1e-30
+    (True, True)
+    """
+
+    __slots__ = ("_domain", "_parameters", "_quotients", "_symbols", "_trees")
+
+    def __init__(self, coordinates: Any, parameters: Any = ("t",), domain: Any = None) -> None:
+        self._parameters = variable_names(parameters, "parameters")
+        items = sequence(coordinates, "coordinates")
+        if not items or not self._parameters:
+            raise InputError(f"{'parameters' if items else 'coordinates'} is empty")
+        self._trees = tuple(_read(item, f"coordinates[{i}]") for i, item in enumerate(items))
+        self._symbols = in_order({n for tree in self._trees for n in names_in(tree)} - set(self._parameters))
+        self._domain = None if domain is None else _read_domain(domain, self._parameters)
+        ring = rings.rational_ring(len(self._names))
+        variables = dict(zip(self._names, ring.gens()))
+        self._quotients: list[Quotient] | None = None
+        with blame("coordinates"), suppress(NotRationalError):
+            self._quotients = [expand(tree, ring, variables) for tree in self._trees]
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        return tuple(map(write, self._trees))
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._parameters
+
+    @property
+    def domain(self) -> Any:
+        """A pair, or one pair a parameter. An end is a `Fraction`, or text if it is not rational."""
+        return self._shown_domain(lambda end: end if isinstance(end, Fraction) else write(end), tuple)
+
+    @property
+    def dimension(self) -> int:
+        return len(self._trees)
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        return self._symbols
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether every coordinate is written as a quotient of polynomials."""
+        return self._quotients is not None
+
+    def __call__(self, *parameters: Any, tol: RationalLike = "1e-30") -> tuple[Any, ...]:
+        """Return the point at the parameters. `tol` bounds the width of any `Interval`."""
+        values, width = self._check_parameters(parameters), positive(tol, "tol")
+        if self._quotients is None or any(isinstance(value, tuple | str) for value in values):
+            self._require_numbers()
+            if any(isinstance(value, Algebraic | Polynomial) for value in values):
+                raise InputError("a shape that is not rational takes rational parameters, or constants like pi")
+            named = dict(zip(self._parameters, values))
+            return tuple(balls.enclose(substitute(tree, named), width) for tree in self._trees)
+        try:
+            return tuple(self._exact_value(quotient, values) for quotient in self._quotients)
+        except ZeroDivisionError:
+            raise InputError("the shape is not defined at these parameters: a denominator is zero") from None
+
+    def derivative(self, *orders: int) -> Parametric:
+        """Differentiate. Give one order a parameter; a curve's is 1 by default."""
+        wanted = derivative_orders(orders, len(self._parameters))
+        limits.require("SHAPE_DEGREE", sum(wanted), "the order of a derivative")
+        trees, quotients = list(self._trees), self._quotients
+        for axis in (axis for axis, order in enumerate(wanted) for _ in range(order)):
+            if quotients is not None:
+                quotients = [quotient.derivative(axis) for quotient in quotients]
+            else:  # Reading the text back holds the tree to the limits on size and depth.
+                trees = [parse(write(expressions.differentiate(t, self._parameters[axis]))) for t in trees]
+        texts = map(write, trees) if quotients is None else (_text(q, self._names) for q in quotients)
+        return Parametric(list(texts), self._parameters, self.domain)
+
+    def split(self, t: Any, parameter: Any = None) -> tuple[Parametric, Parametric]:
+        """Cut the domain where `parameter` is `t`. The halves keep their parameters."""
+        name = self._parameters[0] if parameter is None else variable_name(parameter)
+        if name not in self._parameters or (parameter is None and len(self._parameters) > 1):
+            raise InputError(f"parameter must name the one to split: {' or '.join(self._parameters)}")
+        axis, cut = self._parameters.index(name), _constant(t, "t")
+        domain = [(write(lower), write(upper)) for lower, upper in self._bounded_domain()]
+        lower, upper = self._bounded_domain()[axis]
+        if _order(lower, cut) >= 0 or _order(cut, upper) >= 0:
+            raise InputError(f"t must be strictly inside the domain [{write(lower)}, {write(upper)}]")
+        first, second = (
+            Parametric(self.coordinates, self._parameters, [*domain[:axis], half, *domain[axis + 1 :]])
+            for half in ((write(lower), write(cut)), (write(cut), write(upper)))
+        )
+        return first, second
+
+    def subs(self, /, **values: object) -> Parametric:
+        """Replace symbols by numbers or expressions."""
+        self._require_symbols(values)
+        trees = {name: _read(value, name) for name, value in values.items()}
+        return Parametric([write(substitute(t, trees)) for t in self._trees], self._parameters, self.domain)
+
+    def half_angle(self) -> Parametric:
+        """Return the unbounded rational shape in which t stands for tan(t/2).
+
+        Where all multiples of t in the sines and cosines are multiples of some g, it stands for tan(g*t/2).
+
+        >>> Parametric(["cos(t)", "sin(t)"]).half_angle()
+        Parametric(['(-t**2 + 1)/(t**2 + 1)', '2*t/(t**2 + 1)'])
+        """
+        quotients, _ = rationalize(self._trees, self._names)
+        return Parametric([_text(quotient, self._names) for quotient in quotients], self._parameters)
+
+    def to_bezier(self) -> Bezier | BezierPatch:
+        """Return a rational curve or surface in the Bernstein basis, with its domain mapped onto [0, 1].
+
+        >>> Parametric(["t", "t^2"], domain=(-1, 1)).to_bezier()
+        Bezier([[-1, 1], [0, -1], [1, 1]])
+        """
+        self._require_numbers()
+        ends: list[Any] = [end for pair in self._bounded_domain() for end in pair]
+        if self._quotients is None or len(ends) > 4 or not all(isinstance(end, Fraction) for end in ends):
+            raise InputError("only a rational curve or surface, on a domain with rational ends, is a Bézier")
+        generators = rings.rational_ring(len(self._parameters)).gens()
+        stretch = [to_fmpq(a) + to_fmpq(b - a) * t for a, b, t in zip(ends[::2], ends[1::2], generators)]
+        grid = Net.ones(rings.degrees(*(components := homogenize(self._quotients))))
+        terms = (wrap(component.compose(*stretch), self._parameters).terms for component in components)
+        *nets, weights = (
+            Net(grid.degrees, [each.get(i, Fraction(0)) for i in grid.indices()]).from_power() for each in terms
+        )
+        if {Sign.of(weight) for weight in weights.values} not in ({1}, {-1}):
+            raise InputError("the denominator's Bernstein coefficients are not of one sign; split the domain")
+        if weights.values[0] < 0:
+            *nets, weights = (Net(net.degrees, [-value for value in net.values]) for net in (*nets, weights))
+        kind = Bezier if len(self._parameters) == 1 else BezierPatch
+        return kind._from_nets(nets, None if components[-1].is_one() else weights)
+
+    def to_json(self) -> Json:
+        domain = {"domain": self._shown_domain(write, list)} if self._domain else {}
+        return {
+            "type": "parametric",
+            "coordinates": list(self.coordinates),
+            "parameters": list(self._parameters),
+            **domain,
+        }
+
+    def __repr__(self) -> str:
+        def literal(end: Tree) -> str:
+            return to_literal(end) if isinstance(end, Fraction) else repr(write(end))
+
+        parts = [repr(list(self.coordinates))]
+        if self._parameters != ("t",):
+            parts.append(f"parameters={self._parameters!r}")
+        if self._domain:
+            parts.append("domain=" + self._shown_domain(literal, lambda items: f"({', '.join(items)})"))
+        return f"Parametric({', '.join(parts)})"
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return self._parameters + self._symbols
+
+    def _shown_domain(self, show: Any, group: Any) -> Any:
+        if self._domain is None:
+            return None
+        pairs = [group(map(show, ends)) for ends in self._domain]
+        return pairs[0] if len(pairs) == 1 else group(pairs)
+
+    def _bounded_domain(self) -> tuple[Ends, ...]:
+        if self._domain is None:
+            raise InputError("the shape is unbounded; give it a domain")
+        return self._domain
+
+    def _exact_value(self, quotient: Quotient, values: list[Any]) -> Any:
+        if any(isinstance(value, Algebraic) for value in values):
+            self._require_numbers()
+            return algebraic_value(quotient.numerator, quotient.denominator, [real(v) for v in values])
+        arguments = [*values, *map(Polynomial, self._symbols)]
+        top, bottom = (wrap(part, self._names)(*arguments) for part in (quotient.numerator, quotient.denominator))
+        return scalar(top / bottom)
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self.coordinates, self._parameters, self.domain
+
+    def _rational_map(self) -> RationalMap:
+        with blame(f"with the parameters {', '.join(self._parameters)}"):
+            self._require_numbers()
+        if self._quotients is not None:
+            return RationalMap.reduce(homogenize(self._quotients))
+        try:
+            quotients, angles = rationalize(self._trees, self._parameters)
+        except NotRationalError as error:
+            raise InputError(f"the shape has no rational form: {error}") from None
+        return RationalMap.reduce(homogenize(quotients), angles)
+
+    def _landmarks(self) -> Sequence[Sequence[Fraction]]:
+        points = []
+        with suppress(ExactGeoError):
+            ends = [[balls.enclose(end, Fraction(1, 2**64)).lower for end in e] for e in self._bounded_domain()]
+            for parameters in product(*([a + (b - a) * k / 7 for k in (1, 3, 6)] for a, b in ends[:3])):
+                points.append([c.lower if isinstance(c, Interval) else c for c in self(*parameters)])
+        return points
+
+    def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        """Return each as a `Fraction`, an `Algebraic`, a `Polynomial` or the tree of a constant."""
+        require_parameter_count(len(parameters), len(self._parameters))
+        values = [_parameter(*pair) for pair in zip(parameters, self._parameters)]
+        for name, value, (lower, upper) in zip(self._parameters, values, self._domain or ()):
+            if not isinstance(value, Polynomial) and (_order(value, lower) < 0 or _order(value, upper) > 0):
+                raise InputError(f"{name} is outside the domain [{write(lower)}, {write(upper)}]")
+        return values
+
+
+def _read(value: Any, place: str) -> Tree:
+    with blame(place):
+        return to_tree(value)
+
+
+def _constant(value: Any, place: str) -> Tree:
+    """Read a constant: a `Fraction` if it is plainly rational."""
+    tree = _read(value, place)
+    with blame(place):
+        if names_in(tree):
+            raise InputError(f"{quote(write(tree))} is not a number, or a constant such as 2*pi")
+        exact = constant_value(tree)
+    return tree if exact is None else exact
+
+
+def _parameter(value: Any, name: str) -> Any:
+    if isinstance(value, Algebraic) and not value.is_rational:
+        return value
+    if not isinstance(value, str) and names_in(_read(value, name)):
+        return scalar(value)
+    return _constant(value, name)
+
+
+def _order(a: Tree | Algebraic, b: Tree) -> Sign:
+    """Compare a number or a constant with a constant."""
+    if isinstance(a, Algebraic):
+        for precision in balls.precisions():
+            around = balls.enclose(b, Fraction(1, 2 ** (precision // 2)))
+            if a not in around:
+                return Sign.of(a - around.lower)
+        raise UndecidedError(f"cannot tell the parameter from the domain's end {write(b)}")
+    return Sign.ZERO if write(a) == write(b) else balls.sign(("+", a, ("-", b)))
+
+
+def _read_domain(domain: Any, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
+    pairs = [domain] if isinstance(domain, Interval) else sequence(domain, "domain")
+    if len(parameters) == 1 and len(pairs) == 2:
+        pairs = [pairs]
+    if len(pairs) != len(parameters):
+        raise InputError(f"domain must hold one (lower, upper) pair for each of {', '.join(parameters)}")
+    result = []
+    for name, pair in zip(parameters, pairs):
+        place = f"the domain of {name}"
+        ends = (pair.lower, pair.upper) if isinstance(pair, Interval) else sequence(pair, place)
+        if len(ends) != 2:
+            raise InputError(f"{place} must be a (lower, upper) pair")
+        lower, upper = (_constant(end, place) for end in ends)
+        with blame(place):
+            if _order(lower, upper) >= 0:
+                raise InputError(f"lower ({quote(write(lower))}) must be below upper ({quote(write(upper))})")
+        result.append((lower, upper))
+    return tuple(result)
+
+
+def _text(quotient: Quotient, names: tuple[str, ...]) -> str:
+    top, bottom = (wrap(part, names)._tree() for part in (quotient.numerator, quotient.denominator))
+    return write(top if quotient.denominator.is_one() else ("*", top, ("/", bottom)))

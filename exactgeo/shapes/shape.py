@@ -1,0 +1,89 @@
+"""What every curve and surface has in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, Self
+
+from exactgeo.algebra.numbers import count
+from exactgeo.errors import InputError
+from exactgeo.results import Json
+from exactgeo.shapes.rational_map import RationalMap
+
+
+class Shape(ABC):
+    """A map from parameters to points. Shapes are immutable, and equal when their data are."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def dimension(self) -> int:
+        """The number of coordinates of a point."""
+
+    @property
+    @abstractmethod
+    def symbols(self) -> tuple[str, ...]:
+        """The names of the symbols that `subs` can replace."""
+
+    @abstractmethod
+    def __call__(self, *parameters: Any) -> tuple[Any, ...]:
+        """Return the point at the parameters."""
+
+    @abstractmethod
+    def to_json(self) -> Json:
+        """Return the shape as a dict, with numbers as text."""
+
+    def pieces(self) -> tuple[Self, ...]:
+        """Return the parts that are each given by one formula."""
+        return (self,)
+
+    @abstractmethod
+    def _arguments(self) -> tuple[Any, ...]:
+        """Return the arguments that construct an equal shape."""
+
+    @abstractmethod
+    def _rational_map(self) -> RationalMap:
+        """Return the shape as quotients of integer polynomials, or raise `InputError`."""
+
+    @abstractmethod
+    def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        """Return exact parameters, having checked their number and that they are in the domain."""
+
+    def _landmarks(self) -> Sequence[Sequence[Fraction]]:
+        """Return points that show roughly where the shape is. They affect speed, never an answer."""
+        return ()
+
+    def _require_numbers(self) -> None:
+        if self.symbols:
+            raise InputError(f"numbers are needed, but the symbols {', '.join(self.symbols)} are left; use subs")
+
+    def _require_symbols(self, names: Iterable[str]) -> None:
+        if unknown := [name for name in names if name not in self.symbols]:
+            raise InputError(f"{', '.join(unknown)} is not among the symbols ({', '.join(self.symbols)})")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Shape):
+            return NotImplemented
+        return type(self) is type(other) and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash(self._arguments())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments()
+
+
+def require_parameter_count(given: int, expected: int, what: str = "parameter") -> None:
+    if given != expected:
+        raise InputError(f"the shape takes {expected} {what}{'s' * (expected > 1)}, not {given}")
+
+
+def derivative_orders(orders: Sequence[int], parameters: int) -> list[int]:
+    """Return one order a parameter. A curve's is 1 by default."""
+    if not orders and parameters == 1:
+        return [1]
+    require_parameter_count(len(orders), parameters, "derivative order")
+    return [count(order, "a derivative's order") for order in orders]

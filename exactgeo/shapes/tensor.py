@@ -1,0 +1,255 @@
+"""What Bézier curves and patches share: control points with weights, over one parameter or two."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, ClassVar, Self
+
+from exactgeo.algebra import rings
+from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.algebra.expressions import in_order
+from exactgeo.algebra.numbers import (
+    over_common_denominator,
+    positive,
+    ratio,
+    sequence,
+    to_literal,
+    to_text,
+)
+from exactgeo.algebra.polynomial import Polynomial, Scalar, scalar
+from exactgeo.errors import InputError, blame
+from exactgeo.results import Json
+from exactgeo.shapes.bernstein import Net, require_degrees, scaled_basis
+from exactgeo.shapes.rational_map import RationalMap
+from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
+
+
+class TensorBezier(Shape):
+    """Control points and weights, held flat in the order of `Net`."""
+
+    __slots__ = ("_degrees", "_integral", "_points", "_symbols", "_weights")
+    _TYPE: ClassVar[str]
+    _PARAMETERS: ClassVar[tuple[str, ...]]
+
+    def __init__(self, points: Any, weights: Any = None) -> None:
+        self._degrees, self._points = self._read_points(points, "points")
+        self._weights: tuple[Fraction, ...] | None = None
+        if weights is not None:
+            self._weights = tuple(positive(*item) for item in self._match(weights, self._degrees, "weights"))
+        names = {n for p in self._points for c in p if isinstance(c, Polynomial) for n in c.variables}
+        self._symbols = in_order(names)
+        self._integral: list[Net] | None = None
+
+    @classmethod
+    def _flatten(cls, nested: Any, name: str) -> tuple[tuple[int, ...], list[tuple[Any, str]]]:
+        """Return the degrees of a grid, and its items, each with its place for messages."""
+        degrees, items = [], [(nested, name)]
+        for _ in cls._PARAMETERS:
+            rows = [(sequence(row, place), place) for row, place in items]
+            first, first_place = rows[0]
+            for row, place in rows:
+                if not row:
+                    raise InputError(f"{place} is empty")
+                if len(row) != len(first):
+                    raise InputError(f"{place} has {len(row)} items, but {first_place} has {len(first)}")
+            degrees.append(len(first) - 1)
+            require_degrees(degrees)
+            items = [(item, f"{place}[{i}]") for row, place in rows for i, item in enumerate(row)]
+        return tuple(degrees), items
+
+    @classmethod
+    def _match(cls, nested: Any, degrees: tuple[int, ...], name: str) -> list[tuple[Any, str]]:
+        own, items = cls._flatten(nested, name)
+        if own != degrees:
+            got, expected = (" by ".join(str(d + 1) for d in each) for each in (own, degrees))
+            raise InputError(f"{name} has {got} items, but {expected} are needed, one a point")
+        return items
+
+    @classmethod
+    def _read_points(cls, nested: Any, name: str) -> tuple[tuple[int, ...], tuple[tuple[Scalar, ...], ...]]:
+        degrees, items = cls._flatten(nested, name)
+        points: list[tuple[Scalar, ...]] = []
+        for item, place in items:
+            coordinates = sequence(item, place)
+            if not coordinates:
+                raise InputError(f"{place} has no coordinates")
+            if points and len(coordinates) != len(points[0]):
+                raise InputError(f"{place} has {len(coordinates)} coordinates, but {items[0][1]} has {len(points[0])}")
+            with blame(place):
+                points.append(tuple(map(scalar, coordinates)))
+        return degrees, tuple(points)
+
+    @classmethod
+    def _from_nets(cls, coordinates: Sequence[Net], weights: Net | None) -> Self:
+        """Build a shape from homogeneous coordinates."""
+        degrees = coordinates[0].degrees
+        points: list[Any] = list(zip(*(net.values for net in coordinates)))
+        if weights is None:
+            return cls(_nest(points, degrees))
+        points = [[value / weight for value in point] for point, weight in zip(points, weights.values)]
+        return cls(_nest(points, degrees), _nest(weights.values, degrees))
+
+    @classmethod
+    def from_power(cls, coefficients: Any, denominator: Any = None) -> Self:
+        """Build the shape from what `to_power` returns. The denominator's weights must be positive."""
+        degrees, vectors = cls._read_points(coefficients, "coefficients")
+        nets = [Net(degrees, list(values)).from_power() for values in zip(*vectors)]
+        if denominator is None:
+            return cls._from_nets(nets, None)
+        values = [scalar(value) for value, _ in cls._match(denominator, degrees, "denominator")]
+        weights = Net(degrees, values).from_power()
+        for weight in weights.values:
+            positive(weight, "each Bernstein coefficient of the denominator")
+        return cls._from_nets(nets, weights)
+
+    def to_power(self) -> tuple[Any, Any]:
+        """Return the numerator's vector coefficients and the denominator's (or `None`), constant first."""
+        coordinates, weights = self._nets()
+        vectors = [tuple(map(scalar, v)) for v in zip(*(net.to_power().values for net in coordinates))]
+        return _nest(vectors, self._degrees), weights and _nest(weights.to_power().values, self._degrees)
+
+    @property
+    def points(self) -> tuple[Any, ...]:
+        return _nest(self._points, self._degrees)
+
+    @property
+    def weights(self) -> tuple[Any, ...] | None:
+        return self._weights and _nest(self._weights, self._degrees)
+
+    @property
+    def dimension(self) -> int:
+        return len(self._points[0])
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        return self._symbols
+
+    def __call__(self, *parameters: Any) -> tuple[Any, ...]:
+        """Return the point at parameters in [0, 1], which may be `Algebraic`, or symbols if no weights."""
+        exact = self._check_parameters(parameters)
+        if any(isinstance(t, Algebraic) for t in exact):
+            return self._rational_map().at_algebraic(exact)
+        bases = [scaled_basis(degree, t) for degree, t in zip(self._degrees, exact)]
+        *tops, bottom = (net.at(bases) for net in self._integral_nets())
+        if not self._symbols and type(bottom) is int:
+            return tuple([ratio(top, bottom) for top in tops])
+        if isinstance(scalar(bottom), Polynomial):
+            raise InputError("at a symbolic parameter, a shape with weights is no polynomial; use to_power")
+        return tuple(scalar(Polynomial(top) / bottom) for top in tops)
+
+    def derivative(self, *orders: int) -> Self:
+        """Return the derivative as a shape of the same kind. Give one order a parameter; a curve's is 1."""
+        coordinates, weights = self._nets()
+        wanted = derivative_orders(orders, len(self._degrees))
+        if weights is None:
+            for axis, order in enumerate(wanted):
+                for _ in range(min(order, self._degrees[axis] + 1)):
+                    coordinates = [net.derivative(axis) for net in coordinates]
+            return self._from_nets(coordinates, None)
+        require_degrees([max(degree, 1) * (sum(wanted) + 1) for degree in self._degrees])
+        denominator = weights
+        for power, axis in enumerate((a for a, order in enumerate(wanted) for _ in range(order)), 1):
+            coordinates = [_quotient_rule(net, weights, power, axis) for net in coordinates]
+            denominator = denominator.times(weights)
+        return self._from_nets([net.elevate_to(denominator.degrees) for net in coordinates], denominator)
+
+    def subs(self, /, **values: object) -> Self:
+        """Replace symbols by numbers or polynomials."""
+        self._require_symbols(values)
+
+        def replace(value: Scalar) -> Scalar:
+            if isinstance(value, Fraction):
+                return value
+            return value.subs(**{name: values[name] for name in value.variables if name in values})
+
+        return type(self)(_nest([list(map(replace, p)) for p in self._points], self._degrees), self.weights)
+
+    def to_json(self) -> Json:
+        def encode(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return [encode(item) for item in value]
+            return to_text(value) if isinstance(value, Fraction) else value.to_json()
+
+        weights = {"weights": encode(self.weights)} if self._weights else {}
+        return {"type": self._TYPE, "points": encode(self.points), **weights}
+
+    def __repr__(self) -> str:
+        def show(value: Any) -> str:
+            if isinstance(value, tuple):
+                return f"[{', '.join(map(show, value))}]"
+            return to_literal(value) if isinstance(value, Fraction) else repr(value)
+
+        weights = f", weights={show(self.weights)}" if self._weights else ""
+        return f"{type(self).__name__}({show(self.points)}{weights})"
+
+    def _split(self, axis: int, at: Any) -> tuple[Self, Self]:
+        t = self._check_parameter(at, self._PARAMETERS[axis])
+        if isinstance(t, Algebraic) or (self._weights and not isinstance(t, Fraction)):
+            raise InputError(f"{self._PARAMETERS[axis]} must be rational to split this shape there")
+        coordinates, weights = self._nets()
+        first, second = zip(*(net.split(axis, t) for net in coordinates))
+        before, after = weights.split(axis, t) if weights else (None, None)
+        return self._from_nets(first, before), self._from_nets(second, after)
+
+    def _elevate(self, by: Sequence[int]) -> Self:
+        degrees = [degree + more for degree, more in zip(self._degrees, by)]
+        coordinates, weights = self._nets()
+        return self._from_nets([n.elevate_to(degrees) for n in coordinates], weights and weights.elevate_to(degrees))
+
+    def _nets(self) -> tuple[list[Net], Net | None]:
+        """Return the homogeneous coordinates, and the weights if there are any."""
+        columns = zip(*self._points)
+        if self._weights is None:
+            return [Net(self._degrees, list(column)) for column in columns], None
+        weights = list(self._weights)
+        nets = [Net(self._degrees, [c * w for c, w in zip(column, weights)]) for column in columns]
+        return nets, Net(self._degrees, weights)
+
+    def _integral_nets(self) -> list[Net]:
+        """Return the homogeneous coordinates and then the weights, as integers unless there are symbols."""
+        if self._integral is None:
+            coordinates, weights = self._nets()
+            nets = [*coordinates, weights or Net.ones(self._degrees)]
+            if not self._symbols:
+                values, _ = over_common_denominator(value for net in nets for value in net.values)
+                size = len(self._points)
+                nets = [Net(self._degrees, values[i : i + size]) for i in range(0, len(values), size)]
+            self._integral = nets
+        return self._integral
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self.points, self.weights
+
+    def _rational_map(self) -> RationalMap:
+        self._require_numbers()
+        ring = rings.rational_ring(len(self._degrees))
+        powers = (net.to_power() for net in self._integral_nets())
+        return RationalMap.reduce([ring.from_dict(dict(zip(net.indices(), net.values))) for net in powers])
+
+    def _landmarks(self) -> Sequence[Any]:
+        return self._points
+
+    def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        require_parameter_count(len(parameters), len(self._PARAMETERS))
+        return [self._check_parameter(*pair) for pair in zip(parameters, self._PARAMETERS)]
+
+    @staticmethod
+    def _check_parameter(value: Any, name: str) -> Any:
+        with blame(name):
+            t = value if isinstance(value, Algebraic) and not value.is_rational else scalar(value)
+        if not isinstance(t, Polynomial) and not 0 <= t <= 1:
+            raise InputError(f"{name} is {'below 0' if t < 0 else 'above 1'}, outside the domain [0, 1]")
+        return t
+
+
+def _quotient_rule(top: Net, weights: Net, power: int, axis: int) -> Net:
+    """Return the numerator, over W**(power + 1), of the derivative of top / W**power."""
+    first, second = top.derivative(axis).times(weights), top.times(weights.derivative(axis))
+    return Net(first.degrees, [a - power * b for a, b in zip(first.values, second.values)])
+
+
+def _nest(flat: Sequence[Any], degrees: Sequence[int]) -> tuple[Any, ...]:
+    for degree in reversed(degrees[1:]):
+        flat = [tuple(flat[i : i + degree + 1]) for i in range(0, len(flat), degree + 1)]
+    return tuple(flat)
