@@ -1,0 +1,5 @@
+"""Queries on NumPy arrays, compiled and on every core. Their answers are as exact as single queries'."""
+
+from exactgeo.batch.signs import sides
+
+__all__ = ["sides"]

@@ -1,0 +1,64 @@
+"""The sides of many points."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
+from exactgeo.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.shapes.shape import Shape
+
+# Moving the polynomial costs as much as a few dozen exact signs, so for this many it is a small stake.
+_RECENTRE_ABOVE_POINTS = 400
+
+
+def sides(hypersurface: Hypersurface | Shape, points: Any) -> NDArray[np.int8]:
+    """Return the exact `side` of each row of an (N, d) array: 1, -1, or 0 on the hypersurface.
+
+    Rows may hold floats, integers or anything else that `rational` takes. NaN and infinity raise `InputError`.
+    `points` may also be a `PointsFile`.
+
+    >>> sides(Hypersurface("x^2 + y^2 - 25"), np.array([[3, 4], [3, np.nextafter(4, 0)], [5, 1e-200]]))
+    array([ 0, -1,  1], dtype=int8)
+    """
+    surface = implicitize(hypersurface)  # type: ignore[arg-type]
+    if not hasattr(points, "_blocks"):
+        return _settle(surface, *as_doubles(points, surface.dimension))
+    parts = [np.zeros(0, np.int8)]
+    for block in points._blocks(surface.dimension):
+        if len(parts) == 1 and is_quicker_uncompiled(surface, len(block)):
+            parts.append(np.array([surface._side(point) for point in block], np.int8))
+        else:
+            parts.append(_settle(surface, *block.doubles()) if block.array is None else sides(surface, block.array))
+    return np.concatenate(parts)
+
+
+def is_quicker_uncompiled(surface: Hypersurface, points: int) -> bool:
+    """Whether so few points are done before Numba could load."""
+    return points * (len(surface._flint) + 100) < 1_000_000
+
+
+def _settle(surface: Hypersurface, high: Doubles, low: Doubles | None, exact: ExactRow) -> NDArray[np.int8]:
+    """Run the three stages: doubles and double-double in the kernel, then integers."""
+    from exactgeo.kernels.signs import filter_signs
+
+    signs = filter_signs(surface._program(), high, low)
+    declined = np.flatnonzero(signs == 0)
+    # Points that are far from the shape, or near a singularity, do better around a centre of their own.
+    clusters = [declined[np.isfinite(high[declined]).all(axis=1)]]
+    while clusters:
+        rows = clusters.pop()
+        if len(rows) > _RECENTRE_ABOVE_POINTS:
+            corners = [list(map(Fraction, end(high[rows], axis=0).tolist())) for end in (np.min, np.max)]
+            signs[rows] = filter_signs(surface._program(corners), high[rows], None if low is None else low[rows])
+            rows = rows[signs[rows] == 0]
+            widest = max(range(surface.dimension), key=lambda axis: corners[1][axis] - corners[0][axis])
+            if corners[0] != corners[1]:
+                clusters += np.array_split(rows[np.argsort(high[rows, widest])], 2)
+    for row in declined[signs[declined] == 0].tolist():
+        signs[row] = surface._exact_side(exact(row))
+    return signs

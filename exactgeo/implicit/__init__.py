@@ -1,0 +1,1 @@
+"""Implicit equations of parametric shapes, and the sides of points against them."""

@@ -1,0 +1,105 @@
+"""The exact facts that make a polynomial the implicit one: it is irreducible and vanishes on a hypersurface.
+
+The closure of a rational map's image is irreducible. If it has codimension one, the polynomials that vanish on
+it are the multiples of a single irreducible one. So however a candidate was found, these checks settle it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from operator import sub
+from random import Random
+
+from flint import fmpz, fmpz_mat, fmpz_mpoly
+
+from exactgeo import limits
+from exactgeo.algebra import rings
+from exactgeo.algebra.rings import Exponents
+
+Components = Sequence[fmpz_mpoly]
+
+
+def homogeneous(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """Return w**degree * polynomial(x/w, y/w, ...), with w as one more variable."""
+    degree = polynomial.total_degree()
+    ring = rings.integer_ring(polynomial.context().nvars() + 1)
+    return ring.from_dict({(*e, degree - sum(e)): c for e, c in polynomial.terms()})
+
+
+def substitute(form: fmpz_mpoly, components: Components) -> fmpz_mpoly:
+    """Return form(*components).
+
+    Horner's rule multiplies long polynomials thousands of times. Halving the terms by their exponents, and
+    taking the common monomial out of each half, leaves few long products, and those FLINT does by FFT.
+    """
+    degree = max(int(form.total_degree()), 0)
+    bits = rings.coefficient_bits(form) + degree * max(map(rings.coefficient_bits, components))
+    terms = math.prod(d * degree + 1 for d in rings.degrees(*components))
+    limits.require("POLYNOMIAL_BITS", bits * terms, "the number of bits that the proof could need")
+    if degree < 10:
+        return form.compose(*components)
+    axes = range(len(components) - components[-1].is_constant())
+
+    @cache
+    def monomial(exponents: Exponents) -> fmpz_mpoly:
+        axis = next((i for i, e in enumerate(exponents) if e), 0)
+        if sum(exponents) == exponents[axis]:
+            return components[axis] ** exponents[axis]
+        return components[axis] ** exponents[axis] * monomial((0,) * (axis + 1) + exponents[axis + 1 :])
+
+    def evaluate(terms: list[tuple[Exponents, fmpz]], taken: Exponents) -> fmpz_mpoly:
+        """Return the terms' value, less the monomial that is already `taken` out."""
+        columns = list(zip(*(exponents for exponents, _ in terms)))
+        common = tuple(map(min, columns))
+        if len(terms) <= 12:
+            total = rings.pairwise_sum([monomial(tuple(map(sub, e, common))) * c for e, c in terms])
+        else:
+            axis = max(axes, key=lambda i: max(columns[i]) - common[i])
+            middle = (max(columns[axis]) + common[axis]) // 2
+            total = evaluate([term for term in terms if term[0][axis] <= middle], common)
+            total.iadd(evaluate([term for term in terms if term[0][axis] > middle], common))
+        return total if common == taken else total * monomial(tuple(map(sub, common, taken)))
+
+    return evaluate(list(zip(rings.monomials(form), form.coeffs())), (0,) * len(components))
+
+
+def vanishing_factor(multiple: fmpz_mpoly, components: Components, random: Random) -> fmpz_mpoly | None:
+    """Return the irreducible factor that vanishes on the shape, if there is one."""
+    at = [random.randrange(2**20) for _ in range(components[0].context().nvars())]
+    point = [component(*at) for component in components]
+    for factor, _ in multiple.factor()[1]:
+        form = homogeneous(factor)
+        if form(*point) == 0 and substitute(form, components).is_zero():
+            return factor
+    return None
+
+
+def tangent_rows(components: Components) -> list[list[fmpz_mpoly]]:
+    """Return the components and their derivatives. The rank is one more than the image's dimension."""
+    count = components[0].context().nvars()
+    return [list(components), *([c.derivative(j) for c in components] for j in range(count))]
+
+
+def independent_parameters(components: Components, random: Random) -> list[int]:
+    """Return as many parameters as the image has dimensions, with independent derivatives."""
+    rows = tangent_rows(components)
+    at = [random.randrange(2**20) for _ in rows[1:]]
+    if fmpz_mat([[entry(*at) for entry in row] for row in rows]).rank() == len(rows):
+        return list(range(len(at)))
+    # A low rank at one point proves nothing, so eliminate over the polynomials (Bareiss).
+    pending = dict(enumerate(([rings.over_rationals(entry) for entry in row] for row in rows), -1))
+    chosen, divisor = [], rings.rational_ring(len(at)).constant(1)
+    for parameter in list(pending):
+        row = pending.pop(parameter)
+        column = next((j for j in reversed(range(len(row))) if not row[j].is_zero()), None)
+        if column is not None:
+            for other in pending.values():
+                lead = other[column]
+                other[:] = [
+                    (rings.product(row[column], a) - rings.product(lead, b)) / divisor for a, b in zip(other, row)
+                ]
+            chosen.append(parameter)
+            divisor = row[column]
+    return chosen[1:]
