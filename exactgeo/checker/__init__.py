@@ -1,0 +1,36 @@
+"""The certificate checker. It uses the standard library alone, and shares no code with what it checks.
+
+Copy this folder anywhere and run `python -m checker FILE`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from . import implicit
+from .fields import Rejected, items, record, require
+
+# Each takes a claim and its evidence, and returns in words what it proved.
+KINDS: dict[str, Callable[[Any, Any], str]] = {
+    "equation": implicit.check_equation,
+    "sides": implicit.check_sides,
+}
+
+
+def verify(certificate: Any) -> tuple[str, list[str]]:
+    """Return the claim in words and the assumptions that it rests on, or raise `Rejected`."""
+    record(certificate, "the certificate", ("format", "version", "kind", "claim", "evidence"), ("assumptions",))
+    require(certificate["format"] == "exactgeo.certificate", "format is not exactgeo.certificate")
+    version, kind = certificate["version"], certificate["kind"]
+    require(type(version) is int and version == 1, "version is not 1, the only one that this checker reads")
+    require(isinstance(kind, str) and kind in KINDS, f"kind is none of {', '.join(KINDS)}")
+    assumptions = items(certificate.get("assumptions", []), "assumptions")
+    require(
+        all(isinstance(each, str) and each.isprintable() for each in assumptions),
+        "an assumption is no sentence",
+    )
+    try:
+        return KINDS[kind](certificate["claim"], certificate["evidence"]), assumptions
+    except RecursionError:
+        raise Rejected("the certificate is nested too deeply") from None

@@ -1,0 +1,82 @@
+"""Polynomials in several variables, as dictionaries from exponents to coefficients that are not zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from math import lcm
+from operator import add
+from typing import Any
+
+from .fields import require
+
+Poly = dict[tuple[int, ...], Any]
+
+
+def constant(value: Fraction | int, count: int) -> Poly:
+    return {(0,) * count: value} if value else {}
+
+
+def variable(index: int, count: int) -> Poly:
+    return {tuple(int(i == index) for i in range(count)): 1}
+
+
+def total(terms: Iterable[Poly]) -> Poly:
+    result: Poly = {}
+    for term in terms:
+        for exponents, coefficient in term.items():
+            result[exponents] = result.get(exponents, 0) + coefficient
+    return {exponents: coefficient for exponents, coefficient in result.items() if coefficient}
+
+
+def scaled(p: Poly, factor: Fraction | int) -> Poly:
+    return {exponents: coefficient * factor for exponents, coefficient in p.items() if factor}
+
+
+def times(p: Poly, q: Poly) -> Poly:
+    bits = sum(max((abs(c.numerator * c.denominator).bit_length() for c in r.values()), default=0) for r in (p, q))
+    small = len(p) * len(q) * (bits + 1000) <= 10**10 and bits <= 10**7 and degree(p) + degree(q) <= 10**5
+    require(small, "a polynomial is too large to check")
+    return total({tuple(map(add, e, f)): c * d for f, d in q.items()} for e, c in p.items())
+
+
+def power(p: Poly, exponent: int, count: int) -> Poly:
+    if exponent < 2:
+        return p if exponent else constant(1, count)
+    return times(power(times(p, p), exponent // 2, count), power(p, exponent % 2, count))
+
+
+def degree(p: Poly, axis: int | None = None) -> int:
+    """Return the total degree, or the degree in one variable."""
+    return max((sum(e) if axis is None else e[axis] for e in p), default=0)
+
+
+def derivative(p: Poly, axis: int) -> Poly:
+    return {(*e[:axis], e[axis] - 1, *e[axis + 1 :]): c * e[axis] for e, c in p.items() if e[axis]}
+
+
+def integral(polynomials: Sequence[Poly]) -> list[Poly]:
+    """Scale all by one positive number, to integer coefficients."""
+    scale = lcm(*(c.denominator for p in polynomials for c in p.values()))
+    return [{e: int(c * scale) for e, c in p.items()} for p in polynomials]
+
+
+def evaluator(p: Poly) -> Callable[[Sequence[int], int], int]:
+    """Return the function (x, w) -> w**degree * p(x / w), for an integral p, by Horner's rule."""
+    top = degree(p)
+    tree: dict[int, Any] = {}
+    for exponents, coefficient in p.items():
+        node = tree
+        for exponent in exponents[:-1]:
+            node = node.setdefault(exponent, {})
+        node[exponents[-1]] = coefficient
+
+    def horner(node: dict[int, Any], x: Sequence[int], left: int, powers: list[int]) -> int:
+        value, first, rest = 0, x[0], x[1:]
+        for k in range(max(node, default=0), -1, -1):
+            value *= first
+            if k in node:
+                value += horner(node[k], rest, left - k, powers) if rest else node[k] * powers[left - k]
+        return value
+
+    return lambda x, w: horner(tree, x, top, [w**k for k in range(top + 1)])

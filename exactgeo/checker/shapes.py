@@ -1,0 +1,68 @@
+"""Shapes in JSON, as polynomials in their parameters: the numerators, and then their denominator."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import comb, prod
+from typing import Any
+
+from . import expressions
+from .fields import Rejected, items, number, record, require, vector
+from .polynomials import Poly, constant, integral, scaled, times, total
+
+
+def components(shape: Any) -> tuple[list[Poly], int]:
+    """Return the integral components, of which the last is not zero, and the number of parameters."""
+    kind = shape.get("type") if isinstance(shape, dict) else None
+    if kind == "parametric":
+        return _parametric(record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain")))
+    if kind in ("bezier", "patch"):
+        return _bezier(record(shape, "the shape", ("type", "points"), ("weights",)), 1 + (kind == "patch"))
+    raise Rejected("the shape's type is none of bezier, patch, parametric")
+
+
+def _parametric(shape: dict[str, Any]) -> tuple[list[Poly], int]:
+    names = items(shape.get("parameters", ["t"]), "parameters")
+    for name in names:
+        is_name = isinstance(name, str) and expressions.NAME.fullmatch(name) and name != "pi"
+        require(is_name and names.count(name) == 1, "the parameters are not distinct names")
+    trees = [expressions.parse(text) for text in items(shape["coordinates"], "coordinates")]
+    require(trees and 1 <= len(names) <= 8, "the shape needs coordinates, and one to eight parameters")
+    if "domain" in shape:
+        for pair in items([shape["domain"]] if len(names) == 1 else shape["domain"], "domain", len(names)):
+            _check_domain(*items(pair, "a domain", 2))
+    return integral(expressions.homogeneous(trees, names)), len(names)
+
+
+def _check_domain(lower: Any, upper: Any) -> None:
+    """An equation holds on every domain or on none, so ends that are not rational, like 2*pi, can go unread."""
+    require(isinstance(lower, str) and isinstance(upper, str) and lower != upper, "a domain is not two ends")
+    ends = [number(end, "a domain's end") for end in (lower, upper) if "pi" not in end and "(" not in end]
+    require(len(ends) < 2 or ends[0] < ends[1], "a domain is empty")
+
+
+def _grid(nested: Any, name: str, count: int) -> dict[tuple[int, ...], Any]:
+    cells: dict[tuple[int, ...], Any] = {(): nested}
+    for _ in range(count):
+        length = len(items(next(iter(cells.values())), name))
+        require(0 < length <= 1001, f"{name} is empty or too long")
+        cells = {(*at, i): cell for at, row in cells.items() for i, cell in enumerate(items(row, name, length))}
+    return cells
+
+
+def _bezier(shape: dict[str, Any], count: int) -> tuple[list[Poly], int]:
+    points = _grid(shape["points"], "points", count)
+    weights = _grid(shape["weights"], "weights", count) if "weights" in shape else dict.fromkeys(points, 1)
+    require(weights.keys() == points.keys(), "weights and points differ in size")
+    degrees, dimension = max(points), len(items(points[(0,) * count], "a point"))
+    sums: list[Poly] = [{} for _ in range(dimension + 1)]
+    for index, point in points.items():
+        weight = number(weights[index], "a weight")
+        require(weight > 0, "a weight is not positive")
+        basis = constant(prod(map(comb, degrees, index)), count)
+        for axis, (n, i) in enumerate(zip(degrees, index)):  # t**i * (1 - t)**(n - i), expanded.
+            powers = (tuple((i + k) * (j == axis) for j in range(count)) for k in range(n - i + 1))
+            basis = times(basis, {e: (-1) ** k * comb(n - i, k) for k, e in enumerate(powers)})
+        coordinates = [*vector(point, "a point", dimension), Fraction(1)]
+        sums = [total([so_far, scaled(basis, weight * x)]) for so_far, x in zip(sums, coordinates)]
+    return integral(sums), count
