@@ -1,0 +1,61 @@
+"""The command line: arguments in, text or JSON out."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+from exactgeo import __version__
+from exactgeo.cli import check, implicitize, info, side
+from exactgeo.cli.common import Exit, printable
+from exactgeo.errors import InputError, UndecidedError
+
+# Each module has a docstring, `configure(parser)` and `run(arguments)`.
+COMMANDS = (side, implicitize, info, check)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    arguments = _parser().parse_args(argv)
+    try:
+        code: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error), Exit.BAD_INPUT)
+    except UndecidedError as error:
+        return _fail(f"undecided: {error}", Exit.UNDECIDED)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except OSError as error:  # Files raise InputError, so this is standard output.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would flush it again at exit.
+        return 141 if isinstance(error, BrokenPipeError) else _fail(f"cannot write: {error}", Exit.BAD_INPUT)
+    except Exception:
+        traceback.print_exc()
+        return _fail("this is a fault in exactgeo, not in your input; please report it", Exit.FAULT)
+    return int(code)
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"exactgeo: {printable(message)}", file=sys.stderr)
+    return int(code)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="exactgeo",
+        description="Exact geometry of curves and surfaces.",
+        epilog="Exit codes: 0 done or true, 1 false or rejected, 2 bad input, 3 undecided, 4 a fault of ours.",
+    )
+    parser.add_argument("--version", action="version", version=f"exactgeo {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        name, text = module.__name__.rpartition(".")[2], module.__doc__ or ""
+        # An abbreviation that works today could become ambiguous when a flag is added.
+        command = commands.add_parser(name, help=text.partition("\n")[0], description=text, allow_abbrev=False)
+        module.configure(command)
+        command.add_argument("--json", action="store_true", help="print the result as JSON")
+        command.set_defaults(run=module.run)
+    return parser

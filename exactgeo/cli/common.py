@@ -1,0 +1,99 @@
+"""What the commands share: naming a shape, and writing results."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from enum import IntEnum
+from itertools import islice
+from typing import Any
+
+from exactgeo.errors import InputError, quote
+from exactgeo.io.files import write_whole
+from exactgeo.io.model import read
+from exactgeo.results import Json
+
+NUMBERS = ("decimal", "double")
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FALSE = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    FAULT = 4
+
+
+def add_shape(parser: ArgumentParser) -> None:
+    parser.add_argument("shape", metavar="SHAPE", help="FILE, or FILE#NAME if it holds several shapes")
+    parser.add_argument(
+        "--numbers",
+        choices=NUMBERS,
+        default="decimal",
+        help="read each number in a file as the decimal that it says (the default), or as the nearest double",
+    )
+
+
+def add_certificate(parser: ArgumentParser) -> None:
+    parser.add_argument("--certificate", metavar="FILE", help="write a proof that `exactgeo check` verifies")
+
+
+def split_reference(reference: str) -> tuple[str, str | None]:
+    """Split FILE#NAME. Either may hold a # of its own, so the longest file that exists wins."""
+    if "#" not in reference or os.path.exists(reference):
+        return reference, None
+    cuts = [at for at, character in enumerate(reference) if character == "#"]
+    at = next((at for at in reversed(cuts) if os.path.exists(reference[:at])), cuts[-1])
+    return reference[:at], reference[at + 1 :]
+
+
+def load_shapes(arguments: Namespace) -> dict[str, Any]:
+    """Return the named shape, or all of the file's."""
+    path, name = split_reference(arguments.shape)
+    shapes = read(path, numbers=arguments.numbers).shapes
+    if name is not None and name not in shapes:
+        raise InputError(f"{path} has no shape {quote(name)}; it has {_some_names(shapes)}")
+    return dict(shapes) if name is None else {name: shapes[name]}
+
+
+def load_shape(arguments: Namespace) -> Any:
+    shapes = load_shapes(arguments)
+    if len(shapes) != 1:
+        raise InputError(f"{arguments.shape} holds {len(shapes)} shapes; write FILE#NAME, with {_some_names(shapes)}")
+    return next(iter(shapes.values()))
+
+
+def _some_names(shapes: Any) -> str:
+    return ", ".join(map(quote, islice(shapes, 6))) + (", ..." if len(shapes) > 6 else "") or "none"
+
+
+def check_outputs(arguments: Namespace, *outputs: str | None, inputs: tuple[str, ...] = ()) -> None:
+    """Refuse, before the work, an output that cannot be written or would replace an input or another output."""
+    taken = [os.path.realpath(path) for path in (split_reference(arguments.shape)[0], *inputs)]
+    for output in (output for output in outputs if output is not None):
+        path = os.path.realpath(output)
+        if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):
+            raise InputError(
+                f"cannot write {output}: {'it is a' if os.path.isdir(path) else 'there is no such'} folder"
+            )
+        if path in taken and not output.startswith("/dev/"):
+            raise InputError(f"{output} would replace another file of this command; choose another name")
+        taken.append(path)
+
+
+def write_json(path: str, document: Json) -> None:
+    write_whole(path, (json.dumps(document), "\n"))
+
+
+def show(arguments: Namespace, document: Json, *lines: str) -> None:
+    """Print the document if --json was given, and else the lines."""
+    print(json.dumps(document) if arguments.json else "\n".join(map(printable, lines)))
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal would act on, or could not encode. Names come from users' files."""
+    escaped = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return escaped.encode(encoding, "backslashreplace").decode(encoding)

@@ -1,0 +1,27 @@
+"""Print the implicit equation of a plane curve, a surface, or a hypersurface in four dimensions."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from exactgeo.cli import common
+from exactgeo.errors import blame
+from exactgeo.implicit.hypersurface import METHODS, implicitize
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_shape(parser)
+    parser.add_argument("--method", choices=METHODS, default="auto", help="changes the time, never the answer")
+    common.add_certificate(parser)
+
+
+def run(arguments: Namespace) -> int:
+    common.check_outputs(arguments, arguments.certificate)
+    shape = common.load_shape(arguments)
+    with blame(arguments.shape):
+        surface = implicitize(shape, method=arguments.method)
+    if arguments.certificate is not None:
+        common.write_json(arguments.certificate, surface.certificate())
+    document = surface.to_json()
+    common.show(arguments, document, f"{document['polynomial']} = 0")
+    return common.Exit.DONE

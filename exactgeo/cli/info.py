@@ -1,0 +1,46 @@
+"""List the shapes in a file."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from exactgeo.cli import common
+from exactgeo.io.json_format import to_json
+from exactgeo.results import Json
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_shape(parser)
+
+
+def run(arguments: Namespace) -> int:
+    facts = {name: _facts(shape) for name, shape in common.load_shapes(arguments).items()}
+    width = min(max(map(len, facts), default=0), 24)
+    lines = [f"{name:<{width}}  {_words(each)}" for name, each in facts.items()]
+    common.show(arguments, {"shapes": facts}, f"{len(facts)} shape{'s' * (len(facts) != 1)}", *lines)
+    return common.Exit.DONE
+
+
+def _facts(shape: Any) -> Json:
+    described = to_json(shape)
+    facts = {"type": described["type"], **({"dimension": len(shape)} if isinstance(shape, tuple) else {})}
+    for name in ("dimension", "degree", "degrees", "parameters", "variables", "symbols"):
+        if (value := getattr(shape, name, ())) != ():
+            facts[name] = value
+    if hasattr(shape, "weights"):
+        facts["weighted"] = shape.weights is not None
+    return facts | {key: described[key] for key in ("domain", "lower", "upper") if key in described}
+
+
+def _words(facts: Json) -> str:
+    def phrase(name: str, value: Any) -> str:
+        if name == "type" or value is True:
+            return str(value if name == "type" else name)
+        return f"{name} {_listed(value)}"
+
+    return ", ".join(phrase(name, value) for name, value in facts.items() if value is not False)
+
+
+def _listed(value: Any) -> str:
+    return f"({', '.join(map(_listed, value))})" if isinstance(value, tuple | list) else str(value)

@@ -1,0 +1,80 @@
+"""Print the exact side of each point: 1, -1, or 0 on the hypersurface.
+
+The side is the sign of the shape's implicit polynomial. It is not "inside", and it also flips across the
+equation's other sheets.
+"""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from itertools import islice
+from typing import Any
+
+from exactgeo import limits
+from exactgeo.algebra.numbers import to_text
+from exactgeo.cli import common
+from exactgeo.errors import blame
+from exactgeo.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.io.points import PointsFile
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_shape(parser)
+    parser.add_argument("points", metavar="POINTS", help="a CSV, TSV, text or .npy file, or - for standard input")
+    parser.add_argument("--point-numbers", choices=common.NUMBERS, help="like --numbers, for the points alone")
+    parser.add_argument("--columns", help="the coordinates' columns, by name or by number from 1, such as 2,3,4")
+    parser.add_argument("--decimal-mark", choices=("point", "comma"), help="where the file does not show it")
+    parser.add_argument("--summary", action="store_true", help="print only how many points have each sign")
+    common.add_certificate(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from exactgeo import batch
+
+    common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
+    points = PointsFile(
+        arguments.points,
+        numbers=arguments.point_numbers or arguments.numbers,
+        columns=None if arguments.columns is None else [c.strip() for c in arguments.columns.split(",")],
+        decimal_mark=arguments.decimal_mark,
+    )
+    shape = common.load_shape(arguments)
+    with blame(arguments.shape):
+        surface = implicitize(shape)
+    if arguments.certificate is None:
+        signs = batch.sides(surface, points)
+    else:
+        signs = _certify(surface, points, arguments.certificate)
+    if arguments.summary:
+        counts = {name: int((signs == sign).sum()) for name, sign in (("positive", 1), ("negative", -1), ("zero", 0))}
+        words = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+        common.show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {words}")
+    elif arguments.json:
+        _write_signs(signs, '{"signs": [', ", ", "]}\n")
+    elif len(signs):
+        _write_signs(signs, "", "\n", "\n")
+    return common.Exit.DONE
+
+
+def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
+    import numpy as np
+
+    from exactgeo.batch.signs import is_quicker_uncompiled, sides
+
+    exact = list(islice(points._points(surface.dimension), limits.CERTIFICATE_POINTS + 1))
+    limits.require("CERTIFICATE_POINTS", len(exact), "the number of points read for a certificate")
+    few = is_quicker_uncompiled(surface, len(exact))
+    signs = np.array(list(map(surface.side, exact)), np.int8) if few else sides(surface, exact)
+    common.write_json(path, surface._sides_certificate([list(map(to_text, p)) for p in exact], signs.tolist()))
+    return signs
+
+
+def _write_signs(signs: Any, opening: str, separator: str, closing: str) -> None:
+    """Write in parts, so that ten million signs never become ten million strings."""
+    texts, step = ("0", "1", "-1"), 2**18
+    sys.stdout.write(opening)
+    for start in range(0, len(signs), step):
+        part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])
+        sys.stdout.write(separator + part if start else part)
+    sys.stdout.write(closing)

@@ -1,0 +1,1 @@
+"""Files: shapes in JSON and BPT, and tables of points."""

@@ -1,0 +1,155 @@
+"""Our JSON: one shape, or a file of named ones."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from exactgeo import limits
+from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.algebra.expressions import write
+from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.numbers import integer, is_number, point, to_text
+from exactgeo.algebra.parser import parse
+from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.errors import InputError, LimitError, blame, quote
+from exactgeo.implicit.hypersurface import Hypersurface
+from exactgeo.io.reading import NumberReader, as_double, number_reader
+from exactgeo.results import Json
+from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.parametric import Parametric
+
+FORMAT = "exactgeo.shapes"
+
+
+def _point(coordinates: Any) -> tuple[Any, ...]:
+    if not (exact := point(coordinates, name="coordinates")):
+        raise InputError("coordinates is empty")
+    return exact
+
+
+# A type's fields are its constructor's arguments. Each holds numbers, expressions, or something to pass on as it is.
+_NUMBERS, _EXPRESSIONS, _PLAIN = range(3)
+_TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
+    "point": (_point, {"coordinates": _NUMBERS}),
+    "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
+    "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
+    "parametric": (Parametric, {"coordinates": _EXPRESSIONS, "parameters?": _PLAIN, "domain?": _EXPRESSIONS}),
+    "polynomial": (Polynomial, {"expression": _EXPRESSIONS, "variables?": _PLAIN}),
+    "interval": (Interval, {"lower": _NUMBERS, "upper": _NUMBERS}),
+    "algebraic": (Algebraic, {"value": _EXPRESSIONS, "index?": _PLAIN}),
+    "hypersurface": (Hypersurface, {"polynomial": _EXPRESSIONS, "dimension?": _PLAIN, "shape?": _PLAIN}),
+}
+
+
+def from_json(source: Json | str) -> Any:
+    """Return the shape that a dict or JSON text describes. A file of several gives `{name: shape}`.
+
+    JSON numbers are read from their text, so 0.1 is 1/10.
+
+    >>> from_json('{"type": "bezier", "points": [[0, 0.1], [1, "1/3"]]}')
+    Bezier([[0, '1/10'], [1, '1/3']])
+    """
+    document = load(source) if isinstance(source, str | bytes) else source
+    shapes = shapes_in(document, number_reader("decimal"))
+    return shapes if "format" in document else shapes["0"]
+
+
+def load(text: str | bytes) -> Any:
+    """Parse JSON, keeping the text of every number that is not an integer."""
+
+    def distinct(pairs: list[tuple[str, Any]]) -> Json:
+        result: Json = {}
+        for key, value in pairs:
+            if key in result:
+                raise InputError(f"the key {quote(key)} is repeated")
+            result[key] = value
+        return result
+
+    def whole(digits: str) -> int:
+        limits.require("NUMBER_DIGITS", len(digits), "the length of a number")
+        return integer(digits)
+
+    text = text.removeprefix("\ufeff") if isinstance(text, str) else text
+    try:
+        return json.loads(text, object_pairs_hook=distinct, parse_int=whole, parse_float=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+    except UnicodeError:
+        raise InputError("not JSON: the text is not Unicode") from None
+    except RecursionError:
+        raise LimitError(f"the JSON is nested deeper than {limits.NESTING} (exactgeo.limits.NESTING)") from None
+
+
+def shapes_in(document: Any, read: NumberReader) -> dict[str, Any]:
+    """Return the shapes of a whole file by name. A lone shape is named 0."""
+    if not isinstance(document, Mapping):
+        raise InputError(f'expected a JSON object with a "type", got {quote(document)}')
+    fields = dict(document)
+    if number_reader(fields.pop("numbers", "decimal")) is as_double:
+        read = as_double
+    if "format" not in fields:
+        return {"0": _shape(fields, read, 0)}
+    if fields["format"] != FORMAT:
+        raise InputError(f"the format is {quote(fields['format'])}, and shapes are in {FORMAT!r}")
+    _require_fields(fields, ["format", "version", "shapes"], "a file of shapes")
+    if type(fields["version"]) is not int or fields["version"] != 1:
+        raise InputError(f"the version is {quote(fields['version'])}, and this exactgeo reads version 1")
+    if not isinstance(fields["shapes"], Mapping):
+        raise InputError('"shapes" must be an object, from names to shapes')
+    shapes = {}
+    for name, value in fields["shapes"].items():
+        with blame(f"shape {quote(name)}"):
+            shapes[name] = _shape(value, read, 0)
+    return shapes
+
+
+def to_json(shape: Any) -> Json:
+    if isinstance(shape, tuple | list):
+        return {"type": "point", "coordinates": list(map(to_text, _point(shape)))}
+    described: Json = shape.to_json() if hasattr(shape, "to_json") else {}
+    if not isinstance(described, dict) or described.get("type") not in _TYPES:
+        raise InputError(f"{quote(shape)} is not a shape")
+    return described
+
+
+def lines(shapes: Mapping[str, Any]) -> Iterator[str]:
+    """Write a file of shapes, one a line."""
+    yield f'{{"format": "{FORMAT}", "version": 1, "shapes": {{'
+    for index, (name, shape) in enumerate(shapes.items()):
+        with blame(f"shape {quote(name)}"):
+            yield f"{',' if index else ''}\n{json.dumps(name)}: {json.dumps(to_json(shape))}"
+    yield "\n}}\n"
+
+
+def _require_fields(given: Mapping[str, Any], known: list[str], what: str) -> None:
+    """An unknown field is refused, since a misspelt "weights" would silently change the shape."""
+    names = [name.removesuffix("?") for name in known]
+    if unknown := [key for key in given if key not in names]:
+        raise InputError(f"{what} has no field {quote(unknown[0])}; its fields are {', '.join(names)}")
+    if missing := [name for name in known if name not in given and not name.endswith("?")]:
+        raise InputError(f'{what} needs "{missing[0]}"')
+
+
+def _shape(value: Any, read: NumberReader, depth: int) -> Any:
+    kind = value.get("type") if isinstance(value, Mapping) else None
+    if not isinstance(kind, str) or kind not in _TYPES:
+        raise InputError(f'a shape needs a "type" among {", ".join(_TYPES)}, not {quote(kind)}')
+    constructor, fields = _TYPES[kind]
+    _require_fields(value, ["type", *fields], f"a {kind}")
+    contents = {name.removesuffix("?"): content for name, content in fields.items()}
+    return constructor(**{k: _field(value[k], contents[k], read, depth + 1) for k in contents if k in value})
+
+
+def _field(value: Any, content: int, read: NumberReader, depth: int) -> Any:
+    limits.require("NESTING", depth, "the depth of the JSON")
+    if isinstance(value, list | tuple):
+        return [_field(item, content, read, depth + 1) for item in value]
+    if isinstance(value, Mapping):
+        return _shape(value, read, depth)
+    if read is not as_double or content == _PLAIN or value is None:
+        return value
+    if content == _EXPRESSIONS and isinstance(value, str) and not is_number(value):
+        return write(parse(value, read))
+    return read(value)
