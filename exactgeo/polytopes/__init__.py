@@ -1,0 +1,1 @@
+"""Exact convex polytopes, linear programs, lattice points and Minkowski summands."""
