@@ -1,29 +1,25 @@
 """The double description method: a cone's extreme rays, kept up to date as half-spaces cut it.
 
 Vertex enumeration and convex hulls are both this one computation. A cut costs time in proportion to what it
-changes, not to the size of the cone, because the cone keeps its edges and its history. A new ray is a positive
-combination of the two ends of an edge, so a half-space that excludes it excludes one of these parents too.
-Descending from the first rays through excluded ones therefore meets a present ray that is cut off, if there is
-any, and the edges lead to the others.
+changes, not to the size of the cone, because the cone keeps its edges and its history. A new ray is a
+positive combination of the two ends of an edge, so a half-space that excludes it excludes one of these
+parents too. Descending from the first rays through excluded ones therefore meets a present ray that is cut
+off, if there is any, and the edges lead to the others.
 """
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from operator import mul
 
 from exactgeo import limits
 from exactgeo.polytopes.adjacency import adjacent_pairs
-from exactgeo.polytopes.vectors import Vector, dot, negated
-
-# Python's integers are the quicker for rays shorter than this, and spare the import of gmpy2.
-GMP_PAYS_ABOVE_BITS = 150
+from exactgeo.polytopes.vectors import Vector, arithmetic_for, dot, negated
 
 
 class Ray:
-    """An extreme ray, present or cut off. `tight` holds the positions in `Cone.rows` of the rows it lies on."""
+    """An extreme ray, present or cut off. `tight` indexes those of `Cone.rows` that it lies on."""
 
     __slots__ = ("children", "neighbours", "tight", "vector")
 
@@ -44,7 +40,7 @@ class Cone:
 
     def __init__(self, rows: Sequence[Vector]) -> None:
         size = len(rows[0])
-        self._integer, self._gcd = _arithmetic(rows)
+        self._integer, self._gcd = arithmetic_for(rows)
         self.rows: list[Vector] = []
         self.lines: list[Vector] = [(0,) * i + (1,) + (0,) * (size - i - 1) for i in range(size)]
         self._first: list[Ray] = []
@@ -97,7 +93,7 @@ class Cone:
             ray.tight.add(position)
 
     def _halve_a_line(self, row: Vector) -> bool:
-        """If `row` crosses a line, keep half of that line as a ray, and shear all else onto the row's plane."""
+        """If `row` crosses a line, keep half of it as a ray, and shear all else onto the row's plane."""
         values = [dot(row, line) for line in self.lines]
         pivot = next((i for i, value in enumerate(values) if value), None)
         if pivot is None:
@@ -135,18 +131,9 @@ class Cone:
         return ray
 
     def _on_plane(self, vector: Vector, value: int, inside: Vector, height: int) -> Vector:
-        """Move `vector`, where a row has `value`, along `inside`, where it has `height`, until the row is zero."""
+        """Move `vector` along `inside` until a row, which is `value` and `height` on them, is zero."""
         if not value:
             return vector
         moved = [height * x - value * y for x, y in zip(vector, inside)]
         common = self._gcd(*moved)
         return tuple(moved) if common == 1 else tuple([x // common for x in moved])
-
-
-def _arithmetic(rows: Iterable[Vector]) -> tuple[Callable[[int], int], Callable[..., int]]:
-    """Return the quicker integer type for these rows, and its gcd."""
-    if all(max(map(abs, row)).bit_length() * (len(row) - 1) <= GMP_PAYS_ABOVE_BITS for row in rows):
-        return int, math.gcd
-    import gmpy2
-
-    return gmpy2.mpz, gmpy2.gcd

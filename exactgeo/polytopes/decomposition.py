@@ -18,7 +18,7 @@ from exactgeo.results import Answers, Json, envelope
 
 
 class Decomposition(Answers[Polytope]):
-    """Lattice polytopes that add up to `polytope`, none with a lattice summand that is not homothetic to it."""
+    """Indecomposable lattice polytopes that add up to `polytope`."""
 
     __slots__ = ("_polytope",)
 
@@ -54,15 +54,17 @@ def minkowski_decompose(polytope: Polytope) -> Decomposition:
     found = _split_fully(whole)
     if polytope in found:
         return Decomposition([polytope], polytope)
-    *others, last = sorted(_merge_copies(found), key=lambda each: (sum(Skeleton(each).lengths), each.vertices))
+    *others, last = sorted(
+        _merge_copies(found), key=lambda each: (sum(Skeleton(each).lengths), each.vertices)
+    )
     return Decomposition([*others, whole.place(last)], polytope)
 
 
 def minkowski_splits(polytope: Polytope, *, homothetic: bool = False) -> Answers[tuple[Polytope, Polytope]]:
     """Return every way to write a lattice polytope as a sum of two, up to order and translation.
 
-    The most balanced pair comes first, and the smaller summand first in each. Scaled copies of the polytope count
-    only with `homothetic=True`, and points never. Too many splits raise `LimitError`.
+    The most balanced pair comes first, and the smaller summand first in each. Scaled copies of the
+    polytope count only with `homothetic=True`, and points never. Too many splits raise `LimitError`.
 
     >>> len(minkowski_splits(Polytope([(0, 0), (2, 0), (0, 2), (2, 2)])))
     3

@@ -40,7 +40,7 @@ def of_sum(summands: Sequence[Polytope]) -> list[Json]:
 def _mixture(hull: Hull, point: Vector) -> list[Json]:
     """Write a point of a lattice polytope as a mean of vertices, with whole weights (Carathéodory).
 
-    Take away as much of a vertex of the point's smallest face as leaves it inside. It is then on a smaller face.
+    Take away as much of a vertex of the point's face as leaves it inside. It is then on a smaller face.
     """
     weights, rest = {}, [Fraction(x) for x in point]
     while rest[0]:

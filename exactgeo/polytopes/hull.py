@@ -64,12 +64,12 @@ def of_points(points: Iterable[Vector], dimension: int) -> Hull:
 
 
 def of_halfspaces(rows: Iterable[Vector], dimension: int) -> Hull:
-    """Return the intersection of half-spaces with primitive rows, or raise `InputError` if it is unbounded."""
+    """Return the region of primitive rows, or raise `InputError` if it is unbounded."""
     return of_cone(Cone([(1,) + (0,) * dimension, *rows]), dimension)
 
 
 def of_cone(cone: Cone, dimension: int) -> Hull:
-    """Return the section at weight 1 of a cone with no negative weights. The cone can be cut further after."""
+    """Return the section at weight 1 of a cone with no negative weights. The cone is left as it is."""
     tight_at = {_integers(ray.vector): ray.tight for ray in cone.rays}
     if not any(vector[0] for vector in tight_at):
         return empty(dimension)

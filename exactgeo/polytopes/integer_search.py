@@ -1,8 +1,8 @@
 """The points of a lattice in a box, found in exact arithmetic by Lenstra's method.
 
-The basis is reduced against the shape of the region, so that its last coordinate takes few values there. A linear
-program finds them, and each leaves a problem with one dimension less. The time depends on the rank, and only
-mildly on the length of the numbers.
+The basis is reduced against the shape of the region, so that its last coordinate takes few values there. A
+linear program finds them, and each leaves a problem with one dimension less. The time depends on the rank,
+and only mildly on the length of the numbers.
 """
 
 from __future__ import annotations

@@ -65,19 +65,25 @@ def _rows(levels: Sequence[Sequence[Vector]]) -> Iterator[tuple[Vector, int, int
     ceilings = [[row for row in level if row[-1] < 0] for level in levels]
     misses = 0
 
-    def extend(prefix: Vector) -> Iterator[tuple[Vector, int, int]]:
+    def extend(prefix: Vector, lowest: int, highest: int) -> Iterator[tuple[Vector, int, int]]:
+        """Try each value of the coordinate after `prefix`, and bound the one after that."""
         nonlocal misses
-        level = len(prefix) - 1
-        lowest = -min([dot(row, prefix) // row[-1] for row in floors[level]])
-        highest = min([dot(row, prefix) // -row[-1] for row in ceilings[level]])
-        if lowest > highest:
-            misses += 1
-            limits.require("LATTICE_POINTS", misses, "the number of lattice lines searched in vain")
-        elif level == len(levels) - 1:
-            yield prefix, lowest, highest
-        else:
-            # The longest rows tend to be in the middle, and show soonest that there are too many points.
-            for value in from_the_middle(lowest, highest):
-                yield from extend((*prefix, value))
+        level = len(prefix)
+        below = [(dot(row, prefix), row[-2], row[-1]) for row in floors[level]]
+        above = [(dot(row, prefix), row[-2], -row[-1]) for row in ceilings[level]]
+        # The longest rows tend to be in the middle, and show soonest that there are too many points.
+        for value in from_the_middle(lowest, highest):
+            low = -min([(base + slope * value) // rate for base, slope, rate in below])
+            high = min([(base + slope * value) // rate for base, slope, rate in above])
+            if low > high:
+                misses += 1
+                limits.require("LATTICE_POINTS", misses, "the number of lattice lines searched in vain")
+            elif level == len(levels) - 1:
+                yield (*prefix, value), low, high
+            else:
+                yield from extend((*prefix, value), low, high)
 
-    return extend((1,))
+    lowest = -min(constant // rate for constant, rate in floors[0])
+    highest = min(constant // -rate for constant, rate in ceilings[0])
+    if lowest <= highest:
+        yield from extend((1,), lowest, highest) if len(levels) > 1 else [((1,), lowest, highest)]

@@ -106,12 +106,12 @@ class Polytope:
 
     @cached_property
     def facets(self) -> tuple[Hyperplane, ...]:
-        """One inequality normal · x ≤ offset for each facet. With `equations`, they define the polytope."""
+        """The inequality normal · x ≤ offset of each facet. With `equations`, they define the polytope."""
         return tuple(map(_hyperplane, self._hull.facets))
 
     @cached_property
     def equations(self) -> tuple[Hyperplane, ...]:
-        """Independent equations of the affine hull: none if the polytope is solid, and 0 = 1 if it is empty."""
+        """Independent equations of the affine hull: none for a solid polytope, 0 = 1 for an empty one."""
         return tuple(map(_hyperplane, self._hull.equations))
 
     @property
@@ -120,7 +120,7 @@ class Polytope:
         return self._faces.of_dimension(1)
 
     def faces(self, dimension: int) -> tuple[Face, ...]:
-        """Return the faces of one dimension, each as ascending indices into `vertices`, in ascending order."""
+        """Return the faces of one dimension in ascending order, as ascending indices into `vertices`."""
         return self._faces.of_dimension(count(dimension, "dimension", -1))
 
     def face_lattice(self) -> dict[Face, tuple[Face, ...]]:
@@ -172,7 +172,7 @@ class Polytope:
     def shrink(self, factor: RationalLike) -> Polytope:
         """Return the hull of the lattice points in a copy scaled by `factor`, which is between 0 and 1.
 
-        The copy keeps the lowest corner of the bounding box, so a Newton polytope still touches the axes' planes.
+        The copy keeps the lowest corner of the bounding box, so no exponent becomes negative.
 
         >>> Polytope([(0, 0), (4, 0), (0, 5)]).shrink("1/2")
         Polytope([(0, 0), (0, 2), (2, 0)])

@@ -1,4 +1,4 @@
-"""The integer program of Emiris, Konaxis and Zafeirakopoulos for a balanced Minkowski split, as exact data."""
+"""The integer program of Emiris, Konaxis and Zafeirakopoulos for a balanced Minkowski split."""
 
 from __future__ import annotations
 

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 
-from exactgeo.polytopes.vectors import Vector
+from exactgeo.algebra.numbers import ratio
+from exactgeo.polytopes.vectors import Vector, arithmetic_for
 
 Row = list[int]
 
-# The greedy rules are quick but can cycle. Bland's rule, which cannot, takes over after this many pivots a column.
+# The greedy rules are quick but can cycle. After this many pivots a column, Bland's rule takes over.
 GREEDY_PIVOTS = 8
 
 
@@ -26,7 +27,8 @@ class Tableau:
     def __init__(self, rows: Sequence[Vector], widths: Sequence[int | None], dimension: int) -> None:
         self._widths = widths
         self._denominator = 1
-        self._slacks = {label: list(row) for label, row in enumerate(rows)}
+        integer, _ = arithmetic_for(rows)
+        self._slacks = {label: list(map(integer, row)) for label, row in enumerate(rows)}
         self._coordinates = [[int(i == j) for j in range(dimension + 1)] for i in range(1, dimension + 1)]
         # The slack in each column. `None` marks the constants, and any direction that nothing constrains.
         self._columns: list[int | None] = [None] * (dimension + 1)
@@ -42,7 +44,7 @@ class Tableau:
 
     def value(self, axis: int) -> Fraction:
         """Return a coordinate of the present point."""
-        return Fraction(self._coordinates[axis][0], self._denominator)
+        return self._fraction(self._coordinates[axis][0])
 
     def make_feasible(self) -> bool:
         """Move to a point that meets every constraint, by the dual method. Return whether there is one."""
@@ -58,16 +60,15 @@ class Tableau:
         return True
 
     def maximize(self, objective: Sequence[int]) -> Fraction | None:
-        """Move from a feasible point to one where objective · x is largest. Return that, or `None` for infinity."""
-        terms = [(factor, axis) for axis, factor in enumerate(objective) if factor]
+        """From a feasible point, move to the largest objective · x. Return it, or `None` if unbounded."""
         rules = self._rules()
         while True:
-            row = self._combination(terms)
+            row = self._combination(objective)
             if self._free_column(row):
                 return None
             column = self._entering(row, next(rules))
             if column is None:
-                return Fraction(row[0], self._denominator)
+                return self._fraction(row[0])
             label = self._blocking(column)
             if label is None:
                 return None
@@ -75,16 +76,16 @@ class Tableau:
 
     def multipliers(self, objective: Sequence[int]) -> dict[int, Fraction]:
         """After `maximize`: factors for the rows, whose sum differs from the objective by a constant."""
-        row = self._combination([(factor, axis) for axis, factor in enumerate(objective) if factor])
+        row = self._combination(objective)
         return {
-            max(label, ~label): Fraction(entry if label >= 0 else -entry, self._denominator)
+            max(label, ~label): self._fraction(entry if label >= 0 else -entry)
             for label, entry in zip(self._columns, row)
             if label is not None
         }
 
     def keep_optimal(self, objective: Sequence[int]) -> None:
-        """After `maximize`: drop the points that are not optimal, by holding at zero each slack that costs."""
-        row = self._combination([(factor, axis) for axis, factor in enumerate(objective) if factor])
+        """After `maximize`: keep only the optimal points, by holding at zero each slack that costs."""
+        row = self._combination(objective)
         for column in range(len(row) - 1, 0, -1):
             if row[column]:
                 self._drop(column)
@@ -99,13 +100,17 @@ class Tableau:
             self._drop(column)
             self.make_feasible()
 
+    def _fraction(self, entry: int) -> Fraction:
+        return ratio(int(entry), int(self._denominator))
+
     def _rules(self) -> Iterator[bool]:
         return (step < GREEDY_PIVOTS * len(self._columns) for step in count())
 
-    def _combination(self, terms: Sequence[tuple[int, int]]) -> Row:
+    def _combination(self, objective: Sequence[int]) -> Row:
         total = [0] * len(self._columns)
-        for factor, axis in terms:
-            total = [x + factor * y for x, y in zip(total, self._coordinates[axis])]
+        for factor, row in zip(objective, self._coordinates):
+            if factor:
+                total = [x + factor * y for x, y in zip(total, row)]
         return total
 
     def _free_column(self, row: Row) -> int | None:

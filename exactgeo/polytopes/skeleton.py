@@ -1,8 +1,8 @@
 """A lattice polytope's edges, and the summands that come from shortening them.
 
-Edge i is ℓᵢ steps along a primitive vector. Taking aᵢ steps instead, with 0 ≤ aᵢ ≤ ℓᵢ, gives a lattice summand
-exactly when every two-dimensional face still closes, and every lattice summand arises once in this way, up to
-translation. It is homothetic to the polytope when a is a multiple of ℓ.
+Edge i is ℓᵢ steps along a primitive vector. Taking aᵢ steps instead, with 0 ≤ aᵢ ≤ ℓᵢ, gives a lattice
+summand exactly when every two-dimensional face still closes, and every lattice summand arises once in this
+way, up to translation. It is homothetic to the polytope when a is a multiple of ℓ.
 """
 
 from __future__ import annotations
@@ -48,7 +48,7 @@ class Skeleton:
         index = {edge: i for i, edge in enumerate(self.edges)}
         cycles = []
         for face in self.faces.of_dimension(2):
-            # From a polygon's first vertex to its last there are two ascending paths: go up one and down the other.
+            # Two ascending paths join a polygon's first vertex to its last: go up one and down the other.
             sides = self.faces.boundary(face, 2)
             following = {side[0]: side[1] for side in sides}
             cycle = {index[side]: negated(self.directions[index[side]]) for side in sides}
@@ -60,7 +60,7 @@ class Skeleton:
         return cycles
 
     def summand(self, steps: Sequence[int]) -> Polytope:
-        """Return the summand that takes `steps` along the edges, moved until its least coordinates are zero."""
+        """Return the summand that takes `steps` along the edges, with least coordinates zero."""
         dimension = self.polytope.dimension
         places = [(0,) * dimension] * len(self.vertices)
         # Every vertex but the first ends an edge that starts at an earlier one, and the edges are sorted.

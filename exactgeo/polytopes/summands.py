@@ -15,14 +15,15 @@ from exactgeo.polytopes.skeleton import Skeleton
 from exactgeo.polytopes.vectors import Vector, dot, negated, primitive
 
 # Up to this rank the exact search ends before HiGHS would have started.
-HIGHS_ABOVE_RANK = 24
+HIGHS_ABOVE_RANK = 32
 
 
 class Summands:
     """The integer program of a skeleton, with one variable for each group of edges that shrink together.
 
-    Group g has `parts[g]` equal parts, which is the gcd of its edges' lengths, and its variable counts those that
-    a summand keeps. Groups are in the order of their first edges, so both programs break ties alike.
+    Group g has `parts[g]` equal parts, which is the gcd of its edges' lengths, and its variable counts
+    those that a summand keeps. Groups are in the order of their first edges, so both programs break ties
+    alike.
     """
 
     def __init__(self, skeleton: Skeleton) -> None:

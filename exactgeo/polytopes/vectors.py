@@ -1,9 +1,9 @@
-"""Integer vectors. A point x is held as a positive multiple of (1, x), and a half-space as `row` · (1, x) ≥ 0."""
+"""Integer vectors. A point x is a positive multiple of (1, x), and a half-space is row · (1, x) ≥ 0."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import Any
@@ -16,6 +16,19 @@ from exactgeo.errors import InputError
 
 Vector = tuple[int, ...]
 Point = tuple[Fraction, ...]
+
+
+# Python's integers are the quicker for minors shorter than this, and spare the import of gmpy2.
+GMP_PAYS_ABOVE_BITS = 150
+
+
+def arithmetic_for(rows: Iterable[Vector]) -> tuple[Callable[[int], int], Callable[..., int]]:
+    """Return the quicker integer type for these rows, and its gcd."""
+    if all(max(map(abs, row)).bit_length() * (len(row) - 1) <= GMP_PAYS_ABOVE_BITS for row in rows):
+        return int, math.gcd
+    import gmpy2
+
+    return gmpy2.mpz, gmpy2.gcd
 
 
 def dot(a: Iterable[int], b: Iterable[int]) -> int:

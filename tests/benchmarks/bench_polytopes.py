@@ -1,7 +1,7 @@
 """Vertices from half-spaces with 300-bit coefficients, against Normaliz on one thread.
 
-Every half-space is a facet, and they come in the order of a sweep, as a subdivided curve gives them. Normaliz's time
-is its process's, less that of a process with next to nothing to do.
+Every half-space is a facet, and they come in the order of a sweep, as a subdivided curve gives them.
+Normaliz's time is its process's, less that of a process with next to nothing to do.
 """
 
 import math
