@@ -40,6 +40,10 @@ def add_certificate(parser: ArgumentParser) -> None:
     parser.add_argument("--certificate", metavar="FILE", help="write a proof that `exactgeo check` verifies")
 
 
+def add_plot(parser: ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="draw a picture, as .png, .svg or .pdf")
+
+
 def split_reference(reference: str) -> tuple[str, str | None]:
     """Split FILE#NAME. Either may hold a # of its own, so the longest file that exists wins."""
     if "#" not in reference or os.path.exists(reference):
@@ -85,6 +89,13 @@ def check_outputs(arguments: Namespace, *outputs: str | None, inputs: tuple[str,
 
 def write_json(path: str, document: Json) -> None:
     write_whole(path, (json.dumps(document), "\n"))
+
+
+def write_plot(path: str, thing: Any, **options: Any) -> None:
+    from exactgeo.drawing import plot
+    from exactgeo.drawing.canvas import new_figure, render
+
+    write_whole(path, [render(plot(thing, new_figure(), **options), os.path.splitext(path)[1])])
 
 
 def show(arguments: Namespace, document: Json, *lines: str) -> None:

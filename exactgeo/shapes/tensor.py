@@ -227,6 +227,9 @@ class TensorBezier(Shape):
         powers = (net.to_power() for net in self._integral_nets())
         return RationalMap.reduce([ring.from_dict(dict(zip(net.indices(), net.values))) for net in powers])
 
+    def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
+        return [(Fraction(0), Fraction(1))] * len(self._degrees)
+
     def _landmarks(self) -> Sequence[Any]:
         return self._points
 

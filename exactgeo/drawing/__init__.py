@@ -1,0 +1,26 @@
+"""Pictures. They are drawn in floating point, and prove nothing. Importing this loads no Matplotlib."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+from exactgeo.errors import InputError, quote
+
+# For a class's name, the module here and its function(thing, target, **options), which returns the axes.
+_PAINTERS = {
+    "Polytope": "polytopes.paint_polytope",
+    "Shape": "shapes.paint_shape",
+}
+
+
+def plot(thing: Any, ax: Any = None, **options: Any) -> Any:
+    """Draw a shape or a result, and return the axes. `ax` is Matplotlib's axes or figure; by default a new one."""
+    from exactgeo.drawing.canvas import require_matplotlib
+
+    require_matplotlib()
+    for kind in type(thing).__mro__:
+        if kind.__name__ in _PAINTERS:
+            module, function = _PAINTERS[kind.__name__].split(".")
+            return getattr(import_module(f"{__name__}.{module}"), function)(thing, ax, **options)
+    raise InputError(f"there is no picture of {quote(thing)}")
