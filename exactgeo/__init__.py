@@ -29,4 +29,4 @@ else:
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return sorted(_load()["__all__"])
+        return sorted(_load())
