@@ -1,0 +1,1 @@
+"""Polytopes that hold a shape: the MINVO basis, other bases, and SLEFEs."""
