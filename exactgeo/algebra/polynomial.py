@@ -240,8 +240,9 @@ def in_variables(polynomial: Polynomial, names: tuple[str, ...]) -> fmpq_mpoly:
     ring = rings.rational_ring(len(names))
     if polynomial._flint.is_constant():
         return ring.constant(polynomial._flint.leading_coefficient())
-    places: Any = {i: names.index(n) for i, n in enumerate(polynomial._variables) if n in names}
-    return polynomial._flint.project_to_context(ring, places)
+    # Not project_to_context, which ignores its mapping when the two rings have as many variables.
+    images = (ring.gen(names.index(name)) if name in names else ring.constant(0) for name in polynomial._variables)
+    return polynomial._flint.compose(*images, ctx=ring)
 
 
 def univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
