@@ -94,6 +94,8 @@ def _first_row(rows: list[_Line], needed: int) -> _Line | None:
 def _could_be_data(line: _Line, first: _Line) -> bool:
     if len(line.cells) == len(first.cells) and any(map(is_meant_as_number, line.cells)):
         return True
+    if line.text.count('"') % 2 and first.text.count('"') % 2:  # One cell on two lines.
+        return True
     words = re.split(r"[\s,;|]+", line.text.strip(" \t,;|"))
     if all(map(is_meant_as_number, words)) and (len(words) > 1 or is_numeric(words[0]) or len(line.text) < 5):
         return sum(map(is_numeric, words)) > 0 or len(line.cells) > 1
