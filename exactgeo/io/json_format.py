@@ -16,6 +16,7 @@ from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.errors import InputError, LimitError, blame, quote
 from exactgeo.implicit.hypersurface import Hypersurface
 from exactgeo.io.reading import NumberReader, as_double, number_reader
+from exactgeo.polytopes.polytope import Polytope
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.parametric import Parametric
@@ -29,10 +30,15 @@ def _point(coordinates: Any) -> tuple[Any, ...]:
     return exact
 
 
+def _polytope(vertices: Any, dimension: Any = None) -> Polytope:
+    return Polytope(vertices, dimension=dimension)
+
+
 # A type's fields are its constructor's arguments. Each holds numbers, expressions, or something to pass on as it is.
 _NUMBERS, _EXPRESSIONS, _PLAIN = range(3)
 _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "point": (_point, {"coordinates": _NUMBERS}),
+    "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
     "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "parametric": (Parametric, {"coordinates": _EXPRESSIONS, "parameters?": _PLAIN, "domain?": _EXPRESSIONS}),

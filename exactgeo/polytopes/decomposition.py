@@ -54,9 +54,7 @@ def minkowski_decompose(polytope: Polytope) -> Decomposition:
     found = _split_fully(whole)
     if polytope in found:
         return Decomposition([polytope], polytope)
-    *others, last = sorted(
-        _merge_copies(found), key=lambda each: (sum(Skeleton(each).lengths), each.vertices)
-    )
+    *others, last = sorted(_merge_copies(found), key=lambda each: (sum(Skeleton(each).lengths), each.vertices))
     return Decomposition([*others, whole.place(last)], polytope)
 
 

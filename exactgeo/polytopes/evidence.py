@@ -31,8 +31,7 @@ def of_sum(summands: Sequence[Polytope]) -> list[Json]:
         ]
         total += summand
         hull, place = hull_of(total), {each: index for index, each in enumerate(sums)}
-        corners = set(hull.vertices)
-        mixtures = [_mixture(hull, each) for each in dict.fromkeys(sums) if each not in corners]
+        mixtures = [_mixture(hull, each) for each in sorted(set(sums) - set(hull.vertices))]
         additions.append({"kept": [place[vertex] for vertex in hull.vertices], "mixtures": mixtures})
     return additions
 
@@ -50,9 +49,7 @@ def _mixture(hull: Hull, point: Vector) -> list[Json]:
         index = min(set(on[0]).intersection(*on)) if on else 0
         vertex = hull.vertices[index]
         rates = [dot(row, vertex) for row in hull.facets]
-        share = min(
-            (Fraction(h, rate * denominator) for h, rate in zip(heights, rates) if rate), default=rest[0]
-        )
+        share = min((Fraction(h, rate * denominator) for h, rate in zip(heights, rates) if rate), default=rest[0])
         weights[index], rest = share, [x - share * y for x, y in zip(rest, vertex)]
     whole, _ = over_common_denominator(weights.values())
     return [{"vertex": index, "weight": to_text(weight)} for index, weight in zip(weights, whole)]
@@ -91,9 +88,7 @@ def _whole_form(summands: Summands, form: Vector) -> list[str]:
     factors = [0] * len(summands.skeleton.edges)
     for group, factor in zip(summands.groups, form):
         # The edges' lengths are coprime multiples of the variable, so some whole combination is the variable.
-        for edge, share in zip(
-            group, last_coordinate([primitive([summands.skeleton.lengths[e] for e in group])])
-        ):
+        for edge, share in zip(group, last_coordinate([primitive([summands.skeleton.lengths[e] for e in group])])):
             factors[edge] = factor * share
     return list(map(to_text, factors))
 

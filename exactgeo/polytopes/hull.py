@@ -75,25 +75,19 @@ def of_cone(cone: Cone, dimension: int) -> Hull:
         return empty(dimension)
     if directions := [*map(_integers, cone.lines), *(vector for vector in tight_at if not vector[0])]:
         shown = ", ".join(map(to_brief, cartesian((1, *min(directions)[1:]))))
-        raise InputError(
-            f"the region is unbounded in the direction ({shown}); add a half-space that stops it"
-        )
+        raise InputError(f"the region is unbounded in the direction ({shown}); add a half-space that stops it")
     vertices = in_lexicographic_order(tight_at)
     tight = [tight_at[vertex] for vertex in vertices]
     if set.intersection(*tight):
         # The polytope is flat, so many rows stand for each facet and none need be the canonical one.
         return of_points(vertices, dimension)
-    return _assemble(
-        dimension, vertices, [(on, cone.rows[row]) for row, on in _irredundant(tight).items()], []
-    )
+    return _assemble(dimension, vertices, [(on, cone.rows[row]) for row, on in _irredundant(tight).items()], [])
 
 
 def _irredundant(tight: Sequence[set[int]]) -> dict[int, set[int]]:
     """Map each row that is a facet of a solid cone to its rays. No other row is tight on all of those."""
     return {
-        row: rays
-        for row, rays in transpose(tight).items()
-        if len(set.intersection(*[tight[ray] for ray in rays])) == 1
+        row: rays for row, rays in transpose(tight).items() if len(set.intersection(*[tight[ray] for ray in rays])) == 1
     }
 
 

@@ -187,9 +187,7 @@ class Polytope:
             return copy
         return self._spanned_by((1, *each) for each in copy.lattice_points())
 
-    def remove_vertices(
-        self, vertices: Iterable[Coordinates], *, keep_lattice_points: bool = False
-    ) -> Polytope:
+    def remove_vertices(self, vertices: Iterable[Coordinates], *, keep_lattice_points: bool = False) -> Polytope:
         """Return the hull of the other vertices and, on request, of all the other lattice points too."""
         kept, removed = set(self._hull.vertices), set()
         for index, vertex in enumerate(sequence(vertices, "vertices")):
@@ -259,9 +257,7 @@ class Polytope:
 
     def _require_same_space(self, other: Polytope) -> None:
         if hull_of(other, "other").dimension != self.dimension:
-            raise InputError(
-                f"the polytopes lie in spaces of dimension {self.dimension} and {other.dimension}"
-            )
+            raise InputError(f"the polytopes lie in spaces of dimension {self.dimension} and {other.dimension}")
 
     def _optimum(self, objective: Coordinates, sign: int) -> Optimum:
         denominator, *costs = read_point(objective, self.dimension, "objective")

@@ -80,9 +80,7 @@ class MinkowskiProgram:
     def to_lp(self) -> str:
         """Return the text of a file in CPLEX's LP format, with every number written in full."""
         lines = ["Maximize", f" size: {self._sum(enumerate(self.objective))}", "Subject To"]
-        lines += [
-            f" {c.name}: {self._sum(c.terms)} {c.relation} {to_text(c.bound)}" for c in self.constraints
-        ]
+        lines += [f" {c.name}: {self._sum(c.terms)} {c.relation} {to_text(c.bound)}" for c in self.constraints]
         lines += ["Bounds"]
         lines += [f" 0 <= {name} <= {to_text(most)}" for name, most in zip(self.variables, self.upper_bounds)]
         lines += ["General", f" {' '.join(self.variables)}", "End"]

@@ -40,9 +40,7 @@ def run():
     vertices(*tangent_halfspaces(2, 64, rng))  # The first call imports gmpy2.
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        start_up = min(
-            normaliz.of_halfspaces(folder, [[1], [-1]], [1, 1], "VerticesOfPolyhedron") for _ in range(5)
-        )
+        start_up = min(normaliz.of_halfspaces(folder, [[1], [-1]], [1, 1], "VerticesOfPolyhedron") for _ in range(5))
         for dimension, number, kind in (
             (2, 1024, "half-planes"),
             (3, 320, "half-spaces"),

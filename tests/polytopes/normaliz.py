@@ -42,9 +42,7 @@ def table(folder, title):
 
 
 def vertices(folder):
-    return sorted(
-        tuple(Fraction(x, row[-1]) for x in row[:-1]) for row in table(folder, "vertices of polyhedron")
-    )
+    return sorted(tuple(Fraction(x, row[-1]) for x in row[:-1]) for row in table(folder, "vertices of polyhedron"))
 
 
 def field(folder, name):

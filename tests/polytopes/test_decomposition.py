@@ -22,9 +22,7 @@ from exactgeo.polytopes import highs, summands
 from exactgeo.polytopes.skeleton import Skeleton
 from tests.polytopes.strategies import lattice_polytopes, shears
 
-CASES = {
-    case["name"]: case for case in json.loads((Path(__file__).parents[1] / "data/minkowski.json").read_text())
-}
+CASES = {case["name"]: case for case in json.loads((Path(__file__).parents[1] / "data/minkowski.json").read_text())}
 NAMED = {name: Polytope(case["vertices"]) for name, case in CASES.items()}
 
 

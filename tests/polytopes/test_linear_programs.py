@@ -28,9 +28,7 @@ def test_an_open_region_behaves_like_its_part_in_a_huge_box(system, data):
     dimension = len(A[0])
     costs = data.draw(st.one_of(vectors(dimension, 1), st.just([-x for x in A[0]])))
     walls = [[s * (i == j) for j in range(dimension)] for i in range(dimension) for s in (1, -1)]
-    near, far = (
-        Polytope.from_halfspaces([*A, *walls], [*b, *[size] * len(walls)]) for size in (10**6, 10**7)
-    )
+    near, far = (Polytope.from_halfspaces([*A, *walls], [*b, *[size] * len(walls)]) for size in (10**6, 10**7))
     if near == far:
         assert Polytope.from_halfspaces(A, b) == near
     else:

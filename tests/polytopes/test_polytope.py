@@ -43,9 +43,7 @@ def test_hulls_agree_with_normaliz(points, tmp_path_factory):
     if len(polytope.vertices) > 1:  # Normaliz leaves out the empty face of a point.
         assert f_vector(polytope) == list(map(int, normaliz.field(folder, "f-vector:").split()))
     if not polytope.equations:
-        facets = {
-            tuple(normaliz.whole([*(-x for x in normal), offset])) for normal, offset in polytope.facets
-        }
+        facets = {tuple(normaliz.whole([*(-x for x in normal), offset])) for normal, offset in polytope.facets}
         assert facets == set(normaliz.table(folder, "support hyperplanes"))
         volume = Fraction(normaliz.field(folder, "volume (lattice normalized) ="))
         assert polytope.volume * math.factorial(polytope.dimension) == volume
@@ -109,9 +107,7 @@ def test_the_face_lattice_is_the_closure_of_the_facets(points):
     assert set(map(frozenset, lattice)) == closure
     rank = {face: k for k in range(-1, polytope.dimension + 1) for face in polytope.faces(k)}
     for face, below in lattice.items():
-        assert list(below) == [
-            other for other in polytope.faces(max(rank[face] - 1, -1)) if {*other} < {*face}
-        ]
+        assert list(below) == [other for other in polytope.faces(max(rank[face] - 1, -1)) if {*other} < {*face}]
 
 
 @given(point_sets(), st.data())
@@ -148,9 +144,7 @@ def test_classical_polytopes():
     assert (f_vector(cross), cross.volume) == ([1, 12, 60, 160, 240, 192, 64, 1], Fraction(64, 720))
     assert f_vector(Polytope(permutations(range(5)))) == [1, 120, 240, 150, 30, 1]
     assert f_vector(Polytope([[t**k for k in range(1, 5)] for t in range(12)])) == [1, 12, 66, 108, 54, 1]
-    birkhoff = Polytope(
-        [[int(p[i] == j) for i in range(4) for j in range(4)] for p in permutations(range(4))]
-    )
+    birkhoff = Polytope([[int(p[i] == j) for i in range(4) for j in range(4)] for p in permutations(range(4))])
     assert (birkhoff.affine_dimension, len(birkhoff.facets), len(birkhoff.edges)) == (9, 16, 240)
     assert len(birkhoff.lattice_points()) == 24
 
@@ -167,9 +161,7 @@ def test_the_empty_polytope():
     assert empty == SQUARE & SQUARE.translate((2, 0)) == empty + SQUARE == empty & SQUARE == empty.shrink(1)
     assert empty == Polytope.from_halfspaces([[1, 0], [-1, 0]], [0, -1]) != Polytope([], dimension=3)
     assert (empty.is_empty, empty.affine_dimension, empty.volume) == (True, -1, 0)
-    assert (
-        empty.vertices == empty.facets == empty.edges == empty.lattice_points() == empty.triangulation() == ()
-    )
+    assert empty.vertices == empty.facets == empty.edges == empty.lattice_points() == empty.triangulation() == ()
     assert (0, 0) not in empty and (Algebraic(2).sqrt(), 0) not in empty and empty in SQUARE
     assert empty.to_json() == {"type": "polytope", "vertices": [], "dimension": 2}
 
@@ -186,16 +178,12 @@ def test_algebraic_points_on_and_near_a_facet(gap):
 def test_lattice_points_of_needles_and_sheets():
     far = 10**100
     assert Polytope([(0, 0), (far, far + 1)]).lattice_points() == ((0, 0), (far, far + 1))
-    assert (
-        Polytope([(x, y, x + y + Fraction(1, 2)) for x in (0, far) for y in (0, far)]).lattice_points() == ()
-    )
+    assert Polytope([(x, y, x + y + Fraction(1, 2)) for x in (0, far) for y in (0, far)]).lattice_points() == ()
     slab = Polytope([(x, y, 3 * x - y + Fraction(z, 3)) for x in (0, far) for y in (0, far) for z in (1, 2)])
     assert slab.lattice_points() == ()
 
 
-@pytest.mark.parametrize(
-    "polytope", [cube(2, 10**100), cube(3, 1000), cube(6, 50), Polytope([[0], [10**30]])]
-)
+@pytest.mark.parametrize("polytope", [cube(2, 10**100), cube(3, 1000), cube(6, 50), Polytope([[0], [10**30]])])
 def test_too_many_lattice_points_are_refused(polytope):
     with pytest.raises(LimitError, match="LATTICE_POINTS"):
         polytope.lattice_points()
@@ -240,14 +228,10 @@ def test_a_polytope_is_a_value(polytope):
 
 def test_no_foreign_number_leaks():
     big = 3**300
-    solid = Polytope.from_halfspaces(
-        [[-1, 0, 0], [0, -1, 0], [0, 0, -1], [big, big + 1, big]], [0, 0, 0, big]
-    )
+    solid = Polytope.from_halfspaces([[-1, 0, 0], [0, -1, 0], [0, 0, -1], [big, big + 1, big]], [0, 0, 0, big])
     for polytope in solid, Polytope(solid.vertices), Polytope(solid.vertices[1:]):
         assert b"gmpy" not in pickle.dumps(polytope)
-        assert b"flint" not in (
-            data := pickle.dumps((polytope.volume, polytope.lattice_points(), polytope.facets))
-        )
+        assert b"flint" not in (data := pickle.dumps((polytope.volume, polytope.lattice_points(), polytope.facets)))
         assert b"gmpy" not in data
 
 
