@@ -59,21 +59,21 @@ def as_text(stream: io.BufferedReader, errors: str = "strict") -> io.TextIOWrapp
     return io.TextIOWrapper(stream, encoding, errors)
 
 
-def write_whole(path: PathLike, parts: Iterable[str]) -> None:
+def write_whole(path: PathLike, parts: Iterable[str | bytes]) -> None:
     """Write beside the target and then rename, so that a failure leaves what was there."""
-    name = path_text(path)
+    name, encoded = path_text(path), (part.encode() if isinstance(part, str) else part for part in parts)
     with about_file(name):
         if os.path.exists(name) and not os.path.isfile(name):  # A device or a pipe cannot be replaced.
-            with open(name, "w", encoding="utf-8") as stream:
-                stream.writelines(parts)
+            with open(name, "wb") as stream:
+                stream.writelines(encoded)
             return
         target = os.path.realpath(name)
         draft = os.path.join(os.path.dirname(target), f".exactgeo-{os.urandom(8).hex()}")
         try:
-            with open(draft, "x", encoding="utf-8", newline="\n") as stream:
+            with open(draft, "xb") as stream:
                 if os.path.exists(target):
                     os.chmod(draft, os.stat(target).st_mode)
-                stream.writelines(parts)
+                stream.writelines(encoded)
                 stream.flush()
                 os.fsync(stream.fileno())
             os.replace(draft, target)

@@ -30,7 +30,7 @@ def _point(coordinates: Any) -> tuple[Any, ...]:
     return exact
 
 
-def _polytope(vertices: Any, dimension: Any = None) -> Polytope:
+def _polytope(vertices: Any, dimension: int | None = None) -> Polytope:
     return Polytope(vertices, dimension=dimension)
 
 
@@ -38,9 +38,9 @@ def _polytope(vertices: Any, dimension: Any = None) -> Polytope:
 _NUMBERS, _EXPRESSIONS, _PLAIN = range(3)
 _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "point": (_point, {"coordinates": _NUMBERS}),
-    "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
     "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
+    "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
     "parametric": (Parametric, {"coordinates": _EXPRESSIONS, "parameters?": _PLAIN, "domain?": _EXPRESSIONS}),
     "polynomial": (Polynomial, {"expression": _EXPRESSIONS, "variables?": _PLAIN}),
     "interval": (Interval, {"lower": _NUMBERS, "upper": _NUMBERS}),

@@ -225,11 +225,14 @@ class Parametric(Shape):
             raise InputError(f"the shape has no rational form: {error}") from None
         return RationalMap.reduce(homogenize(quotients), angles)
 
+    def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
+        tol = Fraction(1, 2**64)
+        return [(balls.enclose(a, tol).upper, balls.enclose(b, tol).lower) for a, b in self._bounded_domain()]
+
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         points = []
         with suppress(ExactGeoError):
-            ends = [[balls.enclose(end, Fraction(1, 2**64)).lower for end in e] for e in self._bounded_domain()]
-            for parameters in product(*([a + (b - a) * k / 7 for k in (1, 3, 6)] for a, b in ends[:3])):
+            for parameters in product(*([a + (b - a) * k / 7 for k in (1, 3, 6)] for a, b in self._inner_box()[:3])):
                 points.append([c.lower if isinstance(c, Interval) else c for c in self(*parameters)])
         return points
 

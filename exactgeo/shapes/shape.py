@@ -52,6 +52,10 @@ class Shape(ABC):
     def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
         """Return exact parameters, having checked their number and that they are in the domain."""
 
+    @abstractmethod
+    def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
+        """Return each parameter's range, with any irrational end moved slightly inward."""
+
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
         return ()

@@ -1,0 +1,50 @@
+"""The public names. Those that are not listed here, or in `batch` and `limits`, may change."""
+
+from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.numbers import Sign, rational
+from exactgeo.algebra.polynomial import Polynomial, symbols
+from exactgeo.drawing import plot
+from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
+from exactgeo.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.io.json_format import from_json
+from exactgeo.io.model import Model, read, write
+from exactgeo.io.points import PointsFile
+from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_splits
+from exactgeo.polytopes.linear_programs import linear_program
+from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.program import MinkowskiProgram
+from exactgeo.results import check
+from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.parametric import Parametric
+
+__all__ = [
+    "Algebraic",
+    "Bezier",
+    "BezierPatch",
+    "CertificateError",
+    "ExactGeoError",
+    "Hypersurface",
+    "InputError",
+    "Interval",
+    "LimitError",
+    "MinkowskiProgram",
+    "Model",
+    "Parametric",
+    "PointsFile",
+    "Polynomial",
+    "Polytope",
+    "Sign",
+    "UndecidedError",
+    "check",
+    "from_json",
+    "implicitize",
+    "linear_program",
+    "minkowski_decompose",
+    "minkowski_splits",
+    "plot",
+    "rational",
+    "read",
+    "symbols",
+    "write",
+]

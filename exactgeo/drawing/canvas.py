@@ -1,0 +1,65 @@
+"""Figures, axes and colours."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable
+from importlib.util import find_spec
+from typing import Any
+
+from exactgeo.errors import InputError, quote
+
+# Told apart by colour-blind readers too (Okabe and Ito).
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+INK = "#222222"
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError("pictures need Matplotlib; install exactgeo with its extra, exactgeo[plot]")
+
+
+def new_figure() -> Any:
+    """Return a figure that pyplot does not know of, so that it needs no screen."""
+    require_matplotlib()
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(7, 6), layout="constrained")
+
+
+def axes_for(target: Any, dimension: int) -> Any:
+    """Return axes with equal scales for a space of 2 or 3 dimensions, in `target`: axes, a figure or `None`."""
+    if dimension not in (2, 3):
+        raise InputError(f"only things in 2 or 3 dimensions can be drawn, not in {dimension}")
+    if target is None:
+        from matplotlib import pyplot
+
+        target = pyplot.figure(layout="constrained")
+    if hasattr(target, "add_subplot"):
+        target = target.add_subplot(projection="3d" if dimension == 3 else None)
+    if (target.name == "3d") != (dimension == 3):
+        raise InputError(f"ax must be axes for {dimension} dimensions")
+    if dimension == 2:
+        target.set_aspect("equal", adjustable="datalim")
+    return target
+
+
+def floats(points: Iterable[Iterable[Any]]) -> list[list[float]]:
+    """Round exact points, or the middles of enclosures."""
+    try:
+        return [[float(getattr(x, "midpoint", x)) for x in point] for point in points]
+    except OverflowError:
+        raise InputError("a coordinate is too large to draw") from None
+
+
+def render(axes: Any, suffix: str) -> bytes:
+    """Return the bytes of the figure's file, the same every time."""
+    import matplotlib
+
+    undated: dict[str, Any] = {".png": None, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+    if suffix.lower() not in undated:
+        raise InputError(f"a picture's name must end in .png, .svg or .pdf, not {quote(suffix)}")
+    stream = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "exactgeo"}):
+        axes.figure.savefig(stream, format=suffix[1:].lower(), dpi=130, metadata=undated[suffix.lower()])
+    return stream.getvalue()

@@ -1,0 +1,35 @@
+"""Pictures of curves and surfaces."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from exactgeo.drawing.canvas import COLOURS, axes_for, floats
+from exactgeo.errors import InputError
+from exactgeo.shapes.shape import Shape
+
+
+def paint_shape(shape: Shape, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+    """Draw a curve, or a surface's lines of constant parameter."""
+    shape._require_numbers()
+    axes, pieces = axes_for(target, shape.dimension), shape.pieces()
+    steps = max(400 // len(pieces), 4)
+    for piece in pieces:
+        box = piece._inner_box()
+        if len(box) > 2:
+            raise InputError("only curves and surfaces can be drawn")
+        if len(box) == 1:
+            lines = [[piece(t) for t in _spaced(*box[0], steps)]]
+        else:
+            coarse, fine = ([_spaced(*ends, n) for ends in box] for n in (steps // 50 + 1, steps // 10 + 4))
+            lines = [[piece(u, v) for v in fine[1]] for u in coarse[0]]
+            lines += [[piece(u, v) for u in fine[0]] for v in coarse[1]]
+        for line in lines:
+            axes.plot(*zip(*floats(line)), color=color, linewidth=2 if len(box) == 1 else 0.7, label=label)
+            label = None
+    return axes
+
+
+def _spaced(lower: Fraction, upper: Fraction, steps: int) -> list[Fraction]:
+    return [lower + (upper - lower) * k / steps for k in range(steps + 1)]
