@@ -53,10 +53,15 @@ class Cone:
             ray.neighbours = set(self._first) - {ray}
         self.rays = set(self._first)
         for row in later:
-            self.cut(row)
+            self._cut(row)
 
     def cut(self, row: Vector) -> None:
         """Intersect with row · v ≥ 0. The row must vanish on `lines`, as any does for a bounded polytope."""
+        if self._integer is int:  # A short start, such as a box, may be followed by long rows.
+            self._integer, self._gcd = arithmetic_for([row])
+        self._cut(row)
+
+    def _cut(self, row: Vector) -> None:
         fast = row if self._integer is int else tuple(map(self._integer, row))
         values: dict[Ray, int] = {}
         start = self._find_excluded(fast, values)
