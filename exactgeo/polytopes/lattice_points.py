@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 from flint import fmpq_mat, fmpz_mat
 
@@ -13,6 +14,8 @@ from exactgeo.polytopes.vectors import Vector, dot, from_the_middle, primitive, 
 
 # Below this many points in the bounding box, a change of basis costs more than it can save.
 SMALL_BOX = 20_000
+ARRAYS_PAY_FROM_ROWS = 50
+BATCH = 64
 
 
 def lattice_points(hull: Hull) -> list[Vector]:
@@ -45,45 +48,68 @@ def _thin_directions_first(hull: Hull) -> fmpz_mat:
 
 def _list(vertices: Sequence[Vector], halfspaces: Sequence[Vector]) -> list[Vector]:
     dimension = len(vertices[0]) - 1
+    reach = 1 + max(abs(x) // vertex[0] for vertex in vertices for x in vertex)
     levels = [halfspaces]
     for kept in range(dimension - 1, 0, -1):
         shadow = of_points([primitive(vertex[: kept + 1]) for vertex in vertices], kept)
         vertices = shadow.vertices
         levels.insert(0, shadow.halfspaces)
     rows, total = [], 0
-    for prefix, lowest, highest in _rows(levels):
+    for prefix, lowest, highest in _rows(levels, reach):
         total += highest - lowest + 1
         limits.require("LATTICE_POINTS", total, "the number of lattice points counted so far")
         rows.append((prefix[1:], range(lowest, highest + 1)))
     return [(*prefix, last) for prefix, values in rows for last in values]
 
 
-def _rows(levels: Sequence[Sequence[Vector]]) -> Iterator[tuple[Vector, int, int]]:
+def _rows(levels: Sequence[Sequence[Vector]], reach: int) -> Iterator[tuple[Vector, int, int]]:
     """Yield (1, all coordinates but the last) and the ends of the last, for each row that has a point."""
     # A half-space without the level's last coordinate already holds on the level before.
-    floors = [[row for row in level if row[-1] > 0] for level in levels]
-    ceilings = [[row for row in level if row[-1] < 0] for level in levels]
+    floors = [_room([row for row in level if row[-1] > 0], reach) for level in levels[1:]]
+    ceilings = [_room([row for row in level if row[-1] < 0], reach) for level in levels[1:]]
     misses = 0
 
     def extend(prefix: Vector, lowest: int, highest: int) -> Iterator[tuple[Vector, int, int]]:
         """Try each value of the coordinate after `prefix`, and bound the one after that."""
         nonlocal misses
-        level = len(prefix)
-        below = [(dot(row, prefix), row[-2], row[-1]) for row in floors[level]]
-        above = [(dot(row, prefix), row[-2], -row[-1]) for row in ceilings[level]]
+        level = len(prefix) - 1
+        if level == len(floors):
+            yield prefix, lowest, highest
+            return
         # The longest rows tend to be in the middle, and show soonest that there are too many points.
-        for value in from_the_middle(lowest, highest):
-            low = -min([(base + slope * value) // rate for base, slope, rate in below])
-            high = min([(base + slope * value) // rate for base, slope, rate in above])
-            if low > high:
-                misses += 1
-                limits.require("LATTICE_POINTS", misses, "the number of lattice lines searched in vain")
-            elif level == len(levels) - 1:
-                yield (*prefix, value), low, high
-            else:
-                yield from extend((*prefix, value), low, high)
+        remaining = from_the_middle(lowest, highest)
+        while values := list(islice(remaining, BATCH)):
+            for value, down, up in zip(values, floors[level](prefix, values), ceilings[level](prefix, values)):
+                if -down <= up:
+                    yield from extend((*prefix, value), -down, up)
+                else:
+                    misses += 1
+                    limits.require("LATTICE_POINTS", misses, "the number of lattice lines searched in vain")
 
-    lowest = -min(constant // rate for constant, rate in floors[0])
-    highest = min(constant // -rate for constant, rate in ceilings[0])
-    if lowest <= highest:
-        yield from extend((1,), lowest, highest) if len(levels) > 1 else [((1,), lowest, highest)]
+    lowest = -min(constant // rate for constant, rate in levels[0] if rate > 0)
+    highest = min(constant // -rate for constant, rate in levels[0] if rate < 0)
+    return extend((1,), lowest, highest) if lowest <= highest else iter(())
+
+
+def _room(rows: Sequence[Vector], reach: int) -> Callable[[Vector, list[int]], list[int]]:
+    """Return a function that says how far the last coordinate can go from zero towards these half-spaces.
+
+    It takes the earlier coordinates, none larger than `reach`, as a prefix and several values of the next.
+    """
+
+    def in_python(prefix: Vector, values: list[int]) -> list[int]:
+        lines = [(dot(row, prefix), row[-2], abs(row[-1])) for row in rows]
+        return [min([(base + slope * value) // rate for base, slope, rate in lines]) for value in values]
+
+    if len(rows) < ARRAYS_PAY_FROM_ROWS or max(sum(map(abs, row)) for row in rows) * reach >= 2**63:
+        return in_python
+    import numpy as np
+
+    table = np.array(rows, dtype=np.int64)
+    heads, slopes, rates = table[:, :-2], table[:, -2], abs(table[:, -1])
+
+    def in_numpy(prefix: Vector, values: list[int]) -> list[int]:
+        heights = heads @ np.array(prefix, dtype=np.int64) + np.outer(values, slopes)
+        return list((heights // rates).min(axis=1).tolist())
+
+    return in_numpy

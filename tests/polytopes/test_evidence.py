@@ -66,7 +66,7 @@ def test_random_hulls_and_their_multiples_are_proved(dimension, number, bits):
         check(certificate_of(polytope.scale(factor)))
 
 
-@pytest.mark.parametrize("polytope", [NAMED["quadrilateral_real_only"] + Polytope([(0, 0), (1, 0)]), PENTAGON])
+@pytest.mark.parametrize("polytope", [Polytope([(0, 0), (0, 1), (1, 1), (2, 0)]), PENTAGON])
 def test_each_damaged_field_is_rejected(polytope):
     certificate = certificate_of(polytope)
     for path, value in places(certificate):

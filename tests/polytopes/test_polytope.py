@@ -175,6 +175,16 @@ def test_algebraic_points_on_and_near_a_facet(gap):
     assert ((x, x + gap) in Polytope([(0, 0), (1, 1)])) == (gap == 0)
 
 
+@pytest.mark.parametrize("shift", [0, 2**45, 2**52, 2**56, 2**59, 2**63])
+@given(points=point_sets())
+def test_lattice_points_in_machine_words_never_overflow(shift, points):
+    polytope = Polytope(points).translate([shift] * len(points[0]))
+    expected = polytope.lattice_points()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("exactgeo.polytopes.lattice_points.ARRAYS_PAY_FROM_ROWS", 0)
+        assert polytope.lattice_points() == expected
+
+
 def test_lattice_points_of_needles_and_sheets():
     far = 10**100
     assert Polytope([(0, 0), (far, far + 1)]).lattice_points() == ((0, 0), (far, far + 1))
