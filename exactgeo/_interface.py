@@ -5,6 +5,13 @@ from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.drawing import plot
+from exactgeo.enclosures.basis import Basis
+from exactgeo.enclosures.classical import span_basis
+from exactgeo.enclosures.closed_forms import minvo_closed_form
+from exactgeo.enclosures.conversion import conversion_matrix, convert_points, polynomial_basis
+from exactgeo.enclosures.enclosure import Enclosure, enclose
+from exactgeo.enclosures.minvo import MinvoBasis, minvo_basis
+from exactgeo.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.io.json_format import from_json
@@ -20,15 +27,18 @@ from exactgeo.shapes.parametric import Parametric
 
 __all__ = [
     "Algebraic",
+    "Basis",
     "Bezier",
     "BezierPatch",
     "CertificateError",
+    "Enclosure",
     "ExactGeoError",
     "Hypersurface",
     "InputError",
     "Interval",
     "LimitError",
     "MinkowskiProgram",
+    "MinvoBasis",
     "Model",
     "Parametric",
     "PointsFile",
@@ -37,14 +47,25 @@ __all__ = [
     "Sign",
     "UndecidedError",
     "check",
+    "conversion_matrix",
+    "convert_points",
+    "enclose",
     "from_json",
+    "hull_volume",
     "implicitize",
+    "largest_curve",
     "linear_program",
     "minkowski_decompose",
     "minkowski_splits",
+    "minvo_basis",
+    "minvo_closed_form",
     "plot",
+    "polynomial_basis",
+    "projected_curve",
     "rational",
     "read",
+    "smallest_simplex",
+    "span_basis",
     "symbols",
     "write",
 ]

@@ -1,5 +1,6 @@
 """Queries on NumPy arrays, compiled and on every core. Their answers are as exact as single queries'."""
 
+from exactgeo.batch.enclosures import enclose
 from exactgeo.batch.signs import sides
 
-__all__ = ["sides"]
+__all__ = ["enclose", "sides"]

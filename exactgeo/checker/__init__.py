@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import decomposition, implicit
+from . import bases, decomposition, enclosure, implicit
 from .fields import Rejected, items, record, require
 
 # Each takes a claim and its evidence, and returns in words what it proved.
@@ -16,6 +16,8 @@ KINDS: dict[str, Callable[[Any, Any], str]] = {
     "equation": implicit.check_equation,
     "sides": implicit.check_sides,
     "decomposition": decomposition.check_decomposition,
+    "basis": bases.check_basis,
+    "enclosure": enclosure.check_enclosure,
 }
 
 

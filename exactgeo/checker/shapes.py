@@ -41,18 +41,18 @@ def _check_domain(lower: Any, upper: Any) -> None:
     require(len(ends) < 2 or ends[0] < ends[1], "a domain is empty")
 
 
-def _grid(nested: Any, name: str, count: int) -> dict[tuple[int, ...], Any]:
+def grid(nested: Any, name: str, count: int, most: int = 1001) -> dict[tuple[int, ...], Any]:
     cells: dict[tuple[int, ...], Any] = {(): nested}
     for _ in range(count):
         length = len(items(next(iter(cells.values())), name))
-        require(0 < length <= 1001, f"{name} is empty or too long")
+        require(0 < length <= most, f"{name} is empty or too long")
         cells = {(*at, i): cell for at, row in cells.items() for i, cell in enumerate(items(row, name, length))}
     return cells
 
 
 def _bezier(shape: dict[str, Any], count: int) -> tuple[list[Poly], int]:
-    points = _grid(shape["points"], "points", count)
-    weights = _grid(shape["weights"], "weights", count) if "weights" in shape else dict.fromkeys(points, 1)
+    points = grid(shape["points"], "points", count)
+    weights = grid(shape["weights"], "weights", count) if "weights" in shape else dict.fromkeys(points, 1)
     require(weights.keys() == points.keys(), "weights and points differ in size")
     degrees, dimension = max(points), len(items(points[(0,) * count], "a point"))
     sums: list[Poly] = [{} for _ in range(dimension + 1)]

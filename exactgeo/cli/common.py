@@ -75,7 +75,8 @@ def _some_names(shapes: Any) -> str:
 
 def check_outputs(arguments: Namespace, *outputs: str | None, inputs: tuple[str, ...] = ()) -> None:
     """Refuse, before the work, an output that cannot be written or would replace an input or another output."""
-    taken = [os.path.realpath(path) for path in (split_reference(arguments.shape)[0], *inputs)]
+    shapes = [split_reference(arguments.shape)[0]] if "shape" in arguments else []
+    taken = [os.path.realpath(path) for path in (*shapes, *inputs)]
     for output in (output for output in outputs if output is not None):
         path = os.path.realpath(output)
         if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):

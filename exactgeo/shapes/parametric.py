@@ -150,6 +150,13 @@ class Parametric(Shape):
         >>> Parametric(["t", "t^2"], domain=(-1, 1)).to_bezier()
         Bezier([[-1, 1], [0, -1], [1, 1]])
         """
+        nets, weights = self._bernstein_nets()
+        if weights and min(weights.values) <= 0:
+            raise InputError("the denominator's Bernstein coefficients are not of one sign; split the domain")
+        return (Bezier if len(self._parameters) == 1 else BezierPatch)._from_nets(nets, weights)
+
+    def _bernstein_nets(self) -> tuple[list[Net], Net | None]:
+        """Return the homogeneous coordinates, and any weights. The first weight is not negative; others may be."""
         self._require_numbers()
         ends: list[Any] = [end for pair in self._bounded_domain() for end in pair]
         if self._quotients is None or len(ends) > 4 or not all(isinstance(end, Fraction) for end in ends):
@@ -161,12 +168,9 @@ class Parametric(Shape):
         *nets, weights = (
             Net(grid.degrees, [each.get(i, Fraction(0)) for i in grid.indices()]).from_power() for each in terms
         )
-        if {Sign.of(weight) for weight in weights.values} not in ({1}, {-1}):
-            raise InputError("the denominator's Bernstein coefficients are not of one sign; split the domain")
         if weights.values[0] < 0:
             *nets, weights = (Net(net.degrees, [-value for value in net.values]) for net in (*nets, weights))
-        kind = Bezier if len(self._parameters) == 1 else BezierPatch
-        return kind._from_nets(nets, None if components[-1].is_one() else weights)
+        return nets, None if components[-1].is_one() else weights
 
     def to_json(self) -> Json:
         domain = {"domain": self._shown_domain(write, list)} if self._domain else {}
