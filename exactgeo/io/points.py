@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -22,6 +23,7 @@ from exactgeo.kernels.errorfree import split
 _BLOCK_CHARACTERS = 2**24
 _BLOCK_ROWS = 2**19
 _LAYOUT_LINES = 200
+_TOTALS = re.compile(r'\n"?((?:grand |sub)?totals?|summe|sum|mean|average):?"?[,;|\t ]', re.IGNORECASE)
 
 Point = tuple[Fraction, ...]
 
@@ -77,6 +79,8 @@ class PointsFile:
         number, text = layout.first_row + 1, "".join(line + "\n" for line in head[layout.first_row :])
         while text := text + stream.read(_BLOCK_CHARACTERS) + _line(stream):
             block = TextBlock(name, text if text.endswith("\n") else text + "\n", number, reader)
+            if 0 not in layout.columns:
+                _refuse_totals(text, number)
             if reader.mark is None and ("." in text or ("," in text and (layout.delimiter != "," or '"' in text))):
                 reader.find_mark(block.lines())
             yield block
@@ -106,6 +110,13 @@ class PointsFile:
             if not np.isfinite(rows).all():
                 raise InputError(f"row {start + np.argmin(np.isfinite(rows).all(axis=1))} (from 0) has NaN or infinity")
             yield ArrayBlock(rows)
+
+
+def _refuse_totals(text: str, first_number: int) -> None:
+    """A spreadsheet's row of totals has numbers in all the right places, but it is no point."""
+    if match := _TOTALS.search("\n" + text):
+        number = first_number + text.count("\n", 0, match.start())
+        raise InputError(f"line {number}: the label {quote(match[1])} suggests a summary; remove the row or rename it")
 
 
 def _line(stream: io.TextIOWrapper) -> str:

@@ -104,6 +104,7 @@ def test_encodings_and_line_endings(read, encoding, ending):
         ('0.5,2,3\n"1,234.5",2,3\n', "line 2.*separators of thousands"),
         ('id,x,y,z\n"a\nb",1,2,3\n', "quotation mark"),
         ("id,x,y,z\na,1,2,3\n#b,1,2,3\n", "label or start a comment"),
+        ("id,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3: the label 'Total'"),
         (b"PK\x03\x04....", "spreadsheet"),
         (bytes(range(256)), "not text"),
     ],
