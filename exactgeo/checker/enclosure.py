@@ -37,10 +37,6 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
     record(evidence, "the evidence", ("cells", "tables" if is_slefe else "bases"))
     source = items(claim["inputs"], "inputs", 1)[0]
     shape = piecewise.read(source)
-    trigonometric = source["type"] == "parametric" and any(
-        f in x for x in source["coordinates"] for f in ("sin", "cos")
-    )
-    require(not trigonometric, "the shape is not rational in its parameters")
     tables = _by_degree(list(map(_slefe, items(evidence["tables"], "tables")))) if is_slefe else {}
     bernstein = {n: partial(_bernstein, n) for n in tables}
     blenders = bernstein if is_slefe else _by_degree(list(map(_partition, items(evidence["bases"], "bases"))))

@@ -9,6 +9,7 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
+from .expressions import TRIGONOMETRIC, parse
 from .fields import Rejected, integer, items, number, record, require, vector
 from .polynomials import degree
 from .shapes import components, grid
@@ -25,7 +26,7 @@ _FIELDS = {
 
 
 class Piecewise(NamedTuple):
-    """`breaks` and `degrees` have one item a parameter. `at` takes parameters that are not breaks; the weight is last."""
+    """`breaks` and `degrees` have one item a parameter. Off the breaks, `at` gives a point with its weight last."""
 
     breaks: list[Row]
     degrees: list[int]
@@ -85,9 +86,15 @@ def blend(terms: Sequence[tuple[Fraction | int, Row]]) -> Row:
 def _parametric(shape: dict[str, Any]) -> Piecewise:
     polynomials, count = components(shape)
     require("domain" in shape, "the shape is unbounded")
+    require(not any(_has_angle(parse(text)) for text in shape["coordinates"]), "the shape is not rational")
     breaks = [vector(pair, "a domain", 2) for pair in ([shape["domain"]] if count == 1 else shape["domain"])]
 
     def at(parameters: Sequence[Fraction]) -> Row:
         return [sum((c * prod(map(pow, parameters, e)) for e, c in p.items()), Fraction(0)) for p in polynomials]
 
     return Piecewise(breaks, [max(degree(p, axis) for p in polynomials) for axis in range(count)], at)
+
+
+def _has_angle(tree: Any) -> bool:
+    """`components` would put a half-angle in the parameter's place, which has another domain."""
+    return isinstance(tree, tuple) and (tree[0] in TRIGONOMETRIC or any(map(_has_angle, tree[1:])))

@@ -63,7 +63,7 @@ class Basis:
 
     @cached_property
     def inverse(self) -> Matrix:
-        """The inverse of `matrix`. A row of coefficients, highest power first, times this is a row of control values."""
+        """The inverse of `matrix`. A row of coefficients, highest power first, times this gives control values."""
         return fractions(self._exact_inverse())
 
     @cached_property

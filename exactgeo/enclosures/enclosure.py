@@ -34,7 +34,7 @@ class _Cover(NamedTuple):
 
 
 class Enclosure(Answers[Polytope]):
-    """Polytopes in the order of the parameters. Polytope i is the hull of `points[i]`, and holds `domains[i]`'s image."""
+    """A list of polytopes. Polytope i is the hull of `points[i]`, and holds the shape over `domains[i]`."""
 
     __slots__ = ("_basis", "_breakpoints", "_covers", "_shape")
 
@@ -110,10 +110,7 @@ def enclose(shape: Any, *, basis: str = "minvo", pieces: int = 1, breakpoints: i
     limits.require("BASIS_DEGREE", max(max(cell.degrees) for cell in cells), "the degree of a shape to enclose")
     planned = sum(pieces ** len(cell.box) * _polytopes_a_cell(cell, basis, breakpoints) for cell in cells)
     limits.require("ENCLOSURE_PIECES", planned, "the number of polytopes")
-    if basis == "slefe":
-        cover = partial(_by_slefe, breakpoints)
-    else:
-        cover = partial(_by_control_points, basis)
+    cover = partial(_by_slefe, breakpoints) if basis == "slefe" else partial(_by_control_points, basis)
     covers, total = [], 0
     for each in _refined([part for cell in cells for part in cell.divide(pieces)], cover):
         covers.append(each)

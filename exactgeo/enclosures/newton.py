@@ -76,7 +76,7 @@ class Position:
     def step(self, gradient: Doubles, rtol: float) -> Doubles:
         """Return Newton's step by preconditioned conjugate gradients, which stop where the objective is not concave."""
         step, residual = np.zeros_like(gradient), gradient
-        direction = residual / self._curvature
+        direction: Doubles = residual / self._curvature
         first = size = np.vdot(residual, direction)
         for _ in range(_MOST_STEPS):
             if size <= rtol**2 * first:

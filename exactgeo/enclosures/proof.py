@@ -22,7 +22,7 @@ GLOBAL, LOCAL, FEASIBLE = "proved global", "proved local", "feasible"
 # A basis further than this from the maximum's determinant is only called feasible.
 GAP_DIGITS = 12
 
-# From the next degree on, the inequality of step 3 is false.
+# Beyond it, a numerical search finds polynomials that break the inequality of step 3.
 _LAST_DEGREE_TO_TRY_GLOBALLY = 30
 _CONCAVITY = Fraction(1, 2**10)
 
@@ -101,6 +101,8 @@ def _concavity(frame: Frame, k: int) -> list[Balls]:
 
 def bounds_every_rival(frame: Frame) -> bool:
     """Step 3: if the frame holds a stationary point, then ‖D(p)‖ <= μ(p) there for every p >= 0."""
+    if not all(slope.contains(0) for k in range(frame.degree + 1) for slope in frame.gradient(k)):
+        return False
     for parity in (0, 1):
         gram, quadruples = _quartic(frame, parity)
         if not is_positive_definite(gram) and not is_positive_definite(_rebalanced(gram, quadruples)):
