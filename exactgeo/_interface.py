@@ -16,9 +16,13 @@ from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
 from exactgeo.results import check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.spline import Spline
 
 __all__ = [
+    "NURBS",
     "Algebraic",
     "Bezier",
     "BezierPatch",
@@ -30,11 +34,13 @@ __all__ = [
     "LimitError",
     "MinkowskiProgram",
     "Model",
+    "NURBSSurface",
     "Parametric",
     "PointsFile",
     "Polynomial",
     "Polytope",
     "Sign",
+    "Spline",
     "UndecidedError",
     "check",
     "from_json",

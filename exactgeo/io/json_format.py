@@ -19,7 +19,10 @@ from exactgeo.io.reading import NumberReader, as_double, number_reader
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.spline import Spline
 
 FORMAT = "exactgeo.shapes"
 
@@ -40,6 +43,9 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "point": (_point, {"coordinates": _NUMBERS}),
     "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
+    "nurbs": (NURBS, {"degree": _PLAIN, "knots": _NUMBERS, "points": _NUMBERS, "weights?": _NUMBERS}),
+    "surface": (NURBSSurface, {"degrees": _PLAIN, "knots": _NUMBERS, "points": _NUMBERS, "weights?": _NUMBERS}),
+    "spline": (Spline, {"degree": _PLAIN, "knots": _NUMBERS, "coefficients": _NUMBERS}),
     "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
     "parametric": (Parametric, {"coordinates": _EXPRESSIONS, "parameters?": _PLAIN, "domain?": _EXPRESSIONS}),
     "polynomial": (Polynomial, {"expression": _EXPRESSIONS, "variables?": _PLAIN}),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 from exactgeo.algebra.numbers import count
 from exactgeo.errors import InputError
@@ -36,7 +36,7 @@ class Shape(ABC):
     def to_json(self) -> Json:
         """Return the shape as a dict, with numbers as text."""
 
-    def pieces(self) -> tuple[Self, ...]:
+    def pieces(self) -> tuple[Shape, ...]:
         """Return the parts that are each given by one formula."""
         return (self,)
 
@@ -59,6 +59,10 @@ class Shape(ABC):
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
         return ()
+
+    def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
+        """Return the pieces that hold checked parameters, in order, each with its own parameters there."""
+        return [(self, list(parameters))]
 
     def _require_numbers(self) -> None:
         if self.symbols:

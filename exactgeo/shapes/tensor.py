@@ -8,19 +8,12 @@ from typing import Any, ClassVar, Self
 
 from exactgeo.algebra import rings
 from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.expressions import in_order
-from exactgeo.algebra.numbers import (
-    over_common_denominator,
-    positive,
-    ratio,
-    sequence,
-    to_literal,
-    to_text,
-)
-from exactgeo.algebra.polynomial import Polynomial, Scalar, scalar
+from exactgeo.algebra.numbers import over_common_denominator, positive, ratio
+from exactgeo.algebra.polynomial import Polynomial, scalar
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.bernstein import Net, require_degrees, scaled_basis
+from exactgeo.shapes.control_points import Points, encode, match, nest, read_points, show, substitute, symbols_in
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
 
@@ -36,49 +29,15 @@ class TensorBezier(Shape):
         self._degrees, self._points = self._read_points(points, "points")
         self._weights: tuple[Fraction, ...] | None = None
         if weights is not None:
-            self._weights = tuple(positive(*item) for item in self._match(weights, self._degrees, "weights"))
-        names = {n for p in self._points for c in p if isinstance(c, Polynomial) for n in c.variables}
-        self._symbols = in_order(names)
+            self._weights = tuple(positive(*item) for item in match(weights, self._degrees, "weights"))
+        self._symbols = symbols_in(self._points)
         self._integral: list[Net] | None = None
 
     @classmethod
-    def _flatten(cls, nested: Any, name: str) -> tuple[tuple[int, ...], list[tuple[Any, str]]]:
-        """Return the degrees of a grid, and its items, each with its place for messages."""
-        degrees, items = [], [(nested, name)]
-        for _ in cls._PARAMETERS:
-            rows = [(sequence(row, place), place) for row, place in items]
-            first, first_place = rows[0]
-            for row, place in rows:
-                if not row:
-                    raise InputError(f"{place} is empty")
-                if len(row) != len(first):
-                    raise InputError(f"{place} has {len(row)} items, but {first_place} has {len(first)}")
-            degrees.append(len(first) - 1)
-            require_degrees(degrees)
-            items = [(item, f"{place}[{i}]") for row, place in rows for i, item in enumerate(row)]
-        return tuple(degrees), items
-
-    @classmethod
-    def _match(cls, nested: Any, degrees: tuple[int, ...], name: str) -> list[tuple[Any, str]]:
-        own, items = cls._flatten(nested, name)
-        if own != degrees:
-            got, expected = (" by ".join(str(d + 1) for d in each) for each in (own, degrees))
-            raise InputError(f"{name} has {got} items, but {expected} are needed, one a point")
-        return items
-
-    @classmethod
-    def _read_points(cls, nested: Any, name: str) -> tuple[tuple[int, ...], tuple[tuple[Scalar, ...], ...]]:
-        degrees, items = cls._flatten(nested, name)
-        points: list[tuple[Scalar, ...]] = []
-        for item, place in items:
-            coordinates = sequence(item, place)
-            if not coordinates:
-                raise InputError(f"{place} has no coordinates")
-            if points and len(coordinates) != len(points[0]):
-                raise InputError(f"{place} has {len(coordinates)} coordinates, but {items[0][1]} has {len(points[0])}")
-            with blame(place):
-                points.append(tuple(map(scalar, coordinates)))
-        return degrees, tuple(points)
+    def _read_points(cls, nested: Any, name: str) -> tuple[tuple[int, ...], Points]:
+        degrees, points = read_points(nested, name, len(cls._PARAMETERS))
+        require_degrees(degrees)
+        return degrees, points
 
     @classmethod
     def _from_nets(cls, coordinates: Sequence[Net], weights: Net | None) -> Self:
@@ -86,9 +45,9 @@ class TensorBezier(Shape):
         degrees = coordinates[0].degrees
         points: list[Any] = list(zip(*(net.values for net in coordinates)))
         if weights is None:
-            return cls(_nest(points, degrees))
+            return cls(nest(points, degrees))
         points = [[value / weight for value in point] for point, weight in zip(points, weights.values)]
-        return cls(_nest(points, degrees), _nest(weights.values, degrees))
+        return cls(nest(points, degrees), nest(weights.values, degrees))
 
     @classmethod
     def from_power(cls, coefficients: Any, denominator: Any = None) -> Self:
@@ -97,7 +56,7 @@ class TensorBezier(Shape):
         nets = [Net(degrees, list(values)).from_power() for values in zip(*vectors)]
         if denominator is None:
             return cls._from_nets(nets, None)
-        values = [scalar(value) for value, _ in cls._match(denominator, degrees, "denominator")]
+        values = [scalar(value) for value, _ in match(denominator, degrees, "denominator")]
         weights = Net(degrees, values).from_power()
         for weight in weights.values:
             positive(weight, "each Bernstein coefficient of the denominator")
@@ -107,15 +66,15 @@ class TensorBezier(Shape):
         """Return the numerator's vector coefficients and the denominator's (or `None`), constant first."""
         coordinates, weights = self._nets()
         vectors = [tuple(map(scalar, v)) for v in zip(*(net.to_power().values for net in coordinates))]
-        return _nest(vectors, self._degrees), weights and _nest(weights.to_power().values, self._degrees)
+        return nest(vectors, self._degrees), weights and nest(weights.to_power().values, self._degrees)
 
     @property
     def points(self) -> tuple[Any, ...]:
-        return _nest(self._points, self._degrees)
+        return nest(self._points, self._degrees)
 
     @property
     def weights(self) -> tuple[Any, ...] | None:
-        return self._weights and _nest(self._weights, self._degrees)
+        return self._weights and nest(self._weights, self._degrees)
 
     @property
     def dimension(self) -> int:
@@ -157,29 +116,13 @@ class TensorBezier(Shape):
     def subs(self, /, **values: object) -> Self:
         """Replace symbols by numbers or polynomials."""
         self._require_symbols(values)
-
-        def replace(value: Scalar) -> Scalar:
-            if isinstance(value, Fraction):
-                return value
-            return value.subs(**{name: values[name] for name in value.variables if name in values})
-
-        return type(self)(_nest([list(map(replace, p)) for p in self._points], self._degrees), self.weights)
+        return type(self)(nest(substitute(self._points, values), self._degrees), self.weights)
 
     def to_json(self) -> Json:
-        def encode(value: Any) -> Any:
-            if isinstance(value, tuple):
-                return [encode(item) for item in value]
-            return to_text(value) if isinstance(value, Fraction) else value.to_json()
-
         weights = {"weights": encode(self.weights)} if self._weights else {}
         return {"type": self._TYPE, "points": encode(self.points), **weights}
 
     def __repr__(self) -> str:
-        def show(value: Any) -> str:
-            if isinstance(value, tuple):
-                return f"[{', '.join(map(show, value))}]"
-            return to_literal(value) if isinstance(value, Fraction) else repr(value)
-
         weights = f", weights={show(self.weights)}" if self._weights else ""
         return f"{type(self).__name__}({show(self.points)}{weights})"
 
@@ -250,9 +193,3 @@ def _quotient_rule(top: Net, weights: Net, power: int, axis: int) -> Net:
     """Return the numerator, over W**(power + 1), of the derivative of top / W**power."""
     first, second = top.derivative(axis).times(weights), top.times(weights.derivative(axis))
     return Net(first.degrees, [a - power * b for a, b in zip(first.values, second.values)])
-
-
-def _nest(flat: Sequence[Any], degrees: Sequence[int]) -> tuple[Any, ...]:
-    for degree in reversed(degrees[1:]):
-        flat = [tuple(flat[i : i + degree + 1]) for i in range(0, len(flat), degree + 1)]
-    return tuple(flat)

@@ -1,0 +1,89 @@
+"""Reading and writing grids of control points, which are held flat with the last index running fastest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from exactgeo import limits
+from exactgeo.algebra.expressions import in_order
+from exactgeo.algebra.numbers import sequence, to_literal, to_text
+from exactgeo.algebra.polynomial import Polynomial, Scalar, scalar
+from exactgeo.errors import InputError, blame
+
+Points = tuple[tuple[Scalar, ...], ...]
+
+
+def flatten(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], list[tuple[Any, str]]]:
+    """Return the last index on each axis of a grid, and its items, each with its place for messages."""
+    lasts, items = [], [(nested, name)]
+    for _ in range(axes):
+        rows = [(sequence(row, place), place) for row, place in items]
+        first, first_place = rows[0]
+        for row, place in rows:
+            if not row:
+                raise InputError(f"{place} is empty")
+            if len(row) != len(first):
+                raise InputError(f"{place} has {len(row)} items, but {first_place} has {len(first)}")
+        lasts.append(len(first) - 1)
+        limits.require("CONTROL_POINTS", math.prod(last + 1 for last in lasts), "the number of control points")
+        items = [(item, f"{place}[{i}]") for row, place in rows for i, item in enumerate(row)]
+    return tuple(lasts), items
+
+
+def match(nested: Any, lasts: tuple[int, ...], name: str) -> list[tuple[Any, str]]:
+    """Flatten a grid that must have one item for each point."""
+    own, items = flatten(nested, name, len(lasts))
+    if own != lasts:
+        got, expected = (" by ".join(str(last + 1) for last in each) for each in (own, lasts))
+        raise InputError(f"{name} has {got} items, but {expected} are needed, one a point")
+    return items
+
+
+def read_points(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], Points]:
+    lasts, items = flatten(nested, name, axes)
+    points: list[tuple[Scalar, ...]] = []
+    for item, place in items:
+        coordinates = sequence(item, place)
+        if not coordinates:
+            raise InputError(f"{place} has no coordinates")
+        if points and len(coordinates) != len(points[0]):
+            raise InputError(f"{place} has {len(coordinates)} coordinates, but {items[0][1]} has {len(points[0])}")
+        with blame(place):
+            points.append(tuple(map(scalar, coordinates)))
+    return lasts, tuple(points)
+
+
+def nest(flat: Sequence[Any], lasts: Sequence[int]) -> tuple[Any, ...]:
+    for last in reversed(lasts[1:]):
+        flat = [tuple(flat[i : i + last + 1]) for i in range(0, len(flat), last + 1)]
+    return tuple(flat)
+
+
+def symbols_in(points: Iterable[Sequence[Scalar]]) -> tuple[str, ...]:
+    return in_order({n for p in points for c in p if isinstance(c, Polynomial) for n in c.variables})
+
+
+def substitute(points: Points, values: Mapping[str, object]) -> Points:
+    def replace(value: Scalar) -> Scalar:
+        if isinstance(value, Fraction):
+            return value
+        return scalar(value.subs(**{name: values[name] for name in value.variables if name in values}))
+
+    return tuple(tuple(map(replace, point)) for point in points)
+
+
+def encode(value: Any) -> Any:
+    """Return nested tuples of scalars as JSON."""
+    if isinstance(value, tuple):
+        return [encode(item) for item in value]
+    return to_text(value) if isinstance(value, Fraction) else value.to_json()
+
+
+def show(value: Any) -> str:
+    """Return nested tuples of scalars as Python source."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(show, value))}]"
+    return to_literal(value) if isinstance(value, Fraction) else repr(value)
