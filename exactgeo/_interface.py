@@ -7,6 +7,8 @@ from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.implicit.location import locate
+from exactgeo.implicit.rays import first_hit
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model, read, write
 from exactgeo.io.points import PointsFile
@@ -37,9 +39,11 @@ __all__ = [
     "Sign",
     "UndecidedError",
     "check",
+    "first_hit",
     "from_json",
     "implicitize",
     "linear_program",
+    "locate",
     "minkowski_decompose",
     "minkowski_splits",
     "plot",

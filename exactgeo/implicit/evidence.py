@@ -1,4 +1,4 @@
-"""Evidence that a polynomial is irreducible, in a form that needs only integers to check."""
+"""Facts about polynomials and their roots, in forms that need only fractions to check."""
 
 from __future__ import annotations
 
@@ -8,6 +8,9 @@ from random import Random
 from flint import fmpz, fmpz_mpoly, nmod_poly
 
 from exactgeo.algebra import rings
+from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.algebra.isolation import isolate
+from exactgeo.algebra.numbers import from_fmpq, rational, to_text
 from exactgeo.results import Json
 
 
@@ -34,3 +37,11 @@ def irreducibility(polynomial: fmpz_mpoly) -> Json:
                     "prime": str(prime),
                 }
     raise AssertionError
+
+
+def root_in_interval(number: Algebraic) -> Json | str:
+    """Write a rational as text, and any other number as the only root of a polynomial between two rationals."""
+    if number.is_rational:
+        return to_text(rational(number))
+    lower, upper = (to_text(from_fmpq(end)) for end in isolate(number._minimal)[number._index])
+    return {"polynomial": str(number.polynomial), "lower": lower, "upper": upper}

@@ -19,9 +19,10 @@ from exactgeo.errors import InputError, quote
 from exactgeo.implicit import evidence, frames, proof
 from exactgeo.implicit.equation import implicit_polynomial
 from exactgeo.implicit.orientation import orientation
+from exactgeo.implicit.rays import Hits, read_ray
 from exactgeo.kernels import horner
 from exactgeo.results import Json, envelope
-from exactgeo.shapes.shape import Shape
+from exactgeo.shapes.shape import Shape, require_shape
 
 AXES = ("x", "y", "z", "w")
 METHODS = ("auto", "resultant", "interpolation")
@@ -56,7 +57,7 @@ class Hypersurface:
             raise InputError(f"the polynomial's variables must be among x, y, z, w, not {', '.join(foreign)}")
         if dimension is None:
             least = max([2, *(AXES.index(name) + 1 for name in given.variables)])
-            dimension = least if shape is None else _require_shape(shape).dimension
+            dimension = least if shape is None else require_shape(shape).dimension
         if count(dimension, "dimension", 2) > len(AXES):
             raise InputError(f"dimension must be 2, 3 or 4, not {quote(dimension)}")
         names = AXES[:dimension]
@@ -67,7 +68,7 @@ class Hypersurface:
         if [times for _, times in factors] != [1]:
             raise InputError(f"the polynomial is {'reducible; give one factor' if factors else 'constant'}")
         if shape is not None:
-            components = _require_shape(shape)._rational_map().components
+            components = require_shape(shape)._rational_map().components
             if (
                 shape.dimension != dimension
                 or len(proof.independent_parameters(components, Random(0))) != dimension - 1
@@ -124,6 +125,14 @@ class Hypersurface:
             raise InputError("orientation needs a shape's normal, and this hypersurface has no shape")
         exact = self._shape._check_parameters(parameters)
         return orientation(self._homogeneous(), self._shape._rational_map(), exact)
+
+    def ray(self, origin: Any, direction: Any) -> Hits:
+        """Return each `(t, multiplicity)`, ascending, with t >= 0 and origin + t * direction on the hypersurface.
+
+        >>> Hypersurface("x^2 + y^2 - 2").ray((0, 0), (1, 0))
+        [(Algebraic('x**2 - 2', 1), 1)]
+        """
+        return Hits(self, *read_ray(origin, direction, self.dimension))
 
     def certificate(self, points: Any = None) -> Json:
         """Return a proof, for `check`, that this is the shape's equation and, if given, of the points' sides."""
@@ -211,13 +220,7 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {quote(method)}")
     if isinstance(shape, Hypersurface):
         return shape
-    return _proved(implicit_polynomial(_require_shape(shape)._rational_map().components, method), shape)
-
-
-def _require_shape(shape: object) -> Shape:
-    if not isinstance(shape, Shape):
-        raise InputError(f"shape must be a curve or a surface, not {quote(shape)}")
-    return shape
+    return _proved(implicit_polynomial(require_shape(shape)._rational_map().components, method), shape)
 
 
 def _proved(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:

@@ -229,6 +229,12 @@ class Parametric(Shape):
         tol = Fraction(1, 2**64)
         return [(balls.enclose(a, tol).upper, balls.enclose(b, tol).lower) for a, b in self._bounded_domain()]
 
+    def _spans(self) -> Sequence[tuple[Shape, Sequence[tuple[Fraction, Fraction]]]]:
+        ends = [end for pair in self._bounded_domain() for end in pair]
+        if self._quotients is None or not all(isinstance(end, Fraction) for end in ends):
+            raise InputError("this query needs a rational shape, on a domain with rational ends")
+        return super()._spans()
+
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         points = []
         with suppress(ExactGeoError):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 from exactgeo.algebra.numbers import count
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.rational_map import RationalMap
 
@@ -56,6 +56,10 @@ class Shape(ABC):
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
         """Return each parameter's range, with any irrational end moved slightly inward."""
 
+    def _spans(self) -> Sequence[tuple[Shape, Sequence[tuple[Fraction, Fraction]]]]:
+        """Return each piece with its range in each of this shape's parameters, onto which its own domain maps."""
+        return [(self, self._inner_box())]
+
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
         return ()
@@ -78,6 +82,12 @@ class Shape(ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments()
+
+
+def require_shape(shape: object) -> Shape:
+    if not isinstance(shape, Shape):
+        raise InputError(f"shape must be a curve or a surface, not {quote(shape)}")
+    return shape
 
 
 def require_parameter_count(given: int, expected: int, what: str = "parameter") -> None:
