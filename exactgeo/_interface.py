@@ -16,7 +16,7 @@ from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_spli
 from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
-from exactgeo.results import check
+from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -44,6 +44,7 @@ __all__ = [
     "Sign",
     "Spline",
     "UndecidedError",
+    "Verdict",
     "check",
     "first_hit",
     "from_json",
