@@ -82,7 +82,7 @@ class Spline(UnivariateSpline):
         areas = [c * ((b - a) / (degree + 1)) for c, a, b in zip(self.coefficients, knots, knots[degree + 1 :])]
         sums = tuple((scalar(total),) for total in accumulate(areas, initial=Fraction(0)))
         result = self._of(self._grid._replace(bases=(Basis(degree + 1, (knots[0], *knots, knots[-1])),), points=sums))
-        return result - result._grid.at(self.domain[:1])[0]
+        return result._with_scalar(result(self.domain[0]), sub)
 
     def integral(self, lower: Any = None, upper: Any = None) -> Any:
         """Return the integral between two parameters; by default over the whole domain."""
