@@ -14,6 +14,8 @@ from exactgeo.enclosures.minvo import MinvoBasis, minvo_basis
 from exactgeo.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.implicit.location import locate
+from exactgeo.implicit.rays import first_hit
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model, read, write
 from exactgeo.io.points import PointsFile
@@ -21,11 +23,15 @@ from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_spli
 from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
-from exactgeo.results import check
+from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.spline import Spline
 
 __all__ = [
+    "NURBS",
     "Algebraic",
     "Basis",
     "Bezier",
@@ -40,21 +46,26 @@ __all__ = [
     "MinkowskiProgram",
     "MinvoBasis",
     "Model",
+    "NURBSSurface",
     "Parametric",
     "PointsFile",
     "Polynomial",
     "Polytope",
     "Sign",
+    "Spline",
     "UndecidedError",
+    "Verdict",
     "check",
     "conversion_matrix",
     "convert_points",
     "enclose",
+    "first_hit",
     "from_json",
     "hull_volume",
     "implicitize",
     "largest_curve",
     "linear_program",
+    "locate",
     "minkowski_decompose",
     "minkowski_splits",
     "minvo_basis",

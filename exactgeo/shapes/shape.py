@@ -5,10 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 from exactgeo.algebra.numbers import count
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.rational_map import RationalMap
 
@@ -36,7 +36,7 @@ class Shape(ABC):
     def to_json(self) -> Json:
         """Return the shape as a dict, with numbers as text."""
 
-    def pieces(self) -> tuple[Self, ...]:
+    def pieces(self) -> tuple[Shape, ...]:
         """Return the parts that are each given by one formula."""
         return (self,)
 
@@ -56,9 +56,17 @@ class Shape(ABC):
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
         """Return each parameter's range, with any irrational end moved slightly inward."""
 
+    def _spans(self) -> Sequence[tuple[Shape, Sequence[tuple[Fraction, Fraction]]]]:
+        """Return each piece with its range in each of this shape's parameters, onto which its own domain maps."""
+        return [(self, self._inner_box())]
+
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
         return ()
+
+    def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
+        """Return the pieces that hold checked parameters, in order, each with its own parameters there."""
+        return [(self, list(parameters))]
 
     def _require_numbers(self) -> None:
         if self.symbols:
@@ -78,6 +86,12 @@ class Shape(ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments()
+
+
+def require_shape(shape: object) -> Shape:
+    if not isinstance(shape, Shape):
+        raise InputError(f"shape must be a curve or a surface, not {quote(shape)}")
+    return shape
 
 
 def require_parameter_count(given: int, expected: int, what: str = "parameter") -> None:
