@@ -10,6 +10,7 @@ from exactgeo.enclosures.classical import span_basis
 from exactgeo.enclosures.closed_forms import minvo_closed_form
 from exactgeo.enclosures.conversion import conversion_matrix, convert_points, polynomial_basis
 from exactgeo.enclosures.enclosure import Enclosure, enclose
+from exactgeo.enclosures.measures import Measures
 from exactgeo.enclosures.minvo import MinvoBasis, minvo_basis
 from exactgeo.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
@@ -43,6 +44,7 @@ __all__ = [
     "InputError",
     "Interval",
     "LimitError",
+    "Measures",
     "MinkowskiProgram",
     "MinvoBasis",
     "Model",

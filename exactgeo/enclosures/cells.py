@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 from exactgeo.algebra.polynomial import from_terms
 from exactgeo.errors import InputError, quote
 from exactgeo.shapes.bernstein import Net, Row
+from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.spline import Spline
 from exactgeo.shapes.tensor import TensorBezier
+from exactgeo.shapes.tensor_spline import TensorSpline
 
 Box = tuple[tuple[Fraction, Fraction], ...]
 
@@ -80,10 +83,13 @@ def spans(shape: Any) -> list[Cell]:
     """Return one cell for each formula of the shape."""
     if isinstance(shape, Parametric):
         return [_of_formulas(shape)]
-    if not isinstance(shape, TensorBezier):
+    if isinstance(shape, Spline):
+        shape = NURBS(shape.degree, shape.knots, [[c] for c in shape.coefficients])
+    if not isinstance(shape, TensorBezier | TensorSpline):
         raise InputError(f"expected a polynomial or rational curve or surface, got {quote(shape)}")
     shape._require_numbers()
-    return [Cell(tuple(shape._inner_box()), *shape._nets())]
+    pieces = shape._spans() if isinstance(shape, TensorSpline) else [(shape, shape._inner_box())]
+    return [Cell(tuple(box), *piece._nets()) for piece, box in pieces]
 
 
 def _of_formulas(shape: Parametric) -> Cell:

@@ -56,15 +56,16 @@ def polished(roots: Roots, bits: int) -> list[list[Fraction]]:
             position = newton.Position(landscape, landscape.padded(roots))
         if not position.is_feasible:
             break
-        # The gradient is magnified, or it would underflow.
-        zoom = 1 << max(length.denominator.bit_length() - length.numerator.bit_length(), 0)
         with ctx.workprec(bits + 2 * GUARD_BITS):
             frame = Frame(roots)
-            half = [[float(slope * arb(zoom)) for slope in frame.gradient(k)] for k in range(degree // 2 + 1)]
+            slopes = [frame.gradient(k) for k in range(degree // 2 + 1)]
+            unit = max((slope.abs_upper() for row in slopes for slope in row), default=arb(1))
+            half = [[float(slope / unit) for slope in row] for row in slopes]  # Or they could underflow.
+        scale = from_fmpq(unit.fmpq())
         steps = landscape.ragged(position.step(landscape.padded(mirrored(degree, half)), 1e-11))[: len(half)]
-        moved = ([root + Fraction(step) / zoom for root, step in zip(*rows)] for rows in zip(roots, steps))
+        moved = ([root + Fraction(step) * scale for root, step in zip(*rows)] for rows in zip(roots, steps))
         roots = mirrored(degree, rounded(moved, bits + GUARD_BITS))
-        length = Fraction(max((abs(step) for row in steps for step in row), default=0)) / zoom
+        length = Fraction(max((abs(step) for row in steps for step in row), default=0)) * scale
         if length * (1 << bits) < 1:
             return roots
     raise ArithmeticError(f"the roots of degree {degree} are not near a maximum")

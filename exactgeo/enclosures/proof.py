@@ -39,7 +39,7 @@ def prove(roots: Roots, bits: int) -> Proof:
     degree, accuracy = len(roots) - 1, bits + 96
     try:
         centre, radius = polished(roots, accuracy), Fraction(1, 2 ** (accuracy - 16))
-        with ctx.workprec(accuracy + 128):
+        with ctx.workprec(2 * accuracy):
             at_centre, around = Frame(centre), Frame(centre, radius)
             is_near = all(abs(a - b) + radius <= Fraction(1, 2**bits) for r in zip(roots, centre) for a, b in zip(*r))
             if not (is_near and holds_local_maximum(centre, at_centre, around, radius)):
@@ -47,7 +47,7 @@ def prove(roots: Roots, bits: int) -> Proof:
             # By concavity the maximum is at most |gradient| * radius above the centre, in the logarithm.
             ratio = at_centre.volume() * ball(_CONCAVITY * radius**2).exp() / Frame(roots).volume()
             digits = 0
-            while digits < bits and ratio - 1 < arb(10) ** -(digits + 1):
+            while digits < bits + GAP_DIGITS and ratio - 1 < arb(10) ** -(digits + 1):
                 digits += 1
             if digits < GAP_DIGITS:
                 return Proof(FEASIBLE)

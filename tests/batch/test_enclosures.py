@@ -13,6 +13,7 @@ import exactgeo as eg
 from exactgeo.kernels import products
 from tests.support import ROOT
 
+shapes = st.tuples(st.integers(0, 3), st.integers(1, 7), st.integers(1, 4))
 bases = st.sampled_from(["minvo", "bernstein", "bspline"])
 
 
@@ -26,7 +27,9 @@ def assert_covered(curves, basis="minvo"):
 
 
 @given(
-    arrays(float, st.tuples(st.integers(0, 3), st.integers(1, 7), st.integers(1, 4)), elements=st.floats(-1e300, 1e300)),
+    arrays(
+        float, st.tuples(st.integers(0, 3), st.integers(1, 7), st.integers(1, 4)), elements=st.floats(-1e300, 1e300)
+    ),
     bases,
 )
 def test_any_doubles(curves, basis):

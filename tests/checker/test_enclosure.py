@@ -1,4 +1,3 @@
-import copy
 from fractions import Fraction
 
 import pytest
@@ -85,7 +84,7 @@ def test_a_net_whose_weights_are_negative():
 
 
 def test_a_table_that_is_slightly_unsound():
-    certificate = copy.deepcopy(eg.enclose(PARABOLA, basis="slefe").certificate())
+    certificate = eg.enclose(PARABOLA, basis="slefe").certificate()
     row = certificate["evidence"]["tables"][0]["lower"][0]
     row[1] = str(Fraction(row[1]) + Fraction(1, 10**11))
     with pytest.raises(eg.CertificateError, match="not under its tangent"):

@@ -43,7 +43,7 @@ def test_minvo_as_doubles(run):
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler is installed")
 def test_minvo_as_c(run, tmp_path):
-    program = "#include <stdio.h>\nint main(void) { return !fwrite(minvo_4_inverse, sizeof minvo_4_inverse, 1, stdout); }"
+    program = "#include <stdio.h>\nint main(void) { return !fwrite(minvo_4_inverse, 8, 25, stdout); }"
     (tmp_path / "main.c").write_text(run("minvo", 4, "--inverse", "--format", "c")[1] + program)
     subprocess.run(["cc", "main.c", "-o", "main"], cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "main"]) == eg.minvo_basis(4).float_inverse().tobytes()

@@ -91,7 +91,7 @@ def test_weights_that_turn_negative(basis):
 
 
 def test_a_patch_is_halved_only_where_its_weights_change():
-    patch = eg.BezierPatch([[(i, j, i * j) for j in range(3)] for i in range(3)], [[1] * 3, [10**4] * 3, [1] * 3])
+    patch = eg.BezierPatch([[(i, j, i * j) for j in range(3)] for i in range(3)], [[1] * 3, [1] * 3, [10**4] * 3])
     enclosure = eg.enclose(patch)
     assert len(enclosure) > 1
     assert {v for _, v in enclosure.domains} == {eg.Interval(0, 1)}

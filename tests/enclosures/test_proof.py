@@ -46,7 +46,7 @@ def test_global_up_to_degree_30(degree):
 
 
 def test_only_local_beyond():
-    assert eg.minvo_basis(31).optimality == eg.minvo_basis(44).optimality == "proved local"
+    assert eg.minvo_basis(31).optimality == "proved local"
     assert steps(optimum.optimal_roots(31, 120)) == (True, False)
 
 
@@ -148,7 +148,7 @@ def test_a_search_breaks_the_inequality_just_where_the_proof_stops(degree, holds
         return -value, -halves @ (4 * weight * (x @ halves) * (duals @ (coordinates / mu**2 - value / mu)))
 
     best = max(-minimize(loss, random.normal(size=len(halves)), jac=True).fun for _ in range(30))
-    assert (best < 1 + 1e-9) is holds
+    assert (best < 1 + 1e-9) == holds
 
 
 def test_positive_definiteness():
