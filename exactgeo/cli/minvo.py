@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import re
+import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -57,11 +58,15 @@ def run(arguments: Namespace) -> int:
         return common.Exit.DONE
     gap = basis.gap and f"1e-{len(str(basis.gap.denominator)) - 1}"
     document: Json = {"degree": basis.degree, "interval": ends, "optimality": basis.optimality, "gap": gap, key: rows}
-    if arguments.format == "json":
-        print(json.dumps(document))
+    # At high degrees the fractions run to many megabytes, so they are never joined into one string.
+    if arguments.json or arguments.format == "json":
+        json.dump(document, sys.stdout)
+        print()
     else:
-        proved = basis.optimality + (f", within {gap} of the maximum's determinant" if gap else "")
-        common.show(arguments, document, f"# {title}: {proved}", f"# {what}", *map(" ".join, rows))
+        print(f"# {title}: {basis.optimality}" + (f", to a relative {gap} in the determinant" if gap else ""))
+        print(f"# {what}")
+        for row in rows:
+            print(*row)
     return common.Exit.DONE
 
 

@@ -78,7 +78,7 @@ class Basis:
 
     def float_matrix(self) -> NDArray[Any]:
         """Return `matrix` in correctly rounded doubles. Rounding breaks the signs and the sum, slightly."""
-        return to_doubles(self._balls, lambda: self._exact_inverse().inv())
+        return to_doubles(self._balls, lambda: to_matrix(self.matrix))
 
     def float_inverse(self) -> NDArray[Any]:
         """Return `inverse` in correctly rounded doubles."""
@@ -112,10 +112,7 @@ class Basis:
         return arb_mat([[scale * c for c in row] for scale, row in rows])
 
     def _exact_inverse(self) -> fmpq_mat:
-        return self._divided(self._unscaled.inv())
-
-    def _divided(self, matrix: fmpq_mat) -> fmpq_mat:
-        return fmpq_mat([[c / scale for c, scale in zip(row, self._scales)] for row in matrix.tolist()])
+        return self._from_power(identity(self.degree + 1))
 
     def _to_power(self, controls: fmpq_mat) -> fmpq_mat:
         """Turn each row of control values into a row of coefficients."""
@@ -123,7 +120,11 @@ class Basis:
         return fmpq_mat(rows) * self._unscaled
 
     def _from_power(self, coefficients: fmpq_mat) -> fmpq_mat:
-        return self._divided(self._unscaled.transpose().solve(coefficients.transpose()).transpose())
+        return fmpq_mat([[c / scale for c, scale in zip(row, self._scales)] for row in self._in_rows(coefficients)])
+
+    def _in_rows(self, coefficients: fmpq_mat) -> list[list[fmpq]]:
+        """Write each row of coefficients as a combination of `_rows`."""
+        return self._unscaled.transpose().solve(coefficients.transpose()).transpose().tolist()
 
     def __eq__(self, other: object) -> bool:
         return self._recipe == other._recipe if isinstance(other, Basis) else NotImplemented
@@ -156,6 +157,10 @@ def _follow(function: Callable[..., Basis], arguments: Any, options: Any) -> Bas
 
 def fractions(matrix: fmpq_mat) -> Matrix:
     return tuple(tuple(map(from_fmpq, row)) for row in matrix.tolist())
+
+
+def identity(size: int) -> fmpq_mat:
+    return fmpq_mat([[int(i == j) for j in range(size)] for i in range(size)])
 
 
 def to_matrix(rows: Iterable[Iterable[Fraction]]) -> fmpq_mat:

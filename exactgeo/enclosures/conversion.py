@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import point, sequence
-from exactgeo.enclosures.basis import Basis, Matrix, fractions, to_doubles, to_matrix
+from exactgeo.enclosures.basis import Basis, Matrix, fractions, identity, to_doubles, to_matrix
 from exactgeo.enclosures.classical import STANDARD, classical_rows, read_degree, read_interval
 from exactgeo.enclosures.minvo import minvo_basis
 from exactgeo.errors import InputError, quote
@@ -84,8 +83,7 @@ def converted(controls: fmpq_mat, source: Basis, target: Basis) -> fmpq_mat:
 
 
 def exact_conversion(source: Basis, target: Basis) -> fmpq_mat:
-    size = range(source.degree + 1)
-    return converted(to_matrix([Fraction(i == j) for j in size] for i in size), source, target).transpose()
+    return converted(identity(source.degree + 1), source, target).transpose()
 
 
 def float_conversion(source: Basis, target: Basis) -> NDArray[Any]:

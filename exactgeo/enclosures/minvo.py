@@ -91,6 +91,18 @@ class MinvoBasis(Basis):
         rest *= to_fmpq(2 / self.interval.width) ** (n * (n + 1) // 2) * (1 if n % 2 else self._scales[pairs])
         return from_fmpq(abs(_product(self._scales[:pairs]) ** 2 * rest))
 
+    def _in_rows(self, coefficients: fmpq_mat) -> list[list[fmpq]]:
+        """Solve for the even and the odd part apart. At high degrees that is many times quicker."""
+        polynomials = [fmpq_poly(row[::-1]) for row in coefficients.tolist()]
+        if self.interval != STANDARD:
+            inner = T * to_fmpq(self.interval.width / 2) + to_fmpq(self.interval.midpoint)
+            polynomials = [polynomial(inner) for polynomial in polynomials]
+        even, odd = (
+            _solve_rows(part, [[p[k] for p in polynomials] for k in range(parity, self.degree + 1, 2)])
+            for parity, part in enumerate(_parts(self._solution.rows))
+        )
+        return list(map(_unfolded, even, odd))
+
     def _double_roots(self) -> Sequence[Sequence[Fraction]]:
         return list(map(self._moved, self._solution.roots))
 
@@ -118,7 +130,8 @@ def _solve(degree: int, bits: int, model: bool) -> _Solution:
     even, odd = _parts(rows)
     scales = None
     if all(abs(root) < 1 for row in roots for root in row) and _is_regular(even) and _is_regular(odd):
-        scales = _scales(even, degree)
+        (sums,) = _solve_rows(even, [[fmpq(int(k == 0))] for k in range(len(even))])
+        scales = _unfolded(sums, [fmpq(0)] * len(odd))
     if scales is None or min(scale.p for scale in scales) <= 0:
         source, mend = ("the model", "use the optimum, or more bits") if model else ("the optimum", "use more bits")
         raise InputError(f"at degree {degree}, the roots of {source} with {bits} bits give no feasible basis; {mend}")
@@ -156,12 +169,17 @@ def _determinant(matrix: list[list[fmpz]]) -> fmpz:
     return math.prod(contents, start=reduced.det())
 
 
-def _scales(even: list[list[fmpz]], degree: int) -> list[fmpq]:
-    """Solve for a sum of one. Two mirror images share a scale, and add up to twice their even part."""
-    reduced, contents = _without_contents(even)
-    solution = fmpq_mat(reduced).solve(fmpq_mat([[int(k == 0)] for k in range(len(even))])).entries()
-    half = [value / (contents[0] * (1 if 2 * i == degree else 2)) for i, value in enumerate(solution)]
-    return half + half[: (degree + 1) // 2][::-1]
+def _solve_rows(matrix: list[list[fmpz]], right: Sequence[Sequence[fmpq]]) -> list[list[fmpq]]:
+    """Return one solution for each column of `right`."""
+    reduced, contents = _without_contents(matrix)
+    sides = fmpq_mat([[value / content for value in row] for row, content in zip(right, contents)])
+    return fmpq_mat(reduced).solve(sides).transpose().tolist()
+
+
+def _unfolded(sums: list[fmpq], differences: list[fmpq]) -> list[fmpq]:
+    """Return all the factors of the rows, from the sums and differences of those of mirror images."""
+    pairs = list(zip(sums, differences))
+    return [*((a + b) / 2 for a, b in pairs), *sums[len(pairs) :], *((a - b) / 2 for a, b in pairs[::-1])]
 
 
 def _product(values: Sequence[fmpq]) -> fmpq:

@@ -26,12 +26,7 @@ def assert_covered(curves, basis="minvo"):
     return radii
 
 
-@given(
-    arrays(
-        float, st.tuples(st.integers(0, 3), st.integers(1, 7), st.integers(1, 4)), elements=st.floats(-1e300, 1e300)
-    ),
-    bases,
-)
+@given(arrays(float, shapes, elements=st.floats(-1e300, 1e300)), bases)
 def test_any_doubles(curves, basis):
     assert_covered(curves, basis)
 

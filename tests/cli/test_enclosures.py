@@ -20,7 +20,7 @@ def exact(rows):
 def test_minvo_as_fractions(run):
     basis = eg.minvo_basis(3, interval=("-1/2", 2))
     _, text = run("minvo", 3, "--interval", "-1/2", 2)
-    assert text.startswith("# MINVO basis of degree 3 on [-1/2, 2]: proved global, within 1e-18")
+    assert text.startswith("# MINVO basis of degree 3 on [-1/2, 2]: proved global, to a relative 1e-18")
     assert exact(line.split() for line in text.splitlines()[2:]) == basis.matrix
     document = json.loads(run("minvo", 3, "--interval", "-1/2", 2, "--inverse", "--json")[1])
     assert (exact(document["inverse"]), document["optimality"]) == (basis.inverse, "proved global")

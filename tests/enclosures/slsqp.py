@@ -27,7 +27,7 @@ def solve(degree, roots):
         bounds=[(1e-9, None), *[(-1, 1)] * (size - 1)] * size,
         # The odd powers cancel by symmetry, and SLSQP fails on constraints that are redundant.
         constraints={"type": "eq", "fun": lambda x: (matrix(x, degree).sum(axis=0) - one)[1::2]},
-        options={"ftol": 1e-13, "maxiter": 1000},
+        options={"ftol": 1e-10, "maxiter": 1000},
     )
     return float(np.exp(-result.fun))
 
