@@ -9,7 +9,7 @@ from exactgeo.algebra.numbers import to_brief
 from exactgeo.errors import InputError
 from exactgeo.polytopes.adjacency import transpose
 from exactgeo.polytopes.cone import Cone
-from exactgeo.polytopes.vectors import Vector, cartesian, in_lexicographic_order, negated, primitive
+from exactgeo.polytopes.vectors import Vector, arithmetic_for, cartesian, in_lexicographic_order, negated, primitive
 
 Face = tuple[int, ...]
 
@@ -93,13 +93,15 @@ def _irredundant(tight: Sequence[set[int]]) -> dict[int, set[int]]:
 
 def _polygon(ordered: list[Vector]) -> Hull | None:
     """Return the hull of sorted points in the plane by Andrew's monotone chain, unless they are collinear."""
-    boundary = _left_turns(ordered)[:-1] + _left_turns(ordered[::-1])[:-1]
+    number, _ = arithmetic_for(ordered)
+    quick = ordered if number is int else [tuple(map(number, point)) for point in ordered]
+    boundary = _left_turns(quick)[:-1] + _left_turns(quick[::-1])[:-1]
     if len(boundary) < 3:
         return None
     corners = set(boundary)
     place = {vertex: index for index, vertex in enumerate(point for point in ordered if point in corners)}
     sides = zip(boundary, boundary[1:] + boundary[:1])
-    return _assemble(2, list(place), [((place[p], place[q]), primitive(_line(p, q))) for p, q in sides], [])
+    return _assemble(2, list(place), [((place[p], place[q]), primitive(_integers(_line(p, q)))) for p, q in sides], [])
 
 
 def _left_turns(ordered: list[Vector]) -> list[Vector]:

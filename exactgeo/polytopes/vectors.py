@@ -8,7 +8,7 @@ from fractions import Fraction
 from operator import mul
 from typing import Any
 
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import over_common_denominator, point, ratio, sequence
@@ -63,7 +63,8 @@ def in_lexicographic_order(points: Collection[Vector]) -> list[Vector]:
         return sorted(points)
     # Unequal fractions differ by at least 1 / heaviest², so these floors order them exactly.
     shift = 2 * heaviest.bit_length()
-    return sorted(points, key=lambda p: [(x << shift) // p[0] for x in p[1:]])
+    number: Any = fmpz if shift > 10_000 else int  # Python divides in quadratic time.
+    return sorted(points, key=lambda p: [(number(x) << shift) // p[0] for x in p[1:]])
 
 
 def from_the_middle(lowest: int, highest: int) -> Iterator[int]:
