@@ -55,6 +55,9 @@ class Cell(NamedTuple):
             yield from part.divide(parts, axis + 1)
         yield from rest.divide(parts, axis + 1)
 
+    def least_weight(self) -> Fraction:
+        return Fraction(min(self.weights.values) if self.weights else 1)
+
     def halve(self) -> tuple[Cell, Cell]:
         """Cut across the axis along which the weights change most."""
         assert self.weights is not None

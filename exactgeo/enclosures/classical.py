@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_poly
 
 from exactgeo import limits
 from exactgeo.algebra.interval import Interval
-from exactgeo.algebra.numbers import count, point, sequence, to_fmpq, to_text
+from exactgeo.algebra.numbers import count, height_bits, point, sequence, to_fmpq, to_text
 from exactgeo.enclosures.basis import Basis
 from exactgeo.errors import InputError, blame
 
@@ -26,7 +26,7 @@ def read_degree(degree: object, least: int = 1) -> int:
     return number
 
 
-def read_interval(interval: Any) -> Interval:
+def read_interval(interval: Any, degree: int) -> Interval:
     if not isinstance(interval, Interval):
         if len(pair := sequence(interval, "interval")) != 2:
             raise InputError("interval must be a (lower, upper) pair")
@@ -34,7 +34,13 @@ def read_interval(interval: Any) -> Interval:
             interval = Interval(*pair)
     if not interval.width:
         raise InputError("interval is a single point; its lower end must be below its upper end")
-    return Interval(interval.lower, interval.upper)
+    _require_size(degree, (interval.lower, interval.upper))
+    return interval
+
+
+def _require_size(degree: int, places: Sequence[Fraction]) -> None:
+    bits = (degree + 1) ** 3 * max(map(height_bits, places))
+    limits.require("POLYNOMIAL_BITS", bits, "the number of bits in a basis with such long ends or knots")
 
 
 def classical_rows(name: str, degree: int, interval: Interval) -> list[fmpq_poly]:
@@ -79,7 +85,8 @@ def span_basis(degree: int, knots: Sequence[Any], span: int) -> Basis:
         raise InputError(f"span must be from {degree} to {len(exact) - degree - 2} for these knots, not {span}")
     if exact[span] == exact[span + 1]:
         raise InputError(f"span {span} is empty, since knots[{span}] and knots[{span + 1}] are equal")
-    rows = _span_rows(list(map(to_fmpq, exact[span - degree + 1 : span + degree + 1])))
+    _require_size(degree, near := exact[span - degree + 1 : span + degree + 1])
+    rows = _span_rows(list(map(to_fmpq, near)))
     recipe = span_basis, (degree, tuple(map(_literal, exact)), span), ()
     return Basis("bspline", Interval(exact[span], exact[span + 1]), [fmpq(1)] * len(rows), rows, recipe)
 

@@ -30,7 +30,8 @@ def polynomial_basis(name: str, degree: int, *, interval: Any = (-1, 1)) -> Basi
     >>> polynomial_basis("bspline", 3)(-1)
     (Fraction(1, 6), Fraction(2, 3), Fraction(1, 6), Fraction(0, 1))
     """
-    return named(read_name(name, NAMES, "name"), read_degree(degree), read_interval(interval))
+    name, degree = read_name(name, NAMES, "name"), read_degree(degree)
+    return named(name, degree, read_interval(interval, degree))
 
 
 def read_name(name: object, names: Sequence[str], what: str) -> str:

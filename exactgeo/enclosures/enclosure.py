@@ -34,7 +34,7 @@ class _Cover(NamedTuple):
 
 
 class Enclosure(Answers[Polytope]):
-    """A list of polytopes. Polytope i is the hull of `points[i]`, and holds the shape over `domains[i]`."""
+    """Polytopes, by parameter. Polytope i is the hull of `points[i]`, and holds the shape over `domains[i]`."""
 
     __slots__ = ("_basis", "_breakpoints", "_covers", "_shape")
 
@@ -116,7 +116,7 @@ def enclose(shape: Any, *, basis: str = "minvo", pieces: int = 1, breakpoints: i
         covers.append(each)
         total += len(each.parts)
         limits.require("ENCLOSURE_PIECES", total, "the number of polytopes that positive weights need")
-    return Enclosure(shape, basis, breakpoints, covers)
+    return Enclosure(shape, basis, breakpoints, sorted(covers, key=lambda each: [lower for lower, _ in each.cell.box]))
 
 
 def _breakpoints(chosen: int | None, degree: int) -> int:
@@ -129,14 +129,15 @@ def _polytopes_a_cell(cell: Cell, basis: str, breakpoints: int | None) -> int:
 
 def _refined(cells: Sequence[Cell], cover: Callable[[Cell], _Cover | None]) -> Iterator[_Cover]:
     """Halve each cell that `cover` declines. That ends, since on a small cell the weights are nearly constant."""
-    pending = [(cell, 0) for cell in reversed(cells)]
+    pending = [(cell, 0) for cell in cells]
     while pending:
         cell, depth = pending.pop()
         if found := cover(cell):
             yield found
         else:
             limits.require("ENCLOSURE_HALVINGS", depth + 1, "the number of halvings towards a tiny or zero denominator")
-            pending += [(half, depth + 1) for half in reversed(cell.halve())]
+            # The worse half goes first, so that a pole meets the limit before its surroundings are tiled.
+            pending += [(half, depth + 1) for half in sorted(cell.halve(), key=Cell.least_weight, reverse=True)]
 
 
 def _by_control_points(basis: str, cell: Cell) -> _Cover | None:
@@ -172,13 +173,12 @@ def _replaced(replacements: Iterator[Row], _: Row) -> Row:
 def _by_slefe(breakpoints: int | None, cell: Cell) -> _Cover | None:
     """Between breakpoints the shape is in a blend of their boxes, so in their hull. A projection keeps that."""
     counts = [_breakpoints(breakpoints, degree) for degree in cell.degrees]
+    limits.require("SLEFE_DIMENSION", len(cell.nets), "the dimension of a SLEFE's boxes, with any weight,")
     bounds = [slefe.bounds(net, counts) for net in cell.nets]
     if cell.weights and min(bounds[-1][0].values) <= 0:
         return None
-    grid = list(bounds[0][0].indices())
-    limits.require("POLYTOPE_FACES", len(grid) << len(bounds), "the number of corners of a SLEFE's boxes")
     corners = {}
-    for at, index in enumerate(grid):
+    for at, index in enumerate(bounds[0][0].indices()):
         box = product(*(sorted({lower.values[at], upper.values[at]}) for lower, upper in bounds))
         corners[index] = list(map(_projected, box) if cell.weights else box)
     cuts = [[a + (b - a) * i / (n - 1) for i in range(n)] for (a, b), n in zip(cell.box, counts)]

@@ -34,7 +34,8 @@ def minvo_basis(degree: int, *, interval: Any = (-1, 1), bits: int = BITS, model
     >>> sum(basis.polynomials) == 1, round(float(basis.determinant), 12), basis.optimality
     (True, 0.331882886755, 'proved global')
     """
-    degree, interval, bits = read_degree(degree), read_interval(interval), count(bits, "bits", 1)
+    degree, bits = read_degree(degree), count(bits, "bits", 1)
+    interval = read_interval(interval, degree)
     limits.require("MINVO_BITS", max(degree, 16) ** 2 * bits, "bits, times the square of the degree (or of 16),")
     if not isinstance(model, bool):
         raise InputError(f"model must be True or False, not {quote(model)}")

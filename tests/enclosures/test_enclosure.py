@@ -138,13 +138,14 @@ def test_the_graphs_of_a_high_degree_add_up_to_one():
         (CUBIC, {"basis": "slefe", "breakpoints": 1}, "2 or more"),
         (CUBIC, {"basis": "slefe", "breakpoints": 10**6}, "SLEFE_BREAKPOINTS"),
         (eg.Bezier([[k] for k in range(122)]), {}, "BASIS_DEGREE"),
-        (eg.Bezier([[k] * 40 for k in (0, 1, 5)]), {"basis": "slefe"}, "corners"),
+        (eg.Bezier([[k] * 40 for k in (0, 1, 5)]), {"basis": "slefe"}, "SLEFE_DIMENSION"),
         (eg.Bezier([[eg.symbols("a")], [1]]), {}, "symbols a"),
         ((1, 2), {}, "curve or surface"),
         (eg.Parametric(["t", "t^2"]), {}, "unbounded"),
         (eg.Parametric(["t", "sin(t)"], domain=(0, 1)), {}, "rational"),
         (eg.Parametric(["1/(t^2 - 2)^2"], domain=(0, 2)), {}, "pole"),
-        (eg.Parametric(["1/(u^2 + v^2 - 1/5)"], "u v", [(-1, 1), (-1, 1)]), {}, "pole|HALVINGS"),
+        (eg.Parametric(["1/(u^2 + v^2 - 1/5)"], "u v", [(-1, 1), (-1, 1)]), {}, "pole"),
+        (eg.Parametric(["1/((u - 1/3)^2 + v^2)"], "u v", [(0, 1), (0, 1)]), {}, "HALVINGS"),
     ],
 )
 def test_misuse(shape, options, cause):

@@ -121,6 +121,7 @@ def test_bases_are_values():
         (lambda: eg.minvo_basis(3, interval=(1, 0)), "swap"),
         (lambda: eg.minvo_basis(3, interval=[1]), "pair"),
         (lambda: eg.minvo_basis(3, interval=(0, "1e-200")).float_matrix(), "too large for a double"),
+        (lambda: eg.minvo_basis(99, interval=(0, "1e-90000")), "POLYNOMIAL_BITS"),
         (lambda: eg.minvo_closed_form(4), "closed forms"),
     ],
 )
