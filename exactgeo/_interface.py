@@ -6,8 +6,10 @@ from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
+from exactgeo.implicit.clouds import fit_points, implicitize_points
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.implicit.location import locate
+from exactgeo.implicit.matrix import InterpolationMatrix, predicted_polytope
 from exactgeo.implicit.rays import first_hit
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model, read, write
@@ -28,6 +30,7 @@ __all__ = [
     "ExactGeoError",
     "Hypersurface",
     "InputError",
+    "InterpolationMatrix",
     "Interval",
     "LimitError",
     "MinkowskiProgram",
@@ -40,13 +43,16 @@ __all__ = [
     "UndecidedError",
     "check",
     "first_hit",
+    "fit_points",
     "from_json",
     "implicitize",
+    "implicitize_points",
     "linear_program",
     "locate",
     "minkowski_decompose",
     "minkowski_splits",
     "plot",
+    "predicted_polytope",
     "rational",
     "read",
     "symbols",

@@ -8,12 +8,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import decomposition, implicit
+from . import decomposition, implicit, location, rays
 from .fields import Rejected, items, record, require
 
 # Each takes a claim and its evidence, and returns in words what it proved.
 KINDS: dict[str, Callable[[Any, Any], str]] = {
     "equation": implicit.check_equation,
+    "location": location.check_location,
+    "ray": rays.check_ray,
     "sides": implicit.check_sides,
     "decomposition": decomposition.check_decomposition,
 }

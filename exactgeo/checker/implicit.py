@@ -22,18 +22,7 @@ def check_equation(claim: Any, evidence: Any) -> str:
 
 def check_sides(claim: Any, evidence: Any) -> str:
     record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
-    (shape,) = items(claim["inputs"], "inputs", 1)
-    if isinstance(shape, dict) and shape.get("type") == "hypersurface":
-        record(shape, "the hypersurface", ("type", "polynomial", "dimension"))
-        record(evidence, "evidence", ())
-        require(shape["polynomial"] == claim["polynomial"], "the polynomial is not the hypersurface's")
-        dimension = integer(shape["dimension"], "dimension")
-        polynomial, words = (
-            _polynomial(claim["polynomial"], dimension),
-            "the polynomial is the hypersurface's",
-        )
-    else:
-        polynomial, dimension, words = _equation(claim, evidence)
+    polynomial, dimension, words = hypersurface(claim, evidence)
     value = evaluator(polynomial)
     points = items(claim["points"], "points")
     signs = items(claim["signs"], "signs", len(points))
@@ -44,6 +33,18 @@ def check_sides(claim: Any, evidence: Any) -> str:
         require(type(sign) is int and sign == (found > 0) - (found < 0), f"the sign of point {index} is wrong")
     counts = f"{signs.count(1)} positive, {signs.count(-1)} negative, {signs.count(0)} zero"
     return f"{words}, and its signs at the {len(points)} listed points are as given ({counts})"
+
+
+def hypersurface(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
+    """Return the claim's polynomial, its space's dimension, and in words how it belongs to the input."""
+    (shape,) = items(claim["inputs"], "inputs", 1)
+    if not isinstance(shape, dict) or shape.get("type") != "hypersurface":
+        return _equation(claim, evidence)
+    record(shape, "the hypersurface", ("type", "polynomial", "dimension"))
+    record(evidence, "evidence", ())
+    require(shape["polynomial"] == claim["polynomial"], "the polynomial is not the hypersurface's")
+    dimension = integer(shape["dimension"], "dimension")
+    return _polynomial(claim["polynomial"], dimension), dimension, "the polynomial is the hypersurface's"
 
 
 def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:

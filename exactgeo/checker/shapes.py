@@ -21,6 +21,18 @@ def components(shape: Any) -> tuple[list[Poly], int]:
     raise Rejected("the shape's type is none of bezier, patch, parametric")
 
 
+def spans(shape: Any) -> list[tuple[list[Poly], list[tuple[Fraction, Fraction]]]]:
+    """Return each piece of a bounded, rational shape: its components, and its range in each parameter."""
+    parts, count = components(shape)
+    if shape["type"] != "parametric":
+        return [(parts, [(Fraction(0), Fraction(1))] * count)]
+    require("domain" in shape, "the shape is unbounded")
+    words = {word for text in shape["coordinates"] for word in expressions.NAME.findall(text)}
+    require(words.isdisjoint(expressions.TRIGONOMETRIC), "the shape is not rational")
+    pairs = [shape["domain"]] if count == 1 else shape["domain"]
+    return [(parts, [(number(lower, "a domain's end"), number(upper, "a domain's end")) for lower, upper in pairs])]
+
+
 def _parametric(shape: dict[str, Any]) -> tuple[list[Poly], int]:
     names = items(shape.get("parameters", ["t"]), "parameters")
     for name in names:

@@ -13,13 +13,16 @@ def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
     parser.add_argument("--method", choices=METHODS, default="auto", help="changes the time, never the answer")
     common.add_certificate(parser)
+    common.add_plot(parser)
 
 
 def run(arguments: Namespace) -> int:
-    common.check_outputs(arguments, arguments.certificate)
+    common.check_outputs(arguments, arguments.certificate, arguments.plot)
     shape = common.load_shape(arguments)
     with blame(arguments.shape):
         surface = implicitize(shape, method=arguments.method)
+    if arguments.plot is not None:
+        common.write_plot(arguments.plot, surface)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, surface.certificate())
     document = surface.to_json()

@@ -13,7 +13,7 @@ from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import to_text
-from exactgeo.cli import common
+from exactgeo.cli import common, values
 from exactgeo.errors import blame
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.io.points import PointsFile
@@ -21,10 +21,7 @@ from exactgeo.io.points import PointsFile
 
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
-    parser.add_argument("points", metavar="POINTS", help="a CSV, TSV, text or .npy file, or - for standard input")
-    parser.add_argument("--point-numbers", choices=common.NUMBERS, help="like --numbers, for the points alone")
-    parser.add_argument("--columns", help="the coordinates' columns, by name or by number from 1, such as 2,3,4")
-    parser.add_argument("--decimal-mark", choices=("point", "comma"), help="where the file does not show it")
+    values.add_points_file(parser)
     parser.add_argument("--summary", action="store_true", help="print only how many points have each sign")
     common.add_certificate(parser)
 
@@ -33,12 +30,7 @@ def run(arguments: Namespace) -> int:
     from exactgeo import batch
 
     common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
-    points = PointsFile(
-        arguments.points,
-        numbers=arguments.point_numbers or arguments.numbers,
-        columns=None if arguments.columns is None else [c.strip() for c in arguments.columns.split(",")],
-        decimal_mark=arguments.decimal_mark,
-    )
+    points = values.points_file(arguments)
     shape = common.load_shape(arguments)
     with blame(arguments.shape):
         surface = implicitize(shape)

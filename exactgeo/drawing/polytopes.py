@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactgeo.drawing.canvas import COLOURS, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.polytopes.decomposition import Decomposition
 from exactgeo.polytopes.polytope import Polytope
 
 
@@ -36,3 +37,19 @@ def _around(face: tuple[int, ...], neighbours: dict[int, set[int]]) -> list[int]
         cycle.append(min(neighbours[cycle[-1]] & left))
         left.remove(cycle[-1])
     return cycle
+
+
+def paint_decomposition(summands: Decomposition, target: Any) -> Any:
+    """Draw a polytope and, in a row beside it, its summands at the same scale."""
+    axes = paint_polytope(summands.polytope, target, color=INK, label="polytope")
+    columns = list(zip(*summands.polytope.vertices))
+    gap, edge = max(max(column) - min(column) for column in columns) / 5 or 1, max(columns[0])
+    for index, summand in enumerate(summands):
+        corner = [edge + gap, *map(min, columns[1:])]
+        moved = summand.translate([at - min(column) for at, column in zip(corner, zip(*summand.vertices))])
+        paint_polytope(moved, axes, color=COLOURS[index % len(COLOURS)], label=f"summand {index + 1}" * (index < 12))
+        edge = moved.vertices[-1][0]
+    if summands.polytope.dimension == 3:
+        axes.set_aspect("equal")
+    axes.legend()
+    return axes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
 from itertools import count
 from random import Random
 
@@ -12,30 +12,50 @@ from flint import fmpz_mat, fmpz_mpoly
 from exactgeo import limits
 from exactgeo.algebra import rings
 from exactgeo.errors import InputError, LimitError
-from exactgeo.implicit import pencil, resultant
-from exactgeo.implicit.interpolation import degree_supports, interpolate
+from exactgeo.implicit import pencil, resultant, supports
+from exactgeo.implicit.interpolation import interpolate
+from exactgeo.implicit.prediction import predict
 from exactgeo.implicit.proof import Components, independent_parameters, vanishing_factor
+from exactgeo.polytopes.polytope import Polytope
 from exactgeo.shapes.rational_map import without_common_factor
 
 _IMAGES = ("a single point", "a curve", "a surface", "a solid")
-# Interpolation on this many monomials takes about a second: worth trying before a shape is refused as too large.
-_LAST_RESORT_COLUMNS = 1000
+_SHORTCUT_ABOVE_TERMS = 2000
 
 
 def implicit_polynomial(components: Components, method: str) -> fmpz_mpoly:
     """Return the irreducible polynomial that vanishes on the map's image, proved on the map as given."""
     random = Random(0)
-    independent = _require_hypersurface(components, random)
-    found = _hyperplane(components, random)
-    if found is None and method != "interpolation":
-        found = _by_resultant(components, _simplified(components, independent, random), random)
+    independent = require_hypersurface(components, random)
+    if found := _hyperplane(components, random):
+        return found
+    simple = _simplified(components, independent, random)
+
+    def by_interpolation(most: int) -> fmpz_mpoly | None:
+        return interpolate(components, supports.candidates(predict(simple), most), random)
+
+    if method != "interpolation":
+        try:
+            found = _by_resultant(components, simple, random, by_interpolation if method == "auto" else None)
+        except LimitError:
+            if method == "resultant":
+                raise
+    found = found or by_interpolation(limits.INTERPOLATION_COLUMNS)
     if found is None:
-        found = interpolate(components, lambda: degree_supports(len(components) - 1), random)
-    assert found is not None, "the supports grow until one serves or is past the limit"
+        raise LimitError(
+            "the equation could have more terms than the limits allow "
+            "(exactgeo.limits.INTERPOLATION_COLUMNS, IMPLICIT_TERMS and RESULTANT_ROWS)"
+        )
     return found
 
 
-def _require_hypersurface(components: Components, random: Random) -> list[int]:
+def predicted(components: Components) -> Polytope:
+    random = Random(0)
+    return predict(_simplified(components, require_hypersurface(components, random), random))
+
+
+def require_hypersurface(components: Components, random: Random) -> list[int]:
+    """Return independent parameters, or raise `InputError` if the image does not have codimension one."""
     space = len(components) - 1
     if not 2 <= space <= 4:
         raise InputError(f"an implicit equation needs a shape with 2, 3 or 4 coordinates, not {space}")
@@ -78,27 +98,24 @@ def _simplified(components: Components, independent: list[int], random: Random) 
     return [component.deflate(strides) for component in components]
 
 
-def _by_resultant(components: Components, simple: Components, random: Random) -> fmpz_mpoly | None:
-    """Return `None` if the minor has no factor that vanishes, as base points along a curve can cause."""
+def _by_resultant(
+    components: Components, simple: Components, random: Random, shortcut: Callable[[int], fmpz_mpoly | None] | None
+) -> fmpz_mpoly | None:
+    """Return `None` if the minor has no factor that vanishes, as base points along a curve can cause.
 
-    def low_degree(columns: int) -> fmpz_mpoly | None:
-        return interpolate(components, lambda: degree_supports(len(components) - 1, columns), random)
-
+    `shortcut(n)` looks for an equation on at most n monomials.
+    """
     degrees = rings.degrees(*simple)
-    multiples: Iterable[fmpz_mpoly]
-    try:
-        rows = math.factorial(len(degrees)) * math.prod(degrees)
-        limits.require("RESULTANT_ROWS", rows, "the number of rows that the resultant's matrix could have")
-        if len(degrees) == 1 and resultant.sylvester_is_quick(simple):
-            multiples = [resultant.sylvester(simple)]
-        else:
-            determinant = pencil.Determinant(pencil.maximal_minor(resultant.bezoutian(simple), random), random)
-            # A very improper map has a small equation, and looking for one costs little beside a large minor.
-            if determinant.terms > 2000 and (found := low_degree(math.isqrt(4 * determinant.terms))):
-                return found
-            multiples = determinant.candidates()
-        return next(filter(None, (vanishing_factor(m, components, random) for m in multiples)), None)
-    except LimitError:
-        if found := low_degree(_LAST_RESORT_COLUMNS):
-            return found
-        raise
+    rows = math.factorial(len(degrees)) * math.prod(degrees)
+    limits.require("RESULTANT_ROWS", rows, "the number of rows that the resultant's matrix could have")
+    if len(degrees) == 1 and resultant.sylvester_is_quick(simple):
+        return vanishing_factor(resultant.sylvester(simple), components, random)
+    determinant = pencil.Determinant(pencil.maximal_minor(resultant.bezoutian(simple), random), random)
+    # An improper or sparse map can have a large minor and a small equation.
+    if (
+        shortcut
+        and determinant.terms > _SHORTCUT_ABOVE_TERMS
+        and (found := shortcut(math.isqrt(8 * determinant.terms)))
+    ):
+        return found
+    return next(filter(None, (vanishing_factor(m, components, random) for m in determinant.candidates())), None)

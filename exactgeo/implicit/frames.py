@@ -18,6 +18,10 @@ from exactgeo.algebra.numbers import floor_log2, nearest_double, to_fmpq
 from exactgeo.algebra.rings import Exponents
 from exactgeo.kernels import horner
 
+# A sparse polynomial of high degree stays where it is: moving would fill it in, with long coefficients.
+_MOST_MOVED_TERMS = 50_000
+_MOST_MOVED_DEGREE = 500
+
 
 def program_around(polynomial: fmpz_mpoly, landmarks: Sequence[Sequence[Fraction]]) -> horner.Program:
     """Return the program in coordinates that put the landmarks' box near [-1, 1] on each axis."""
@@ -25,6 +29,10 @@ def program_around(polynomial: fmpz_mpoly, landmarks: Sequence[Sequence[Fraction
     columns = list(zip(*landmarks)) or [(Fraction(0),)] * dimension
     widest = max(max(column) - min(column) for column in columns) or Fraction(1)
     centres, units = zip(*(_axis(min(column), max(column), widest) for column in columns))
+    degree = int(polynomial.total_degree())
+    moved_terms = rings.dense_terms(degree, rings.degrees(polynomial))
+    if moved_terms > max(_MOST_MOVED_TERMS, 20 * len(polynomial)) or degree > _MOST_MOVED_DEGREE:
+        centres, units = (Fraction(0),) * dimension, (Fraction(1),) * dimension
     generators = rings.rational_ring(dimension).gens()
     moved = [to_fmpq(centre) + to_fmpq(unit) * y for centre, unit, y in zip(centres, units, generators)]
     (local,) = rings.clear_denominators([rings.over_rationals(polynomial).compose(*moved)])
@@ -35,7 +43,7 @@ def program_around(polynomial: fmpz_mpoly, landmarks: Sequence[Sequence[Fraction
     _lay_out(terms, 0, counts, coefficients)
     scale = 1 << rings.coefficient_bits(local)
     return horner.Program(
-        int(polynomial.total_degree()),
+        degree,
         [float(centre) for centre in (*padding, *centres)],
         [1.0] * len(padding) + [float(1 / unit) for unit in units],
         counts,

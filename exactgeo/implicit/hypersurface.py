@@ -220,14 +220,14 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {quote(method)}")
     if isinstance(shape, Hypersurface):
         return shape
-    return _proved(implicit_polynomial(require_shape(shape)._rational_map().components, method), shape)
+    return proved_hypersurface(implicit_polynomial(require_shape(shape)._rational_map().components, method), shape)
 
 
-def _proved(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:
+def proved_hypersurface(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:
     result = object.__new__(Hypersurface)
     result._hold(polynomial, shape)
     return result
 
 
 def _restore(terms: Any, dimension: int, shape: Shape | None) -> Hypersurface:
-    return _proved(rings.integer_ring(dimension).from_dict(terms), shape)
+    return proved_hypersurface(rings.integer_ring(dimension).from_dict(terms), shape)

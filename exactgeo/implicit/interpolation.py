@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from random import Random
 
@@ -12,11 +12,10 @@ from exactgeo import limits
 from exactgeo.algebra import modular, rings
 from exactgeo.algebra.rings import Exponents
 from exactgeo.implicit.proof import Components, vanishing_factor
+from exactgeo.implicit.supports import Support
 
-Support = Sequence[Exponents]
 
-
-def interpolate(components: Components, supports: Callable[[], Iterable[Support]], random: Random) -> fmpz_mpoly | None:
+def interpolate(components: Components, supports: Sequence[Support], random: Random) -> fmpz_mpoly | None:
     """Return the implicit polynomial, proved, or `None` if none of the supports holds a multiple of it.
 
     `None` is certain too: a matrix with no kernel modulo a prime has none over the rationals.
@@ -24,7 +23,7 @@ def interpolate(components: Components, supports: Callable[[], Iterable[Support]
     primes = (p for p in modular.primes() if any(c % p for c in components[-1].coeffs()))
     while True:
         prime = next(primes)
-        kernels = ((s, _kernel(components, s, prime, random)) for s in supports())
+        kernels = ((s, _kernel(components, s, prime, random)) for s in supports)
         support, kernel = next(((s, kernel) for s, kernel in kernels if kernel), ((), []))
         if not kernel:
             return None
@@ -45,7 +44,7 @@ def _kernel(components: Components, support: Support, prime: int, random: Random
         if bottom:
             inverse = pow(bottom, -1, prime)
             points.append([top * inverse % prime for top in tops])
-    basis, corank = monomial_matrix(points, support, prime).nullspace()
+    basis, corank = _monomial_matrix(points, support, prime).nullspace()
     count = min(corank, 2)
     mix = nmod_mat(len(support), count, prime)
     for i in range(corank):
@@ -54,7 +53,7 @@ def _kernel(components: Components, support: Support, prime: int, random: Random
     return [[int(entry) for entry in row] for row in (basis * mix).transpose().tolist()] if corank else []
 
 
-def monomial_matrix(points: Sequence[Sequence[int]], support: Support, prime: int) -> nmod_mat:
+def _monomial_matrix(points: Sequence[Sequence[int]], support: Support, prime: int) -> nmod_mat:
     """Return the matrix with a row for each point and a column for each monomial."""
     coordinates = list(zip(*points))
 
@@ -104,11 +103,3 @@ def _lift(
             return None
         inverse = pow(kernel[0][0], -1, prime)
         residues = [entry * inverse % prime for entry in kernel[0]]
-
-
-def degree_supports(dimension: int, most_columns: int | None = None) -> Iterator[Support]:
-    """Yield all monomials up to a growing degree, while there are at most `most_columns`."""
-    degree = 1
-    while len(support := list(rings.simplex(dimension, degree))) <= (most_columns or len(support)):
-        yield support
-        degree += 1 + degree // 4  # A degree too high only adds multiples to the kernel.

@@ -37,6 +37,9 @@ def substitute(form: fmpz_mpoly, components: Components) -> fmpz_mpoly:
     degree = max(int(form.total_degree()), 0)
     bits = rings.coefficient_bits(form) + degree * max(map(rings.coefficient_bits, components))
     terms = math.prod(d * degree + 1 for d in rings.degrees(*components))
+    if bits * terms > limits.POLYNOMIAL_BITS:  # Sparse components may still be within it.
+        lengths = [max(len(component), 1) for component in components]
+        terms = sum(math.prod(math.comb(k + n - 1, k) for k, n in zip(e, lengths)) for e in rings.monomials(form))
     limits.require("POLYNOMIAL_BITS", bits * terms, "the number of bits that the proof could need")
     if degree < 10:
         return form.compose(*components)

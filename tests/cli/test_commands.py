@@ -98,3 +98,43 @@ def test_a_single_query_from_standard_input_loads_no_numba():
     script = f"import sys; from exactgeo.cli import main; main(['side', {ARC!r}, '-']); print('numba' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], input="0.6 0.8", capture_output=True, text=True, cwd=ROOT)
     assert done.stdout == "0\nFalse\n"
+
+
+def test_locate(run, tmp_path):
+    proof = tmp_path / "proof.json"
+    assert run("locate", ARC, "0.6,0.8", "--certificate", proof) == (0, "on the shape at\n  (1/2)\n")
+    assert "nowhere else" in run("check", proof)[1]
+    assert run("locate", ARC, "-0.6,0.8") == (1, "not on the shape\n")
+    assert run("locate", ARC, "0.6,0.8", "--numbers", "double")[0] == 1
+    ((found,),) = json.loads(run("locate", ARC, "0.6,0.8", "--json")[1])["parameters"]
+    assert eg.from_json(found["exact"]) == found["double"] == 0.5
+
+
+def test_ray(run, tmp_path):
+    proof = tmp_path / "proof.json"
+    assert run("ray", ARC, "-2,1", "1,0", "--certificate", proof) == (0, "1 hit\n  t = 2, multiplicity 2\n")
+    assert run("check", proof)[0] == 0
+    assert json.loads(run("ray", ARC, "-1,-1", "1,1", "--first", "--json")[1])["hit"]["t"]["double"] == 1 + 0.5**0.5
+    assert run("ray", ARC, "0,0", "-1,-1", "--first") == (1, "no hit\n")
+
+
+def test_fit(run, tmp_path):
+    path = tmp_path / "cloud.csv"
+    path.write_text("x;y\n" + "".join(f"{k};{k * k},5\n" for k in range(7)))
+    assert run("fit", path, "--degree", 3) == (0, "2*x**2 - 2*y + 1 = 0\n")
+    assert "for noisy points" in run("fit", path, "--degree", 1)[1]
+    assert json.loads(run("fit", path, "--degree", 1, "--approximate", "--json")[1])["residual"]["double"] > 0.01
+
+
+def test_matrix(run):
+    code, output = run("matrix", ARC, "--contains", "-1,0", "--same-side", "0,0", "-2,0", "--entries", "--json")
+    document = json.loads(output)
+    assert (code, document["contains"], document["same_side"], document["corank"]) == (1, True, False, 1)
+    assert len(document["entries"]) + 1 == len(document["support"])
+
+
+def test_pictures(run, tmp_path):
+    for command, shape in [("implicitize", ARC), ("decompose", f"{MODEL}#torus"), ("decompose", ARC)]:
+        assert run(command, shape, "--plot", tmp_path / "picture.svg")[0] == 0
+        assert ("summand 1" if command == "decompose" else "side 1") in (tmp_path / "picture.svg").read_text()
+    assert ".png, .svg or .pdf" in run("implicitize", ARC, "--plot", tmp_path / "picture.bmp")[1]

@@ -107,7 +107,7 @@ def test_hypersurfaces_with_base_curves(rows):
     assert "codimension one" in eg.check(implicitized(eg.Parametric(coordinates, "s t u")).certificate())
 
 
-@pytest.mark.parametrize("method", ["resultant", "interpolation"])
+@pytest.mark.parametrize("method", ["auto", "interpolation"])
 @pytest.mark.parametrize(
     ("coordinates", "parameters", "expected"),
     [

@@ -1,0 +1,114 @@
+"""The kind "location": the parameters at which a bounded shape meets a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations, islice
+from typing import Any
+
+from . import expressions, fibres, shapes
+from .fibres import Fibre, common_factor, count_roots, fibre
+from .fields import items, record, require, vector
+from .polynomials import Poly, constant, scaled, times, total, variable
+from .roots import Line, Root, chain, product, rational_root, read_root, real_roots, trimmed
+
+Box = list[tuple[Fraction, Fraction]]
+
+
+def check_location(claim: Any, evidence: Any) -> str:
+    record(claim, "claim", ("inputs", "parameters", "complete"))
+    shape, point = items(claim["inputs"], "inputs", 2)
+    require(record(point, "the point", ("type", "coordinates"))["type"] == "point", "the second input is no point")
+    require(isinstance(claim["complete"], bool), "complete is neither true nor false")
+    spans = shapes.spans(shape)
+    count, target = len(spans[0][1]), vector(point["coordinates"], "the point", len(spans[0][0]) - 1)
+    require(count <= 2, "the shape is neither a curve nor a surface")
+    # A curve gets a second parameter, and the equation that it is zero.
+    listed = [
+        [
+            *(read_root(each, "a parameter") for each in items(parameters, "parameters", count)),
+            rational_root(Fraction(0)),
+        ]
+        for parameters in items(claim["parameters"], "parameters")
+    ]
+    require(not any(all(map(Root.equals, a, b)) for a, b in combinations(listed, 2)), "parameters are repeated")
+    require(listed or claim["complete"], "the claim is empty")
+    met = set()
+    for (given, box), piece in zip(
+        spans, items(record(evidence, "evidence", ("pieces",))["pieces"], "pieces", len(spans))
+    ):
+        record(piece, "a piece", ("components", "factors", "cofactors"))
+        *tops, bottom = _same_map(_read(piece["components"], len(given)), given)
+        equations = [total([scaled(top, x.denominator), scaled(bottom, -x.numerator)]) for top, x in zip(tops, target)]
+        equations += [variable(1, 2)] * (2 - count)
+        factors, cofactors = _read(piece["factors"], None), _read(piece["cofactors"], len(equations))
+        common = reduce(times, factors, constant(1, 2))
+        require([times(common, each) for each in cofactors] == equations, "the factors do not give the equations")
+        system, box = list(map(fibre, equations)), [*box, (Fraction(0), Fraction(1))][:2]
+        here = [
+            index
+            for index, (s, t, *_) in enumerate(listed)
+            if s.is_within(*box[0])
+            and t.is_within(*box[1])
+            and _holds(system, s, t)
+            and not _holds([fibre(bottom)], s, t)
+        ]
+        met.update(here)
+        if claim["complete"]:
+            critical = [_eliminant(cofactors), *(line for factor in factors for line in _turns(fibre(factor), box))]
+            require(_count(system, critical, box) == len(here), "the shape meets the point at other parameters too")
+    require(len(met) == len(listed), "the shape does not meet the point at listed parameters")
+    if not listed:
+        return f"the point is not on the bounded {shape['type']} shape"
+    others = "and nowhere else" if claim["complete"] else "and perhaps elsewhere"
+    return f"the {shape['type']} shape meets the point at the {len(listed)} listed place(s) in its domain, {others}"
+
+
+def _read(texts: Any, length: int | None) -> list[Poly]:
+    return [expressions.polynomial(expressions.parse(text), ["s", "t"]) for text in items(texts, "polynomials", length)]
+
+
+def _same_map(components: list[Poly], given: list[Poly]) -> list[Poly]:
+    """The evidence may cancel a common factor. It gains nothing by adding one, whose zeros would be counted."""
+    given = [{(*exponents, 0)[:2]: c for exponents, c in each.items()} for each in given]
+    same = all(times(a, given[-1]) == times(b, components[-1]) for a, b in zip(components, given))
+    require(components[-1] and same, "the components are not the shape's")
+    return components
+
+
+def _holds(system: list[Fibre], s: Root, t: Root) -> bool:
+    common = common_factor([[trimmed([coefficient]) for coefficient in t.polynomial], *system], s)
+    return count_roots(common, s, t.lower, t.upper) > 0
+
+
+def _eliminant(cofactors: list[Poly]) -> Line:
+    """Return a polynomial in s that vanishes below every common zero. It is zero if none is found."""
+    require(any(cofactors), "the shape meets the point at every parameter")
+    first, *rest = filter(None, cofactors)
+    others = (fibre(total(scaled(p, k**i) for i, p in enumerate(rest))) for k in range(100))
+    resultants = filter(None, (fibres.resultant(fibre(first), other) for other in others if other))
+    multiples = [f[0] for f in map(fibre, cofactors) if len(f) == 1] or list(islice(resultants, 2))
+    return reduce(lambda p, q: chain(p, q)[-1], multiples, [])
+
+
+def _turns(curve: Fibre, box: Box) -> Iterator[Line]:
+    """Yield polynomials in s, away from whose roots the number of the curve's points in the box cannot change."""
+    yield fibres.resultant(curve, fibres.rate(curve)) if len(curve) > 1 else fibres.at_height(curve, Fraction(0))
+    yield from (fibres.at_height(curve, end) for end in box[1])
+
+
+def _count(system: list[Fibre], critical: list[Line], box: Box) -> int:
+    """Count the zeros above the critical s, having checked that there is none above a sample between each two."""
+    require(all(critical), "the meetings are not shown to be finitely many")
+    (lower, upper), found = box[0], 0
+    for root in real_roots(reduce(product, [*critical, *(trimmed([-end, 1]) for end in box[0])])):
+        samples = [rational_root(root.upper)] * (lower < root.upper < upper)
+        for s in [root] * root.is_within(lower, upper) + samples:
+            common = common_factor(system, s)
+            require(common, "the meetings are infinitely many")
+            here = count_roots(common, s, *box[1])
+            require(s is root or not here, "the meetings are infinitely many")
+            found += here
+    return found

@@ -1,0 +1,58 @@
+"""Points as arguments, and exact numbers as output."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.cli.common import NUMBERS
+from exactgeo.errors import blame
+from exactgeo.io.points import PointsFile
+from exactgeo.io.reading import number_reader
+
+
+def add_point(parser: ArgumentParser, name: str, **options: Any) -> None:
+    # Or argparse would take -1,2 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.add_argument(name, **{"metavar": name.upper(), "help": "coordinates, such as 0.5,-1,1/3", **options})
+
+
+def read_point(arguments: Namespace, name: str, text: str | None = None) -> tuple[Fraction, ...]:
+    with blame(name):
+        cells = (getattr(arguments, name) if text is None else text).strip(" ()[]").split(",")
+        return tuple(map(number_reader(arguments.numbers), cells))
+
+
+def add_points_file(parser: ArgumentParser) -> None:
+    parser.add_argument("points", metavar="POINTS", help="a CSV, TSV, text or .npy file, or - for standard input")
+    parser.add_argument("--point-numbers", choices=NUMBERS, help="like --numbers, for the points alone")
+    parser.add_argument("--columns", help="the coordinates' columns, by name or by number from 1, such as 2,3,4")
+    parser.add_argument("--decimal-mark", choices=("point", "comma"), help="where the file does not show it")
+
+
+def points_file(arguments: Namespace) -> PointsFile:
+    return PointsFile(
+        arguments.points,
+        numbers=arguments.point_numbers or arguments.numbers,
+        columns=None if arguments.columns is None else [c.strip() for c in arguments.columns.split(",")],
+        decimal_mark=arguments.decimal_mark,
+    )
+
+
+def exact_json(value: Algebraic | Sequence[Any]) -> Any:
+    """Return numbers, nested as given, each as `from_json` reads it beside its nearest double, if it has one."""
+    if not isinstance(value, Algebraic):
+        return [exact_json(item) for item in value]
+    nearest = None
+    with suppress(OverflowError):
+        nearest = float(value)
+    return {"exact": value.to_json(), "double": nearest}
+
+
+def words(value: Algebraic | Sequence[Any]) -> str:
+    return str(value) if isinstance(value, Algebraic) else f"({', '.join(map(words, value))})"

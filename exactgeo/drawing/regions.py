@@ -1,0 +1,47 @@
+"""Pictures of a plane curve's sign regions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from exactgeo.algebra.numbers import point, sequence
+from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.drawing.shapes import paint_shape
+from exactgeo.errors import InputError
+from exactgeo.implicit.hypersurface import Hypersurface
+from exactgeo.kernels.signs import filter_signs
+
+_PIXELS = 600
+
+
+def paint_regions(surface: Hypersurface, target: Any, *, box: Any = None) -> Any:
+    """Colour each pixel by the exact side of its centre. `box` is a (lower, upper) pair an axis."""
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    if surface.dimension != 2:
+        raise InputError("sign regions are drawn for plane curves only")
+    landmarks = floats(surface.shape._landmarks()) if surface.shape else []
+    if box is None:
+        low, high = (end(landmarks or [[-1.25, -1.25], [1.25, 1.25]], axis=0) for end in (np.min, np.max))
+        box = [(middle - (reach := max(high - low) or 1.0), middle + reach) for middle in (low + high) / 2]
+    ends = floats(point(pair, 2, "each pair of box") for pair in sequence(box, "box"))
+    if len(ends) != 2 or any(lower >= upper for lower, upper in ends):
+        raise InputError("box must be two (lower, upper) pairs, each ascending")
+    centres = (np.linspace(lower, upper, 2 * _PIXELS + 1)[1::2] for lower, upper in ends)
+    grid = np.stack(np.meshgrid(*centres), axis=-1).reshape(-1, 2)
+    signs = filter_signs(surface._program([point(corner) for corner in zip(*ends)]), grid, None)
+    signs[signs == 0] = [surface._exact_side(point(row)) for row in grid[signs == 0]]
+
+    axes, colours = axes_for(target, 2), ListedColormap([COLOURS[1], INK, COLOURS[0]])
+    look = {"cmap": colours, "vmin": -1, "vmax": 1, "alpha": 0.3, "interpolation": "nearest"}
+    axes.imshow(signs.reshape(_PIXELS, _PIXELS), origin="lower", extent=[*ends[0], *ends[1]], **look)
+    if surface.shape and landmarks:
+        paint_shape(surface.shape, axes, color=INK)
+    axes.set(adjustable="box", xlim=ends[0], ylim=ends[1])
+    axes.legend(
+        handles=[Patch(color=COLOURS[i], alpha=0.3, label=name) for i, name in enumerate(("side 1", "side −1"))]
+    )
+    return axes
