@@ -14,8 +14,10 @@ from exactgeo.enclosures.measures import Measures
 from exactgeo.enclosures.minvo import MinvoBasis, minvo_basis
 from exactgeo.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
+from exactgeo.implicit.clouds import fit_points, implicitize_points
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.implicit.location import locate
+from exactgeo.implicit.matrix import InterpolationMatrix, predicted_polytope
 from exactgeo.implicit.rays import first_hit
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model, read, write
@@ -42,6 +44,7 @@ __all__ = [
     "ExactGeoError",
     "Hypersurface",
     "InputError",
+    "InterpolationMatrix",
     "Interval",
     "LimitError",
     "Measures",
@@ -62,9 +65,11 @@ __all__ = [
     "convert_points",
     "enclose",
     "first_hit",
+    "fit_points",
     "from_json",
     "hull_volume",
     "implicitize",
+    "implicitize_points",
     "largest_curve",
     "linear_program",
     "locate",
@@ -74,6 +79,7 @@ __all__ = [
     "minvo_closed_form",
     "plot",
     "polynomial_basis",
+    "predicted_polytope",
     "projected_curve",
     "rational",
     "read",

@@ -11,6 +11,8 @@ from exactgeo.errors import InputError, quote
 _PAINTERS = {
     "Basis": "enclosures.paint_basis",
     "Enclosure": "enclosures.paint_enclosure",
+    "Decomposition": "polytopes.paint_decomposition",
+    "Hypersurface": "regions.paint_regions",
     "Polytope": "polytopes.paint_polytope",
     "Shape": "shapes.paint_shape",
 }
