@@ -57,7 +57,7 @@ def paint_enclosure(enclosure: Enclosure, target: Any, *, beside: Sequence[Enclo
         for polytope in each:
             paint_polytope(polytope, axes, color=COLOURS[BASES.index(each.basis)])
         paint_shape(each.shape, axes, color=INK)
-        axes.set_title(_title(each.basis), y=0.96 if dimension == 3 else None)
+        axes.set_title(_title(each.basis))
         _frame(axes, points)
     return panels[0]
 
@@ -66,5 +66,8 @@ def _frame(axes: Any, points: list[list[float]]) -> None:
     ranges = [(min(axis), max(axis)) for axis in zip(*points)]
     margin = max(upper - lower for lower, upper in ranges) / 25 or 1
     axes.set(**{f"{name}lim": (lower - margin, upper + margin) for name, (lower, upper) in zip("xyz", ranges)})
-    axes.set_aspect("equal", adjustable="box")
+    if len(ranges) == 2:
+        axes.set_aspect("equal", adjustable="box")
+    else:  # At full size the box runs into the title.
+        axes.set_box_aspect([upper - lower + 2 * margin for lower, upper in ranges], zoom=0.85)
     axes.locator_params(nbins=4)

@@ -26,12 +26,12 @@ def read_degree(degree: object, least: int = 1) -> int:
     return number
 
 
-def read_interval(interval: Any, degree: int) -> Interval:
-    if not isinstance(interval, Interval):
-        if len(pair := sequence(interval, "interval")) != 2:
-            raise InputError("interval must be a (lower, upper) pair")
-        with blame("interval"):
-            interval = Interval(*pair)
+def read_interval(given: object, degree: int) -> Interval:
+    pair = (given.lower, given.upper) if isinstance(given, Interval) else sequence(given, "interval")
+    if len(pair) != 2:
+        raise InputError("interval must be a (lower, upper) pair")
+    with blame("interval"):
+        interval = Interval(*pair)
     if not interval.width:
         raise InputError("interval is a single point; its lower end must be below its upper end")
     _require_size(degree, (interval.lower, interval.upper))

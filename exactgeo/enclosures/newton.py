@@ -75,7 +75,8 @@ class Position:
 
     def step(self, gradient: Doubles, rtol: float) -> Doubles:
         """Return Newton's step by preconditioned conjugate gradients, which stop where the objective is not concave."""
-        step, residual = np.zeros_like(gradient), gradient
+        step: Doubles = np.zeros_like(gradient)
+        residual = gradient
         direction: Doubles = residual / self._curvature
         first = size = np.vdot(residual, direction)
         for _ in range(_MOST_STEPS):
