@@ -70,13 +70,13 @@ class Position:
         change = (direction[:, None, :] @ self._slopes)[:, 0] @ self._duals
         change.flat[:: len(change) + 1] -= change.sum(axis=0)
         moved = self._duals @ change
-        result: Doubles = (self._slopes @ (moved.T - moved.sum(axis=1))[:, :, None])[:, :, 0]
-        return result + self._curvature * direction
+        coupling = (self._slopes @ (moved.T - moved.sum(axis=1))[:, :, None])[:, :, 0]
+        result: Doubles = coupling + self._curvature * direction
+        return result
 
     def step(self, gradient: Doubles, rtol: float) -> Doubles:
         """Return Newton's step by preconditioned conjugate gradients, which stop where the objective is not concave."""
-        step: Doubles = np.zeros_like(gradient)
-        residual = gradient
+        step, residual = np.zeros_like(gradient), gradient
         direction: Doubles = residual / self._curvature
         first = size = np.vdot(residual, direction)
         for _ in range(_MOST_STEPS):
