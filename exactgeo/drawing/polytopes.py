@@ -51,5 +51,6 @@ def paint_decomposition(summands: Decomposition, target: Any) -> Any:
         edge = moved.vertices[-1][0]
     if summands.polytope.dimension == 3:
         axes.set_aspect("equal")
+        axes.locator_params(axis="y", nbins=3)
     axes.legend()
     return axes
