@@ -57,7 +57,7 @@ def paint_enclosure(enclosure: Enclosure, target: Any, *, beside: Sequence[Enclo
         for polytope in each:
             paint_polytope(polytope, axes, color=COLOURS[BASES.index(each.basis)])
         paint_shape(each.shape, axes, color=INK)
-        axes.set_title(_title(each.basis), y=0.95 if dimension == 3 else None)
+        axes.set_title(_title(each.basis), y=0.98 if dimension == 3 else None)
         _frame(axes, points)
     return panels[0]
 
