@@ -72,7 +72,7 @@ class Hypersurface:
             if (
                 shape.dimension != dimension
                 or len(proof.independent_parameters(components, Random(0))) != dimension - 1
-                or not proof.substitute(proof.homogeneous(integral), components).is_zero()
+                or not proof.vanishes(proof.homogeneous(integral), components)
             ):
                 raise InputError("the polynomial is not the implicit equation of the shape")
         self._hold(integral, shape)

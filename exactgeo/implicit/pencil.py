@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, pairwise, repeat
+from operator import itemgetter, le, sub
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
-from flint import fmpz_mat, fmpz_mpoly, nmod_mat, nmod_poly
+from flint import fmpz_mat, fmpz_mpoly, nmod, nmod_mat, nmod_poly
 
 from exactgeo import limits
 from exactgeo.algebra import modular, rings
@@ -59,48 +61,43 @@ class Determinant:
         bits = sum(sum(sum(map(abs, entries)) ** 2 for entries in zip(*row)).bit_length() for row in rows) // 2 + 2
         limits.require("IMPLICIT_BITS", bits, "the number of bits that the resultant's coefficients could have")
         limits.require("POLYNOMIAL_BITS", bits * self.terms, "the number of bits that the resultant could have")
-        nodes = [n for n in rings.simplex(len(self.caps), self.size) if all(map(int.__le__, n, self.caps))]
+        grid = _grid(self.caps, self.size)
         lift = modular.Lift()
         for prime in modular.primes():
-            residues = self._modulo(prime, nodes)
+            residues = self._modulo(prime, grid)
             if residues is not None:
                 lift.add(residues, prime)
                 certain = lift.modulus.bit_length() > bits + 1
                 if certain or lift.looks_complete():
-                    yield self._assemble(nodes, lift.integers())
+                    yield self._assemble(grid, lift.integers())
                 if certain:
                     return
 
-    def _modulo(self, prime: int, nodes: list[Exponents]) -> list[int] | None:
+    def _modulo(self, prime: int, grid: _Grid) -> list[int] | None:
         lead = nmod_mat(self.matrices[self.lead], prime)
         scale = lead.det()
         if not int(scale):
             return None
         inverse = -lead.inv()
         base, *steps = (inverse * nmod_mat(self.matrices[i], prime) for i in (self.base, *self.grid_axes))
-        values = {}
-        for node, matrix in _walk(base, steps, self.caps, self.size):
-            values[node] = matrix.charpoly()
-        _interpolate(values, prime)
+        values = list(map(nmod_mat.charpoly, _walk(base, steps, self.caps, self.size)))
         residues: list[int] = []
-        for node in nodes:
-            coefficients = (values[node] * scale).truncate(length := self.size - sum(node) + 1).coeffs()
-            residues += map(int, coefficients)
-            residues += [0] * (length - len(coefficients))
+        for node, polynomial in zip(grid.nodes, _interpolate(values, grid, scale)):
+            residues += map(int, polynomial.coeffs())
+            residues += [0] * (self.size - sum(node) - polynomial.degree())
         return residues
 
-    def _assemble(self, nodes: list[Exponents], coefficients: Sequence[Any]) -> fmpz_mpoly:
+    def _assemble(self, grid: _Grid, coefficients: Sequence[Any]) -> fmpz_mpoly:
         axes = (*self.grid_axes, self.base, self.lead)
-        variables = len(axes) - 1
-        order = [axes.index(axis) for axis in range(variables + 1)]
-        exponents = ((*node, self.size - sum(node) - k, k) for node in nodes for k in range(self.size - sum(node) + 1))
-        ring = rings.integer_ring(variables)
+        order = [axes.index(axis) for axis in range(len(axes))]
+        lefts = ((node, self.size - sum(node)) for node in grid.nodes)
+        exponents = [(*node, left - k, k) for node, left in lefts for k in range(left + 1)]
+        ring = rings.integer_ring(len(axes) - 1)
         if not any(self.shear):
-            return ring.from_dict({tuple(e[i] for i in order[:-1]): c for e, c in zip(exponents, coefficients) if c})
-        terms = {tuple(e[i] for i in order): c for e, c in zip(exponents, coefficients) if c}
+            return ring.from_dict(dict(zip(map(itemgetter(*order[:-1]), exponents), coefficients)))
+        sheared = rings.integer_ring(len(axes)).from_dict(dict(zip(map(itemgetter(*order), exponents), coefficients)))
         x = [*ring.gens(), ring.constant(1)]
-        unsheared = [x[i] - shear * x[self.lead] for i, shear in enumerate(self.shear)]
-        return rings.integer_ring(variables + 1).from_dict(terms).compose(*unsheared, ctx=ring)
+        return sheared.compose(*(x[i] - shear * x[self.lead] for i, shear in enumerate(self.shear)), ctx=ring)
 
 
 def _count_terms(caps: Sequence[int], degree: int) -> int:
@@ -109,42 +106,48 @@ def _count_terms(caps: Sequence[int], degree: int) -> int:
     return sum(_count_terms(caps[1:], degree - k) for k in range(min(caps[0], degree) + 1))
 
 
-def _walk(
-    matrix: nmod_mat, steps: Sequence[nmod_mat], caps: Sequence[int], budget: int
-) -> Iterator[tuple[Exponents, nmod_mat]]:
-    """Yield matrix + node · steps at each node of the grid, in lexicographic order."""
-    if not steps:
-        yield (), matrix
-        return
-    for k in range(min(caps[0], budget) + 1):
-        for node, value in _walk(matrix, steps[1:], caps[1:], budget - k):
-            yield (k, *node), value
-        matrix = matrix + steps[0]
+class _Grid(NamedTuple):
+    """A staircase of nodes in lexicographic order, and its lines along each axis in turn, as indices."""
+
+    nodes: list[Exponents]
+    lines: list[list[int]]
+    factorials: list[int]  # For each node, the product of its coordinates' factorials.
 
 
-def _interpolate(values: dict[Exponents, nmod_poly], prime: int) -> None:
-    """Turn values on a staircase grid into coefficients, in place.
+def _grid(caps: Sequence[int], degree: int) -> _Grid:
+    nodes = [node for node in rings.simplex(len(caps), degree) if all(map(le, node, caps))]
+    lines: dict[tuple[int, Exponents], list[int]] = {}
+    for axis in range(len(caps)):
+        for index, node in enumerate(nodes):
+            lines.setdefault((axis, node[:axis] + node[axis + 1 :]), []).append(index)
+    return _Grid(nodes, list(lines.values()), [math.prod(map(math.factorial, node)) for node in nodes])
+
+
+def _walk(matrix: nmod_mat, steps: Sequence[nmod_mat], caps: Sequence[int], budget: int) -> Iterator[nmod_mat]:
+    """Yield matrix + node · steps at each node of the grid."""
+    line = accumulate(repeat(steps[0], min(caps[0], budget)), initial=matrix)
+    if len(steps) == 1:
+        return line
+    return chain.from_iterable(_walk(start, steps[1:], caps[1:], budget - k) for k, start in enumerate(line))
+
+
+def _interpolate(values: list[nmod_poly], grid: _Grid, scale: nmod) -> list[nmod_poly]:
+    """Return `scale` times the coefficients of the polynomial with these values on the grid.
 
     Both steps (to Newton's basis, and from it to powers) are triangular along each axis, so on a staircase they
     never need a missing node, provided that the first is done on all axes before the second.
     """
-    lines: list[list[Exponents]] = []
-    for axis in range(len(next(iter(values)))):
-        parallel: dict[Exponents, list[Exponents]] = {}
-        for node in values:
-            parallel.setdefault(node[:axis] + node[axis + 1 :], []).append(node)
-        lines += parallel.values()
-    inverse_factorials = [1]
-    for k in range(1, max(map(len, lines))):
-        inverse_factorials.append(inverse_factorials[-1] * pow(k, -1, prime) % prime)
-    for line in lines:
-        row = [values[node] for node in line]
-        for node, scale in zip(line, inverse_factorials):
-            values[node] = row[0] * scale
-            row = list(map(nmod_poly.__sub__, row[1:], row))
-    for line in lines:
-        row = [values[node] for node in line]
-        for k in range(len(row) - 2, 0, -1):
-            for j in range(k, len(row) - 1):
-                row[j] -= row[j + 1] * k
-        values.update(zip(line, row))
+    for line in grid.lines:
+        row = [values[index] for index in line]
+        for index in line[1:]:
+            row = list(map(sub, row[1:], row))
+            values[index] = row[0]
+    prime = scale.modulus()
+    scales = {factorial: scale / (factorial % prime) for factorial in set(grid.factorials)}
+    values = [value * scales[factorial] for value, factorial in zip(values, grid.factorials)]
+    places = [nmod(k, prime) for k in range(max(map(len, grid.lines)))]
+    for line in grid.lines:
+        for k in range(len(line) - 2, 0, -1):
+            for index, following in pairwise(line[k:]):
+                values[index] -= values[following] * places[k] if k > 1 else values[following]
+    return values

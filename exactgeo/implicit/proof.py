@@ -20,12 +20,16 @@ from exactgeo.algebra.rings import Exponents
 
 Components = Sequence[fmpz_mpoly]
 
+# Up to these sizes, the overhead on each term outweighs the arithmetic.
+_PLAIN_DEGREE = 9
+_PACKED_BITS = 400
+
 
 def homogeneous(polynomial: fmpz_mpoly) -> fmpz_mpoly:
     """Return w**degree * polynomial(x/w, y/w, ...), with w as one more variable."""
-    degree = polynomial.total_degree()
+    degree = int(polynomial.total_degree())
     ring = rings.integer_ring(polynomial.context().nvars() + 1)
-    return ring.from_dict({(*e, degree - sum(e)): c for e, c in polynomial.terms()})
+    return ring.from_dict({(*e, degree - sum(e)): c for e, c in zip(rings.monomials(polynomial), polynomial.coeffs())})
 
 
 def substitute(form: fmpz_mpoly, components: Components) -> fmpz_mpoly:
@@ -41,7 +45,7 @@ def substitute(form: fmpz_mpoly, components: Components) -> fmpz_mpoly:
         lengths = [max(len(component), 1) for component in components]
         terms = sum(math.prod(math.comb(k + n - 1, k) for k, n in zip(e, lengths)) for e in rings.monomials(form))
     limits.require("POLYNOMIAL_BITS", bits * terms, "the number of bits that the proof could need")
-    if degree < 10:
+    if degree <= _PLAIN_DEGREE:
         return form.compose(*components)
     axes = range(len(components) - components[-1].is_constant())
 
@@ -68,13 +72,24 @@ def substitute(form: fmpz_mpoly, components: Components) -> fmpz_mpoly:
     return evaluate(list(zip(rings.monomials(form), form.coeffs())), (0,) * len(components))
 
 
+def vanishes(form: fmpz_mpoly, components: Components) -> bool:
+    """Whether form(*components) is the zero polynomial."""
+    ring, degree = components[0].context(), int(form.total_degree())
+    if ring.nvars() == 2 and degree <= _PLAIN_DEGREE:
+        # A polynomial with coefficients below 2**bits is zero if it is zero at 2**bits: look at its lowest term.
+        size, largest = sum(map(abs, form.coeffs())), max(sum(map(abs, c.coeffs())) for c in components)
+        if (bits := int(size * largest**degree).bit_length()) <= _PACKED_BITS:
+            components = [component.subs({0: 1 << bits}) for component in components]
+    return substitute(form, components).is_zero()
+
+
 def vanishing_factor(multiple: fmpz_mpoly, components: Components, random: Random) -> fmpz_mpoly | None:
     """Return the irreducible factor that vanishes on the shape, if there is one."""
     at = [random.randrange(2**20) for _ in range(components[0].context().nvars())]
     point = [component(*at) for component in components]
     for factor, _ in multiple.factor()[1]:
         form = homogeneous(factor)
-        if form(*point) == 0 and substitute(form, components).is_zero():
+        if form(*point) == 0 and vanishes(form, components):
             return factor
     return None
 

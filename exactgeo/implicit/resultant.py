@@ -21,7 +21,7 @@ def bezoutian(components: Sequence[fmpz_mpoly]) -> list[fmpz_mat]:
     old, new = ring.gens()[:count], ring.gens()[count:]
     levels = [[c.compose(*new[:k], *old[k:], ctx=ring) for c in components] for k in range(count + 1)]
     rows = [[(p - q) / (old[k] - new[k]) for p, q in zip(levels[k], levels[k + 1])] for k in range(count)]
-    cofactors = [c.to_dict() for c in rings.cross_product([*rows, levels[0]])]
+    cofactors = [dict(zip(rings.monomials(c), c.coeffs())) for c in rings.cross_product([*rows, levels[0]])]
     row_of, column_of = (
         {monomial: i for i, monomial in enumerate(sorted({e[part] for terms in cofactors for e in terms}))}
         for part in (slice(count), slice(count, None))
