@@ -64,6 +64,14 @@ def over_rationals(polynomial: fmpz_mpoly) -> fmpq_mpoly:
     return rational_ring(polynomial.context().nvars()).from_dict(terms)
 
 
+def factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
+    """Return the irreducible factors that are not constant, each primitive with a positive first term, and powers."""
+    try:
+        return polynomial.factor()[1]
+    except OverflowError:  # python-flint 0.9 fails to sort integer factors whose coefficients pass 31 bits.
+        return [(clear_denominators([factor])[0], times) for factor, times in over_rationals(polynomial).factor()[1]]
+
+
 def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:
     return max((c.height_bits() for c in polynomial.coeffs()), default=0)
 

@@ -31,14 +31,30 @@ class Solution(NamedTuple):
     s: Algebraic
     t: Algebraic
     fibre: Fibre  # It vanishes at t.
+    system: Sequence[fmpz_mpoly]
 
     def value(self, top: fmpz_mpoly, bottom: fmpz_mpoly) -> Algebraic:
         """Return top / bottom here. It raises `ZeroDivisionError` where `bottom` vanishes."""
-        if len(self.fibre) != 2:
+        if self.s.is_rational or self.t.is_rational:
             return algebraic_value(rings.over_rationals(top), rings.over_rationals(bottom), (self.s, self.t))
+        if len(self.fibre) > 2:
+            s, t = rings.integer_ring(2).gens()
+            k, sheared = next((k, sheared) for k in count(1) if len((sheared := self._sheared(k)).fibre) == 2)
+            return sheared.value(top.compose(s - k * t, t), bottom.compose(s - k * t, t))
         modulus = fmpq_poly(self.s._minimal)
         parts = (_remainder(_fibre(part, modulus), self.fibre, modulus) for part in (top, bottom))
         return image(self.s, *(part[0] if part else fmpq_poly() for part in parts))
+
+    def _sheared(self, k: int) -> Solution:
+        """Return this solution in the variables s + k t and t. For most k, no other has the same first one."""
+        s, t = rings.integer_ring(2).gens()
+        found = [each for each in real_solutions([p.compose(s - k * t, t) for p in self.system])[0] if each.t == self.t]
+        for doubling in count():
+            if len(found) == 1:
+                break
+            a, b = (coordinate.enclose(Fraction(1, 2**2**doubling)) for coordinate in (self.s, self.t))
+            found = [each for each in found if a.lower + k * b.lower <= each.s <= a.upper + k * b.upper]
+        return found[0]
 
     def enclose(self, polynomial: fmpz_mpoly) -> Interval:
         """Return a narrow interval around the polynomial's value, which costs far less than the value."""
@@ -74,7 +90,7 @@ def real_solutions(polynomials: Sequence[fmpz_mpoly], box: Box | None = None) ->
         for i in wanted:
             below, above = (rings.pairwise_sum([c * at**k for k, c in enumerate(fibre)]) for at in cuts[i : i + 2])
             if sign_at(below, s) != sign_at(above, s):
-                solutions.append(Solution(s, ordinates[i], fibre))
+                solutions.append(Solution(s, ordinates[i], fibre, rest))
     return solutions, common
 
 
@@ -115,7 +131,7 @@ def zeros_in_box(polynomials: Sequence[fmpz_mpoly], box: Box, nonzero: fmpz_mpol
         slices = (box[0][0] + (box[0][1] - box[0][0]) / k for k in count(1))
         return zeros_in_box([next(c for s in slices if (c := line(0, s)).gcd(nonzero).is_constant())], box, nonzero)
     is_finite = True
-    for curve in (factor for factor, _ in common.factor()[1] if factor.gcd(nonzero).is_constant()):
+    for curve in (factor for factor, _ in rings.factors(common) if factor.gcd(nonzero).is_constant()):
         special = special_points(curve, box, nonzero)
         # Between the special points the curve can only run straight through, so one slice shows each arc.
         axis = 0 if curve.degrees()[1] else 1

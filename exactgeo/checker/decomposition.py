@@ -41,7 +41,7 @@ def check_decomposition(claim: Any, evidence: Any) -> str:
         lengths = [math.gcd(*(y - x for x, y in zip(summand[i], summand[j]))) for i, j in edges]
         _search(proof["search"], _closure(summand, edges, lengths), lengths)
 
-    subject = f"The lattice polytope with {len(whole)} vertices in dimension {len(whole[0])}"
+    subject = f"The lattice polytope with {len(set(whole))} listed vertices in dimension {len(whole[0])}"
     rigid = "lattice summand other than a point or a scaled copy of itself"
     if len(summands) == 1:
         return f"{subject} has no {rigid}."

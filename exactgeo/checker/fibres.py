@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
-from itertools import zip_longest
 
 from .polynomials import Poly, degree
-from .roots import Line, Root, changes, division, plus, product, trimmed
+from .roots import Line, Root, changes, plus, primitive, product, quotient, trimmed
 
 Fibre = list[Line]
 
 
 def fibre(p: Poly) -> Fibre:
     rows = range(degree(p, 1) + 1) if p else ()
-    return [trimmed(p.get((i, j), 0) for i in range(degree(p, 0) + 1)) for j in rows]
+    return primitive(*(trimmed(p.get((i, j), 0) for i in range(degree(p, 0) + 1)) for j in rows))
 
 
 def at_height(f: Fibre, t: Fraction) -> Line:
@@ -36,28 +35,30 @@ def resultant(f: Fibre, g: Fibre) -> Line:
         if not lead:
             return []
         crossed = ([plus(product(lead, a), product(row[0], b), -1) for a, b in zip(row[1:], first)] for row in rest)
-        rows, divisor = [[division(entry, divisor)[0] for entry in row] for row in crossed], lead
+        rows, divisor = [[quotient(entry, divisor) for entry in row] for row in crossed], lead
     return divisor
 
 
 def _reduced(f: Fibre, s: Root) -> Fibre:
-    """Return a positive multiple of f at s, with short coefficients and a leading one that is not zero there."""
-    f = [division(coefficient, s.polynomial)[1] for coefficient in f]
+    """Return a positive multiple of f at s, with a leading coefficient that is not zero there."""
     while f and not s.sign(f[-1]):
-        f.pop()
-    return [plus([], coefficient, 1 / abs(f[-1][-1])) for coefficient in f]
+        f = f[:-1]
+    if len(s.polynomial) == 2 and f:  # At a rational, numbers are shorter than polynomials.
+        x = Fraction(-s.polynomial[0], s.polynomial[1])
+        f = [trimmed([sum(c * x**k for k, c in enumerate(coefficient))]) for coefficient in f]
+    return primitive(*f)
 
 
 def _chain(f: Fibre, g: Fibre, s: Root) -> list[Fibre]:
-    """Return the signed remainders at s. Scaling by the square of g's leading coefficient stands for dividing by it."""
+    """Return the signed remainders at s, each up to a positive factor."""
     result, g = [_reduced(f, s)], _reduced(g, s)
     while g:
-        f = result[-1]
+        f, lead_sign = result[-1], s.sign(g[-1])
         while len(f) >= len(g):
-            pairs = zip_longest(f, [trimmed([])] * (len(f) - len(g)) + g)
-            f = _reduced([product(g[-1], plus(product(a, g[-1]), product(b, f[-1]), -1)) for a, b in pairs], s)
+            pairs = zip(f[:-1], [trimmed([])] * (len(f) - len(g)) + g)
+            f = [plus([], plus(product(g[-1], a), product(b, f[-1]), -1), lead_sign) for a, b in pairs]
         result.append(g)
-        g = [plus([], coefficient, -1) for coefficient in f]
+        g = _reduced([plus([], coefficient, -1) for coefficient in f], s)
     return result
 
 

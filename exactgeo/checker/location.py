@@ -79,7 +79,7 @@ def _same_map(components: list[Poly], given: list[Poly]) -> list[Poly]:
 
 
 def _holds(system: list[Fibre], s: Root, t: Root) -> bool:
-    common = common_factor([[trimmed([coefficient]) for coefficient in t.polynomial], *system], s)
+    common = common_factor([*system, [trimmed([coefficient]) for coefficient in t.polynomial]], s)
     return count_roots(common, s, t.lower, t.upper) > 0
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -26,7 +25,7 @@ def check_ray(claim: Any, evidence: Any) -> str:
     if not on_ray:
         require(claim["hits"] == "everywhere", "the ray lies in the hypersurface")
         return f"{words}, and the ray lies in its zeros"
-    roots = [root for root in real_roots(on_ray) if root.sign([Fraction(0), Fraction(1)]) >= 0]
+    roots = [root for root in real_roots(on_ray) if root.sign([0, 1]) >= 0]
     for root, hit in zip(roots, items(claim["hits"], "hits", len(roots))):
         record(hit, "a hit", ("t", "multiplicity"))
         require(read_root(hit["t"], "a hit").equals(root), "a hit is not the next root along the ray")

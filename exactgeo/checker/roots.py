@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import pairwise, zip_longest
-from typing import Any, NamedTuple
+from itertools import count, pairwise, zip_longest
+from math import gcd, lcm
+from typing import Any
 
 from . import expressions
 from .fields import number, record, require
 
-Line = list[Fraction]
+Line = list[Any]
 
 
 def trimmed(p: Iterable[Any]) -> Line:
-    result = list(map(Fraction, p))
+    result = list(p)
     while result and not result[-1]:
         result.pop()
     return result
@@ -27,64 +28,101 @@ def plus(p: Line, q: Line, factor: Fraction | int = 1) -> Line:
 def product(p: Line, q: Line) -> Line:
     result: Line = []
     for shift, coefficient in enumerate(p):
-        result = plus(result, [Fraction(0)] * shift + q, coefficient)
+        result = plus(result, [0] * shift + q, coefficient)
     return result
 
 
-def division(p: Line, q: Line) -> tuple[Line, Line]:
-    quotient = [Fraction(0)] * len(p)
-    while (shift := len(p) - len(q)) >= 0:
-        quotient[shift] = p[-1] / q[-1]
-        p = plus(p, [Fraction(0)] * shift + q, -quotient[shift])
-    return trimmed(quotient), p
+def primitive(*lines: Line) -> list[Line]:
+    """Scale all by one positive number, to integers with no common factor."""
+    scale = lcm(*(c.denominator for line in lines for c in line))
+    integers = [[int(c * scale) for c in line] for line in lines]
+    content = gcd(*(c for line in integers for c in line))
+    return [[c // content if c else 0 for c in line] for line in integers]
+
+
+def quotient(p: Line, q: Line) -> Line:
+    """Divide integer polynomials, where the quotient is known to be one."""
+    result = [0] * len(p)
+    for shift in range(len(p) - len(q), -1, -1):
+        if len(p) == shift + len(q):
+            result[shift] = p[-1] // q[-1]
+            p = plus(p, [0] * shift + q, -result[shift])
+    return trimmed(result)
+
+
+def remainder(p: Line, q: Line) -> Line:
+    """Return a positive multiple of the remainder."""
+    while len(p) >= len(q):
+        p = plus([abs(q[-1]) * c for c in p], [0] * (len(p) - len(q)) + q, -p[-1] if q[-1] > 0 else p[-1])
+    return primitive(p)[0]
 
 
 def slope(p: Line) -> Line:
     return [k * coefficient for k, coefficient in enumerate(p)][1:]
 
 
-def value(p: Line, x: Fraction) -> Fraction:
-    return sum((coefficient * x**k for k, coefficient in enumerate(p)), Fraction(0))
+def value(p: Line, x: Fraction) -> Any:
+    """Return p(x) times x's denominator to the degree of p."""
+    total, scale = 0, 1
+    for coefficient in reversed(p):
+        total, scale = total * x.numerator + coefficient * scale, scale * x.denominator
+    return total
 
 
 def chain(p: Line, q: Line) -> list[Line]:
     """Return the signed remainders, of which the last is the gcd."""
-    result = [p]
-    while q:
-        result.append([coefficient / abs(q[-1]) for coefficient in q])
-        q = plus([], division(result[-2], result[-1])[1], -1)
-    return result
+    result = [*primitive(p), *primitive(q)]
+    while result[-1]:
+        result.append([-c for c in remainder(*result[-2:])])
+    return result[:-1]
 
 
 def changes(values: Iterable[Fraction | int]) -> int:
     return sum(a != b for a, b in pairwise(each > 0 for each in values if each))
 
 
-def _lost(sequence: list[Line], lower: Fraction, upper: Fraction) -> int:
+def _roots_between(sequence: Sequence[Line], lower: Fraction, upper: Fraction) -> int:
     return changes(value(p, lower) for p in sequence) - changes(value(p, upper) for p in sequence)
 
 
-class Root(NamedTuple):
-    """The only root of a polynomial between two rationals, which are not roots."""
+class Root:
+    """The only root of a square-free integer polynomial between two rationals, which are not roots."""
 
-    polynomial: Line
-    lower: Fraction
-    upper: Fraction
+    def __init__(self, polynomial: Line, lower: Fraction, upper: Fraction) -> None:
+        self.polynomial, self.lower, self.upper = polynomial, lower, upper
+        self.near = lower, upper  # A closed interval around the root, narrowed as signs require.
 
     def sign(self, q: Line) -> int:
-        """Return the sign of q here. By Sturm and Tarski, the chain of p and p'q sums it over the roots of p."""
-        p = self.polynomial
-        return _lost(chain(p, division(product(slope(p), q), p)[1]), self.lower, self.upper)
+        """Return the sign of q here: by its value and its slope nearby, or zero if it shares this root."""
+        q = remainder(primitive(q)[0], self.polynomial)
+        for bits in (32 << k for k in count()):
+            lower, upper = self._narrowed(bits)
+            reach = Fraction(int(max(abs(lower), abs(upper))) + 1)
+            drift = value([abs(c) for c in slope(q)], reach) * (upper - lower) * lower.denominator ** max(len(q) - 1, 0)
+            if abs(near := value(q, lower)) > drift or not drift:
+                return int(near > 0) - int(near < 0)
+            if bits == 512 and changes(value(chain(self.polynomial, q)[-1], end) for end in (self.lower, self.upper)):
+                break
+        return 0
+
+    def _narrowed(self, bits: int) -> tuple[Fraction, Fraction]:
+        (lower, upper), is_falling = self.near, value(self.polynomial, self.lower) > 0
+        while (upper - lower) * 2**bits > 1:
+            at_middle = value(self.polynomial, middle := (lower + upper) / 2)
+            lower = middle if not at_middle or (at_middle > 0) == is_falling else lower
+            upper = middle if not at_middle or (at_middle > 0) != is_falling else upper
+        self.near = lower, upper
+        return self.near
 
     def is_within(self, lower: Fraction, upper: Fraction) -> bool:
-        return self.sign(trimmed([-lower, 1])) >= 0 >= self.sign(trimmed([-upper, 1]))
+        return self.sign([-lower, 1]) >= 0 >= self.sign([-upper, 1])
 
     def equals(self, other: Root) -> bool:
         return self.is_within(other.lower, other.upper) and not self.sign(other.polynomial)
 
 
 def rational_root(x: Fraction) -> Root:
-    return Root(trimmed([-x, 1]), x - 1, x + 1)
+    return Root([-x.numerator, x.denominator], x - 1, x + 1)
 
 
 def read_root(given: Any, name: str) -> Root:
@@ -94,21 +132,24 @@ def read_root(given: Any, name: str) -> Root:
     record(given, name, ("polynomial", "lower", "upper"))
     terms = expressions.polynomial(expressions.parse(given["polynomial"]), ["x"])
     p = trimmed(terms.get((k,), 0) for k in range(max(terms, default=(0,))[0] + 1))
-    lower, upper = number(given["lower"], name), number(given["upper"], name)
-    is_isolated = lower < upper and value(p, lower) and value(p, upper) and _lost(chain(p, slope(p)), lower, upper) == 1
+    lower, upper, sequence = number(given["lower"], name), number(given["upper"], name), chain(p, slope(p))
+    is_isolated = lower < upper and value(p, lower) and value(p, upper) and _roots_between(sequence, lower, upper) == 1
     require(is_isolated, f"the interval of {name} does not hold exactly one root")
-    return Root(p, lower, upper)
+    return Root(quotient(sequence[0], sequence[-1]), lower, upper)
 
 
 def real_roots(p: Line) -> list[Root]:
     """Return the distinct real roots of a polynomial that is not zero, ascending, by bisection."""
-    sequence, bound = chain(p, slope(p)), Fraction(2 + max(map(abs, p)) // abs(p[-1]))
+    sequence = chain(p, slope(p))
+    p, square_free = sequence[0], quotient(sequence[0], sequence[-1])
+    # From where the leading term outweighs the rest, there is no root.
+    bound = next(x for k in count() if value([*(-abs(c) for c in p[:-1]), abs(p[-1])], x := Fraction(2**k)) > 0)
     found, pending = [], [(-bound, bound)]
     while pending:
         lower, upper = pending.pop()
-        inside, middle = _lost(sequence, lower, upper), (lower + upper) / 2
+        inside, middle = _roots_between(sequence, lower, upper), (lower + upper) / 2
         while inside > 1 and not value(p, middle):
             middle = (lower + middle) / 2
-        found += [Root(p, lower, upper)] * (inside == 1)
+        found += [Root(square_free, lower, upper)] * (inside == 1)
         pending += [(middle, upper), (lower, middle)] * (inside > 1)
     return found

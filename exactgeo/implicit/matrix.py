@@ -60,6 +60,7 @@ class InterpolationMatrix:
         self._polytope = predicted(components) if polytope is None else polytope
         self._support = support = _monomials(self._polytope, components)
         limits.require("INTERPOLATION_COLUMNS", len(support), "the number of lattice points in the polytope")
+        limits.require("DEGREE", max(map(sum, support), default=0), "the degree of the polytope's monomials")
 
         # The last row's cofactors, less the monomial by which the paper's determinant is off. Every vector of the
         # kernel is a sum of shifted copies of them, so that one product decides both rank and sign.

@@ -100,7 +100,7 @@ def _nearest_hits(piece: Piece, origin: Point, direction: Point) -> Iterator[tup
     candidates, is_finite = systems.zeros_in_box(on_line, piece.box, denominator)
     if not is_finite:
         if systems.zeros_in_box([denominator], piece.box, denominator**0)[0]:
-            raise InputError("the ray runs along a shape that has a pole in its domain; split the domain")
+            raise InputError("the ray runs along a shape that has a pole in its domain; leave the pole out")
         slopes = [top.derivative(j) * bottom - top * bottom.derivative(j) for j in range(2)]
         # Unless the origin is on the piece, t keeps its sign on each connected part, and is least at an extreme.
         candidates += systems.zeros_in_box([*on_line, top], piece.box, denominator)[0]
@@ -121,7 +121,7 @@ def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly], box
         edges = [[systems.line(axis, end)] for axis, ends in enumerate(box) for end in ends]
         parts = edges if all(slope.is_zero() for slope in slopes) else [*edges, slopes]
         return [point for part in parts for point in _extremes(part, slopes, box)]
-    for curve, _ in common.factor()[1]:
+    for curve, _ in rings.factors(common):
         points += systems.special_points(curve, box, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0])
     return points
 

@@ -121,3 +121,17 @@ def test_no_point_of_the_shape_comes_before_the_first_hit(shape, u, v, direction
     assert all(abs(x - y.enclose("1e-40").lower) < 1e-30 for x, y in zip(near, hit.point))
     if hit.t.is_rational:
         assert eg.locate(shape, hit.point)
+
+
+def test_degenerate_shapes_with_long_coefficients():
+    cone = eg.BezierPatch([[(0, 0, 0), (0, 0, 0)], [(0.1, 0, 0), (0.1, 0.1, 0)], [(1, 0, 0), (1, 1, 0)]])
+    assert not checked(cone, (0, 0, 0)).is_finite
+    assert eg.first_hit(cone, (-1, 0, 0), (1, 0, 0)).t == 1
+    curve = eg.Bezier([(0, 0), (0.1, 0.7), (0.3, 0.2)])
+    assert eg.implicitize(curve, method="interpolation") == eg.implicitize(curve)
+
+
+def test_parameters_of_degree_18_are_certified():
+    rows = [[(0, 0), (0, 1), (1, 2), (0, 3)], [(1, 0), (1, 2), (2, 2), (1, 4)]]
+    rows += [[(2, -1), (3, 1), (2, 2), (2, 3)], [(3, 0), (4, 1), (3, 2), (4, 4)]]
+    assert {u.polynomial.degree for u, _ in checked(eg.BezierPatch(rows), (2, 1))} == {18}

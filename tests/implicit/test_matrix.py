@@ -118,6 +118,7 @@ def test_samples_on_a_grid_are_redrawn(monkeypatch):
     [
         (eg.Polytope([(0, 0), (2, 0), (0, 2)]), "too small.*6 lattice points"),
         (eg.Polytope([], dimension=2), "too small"),
+        (eg.Polytope([(1, 0), (0, 1), (10**9, 2 - 10**9)]), "DEGREE"),
         (EIGHT_Q, "in 2 dimensions"),
         (eg.Polytope([(0, 0), (200, 0), (0, 200)]), "INTERPOLATION_COLUMNS"),
         (eg.Polytope([(0, 0), (10**9, 0), (0, 10**9)]), "LATTICE_POINTS"),

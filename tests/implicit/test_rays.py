@@ -86,3 +86,8 @@ def test_first_hits_of_rays_that_graze_or_run_along(shape, origin, direction, ex
     hit = eg.first_hit(shape, origin, direction)
     assert (hit and hit.t) == expected
     assert hit is None or shape(*hit.parameters) == hit.point
+
+
+def test_two_hits_above_one_irrational_parameter():
+    shape = eg.Parametric(["s^2", "t^2", "s + 2*t"], "s t", [(-2, 2)] * 2)
+    assert eg.first_hit(shape, (2, 3, 0), (0, 0, 1)).t == 2 * eg.Algebraic(3).sqrt() - ROOT2
