@@ -259,6 +259,13 @@ class Algebraic:
         mantissa, e, exponent = str(cut).lower().partition("e")
         return f"{mantissa}...{e}{exponent}"
 
+    def _sympy_(self) -> Any:
+        """Without this, SymPy would compare and add the number as a float."""
+        import sympy
+
+        coefficients = [int(c) for c in reversed(self._minimal.coeffs())]
+        return sympy.CRootOf(sympy.Poly(coefficients, sympy.Dummy("x")), self._index)
+
     def __reduce__(self) -> tuple[Any, ...]:
         coefficients = [int(c) for c in self._minimal.coeffs()]
         return _restore, (coefficients, self._index, [from_fmpq(end) for end in self._bracket])

@@ -44,7 +44,11 @@ class Sign(IntEnum):
         """Return the sign of a number."""
         if isinstance(value, str | float | Decimal):
             value = rational(value)
-        return cls.POSITIVE if value > 0 else cls.NEGATIVE if value < 0 else cls.ZERO
+        if value == 0:
+            return cls.ZERO
+        if not (value > 0 or value < 0):
+            raise InputError(f"{quote(value)} has no sign")
+        return cls.POSITIVE if value > 0 else cls.NEGATIVE
 
     def __neg__(self) -> Sign:
         return Sign(-int(self))
@@ -93,9 +97,9 @@ def _from_foreign(value: Any) -> Fraction:
         raise InputError(f"expected a number, got {value}")
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
-    if hasattr(value, "_mpf_") and not hasattr(value, "as_integer_ratio"):
+    if type(value).__name__ in ("Float", "mpf") and hasattr(value, "_mpf_"):
         negative, mantissa, exponent, _ = value._mpf_
-        if (exponent and not mantissa) or not getattr(value, "is_Float", True):
+        if exponent and not mantissa:
             raise InputError(f"{value} is not a finite rational number")
         limits.require("NUMBER_BITS", abs(exponent), "a number's binary exponent")
         return int(-mantissa if negative else mantissa) * Fraction(2) ** int(exponent)

@@ -38,11 +38,11 @@ def load(text: str | bytes) -> Any:
 
 def record(value: Any, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Any]:
     """Return an object that has all the required keys and no unknown one."""
-    require(isinstance(value, dict), f"{name} is not an object")
+    require(isinstance(value, dict) and all(isinstance(key, str) for key in value), f"{name} is not an object")
     for key in required:
         require(key in value, f"{name} has no {key}")
     for key in value:
-        require(key in required or key in optional, f"{name} has the unknown field {str(key)[:40]!r}")
+        require(key in required or key in optional, f"{name} has the unknown field {key[:40]!r}")
     return dict(value)
 
 

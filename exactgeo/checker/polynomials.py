@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import cache
 from math import lcm
 from operator import add
 from typing import Any
@@ -71,12 +72,12 @@ def evaluator(p: Poly) -> Callable[[Sequence[int], int], int]:
             node = node.setdefault(exponent, {})
         node[exponents[-1]] = coefficient
 
-    def horner(node: dict[int, Any], x: Sequence[int], left: int, powers: list[int]) -> int:
+    def horner(node: dict[int, Any], x: Sequence[int], left: int, powers: Callable[[int], int]) -> int:
         value, first, rest = 0, x[0], x[1:]
         for k in range(max(node, default=0), -1, -1):
             value *= first
             if k in node:
-                value += horner(node[k], rest, left - k, powers) if rest else node[k] * powers[left - k]
+                value += horner(node[k], rest, left - k, powers) if rest else node[k] * powers(left - k)
         return value
 
-    return lambda x, w: horner(tree, x, top, [w**k for k in range(top + 1)])
+    return lambda x, w: horner(tree, x, top, cache(w.__pow__))

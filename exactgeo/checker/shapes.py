@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from math import comb, prod
 from typing import Any
@@ -48,8 +49,9 @@ def _parametric(shape: dict[str, Any]) -> tuple[list[Poly], int]:
 
 def _check_domain(lower: Any, upper: Any) -> None:
     """An equation holds on every domain or on none, so ends that are not rational, like 2*pi, can go unread."""
-    require(isinstance(lower, str) and isinstance(upper, str) and lower != upper, "a domain is not two ends")
-    ends = [number(end, "a domain's end") for end in (lower, upper) if "pi" not in end and "(" not in end]
+    require(lower != upper, "a domain is empty")
+    known = [end for end in (lower, upper) if not isinstance(end, str) or not re.search(r"pi|[a-z]\(", end)]
+    ends = [number(end, "a domain's end") for end in known]
     require(len(ends) < 2 or ends[0] < ends[1], "a domain is empty")
 
 

@@ -21,6 +21,7 @@ from exactgeo.shapes.rational_map import without_common_factor
 
 _IMAGES = ("a single point", "a curve", "a surface", "a solid")
 _SHORTCUT_ABOVE_TERMS = 2000
+_LONG_BITS = 2000
 
 
 def implicit_polynomial(components: Components, method: str) -> fmpz_mpoly:
@@ -38,7 +39,8 @@ def implicit_polynomial(components: Components, method: str) -> fmpz_mpoly:
         try:
             found = _by_resultant(components, simple, random, by_interpolation if method == "auto" else None)
         except LimitError:
-            if method == "resultant":
+            # Interpolation copes with a high degree, but no better with long coefficients.
+            if method == "resultant" or max(map(rings.coefficient_bits, simple)) > _LONG_BITS:
                 raise
     found = found or by_interpolation(limits.INTERPOLATION_COLUMNS)
     if found is None:

@@ -90,12 +90,15 @@ def _lift(
     """Lift the monic polynomial `first` to the integers, or return `None` if a prime or a sample was unlucky."""
     support, residues = list(first), list(first.values())
     ring, lift = rings.integer_ring(len(components) - 1), modular.Lift()
+    next_try = 0
     while True:
         lift.add(residues, prime)
-        coefficients = lift.direction()
-        if coefficients is not None:
-            found = vanishing_factor(ring.from_dict(dict(zip(support, coefficients))), components, random)
-            if found is not None:
+        bits = lift.modulus.bit_length()
+        limits.require("IMPLICIT_BITS", bits // 2, "the number of bits that the equation's coefficients need")
+        if bits >= next_try:  # A try costs far more than a prime once the modulus is long.
+            next_try, coefficients = bits + bits // 8, lift.direction()
+            candidate = ring.from_dict(dict(zip(support, coefficients or ())))
+            if candidate and (found := vanishing_factor(candidate, components, random)):
                 return found
         prime = next(primes)
         kernel = _kernel(components, support, prime, random)

@@ -41,7 +41,7 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 def plain(cell: str) -> str:
     """Undo a word processor's minus sign."""
-    return cell.replace("\u2212", "-")
+    return cell.replace("\u2212", "-").replace("\u2013", "-")
 
 
 def is_numeric(cell: str) -> bool:
@@ -51,10 +51,10 @@ def is_numeric(cell: str) -> bool:
 
 def is_meant_as_number(cell: str) -> bool:
     """Whether the cell could be a number gone wrong, which must not pass for a title or a label."""
-    return bool(re.match(r"[-+(=']?[.,]?\d", plain(cell)) or NOT_FINITE.fullmatch(cell) or _MISSING.fullmatch(cell))
+    return bool(re.match(r"[^\w#]{0,3}\d", plain(cell)) or NOT_FINITE.fullmatch(cell) or _MISSING.fullmatch(cell))
 
 
 def is_comment(line: str) -> bool:
     """A spreadsheet's #N/A starts like a comment, but is a missing number."""
-    text = line.lstrip()
+    text = line.lstrip(" \t")
     return text.startswith("#") and not (_MISSING.match(text) and re.match(r"#+[^#\s]", text))

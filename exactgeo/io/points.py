@@ -62,6 +62,8 @@ class PointsFile:
         if self.columns and dimension not in (None, len(self.columns)):
             raise InputError(f"columns names {len(self.columns)}, but the points need {dimension} coordinates")
         piped = self.path == "-"
+        if piped and sys.stdin is None:
+            raise InputError("standard input is closed")
         name = "standard input" if piped else str(self.path)
         with about_file(name), open(sys.stdin.fileno() if piped else name, "rb", closefd=not piped) as stream:
             if stream.peek(6).startswith(b"\x93NUMPY"):
@@ -89,11 +91,14 @@ class PointsFile:
     def _array_blocks(self, stream: io.BufferedReader, dimension: int | None) -> Iterator[ArrayBlock]:
         import numpy as np
 
+        mapped = stream.seekable() and self.path != "-"
+        source: Any = self.path if mapped else io.BytesIO(stream.read())
         try:
-            mapped = stream.seekable() and self.path != "-"
-            array = np.load(self.path, "r") if mapped else np.load(io.BytesIO(stream.read()))
+            array = np.load(source, "r" if mapped else None)
         except Exception as error:  # NumPy parses the header as Python, so its failures are of many types.
             raise InputError(f"not a whole .npy file of numbers ({error})") from None
+        if stream.seek(0, io.SEEK_END) > array.offset + array.nbytes if mapped else source.read(1):
+            raise InputError("the file goes on after its array; save all the points as one array")
         if array.ndim != 2 or array.dtype.kind not in "fiu":
             raise InputError(f"expected real numbers, one point a row, not {array.dtype} of shape {array.shape}")
         numbers = [int(c) if str(c).isdecimal() else c for c in self.columns or range(1, array.shape[1] + 1)]

@@ -51,7 +51,7 @@ class RowReader:
     def _coordinates(self, line: str) -> list[str] | None:
         delimiter, _, width, columns, header, hash_labels = self.layout
         line = line.lstrip("\ufeff")  # Files joined end to end keep their marks.
-        if is_comment(line) and not hash_labels:
+        if is_comment(line) and not (hash_labels and re.match(r"#\S", line)):
             self._require_no_label(line)
             return None
         cells = split_cells(line, delimiter)

@@ -28,6 +28,7 @@ from exactgeo.kernels.threads import over_ranges
 DECLINED, READ, BLANK = range(3)
 
 _REACH = 250
+_BYTE_ORDER_MARK = 0xEF  # Its first byte in UTF-8.
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _ZERO, _NINE, _E = b'\t\n "#+-09e'
 
 
@@ -122,9 +123,10 @@ def _is_end(byte: int, delimiter: int) -> bool:
 
 def _read_line(text: Any, at: int, layout: Any, high: Any, low: Any, row: int) -> int:
     delimiter, mark, axes, nearest, powers = layout
+    first = text[_skip_blanks(text, at, _SPACE)]
+    if first in (_NEWLINE, _HASH, _BYTE_ORDER_MARK):
+        return BLANK if first == _NEWLINE else DECLINED
     at = _skip_blanks(text, at, delimiter)
-    if text[at] in (_NEWLINE, _HASH):
-        return BLANK if text[at] == _NEWLINE else DECLINED
     for column in range(len(axes)):
         if column and delimiter != _SPACE:
             if text[at] != delimiter:

@@ -141,7 +141,9 @@ class Parametric(Shape):
         >>> Parametric(["cos(t)", "sin(t)"]).half_angle()
         Parametric(['(-t**2 + 1)/(t**2 + 1)', '2*t/(t**2 + 1)'])
         """
-        quotients, _ = rationalize(self._trees, self._names)
+        quotients, angles = rationalize(self._trees, self._names)
+        if any(angles[len(self._parameters) :]):
+            self._require_numbers()
         return Parametric([_text(quotient, self._names) for quotient in quotients], self._parameters)
 
     def to_bezier(self) -> Bezier | BezierPatch:

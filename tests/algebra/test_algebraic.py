@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -89,6 +90,13 @@ def test_comparison_with_other_numbers_and_things():
         "-1.4142135623730950...e-9",
         "2",
     ]
+
+
+def test_sympy_does_not_round_it():
+    just_above = sympy.Rational(141421356237309505, 10**17)
+    assert just_above > ROOT2
+    assert sympy.Rational(1, 3) == eg.Algebraic("1/3")
+    assert not (sympy.Integer(1) + ROOT2).has(sympy.Float)
 
 
 def test_misuse():

@@ -51,7 +51,24 @@ def test_numbers_longer_than_pythons_limit_on_digits():
 
 
 BAD = [math.nan, -math.inf, np.float32("inf"), Decimal("NaN"), sympy.oo, sympy.nan, sympy.pi, sympy.sqrt(2), 1j]
-BAD += ["nan", "Infinity", "", ".", "1/0", "1e", "1_000", "1,5", "٣", "1.5/2", "--1", None, True, [1], b"1"]
+BAD += [
+    flint.arb("1 +/- 0.5"),
+    "nan",
+    "Infinity",
+    "",
+    ".",
+    "1/0",
+    "1e",
+    "1_000",
+    "1,5",
+    "٣",
+    "1.5/2",
+    "--1",
+    None,
+    True,
+    [1],
+    b"1",
+]
 
 
 @pytest.mark.parametrize("value", BAD, ids=repr)

@@ -150,6 +150,7 @@ def test_a_wrong_candidate_is_never_returned(monkeypatch):
         (eg.Parametric(["t", "exp(t)"]), "no rational form"),
         (eg.Parametric(["s*t", "s", "t^2"]), "parameters t.*symbols s are left"),
         (eg.Parametric(["s^50 + t", "t^49 + s", "s*t"], "s t"), "RESULTANT_ROWS"),
+        (eg.Parametric(["t*1e99999", "t^2"]), "IMPLICIT_BITS"),
         ((Fraction(1), 2), "must be a curve or a surface"),
     ],
 )

@@ -35,6 +35,14 @@ SAVED = {
     "labels like comments": "id,x,y,z\n#1,0.1,-2.5,3\n#2,4,1e-3,6.007\n",
     "an index with no name": ",x,y,z\n0,0.1,-2.5,3\n1,4,1e-3,6.007\n",
     "long names and normals": "pos_z,PosY,pos x,nx\n3,-2.5,0.1,1\n6.007,1e-3,4,1\n",
+    "a comment that mentions the axes": "x,y,z\n# Z up, X forward, Y left\n" + ROWS,
+    "the same with no header": "# Z up, X forward, Y left\n" + ROWS,
+    "a sentence about the axes": "# points with x y z in mm\nPlot of y against x\n" + ROWS.replace(",", " "),
+    "a title that ends in a number": "Teapot patch 16\n" + ROWS.replace(",", " "),
+    "positions beside normals": "normal_x,normal_y,normal_z,pz,py,px\n0,0,1,3,-2.5,0.1\n0,0,1,6.007,1e-3,4\n",
+    "numbered axes": "n,x3,x2,x1\n1,3,-2.5,0.1\n2,6.007,1e-3,4\n",
+    "row names from R": '"z" "y" "x"\n"1" 3 -2.5 0.1\n"2" 6.007 1e-3 4\n',
+    "an indented comment": "\tn\tx\ty\tz\n\ta\t0.1\t-2.5\t3\n\t# b\t1\t1\t1\n\tc\t4\t1e-3\t6.007\n",
     "other spellings": "1/10,\u22122.5,0x1.8p1\n+4.,.001,6007e-3\n",
 }
 
@@ -105,6 +113,19 @@ def test_encodings_and_line_endings(read, encoding, ending):
         ('id,x,y,z\n"a\nb",1,2,3\n', "quotation mark"),
         ("id,x,y,z\na,1,2,3\n#b,1,2,3\n", "label or start a comment"),
         ("id,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3: the label 'Total'"),
+        ("name,x,y,z,note\nP1,0.5,NaN,2,\nP2,3,4,5,ok\n", "line 2: column 3"),
+        ("name,x,y,z\nP1,,,\nP2,3,4,5\n", "line 2: column 2: the coordinate is missing"),
+        ("P1,0.5\nP2,3,4,5\n", "line 1"),
+        ("P1,,,\nP2,3,4,5\n", "line 1"),
+        ("NaN,,\n3,4,5\n", "line 1"),
+        ("x,y,z\nerr,err,err\n3,4,5\n", "line 2"),
+        ("A,1,2,3\nname,x,y,z\np,5,6,7\n", "line 2"),
+        ("A,1,2,3\nB,3,4,5\nx in mm, y in mm\n", "line 3"),
+        ("Easting,Northing,Height,dX,dY,dZ\n1,2,3,4,5,6\n", "6 columns of numbers"),
+        ("X,Y,Elevation,Sigma Z\n1,2,3,4\n", "names the axes x, y, but"),
+        ("Point ID,a,b\n1,2,3\n", "looks like an id"),
+        (",0,1,2\n0,0.1,0.2,0.3\n", "a header or a point"),
+        ("Pt 1\t0.5\t2\n", "line 1"),
         (b"PK\x03\x04....", "spreadsheet"),
         (bytes(range(256)), "not text"),
     ],
@@ -147,6 +168,9 @@ def test_npy_files(tmp_path):
         np.save(path, np.array(array))
         with pytest.raises(eg.InputError, match=cause):
             eg.batch.sides(plane, eg.PointsFile(path))
+    path.write_bytes((truncated + bytes(8)) * 2)
+    with pytest.raises(eg.InputError, match="goes on after"):
+        list(eg.PointsFile(path))
     path.write_bytes(truncated)
     with pytest.raises(eg.InputError, match="not a whole"):
         list(eg.PointsFile(path))

@@ -44,7 +44,9 @@ def test_what_is_not_plain_is_declined():
     assert read([*texts, " \t"])[0] == [DECLINED] * len(texts) + [BLANK]
 
 
-pieces = st.sampled_from(["1", "-2.5", "3,5", "4e2", "a", '"', '"6"', '"a,b"', "#", " ", "\t", ",", ";", "|", "\xa0"])
+pieces = st.sampled_from(
+    ["1", "-2.5", "3,5", "4e2", "a", '"', '"6"', '"a,b"', "#", " ", "\t", ",", ";", "|", "\xa0", "\ufeff#"]
+)
 
 
 @given(st.sampled_from(DELIMITERS), st.sampled_from(".,"), st.permutations([0, 1, -1]), st.data())

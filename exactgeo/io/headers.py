@@ -1,0 +1,91 @@
+"""Which columns a header's names give to the axes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from exactgeo.errors import InputError, quote
+
+AXES = "xyzw"
+CHOOSE = "choose the columns by name or number, as in --columns 2,3,4"
+BRACKETED = re.compile(r"\s*[(\[][^)\]]{0,20}[)\]]")
+
+_UNIT = r"(?:[nuµμmck]?m|in|inch(?:es)?|ft|feet|mils?|px|units?|(?:milli|centi)?met(?:er|re)s?)"
+_TRAILING_UNIT = re.compile(rf"(?: in |[ _/]+){_UNIT}$")
+_UNIT_CELL = re.compile(rf"[(\[]?(?:{_UNIT}|deg|rad|s|%)[)\]]?", re.IGNORECASE)
+# What may stand beside an axis's letter in a position's name. The likes of dX and normal_x are no position.
+_POSITION = re.compile(r"p|pt|c|pos|position|points?|coords?|coordinates?|loc|location|vertex|[0-9]")
+_IDENTIFIER = re.compile(r"#?|(.*[\W_])?(id|idx|index|label|name|no|nr|number|point|row)\W*", re.IGNORECASE)
+
+
+def _bare(name: str) -> str:
+    return _TRAILING_UNIT.sub("", BRACKETED.sub("", name).strip("'\ufeff ").lower())
+
+
+def _families(names: Sequence[str]) -> dict[str, dict[str, list[int]]]:
+    """Group the names that are an axis's letter before or after one stem: {stem: {axis: columns}}."""
+    families: dict[str, dict[str, list[int]]] = {}
+    for column, name in enumerate(map(_bare, names)):
+        for axis, stem in {(name[:1], name[1:]), (name[-1:], name[:-1])}:
+            if axis in tuple(AXES):
+                families.setdefault(stem.strip(" _.:-"), {}).setdefault(axis, []).append(column)
+    return families
+
+
+def names_axes(names: Sequence[str]) -> bool:
+    return any("x" in family and "y" in family for family in _families(names).values())
+
+
+def is_only_axes(names: Sequence[str]) -> bool:
+    """Whether the names are plainly a header, and no sentence that happens to mention x and y."""
+    return names_axes(names) and all(_bare(name) in tuple(AXES) or is_identifier(name) for name in names)
+
+
+def is_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(name))
+
+
+def is_units(cells: Sequence[str]) -> bool:
+    return any(map(_UNIT_CELL.fullmatch, cells)) and all(c in ("", "-") or _UNIT_CELL.fullmatch(c) for c in cells)
+
+
+def axis_columns(names: Sequence[str], numeric: Sequence[int], dimension: int | None) -> list[int]:
+    """Return each axis's column, or nothing if the names do not say. `numeric` are the columns that hold numbers."""
+    families = _families(names)
+    numbered = sorted((stem, family["x"]) for stem, family in families.items() if stem.isdigit() and "x" in family)
+    fitting = [
+        family
+        for stem, family in families.items()
+        if len(family) > 1 and (_POSITION.fullmatch(stem) or set(numeric) <= {i for c in family.values() for i in c})
+    ]
+    if "" in families:
+        fitting = [families[""]]
+    elif not fitting and 1 < len(numbered) <= len(AXES):  # x1, x2, x3
+        fitting = [{axis: columns for axis, (_, columns) in zip(AXES, numbered)}]
+    if not fitting:
+        return []
+    found = {axis: columns for axis in AXES if (columns := [i for family in fitting for i in family.get(axis, ())])}
+    for axis, columns in found.items():
+        if len(columns) > 1:
+            raise InputError(f"{' and '.join(quote(names[i]) for i in columns[:2])} could both be {axis}; {CHOOSE}")
+    wanted = AXES[: dimension or len(found)]
+    if "".join(found) != wanted:
+        raise InputError(f"the header names the axes {', '.join(found)}, but {', '.join(wanted)} are needed; {CHOOSE}")
+    return [columns[0] for columns in found.values()]
+
+
+def chosen_columns(columns: Sequence[str | int], names: Sequence[str]) -> list[int]:
+    """Return the columns that a user gave by name, or by number from 1."""
+    chosen = []
+    for column in map(str, columns):
+        matches = [i for i, name in enumerate(names) if name.lower() == column.strip().lower()]
+        if re.fullmatch(r"[1-9][0-9]{0,8}", column):
+            matches = [int(column) - 1]
+        if len(matches) != 1:
+            have = f"the header has {', '.join(map(quote, names[:12]))}" if names else "there is no header"
+            raise InputError(f"{len(matches) or 'no'} columns are called {quote(column)}; {have}; numbers start at 1")
+        chosen += matches
+    if len(set(chosen)) < len(chosen):
+        raise InputError("columns names one column twice")
+    return chosen
