@@ -64,7 +64,7 @@ class Hypersurface:
         (integral,) = rings.clear_denominators([in_variables(Polynomial(given, names), names)])
         terms = rings.dense_terms(given.degree, rings.degrees(integral))
         limits.require("TERMS", terms, "the number of terms that the polynomial could have when it is moved")
-        factors = integral.factor()[1]
+        factors = rings.factors(integral)
         if [times for _, times in factors] != [1]:
             raise InputError(f"the polynomial is {'reducible; give one factor' if factors else 'constant'}")
         if shape is not None:
@@ -72,7 +72,7 @@ class Hypersurface:
             if (
                 shape.dimension != dimension
                 or len(proof.independent_parameters(components, Random(0))) != dimension - 1
-                or not proof.substitute(proof.homogeneous(integral), components).is_zero()
+                or not proof.vanishes(proof.homogeneous(integral), components)
             ):
                 raise InputError("the polynomial is not the implicit equation of the shape")
         self._hold(integral, shape)
