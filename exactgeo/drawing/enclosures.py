@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, arb_poly, ctx
 
-from exactgeo.algebra.numbers import to_fmpq
+from exactgeo.algebra.numbers import sequence, to_fmpq
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
@@ -40,6 +40,7 @@ def paint_basis(basis: Basis, target: Any) -> Any:
 
 def paint_enclosure(enclosure: Enclosure, target: Any, *, beside: Sequence[Enclosure] = ()) -> Any:
     """Draw the polytopes and the shape. Those `beside` it get panels of their own, to the same scale."""
+    beside = sequence(beside, "beside")
     dimension, shown = enclosure[0].dimension, [enclosure, *beside]
     if not all(isinstance(each, Enclosure) and each[0].dimension == dimension for each in shown):
         raise InputError("beside must hold enclosures in the same space")

@@ -7,7 +7,9 @@ from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
+from exactgeo.algebra import rings
 from exactgeo.algebra.polynomial import from_terms
+from exactgeo.algebra.systems import zeros_in_box
 from exactgeo.errors import InputError, quote
 from exactgeo.shapes.bernstein import Net, Row
 from exactgeo.shapes.nurbs import NURBS
@@ -64,9 +66,24 @@ class Cell(NamedTuple):
         weights = self.weights
         if min(_corners(weights)) <= 0:
             raise InputError(_POLE)
-        changes = [max(weights.along(axis, _relative_steps).values) for axis in range(len(self.box))]
+        # Ratios suit weights of many magnitudes. But cutting a row that crosses zero never shrinks its ratio.
+        steps = _relative_steps if self.least_weight() > 0 else _steps
+        changes = [max(weights.along(axis, steps).values) for axis in range(len(self.box))]
         axis = max(range(len(self.box)), key=lambda k: (changes[k], self.box[k][1] - self.box[k][0]))
         return self.split(axis, Fraction(1, 2))
+
+    def require_no_pole(self) -> None:
+        """Decide by algebra, since halving may never land on a zero at which the denominator keeps its sign."""
+        assert self.weights is not None
+        terms = dict(zip(self.weights.indices(), self.weights.to_power().values))
+        denominator = from_terms(terms, ("u", "v")[: len(self.box)])
+        if len(self.box) == 1:
+            has_pole = bool(denominator.roots(0, 1))
+        else:
+            system, square = rings.clear_denominators([denominator._flint]), [(Fraction(0), Fraction(1))] * 2
+            has_pole = bool(zeros_in_box(system, square, rings.integer_ring(2).constant(1))[0])
+        if has_pole:
+            raise InputError(_POLE)
 
 
 _POLE = "the denominator is zero somewhere in the domain; give a domain without a pole"
@@ -78,14 +95,19 @@ def _corners(net: Net) -> list[Fraction]:
     return [values[corner] for corner in product(*((0, degree) for degree in net.degrees))]
 
 
+def _steps(row: Row) -> Row:
+    return [max(row) - min(row)]
+
+
 def _relative_steps(row: Row) -> Row:
-    return [(max(row) - min(row)) / (max(map(abs, row)) or 1)]
+    return [1 - min(row) / max(row)]
 
 
 def spans(shape: Any) -> list[Cell]:
     """Return one cell for each formula of the shape."""
     if isinstance(shape, Parametric):
-        return [_of_formulas(shape)]
+        nets, weights = shape._bernstein_nets()
+        return [Cell(tuple(shape._inner_box()), nets, weights)]
     if isinstance(shape, Spline):
         shape = NURBS(shape.degree, shape.knots, [[c] for c in shape.coefficients])
     if not isinstance(shape, TensorBezier | TensorSpline):
@@ -93,13 +115,3 @@ def spans(shape: Any) -> list[Cell]:
     shape._require_numbers()
     pieces = shape._spans() if isinstance(shape, TensorSpline) else [(shape, shape._inner_box())]
     return [Cell(tuple(box), *piece._nets()) for piece, box in pieces]
-
-
-def _of_formulas(shape: Parametric) -> Cell:
-    nets, weights = shape._bernstein_nets()
-    if weights is not None and len(weights.degrees) == 1:
-        # Halving would never land on a double root that is irrational.
-        denominator = from_terms(dict(zip(weights.indices(), weights.to_power().values)), ("t",))
-        if denominator.roots(0, 1):
-            raise InputError(_POLE)
-    return Cell(tuple(shape._inner_box()), nets, weights)

@@ -25,6 +25,9 @@ from exactgeo.shapes.bernstein import Net, Row
 
 BASES = ("minvo", "bernstein", "bspline", "slefe")
 
+# So many halvings settle most denominators, far more cheaply than algebra does.
+_HALVINGS_BEFORE_ALGEBRA = 12
+
 
 class _Cover(NamedTuple):
     """One cell: its coefficients in the basis, and the boxes that it is cut into, each with its points."""
@@ -112,7 +115,7 @@ def enclose(shape: Any, *, basis: str = "minvo", pieces: int = 1, breakpoints: i
     limits.require("ENCLOSURE_PIECES", planned, "the number of polytopes")
     cover = partial(_by_slefe, breakpoints) if basis == "slefe" else partial(_by_control_points, basis)
     covers, total = [], 0
-    for each in _refined([part for cell in cells for part in cell.divide(pieces)], cover):
+    for each in _refined(cells, pieces, cover):
         covers.append(each)
         total += len(each.parts)
         limits.require("ENCLOSURE_PIECES", total, "the number of polytopes that positive weights need")
@@ -127,16 +130,20 @@ def _polytopes_a_cell(cell: Cell, basis: str, breakpoints: int | None) -> int:
     return math.prod(_breakpoints(breakpoints, degree) - 1 for degree in cell.degrees) if basis == "slefe" else 1
 
 
-def _refined(cells: Sequence[Cell], cover: Callable[[Cell], _Cover | None]) -> Iterator[_Cover]:
-    """Halve each cell that `cover` declines. That ends, since on a small cell the weights are nearly constant."""
-    pending = [(cell, 0) for cell in cells]
-    while pending:
-        cell, depth = pending.pop()
-        if found := cover(cell):
-            yield found
-        else:
-            limits.require("ENCLOSURE_HALVINGS", depth + 1, "the number of halvings towards a tiny or zero denominator")
-            # The worse half goes first, so that a pole meets the limit before its surroundings are tiled.
+def _refined(cells: Sequence[Cell], pieces: int, cover: Callable[[Cell], _Cover | None]) -> Iterator[_Cover]:
+    """Halve each part that `cover` declines. Without a pole that ends, since weights become nearly constant."""
+    for whole in cells:
+        pending, may_have_pole = [(part, 0) for part in whole.divide(pieces)], True
+        while pending:
+            cell, depth = pending.pop()
+            if found := cover(cell):
+                yield found
+                continue
+            if may_have_pole and depth >= _HALVINGS_BEFORE_ALGEBRA and cell.least_weight() <= 0:
+                whole.require_no_pole()
+                may_have_pole = False
+            limits.require("ENCLOSURE_HALVINGS", depth + 1, "the number of halvings towards a tiny denominator")
+            # The worse half goes first, so that a pole is found before its surroundings are tiled.
             pending += [(half, depth + 1) for half in sorted(cell.halve(), key=Cell.least_weight, reverse=True)]
 
 

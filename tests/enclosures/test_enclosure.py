@@ -145,9 +145,27 @@ def test_the_graphs_of_a_high_degree_add_up_to_one():
         (eg.Parametric(["t", "sin(t)"], domain=(0, 1)), {}, "rational"),
         (eg.Parametric(["1/(t^2 - 2)^2"], domain=(0, 2)), {}, "pole"),
         (eg.Parametric(["1/(u^2 + v^2 - 1/5)"], "u v", [(-1, 1), (-1, 1)]), {}, "pole"),
-        (eg.Parametric(["1/((u - 1/3)^2 + v^2)"], "u v", [(0, 1), (0, 1)]), {}, "HALVINGS"),
+        (eg.Parametric(["1/((u - 1/3)^2 + v^2)"], "u v", [(0, 1), (0, 1)]), {}, "pole"),
+        (eg.Parametric(["1/((2*u^2 - 1)^2 + (3*v^2 - 1)^2)"], "u v", [(0, 1), (0, 1)]), {}, "pole"),
+        (eg.Parametric(["1/(2*u^2 - 1 - v/7)^2"], "u v", [(0, 1), (0, 1)]), {"basis": "slefe"}, "pole"),
+        (eg.Parametric(["1/(2*v^2 - 1)^2"], "u v", [(0, 1), (0, 1)]), {}, "pole"),
+        (eg.Parametric(["1/((t - 1/3)^2 + 1e-300)"], domain=(0, 1)), {}, "HALVINGS"),
     ],
 )
 def test_misuse(shape, options, cause):
     with pytest.raises(eg.InputError, match=cause):
         eg.enclose(shape, **options)
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize(
+    "denominator", ["(1 - v)^2 + 2*(u - 1/3)*v*(1 - v) + v^2", "(u - v/3)^2 + 1/500", "(u - 1/3)^2 + v + 1e-9"]
+)
+def test_a_positive_denominator_whose_coefficients_change_sign(denominator, basis):
+    surface = eg.Parametric([f"{top}/({denominator})" for top in "uv"], "u v", [(0, 1), (0, 1)])
+    assert_holds(eg.enclose(surface, basis=basis), surface)
+
+
+def test_only_a_list_of_enclosures_goes_beside_one():
+    with pytest.raises(eg.InputError, match="beside"):
+        eg.plot(eg.enclose(CUBIC), new_figure(), beside=5)
