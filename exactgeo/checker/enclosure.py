@@ -42,7 +42,7 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
     blenders = bernstein if is_slefe else _by_degree(list(map(_partition, items(evidence["bases"], "bases"))))
     blenders = {n: cache(function) for n, function in blenders.items()}
 
-    boxes, found = [], []
+    hulls, boxes, found = items(claim["hulls"], "hulls"), [], []
     for cell in items(evidence["cells"], "cells"):
         record(cell, "a cell", ("box", "degrees", "net"))
         boxes.append([vector(ends, "a box's side", 2) for ends in items(cell["box"], "box", len(shape.degrees))])
@@ -50,11 +50,13 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
         require(all(n in blenders for n in degrees), "a cell's degree has no basis or table")
         rows = [vector(row, "a point of a net") for row in items(cell["net"], "net", prod(n + 1 for n in degrees))]
         _require_shape(shape, boxes[-1], degrees, [blenders[n] for n in degrees], rows)
+        parts = prod(tables[n].breakpoints - 1 for n in degrees) if is_slefe else 1
+        require(len(found) + parts <= len(hulls), "the cells have more parts than there are hulls")
         net = dict(zip(product(*(range(n + 1) for n in degrees)), rows))
         found += list(_between_breakpoints(net, [tables[n] for n in degrees])) if is_slefe else [rows]
     _require_cover(shape.breaks, boxes)
 
-    for rows, hull in zip(found, items(claim["hulls"], "hulls", len(found))):
+    for rows, hull in zip(found, items(hulls, "hulls", len(found))):
         require(all(row[-1] > 0 for row in rows), "a weight is not positive")
         claimed = {tuple(vector(point, "a point of a hull")) for point in items(hull, "a hull")}
         require(claimed == {tuple(x / row[-1] for x in row[:-1]) for row in rows}, "a hull is not of its cell's points")
@@ -126,10 +128,11 @@ def _value(coefficients: Row, u: Fraction) -> Fraction:
 
 def _between_breakpoints(net: dict[Index, Row], tables: list[Slefe]) -> Iterator[list[Row]]:
     """Yield, for each part of the grid of breakpoints, the corners of the boxes at its corners."""
+    corners = prod(table.breakpoints for table in tables) << len(net[min(net)])
+    require(corners <= 10**7, "the boxes have too many corners to check")
     lower = upper = net
     for axis, table in enumerate(tables):
         lower, upper = _bound(lower, axis, table, min), _bound(upper, axis, table, max)
-    require(len(lower) << len(lower[min(lower)]) <= 10**7, "the boxes have too many corners to check")
     for steps in product(*(pairwise(range(table.breakpoints)) for table in tables)):
         yield [list(corner) for at in product(*steps) for corner in product(*map(set, zip(lower[at], upper[at])))]
 

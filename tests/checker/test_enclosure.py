@@ -97,3 +97,11 @@ def test_the_half_angle_form_does_not_stand_for_a_circle():
     certificate["claim"]["inputs"] = [circle.to_json()]
     with pytest.raises(eg.CertificateError, match="not rational"):
         eg.check(certificate)
+
+
+def test_a_short_table_cannot_ask_for_millions_of_boxes():
+    patch = eg.BezierPatch([[(0, 0), (0, 1)], [(1, 0), (1, 1)]])
+    certificate = eg.enclose(patch, basis="slefe").certificate()
+    certificate["evidence"]["tables"][0]["breakpoints"] = 10**4
+    with pytest.raises(eg.CertificateError, match="more parts than there are hulls"):
+        eg.check(certificate)
