@@ -6,7 +6,7 @@ Give --basis more than once to compare enclosures, in the output and side by sid
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from exactgeo.algebra.numbers import to_text
@@ -80,4 +80,5 @@ def _rounded(value: Fraction | int) -> str:
     """Write six digits, at any magnitude."""
     if isinstance(value, int):
         return str(value)
-    return f"about {Context(prec=6).divide(*map(Decimal, value.as_integer_ratio())):g}"
+    top, bottom = (Decimal(to_text(part)) for part in value.as_integer_ratio())  # From an int it is quadratic.
+    return f"about {Context(prec=6, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(top, bottom):g}"

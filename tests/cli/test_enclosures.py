@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import exactgeo as eg
+from exactgeo.cli.enclose import _rounded
 from tests.support import ROOT
 
 MODEL = ROOT / "examples" / "fin.json"
@@ -90,3 +91,8 @@ def test_misuse(run, arguments, cause):
     code, message = run(*arguments)
     assert code == 2
     assert cause in message
+
+
+def test_a_summary_writes_any_magnitude():
+    huge = Fraction(2**3_500_000)
+    assert (_rounded(huge), _rounded(1 / huge)) == ("about 9.65659e+1053604", "about 1.03556e-1053605")
