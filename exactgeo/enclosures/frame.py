@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from operator import mul
 
 from flint import arb, arb_mat
@@ -70,5 +71,6 @@ class Frame:
         return [2 * sum([term / (x - root) for term, x in terms], arb(0)) for root in self.roots[k]]
 
     def volume(self) -> arb:
-        """Return |det|, times a constant of the degree."""
-        return abs(arb_mat(self._unscaled).det() * math.prod(self.scales, start=arb(1)))
+        """Return |det| of the coefficients. The nodes must cancel, since they vary with the working precision."""
+        vandermonde = math.prod((a - b for a, b in combinations(self.nodes, 2)), start=arb(1))
+        return abs(arb_mat(self._unscaled).det() * math.prod(self.scales, start=arb(1)) / vandermonde)

@@ -50,8 +50,8 @@ def hull_volume(curve: Any) -> Fraction:
 def largest_curve(simplex: Any, *, basis: str = "minvo") -> Bezier:
     """Return the curve, of the simplex's dimension as its degree, that has the simplex's vertices as control points.
 
-    In the MINVO basis its convex hull is the largest that the simplex holds. `simplex` is a `Polytope`, or its
-    vertices in the order that the curve is to follow.
+    In the MINVO basis its convex hull is the largest of any such curve's in the simplex, as far as that basis's
+    `optimality` says. `simplex` is a `Polytope`, or its vertices in the order that the curve is to follow.
 
     >>> round(float(hull_volume(largest_curve([(0, 0), (1, 0), (0, 1)]))), 9)
     0.433012702
@@ -63,7 +63,7 @@ def largest_curve(simplex: Any, *, basis: str = "minvo") -> Bezier:
 def projected_curve(simplex: Any, viewpoints: Sequence[int]) -> Parametric:
     """Project the largest curve in a simplex from some of its vertices, given by index, onto the face of the others.
 
-    The result is rational, on [-1, 1], and that face is its smallest simplex.
+    The result is rational, on [-1, 1], and that face is its smallest simplex as far as the basis's `optimality` says.
 
     >>> curve = projected_curve([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)], [3])
     >>> curve("1/2") in Polytope([(0, 0, 0), (1, 0, 0), (0, 1, 0)])

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import exactgeo as eg
 from exactgeo.enclosures import optimum, proof
-from exactgeo.enclosures.frame import Frame
+from exactgeo.enclosures.frame import Frame, ball
 from exactgeo.enclosures.pattern import ends, mirrored
 
 RADIUS = Fraction(1, 2**80)
@@ -155,3 +155,19 @@ def test_positive_definiteness():
     assert proof.is_positive_definite([[arb(2)], [arb(1), arb(1)]])
     assert not proof.is_positive_definite([[arb(1)], [arb(1), arb(1)]])
     assert not proof.is_positive_definite([[arb(2)], [arb(1, 0.5), arb(1)]])
+
+
+@pytest.mark.parametrize("bits", [80, 256])
+def test_the_volume_is_the_determinant_at_any_precision(bits):
+    """Another thread may change FLINT's precision between the two volumes that `gap` compares."""
+    with ctx.workprec(bits):
+        volume = Frame(optimum.optimal_roots(5, 32)).volume()
+    assert volume.overlaps(ball(eg.minvo_basis(5).determinant))
+    assert volume.rad() < 1e-12
+
+
+@pytest.mark.parametrize("degree", [2, 3, 4, 9])
+@pytest.mark.parametrize("bits", [24, 32, 53])
+def test_the_gap_bounds_the_true_loss(degree, bits):
+    basis = eg.minvo_basis(degree, bits=bits)
+    assert 0 < eg.minvo_basis(degree, bits=150).determinant / basis.determinant - 1 <= basis.gap
