@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cache
 
 from exactgeo.algebra.numbers import NOT_FINITE, is_number
@@ -11,7 +12,7 @@ from exactgeo.errors import InputError
 # In order of preference. A space stands for any run of spaces and tabs.
 DELIMITERS = (";", "\t", "|", ",", " ")
 
-_MISSING = re.compile(r"n/?a|null|none|<na>|[-?]|#(n/a|div/0!|value!|ref!|num!|name\?|null!|#+$)", re.IGNORECASE)
+_MISSING = re.compile(r"n/?a|null|none|missing|<na>|-+|[?.]|#[^\W\d]\S*[!?]|#n/?[adv]|##+", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)?", re.IGNORECASE)
 
 
@@ -55,6 +56,12 @@ def is_meant_as_number(cell: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet's #N/A starts like a comment, but is a missing number."""
-    text = line.lstrip(" \t")
-    return text.startswith("#") and not (_MISSING.match(text) and re.match(r"#+[^#\s]", text))
+    return line.lstrip(" \t").startswith("#")
+
+
+def could_be_row(comment: str, delimiter: str, width: int, columns: Sequence[int]) -> bool:
+    """Whether a comment could be a row that starts with a label such as #12, or a spreadsheet's error such as #N/A."""
+    cells = split_cells(comment.replace('"', ""), delimiter)
+    if re.match(r"\s*#+\s", comment) or len(cells) < width or (0 in columns and is_numeric(cells[0].lstrip("#"))):
+        return False
+    return all(is_meant_as_number(cells[i]) or cells[i][:1] in ("#", "") for i in columns if i)

@@ -16,7 +16,11 @@ _TRAILING_UNIT = re.compile(rf"(?: in |[ _/]+){_UNIT}$")
 _UNIT_CELL = re.compile(rf"[(\[]?(?:{_UNIT}|deg|rad|s|%)[)\]]?", re.IGNORECASE)
 # What may stand beside an axis's letter in a position's name. The likes of dX and normal_x are no position.
 _POSITION = re.compile(r"p|pt|c|pos|position|points?|coords?|coordinates?|loc|location|vertex|[0-9]")
-_IDENTIFIER = re.compile(r"#?|(.*[\W_])?(id|idx|index|label|name|no|nr|number|point|row)\W*", re.IGNORECASE)
+_IDENTIFIER = re.compile(
+    r"#?|(.*[\W_]|point|node|pt)?(id|idx|index|label|name|no|nr|number|point|row)\W*|unnamed: 0", re.IGNORECASE
+)
+_AXIS_WORD = re.compile(r"(?<![^\W_])[xyzw](?![^\W_])", re.IGNORECASE)
+_NO_ORDER = re.compile(r"\by ?(?:vs\.?|versus|against|over|=|\()|\b[xyz][ -](?:up|down|forward|left|right)\b")
 
 
 def _bare(name: str) -> str:
@@ -42,6 +46,12 @@ def is_only_axes(names: Sequence[str]) -> bool:
     return names_axes(names) and all(_bare(name) in tuple(AXES) or is_identifier(name) for name in names)
 
 
+def lists_axes_out_of_order(text: str) -> bool:
+    """Whether a line mentions the axes in another order, other than as in "y against x" or "z up"."""
+    letters = list(dict.fromkeys(_AXIS_WORD.findall(_NO_ORDER.sub("", text.lower()))))
+    return letters != sorted(letters, key=AXES.index)
+
+
 def is_identifier(name: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(name))
 
@@ -53,16 +63,21 @@ def is_units(cells: Sequence[str]) -> bool:
 def axis_columns(names: Sequence[str], numeric: Sequence[int], dimension: int | None) -> list[int]:
     """Return each axis's column, or nothing if the names do not say. `numeric` are the columns that hold numbers."""
     families = _families(names)
+    numeric = [i for i in numeric if i < len(names) and not is_identifier(names[i])]
     numbered = sorted((stem, family["x"]) for stem, family in families.items() if stem.isdigit() and "x" in family)
     fitting = [
         family
         for stem, family in families.items()
-        if len(family) > 1 and (_POSITION.fullmatch(stem) or set(numeric) <= {i for c in family.values() for i in c})
+        if len(family) > 1
+        and (_POSITION.fullmatch(stem) or (numeric and set(numeric) <= {i for c in family.values() for i in c}))
     ]
     if "" in families:
         fitting = [families[""]]
     elif not fitting and 1 < len(numbered) <= len(AXES):  # x1, x2, x3
         fitting = [{axis: columns for axis, (_, columns) in zip(AXES, numbered)}]
+    letters = [_AXIS_WORD.findall(names[i].lower()) for i in numeric]
+    if not fitting and letters and all(len(each) == 1 for each in letters):  # Easting (X), Northing (Y)
+        fitting = [{axis: [column]} for (axis,), column in zip(letters, numeric)]
     if not fitting:
         return []
     found = {axis: columns for axis in AXES if (columns := [i for family in fitting for i in family.get(axis, ())])}

@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile, pairwise
 from typing import NamedTuple
 
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.io import headers
-from exactgeo.io.cells import DELIMITERS, is_comment, is_meant_as_number, is_numeric, split_cells
+from exactgeo.io.cells import DELIMITERS, could_be_row, is_comment, is_meant_as_number, is_numeric, split_cells
+
+_DATE = re.compile(r"\b(?:[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4})\b")
 
 
 class Layout(NamedTuple):
@@ -39,10 +42,11 @@ def find_layout(lines: Sequence[str], dimension: int | None, columns: Sequence[s
     table = [_line(place, text, delimiter) for place, text in texts]
     rows = [line for line in table if not is_comment(line.text)]
     labelled = [line for line in table if re.match(r"#\S", line.text) and line.numbers > 1]
-    hash_labels = bool(rows and labelled) and not any(row.numbers for row in rows)
+    hash_labels = bool(rows and labelled) and all(row.numbers < 2 for row in rows)
     data = _data(rows + labelled if hash_labels else rows, needed)
     if not data:
-        if not any(headers.names_axes(_names(line.text, each)) for line in table[-1:] for each in DELIMITERS):
+        last = [line.text for line in table[-1:] if not re.search(r"[0-9]", line.text)]
+        if not any(headers.names_axes(_names(text, each)) for text in last for each in DELIMITERS):
             raise InputError("the file holds no points" + (f"; it starts {quote(texts[0][1])}" if texts else ""))
         return Layout(delimiter, len(lines), needed, tuple(range(needed)), (), False)
 
@@ -52,17 +56,26 @@ def find_layout(lines: Sequence[str], dimension: int | None, columns: Sequence[s
     if first.cells[:1] == [""] and first.cells[1:] == list(map(str, range(len(first.cells) - 1))) and not header:
         raise InputError(f"line {first.place + 1}: {quote(first.text)} could be a header or a point; name the columns")
     names = header.cells if header else []
-    between = [row for row in rows if (header.place if header else -1) < row.place < first.place]
-    if header and not is_comment(header.text):
-        doubtful = [row for row in between if not headers.is_units(row.cells) and row.cells != names]
-    else:
-        doubtful = [row for row in between if not _is_title(row, first, numeric, delimiter)]
     with blame(f"line {(header or first).place + 1}"):
-        chosen = headers.chosen_columns(columns, names) if columns else _columns(names, numeric, first, dimension)
+        chosen = headers.chosen_columns(columns, names) if columns else headers.axis_columns(names, numeric, dimension)
+        if not chosen:
+            chosen = _by_position(names, numeric, first, dimension)
+            for line in (line for line in table[: table.index(first)] if headers.lists_axes_out_of_order(line.text)):
+                raise InputError(f"{quote(line.text)} above suggests another order of the axes; {headers.CHOOSE}")
         width = len(names or first.cells)
         if max(chosen) >= width:
             raise InputError(f"there is no column {max(chosen) + 1}, only {width}")
-    return Layout(delimiter, (doubtful or data)[0].place, width, tuple(chosen), tuple(names), hash_labels)
+
+    def is_doubtful(line: _Line) -> bool:
+        if is_comment(line.text):
+            return could_be_row(line.text, delimiter, width, chosen)
+        if header and not is_comment(header.text):
+            return not headers.is_units(line.cells) and line.cells != names
+        return not _is_title(line, first, numeric, delimiter)
+
+    between = (line for line in table if (header.place if header else -1) < line.place < first.place)
+    start = next(filter(is_doubtful, between), first).place
+    return Layout(delimiter, start, width, tuple(chosen), tuple(names), hash_labels)
 
 
 def _line(place: int, text: str, delimiter: str) -> _Line:
@@ -77,8 +90,7 @@ def _line(place: int, text: str, delimiter: str) -> _Line:
 
 def _delimiter(texts: list[str], needed: int) -> str:
     """Return the delimiter that leaves the most numbers, and then the fewest other cells beside them."""
-    uncommented = [text for text in texts if not is_comment(text)]
-    sample = uncommented if any(re.search(r"[0-9]", text) for text in uncommented) else texts
+    sample = [text for text in texts if not re.match(r"\s*#+\s", text)] or texts
 
     def fit(delimiter: str) -> tuple[int, int]:
         rows = [_line(0, text, delimiter) for text in sample]
@@ -86,12 +98,15 @@ def _delimiter(texts: list[str], needed: int) -> str:
         return sum(min(row.numbers, needed) for row in rows), -words
 
     best = max(DELIMITERS, key=fit)
-    # Between tabs, "Pt 1" is one label.
-    return "\t" if best == " " and any(re.match(r"[^\W\d][^\t]* [0-9]+\t", text) for text in sample[-1:]) else best
+    # Where every row has as many tabs, "Pt 1" and "1 234" are single cells.
+    tabs = {text.strip().count("\t") for text in sample if _line(0, text, " ").numbers > 1}
+    return "\t" if best == " " and len(tabs) == 1 and tabs != {0} and fit("\t")[0] else best
 
 
 def _data(rows: list[_Line], needed: int) -> list[_Line]:
     """Return the rows from the first that has its full share of numbers."""
+    # In a sentence such as "Part 12 rev 3 run 4", no two numbers are neighbours.
+    rows = list(dropwhile(lambda row: row.numbers > 1 and not _has_two_numbers(row.cells), rows)) or rows
     most = min(needed, max((row.numbers for row in rows), default=0))
     starts = [
         i for i, row in enumerate(rows) if (row.numbers >= most if most else any(map(is_meant_as_number, row.cells)))
@@ -104,6 +119,10 @@ def _data(rows: list[_Line], needed: int) -> list[_Line]:
     return rows[starts[0] :] if starts else []
 
 
+def _has_two_numbers(cells: list[str]) -> bool:
+    return any(map(all, pairwise(map(is_numeric, cells))))
+
+
 def _names(text: str, delimiter: str) -> list[str]:
     text = text.lstrip("#/% ") if not text.startswith("#" + delimiter) or delimiter == " " else text
     return _line(0, headers.BRACKETED.sub("", text) if delimiter == " " else text, delimiter).cells
@@ -112,24 +131,32 @@ def _names(text: str, delimiter: str) -> list[str]:
 def _header(above: list[_Line], first: _Line, numeric: list[int], delimiter: str) -> _Line | None:
     """Return the last line that names the axes, a comment only if no other does; or else a last line of words."""
     width = len(first.cells)
-    for line in sorted(above[::-1], key=lambda line: is_comment(line.text)):
+    for line in sorted(above, key=lambda line: (is_comment(line.text), -line.place)):
         for each in (delimiter, *DELIMITERS):
-            names = _names(line.text, each)
-            if first.text[0] == '"' == line.text[0] and len(names) == width - 1:  # R leaves its row names unnamed.
-                names = ["", *names]
-            is_delimited = each == delimiter != " " and not is_comment(line.text)
-            fits = is_delimited or headers.is_only_axes(names)
-            fits = fits or (len(names) == width and all(is_numeric(first.cells[i]) for i in _exact_axes(names)))
+            names = _with_row_names(line, _names(line.text, each), first)
+            is_comment_or_delimited = is_comment(line.text) or each == delimiter
+            fits = (each == delimiter != " " and not is_comment(line.text)) or headers.is_only_axes(names)
+            if is_comment_or_delimited and len(names) == width:
+                fits = fits or all(is_numeric(first.cells[i]) for i in _exact_axes(names))
             if fits and headers.names_axes(names) and not any(map(is_numeric, names)):
                 return line._replace(cells=names)
-    for line in reversed(
-        [line for line in above if not is_comment(line.text) and not headers.is_units(line.cells)][-1:]
-    ):
-        if len(line.cells) == width and not any(
-            is_meant_as_number(line.cells[i]) or not line.cells[i] for i in numeric
-        ):
-            return line
+    for line in [line for line in above if not headers.is_units(line.cells)][:-3:-1]:
+        names = _with_row_names(line, _names(line.text, delimiter), first)
+        is_words = len(names) == width and all(names[i] and not is_meant_as_number(names[i]) for i in numeric if i)
+        # A comment counts only if it names an id. A bracket left open shows a title with commas in it.
+        is_header = headers.is_identifier(names[0]) if names and is_comment(line.text) else True
+        if is_words and is_header and not is_meant_as_number(names[0]) and names[0].count("(") == names[0].count(")"):
+            return line._replace(cells=names)
+        if not is_comment(line.text):
+            break
     return None
+
+
+def _with_row_names(line: _Line, names: list[str], first: _Line) -> list[str]:
+    """R writes a quoted name before each row, and nothing above those in its header."""
+    is_from_r = first.text[0] == '"' == line.text[0] and first.text.count('"') < 2 * len(first.cells)
+    is_short = len(names) == len(first.cells) - 1 and line.text.count('"') == 2 * len(names)
+    return ["", *names] if is_from_r and is_short else names
 
 
 def _exact_axes(names: list[str]) -> list[int]:
@@ -138,24 +165,21 @@ def _exact_axes(names: list[str]) -> list[int]:
 
 def _is_title(line: _Line, first: _Line, numeric: list[int], delimiter: str) -> bool:
     """Whether a line above the first whole row, with no header between, is plainly words."""
-    cells = line.text.count(delimiter) + 1 if delimiter != " " else len(line.cells)
     if line.text.count('"') % 2 and first.text.count('"') % 2:  # One cell on two lines.
         return False
-    words = re.split(r"[\s,;|]+", line.text.strip(" \t,;|"))
-    if all(map(is_meant_as_number, words)) and (len(words) > 1 or cells > 1 or is_numeric(words[0])):
+    text = _DATE.sub("date", line.text)
+    cells, words = _line(0, text, delimiter).cells, re.split(r"[\s,;|]+", text.strip(" \t,;|"))
+    if is_numeric(words[0]) or all(map(is_meant_as_number, words)) or _has_two_numbers(words):
         return False
-    doubtful = sum(is_meant_as_number(cell) for i, cell in enumerate(line.cells) if i in numeric)
-    if 0 not in numeric:  # The rows have labels, so a word and little else may be one of them.
-        return len(words) > len(line.cells) + 1 or (not doubtful and cells != len(first.cells) and len(words) > 1)
-    if delimiter == " ":
-        return 2 * doubtful < len(line.cells) and not is_numeric(line.cells[0])
-    return not doubtful or (len(line.cells) != len(first.cells) and not is_numeric(line.cells[0]) and line.numbers < 2)
+    if 0 not in numeric:  # The rows have labels, so any line with cells may be one of them.
+        is_like_a_label = re.sub(r"[0-9]", "", words[0]) == re.sub(r"[0-9]", "", first.cells[0])
+        return not is_like_a_label and (len(cells) != len(first.cells) if delimiter == " " else delimiter not in text)
+    doubtful = sum(map(is_meant_as_number, cells))
+    return not doubtful or len(cells) != len(first.cells) or (delimiter == " " and 2 * doubtful < len(cells))
 
 
-def _columns(names: list[str], numeric: list[int], first: _Line, dimension: int | None) -> list[int]:
-    """Return the columns that the names give, or else those that hold numbers, if just those can be coordinates."""
-    if named := headers.axis_columns(names, numeric, dimension):
-        return named
+def _by_position(names: list[str], numeric: list[int], first: _Line, dimension: int | None) -> list[int]:
+    """Return the columns that hold numbers, if just those can be the coordinates."""
     columns = list(range(dimension)) if dimension and len(first.cells) == dimension else numeric
     if dimension not in (None, len(columns)):
         mend = f"; name the columns {', '.join(headers.AXES[:dimension])} in a header, or {headers.CHOOSE}"

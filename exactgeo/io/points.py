@@ -14,6 +14,7 @@ from typing import Any
 from exactgeo import limits
 from exactgeo.algebra.numbers import count, point, sequence
 from exactgeo.errors import InputError, quote
+from exactgeo.io.cells import is_comment
 from exactgeo.io.files import PathLike, about_file, as_text, path_text
 from exactgeo.io.layout import find_layout
 from exactgeo.io.reading import as_double, number_reader
@@ -23,7 +24,7 @@ from exactgeo.kernels.errorfree import split
 _BLOCK_CHARACTERS = 2**24
 _BLOCK_ROWS = 2**19
 _LAYOUT_LINES = 200
-_TOTALS = re.compile(r'\n"?((?:grand |sub)?totals?|summe|sum|mean|average):?"?[,;|\t ]', re.IGNORECASE)
+_TOTALS = ("total", "sum", "mean", "average", "gesamt")
 
 Point = tuple[Fraction, ...]
 
@@ -81,8 +82,8 @@ class PointsFile:
         number, text = layout.first_row + 1, "".join(line + "\n" for line in head[layout.first_row :])
         while text := text + stream.read(_BLOCK_CHARACTERS) + _line(stream):
             block = TextBlock(name, text if text.endswith("\n") else text + "\n", number, reader)
-            if 0 not in layout.columns:
-                _refuse_totals(text, number)
+            if layout.width > len(layout.columns):
+                _refuse_totals(text.lower(), layout.delimiter, number)
             if reader.mark is None and ("." in text or ("," in text and (layout.delimiter != "," or '"' in text))):
                 reader.find_mark(block.lines())
             yield block
@@ -117,9 +118,13 @@ class PointsFile:
             yield ArrayBlock(rows)
 
 
-def _refuse_totals(text: str, first_number: int) -> None:
+def _refuse_totals(text: str, delimiter: str, first_number: int) -> None:
     """A spreadsheet's row of totals has numbers in all the right places, but it is no point."""
-    if match := _TOTALS.search("\n" + text):
+    edge = r"\s" if delimiter == " " else rf"[{delimiter}\n]"
+    label = rf'(?:\A|(?<={edge})) *"?((?:grand |sub)?(?:{"|".join(_TOTALS)})(?:s|me)?):?"? *(?:{edge}|\Z)'
+    for match in re.finditer(label, text) if any(word in text for word in _TOTALS) else ():
+        if is_comment(text[text.rfind("\n", 0, match.start()) + 1 : match.end()]):
+            continue
         number = first_number + text.count("\n", 0, match.start())
         raise InputError(f"line {number}: the label {quote(match[1])} suggests a summary; remove the row or rename it")
 

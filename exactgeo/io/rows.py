@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from exactgeo.errors import InputError, blame, quote
-from exactgeo.io.cells import is_comment, is_numeric, plain, split_cells
+from exactgeo.io.cells import could_be_row, is_comment, is_numeric, plain, split_cells
 from exactgeo.io.layout import Layout
 from exactgeo.io.reading import NumberReader
 
@@ -52,7 +52,10 @@ class RowReader:
         delimiter, _, width, columns, header, hash_labels = self.layout
         line = line.lstrip("\ufeff")  # Files joined end to end keep their marks.
         if is_comment(line) and not (hash_labels and re.match(r"#\S", line)):
-            self._require_no_label(line)
+            if could_be_row(line, delimiter, width, columns):
+                raise InputError(
+                    f"{quote(line)} could be a row or a comment; mend or quote its first cell, or start it with '# '"
+                )
             return None
         cells = split_cells(line, delimiter)
         if not any(cells) or line == "\x1a" or (header and tuple(cells[:width]) == header):
@@ -61,14 +64,6 @@ class RowReader:
             model = "the header has" if header else "the first whole row has"
             raise InputError(f"{quote(line)} has {len(cells)} column{'s' * (len(cells) > 1)}, but {model} {width}")
         return [cells[column] for column in columns]
-
-    def _require_no_label(self, line: str) -> None:
-        if 0 not in self.layout.columns and not re.match(r"\s*#+\s", line):
-            cells = split_cells(line.replace('"', ""), self.layout.delimiter)
-            if len(cells) >= self.layout.width and all(is_numeric(cells[i]) for i in self.layout.columns):
-                raise InputError(
-                    f"{quote(cells[0])} could be a label or start a comment; quote it, or put a space after #"
-                )
 
     def _number(self, cell: str, column: int) -> Fraction:
         mark = self.mark or "."
