@@ -4,6 +4,9 @@ from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
+from exactgeo.convexity.domain import ConvexDomain, convex_domain
+from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflections, torsion_keeps_sign, torsion_zeros
+from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
@@ -18,6 +21,7 @@ from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
 from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.comparison import same_curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
@@ -29,6 +33,7 @@ __all__ = [
     "Bezier",
     "BezierPatch",
     "CertificateError",
+    "ConvexDomain",
     "ExactGeoError",
     "Hypersurface",
     "InputError",
@@ -46,9 +51,14 @@ __all__ = [
     "UndecidedError",
     "Verdict",
     "check",
+    "convex_domain",
+    "convex_domain_level",
+    "curvature_keeps_sign",
+    "cusps",
     "first_hit",
     "from_json",
     "implicitize",
+    "inflections",
     "linear_program",
     "locate",
     "minkowski_decompose",
@@ -56,6 +66,9 @@ __all__ = [
     "plot",
     "rational",
     "read",
+    "same_curve",
     "symbols",
+    "torsion_keeps_sign",
+    "torsion_zeros",
     "write",
 ]

@@ -8,13 +8,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import decomposition, implicit
+from . import curves, decomposition, domains, implicit
 from .fields import Rejected, items, record, require
 
 # Each takes a claim and its evidence, and returns in words what it proved.
 KINDS: dict[str, Callable[[Any, Any], str]] = {
     "equation": implicit.check_equation,
     "sides": implicit.check_sides,
+    "same_map": curves.check_same_map,
+    "curve_sign": curves.check_sign,
+    "curve_parameters": curves.check_parameters,
+    "domain_inner": domains.check_inner,
+    "domain_empty": domains.check_empty,
     "decomposition": decomposition.check_decomposition,
 }
 

@@ -49,11 +49,11 @@ def check_sides(claim: Any, evidence: Any) -> str:
 def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
     """The image has codimension one and lies on an irreducible polynomial, which is therefore its equation."""
     (shape,) = items(claim["inputs"], "inputs", 1)
-    components, count = shapes.components(shape)
-    dimension = len(components) - 1
+    pieces, count = shapes.pieces(shape)
+    dimension = len(pieces[0]) - 1
     polynomial = _polynomial(claim["polynomial"], dimension)
-    require(_vanishes(polynomial, components, count), "the polynomial does not vanish on the shape")
-    require(_rank(components, count) == dimension, "the shape does not have codimension one")
+    require(all(_vanishes(polynomial, piece, count) for piece in pieces), "the polynomial does not vanish on the shape")
+    require(any(_rank(piece, count) == dimension for piece in pieces), "the shape does not have codimension one")
     check_irreducible(polynomial, dimension, evidence)
     words = (
         f"the polynomial of degree {degree(polynomial)} with {len(polynomial)} terms is the implicit equation of the "

@@ -6,9 +6,18 @@ from fractions import Fraction
 from math import comb, prod
 from typing import Any
 
-from . import expressions
+from . import expressions, splines
 from .fields import Rejected, items, number, record, require, vector
 from .polynomials import Poly, constant, integral, scaled, times, total
+
+
+def pieces(shape: Any) -> tuple[list[list[Poly]], int]:
+    """Return the `components` of each piece, and the number of parameters."""
+    if isinstance(shape, dict) and shape.get("type") in ("nurbs", "surface"):
+        spline = splines.read(shape)
+        return [spline.piece(box) for box in spline.boxes()], len(spline.degrees)
+    polynomials, count = components(shape)
+    return [polynomials], count
 
 
 def components(shape: Any) -> tuple[list[Poly], int]:

@@ -10,6 +10,7 @@ from enum import IntEnum
 from itertools import islice
 from typing import Any
 
+from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
 from exactgeo.io.model import read
@@ -28,6 +29,7 @@ class Exit(IntEnum):
 
 def add_shape(parser: ArgumentParser) -> None:
     parser.add_argument("shape", metavar="SHAPE", help="FILE, or FILE#NAME if it holds several shapes")
+    parser.add_argument("--piece", type=int, metavar="N", help="take only this Bézier piece, counted from 0")
     parser.add_argument(
         "--numbers",
         choices=NUMBERS,
@@ -59,7 +61,15 @@ def load_shapes(arguments: Namespace) -> dict[str, Any]:
     shapes = read(path, numbers=arguments.numbers).shapes
     if name is not None and name not in shapes:
         raise InputError(f"{path} has no shape {quote(name)}; it has {_some_names(shapes)}")
-    return dict(shapes) if name is None else {name: shapes[name]}
+    chosen = dict(shapes) if name is None else {name: shapes[name]}
+    return chosen if arguments.piece is None else {key: _piece(each, arguments) for key, each in chosen.items()}
+
+
+def _piece(shape: Any, arguments: Namespace) -> Any:
+    pieces = shape.pieces() if hasattr(shape, "pieces") else [shape]
+    if not 0 <= arguments.piece < len(pieces):
+        raise InputError(f"--piece is out of range: the pieces of {arguments.shape} are 0 to {len(pieces) - 1}")
+    return pieces[arguments.piece]
 
 
 def load_shape(arguments: Namespace) -> Any:
@@ -101,6 +111,11 @@ def write_plot(path: str, thing: Any, **options: Any) -> None:
 def show(arguments: Namespace, document: Json, *lines: str) -> None:
     """Print the document if --json was given, and else the lines."""
     print(json.dumps(document) if arguments.json else "\n".join(map(printable, lines)))
+
+
+def real_to_json(value: Any) -> Json:
+    """Return a real algebraic number exactly, and as the decimal text that people read."""
+    return {"exact": Algebraic(value).to_json(), "text": str(Algebraic(value))}
 
 
 def printable(text: str) -> str:

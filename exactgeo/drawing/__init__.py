@@ -9,6 +9,8 @@ from exactgeo.errors import InputError, quote
 
 # For a class's name, the module here and its function(thing, target, **options), which returns the axes.
 _PAINTERS = {
+    "ConvexDomain": "curves.paint_domain",
+    "Parameters": "curves.paint_parameters",
     "Polytope": "polytopes.paint_polytope",
     "Shape": "shapes.paint_shape",
 }

@@ -68,11 +68,11 @@ class Hypersurface:
         if [times for _, times in factors] != [1]:
             raise InputError(f"the polynomial is {'reducible; give one factor' if factors else 'constant'}")
         if shape is not None:
-            components = require_shape(shape)._rational_map().components
+            maps = _piece_maps(require_shape(shape))
             if (
                 shape.dimension != dimension
-                or len(proof.independent_parameters(components, Random(0))) != dimension - 1
-                or not proof.substitute(proof.homogeneous(integral), components).is_zero()
+                or max(map(_image_dimension, maps)) != dimension - 1
+                or not _holds_all(integral, maps)
             ):
                 raise InputError("the polynomial is not the implicit equation of the shape")
         self._hold(integral, shape)
@@ -119,12 +119,15 @@ class Hypersurface:
         """Return the sign of gradient · normal at the shape's parameters, or `ZERO` where either vanishes.
 
         Points just off the shape, on the side of its normal, have this `side`. A patch's normal is S_u × S_v. A
-        curve's is (y', -x'): to the right, and so outward on a counter-clockwise loop.
+        curve's is (y', -x'): to the right, and so outward on a counter-clockwise loop. At a knot whose pieces
+        disagree, it is `ZERO`.
         """
         if self._shape is None:
             raise InputError("orientation needs a shape's normal, and this hypersurface has no shape")
         exact = self._shape._check_parameters(parameters)
-        return orientation(self._homogeneous(), self._shape._rational_map(), exact)
+        pieces = self._shape._pieces_at(exact)
+        signs = {orientation(self._homogeneous(), piece._rational_map(), local) for piece, local in pieces}
+        return signs.pop() if len(signs) == 1 else Sign.ZERO
 
     def ray(self, origin: Any, direction: Any) -> Hits:
         """Return each `(t, multiplicity)`, ascending, with t >= 0 and origin + t * direction on the hypersurface.
@@ -220,7 +223,26 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {quote(method)}")
     if isinstance(shape, Hypersurface):
         return shape
-    return _proved(implicit_polynomial(require_shape(shape)._rational_map().components, method), shape)
+    maps = _piece_maps(require_shape(shape))
+    # A piece that has collapsed has no equation of its own, but it must lie on that of the others.
+    leading = maps.pop(max(range(len(maps)), key=lambda i: _image_dimension(maps[i])) if len(maps) > 1 else 0)
+    polynomial = implicit_polynomial(leading, method)
+    if maps and not _holds_all(polynomial, maps):
+        raise InputError("the shape's pieces have different equations; take one with pieces() or --piece")
+    return _proved(polynomial, shape)
+
+
+def _piece_maps(shape: Shape) -> list[proof.Components]:
+    return [piece._rational_map().components for piece in shape.pieces()]
+
+
+def _image_dimension(components: proof.Components) -> int:
+    return len(proof.independent_parameters(components, Random(0)))
+
+
+def _holds_all(polynomial: fmpz_mpoly, maps: Sequence[proof.Components]) -> bool:
+    form = proof.homogeneous(polynomial)
+    return all(proof.substitute(form, components).is_zero() for components in maps)
 
 
 def _proved(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:

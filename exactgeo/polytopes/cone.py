@@ -61,6 +61,22 @@ class Cone:
             self._integer, self._gcd = arithmetic_for([row])
         self._cut(row)
 
+    def is_cut_by(self, row: Vector) -> bool:
+        return self._find_excluded(row, {}) is not None
+
+    def deepest(self, row: Vector) -> Vector | None:
+        """Return a vertex that `row` cuts off by the most, or `None` if it cuts none. Weights must be positive."""
+        values: dict[Ray, int] = {}
+        best, climbing = self._find_excluded(row, values), True
+        while best and climbing:
+            climbing = False
+            for other in best.neighbours:
+                if other not in values:
+                    values[other] = sum(map(mul, row, other.vector))
+                if values[other] * best.vector[0] < values[best] * other.vector[0]:
+                    best, climbing = other, True
+        return best.vector if best else None
+
     def _cut(self, row: Vector) -> None:
         fast = row if self._integer is int else tuple(map(self._integer, row))
         values: dict[Ray, int] = {}

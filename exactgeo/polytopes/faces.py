@@ -90,9 +90,20 @@ class FaceLattice:
     def volume(self) -> Fraction:
         if self.hull.equations:
             return Fraction(0)
-        terms = []
-        for simplex in self.triangulation():
-            corners = [self.hull.vertices[vertex] for vertex in simplex]
-            terms.append(fmpq(abs(fmpz_mat(corners).det()), math.prod(corner[0] for corner in corners)))
         # The sum's denominator can be as long as all the vertices' together.
-        return from_fmpq(pairwise_sum(terms) / math.factorial(self.hull.dimension))
+        return from_fmpq(pairwise_sum([fmpq(*pair) for pair in self._simplex_volumes()]))
+
+    def volume_bounds(self, bits: int) -> tuple[Fraction, Fraction]:
+        """Return short numbers around the volume, about 2**-bits of it apart."""
+        if self.hull.equations:
+            return Fraction(0), Fraction(0)
+        pairs = self._simplex_volumes()
+        shift = max(bits + len(pairs).bit_length() - max(a.bit_length() - b.bit_length() for a, b in pairs), 0)
+        total = sum((above << shift) // below for above, below in pairs)
+        return Fraction(total, 1 << shift), Fraction(total + len(pairs), 1 << shift)
+
+    def _simplex_volumes(self) -> list[tuple[int, int]]:
+        """Return a numerator and a denominator for each simplex of the triangulation."""
+        simplices = ([self.hull.vertices[vertex] for vertex in simplex] for simplex in self.triangulation())
+        scale = math.factorial(self.hull.dimension)
+        return [(int(abs(fmpz_mat(rows).det())), scale * math.prod(row[0] for row in rows)) for rows in simplices]

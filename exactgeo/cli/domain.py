@@ -1,0 +1,100 @@
+"""Find where one control point of a curve may go while its curvature (2D) or torsion (3D) keeps a sign."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+from typing import Any
+
+from exactgeo.algebra.numbers import point, to_text
+from exactgeo.cli import common
+from exactgeo.convexity.domain import convex_domain
+from exactgeo.convexity.levels import convex_domain_level
+from exactgeo.errors import InputError, blame
+from exactgeo.results import Json
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_shape(parser)
+    parser.add_argument("index", metavar="INDEX", type=int, help="the control point, counted from 0")
+    parser.add_argument("--sign", type=int, choices=(1, -1), default=1, help="1 turns left, or is right-handed")
+    parser.add_argument("--box", metavar="LO,HI,...", help="two numbers for each axis, as in --box=-5,5,0,10")
+    parser.add_argument("--interval", metavar="LO,HI", help="keep the sign between these parameters only")
+    parser.add_argument("--rtol", default="1e-4", help="the relative width of the measure (default 1e-4)")
+    parser.add_argument("--budget", type=int, default=200, help="the most rounds of refinement (default 200)")
+    parser.add_argument("--contains", metavar="X,Y[,Z]", help="test a place, and exit with 1 if it is outside")
+    parser.add_argument("--nearest", action="store_true", help="give the shortest move into the domain")
+    parser.add_argument("--fairest", action="store_true", help="give the place with the least bending energy")
+    parser.add_argument("--margin", default="1e-6", help="how far inside those two must be (default 1e-6)")
+    parser.add_argument("--levels", type=int, metavar="N", help="tabulate uniform subdivision, from level 0 to N")
+    common.add_certificate(parser)
+    common.add_plot(parser)
+
+
+def run(arguments: Namespace) -> int:
+    common.check_outputs(arguments, arguments.certificate, arguments.plot)
+    curve, ends = common.load_shape(arguments), _numbers(arguments.box, "--box")
+    if ends and len(ends) % 2:
+        raise InputError(f"--box needs two numbers for each axis, but has {len(ends)}")
+    options: dict[str, Any] = {
+        "sign": arguments.sign,
+        "box": ends and list(zip(ends[::2], ends[1::2])),
+        "interval": _numbers(arguments.interval, "--interval"),
+    }
+    with blame(arguments.shape):
+        domain = convex_domain(curve, arguments.index, rtol=arguments.rtol, budget=arguments.budget, **options)
+    measure = domain.measure
+    document: Json = {
+        "empty": domain.is_empty,
+        "measure": measure.to_json(),
+        "box": [list(map(to_text, side)) for side in domain.box],
+        "inner": domain.inner.to_json(),
+        "outer": domain.outer.to_json(),
+        "forced_zeros": [list(map(common.real_to_json, pair)) for pair in domain.forced_zeros],
+    }
+    lines = [
+        f"{'area' if curve.dimension == 2 else 'volume'} between {_short(measure.lower, ROUND_FLOOR)} and "
+        f"{_short(measure.upper, ROUND_CEILING)}",
+        f"inner polytope: {len(domain.inner.vertices)} vertices; outer polytope: {len(domain.outer.vertices)}",
+    ]
+    lines = ["the domain is empty within the box"] if domain.is_empty else lines
+    lines += [f"forced zero at {a}" if a == b else f"forced zeros from {a} to {b}" for a, b in domain.forced_zeros]
+    if place := _numbers(arguments.contains, "--contains"):
+        document["contains"] = domain.contains(place)
+        lines.append(f"({arguments.contains}) is {'inside' if document['contains'] else 'outside'}")
+    for name in (name for name in ("nearest", "fairest") if getattr(arguments, name) and not domain.is_empty):
+        found = getattr(domain, name)(margin=arguments.margin)
+        document[name] = {"point": list(map(to_text, found.point)), "margin": to_text(found.margin)}
+        lines.append(f"{name} place, {arguments.margin} inside: about ({', '.join(map(_short, found.point))})")
+    if arguments.levels is not None:
+        last = convex_domain_level(curve, arguments.index, arguments.levels, **options)
+        levels = [*(convex_domain_level(curve, arguments.index, k, **options) for k in range(last.level)), last]
+        document["levels"], table = _table(levels)
+        lines += table
+
+    if arguments.certificate is not None:
+        common.write_json(arguments.certificate, domain.certificate())
+    if arguments.plot is not None:
+        common.write_plot(arguments.plot, domain)
+    common.show(arguments, document, *lines)
+    return common.Exit.DONE if document.get("contains", True) else common.Exit.FALSE
+
+
+def _numbers(text: str | None, flag: str) -> tuple[Fraction, ...] | None:
+    return None if text is None else point(text.split(","), name=flag)
+
+
+def _short(value: Fraction, rounding: str | None = None) -> str:
+    return str(Context(prec=10, rounding=rounding).divide(value.numerator, value.denominator))
+
+
+def _table(levels: Sequence[Any]) -> tuple[list[Json], list[str]]:
+    counts, errors = ("level", "inequalities", "vertices", "faces"), ("absolute_error", "relative_error")
+    rows = [{name: getattr(level, name) for name in counts + errors} for level in levels]
+    cells = [[name.replace("_", " ") for name in counts + errors]]
+    for row in rows:
+        cells.append([str(row[k]) for k in counts] + ["-" if row[k] is None else _short(row[k]) for k in errors])
+        row.update({name: to_text(row[name]) for name in errors if row[name] is not None})
+    return rows, ["".join(f"{cell:>17}" for cell in line) for line in cells]

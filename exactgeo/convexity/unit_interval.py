@@ -1,0 +1,58 @@
+"""Roots and signs of integer polynomials on [0, 1]."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+
+from flint import fmpz, fmpz_poly
+
+from exactgeo.algebra.algebraic import Algebraic, real_roots
+from exactgeo.algebra.numbers import to_fmpq
+
+_X_PLUS_ONE = fmpz_poly([1, 1])
+
+
+def scaled_bernstein(polynomial: fmpz_poly, degree: int) -> list[fmpz]:
+    """Return the Bernstein coefficients at `degree`, each times its binomial."""
+    shifted = fmpz_poly([polynomial[k] for k in range(degree, -1, -1)])(_X_PLUS_ONE)
+    return [shifted[k] for k in range(degree, -1, -1)]
+
+
+def roots(polynomial: fmpz_poly) -> list[tuple[Algebraic, int]]:
+    """Return the roots in [0, 1] of a polynomial that is not zero, with their multiplicities."""
+    coefficients = scaled_bernstein(polynomial, polynomial.degree())
+    if min(coefficients) > 0 or max(coefficients) < 0:
+        return []
+    return [(root, times) for root, times in real_roots(polynomial) if 0 <= root <= 1]
+
+
+def crossings(polynomial: fmpz_poly) -> list[Algebraic]:
+    """Return the places strictly between 0 and 1 where the sign changes."""
+    return [root for root, times in roots(polynomial) if times % 2 and 0 < root < 1]
+
+
+def between_roots(found: list[tuple[Algebraic, int]]) -> Iterator[Fraction]:
+    """Yield a short rational near the middle of each part into which the roots cut [0, 1]."""
+    if not found:
+        yield Fraction(1, 2)
+        return
+    for a, b in pairwise([Algebraic(0), *(root for root, _ in found if 0 < root < 1), Algebraic(1)]):
+        width = Fraction(1, 16)
+        while (upper := b.enclose(width).lower) - (lower := a.enclose(width).upper) < 4 * width:
+            width /= 16
+        yield (lower + upper) / 2 // width * width
+
+
+def faults(polynomial: fmpz_poly, exempt: fmpz_poly) -> Iterator[Fraction | Algebraic]:
+    """Yield a place in each stretch where the polynomial is negative, and then its roots that `exempt` lacks."""
+    if polynomial == 0:
+        if exempt != 0:
+            yield next(between_roots(roots(exempt)))
+        return
+    found = roots(polynomial)
+    yield from (s for s in between_roots(found) if polynomial(to_fmpq(s)) < 0)
+    if found and exempt != 0:
+        allowed = [root for root, _ in roots(exempt)]
+        yield from (root for root, _ in found if root not in allowed)

@@ -1,0 +1,43 @@
+"""Pictures of a control point's convex domain, and of a curve's special parameters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from exactgeo.convexity.domain import ConvexDomain
+from exactgeo.convexity.invariants import Parameters
+from exactgeo.drawing.canvas import COLOURS, INK, floats
+from exactgeo.drawing.polytopes import paint_polytope
+from exactgeo.drawing.shapes import paint_shape
+
+
+def paint_domain(domain: ConvexDomain, target: Any) -> Any:
+    """Draw the curve, its control polygon with the free point ringed, and both polytopes."""
+    conditions = domain._conditions
+    axes = _paint_curve(conditions.curve, target)
+    for polytope, color, name in ((domain.outer, COLOURS[1], "outer"), (domain.inner, COLOURS[2], "inner")):
+        paint_polytope(polytope, axes, color=color, label=f"{name} polytope")
+    _mark(axes, [conditions.place], f"control point {conditions.index}")
+    quantity = "curvature" if conditions.dimension == 2 else "torsion"
+    start = "No place in the box has" if domain.is_empty else "Places with"
+    axes.set_title(f"{start} {'positive' if conditions.sign > 0 else 'negative'} {quantity}")
+    axes.legend(loc="upper left")
+    return axes
+
+
+def paint_parameters(parameters: Parameters, target: Any) -> Any:
+    axes, curve = _paint_curve(parameters._curve, target), parameters._curve
+    if parameters:
+        _mark(axes, [curve(t.enclose("1e-30").lower) for t in parameters], parameters._kind.replace("_", " "))
+    axes.legend(loc="upper left")
+    return axes
+
+
+def _paint_curve(curve: Any, target: Any) -> Any:
+    axes = paint_shape(curve, target, label="curve")
+    axes.plot(*zip(*floats(curve.points)), ".--", color=INK, linewidth=0.8, label="control polygon", zorder=5)
+    return axes
+
+
+def _mark(axes: Any, points: Any, label: str) -> None:
+    axes.plot(*zip(*floats(points)), "o", color=INK, fillstyle="none", markersize=11, label=label, zorder=6)
