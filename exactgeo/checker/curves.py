@@ -82,7 +82,7 @@ def _zeros(span: Span, kind: str) -> Found:
 
 def _inflections(spans: list[Span], reversals: set[Fraction]) -> Iterator[Found]:
     """The binormal flips, and the velocity does not."""
-    last = None
+    last: tuple[Fraction, Row] | None = None
     for i, span in enumerate(spans):
         if span.lower in reversals or (i and spans[i - 1].point(1) != span.point(0)):
             last = None
@@ -92,7 +92,7 @@ def _inflections(spans: list[Span], reversals: set[Fraction]) -> Iterator[Found]
             yield [], []
             continue
         flips, turns = (odd_part(common_factor(*each)) for each in (binormal, list(map(dense, velocity))))
-        at_knot = [last[0]] if last and _are_opposite(last[1], heading(binormal, 0, 1)) else []
+        at_knot: list[Fraction] = [last[0]] if last and _are_opposite(last[1], heading(binormal, 0, 1)) else []
         yield divide(flips, common_factor(flips, turns))[0], at_knot
         last = span.upper, heading(binormal, 1, -1)
 

@@ -45,7 +45,7 @@ def check_empty(claim: Any, evidence: Any) -> str:
     spans, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
     dimension, turns = len(spans[0].tops) - 1, corners(spans, sign)
     box = [vector(ends, "a side of the box", 2) for ends in items(claim["box"], "box", dimension)]
-    walls = [
+    walls: list[Row] = [
         [-side * end, *(side * (i == axis) for i in range(dimension))]
         for axis, ends in enumerate(box)
         for end, side in zip(ends, (1, -1))

@@ -90,8 +90,8 @@ class Conditions:
         spans = list(spans_of(self.curve, self.interval, self.index))
         self.corners = list(corners(spans, self.sign)) if self.dimension == 2 else []
         self.families = [self._family(span) for span in spans]
-        self.moving = [family for family in self.families if any(entry != 0 for entry in family.row[1:])]
-        fixed = (family for family in self.families if all(entry == 0 for entry in family.row[1:]))
+        self.moving = [family for family in self.families if any(family.row[1:])]
+        fixed = (family for family in self.families if not any(family.row[1:]))
         self.blocked = next((sample_at(f, rational(s)) for f in fixed for s in f.faults((1,))), None)
 
     def _family(self, span: Span) -> Family:

@@ -73,7 +73,7 @@ def inflections(curve: Any) -> Parameters:
             last = None
         velocity = span.velocity()
         binormal = list(rings.maximal_minors([velocity, [v.derivative() for v in velocity]]).values())
-        if (factor := common_factor(binormal)) == 0:
+        if not (factor := common_factor(binormal)):
             _extend(straight, span)
             continue
         if last and are_opposite(last[1], heading(binormal, 0, 1)):
@@ -134,7 +134,7 @@ def zeros(
     found: list[Any] = list(others)
     stretches: list[Ends] = []
     for span in spans:
-        if (function := polynomial(span)) == 0:
+        if not (function := polynomial(span)):
             _extend(stretches, span)
         else:
             found += [span.parameter(s) for s, _ in unit_interval.roots(function)]

@@ -11,6 +11,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq_poly, fmpz_poly
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import floor_log2, from_fmpq, to_brief, to_fmpq
+from exactgeo.algebra.rings import pairwise_sum
 from exactgeo.convexity.conditions import Conditions
 from exactgeo.convexity.spans import spans_of
 from exactgeo.errors import InputError
@@ -57,11 +58,11 @@ def least_bending(conditions: Conditions, tol: Fraction) -> Point:
     for span in spans_of(curve, support, conditions.index):
         bends = [v.derivative() * span.weight - 2 * v * span.weight.derivative() for v in span.velocity()]
         integrands.append(([bend * bends[-1] for bend in bends], span.weight, to_fmpq(span.upper - span.lower) ** 3))
-    if all(tops[-1] == 0 for tops, _, _ in integrands):
+    if not any(tops[-1] for tops, _, _ in integrands):
         return conditions.place
     if all(weight.degree() == 0 for _, weight, _ in integrands):
         terms = ([fmpq_poly(top).integral()(1) / (w[0] ** 6 * cube) for top in tops] for tops, w, cube in integrands)
-        *others, own = map(sum, zip(*terms))
+        *others, own = map(pairwise_sum, zip(*terms))
         return tuple(from_fmpq(-other / own) for other in others)
     step = Fraction(2) ** floor_log2(tol)
     for bits in (128 << k for k in count()):
@@ -71,7 +72,7 @@ def least_bending(conditions: Conditions, tol: Fraction) -> Point:
             # An offset of a third keeps the short rationals, which symmetry produces, away from the rounding's ties.
             cells = [(-other / own / arb(to_fmpq(step)) + arb(1) / 3).floor().unique_fmpz() for other in others]
         if None not in cells:
-            return tuple(int(cell) * step for cell in cells)
+            return tuple(int(cell) * step for cell in cells if cell is not None)
     raise AssertionError
 
 

@@ -30,7 +30,7 @@ class Span(NamedTuple):
     tops: list[fmpz_poly]
 
     def parameter(self, s: Any) -> Any:
-        return s if (self.lower, self.upper) == (0, 1) else s * (self.upper - self.lower) + self.lower
+        return s if self.lower == 0 and self.upper == 1 else s * (self.upper - self.lower) + self.lower
 
     def velocity(self) -> list[fmpz_poly]:
         """Return the derivatives of the quotients, times the weight squared."""
@@ -47,7 +47,7 @@ class Span(NamedTuple):
         That product is the Wronskian of the homogeneous coordinates. It is linear in each, and zero where two are
         both the factor of d, so it is affine in d.
         """
-        moving = any(top != 0 for top in self.tops[dimension:])
+        moving = any(self.tops[dimension:])
         rows = [[self.weight, *self.tops[: dimension + moving]]]
         for _ in range(dimension):
             rows.append([entry.derivative() for entry in rows[-1]])
@@ -122,7 +122,7 @@ def common_factor(polynomials: Sequence[fmpz_poly]) -> fmpz_poly:
 def heading(polynomials: Sequence[fmpz_poly], s: Fraction | int, side: int) -> Vector:
     """Return the direction of a vector of polynomials just after s (side 1) or just before it (side -1)."""
     at = int(s) if s.denominator == 1 else to_fmpq(s)
-    while not any(values := [polynomial(at) for polynomial in polynomials]) and any(p != 0 for p in polynomials):
+    while not any(values := [polynomial(at) for polynomial in polynomials]) and any(polynomials):
         polynomials = [polynomial.derivative() * side for polynomial in polynomials]
     scale = math.lcm(*(int(value.denominator) for value in values))
     return primitive([int(value * scale) for value in values])

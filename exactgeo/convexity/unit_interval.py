@@ -47,12 +47,12 @@ def between_roots(found: list[tuple[Algebraic, int]]) -> Iterator[Fraction]:
 
 def faults(polynomial: fmpz_poly, exempt: fmpz_poly) -> Iterator[Fraction | Algebraic]:
     """Yield a place in each stretch where the polynomial is negative, and then its roots that `exempt` lacks."""
-    if polynomial == 0:
-        if exempt != 0:
+    if polynomial.is_zero():
+        if not exempt.is_zero():
             yield next(between_roots(roots(exempt)))
         return
     found = roots(polynomial)
     yield from (s for s in between_roots(found) if polynomial(to_fmpq(s)) < 0)
-    if found and exempt != 0:
+    if found and not exempt.is_zero():
         allowed = [root for root, _ in roots(exempt)]
         yield from (root for root, _ in found if root not in allowed)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from random import Random
+from typing import Any
 
 from flint import fmpz_mat
 
@@ -32,7 +33,7 @@ def nearest_point(target: Vector, rows: Sequence[Vector]) -> Vector | None:
 
 def _projected(target: Vector, planes: Sequence[Vector]) -> Vector | None:
     """Project onto all the planes. The last misses a point on the others, so with dependent normals none is shared."""
-    normals = fmpz_mat([list(plane[1:]) for plane in planes])
+    normals: Any = fmpz_mat([list(plane[1:]) for plane in planes])
     gram = normals * normals.transpose()
     if not gram.det():
         return None

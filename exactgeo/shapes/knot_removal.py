@@ -33,7 +33,8 @@ def without_knot(grid: Grid, axis: int, t: Fraction) -> Grid:
     if t <= old.domain[0]:
         return without_knot(grid.reversed(axis), axis, sum(old.domain) - t).reversed(axis)
 
-    reason = "would change the shape"
+    may_reweight = len(grid.bases) == 1 and not grid.symbolic
+    reason = "would change the shape" if may_reweight or not grid.weights else "would change the homogeneous form"
     try:
         flat = grid.homogeneous() if grid.weights else grid
         flat = flat.along(axis, new, lambda curve: _undo_insertion(curve, new, t, first, copies))
@@ -44,7 +45,7 @@ def without_knot(grid: Grid, axis: int, t: Fraction) -> Grid:
         reason = "would need a weight that is not positive"
     except _Needed:
         pass
-    if grid.weights and len(grid.bases) == 1 and not grid.symbolic and (found := _reweighted(grid, new, t, copies)):
+    if grid.weights and may_reweight and (found := _reweighted(grid, new, t, copies)):
         return found
     raise InputError(f"removing the knot {to_brief(t)} {reason}")
 

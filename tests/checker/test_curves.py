@@ -10,7 +10,7 @@ BOWL = eg.NURBS(2, KNOTS, [(0, 3), (1, 1), (3, 0), (5, 1), (6, 3)], [1, 2, 1, 1,
 WAVE = eg.NURBS(3, [0, 0, 0, 0, 1, 2, 2, 2, 2], [(0, 0), (10, 12), (2, 13), (12, 0), (15, 7)], [1, 2, 1, 1, 1])
 RESULTS = {
     "inner": lambda: eg.convex_domain(BOWL, 1),
-    "empty": lambda: eg.convex_domain(BOWL, 1, box=[(-9, 2), (-9, -1)]),
+    "empty": lambda: eg.convex_domain(BOWL, 1, box=[(0, 2), (-9, -2)]),
     "inflections": lambda: eg.inflections(WAVE),
     "sign": lambda: eg.curvature_keeps_sign(BOWL),
     "same": lambda: eg.same_curve(BOWL, BOWL.insert_knot("1/2")),

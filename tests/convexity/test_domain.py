@@ -1,7 +1,7 @@
 import pickle
 import runpy
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from operator import mul
 
 import numpy as np
@@ -151,7 +151,7 @@ def test_the_levels_grow_towards_the_domain(name, rows):
     levels = [eg.convex_domain_level(*arguments, level, **options) for level in range(4)]
     assert [level.inequalities for level in levels] == [rows << k for k in range(4)]
     assert levels[0].absolute_error is None
-    for before, after in zip(levels[1:], levels[2:]):
+    for before, after in pairwise(levels[1:]):
         assert before.polytope in after.polytope
         assert after.absolute_error == after.polytope.volume - before.polytope.volume
         assert after.relative_error == after.absolute_error / before.polytope.volume
