@@ -9,8 +9,10 @@ from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflectio
 from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
+from exactgeo.implicit.clouds import fit_points, implicitize_points
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.implicit.location import locate
+from exactgeo.implicit.matrix import InterpolationMatrix, predicted_polytope
 from exactgeo.implicit.rays import first_hit
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model, read, write
@@ -37,6 +39,7 @@ __all__ = [
     "ExactGeoError",
     "Hypersurface",
     "InputError",
+    "InterpolationMatrix",
     "Interval",
     "LimitError",
     "MinkowskiProgram",
@@ -56,14 +59,17 @@ __all__ = [
     "curvature_keeps_sign",
     "cusps",
     "first_hit",
+    "fit_points",
     "from_json",
     "implicitize",
+    "implicitize_points",
     "inflections",
     "linear_program",
     "locate",
     "minkowski_decompose",
     "minkowski_splits",
     "plot",
+    "predicted_polytope",
     "rational",
     "read",
     "same_curve",

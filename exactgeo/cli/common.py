@@ -30,6 +30,10 @@ class Exit(IntEnum):
 def add_shape(parser: ArgumentParser) -> None:
     parser.add_argument("shape", metavar="SHAPE", help="FILE, or FILE#NAME if it holds several shapes")
     parser.add_argument("--piece", type=int, metavar="N", help="take only this Bézier piece, counted from 0")
+    add_numbers(parser)
+
+
+def add_numbers(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--numbers",
         choices=NUMBERS,

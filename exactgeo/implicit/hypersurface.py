@@ -229,7 +229,7 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
     polynomial = implicit_polynomial(leading, method)
     if maps and not _holds_all(polynomial, maps):
         raise InputError("the shape's pieces have different equations; take one with pieces() or --piece")
-    return _proved(polynomial, shape)
+    return proved_hypersurface(polynomial, shape)
 
 
 def _piece_maps(shape: Shape) -> list[proof.Components]:
@@ -245,11 +245,11 @@ def _holds_all(polynomial: fmpz_mpoly, maps: Sequence[proof.Components]) -> bool
     return all(proof.substitute(form, components).is_zero() for components in maps)
 
 
-def _proved(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:
+def proved_hypersurface(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:
     result = object.__new__(Hypersurface)
     result._hold(polynomial, shape)
     return result
 
 
 def _restore(terms: Any, dimension: int, shape: Shape | None) -> Hypersurface:
-    return _proved(rings.integer_ring(dimension).from_dict(terms), shape)
+    return proved_hypersurface(rings.integer_ring(dimension).from_dict(terms), shape)

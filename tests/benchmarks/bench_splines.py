@@ -31,7 +31,7 @@ def in_sympy(spline):
     for a, b in zip(spline.breaks, spline.breaks[1:]):
         middle = sympy.Rational((a + b) / 2)
         polynomial = sum(c * next(e for e, holds in f.args if holds.subs(X, middle)) for c, f in terms)
-        pieces.append((polynomial.expand(), X <= sympy.Rational(b)))
+        pieces.append((polynomial.expand(), sympy.Rational(b) >= X))
     return sum(c * f for c, f in terms), sympy.Piecewise(*pieces)
 
 
