@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
@@ -22,7 +23,9 @@ def paint_polytope(polytope: Polytope, target: Any, *, color: str = COLOURS[0], 
     if polygons and polytope.dimension == 2:
         axes.fill(*zip(*polygons[0]), color=color, alpha=0.18, linewidth=0)
     elif polygons:
-        axes.add_collection3d(Poly3DCollection(polygons, facecolor=color, alpha=0.12, linewidth=0))
+        # Matplotlib pads polygons of unequal length with arbitrary memory, and then scales the axes to that.
+        triangles = [(first, a, b) for first, *rest in polygons for a, b in pairwise(rest)]
+        axes.add_collection3d(Poly3DCollection(triangles, facecolor=color, alpha=0.12, linewidth=0))
     gap = [float("nan")] * polytope.dimension
     path = [point for a, b in polytope.edges for point in (points[a], points[b], gap)] or points
     if path:
