@@ -13,7 +13,7 @@ from .polynomials import Poly, constant, integral, scaled, times, total
 
 def pieces(shape: Any) -> tuple[list[list[Poly]], int]:
     """Return the `components` of each piece, and the number of parameters."""
-    if isinstance(shape, dict) and shape.get("type") in ("nurbs", "surface"):
+    if _has_knots(shape):
         spline = splines.read(shape)
         return [spline.piece(box) for box in spline.boxes()], len(spline.degrees)
     polynomials, count = components(shape)
@@ -27,11 +27,14 @@ def components(shape: Any) -> tuple[list[Poly], int]:
         return _parametric(record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain")))
     if kind in ("bezier", "patch"):
         return _bezier(record(shape, "the shape", ("type", "points"), ("weights",)), 1 + (kind == "patch"))
-    raise Rejected("the shape's type is none of bezier, patch, parametric")
+    raise Rejected("the shape's type is none of bezier, patch, nurbs, surface, parametric")
 
 
 def spans(shape: Any) -> list[tuple[list[Poly], list[tuple[Fraction, Fraction]]]]:
     """Return each piece of a bounded, rational shape: its components, and its range in each parameter."""
+    if _has_knots(shape):
+        spline = splines.read(shape)
+        return [(spline.piece(box, unit=False), list(box)) for box in spline.boxes()]
     parts, count = components(shape)
     if shape["type"] != "parametric":
         return [(parts, [(Fraction(0), Fraction(1))] * count)]
@@ -40,6 +43,10 @@ def spans(shape: Any) -> list[tuple[list[Poly], list[tuple[Fraction, Fraction]]]
     require(words.isdisjoint(expressions.TRIGONOMETRIC), "the shape is not rational")
     pairs = [shape["domain"]] if count == 1 else shape["domain"]
     return [(parts, [(number(lower, "a domain's end"), number(upper, "a domain's end")) for lower, upper in pairs])]
+
+
+def _has_knots(shape: Any) -> bool:
+    return isinstance(shape, dict) and shape.get("type") in ("nurbs", "surface")
 
 
 def _parametric(shape: dict[str, Any]) -> tuple[list[Poly], int]:

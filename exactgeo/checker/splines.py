@@ -36,21 +36,22 @@ class Spline(NamedTuple):
     def boxes(self) -> list[tuple[Ends, ...]]:
         return list(product(*map(pairwise, self.breaks())))
 
-    def piece(self, box: Sequence[Ends]) -> list[Poly]:
-        """Return the integral homogeneous coordinates on a box within one span, with each of its sides made [0, 1]."""
+    def piece(self, box: Sequence[Ends], *, unit: bool = True) -> list[Poly]:
+        """Return the integral homogeneous coordinates on a box in one span; if `unit`, its sides become [0, 1]."""
         terms = []
-        for factors in product(*(self._functions(axis, *ends).items() for axis, ends in enumerate(box))):
+        for factors in product(*(self._functions(axis, *ends, unit).items() for axis, ends in enumerate(box))):
             function = reduce(times, (f for _, f in factors))
             terms.append([scaled(function, x) for x in self.net[tuple(i for i, _ in factors)]])
         return integral([total(column) for column in zip(*terms)])
 
-    def _functions(self, axis: int, lower: Fraction, upper: Fraction) -> dict[int, Poly]:
+    def _functions(self, axis: int, lower: Fraction, upper: Fraction, unit: bool) -> dict[int, Poly]:
         knots, count = self.knots[axis], len(self.knots)
+        start, length = (lower, upper - lower) if unit else (Fraction(0), Fraction(1))
         values = {bisect_right(knots, lower) - 1: constant(1, count)}
         for order in range(1, self.degrees[axis] + 1):
             rising = {}
             for i, value in values.items():
-                since = total([constant(lower - knots[i], count), scaled(variable(axis, count), upper - lower)])
+                since = total([constant(start - knots[i], count), scaled(variable(axis, count), length)])
                 rising[i] = scaled(times(value, since), 1 / (knots[i + order] - knots[i]))
             falling = {i - 1: total([values[i], scaled(rising[i], -1)]) for i in values}
             values = {i: total([rising.get(i, {}), falling.get(i, {})]) for i in {*rising, *falling}}

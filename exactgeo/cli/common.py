@@ -10,7 +10,6 @@ from enum import IntEnum
 from itertools import islice
 from typing import Any
 
-from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
 from exactgeo.io.model import read
@@ -115,11 +114,6 @@ def write_plot(path: str, thing: Any, **options: Any) -> None:
 def show(arguments: Namespace, document: Json, *lines: str) -> None:
     """Print the document if --json was given, and else the lines."""
     print(json.dumps(document) if arguments.json else "\n".join(map(printable, lines)))
-
-
-def real_to_json(value: Any) -> Json:
-    """Return a real algebraic number exactly, and as the decimal text that people read."""
-    return {"exact": Algebraic(value).to_json(), "text": str(Algebraic(value))}
 
 
 def printable(text: str) -> str:

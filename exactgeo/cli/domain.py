@@ -8,8 +8,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
+from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.numbers import point, to_text
 from exactgeo.cli import common
+from exactgeo.cli.values import exact_json
 from exactgeo.convexity.domain import convex_domain
 from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.errors import InputError, blame
@@ -52,7 +54,7 @@ def run(arguments: Namespace) -> int:
         "box": [list(map(to_text, side)) for side in domain.box],
         "inner": domain.inner.to_json(),
         "outer": domain.outer.to_json(),
-        "forced_zeros": [list(map(common.real_to_json, pair)) for pair in domain.forced_zeros],
+        "forced_zeros": [exact_json(list(map(Algebraic, pair))) for pair in domain.forced_zeros],
     }
     lines = [
         f"{'area' if curve.dimension == 2 else 'volume'} between {_short(measure.lower, ROUND_FLOOR)} and "

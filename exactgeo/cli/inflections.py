@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
+from exactgeo.cli.values import exact_json
 from exactgeo.convexity.invariants import cusps, inflections, torsion_zeros
 from exactgeo.errors import blame
 from exactgeo.results import Json
@@ -33,7 +34,7 @@ def run(arguments: Namespace) -> int:
     document: Json = {}
     lines = []
     for name, parameters in found.items():
-        document[name] = list(map(common.real_to_json, parameters))
+        document[name] = exact_json(parameters)
         document[_STRETCHES[name]] = [list(map(to_text, ends)) for ends in parameters.intervals]
         lines.append(f"{name.replace('_', ' ')}: {', '.join(map(str, parameters)) or 'none'}")
         lines += [f"{_STRETCHES[name]} from {a} to {b}" for a, b in document[_STRETCHES[name]]]

@@ -20,6 +20,7 @@ def paint_domain(domain: ConvexDomain, target: Any) -> Any:
     _mark(axes, [conditions.place], f"control point {conditions.index}")
     quantity = "curvature" if conditions.dimension == 2 else "torsion"
     start = "No place in the box has" if domain.is_empty else "Places with"
+    axes.set_aspect("equal")
     axes.set_title(f"{start} {'positive' if conditions.sign > 0 else 'negative'} {quantity}")
     axes.legend(loc="upper left")
     return axes

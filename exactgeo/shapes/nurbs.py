@@ -33,7 +33,7 @@ class NURBS(UnivariateSpline, TensorSpline):
     True
     """
 
-    __slots__ = ()
+    __slots__ = ("_evaluator",)
     _PIECE = Bezier
 
     def __init__(self, degree: int, knots: Iterable[RationalLike], points: Any, weights: Any = None) -> None:
@@ -73,6 +73,10 @@ class NURBS(UnivariateSpline, TensorSpline):
         for point in grid.points:
             positive(point[-1], "each coefficient of the denominator")
         return cls._of(grid.projected())
+
+    def __call__(self, *parameters: Any) -> tuple[Any, ...]:
+        """Return the point at a parameter of the domain, which may be `Algebraic`."""
+        return (len(parameters) == 1 and self._quick_point(parameters[0])) or super().__call__(*parameters)
 
     def homogeneous(self) -> tuple[tuple[Spline, ...], Spline | None]:
         """Return the numerator of each coordinate, and the denominator or `None`."""

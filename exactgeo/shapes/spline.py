@@ -34,7 +34,7 @@ class Spline(UnivariateSpline):
     [(Algebraic('1/2'), 1), (Algebraic('3/2'), 1)]
     """
 
-    __slots__ = ("_grid",)
+    __slots__ = ("_evaluator", "_grid")
 
     def __init__(self, degree: int, knots: Iterable[RationalLike], coefficients: Any) -> None:
         points = _read_values(coefficients, "coefficients")
@@ -65,6 +65,8 @@ class Spline(UnivariateSpline):
 
     def __call__(self, t: Any) -> Any:
         """Return the value at a parameter of the domain, which may be `Algebraic`."""
+        if point := self._quick_point(t):
+            return point[0]
         basis = self._grid.bases[0]
         t = basis.check(t, "t", algebraic=True)
         return self._polynomial(basis.span_at(t))(t) if isinstance(t, Algebraic) else self._grid.at([t])[0]

@@ -12,7 +12,8 @@ from exactgeo.errors import InputError
 from exactgeo.shapes.control_points import symbols_in
 from exactgeo.shapes.knot_removal import without_knot
 from exactgeo.shapes.knots import Basis
-from exactgeo.shapes.spline_grid import Grid
+from exactgeo.shapes.spline_evaluation import Evaluator
+from exactgeo.shapes.spline_grid import Grid, Point
 
 
 class GridHolder:
@@ -33,6 +34,15 @@ class UnivariateSpline(GridHolder):
     """A function of one parameter in B-spline form."""
 
     __slots__ = ()
+    _evaluator: Evaluator
+
+    def _quick_point(self, t: Any) -> Point | None:
+        """Return the point at a rational parameter, if `Evaluator` can."""
+        if type(t) not in (Fraction, float, int, str):
+            return None
+        if not hasattr(self, "_evaluator"):
+            self._evaluator = Evaluator(self._grid)  # type: ignore[misc]
+        return self._evaluator.at(argument(t, "t"))
 
     @property
     def degree(self) -> int:

@@ -8,6 +8,7 @@ import statistics
 from fractions import Fraction
 
 import sympy
+from geomdl import NURBS, BSpline
 
 import exactgeo as eg
 from tests.benchmarks.harness import median_seconds, report, seconds
@@ -38,11 +39,14 @@ def in_sympy(spline):
 def against_sympy(rng):
     splines = [random_spline(rng) for _ in range(6)]
     sums, folded = zip(*map(in_sympy, splines))
-    sites = [(i % 6, Fraction(rng.randrange(10**6), 10**6)) for i in range(60)]
-    ours = median_seconds(lambda site: splines[site[0]](site[1]), sites)
-    for peer, forms, goal in (("SymPy, sum of B-splines", sums, 100), ("SymPy, one Piecewise", folded, None)):
-        theirs = median_seconds(lambda site, forms=forms: forms[site[0]].subs(X, sympy.Rational(site[1])), sites)
-        report(f"evaluate a cubic of {SPANS} spans", ours, peer, theirs, goal)
+    sites = [(i % 6, Fraction(rng.randrange(10**6), 10**6)) for i in range(240)]
+    for case, peer, forms, number in (
+        ("at first", "SymPy, B-spline sum", sums, 18),
+        ("40 times", "SymPy, one Piecewise", folded, None),
+    ):
+        ours = median_seconds(lambda site: splines[site[0]](site[1]), sites[:number])
+        theirs = median_seconds(lambda site, f=forms: f[site[0]].subs(X, sympy.Rational(site[1])), sites[:number])
+        report(f"evaluate a cubic of {SPANS} spans, {case}", ours, peer, theirs, 100)
     assert splines[0](sites[0][1]) == sums[0].subs(X, sympy.Rational(sites[0][1]))
 
     ours = median_seconds(lambda i: splines[i] * splines[i + 1], (0, 2, 4))
@@ -56,8 +60,6 @@ def against_sympy(rng):
 
 
 def against_geomdl(rng):
-    from geomdl import NURBS, BSpline
-
     for spans, rational in ((10, False), (10, True), (1000, True)):
         times = {"evaluate": [], "insert a knot in": []}
         for _ in range(40):
@@ -79,7 +81,4 @@ def against_geomdl(rng):
 def run():
     rng = random.Random()
     against_sympy(rng)
-    try:
-        against_geomdl(rng)
-    except ModuleNotFoundError:
-        print("skipped the rest. geomdl is not installed: it is in the extra exactgeo[bench]")
+    against_geomdl(rng)

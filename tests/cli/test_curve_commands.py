@@ -49,7 +49,7 @@ def test_inflections(run):
     assert run("inflections #wave --certificate proof.json") == (0, "inflections: 1\ncusps: none\n")
     assert "1 isolated inflections" in run("check proof.json")[1]
     (zero,) = json.loads(run("inflections #twist --json")[1])["torsion_zeros"]
-    assert (eg.from_json(zero["exact"]), zero["text"]) == (0.5, "1/2")
+    assert (eg.from_json(zero["exact"]), zero["double"]) == (0.5, 0.5)
 
 
 @pytest.mark.parametrize("line", ["domain #cubic 0", "domain #twist 0 --rtol 0.1", "inflections #wave"])

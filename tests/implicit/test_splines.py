@@ -44,12 +44,14 @@ def test_a_collapsed_piece_must_lie_on_the_equation():
 
 
 def test_locate_answers_in_the_shapes_own_parameters():
-    from exactgeo.implicit.location import locate
-
-    assert locate(CIRCLE, (1, 0)) == [(0,), (4,)]
-    assert locate(CIRCLE, (-1, 0)) == [(2,)]
-    assert locate(CIRCLE, ("-3/5", "-4/5")) == [(eg.rational("5/2"),)]
-    assert locate(CYLINDER, (0, 1, 3)) == [(1, 2)]
-    assert locate(CYLINDER, (0, 1, 6)) == []
+    assert eg.locate(CIRCLE, (1, 0)) == [(0,), (4,)]
+    assert eg.locate(CIRCLE, (-1, 0)) == [(2,)]
+    assert eg.locate(CIRCLE, ("-3/5", "-4/5")) == [(eg.rational("5/2"),)]
+    assert eg.locate(CYLINDER, (0, 1, 3)) == [(1, 2)]
+    assert eg.locate(CYLINDER, (0, 1, 6)) == []
+    for shape, point in ((CIRCLE, (1, 0)), (CIRCLE, (2, 0)), (CYLINDER, (0, 1, 3))):
+        assert eg.check(eg.locate(shape, point).certificate())
+    assert eg.first_hit(CYLINDER, (0, 0, 3), (-3, -4, 0)).parameters == (eg.rational("5/2"), 2)
+    assert eg.check(eg.implicitize(CIRCLE).ray((0, 0), (1, 1)).certificate())
     jump = eg.NURBS(1, [0, 0, 1, 1, 2, 2], [(0, 0), (1, 0), (5, 5), (6, 5)])
-    assert locate(jump, (5, 5)) == [(1,)]
+    assert eg.locate(jump, (5, 5)) == [(1,)]

@@ -3,7 +3,6 @@ import pickle
 from fractions import Fraction
 from math import comb
 from operator import mul
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -12,8 +11,9 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo import NURBS
 from tests.shapes.spline_strategies import SAMPLES, cox_de_boor, curves, parameters, splines, values
+from tests.support import cases
 
-CASES = json.loads((Path(__file__).parents[1] / "data" / "degenerate_curves.json").read_text())
+CASES = cases("degenerate_curves")
 OFF_KNOTS = [Fraction(k, 7) for k in (1, 4, 8, 11, 16, 20)]
 
 
@@ -21,6 +21,16 @@ OFF_KNOTS = [Fraction(k, 7) for k in (1, 4, 8, 11, 16, 20)]
 def test_a_point_is_the_weighted_mean(curve, t):
     masses = list(map(mul, cox_de_boor(curve.degree, curve.knots, t), curve.weights or [1] * len(curve.points)))
     assert curve(t) == tuple(sum(map(mul, masses, column)) / sum(masses) for column in zip(*curve.points))
+
+
+@given(curves())
+def test_repeated_evaluation_gives_the_same_points_and_errors(curve):
+    tiny = Fraction(1, 2**99)
+    sites = [*SAMPLES, 1 - tiny, 1 + tiny] * 2
+    assert values(curve, sites) == [pickle.loads(pickle.dumps(curve))(t) for t in sites]
+    for t in (-tiny, 3 + tiny, -1, 4, 99):
+        with pytest.raises(eg.InputError, match="outside the domain"):
+            curve(t)
 
 
 @given(curves(), st.lists(parameters, max_size=4), st.integers(0, 3))
