@@ -9,9 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.numbers import point, to_text
+from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
-from exactgeo.cli.values import exact_json
+from exactgeo.cli.values import add_point, exact_json, read_point
 from exactgeo.convexity.domain import convex_domain
 from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.errors import InputError, blame
@@ -22,11 +22,11 @@ def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
     parser.add_argument("index", metavar="INDEX", type=int, help="the control point, counted from 0")
     parser.add_argument("--sign", type=int, choices=(1, -1), default=1, help="1 turns left, or is right-handed")
-    parser.add_argument("--box", metavar="LO,HI,...", help="two numbers for each axis, as in --box=-5,5,0,10")
-    parser.add_argument("--interval", metavar="LO,HI", help="keep the sign between these parameters only")
+    add_point(parser, "--box", metavar="LO,HI,...", help="two numbers for each axis, such as -5,5,0,10")
+    add_point(parser, "--interval", metavar="LO,HI", help="keep the sign between these parameters only")
     parser.add_argument("--rtol", default="1e-4", help="the relative width of the measure (default 1e-4)")
     parser.add_argument("--budget", type=int, default=200, help="the most rounds of refinement (default 200)")
-    parser.add_argument("--contains", metavar="X,Y[,Z]", help="test a place, and exit with 1 if it is outside")
+    add_point(parser, "--contains", metavar="X,Y[,Z]", help="test a place, and exit with 1 if it is outside")
     parser.add_argument("--nearest", action="store_true", help="give the shortest move into the domain")
     parser.add_argument("--fairest", action="store_true", help="give the place with the least bending energy")
     parser.add_argument("--margin", default="1e-6", help="how far inside those two must be (default 1e-6)")
@@ -37,13 +37,13 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, arguments.plot)
-    curve, ends = common.load_shape(arguments), _numbers(arguments.box, "--box")
+    curve, ends = common.load_shape(arguments), _numbers(arguments, arguments.box, "--box")
     if ends and len(ends) % 2:
         raise InputError(f"--box needs two numbers for each axis, but has {len(ends)}")
     options: dict[str, Any] = {
         "sign": arguments.sign,
         "box": ends and list(zip(ends[::2], ends[1::2])),
-        "interval": _numbers(arguments.interval, "--interval"),
+        "interval": _numbers(arguments, arguments.interval, "--interval"),
     }
     with blame(arguments.shape):
         domain = convex_domain(curve, arguments.index, rtol=arguments.rtol, budget=arguments.budget, **options)
@@ -63,7 +63,7 @@ def run(arguments: Namespace) -> int:
     ]
     lines = ["the domain is empty within the box"] if domain.is_empty else lines
     lines += [f"forced zero at {a}" if a == b else f"forced zeros from {a} to {b}" for a, b in domain.forced_zeros]
-    if place := _numbers(arguments.contains, "--contains"):
+    if place := _numbers(arguments, arguments.contains, "--contains"):
         document["contains"] = domain.contains(place)
         lines.append(f"({arguments.contains}) is {'inside' if document['contains'] else 'outside'}")
     for name in (name for name in ("nearest", "fairest") if getattr(arguments, name) and not domain.is_empty):
@@ -84,8 +84,8 @@ def run(arguments: Namespace) -> int:
     return common.Exit.DONE if document.get("contains", True) else common.Exit.FALSE
 
 
-def _numbers(text: str | None, flag: str) -> tuple[Fraction, ...] | None:
-    return None if text is None else point(text.split(","), name=flag)
+def _numbers(arguments: Namespace, text: str | None, flag: str) -> tuple[Fraction, ...] | None:
+    return None if text is None else read_point(arguments, flag, text)
 
 
 def _short(value: Fraction, rounding: str | None = None) -> str:

@@ -26,7 +26,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 
 def test_domain(run):
-    code, text = run("domain #cubic 0 --box=-10,10,-10,10 --nearest --fairest --levels 2 --certificate proof.json")
+    code, text = run("domain #cubic 0 --box -10,10,-10,10 --nearest --fairest --levels 2 --certificate proof.json")
     assert (code, text[:18]) == (0, "area between 260.2")
     assert "nearest place, 1e-6 inside: about (0, 0)" in text
     assert text.splitlines()[-1].split()[:2] == ["2", "16"]

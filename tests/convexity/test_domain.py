@@ -137,6 +137,24 @@ def test_a_box_that_barely_meets_or_misses_a_curved_boundary(bits):
     assert "no place" in eg.check(eg.convex_domain(curve, index, box=[(high, 9), (-9, y)]).certificate())
 
 
+@pytest.mark.parametrize(
+    ("points", "index", "zeros"),
+    [([(1, -1), (1, 1), (1, 0), (0, 1)], 3, 2), ([(-1, 1), (-1, -1), (-1, 1), (1, 1), (-1, -1)], 3, 2)],
+    ids=["rational", "irrational"],
+)
+def test_a_forced_zero_where_the_sign_changes(points, index, zeros):
+    domain = eg.convex_domain(eg.Bezier(points), index, sign=-1, box=[(-9, 9)] * 2)
+    assert len(domain.forced_zeros) == zeros
+    assert "no place" in eg.check(domain.certificate())
+
+
+def test_a_box_that_only_touches_a_curved_boundary_is_undecided():
+    (curve, index), _ = question("planar_cubic_end_point")
+    with pytest.raises(eg.UndecidedError, match="either empty or not") as caught:
+        eg.convex_domain(curve, index, box=[("27/4", 9), (-4, 1)], budget=60)
+    assert caught.value.bounds.lower == 0 < caught.value.bounds.upper < 1e-12
+
+
 def test_running_out_of_rounds_gives_the_bounds():
     with pytest.raises(eg.UndecidedError, match="2 rounds") as caught:
         domain_of("planar_cubic_end_point", budget=2)
