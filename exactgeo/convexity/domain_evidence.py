@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+
 from exactgeo.algebra.numbers import to_text
 from exactgeo.convexity.conditions import Conditions
 from exactgeo.convexity.sandwich import Sandwich
@@ -38,6 +40,7 @@ def needed_cuts(sandwich: Sandwich, last: Vector | None) -> list[Cut]:
 
 def empty_certificate(conditions: Conditions, cuts: list[Cut]) -> Json:
     """By Motzkin's theorem, some of the conditions add up to 0 > 0 or to -1 ≥ 0."""
+    cuts = _essential(cuts)
     constants, *normals = zip(*(row for row, _, _ in cuts))
     units = [[-int(i == j) for j in range(len(cuts))] for i in range(len(cuts))]
     matrix = [*units, *normals, *map(negated, normals), constants, [row[0] - strict for row, strict, _ in cuts]]
@@ -50,6 +53,25 @@ def empty_certificate(conditions: Conditions, cuts: list[Cut]) -> Json:
     ]
     claim = {**_question(conditions), "box": [list(map(to_text, ends)) for ends in conditions.box]}
     return envelope("domain_empty", [conditions.given.to_json()], claim, {"conditions": terms})
+
+
+def _essential(cuts: list[Cut]) -> list[Cut]:
+    """Return a few that leave no place. The last of the shortest such prefix is needed, so keep it and repeat."""
+    kept: list[Cut] = []
+    while length := bisect_left(range(len(cuts)), True, key=lambda n: _leave_no_place(kept + cuts[:n])):
+        *cuts, last = cuts[:length]
+        kept.append(last)
+    return kept
+
+
+def _leave_no_place(cuts: list[Cut]) -> bool:
+    """Maximise, up to 1, the slack that all the strict conditions share."""
+    if not cuts:
+        return False
+    slack = [0] * (len(cuts[0][0]) - 1) + [1]
+    matrix = [slack, *([*negated(row[1:]), int(strict)] for row, strict, _ in cuts)]
+    best = linear_program(slack, matrix, [1, *(row[0] for row, _, _ in cuts)], maximize=True)
+    return best is None or best.value <= 0
 
 
 def _question(conditions: Conditions) -> Json:

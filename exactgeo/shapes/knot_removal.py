@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
+from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq, to_brief, to_fmpq
 from exactgeo.algebra.polynomial import scalar
 from exactgeo.errors import InputError
@@ -33,6 +34,12 @@ def without_knot(grid: Grid, axis: int, t: Fraction) -> Grid:
     if t <= old.domain[0]:
         return without_knot(grid.reversed(axis), axis, sum(old.domain) - t).reversed(axis)
 
+    if grid.weights and copies == old.degree + 1 and t < old.domain[1]:
+        # The weights after a jump have a scale of their own, which is now matched to those before it.
+        stride, weights = grid.bases[1].size if axis < len(grid.bases) - 1 else 1, grid.weights
+        scale = weights[(first - 1) * stride] / weights[first * stride]
+        scaled = (w * scale if i // stride % old.size >= first else w for i, w in enumerate(weights))
+        grid = grid._replace(weights=tuple(scaled))
     may_reweight = len(grid.bases) == 1 and not grid.symbolic
     reason = "would change the shape" if may_reweight or not grid.weights else "would change the homogeneous form"
     try:
@@ -76,6 +83,7 @@ def _reweighted(curve: Grid, new: Basis, t: Fraction, copies: int) -> Grid | Non
             return None
         if copies <= degree and all(max(p.degree() for p in side) == degree for side in (before, after)):
             return None  # Then V is one multiple of the old denominator on both spans.
+    limits.require("POLYTOPE_DIMENSION", new.size, "the number of new weights to search for")
     pieces = {k: _reduced(curve, k, old.knots[k]) for k in old.spans()}
     functions = {k: _basis_polynomials(new, *old.knots[k : k + 2]) for k in pieces}
     rows: list[list[Any]] = []

@@ -125,7 +125,7 @@ def test_a_domain_that_is_a_segment_or_just_misses_being_one():
     assert "no place" in eg.check(strict.certificate())
 
 
-@pytest.mark.parametrize("bits", [10, 150])
+@pytest.mark.parametrize("bits", [10, 300])
 def test_a_box_that_barely_meets_or_misses_a_curved_boundary(bits):
     (curve, index), _ = question("planar_cubic_end_point")
     inside, outside = (eg.rational(CASES["planar_cubic_end_point"][k][3][0]) for k in ("inside", "outside"))

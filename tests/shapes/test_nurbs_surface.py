@@ -56,6 +56,15 @@ def test_interpolation_reproduces_a_polynomial():
     assert surface(3, 2) == (3, 2, 108)
 
 
+def test_a_jump_in_the_scale_of_the_weights_alone_is_removed():
+    points = [[(x, y, x * x * y) for y in (0, 1)] for x in (0, 1, 1, 2)]
+    weights, knots = [[1, 2], [3, 1], [6, 2], [5, 1]], ([0, 0, 1, 1, 2, 2], [0, 0, 1, 1])
+    surface = NURBSSurface((1, 1), knots, points, weights)
+    assert eg.same_curve(surface.remove_knot(u=1), surface)
+    flipped = NURBSSurface((1, 1), knots[::-1], list(zip(*points)), list(zip(*weights)))
+    assert eg.same_curve(flipped.remove_knot(v=1), flipped)
+
+
 def test_errors_name_the_axis():
     points = [[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]]
     with pytest.raises(eg.InputError, match=r"knots\[1\] has 3 items"):
