@@ -242,7 +242,7 @@ def _image_dimension(components: proof.Components) -> int:
 
 def _holds_all(polynomial: fmpz_mpoly, maps: Sequence[proof.Components]) -> bool:
     form = proof.homogeneous(polynomial)
-    return all(proof.substitute(form, components).is_zero() for components in maps)
+    return all(proof.vanishes(form, components) for components in maps)
 
 
 def proved_hypersurface(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersurface:
