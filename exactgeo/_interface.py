@@ -4,6 +4,9 @@ from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
+from exactgeo.convexity.domain import ConvexDomain, convex_domain
+from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflections, torsion_keeps_sign, torsion_zeros
+from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.clouds import fit_points, implicitize_points
@@ -18,15 +21,21 @@ from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_spli
 from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
-from exactgeo.results import check
+from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.comparison import same_curve
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.spline import Spline
 
 __all__ = [
+    "NURBS",
     "Algebraic",
     "Bezier",
     "BezierPatch",
     "CertificateError",
+    "ConvexDomain",
     "ExactGeoError",
     "Hypersurface",
     "InputError",
@@ -35,18 +44,26 @@ __all__ = [
     "LimitError",
     "MinkowskiProgram",
     "Model",
+    "NURBSSurface",
     "Parametric",
     "PointsFile",
     "Polynomial",
     "Polytope",
     "Sign",
+    "Spline",
     "UndecidedError",
+    "Verdict",
     "check",
+    "convex_domain",
+    "convex_domain_level",
+    "curvature_keeps_sign",
+    "cusps",
     "first_hit",
     "fit_points",
     "from_json",
     "implicitize",
     "implicitize_points",
+    "inflections",
     "linear_program",
     "locate",
     "minkowski_decompose",
@@ -55,6 +72,9 @@ __all__ = [
     "predicted_polytope",
     "rational",
     "read",
+    "same_curve",
     "symbols",
+    "torsion_keeps_sign",
+    "torsion_zeros",
     "write",
 ]
