@@ -14,7 +14,7 @@ from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_spli
 from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
-from exactgeo.results import check
+from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.parametric import Parametric
 
@@ -36,6 +36,7 @@ __all__ = [
     "Polytope",
     "Sign",
     "UndecidedError",
+    "Verdict",
     "check",
     "from_json",
     "implicitize",

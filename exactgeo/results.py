@@ -1,12 +1,50 @@
-"""What all results share: the list of answers, the envelope of a certificate, and its check."""
+"""What all results share: the verdict, the list of answers, the envelope of a certificate, and its check."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeVar, overload
 
-from exactgeo.errors import CertificateError
+from exactgeo.errors import CertificateError, InputError
 
 Json = dict[str, Any]
 Item = TypeVar("Item", covariant=True)
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Verdict:
+    """True or false, and why. `witness` is the example or counterexample; it is `None` for a true "for all".
+
+    `certify` builds the certificate when it is asked for. It must pickle, as a `functools.partial` of a module's
+    function does. A verdict equals the `bool` that it stands for; two verdicts are equal when their witnesses are too.
+
+    >>> verdict = Verdict(False, witness=(1, 2))
+    >>> bool(verdict), verdict.witness
+    (False, (1, 2))
+    """
+
+    holds: bool
+    witness: Any = None
+    certify: Callable[[], Json] | None = field(default=None, kw_only=True)
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Verdict):
+            return (self.holds, self.witness) == (other.holds, other.witness)
+        return self.holds == other if isinstance(other, bool) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.holds)
+
+    def __repr__(self) -> str:
+        return f"Verdict({self.holds})" if self.witness is None else f"Verdict({self.holds}, witness={self.witness!r})"
+
+    def certificate(self) -> Json:
+        """Return a proof of this verdict, for `exactgeo.check`."""
+        if self.certify is None:
+            raise InputError("this verdict was made without a proof, so it has no certificate")
+        return self.certify()
 
 
 class Answers(Sequence[Item]):

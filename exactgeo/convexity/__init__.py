@@ -1,0 +1,1 @@
+"""Convexity: domains of control points, Bézier nets, and proofs of inequalities."""
