@@ -1,0 +1,45 @@
+"""Which variable of a polynomial belongs to which axis of a space."""
+
+from __future__ import annotations
+
+import re
+
+from exactgeo.algebra.expressions import in_order
+from exactgeo.algebra.parser import variable_names
+from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.errors import InputError
+
+_LETTERS = ("x", "y", "z", "w")
+
+
+def default_axes(dimension: int) -> tuple[str, ...]:
+    return _LETTERS[:dimension] if dimension <= len(_LETTERS) else _numbered(dimension)
+
+
+def given_axes(variables: object, dimension: int) -> tuple[str, ...]:
+    names = variable_names(variables, "variables")
+    if len(names) != dimension:
+        raise InputError(f"variables has {len(names)} names, but the space has {dimension} axes")
+    return names
+
+
+def axes_of(polynomials: list[Polynomial], dimension: int, *, ordered: bool) -> tuple[str, ...]:
+    """Return one name an axis. `ordered` says that the user made the polynomials, and so knows their arguments."""
+    used, own = {name for p in polynomials for name in p._used()}, {p.variables for p in polynomials}
+    for names in (default_axes(dimension), _numbered(dimension)):
+        if used <= set(names):
+            if any(len(each) == dimension and each != in_order(set(each)) for each in own) and used:
+                raise InputError("the polynomial takes its variables in another order than the axes; give variables=")
+            return names
+    first = polynomials[0].variables
+    is_foreign = any(name not in _LETTERS and not re.fullmatch(r"x[0-9]+", name) for name in first)
+    if ordered and is_foreign and len(own) == 1 and len(first) == dimension:
+        return first
+    raise InputError(
+        f"the polynomial uses {', '.join(in_order(used))}, but the axes of this space are named "
+        f"{', '.join(default_axes(dimension))}; for other names give variables=, one an axis"
+    )
+
+
+def _numbered(dimension: int) -> tuple[str, ...]:
+    return tuple(f"x{i}" for i in range(dimension))
