@@ -31,8 +31,7 @@ def of_sum(summands: Sequence[Polytope]) -> list[Json]:
         ]
         total += summand
         hull, place = hull_of(total), {each: index for index, each in enumerate(sums)}
-        corners = set(hull.vertices)
-        mixtures = [_mixture(hull, each) for each in dict.fromkeys(sums) if each not in corners]
+        mixtures = [_mixture(hull, each) for each in sorted(set(sums) - set(hull.vertices))]
         additions.append({"kept": [place[vertex] for vertex in hull.vertices], "mixtures": mixtures})
     return additions
 
