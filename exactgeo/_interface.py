@@ -4,6 +4,8 @@ from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
+from exactgeo.convexity.extrema import maximum, minimum
+from exactgeo.convexity.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
@@ -19,11 +21,14 @@ from exactgeo.polytopes.program import MinkowskiProgram
 from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.triangulation import StandardTriangulation
 
 __all__ = [
     "Algebraic",
     "Bezier",
     "BezierPatch",
+    "BezierSimplex",
     "CertificateError",
     "ExactGeoError",
     "Hypersurface",
@@ -37,6 +42,7 @@ __all__ = [
     "Polynomial",
     "Polytope",
     "Sign",
+    "StandardTriangulation",
     "UndecidedError",
     "Verdict",
     "check",
@@ -45,9 +51,15 @@ __all__ = [
     "implicitize",
     "linear_program",
     "locate",
+    "maximum",
+    "minimum",
     "minkowski_decompose",
     "minkowski_splits",
     "plot",
+    "prove_convex",
+    "prove_nonnegative",
+    "prove_positive",
+    "prove_strongly_convex",
     "rational",
     "read",
     "symbols",

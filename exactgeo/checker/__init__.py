@@ -8,12 +8,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import decomposition, implicit
+from . import decomposition, implicit, inequalities, simplices
 from .fields import Rejected, items, record, require
 
-# Each takes a claim and its evidence, and returns in words what it proved.
-KINDS: dict[str, Callable[[Any, Any], str]] = {
+# Each takes a claim and its evidence, and returns in words what it proved: alone, or with what it had to assume.
+KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]]]] = {
     "equation": implicit.check_equation,
+    "extremum": inequalities.check_extremum,
+    "inequality": inequalities.check_inequality,
+    "net": simplices.check_net,
     "sides": implicit.check_sides,
     "decomposition": decomposition.check_decomposition,
 }
@@ -32,6 +35,9 @@ def verify(certificate: Any) -> tuple[str, list[str]]:
         "an assumption is no sentence",
     )
     try:
-        return KINDS[kind](certificate["claim"], certificate["evidence"]), assumptions
+        proved = KINDS[kind](certificate["claim"], certificate["evidence"])
     except RecursionError:
         raise Rejected("the certificate is nested too deeply") from None
+    words, assumed = (proved, []) if isinstance(proved, str) else proved
+    require(set(assumed) <= set(assumptions), "the evidence rests on an assumption that is not listed")
+    return words, assumptions

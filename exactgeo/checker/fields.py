@@ -74,6 +74,11 @@ def integer(value: Any, name: str) -> int:
     return exact.numerator
 
 
+def index(value: Any, name: str, end: int) -> int:
+    require(type(value) is int and 0 <= value < end, f"{name} is not a whole number below {end}")
+    return int(value)
+
+
 def vector(value: Any, name: str, length: int | None = None) -> list[Fraction]:
     return [number(each, f"an item of {name}") for each in items(value, name, length)]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from math import lcm
-from operator import add
+from math import lcm, prod
+from operator import add, sub
 from typing import Any
 
 from .fields import require
@@ -19,6 +19,11 @@ def constant(value: Fraction | int, count: int) -> Poly:
 
 def variable(index: int, count: int) -> Poly:
     return {tuple(int(i == index) for i in range(count)): 1}
+
+
+def linear(coefficients: Sequence[Fraction | int], offset: Fraction | int) -> Poly:
+    count = len(coefficients)
+    return total([constant(offset, count), *(scaled(variable(i, count), c) for i, c in enumerate(coefficients))])
 
 
 def total(terms: Iterable[Poly]) -> Poly:
@@ -44,6 +49,32 @@ def power(p: Poly, exponent: int, count: int) -> Poly:
     if exponent < 2:
         return p if exponent else constant(1, count)
     return times(power(times(p, p), exponent // 2, count), power(p, exponent % 2, count))
+
+
+def compose(p: Poly, values: Sequence[Poly], count: int) -> Poly:
+    """Replace the variables by polynomials in `count` others, by Horner's rule."""
+    if not values:
+        return constant(sum(p.values()), count)
+    layers: dict[int, Poly] = {}
+    for exponents, coefficient in p.items():
+        layers.setdefault(exponents[0], {})[exponents[1:]] = coefficient
+    result: Poly = {}
+    for k in range(max(layers, default=0), -1, -1):
+        result = total([times(result, values[0]), compose(layers[k], values[1:], count) if k in layers else {}])
+    return result
+
+
+def divide(p: Poly, q: Poly) -> tuple[Poly, Poly]:
+    """Return quotient and remainder, for a q that divides p, or for polynomials in one variable."""
+    lead, quotient = max(q), {}
+    while p and min(shift := tuple(map(sub, max(p), lead))) >= 0:
+        quotient[shift] = Fraction(p[max(p)]) / q[lead]
+        p = total([p, times(q, {shift: -quotient[shift]})])
+    return quotient, p
+
+
+def evaluate(p: Poly, point: Sequence[Fraction]) -> Fraction:
+    return sum((c * prod(map(pow, point, e)) for e, c in p.items()), Fraction(0))
 
 
 def degree(p: Poly, axis: int | None = None) -> int:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import comb, prod
 from typing import Any
 
-from . import expressions
+from . import expressions, simplices
 from .fields import Rejected, items, number, record, require, vector
 from .polynomials import Poly, constant, integral, scaled, times, total
 
@@ -18,7 +18,10 @@ def components(shape: Any) -> tuple[list[Poly], int]:
         return _parametric(record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain")))
     if kind in ("bezier", "patch"):
         return _bezier(record(shape, "the shape", ("type", "points"), ("weights",)), 1 + (kind == "patch"))
-    raise Rejected("the shape's type is none of bezier, patch, parametric")
+    if kind == "simplex":
+        vertices, coordinates = simplices.power_form(shape)
+        return integral([*coordinates, constant(1, len(vertices[0]))]), len(vertices[0])
+    raise Rejected("the shape's type is none of bezier, patch, simplex, parametric")
 
 
 def _parametric(shape: dict[str, Any]) -> tuple[list[Poly], int]:

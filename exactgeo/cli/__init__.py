@@ -9,12 +9,12 @@ import traceback
 from collections.abc import Sequence
 
 from exactgeo import __version__
-from exactgeo.cli import check, decompose, implicitize, info, side
+from exactgeo.cli import check, decompose, implicitize, info, prove, side
 from exactgeo.cli.common import Exit, printable
 from exactgeo.errors import InputError, UndecidedError
 
 # Each module has a docstring, `configure(parser)` and `run(arguments)`.
-COMMANDS = (side, implicitize, decompose, info, check)
+COMMANDS = (side, implicitize, decompose, prove, info, check)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -28,6 +28,10 @@ class Exit(IntEnum):
 
 def add_shape(parser: ArgumentParser) -> None:
     parser.add_argument("shape", metavar="SHAPE", help="FILE, or FILE#NAME if it holds several shapes")
+    add_numbers(parser)
+
+
+def add_numbers(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--numbers",
         choices=NUMBERS,

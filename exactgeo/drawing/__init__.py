@@ -9,6 +9,8 @@ from exactgeo.errors import InputError, quote
 
 # For a class's name, the module here and its function(thing, target, **options), which returns the axes.
 _PAINTERS = {
+    "BezierNet": "nets.paint_net",
+    "BezierSimplex": "nets.paint_simplex",
     "Polytope": "polytopes.paint_polytope",
     "Shape": "shapes.paint_shape",
 }

@@ -20,6 +20,7 @@ from exactgeo.polytopes.polytope import Polytope
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.simplex import BezierSimplex
 
 FORMAT = "exactgeo.shapes"
 
@@ -40,6 +41,7 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "point": (_point, {"coordinates": _NUMBERS}),
     "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
+    "simplex": (BezierSimplex, {"vertices": _NUMBERS, "coefficients": _NUMBERS}),
     "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
     "parametric": (Parametric, {"coordinates": _EXPRESSIONS, "parameters?": _PLAIN, "domain?": _EXPRESSIONS}),
     "polynomial": (Polynomial, {"expression": _EXPRESSIONS, "variables?": _PLAIN}),

@@ -72,10 +72,14 @@ class FaceLattice:
     def triangulation(self) -> list[Face]:
         """Return simplices on the vertices that tile the polytope face to face, within its affine hull."""
         simplices = []
-        for simplex in self._pull(self.whole, self.hull.affine_dimension) if self.whole else ():
+        for simplex in self.simplices():
             simplices.append(simplex)
             limits.require("POLYTOPE_FACES", len(simplices), "the number of simplices in a triangulation")
         return simplices
+
+    def simplices(self) -> Iterator[Face]:
+        """Yield the triangulation one simplex at a time, however many there are."""
+        return self._pull(self.whole, self.hull.affine_dimension) if self.whole else iter(())
 
     def _pull(self, face: Face, dimension: int) -> Iterator[Face]:
         """Join the face's first vertex to a triangulation of each of its facets that does not hold it."""

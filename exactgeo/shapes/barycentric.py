@@ -31,7 +31,9 @@ class Frame:
         space = len(sequence(rows[0], "vertices[0]"))
         require_dimension(space)
         if len(rows) > space + 1:
-            raise InputError(f"the simplex is degenerate: in {space} dimensions it can have {space + 1} vertices at most")
+            raise InputError(
+                f"the simplex is degenerate: in {space} dimensions it can have {space + 1} vertices at most"
+            )
         frame = cls([point(row, space, f"vertices[{i}]") for i, row in enumerate(rows)])
         if len(frame.pivots) < len(rows):
             flat = next(i for i in range(len(rows)) if len(cls(frame.vertices[: i + 1]).pivots) <= i)

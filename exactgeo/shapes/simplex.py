@@ -38,7 +38,7 @@ class BezierSimplex(Shape):
 
     >>> p = BezierSimplex([(0, 0), (2, 0), (0, 2)], {(1, 0, 0): 1, (0, 1, 0): 3, (0, 0, 1): 0})
     >>> p(1, "1/2"), p.to_polynomial()
-    (Fraction(7, 4), Polynomial('x - y/2 + 1'))
+    (Fraction(7, 4), Polynomial('x - 1/2*y + 1'))
     >>> (p * p).net_is_convex().witness.excess
     Fraction(2, 1)
     """
@@ -88,7 +88,7 @@ class BezierSimplex(Shape):
         """Apply the Bernstein operator: the coefficients are the values `function(*point)` at the net's points.
 
         >>> BezierSimplex.from_function(abs, [[-1], [1]], 2).to_polynomial()
-        Polynomial('x**2/2 + 1/2')
+        Polynomial('1/2*x**2 + 1/2')
         """
         if not callable(function):
             raise InputError(f"function must be callable, not {quote(function)}")
@@ -252,7 +252,7 @@ class BezierSimplex(Shape):
         """Multiply by a number, a symbol, or a polynomial on the same vertices. At most one is vector valued."""
         other = self._operand(other)
         if other is None:
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         if not self._is_scalar and not other._is_scalar:
             raise InputError("one of the factors must be scalar")
         lattice = Lattice(self._frame.dimension, self.degree + other.degree).within_limits()

@@ -1,0 +1,205 @@
+"""Prove or refute that a polynomial is non-negative, positive or convex on a region, or enclose its extremes.
+
+For example: exactgeo prove nonnegative "(x - 1/3)^2 + (y^2 - 2)^2" "[0,1]x[-2,2]". Put an expression that starts with a
+minus in brackets.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from exactgeo import limits
+from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.algebra.expressions import write
+from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.numbers import floor_log2, to_text
+from exactgeo.algebra.parser import parse
+from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.cli import common
+from exactgeo.convexity import extrema, prover
+from exactgeo.convexity.statements import BUDGET
+from exactgeo.errors import InputError, UndecidedError, blame, quote
+from exactgeo.io.reading import number_reader
+from exactgeo.polytopes.polytope import Polytope
+from exactgeo.results import Json, Verdict
+from exactgeo.shapes.simplex import BezierSimplex
+
+_QUERIES: dict[str, Any] = {
+    "nonnegative": prover.prove_nonnegative,
+    "positive": prover.prove_positive,
+    "convex": prover.prove_convex,
+    "strongly-convex": prover.prove_strongly_convex,
+    "net-convex": None,
+    "minimum": extrema.minimum,
+    "maximum": extrema.maximum,
+}
+_BOX = re.compile(r"\[[^\[\],]+,[^\[\],]+\](\s*[x×*]\s*\[[^\[\],]+,[^\[\],]+\])*")
+_POINTS = re.compile(r"\([^()]+\)(\s*,?\s*\([^()]+\))*")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("statement", choices=_QUERIES, metavar="STATEMENT", help=", ".join(_QUERIES))
+    parser.add_argument("shape", metavar="POLYNOMIAL", help="an expression, or FILE[#NAME] of a polynomial or simplex")
+    parser.add_argument(
+        "region",
+        metavar="REGION",
+        nargs="?",
+        help='a box "[0,1]x[-2,2]", vertices "(0,0) (1,0) (0,1)", or FILE[#NAME]; a simplex has its own',
+    )
+    common.add_numbers(parser)
+    parser.add_argument("--variables", help="the names of the axes, if not x,y,z,w or x0,x1,...")
+    parser.add_argument("--budget", type=int, help=f"steps allowed in more than two variables (default {BUDGET:,})")
+    parser.add_argument("--tol", help="the width of a minimum's or maximum's enclosure (default 1e-10)")
+    parser.add_argument("--degree", type=int, help="the degree of the net, for net-convex")
+    common.add_certificate(parser)
+    common.add_plot(parser)
+
+
+def run(arguments: Namespace) -> int:
+    statement = arguments.statement
+    files = () if arguments.region is None else (common.split_reference(arguments.region)[0],)
+    common.check_outputs(arguments, arguments.certificate, arguments.plot, inputs=files)
+    _refuse_unused_options(arguments)
+    polynomial, region = _polynomial(arguments), _region(arguments)
+    if region is None and not isinstance(polynomial, BezierSimplex):
+        raise InputError('give a region, such as "[0,1]" or "(0,0) (1,0) (0,1)"')
+    if statement == "net-convex" or arguments.plot is not None:
+        simplex = _simplex(arguments, polynomial, region)
+    if statement == "net-convex":
+        result = simplex.net_is_convex()
+    else:
+        result = _ask(arguments, polynomial, region)
+    if arguments.plot is not None:
+        common.write_plot(arguments.plot, simplex)
+    if arguments.certificate is not None:
+        common.write_json(arguments.certificate, result.certificate())
+    if isinstance(result, Verdict):
+        witness, reason = (None, "") if result else _witness(statement, result.witness)
+        line = f"true: {statement}" if result else f"false: {reason}"
+        common.show(arguments, {"statement": statement, "holds": bool(result), "witness": witness}, line)
+        return common.Exit.DONE if result else common.Exit.FALSE
+    document = {"of": statement, **_ends(result.interval), "point": _point(result.point)}
+    common.show(arguments, document, f"{statement} {_range(result.interval)}", f"near {_shown(result.point)}")
+    return common.Exit.DONE
+
+
+def _refuse_unused_options(arguments: Namespace) -> None:
+    if arguments.tol is not None and arguments.statement not in ("minimum", "maximum"):
+        raise InputError("--tol is for minimum and maximum")
+    if arguments.degree is not None and arguments.statement != "net-convex":
+        raise InputError("--degree is for net-convex")
+
+
+def _ask(arguments: Namespace, polynomial: Any, region: Any) -> Any:
+    options = {
+        name: value for name in ("variables", "budget", "tol") if (value := getattr(arguments, name)) is not None
+    }
+    if arguments.statement == "strongly-convex":
+        region = region and _vertices(region)
+    elif isinstance(region, list):
+        region = Polytope(region)
+    try:
+        return _QUERIES[arguments.statement](polynomial, region, **options)
+    except UndecidedError as error:
+        if not isinstance(error.bounds, Interval):
+            raise
+        extreme = "maximum" if arguments.statement == "maximum" else "minimum"
+        raise UndecidedError(f"{error}; the {extreme} is {_range(error.bounds)}", error.bounds) from None
+
+
+def _polynomial(arguments: Namespace) -> Any:
+    path = common.split_reference(arguments.shape)[0]
+    # A file named x must not change what the expression x means.
+    if not path.lower().endswith(".json") and not (os.path.exists(path) and re.search(r"[#.]\D|^/", arguments.shape)):
+        with blame("polynomial"):
+            return write(parse(arguments.shape, number_reader(arguments.numbers)))
+    shape = common.load_shape(arguments)
+    if not isinstance(shape, Polynomial | BezierSimplex):
+        raise InputError(f"{arguments.shape} is neither a polynomial nor a simplex")
+    return shape
+
+
+def _region(arguments: Namespace) -> Any:
+    """Return an `Interval`, a `Polytope`, a list of vertices in their order, or `None`."""
+    if arguments.region is None:
+        return None
+    text, read = arguments.region.strip(), number_reader(arguments.numbers)
+    with blame("region"):
+        if _BOX.fullmatch(text):
+            sides = [Interval(*map(read, ends.split(","))) for ends in re.findall(r"\[(.*?)\]", text, re.DOTALL)]
+            limits.require("POLYTOPE_FACES", 3 ** len(sides), "the number of the box's faces")
+            return sides[0] if len(sides) == 1 else Polytope(list(product(*((s.lower, s.upper) for s in sides))))
+        if _POINTS.fullmatch(text):
+            return [list(map(read, point.split(","))) for point in re.findall(r"\((.*?)\)", text, re.DOTALL)]
+        if text.startswith(("[", "(")) and not os.path.exists(common.split_reference(text)[0]):
+            raise InputError(f'{quote(text)} is neither a box like "[0,1]x[0,2]" nor vertices like "(0,0) (1,0) (0,1)"')
+    shape = common.load_shape(Namespace(shape=arguments.region, numbers=arguments.numbers))
+    if not isinstance(shape, Interval | Polytope | BezierSimplex):
+        raise InputError(f"{arguments.region} is not an interval, a polytope or a simplex")
+    return list(shape.vertices) if isinstance(shape, BezierSimplex) else shape
+
+
+def _vertices(region: Any) -> Sequence[Any]:
+    if isinstance(region, Interval):
+        return [[region.lower], [region.upper]]
+    return region.vertices if isinstance(region, Polytope) else list(region)
+
+
+def _simplex(arguments: Namespace, polynomial: Any, region: Any) -> BezierSimplex:
+    if not isinstance(polynomial, BezierSimplex):
+        with blame("a Bézier net"):
+            vertices = _vertices(region)
+            return BezierSimplex.from_polynomial(polynomial, vertices, arguments.degree, variables=arguments.variables)
+    if region is not None or arguments.variables is not None:
+        raise InputError("a simplex has its own region and axes")
+    if arguments.degree is not None and arguments.degree < polynomial.degree:
+        raise InputError(f"--degree is below the simplex's own degree of {polynomial.degree}")
+    return polynomial if arguments.degree is None else polynomial.elevate(arguments.degree - polynomial.degree)
+
+
+def _witness(statement: str, witness: Any) -> tuple[Json, str]:
+    """Return a witness in JSON, and in words."""
+    if statement == "net-convex":
+        return {**witness._asdict(), "excess": to_text(witness.excess)}, f"{witness}, by {to_text(witness.excess)}"
+    if statement == "convex":
+        words = f"the graph is above the middle of its chord from {' to '.join(map(_shown, witness))}"
+        return {"points": list(map(_point, witness))}, words
+    if statement == "strongly-convex":
+        point, i, j = witness
+        words = f"the derivative along the edges into vertices {i} and {j} is positive at {_shown(point)}"
+        return {"point": _point(point), "i": i, "j": j}, words
+    return {
+        "point": _point(witness)
+    }, f"{'not positive' if statement == 'positive' else 'negative'} at {_shown(witness)}"
+
+
+def _point(point: Sequence[Fraction | Algebraic]) -> list[Any]:
+    return [x.to_json() if isinstance(x, Algebraic) else to_text(x) for x in point]
+
+
+def _shown(point: Sequence[Fraction | Algebraic]) -> str:
+    texts = (f"{x}, a root of {x.polynomial}" if isinstance(x, Algebraic) else to_text(x) for x in point)
+    return f"({('; ' if any(isinstance(x, Algebraic) for x in point) else ', ').join(texts)})"
+
+
+def _ends(interval: Interval) -> Json:
+    return {"lower": to_text(interval.lower), "upper": to_text(interval.upper)}
+
+
+def _range(interval: Interval) -> str:
+    """Write an exact value as it is, and other bounds as decimals, rounded outward to a tenth of their gap or so."""
+    if not interval.width:
+        return f"exactly {to_text(interval.lower)}"
+    digits = 3 + max(floor_log2(max(-interval.lower, interval.upper) / interval.width), 0) * 302 // 1000
+    lower, upper = (
+        Context(prec=digits, rounding=way, Emin=-(10**9), Emax=10**9).divide(*map(Decimal, end.as_integer_ratio()))
+        for end, way in ((interval.lower, ROUND_FLOOR), (interval.upper, ROUND_CEILING))
+    )
+    return f"from {lower:g} to {upper:g}"

@@ -1,0 +1,63 @@
+"""Searches that take turns, so that the method that suits a problem finishes first.
+
+A search is a generator. Before each piece of work it yields that work's cost in steps, estimated from sizes alone.
+So the order of work, and with it every answer, is the same on every machine.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, TypeAlias, TypeVar
+
+Result = TypeVar("Result")
+Search: TypeAlias = Generator[int, None, Result]
+
+# The cost that a search names when it can go no further, so that its turn never comes again.
+NEVER = 10**30
+
+
+class Exhausted(Exception):
+    """The next piece of work costs more steps than are left."""
+
+
+def run(search: Search[Result], budget: int | None) -> tuple[Result, int]:
+    """Return the result, and the steps that it took."""
+    spent = 0
+    while True:
+        try:
+            spent += next(search)
+        except StopIteration as stop:
+            return stop.value, spent
+        if budget is not None and spent > budget:
+            raise Exhausted
+
+
+def race(*searches: Search[Result]) -> Search[Result]:
+    """Return the result of the search that finishes first."""
+    result: Result = yield from _in_turns(searches, lambda result: True)
+    return result
+
+
+def first_found(searches: Iterable[Search[Result | None]]) -> Search[Result | None]:
+    """Return the first result that is not `None`, if there is one."""
+    result: Result | None = yield from _in_turns(searches, lambda result: result is not None)
+    return result
+
+
+def _in_turns(searches: Iterable[Search[Any]], is_final: Callable[[Any], bool]) -> Search[Any]:
+    """Always advance the search that will have spent least afterwards."""
+    waiting = [(0, number, 0, search) for number, search in enumerate(searches)]
+    while waiting:
+        total, number, cost, search = waiting[0]
+        if cost:
+            yield cost
+        try:
+            cost = next(search)
+        except StopIteration as stop:
+            if is_final(stop.value):
+                return stop.value
+            heapq.heappop(waiting)
+        else:
+            heapq.heapreplace(waiting, (total + cost, number, cost, search))
+    return None

@@ -1,0 +1,82 @@
+"""Pictures of Bézier nets, with the inequalities of convexity that fail."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.errors import InputError
+from exactgeo.shapes.casteljau import Index
+from exactgeo.shapes.nets import BezierNet
+from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.triangulation import StandardTriangulation
+
+
+def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: str | None = "Bézier net") -> Any:
+    """Draw the graph of a scalar net, and mark its ridges. Of a net of points, draw the points themselves."""
+    simplex = net.simplex
+    points = _places(simplex)
+    axes = _axes(target, simplex, points)
+    cells = _cells(simplex.degree, simplex._frame.dimension)
+    path = _path(points, [[*cell, cell[0]] for cell in cells])
+    axes.plot(*path, color=color, linewidth=1, marker="o", markersize=3, label=label)
+    if len(cells[0]) == len(path) == 3:
+        _fill(axes, [[points[index] for index in cell] for cell in cells], color, 0.12)
+    if simplex.dimension == 1 and (violations := net.violations()):
+        ridges = _path(points, [list(violation.right) for violation in violations])
+        text = f"convexity fails here ({len(violations)})"
+        axes.plot(*ridges, color=COLOURS[1], linewidth=3, marker="o", markersize=6, label=text, zorder=5)
+    if label:
+        axes.legend(loc="upper left")
+    return axes
+
+
+def paint_simplex(simplex: BezierSimplex, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+    """Draw the polynomial faintly, with its net."""
+    simplex._require_numbers()
+    frame = simplex._frame
+    axes = _axes(target, simplex, _places(simplex.net().simplex))
+    steps = 200 if frame.dimension == 1 else 24
+    samples = BezierSimplex.from_function(simplex, frame.vertices, steps)
+    points, cells = _places(samples), _cells(steps, frame.dimension)
+    if frame.dimension == 2 and axes.name == "3d":
+        _fill(axes, [[points[index] for index in cell] for cell in cells], INK, 0.16)
+    else:
+        width = 1.6 if frame.dimension == 1 else 0.2
+        axes.plot(*_path(points, [[*cell, cell[0]] for cell in cells]), color=INK, linewidth=width)
+    return paint_net(simplex.net(), axes, color=color, label=label or "Bézier net")
+
+
+def _places(simplex: BezierSimplex) -> dict[Index, list[float]]:
+    """Return where each coefficient is drawn. A graph is over the first axes that are independent on the simplex."""
+    simplex._require_numbers()
+    frame = simplex._frame
+    if frame.dimension > 2:
+        raise InputError("only a net on an interval or a triangle can be drawn; choose one with face()")
+    points = simplex.coefficients
+    if simplex.dimension == 1:
+        points = {at: [*(p[j - 1] for j in frame.pivots[1:]), p[-1]] for at, p in simplex.graph().coefficients.items()}
+    return dict(zip(points, floats(points.values())))
+
+
+def _axes(target: Any, simplex: BezierSimplex, points: dict[Index, list[float]]) -> Any:
+    axes = axes_for(target, len(next(iter(points.values()))))
+    if simplex.dimension == 1:  # A value is no length.
+        axes.set_aspect("auto")
+    return axes
+
+
+def _cells(k: int, dimension: int) -> list[list[Index]]:
+    return [corners for corners, _ in StandardTriangulation(k, dimension)._cells()]
+
+
+def _path(points: dict[Index, list[float]], lines: list[list[Index]]) -> list[tuple[float, ...]]:
+    """Return a column for each coordinate of lines with gaps between them."""
+    gap = [float("nan")] * len(points[lines[0][0]])
+    return list(zip(*(point for line in lines for point in (*map(points.__getitem__, line), gap))))
+
+
+def _fill(axes: Any, polygons: list[list[list[float]]], color: str, alpha: float) -> None:
+    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+    axes.add_collection3d(Poly3DCollection(polygons, facecolor=color, alpha=alpha, linewidth=0))
