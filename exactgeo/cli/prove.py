@@ -72,10 +72,7 @@ def run(arguments: Namespace) -> int:
         raise InputError('give a region, such as "[0,1]" or "(0,0) (1,0) (0,1)"')
     if statement == "net-convex" or arguments.plot is not None:
         simplex = _simplex(arguments, polynomial, region)
-    if statement == "net-convex":
-        result = simplex.net_is_convex()
-    else:
-        result = _ask(arguments, polynomial, region)
+    result = simplex.net_is_convex() if statement == "net-convex" else _ask(arguments, polynomial, region)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, simplex)
     if arguments.certificate is not None:

@@ -22,7 +22,7 @@ from exactgeo.convexity.restriction import (
     simplest_type,
     value_at,
 )
-from exactgeo.convexity.searches import Search, first_found, race
+from exactgeo.convexity.searches import Search, first_found, patiently, race
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point
 
@@ -89,7 +89,7 @@ def _irreducible(polynomial: fmpq_mpoly, region: Polytope, strict: bool) -> Sear
         return (yield from zeros.zero(polynomial, region, lambda flat: counterexample(polynomial, flat, strict=True)))
 
     by_subdivision = settle_sign(Bisection(polynomial, region, 0), strict=strict)
-    found: RealPoint | None = yield from race(by_subdivision, by_algebra())
+    found: RealPoint | None = yield from race(by_subdivision, patiently(by_algebra()))
     return found and problem.lift(found)
 
 

@@ -10,6 +10,8 @@ import heapq
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeAlias, TypeVar
 
+from exactgeo.errors import LimitError
+
 Result = TypeVar("Result")
 Search: TypeAlias = Generator[int, None, Result]
 
@@ -37,6 +39,15 @@ def race(*searches: Search[Result]) -> Search[Result]:
     """Return the result of the search that finishes first."""
     result: Result = yield from _in_turns(searches, lambda result: True)
     return result
+
+
+def patiently(search: Search[Result]) -> Search[Result]:
+    """Hold back a search's `LimitError` until its rivals can go no further either."""
+    try:
+        return (yield from search)
+    except LimitError:
+        yield NEVER // 2
+        raise
 
 
 def first_found(searches: Iterable[Search[Result | None]]) -> Search[Result | None]:

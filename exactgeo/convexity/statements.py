@@ -22,7 +22,7 @@ from exactgeo.shapes.simplex import BezierSimplex
 
 Result = TypeVar("Result")
 
-BUDGET = 500_000
+BUDGET = 250_000
 
 
 class Subject(NamedTuple):

@@ -10,9 +10,9 @@ from typing import Any
 
 from flint import fmpq_mat
 
-from exactgeo.algebra.numbers import from_fmpq, point, sequence, to_fmpq
+from exactgeo.algebra.numbers import from_fmpq, over_common_denominator, point, ratio, sequence, to_fmpq
 from exactgeo.errors import InputError
-from exactgeo.polytopes.vectors import Point, require_dimension
+from exactgeo.polytopes.vectors import Point, dot, require_dimension
 
 
 class Frame:
@@ -66,6 +66,8 @@ class Frame:
 
     def lattice_point(self, index: Sequence[int]) -> Point:
         """Return the mean of the vertices, each counted as often as the multi-index says."""
-        total = sum(index)
-        terms = [(times, vertex) for times, vertex in zip(index, self.vertices) if times]
-        return tuple(sum([v[j] * times for times, v in terms], Fraction(0)) / total for j in range(self.space))
+        return tuple([ratio(dot(index, column), sum(index) * scale) for column, scale in self._columns])
+
+    @cached_property
+    def _columns(self) -> list[tuple[list[int], int]]:
+        return list(map(over_common_denominator, zip(*self.vertices)))

@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from itertools import repeat
 from typing import Any
 
 from flint import fmpq_mpoly
@@ -140,8 +141,9 @@ class BezierSimplex(Shape):
         """Return the value of the symmetric, multi-affine form whose diagonal is the polynomial."""
         if len(points) != self.degree:
             raise InputError(f"the blossom takes {self.degree} points, one for each degree, not {len(points)}")
-        weights = [self.barycentric(each) for each in points]
-        return self._blossom([[u if isinstance(u, Polynomial) else scalar(u) for u in each] for each in weights])
+        weights = list(map(self.barycentric, points))
+        self._require_one_kind([u for each in weights for u in each])
+        return self._blossom(weights)
 
     def derivative(self, *directions: Any) -> BezierSimplex:
         """Differentiate along each of the vectors in turn. They are not normalised."""
@@ -318,7 +320,8 @@ class BezierSimplex(Shape):
     def _values(self) -> Sequence[Sequence[Scalar]]:
         if self._symbols:
             return self._columns
-        return [[ratio(value, self._denominator) for value in column] for column in self._columns]
+        quotient: Any = Fraction if self._denominator.bit_length() < 64 else ratio
+        return [list(map(quotient, column, repeat(self._denominator))) for column in self._columns]
 
     def _packed(self, coordinates: Sequence[Any]) -> Any:
         return coordinates[0] if self._is_scalar else tuple(coordinates)
@@ -338,12 +341,13 @@ class BezierSimplex(Shape):
     def _blossom(self, arguments: Sequence[Sequence[Any]]) -> Any:
         columns, denominator = self._columns, self._denominator
         for done, weights in enumerate(arguments):
-            if not any(isinstance(weight, Polynomial) for weight in weights):
+            if all(isinstance(weight, Fraction) for weight in weights):
                 weights, scale = over_common_denominator(weights)
                 denominator *= scale
                 limits.require("NUMBER_BITS", denominator.bit_length(), "the number of bits in a value")
             columns = [self._lattice.lower(done).step(column, weights) for column in columns]
-        return self._packed([scalar(value * Fraction(1, denominator)) for (value,) in columns])
+        values = [value * Fraction(1, denominator) for (value,) in columns]
+        return self._packed([value if isinstance(value, Algebraic) else scalar(value) for value in values])
 
     def _operand(self, other: Any) -> BezierSimplex | None:
         if isinstance(other, BezierSimplex):
@@ -371,9 +375,13 @@ class BezierSimplex(Shape):
         require_parameter_count(len(coordinates), self._frame.space, "coordinate")
         with blame("point"):
             exact = [x if isinstance(x, Algebraic) and not x.is_rational else scalar(x) for x in coordinates]
-        if {Algebraic, Polynomial} <= set(map(type, exact)):
-            raise InputError("a point cannot have both irrational and symbolic coordinates")
+        self._require_one_kind(exact)
         return exact
+
+    def _require_one_kind(self, values: Sequence[Any]) -> None:
+        kinds = set(map(type, values))
+        if Algebraic in kinds and (Polynomial in kinds or self._symbols):
+            raise InputError("irrational numbers and symbols cannot be mixed; use subs")
 
     def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
         exact = self._exact(parameters)
@@ -389,7 +397,7 @@ class BezierSimplex(Shape):
         return RationalMap.reduce([*self._powers(), rings.rational_ring(self._frame.space).constant(1)])
 
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
-        return [(min(axis), max(axis)) for axis in zip(*self.vertices)]
+        raise InputError("this query needs parameters that range over a box, and a BezierSimplex has none")
 
     def _landmarks(self) -> Sequence[Any]:
         return list(zip(*self._values()))

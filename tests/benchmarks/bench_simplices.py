@@ -3,9 +3,9 @@
 SymPy substitutes each cell's vertices into the power form, by `expand` and by its sparse rings, which are much quicker.
 It is spared the division by multinomials. Our time includes reading every coefficient as a `Fraction`.
 
-z3 is asked for a counterexample in QF_NRA; for convexity, a point and a direction of negative second derivative. Neither
-side's time includes building its input. Each run scales the polynomial anew. A case that z3 does not finish counts at
-its time limit, and one that we do not decide counts as if we had taken that long.
+z3 is asked for a counterexample in QF_NRA; for convexity, a point and a direction of negative second derivative.
+Neither side's time includes building its input. Each run scales the polynomial anew. A case that z3 does not finish
+counts at its time limit, and one that we do not decide counts as if we had taken that long.
 """
 
 import math
