@@ -8,8 +8,10 @@ from exactgeo.convexity.extrema import maximum, minimum
 from exactgeo.convexity.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
+from exactgeo.implicit.clouds import fit_points, implicitize_points
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.implicit.location import locate
+from exactgeo.implicit.matrix import InterpolationMatrix, predicted_polytope
 from exactgeo.implicit.rays import first_hit
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model, read, write
@@ -33,6 +35,7 @@ __all__ = [
     "ExactGeoError",
     "Hypersurface",
     "InputError",
+    "InterpolationMatrix",
     "Interval",
     "LimitError",
     "MinkowskiProgram",
@@ -47,8 +50,10 @@ __all__ = [
     "Verdict",
     "check",
     "first_hit",
+    "fit_points",
     "from_json",
     "implicitize",
+    "implicitize_points",
     "linear_program",
     "locate",
     "maximum",
@@ -56,6 +61,7 @@ __all__ = [
     "minkowski_decompose",
     "minkowski_splits",
     "plot",
+    "predicted_polytope",
     "prove_convex",
     "prove_nonnegative",
     "prove_positive",

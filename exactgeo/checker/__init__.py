@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import decomposition, implicit, inequalities, simplices
+from . import decomposition, implicit, inequalities, location, rays, simplices
 from .fields import Rejected, items, record, require
 
 # Each takes a claim and its evidence, and returns in words what it proved: alone, or with what it had to assume.
@@ -17,6 +17,8 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]]]] = {
     "extremum": inequalities.check_extremum,
     "inequality": inequalities.check_inequality,
     "net": simplices.check_net,
+    "location": location.check_location,
+    "ray": rays.check_ray,
     "sides": implicit.check_sides,
     "decomposition": decomposition.check_decomposition,
 }
