@@ -13,7 +13,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from .fields import integer, items, record, require, vector
+from .fields import index, integer, items, record, require, vector
 
 Point = tuple[int, ...]
 # An affine function of the edges' steps: the factor of each edge that has one, and of the key CONSTANT.
@@ -52,11 +52,6 @@ def _integers(value: Any, name: str, length: int | None) -> Point:
     return tuple(integer(each, f"an item of {name}") for each in items(value, name, length))
 
 
-def _index(value: Any, name: str, size: int) -> int:
-    require(type(value) is int and 0 <= value < size, f"{name} is not an index below {size}")
-    return int(value)
-
-
 def _polytope(value: Any, name: str, dimension: int | None) -> list[Point]:
     record(value, name, ("type", "vertices"))
     require(value["type"] == "polytope", f"{name} is not a polytope")
@@ -69,12 +64,12 @@ def _add(first: list[Point], second: list[Point], addition: Any) -> list[Point]:
     """Return points whose hull is the sum: some sums of two vertices, of which all the others are means."""
     record(addition, "an addition", ("kept", "mixtures"))
     sums = [tuple(x + y for x, y in zip(p, q)) for p in first for q in second]
-    kept = [sums[_index(each, "an item of kept", len(sums))] for each in items(addition["kept"], "kept")]
+    kept = [sums[index(each, "an item of kept", len(sums))] for each in items(addition["kept"], "kept")]
     others = sorted(set(sums) - set(kept))
     for point, mixture in zip(others, items(addition["mixtures"], "mixtures", len(others))):
         terms = [record(term, "a term", ("vertex", "weight")) for term in items(mixture, "a mixture")]
         weights = [integer(term["weight"], "a weight") for term in terms]
-        corners = [kept[_index(term["vertex"], "a term's vertex", len(kept))] for term in terms]
+        corners = [kept[index(term["vertex"], "a term's vertex", len(kept))] for term in terms]
         require(weights and min(weights) > 0, "a mixture needs positive weights")
         moments = [sum(w * (c - x) for w, c in zip(weights, axis)) for x, *axis in zip(point, *corners)]
         require(not any(moments), "a mixture is not the sum of vertices that it stands for")
@@ -84,7 +79,7 @@ def _add(first: list[Point], second: list[Point], addition: Any) -> list[Point]:
 def _edge(points: list[Point], edge: Any) -> tuple[int, int]:
     """Return the ends of an edge, which must be the only two points where its normal is highest."""
     record(edge, "an edge", ("ends", "normal"))
-    i, j = (_index(end, "an edge's end", len(points)) for end in items(edge["ends"], "ends", 2))
+    i, j = (index(end, "an edge's end", len(points)) for end in items(edge["ends"], "ends", 2))
     normal = _integers(edge["normal"], "a normal", len(points[0]))
     heights = [sum(n * x for n, x in zip(normal, point)) for point in points]
     top = max(heights)

@@ -75,7 +75,7 @@ def integer(value: Any, name: str) -> int:
 
 
 def index(value: Any, name: str, end: int) -> int:
-    require(type(value) is int and 0 <= value < end, f"{name} is not a whole number below {end}")
+    require(type(value) is int and 0 <= value < end, f"{name} is not an index below {end}")
     return int(value)
 
 

@@ -27,6 +27,7 @@ def components(shape: Any) -> tuple[list[Poly], int]:
 def spans(shape: Any) -> list[tuple[list[Poly], list[tuple[Fraction, Fraction]]]]:
     """Return each piece of a bounded, rational shape: its components, and its range in each parameter."""
     parts, count = components(shape)
+    require(shape["type"] != "simplex", "a simplex's parameters do not range over a box")
     if shape["type"] != "parametric":
         return [(parts, [(Fraction(0), Fraction(1))] * count)]
     require("domain" in shape, "the shape is unbounded")

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from itertools import pairwise
 from math import comb, lcm
 from operator import mul
 from typing import Any
@@ -18,9 +17,6 @@ from .polynomials import (
     compose,
     constant,
     degree,
-    derivative,
-    divide,
-    evaluate,
     integral,
     linear,
     power,
@@ -28,6 +24,7 @@ from .polynomials import (
     times,
     total,
 )
+from .roots import Line, chain, changes, division, slope, trimmed, value
 from .simplices import Point, barycentric_forms
 
 
@@ -79,24 +76,21 @@ class Region:
                 shadow = [[vertex[axis] for axis in axes] for vertex in self.vertices]
                 if factor["method"] == "sturm":
                     require(len(axes) == 1, "Sturm's theorem needs one variable")
-                    _sturm(local, min(shadow), max(shadow), strict)
+                    line = trimmed(local.get((k,), 0) for k in range(degree(q) + 1))
+                    _sturm(line, min(shadow)[0], max(shadow)[0], strict)
                 else:
                     require(factor["method"] == "subdivision", "method is none of square, sturm, subdivision, assumed")
                     _subdivision(local, shadow, factor, strict)
 
 
-def _sturm(p: Poly, lower: Point, upper: Point, strict: bool) -> None:
+def _sturm(p: Line, lower: Fraction, upper: Fraction, strict: bool) -> None:
     """With neither end a root, Sturm's sequence loses one change of sign for each distinct root between them."""
     for end, sign in ((lower, 1), (upper, -1)):
-        while not strict and not evaluate(p, end):  # Divide by x - lower or upper - x, which is not negative here.
-            p, _ = divide(p, linear([sign], -sign * end[0]))
-    require(evaluate(p, lower) > 0 and evaluate(p, upper) > 0, "a factor is not positive at an end")
-    sequence = [p, derivative(p, 0)]
-    while last := sequence[-1]:
-        _, remainder = divide(sequence[-2], last)
-        sequence.append(remainder and scaled(remainder, -1 / Fraction(abs(remainder[max(remainder)]))))
-    signs = ([x > 0 for q in sequence if (x := evaluate(q, end))] for end in (lower, upper))
-    before, after = (sum(a != b for a, b in pairwise(each)) for each in signs)
+        while not strict and not value(p, end):  # Divide by x - lower or upper - x, which is not negative here.
+            p, _ = division(p, trimmed([-sign * end, sign]))
+    require(value(p, lower) > 0 and value(p, upper) > 0, "a factor is not positive at an end")
+    sequence = chain(p, slope(p))
+    before, after = (changes(value(q, end) for q in sequence) for end in (lower, upper))
     require(before == after, "a factor has a root in the interval")
 
 

@@ -9,11 +9,14 @@ from itertools import combinations, product
 
 from flint import fmpq_mpoly, fmpz_mpoly
 
+from exactgeo import limits
 from exactgeo.algebra import rings
+from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.numbers import from_fmpq, rational, to_fmpq
 from exactgeo.algebra.polynomial import algebraic_value, univariate
+from exactgeo.algebra.systems import real_solutions
 from exactgeo.convexity.cylinders import easiest_last, eliminate, file_factors, roots_between, samples
-from exactgeo.convexity.restriction import RealPoint, magnitude, on_axes, value_at
+from exactgeo.convexity.restriction import RealPoint, magnitude, on_axes, simplest_type, value_at
 from exactgeo.convexity.searches import Search, first_found
 from exactgeo.polytopes.polytope import Polytope
 
@@ -30,8 +33,20 @@ def zero(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Search[Re
         yield 10
         return (yield from on_flat(Polytope([region.vertices[vertex] for vertex in face])))
 
-    inside = _by_slices(polynomial, region, on_flat)
+    is_small = region.dimension == 2 and 2 * math.prod(rings.degrees(polynomial)) <= limits.ALGEBRAIC_DEGREE
+    inside = _singular_point(polynomial, region) if is_small else _by_slices(polynomial, region, on_flat)
     return (yield from first_found([*map(on_facet, region._hull.incidence), inside]))
+
+
+def _singular_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[RealPoint | None]:
+    """In the interior, a zero is a minimum. An irreducible curve has only finitely many singular points."""
+    (integral,) = rings.clear_denominators([polynomial])
+    yield 40 + math.prod(rings.degrees(integral)) ** 2 * (256 + rings.coefficient_bits(integral)) // 1024
+    box = [(min(axis), max(axis)) for axis in zip(*region.vertices)]
+    solutions, _ = real_solutions([integral, integral.derivative(0), integral.derivative(1)], box)
+    points = [(simplest_type(each.s), simplest_type(each.t)) for each in solutions]
+    points.sort(key=lambda point: any(isinstance(x, Algebraic) for x in point))
+    return next((point for point in points if point in region), None)
 
 
 def _by_slices(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Search[RealPoint | None]:

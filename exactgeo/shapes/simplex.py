@@ -397,7 +397,7 @@ class BezierSimplex(Shape):
         return RationalMap.reduce([*self._powers(), rings.rational_ring(self._frame.space).constant(1)])
 
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
-        raise InputError("this query needs parameters that range over a box, and a BezierSimplex has none")
+        raise InputError("this query needs parameters that range over a box, so it does not take a BezierSimplex")
 
     def _landmarks(self) -> Sequence[Any]:
         return list(zip(*self._values()))

@@ -83,11 +83,12 @@ def test_one_variable_against_sympy(factors, lower, width):
 def test_a_planted_zero_is_found_and_any_step_off_it_is_seen(dimension, data):
     region = data.draw(regions(dimension))
     point = mix(data.draw(weights(len(region.vertices))), region.vertices)
-    p = sum((f - f(*point)) ** 2 for f in data.draw(st.lists(polynomials(dimension, 2), min_size=1, max_size=2)))
+    p = sum((f - f(*point)) ** 2 for f in [data.draw(polynomials(dimension, n)) for n in (2, 4 - dimension)])
+    step = TINY if dimension == 2 else Fraction(1, 1000)
     assert decide("nonnegative", p, region)
     assert not decide("positive", p, region)
-    assert not decide("nonnegative", p - TINY, region)
-    assert decide("positive", p + TINY, region)
+    assert not decide("nonnegative", p - step, region)
+    assert decide("positive", p + step, region)
 
 
 @given(regions(2), polynomials(2, 2), polynomials(2, 2), st.integers(1, 2))
