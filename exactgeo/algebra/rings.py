@@ -64,6 +64,14 @@ def over_rationals(polynomial: fmpz_mpoly) -> fmpq_mpoly:
     return rational_ring(polynomial.context().nvars()).from_dict(terms)
 
 
+def factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
+    """Return the irreducible factors that are not constant, with their powers.
+
+    python-flint's `fmpz_mpoly.factor` overflows as it sorts factors with long coefficients. Its rational one does not.
+    """
+    return [(clear_denominators([factor])[0], int(power)) for factor, power in over_rationals(polynomial).factor()[1]]
+
+
 def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:
     return max((c.height_bits() for c in polynomial.coeffs()), default=0)
 

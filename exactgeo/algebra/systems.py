@@ -115,7 +115,7 @@ def zeros_in_box(polynomials: Sequence[fmpz_mpoly], box: Box, nonzero: fmpz_mpol
         slices = (box[0][0] + (box[0][1] - box[0][0]) / k for k in count(1))
         return zeros_in_box([next(c for s in slices if (c := line(0, s)).gcd(nonzero).is_constant())], box, nonzero)
     is_finite = True
-    for curve in (factor for factor, _ in common.factor()[1] if factor.gcd(nonzero).is_constant()):
+    for curve in (factor for factor, _ in rings.factors(common) if factor.gcd(nonzero).is_constant()):
         special = special_points(curve, box, nonzero)
         # Between the special points the curve can only run straight through, so one slice shows each arc.
         axis = 0 if curve.degrees()[1] else 1

@@ -85,7 +85,7 @@ def eliminate(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> Search[fmpz_mpoly]
 
 def file_factors(polynomial: fmpz_mpoly, levels: Sequence[list[fmpz_mpoly]]) -> None:
     """Add each irreducible factor to the level of its last variable, unless it is there."""
-    for factor, _ in polynomial.factor()[1]:
+    for factor, _ in rings.factors(polynomial):
         level = levels[max(axis for axis, degree in enumerate(factor.degrees()) if degree)]
         if factor not in level:
             level.append(factor)

@@ -84,7 +84,7 @@ def _kernel(matrix: fmpz_mat) -> tuple[fmpz_mat, int]:
 
 
 def _irreducible(polynomial: fmpz_mpoly) -> Hypersurface:
-    factors = [proved_hypersurface(factor, None) for factor, _ in polynomial.factor()[1]]
+    factors = [proved_hypersurface(factor, None) for factor, _ in rings.factors(polynomial)]
     if len(factors) > 1:
         degrees = " and ".join(str(factor.degree) for factor in factors)
         raise InputError(f"the points lie on a union of hypersurfaces, of degrees {degrees}; give each its own points")

@@ -64,7 +64,7 @@ class Hypersurface:
         (integral,) = rings.clear_denominators([in_variables(Polynomial(given, names), names)])
         terms = rings.dense_terms(given.degree, rings.degrees(integral))
         limits.require("TERMS", terms, "the number of terms that the polynomial could have when it is moved")
-        factors = integral.factor()[1]
+        factors = rings.factors(integral)
         if [times for _, times in factors] != [1]:
             raise InputError(f"the polynomial is {'reducible; give one factor' if factors else 'constant'}")
         if shape is not None:

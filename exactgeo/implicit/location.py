@@ -57,7 +57,7 @@ class Location(Answers[tuple[Algebraic, ...]]):
             if systems.zeros_in_box([*equations, piece.components[-1]], piece.box, one)[0]:
                 raise InputError("a location cannot be certified on a shape with a base point (0/0) in its domain")
         common = reduce(fmpz_mpoly.gcd, equations)
-        factors = [f for f, times in common.factor()[1] for _ in range(times)] if self._is_finite else []
+        factors = [f for f, times in rings.factors(common) for _ in range(times)] if self._is_finite else []
         product = reduce(fmpz_mpoly.__mul__, factors, rings.integer_ring(2).constant(1))
         return {
             "components": _texts(piece.components),

@@ -75,7 +75,7 @@ def _factors(components: Components) -> list[_Factor]:
     space = len(components) - 1
     powers: dict[frozenset[tuple[Exponents, int]], list[int]] = {}
     for index, component in enumerate(components):
-        for factor, times in component.factor()[1]:
+        for factor, times in rings.factors(component):
             row = powers.setdefault(frozenset(rings.integer_terms(factor).items()), [0] * space)
             for axis in range(space):
                 row[axis] += times * ((axis == index) - (index == space))

@@ -72,7 +72,7 @@ def vanishing_factor(multiple: fmpz_mpoly, components: Components, random: Rando
     """Return the irreducible factor that vanishes on the shape, if there is one."""
     at = [random.randrange(2**20) for _ in range(components[0].context().nvars())]
     point = [component(*at) for component in components]
-    for factor, _ in multiple.factor()[1]:
+    for factor, _ in rings.factors(multiple):
         form = homogeneous(factor)
         if form(*point) == 0 and substitute(form, components).is_zero():
             return factor

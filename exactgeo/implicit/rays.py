@@ -121,7 +121,7 @@ def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly], box
         edges = [[systems.line(axis, end)] for axis, ends in enumerate(box) for end in ends]
         parts = edges if all(slope.is_zero() for slope in slopes) else [*edges, slopes]
         return [point for part in parts for point in _extremes(part, slopes, box)]
-    for curve, _ in common.factor()[1]:
+    for curve, _ in rings.factors(common):
         points += systems.special_points(curve, box, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0])
     return points
 
