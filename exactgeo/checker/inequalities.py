@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
 from . import expressions, simplices
 from .fields import index, integer, items, number, record, require, vector
-from .polynomials import Poly, compose, constant, derivative, divide, evaluate, scaled, times, total
+from .polynomials import (
+    Poly,
+    compose,
+    constant,
+    derivative,
+    divide,
+    evaluate,
+    homogeneous,
+    integral,
+    scaled,
+    times,
+    total,
+)
 from .signs import Region
 from .simplices import Point
 
@@ -21,6 +32,9 @@ def check_inequality(claim: Any, evidence: Any) -> tuple[str, list[str]]:
     statement, holds = claim["statement"], claim["holds"]
     require(statement in STATEMENTS, f"statement is none of {', '.join(STATEMENTS)}")
     require(type(holds) is bool, "holds is neither true nor false")
+    if statement == "strongly convex":
+        require(len(region.vertices) > 1, "strong convexity needs a simplex")
+        simplices.barycentric_forms(region.vertices)
     if not region.vertices:
         record(evidence, "evidence", ())
         require(holds, "every statement holds on an empty region")
@@ -155,7 +169,7 @@ def _point(evidence: Any, region: Region) -> Point:
 
 
 def _zero(p: Poly, region: Region, evidence: Any) -> None:
-    """The weights are polynomials in t, which is a root of another polynomial within an interval."""
+    """The point is a weighted mean of vertices. The weights are polynomials in a root of another polynomial."""
 
     def in_t(coefficients: Any) -> Poly:
         return {(k,): c for k, c in enumerate(vector(coefficients, "coefficients")) if c}
@@ -164,9 +178,10 @@ def _zero(p: Poly, region: Region, evidence: Any) -> None:
     modulus, (lower, upper) = in_t(evidence["polynomial"]), vector(evidence["interval"], "interval", 2)
     require(lower < upper and evaluate(modulus, [lower]) * evaluate(modulus, [upper]) < 0, "the interval shows no root")
     pairs = [(vertex, in_t(weight)) for vertex, weight in _weighted(evidence["weights"], region)]
-    require(total(w for _, w in pairs) == constant(Fraction(1), 1), "the weights do not add up to 1")
+    require(pairs, "there are no weights")
     for _, weight in pairs:  # By the mean value theorem.
         slope = evaluate({e: abs(c) for e, c in derivative(weight, 0).items()}, [max(abs(lower), abs(upper))])
-        require(evaluate(weight, [lower]) >= slope * (upper - lower), "a weight may be negative")
-    point = [total(scaled(w, v[axis]) for v, w in pairs) for axis in range(len(region.names))]
-    require(not divide(compose(p, point, 1), modulus)[1], "the polynomial is not zero at the point")
+        require(evaluate(weight, [lower]) > slope * (upper - lower), "a weight may not be positive")
+    columns = zip(*([1, *vertex] for vertex, _ in pairs))
+    point = integral([total(scaled(w, x) for x, (_, w) in zip(column, pairs)) for column in columns])
+    require(not divide(compose(homogeneous(p), point, 1), modulus)[1], "the polynomial is not zero at the point")

@@ -92,6 +92,12 @@ def integral(polynomials: Sequence[Poly]) -> list[Poly]:
     return [{e: int(c * scale) for e, c in p.items()} for p in polynomials]
 
 
+def homogeneous(p: Poly) -> Poly:
+    """Return an integral, positive multiple of w**degree * p(x / w), with w as the first variable."""
+    top = degree(p)
+    return integral([{(top - sum(e), *e): c for e, c in p.items()}])[0]
+
+
 def evaluator(p: Poly) -> Callable[[Sequence[int], int], int]:
     """Return the function (x, w) -> w**degree * p(x / w), for an integral p, by Horner's rule."""
     top = degree(p)

@@ -17,7 +17,7 @@ from .polynomials import (
     compose,
     constant,
     degree,
-    integral,
+    homogeneous,
     linear,
     power,
     scaled,
@@ -111,10 +111,9 @@ def _subdivision(p: Poly, vertices: list[Point], evidence: dict[str, Any], stric
             unproved[cell] = form
 
     scale = lcm(*(x.denominator for vertex in vertices for x in vertex))
-    (homogeneous,) = integral([{(top - sum(e), *e): c for e, c in p.items()}])
     for cell, simplex in enumerate(simplices):
         columns = zip(*([scale, *(int(x * scale) for x in vertices[n])] for n in simplex))
-        add(cell, compose(homogeneous, [linear(column, 0) for column in columns], count))
+        add(cell, compose(homogeneous(p), [linear(column, 0) for column in columns], count))
     for done, cut in enumerate(items(evidence["cuts"], "cuts")):
         made = len(simplices) + 2 * done
         cell, i, j = (index(n, "an item of a cut", end) for n, end in zip(items(cut, "a cut", 3), (made, count, count)))

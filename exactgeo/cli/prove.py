@@ -70,6 +70,8 @@ def run(arguments: Namespace) -> int:
     polynomial, region = _polynomial(arguments), _region(arguments)
     if region is None and not isinstance(polynomial, BezierSimplex):
         raise InputError('give a region, such as "[0,1]" or "(0,0) (1,0) (0,1)"')
+    if arguments.plot is not None and len(_vertices(region or polynomial)) not in (2, 3):
+        raise InputError("--plot draws a net over an interval or a triangle")
     if statement == "net-convex" or arguments.plot is not None:
         simplex = _simplex(arguments, polynomial, region)
     result = simplex.net_is_convex() if statement == "net-convex" else _ask(arguments, polynomial, region)
@@ -112,9 +114,8 @@ def _ask(arguments: Namespace, polynomial: Any, region: Any) -> Any:
 
 
 def _polynomial(arguments: Namespace) -> Any:
-    path = common.split_reference(arguments.shape)[0]
-    # A file named x must not change what the expression x means.
-    if not path.lower().endswith(".json") and not (os.path.exists(path) and re.search(r"[#.]\D|^/", arguments.shape)):
+    # Go by the name alone, since a file named x must not change what the expression x means.
+    if not re.search(r"\.json$|#|^/", arguments.shape, re.IGNORECASE):
         with blame("polynomial"):
             return write(parse(arguments.shape, number_reader(arguments.numbers)))
     shape = common.load_shape(arguments)
@@ -146,7 +147,7 @@ def _region(arguments: Namespace) -> Any:
 def _vertices(region: Any) -> Sequence[Any]:
     if isinstance(region, Interval):
         return [[region.lower], [region.upper]]
-    return region.vertices if isinstance(region, Polytope) else list(region)
+    return region.vertices if isinstance(region, Polytope | BezierSimplex) else list(region)
 
 
 def _simplex(arguments: Namespace, polynomial: Any, region: Any) -> BezierSimplex:

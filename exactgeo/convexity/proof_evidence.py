@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq_mpoly, fmpq_poly
 
-from exactgeo.algebra.algebraic import Algebraic, _range
+from exactgeo.algebra.algebraic import Algebraic, _range, sign_at
 from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq, to_text
 from exactgeo.algebra.polynomial import wrap
@@ -84,9 +84,13 @@ class _Writer:
 
     def zero(self, point: RealPoint) -> Json:
         theta, weights = convex_weights(self._subject.region, point)
-        ends = next(each for each in _steady_brackets(theta) if all(_range(w, each)[0] >= 0 for w in weights.values()))
+        # Times the derivative of the minimal polynomial, elements of the field have far shorter coefficients.
+        minimal = fmpq_poly(theta._minimal)
+        scale = minimal.derivative() * int(sign_at(minimal.derivative(), theta))
+        weights = {vertex: weight * scale % minimal for vertex, weight in weights.items()}
+        ends = next(each for each in _steady_brackets(theta) if all(_range(w, each)[0] > 0 for w in weights.values()))
         return {
-            "polynomial": _texts(fmpq_poly(theta._minimal).coeffs()),
+            "polynomial": _texts(minimal.coeffs()),
             "interval": _texts(ends),
             "weights": [[self._numbers[vertex], _texts(weight.coeffs())] for vertex, weight in weights.items()],
         }

@@ -148,6 +148,7 @@ def convex_weights(region: Polytope, point: RealPoint) -> tuple[Algebraic, dict[
                 room = sum(map(mul, rest, row), fmpq_poly()) / height
                 if sign_at(room - most, theta) < 0:
                     most, smaller = room, face.intersection(on)
-        weights[number] = most * vertex[0]
+        if most:
+            weights[number] = most * vertex[0]
         rest, face = [x - most * v for x, v in zip(rest, vertex)], smaller
     return theta, weights

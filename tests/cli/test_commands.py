@@ -7,21 +7,11 @@ import numpy as np
 import pytest
 
 import exactgeo as eg
-from exactgeo.cli import main, side
+from exactgeo.cli import side
 from tests.support import ROOT, exact_signs, rounded_onto, shared_file
 
 MODEL, POINTS = ROOT / "examples" / "fin.json", ROOT / "examples" / "near_arc.csv"
 ARC = f"{MODEL}#arc"
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments):
-        code = main([str(argument) for argument in arguments])
-        captured = capsys.readouterr()
-        return code, captured.out if code in (0, 1) else captured.err
-
-    return command
 
 
 def test_side(run):
