@@ -26,8 +26,10 @@ def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: st
         ridges = _path(points, [list(violation.right) for violation in violations])
         text = f"convexity fails here ({len(violations)})"
         axes.plot(*ridges, color=COLOURS[1], linewidth=3, marker="o", markersize=6, label=text, zorder=5)
+    if simplex.dimension == 1 and len(path) == 3:
+        _plan(axes, path, ridges if violations else [])
     if label:
-        axes.legend(loc="upper left")
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return axes
 
 
@@ -45,6 +47,17 @@ def paint_simplex(simplex: BezierSimplex, target: Any, *, color: str = COLOURS[0
         width = 1.6 if frame.dimension == 1 else 0.2
         axes.plot(*_path(points, [[*cell, cell[0]] for cell in cells]), color=INK, linewidth=width)
     return paint_net(simplex.net(), axes, color=color, label=label or "Bézier net")
+
+
+def _plan(axes: Any, net: list[tuple[float, ...]], ridges: list[tuple[float, ...]]) -> None:
+    """Repeat the net flat on the floor, where no ridge hides another."""
+    low, high = axes.get_zlim()
+    floor = low - (high - low) / 2
+    for path, color, width in ((net, INK, 0.5), (ridges, COLOURS[1], 2)):
+        if path:
+            axes.plot(path[0], path[1], zs=floor, color=color, linewidth=width)
+    axes.set_zlim(floor, high)
+    axes.locator_params(nbins=4)
 
 
 def _places(simplex: BezierSimplex) -> dict[Index, list[float]]:

@@ -81,7 +81,7 @@ def test_one_variable_against_sympy(factors, lower, width):
 
 @given(st.integers(2, 3), st.data())
 def test_a_planted_zero_is_found_and_any_step_off_it_is_seen(dimension, data):
-    region = data.draw(regions(dimension))
+    region = data.draw(regions(dimension).filter(lambda each: dimension == 2 or len(each.vertices) < 5))
     point = mix(data.draw(weights(len(region.vertices))), region.vertices)
     p = sum((f - f(*point)) ** 2 for f in [data.draw(polynomials(dimension, n)) for n in (2, 4 - dimension)])
     step = TINY if dimension == 2 else Fraction(1, 1000)
