@@ -23,6 +23,7 @@ from exactgeo.algebra.numbers import floor_log2, to_text
 from exactgeo.algebra.parser import parse
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.cli import common
+from exactgeo.cli.values import exact_json
 from exactgeo.convexity import extrema, prover
 from exactgeo.convexity.statements import BUDGET
 from exactgeo.errors import InputError, UndecidedError, blame, quote
@@ -179,7 +180,7 @@ def _witness(statement: str, witness: Any) -> tuple[Json, str]:
 
 
 def _point(point: Sequence[Fraction | Algebraic]) -> list[Any]:
-    return [x.to_json() if isinstance(x, Algebraic) else to_text(x) for x in point]
+    return [exact_json(Algebraic(x)) for x in point]
 
 
 def _shown(point: Sequence[Fraction | Algebraic]) -> str:

@@ -15,7 +15,16 @@ from exactgeo import limits
 from exactgeo.algebra import rings
 from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.expressions import in_order
-from exactgeo.algebra.numbers import count, over_common_denominator, point, ratio, sequence, to_literal, to_text
+from exactgeo.algebra.numbers import (
+    count,
+    over_common_denominator,
+    point,
+    ratio,
+    rational,
+    sequence,
+    to_literal,
+    to_text,
+)
 from exactgeo.algebra.polynomial import Polynomial, Scalar, in_variables, scalar, wrap
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.polytopes.polytope import Polytope
@@ -261,6 +270,10 @@ class BezierSimplex(Shape):
         symbols = in_order({*self._symbols, *other._symbols})
         products = [rings.product(a, b) for a in self._forms(symbols) for b in other._forms(symbols)]
         return self._of_forms(lattice, products, symbols, self._is_scalar and other._is_scalar)
+
+    def __truediv__(self, other: Any) -> BezierSimplex:
+        """Divide by a number."""
+        return self * (1 / rational(other))
 
     def __add__(self, other: Any) -> BezierSimplex:
         return self._termwise(other, operator.add)

@@ -54,11 +54,15 @@ def test_answers_and_their_certificates(prove, run, arguments, code, words):
 
 
 def test_json(prove):
-    point = ["1/3", {"type": "algebraic", "value": "x**2 - 2", "index": 1}]
+    point = [
+        {"exact": {"type": "algebraic", "value": "1/3"}, "double": 1 / 3},
+        {"exact": {"type": "algebraic", "value": "x**2 - 2", "index": 1}, "double": 2**0.5},
+    ]
     _, output = prove("positive", TOUCHING, "[0,1]x[0,2]", "--json")
     assert json.loads(output) == {"statement": "positive", "holds": False, "witness": {"point": point}}
     _, output = prove("maximum", "x^2", "[-3,1]", "--json")
-    assert json.loads(output) == {"of": "maximum", "lower": "9", "upper": "9", "point": ["-3"]}
+    point = [{"exact": {"type": "algebraic", "value": "-3"}, "double": -3}]
+    assert json.loads(output) == {"of": "maximum", "lower": "9", "upper": "9", "point": point}
 
 
 def test_undecided(prove):

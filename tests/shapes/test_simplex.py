@@ -61,7 +61,7 @@ def test_arithmetic_and_elevation(a, data):
     b = data.draw(simplices(st.just(a.vertices)))
     p, q = a.to_polynomial(), b.to_polynomial()
     assert (a * b).degree == a.degree + b.degree
-    assert (2 - a * b + 3 * a - b).to_polynomial() == 2 - p * q + 3 * p - q
+    assert (2 - a * b + 3 * a - b / 7).to_polynomial() == 2 - p * q + 3 * p - q / 7
     assert a.elevate(2) == of(p, a.vertices, a.degree + 2)
 
 
