@@ -65,11 +65,11 @@ def over_rationals(polynomial: fmpz_mpoly) -> fmpq_mpoly:
 
 
 def factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
-    """Return the irreducible factors that are not constant, with their powers.
-
-    python-flint's `fmpz_mpoly.factor` overflows as it sorts factors with long coefficients. Its rational one does not.
-    """
-    return [(clear_denominators([factor])[0], int(power)) for factor, power in over_rationals(polynomial).factor()[1]]
+    """Return the irreducible factors that are not constant, each primitive with a positive first term, and powers."""
+    try:
+        return polynomial.factor()[1]
+    except OverflowError:  # python-flint 0.9 fails to sort integer factors whose coefficients pass 31 bits.
+        return [(clear_denominators([factor])[0], times) for factor, times in over_rationals(polynomial).factor()[1]]
 
 
 def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:

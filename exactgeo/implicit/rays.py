@@ -100,7 +100,7 @@ def _nearest_hits(piece: Piece, origin: Point, direction: Point) -> Iterator[tup
     candidates, is_finite = systems.zeros_in_box(on_line, piece.box, denominator)
     if not is_finite:
         if systems.zeros_in_box([denominator], piece.box, denominator**0)[0]:
-            raise InputError("the ray runs along a shape that has a pole in its domain; split the domain")
+            raise InputError("the ray runs along a shape that has a pole in its domain; leave the pole out")
         slopes = [top.derivative(j) * bottom - top * bottom.derivative(j) for j in range(2)]
         # Unless the origin is on the piece, t keeps its sign on each connected part, and is least at an extreme.
         candidates += systems.zeros_in_box([*on_line, top], piece.box, denominator)[0]
