@@ -1,7 +1,8 @@
 """Subdivision against substitution in SymPy, and the provers against z3.
 
 SymPy substitutes each cell's vertices into the power form, by `expand` and by its sparse rings, which are much quicker.
-It is spared the division by multinomials. Our time includes reading every coefficient as a `Fraction`.
+It is spared the division by multinomials. Our parts hold integers over a denominator, so reading every coefficient as a
+`Fraction` is timed in a row of its own.
 
 z3 is asked for a counterexample in QF_NRA; for convexity, a point and a direction of negative second derivative.
 Neither side's time includes building its input. Each run scales the polynomial anew. A case that z3 does not finish
@@ -55,15 +56,16 @@ def subdivision(rng):
         images = ([sum(ring(c) * x for c, x in zip(row, gens)) for row in cell] for cell in halves)
         return [form.compose(list(zip(gens, image))) for image in images]
 
-    def by(method):
-        return lambda simplex: [part.coefficients for part in simplex.subdivide(method=method)]
+    def timed(function):
+        return median_seconds(function, [random_tetrahedron(rng) for _ in range(31)])
 
-    ours = median_seconds(by("walk"), [random_tetrahedron(rng) for _ in range(31)])
-    averaging = median_seconds(by("averaging"), [random_tetrahedron(rng) for _ in range(11)])
+    ours, averaging = timed(eg.BezierSimplex.subdivide), timed(lambda simplex: simplex.subdivide(method="averaging"))
+    read = timed(lambda simplex: [part.coefficients for part in simplex.subdivide()])
     rings = median_seconds(by_rings, [barycentric(random_tetrahedron(rng)) for _ in range(3)])
     expand = median_seconds(by_expand, [barycentric(random_tetrahedron(rng))])
     report("subdivide a tetrahedron of degree 8", ours, "SymPy, expand", expand, 100)
     report("subdivide a tetrahedron of degree 8", ours, "SymPy, sparse rings", rings, 100)
+    report("the same, and read every Fraction", read, "SymPy, sparse rings", rings)
     report('the same with method="averaging"', averaging, "SymPy, expand", expand, 100)
     simplex = random_tetrahedron(rng)
     for part, form in zip(simplex.subdivide(), by_rings(barycentric(simplex))):
