@@ -130,6 +130,12 @@ def test_sturm(expression, statement, accepted):
     assert is_accepted(forged(expression, SEGMENT, statement, method="sturm")) == accepted
 
 
+def test_sturm_with_a_root_at_a_fractional_end():
+    region = eg.Interval("1/3", "5/2")
+    assert is_accepted(forged("(x - 1/3) * (5 - 2*x) * (x^2 + 1/7)", region, "nonnegative", method="sturm"))
+    assert not is_accepted(forged("(x - 1/3) * (x - 1) * (x - 2)", region, "nonnegative", method="sturm"))
+
+
 def test_minors_prove_nothing_where_a_flat_region_makes_them_vanish():
     # On the line x = 0 both pivots are zero, although the polynomial is -y² there.
     region, text = eg.Polytope([(0, 0), (0, 1)]), "x^3 - y^2"
