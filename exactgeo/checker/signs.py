@@ -87,7 +87,7 @@ def _sturm(p: Line, lower: Fraction, upper: Fraction, strict: bool) -> None:
     """With neither end a root, Sturm's sequence loses one change of sign for each distinct root between them."""
     for end, sign in ((lower, 1), (upper, -1)):
         while not strict and not value(p, end):  # Divide by x - lower or upper - x, which is not negative here.
-            p = quotient(*primitive(p), [-sign * end.numerator, sign * end.denominator])
+            p = quotient(primitive(p)[0], [-sign * end.numerator, sign * end.denominator])
     require(value(p, lower) > 0 and value(p, upper) > 0, "a factor is not positive at an end")
     sequence = chain(p, slope(p))
     before, after = (changes(value(q, end) for q in sequence) for end in (lower, upper))
