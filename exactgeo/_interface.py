@@ -5,8 +5,10 @@ from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.convexity.domain import ConvexDomain, convex_domain
+from exactgeo.convexity.extrema import maximum, minimum
 from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflections, torsion_keeps_sign, torsion_zeros
 from exactgeo.convexity.levels import convex_domain_level
+from exactgeo.convexity.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
 from exactgeo.drawing import plot
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.clouds import fit_points, implicitize_points
@@ -27,13 +29,16 @@ from exactgeo.shapes.comparison import same_curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
+from exactgeo.shapes.triangulation import StandardTriangulation
 
 __all__ = [
     "NURBS",
     "Algebraic",
     "Bezier",
     "BezierPatch",
+    "BezierSimplex",
     "CertificateError",
     "ConvexDomain",
     "ExactGeoError",
@@ -51,6 +56,7 @@ __all__ = [
     "Polytope",
     "Sign",
     "Spline",
+    "StandardTriangulation",
     "UndecidedError",
     "Verdict",
     "check",
@@ -66,10 +72,16 @@ __all__ = [
     "inflections",
     "linear_program",
     "locate",
+    "maximum",
+    "minimum",
     "minkowski_decompose",
     "minkowski_splits",
     "plot",
     "predicted_polytope",
+    "prove_convex",
+    "prove_nonnegative",
+    "prove_positive",
+    "prove_strongly_convex",
     "rational",
     "read",
     "same_curve",

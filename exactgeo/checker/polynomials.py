@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
-from math import lcm
-from operator import add
+from math import lcm, prod
+from operator import add, sub
 from typing import Any
 
 from .fields import require
@@ -20,6 +20,11 @@ def constant(value: Fraction | int, count: int) -> Poly:
 
 def variable(index: int, count: int) -> Poly:
     return {tuple(int(i == index) for i in range(count)): 1}
+
+
+def linear(coefficients: Sequence[Fraction | int], offset: Fraction | int) -> Poly:
+    count = len(coefficients)
+    return total([constant(offset, count), *(scaled(variable(i, count), c) for i, c in enumerate(coefficients))])
 
 
 def total(terms: Iterable[Poly]) -> Poly:
@@ -47,6 +52,32 @@ def power(p: Poly, exponent: int, count: int) -> Poly:
     return times(power(times(p, p), exponent // 2, count), power(p, exponent % 2, count))
 
 
+def compose(p: Poly, values: Sequence[Poly], count: int) -> Poly:
+    """Replace the variables by polynomials in `count` others, by Horner's rule."""
+    if not values:
+        return constant(sum(p.values()), count)
+    layers: dict[int, Poly] = {}
+    for exponents, coefficient in p.items():
+        layers.setdefault(exponents[0], {})[exponents[1:]] = coefficient
+    result: Poly = {}
+    for k in range(max(layers, default=0), -1, -1):
+        result = total([times(result, values[0]), compose(layers[k], values[1:], count) if k in layers else {}])
+    return result
+
+
+def divide(p: Poly, q: Poly) -> tuple[Poly, Poly]:
+    """Return quotient and remainder, for a q that divides p, or for polynomials in one variable."""
+    lead, quotient = max(q), {}
+    while p and min(shift := tuple(map(sub, max(p), lead))) >= 0:
+        quotient[shift] = Fraction(p[max(p)]) / q[lead]
+        p = total([p, times(q, {shift: -quotient[shift]})])
+    return quotient, p
+
+
+def evaluate(p: Poly, point: Sequence[Fraction]) -> Fraction:
+    return sum((c * prod(map(pow, point, e)) for e, c in p.items()), Fraction(0))
+
+
 def degree(p: Poly, axis: int | None = None) -> int:
     """Return the total degree, or the degree in one variable."""
     return max((sum(e) if axis is None else e[axis] for e in p), default=0)
@@ -60,6 +91,12 @@ def integral(polynomials: Sequence[Poly]) -> list[Poly]:
     """Scale all by one positive number, to integer coefficients."""
     scale = lcm(*(c.denominator for p in polynomials for c in p.values()))
     return [{e: int(c * scale) for e, c in p.items()} for p in polynomials]
+
+
+def homogeneous(p: Poly) -> Poly:
+    """Return an integral, positive multiple of w**degree * p(x / w), with w as the first variable."""
+    top = degree(p)
+    return integral([{(top - sum(e), *e): c for e, c in p.items()}])[0]
 
 
 def evaluator(p: Poly) -> Callable[[Sequence[int], int], int]:

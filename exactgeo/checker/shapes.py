@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import comb, prod
 from typing import Any
 
-from . import expressions, splines
+from . import expressions, simplices, splines
 from .fields import Rejected, items, number, record, require, vector
 from .polynomials import Poly, constant, integral, scaled, times, total
 
@@ -28,7 +28,10 @@ def components(shape: Any) -> tuple[list[Poly], int]:
         return _parametric(record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain")))
     if kind in ("bezier", "patch"):
         return _bezier(record(shape, "the shape", ("type", "points"), ("weights",)), 1 + (kind == "patch"))
-    raise Rejected("the shape's type is none of bezier, patch, nurbs, surface, parametric")
+    if kind == "simplex":
+        vertices, coordinates = simplices.power_form(shape)
+        return integral([*coordinates, constant(1, len(vertices[0]))]), len(vertices[0])
+    raise Rejected("the shape's type is none of bezier, patch, nurbs, surface, simplex, parametric")
 
 
 def spans(shape: Any) -> list[tuple[list[Poly], list[tuple[Fraction, Fraction]]]]:
@@ -37,6 +40,7 @@ def spans(shape: Any) -> list[tuple[list[Poly], list[tuple[Fraction, Fraction]]]
         spline = splines.read(shape)
         return [(spline.piece(box, unit=False), list(box)) for box in spline.boxes()]
     parts, count = components(shape)
+    require(shape["type"] != "simplex", "a simplex's parameters do not range over a box")
     if shape["type"] != "parametric":
         return [(parts, [(Fraction(0), Fraction(1))] * count)]
     require("domain" in shape, "the shape is unbounded")

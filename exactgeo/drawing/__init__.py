@@ -11,6 +11,8 @@ from exactgeo.errors import InputError, quote
 _PAINTERS = {
     "ConvexDomain": "curves.paint_domain",
     "Parameters": "curves.paint_parameters",
+    "BezierNet": "nets.paint_net",
+    "BezierSimplex": "nets.paint_simplex",
     "Decomposition": "polytopes.paint_decomposition",
     "Hypersurface": "regions.paint_regions",
     "Polytope": "polytopes.paint_polytope",
