@@ -10,6 +10,14 @@ from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflectio
 from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.convexity.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
 from exactgeo.drawing import plot
+from exactgeo.enclosures.basis import Basis
+from exactgeo.enclosures.classical import span_basis
+from exactgeo.enclosures.closed_forms import minvo_closed_form
+from exactgeo.enclosures.conversion import conversion_matrix, convert_points, polynomial_basis
+from exactgeo.enclosures.enclosure import Enclosure, enclose
+from exactgeo.enclosures.measures import Measures
+from exactgeo.enclosures.minvo import MinvoBasis, minvo_basis
+from exactgeo.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
 from exactgeo.implicit.clouds import fit_points, implicitize_points
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
@@ -36,18 +44,22 @@ from exactgeo.shapes.triangulation import StandardTriangulation
 __all__ = [
     "NURBS",
     "Algebraic",
+    "Basis",
     "Bezier",
     "BezierPatch",
     "BezierSimplex",
     "CertificateError",
     "ConvexDomain",
+    "Enclosure",
     "ExactGeoError",
     "Hypersurface",
     "InputError",
     "InterpolationMatrix",
     "Interval",
     "LimitError",
+    "Measures",
     "MinkowskiProgram",
+    "MinvoBasis",
     "Model",
     "NURBSSurface",
     "Parametric",
@@ -60,24 +72,33 @@ __all__ = [
     "UndecidedError",
     "Verdict",
     "check",
+    "conversion_matrix",
+    "convert_points",
     "convex_domain",
     "convex_domain_level",
     "curvature_keeps_sign",
     "cusps",
+    "enclose",
     "first_hit",
     "fit_points",
     "from_json",
+    "hull_volume",
     "implicitize",
     "implicitize_points",
     "inflections",
+    "largest_curve",
     "linear_program",
     "locate",
     "maximum",
     "minimum",
     "minkowski_decompose",
     "minkowski_splits",
+    "minvo_basis",
+    "minvo_closed_form",
     "plot",
+    "polynomial_basis",
     "predicted_polytope",
+    "projected_curve",
     "prove_convex",
     "prove_nonnegative",
     "prove_positive",
@@ -85,6 +106,8 @@ __all__ = [
     "rational",
     "read",
     "same_curve",
+    "smallest_simplex",
+    "span_basis",
     "symbols",
     "torsion_keeps_sign",
     "torsion_zeros",

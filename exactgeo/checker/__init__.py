@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import curves, decomposition, domains, implicit, inequalities, location, rays, simplices
+from . import bases, curves, decomposition, domains, enclosure, implicit, inequalities, location, rays, simplices
 from .fields import Rejected, items, record, require
 
 # Each takes a claim and its evidence, and returns in words what it proved: alone, or with what it had to assume.
@@ -26,6 +26,8 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]]]] = {
     "domain_inner": domains.check_inner,
     "domain_empty": domains.check_empty,
     "decomposition": decomposition.check_decomposition,
+    "basis": bases.check_basis,
+    "enclosure": enclosure.check_enclosure,
 }
 
 

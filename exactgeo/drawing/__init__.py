@@ -13,6 +13,8 @@ _PAINTERS = {
     "Parameters": "curves.paint_parameters",
     "BezierNet": "nets.paint_net",
     "BezierSimplex": "nets.paint_simplex",
+    "Basis": "enclosures.paint_basis",
+    "Enclosure": "enclosures.paint_enclosure",
     "Decomposition": "polytopes.paint_decomposition",
     "Hypersurface": "regions.paint_regions",
     "Polytope": "polytopes.paint_polytope",
