@@ -9,19 +9,11 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from .fields import Rejected, integer, items, number, record, require, vector
+from . import splines
 from .polynomials import degree
-from .shapes import grid, spans
+from .shapes import spans
 
 Row = list[Fraction]
-
-_FIELDS = {
-    "bezier": ("points",),
-    "patch": ("points",),
-    "spline": ("degree", "knots", "coefficients"),
-    "nurbs": ("degree", "knots", "points"),
-    "surface": ("degrees", "knots", "points"),
-}
 
 
 class Piecewise(NamedTuple):
@@ -33,39 +25,15 @@ class Piecewise(NamedTuple):
 
 
 def read(shape: Any) -> Piecewise:
-    kind = shape.get("type") if isinstance(shape, dict) else None
-    if kind == "parametric":
+    if isinstance(shape, dict) and shape.get("type") == "parametric":
         return _parametric(shape)
-    if not isinstance(kind, str) or kind not in _FIELDS:
-        raise Rejected(f"the shape's type is none of parametric, {', '.join(_FIELDS)}")
-    record(shape, "the shape", ("type", *_FIELDS[kind]), () if kind == "spline" else ("weights",))
-    count = 1 + (kind in ("patch", "surface"))
-    nested = [[c] for c in items(shape["coefficients"], "coefficients")] if kind == "spline" else shape["points"]
-    points = grid(nested, "points", count, most=10**6)
-    weights = grid(shape["weights"], "weights", count, most=10**6) if "weights" in shape else dict.fromkeys(points, 1)
-    require(weights.keys() == points.keys(), "weights and points differ in size")
-    net, dimension = {}, len(items(points[(0,) * count], "a point"))
-    for index, point in points.items():
-        weight = number(weights[index], "a weight")
-        require(weight > 0, "a weight is not positive")
-        net[index] = [*(weight * x for x in vector(point, "a point", dimension)), weight]
-    lasts = list(max(points))
-    if "knots" not in shape:
-        return _spline(lasts, [[Fraction(k > n) for k in range(2 * n + 2)] for n in lasts], net)
-    degrees, knots = ([shape["degree"]], [shape["knots"]]) if count == 1 else (shape["degrees"], shape["knots"])
-    degrees = [integer(each, "a degree") for each in items(degrees, "degrees", count)]
-    knots = [vector(each, "knots", last + n + 2) for each, last, n in zip(items(knots, "knots", count), lasts, degrees)]
-    for n, last, row in zip(degrees, lasts, knots):
-        require(0 <= n <= last and row == sorted(row) and row[n] < row[last + 1], "the knots make no domain")
-    return _spline(degrees, knots, net)
+    degrees, knots, net = spline = splines.read(shape)
 
-
-def _spline(degrees: list[int], knots: list[Row], net: dict[tuple[int, ...], Row]) -> Piecewise:
     def at(parameters: Sequence[Fraction]) -> Row:
         terms = product(*(_functions(*each).items() for each in zip(degrees, knots, parameters)))
         return blend([(prod(value for _, value in term), net[tuple(i for i, _ in term)]) for term in terms])
 
-    return Piecewise([sorted(set(row[n : len(row) - n])) for n, row in zip(degrees, knots)], degrees, at)
+    return Piecewise(spline.breaks(), degrees, at)
 
 
 def _functions(n: int, knots: Row, t: Fraction) -> dict[int, Fraction]:

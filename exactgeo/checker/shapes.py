@@ -8,7 +8,7 @@ from math import comb, prod
 from typing import Any
 
 from . import expressions, simplices, splines
-from .fields import Rejected, items, number, record, require, vector
+from .fields import Rejected, items, number, record, require
 from .polynomials import Poly, constant, integral, scaled, times, total
 
 
@@ -27,7 +27,7 @@ def components(shape: Any) -> tuple[list[Poly], int]:
     if kind == "parametric":
         return _parametric(record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain")))
     if kind in ("bezier", "patch"):
-        return _bezier(record(shape, "the shape", ("type", "points"), ("weights",)), 1 + (kind == "patch"))
+        return _bezier(shape)
     if kind == "simplex":
         vertices, coordinates = simplices.power_form(shape)
         return integral([*coordinates, constant(1, len(vertices[0]))]), len(vertices[0])
@@ -75,28 +75,14 @@ def _check_domain(lower: Any, upper: Any) -> None:
     require(len(ends) < 2 or ends[0] < ends[1], "a domain is empty")
 
 
-def grid(nested: Any, name: str, count: int, most: int = 1001) -> dict[tuple[int, ...], Any]:
-    cells: dict[tuple[int, ...], Any] = {(): nested}
-    for _ in range(count):
-        length = len(items(next(iter(cells.values())), name))
-        require(0 < length <= most, f"{name} is empty or too long")
-        cells = {(*at, i): cell for at, row in cells.items() for i, cell in enumerate(items(row, name, length))}
-    return cells
-
-
-def _bezier(shape: dict[str, Any], count: int) -> tuple[list[Poly], int]:
-    points = grid(shape["points"], "points", count)
-    weights = grid(shape["weights"], "weights", count) if "weights" in shape else dict.fromkeys(points, 1)
-    require(weights.keys() == points.keys(), "weights and points differ in size")
-    degrees, dimension = max(points), len(items(points[(0,) * count], "a point"))
-    sums: list[Poly] = [{} for _ in range(dimension + 1)]
-    for index, point in points.items():
-        weight = number(weights[index], "a weight")
-        require(weight > 0, "a weight is not positive")
+def _bezier(shape: Any) -> tuple[list[Poly], int]:
+    """Expand the Bernstein basis directly, which is quicker than the recurrence of B-splines."""
+    degrees, _, net = splines.read(shape)
+    count, terms = len(degrees), []
+    for index, point in net.items():
         basis = constant(prod(map(comb, degrees, index)), count)
         for axis, (n, i) in enumerate(zip(degrees, index)):  # t**i * (1 - t)**(n - i), expanded.
             powers = (tuple((i + k) * (j == axis) for j in range(count)) for k in range(n - i + 1))
             basis = times(basis, {e: (-1) ** k * comb(n - i, k) for k, e in enumerate(powers)})
-        coordinates = [*vector(point, "a point", dimension), Fraction(1)]
-        sums = [total([so_far, scaled(basis, weight * x)]) for so_far, x in zip(sums, coordinates)]
-    return integral(sums), count
+        terms.append([scaled(basis, x) for x in point])
+    return integral([total(column) for column in zip(*terms)]), count
