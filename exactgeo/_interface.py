@@ -4,6 +4,11 @@ from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
+from exactgeo.convexity.domain import ConvexDomain, convex_domain
+from exactgeo.convexity.extrema import maximum, minimum
+from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflections, torsion_keeps_sign, torsion_zeros
+from exactgeo.convexity.levels import convex_domain_level
+from exactgeo.convexity.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
 from exactgeo.drawing import plot
 from exactgeo.enclosures.basis import Basis
 from exactgeo.enclosures.classical import span_basis
@@ -28,10 +33,13 @@ from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
 from exactgeo.results import Verdict, check
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.comparison import same_curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
+from exactgeo.shapes.triangulation import StandardTriangulation
 
 __all__ = [
     "NURBS",
@@ -39,7 +47,9 @@ __all__ = [
     "Basis",
     "Bezier",
     "BezierPatch",
+    "BezierSimplex",
     "CertificateError",
+    "ConvexDomain",
     "Enclosure",
     "ExactGeoError",
     "Hypersurface",
@@ -58,11 +68,16 @@ __all__ = [
     "Polytope",
     "Sign",
     "Spline",
+    "StandardTriangulation",
     "UndecidedError",
     "Verdict",
     "check",
     "conversion_matrix",
     "convert_points",
+    "convex_domain",
+    "convex_domain_level",
+    "curvature_keeps_sign",
+    "cusps",
     "enclose",
     "first_hit",
     "fit_points",
@@ -70,9 +85,12 @@ __all__ = [
     "hull_volume",
     "implicitize",
     "implicitize_points",
+    "inflections",
     "largest_curve",
     "linear_program",
     "locate",
+    "maximum",
+    "minimum",
     "minkowski_decompose",
     "minkowski_splits",
     "minvo_basis",
@@ -81,10 +99,17 @@ __all__ = [
     "polynomial_basis",
     "predicted_polytope",
     "projected_curve",
+    "prove_convex",
+    "prove_nonnegative",
+    "prove_positive",
+    "prove_strongly_convex",
     "rational",
     "read",
+    "same_curve",
     "smallest_simplex",
     "span_basis",
     "symbols",
+    "torsion_keeps_sign",
+    "torsion_zeros",
     "write",
 ]

@@ -9,12 +9,42 @@ import traceback
 from collections.abc import Sequence
 
 from exactgeo import __version__
-from exactgeo.cli import check, decompose, enclose, fit, implicitize, info, locate, matrix, minvo, ray, side
+from exactgeo.cli import (
+    check,
+    decompose,
+    domain,
+    enclose,
+    fit,
+    implicitize,
+    inflections,
+    info,
+    locate,
+    matrix,
+    minvo,
+    prove,
+    ray,
+    side,
+)
 from exactgeo.cli.common import Exit, printable
 from exactgeo.errors import InputError, UndecidedError
 
 # Each module has a docstring, `configure(parser)` and `run(arguments)`.
-COMMANDS = (side, implicitize, locate, ray, fit, matrix, decompose, minvo, enclose, info, check)
+COMMANDS = (
+    side,
+    implicitize,
+    locate,
+    ray,
+    fit,
+    matrix,
+    decompose,
+    domain,
+    inflections,
+    prove,
+    minvo,
+    enclose,
+    info,
+    check,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

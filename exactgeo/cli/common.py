@@ -28,6 +28,7 @@ class Exit(IntEnum):
 
 def add_shape(parser: ArgumentParser) -> None:
     parser.add_argument("shape", metavar="SHAPE", help="FILE, or FILE#NAME if it holds several shapes")
+    parser.add_argument("--piece", type=int, metavar="N", help="take only this Bézier piece, counted from 0")
     add_numbers(parser)
 
 
@@ -63,7 +64,15 @@ def load_shapes(arguments: Namespace) -> dict[str, Any]:
     shapes = read(path, numbers=arguments.numbers).shapes
     if name is not None and name not in shapes:
         raise InputError(f"{path} has no shape {quote(name)}; it has {_some_names(shapes)}")
-    return dict(shapes) if name is None else {name: shapes[name]}
+    chosen = dict(shapes) if name is None else {name: shapes[name]}
+    return chosen if arguments.piece is None else {key: _piece(each, arguments) for key, each in chosen.items()}
+
+
+def _piece(shape: Any, arguments: Namespace) -> Any:
+    pieces = shape.pieces() if hasattr(shape, "pieces") else [shape]
+    if not 0 <= arguments.piece < len(pieces):
+        raise InputError(f"--piece is out of range: the pieces of {arguments.shape} are 0 to {len(pieces) - 1}")
+    return pieces[arguments.piece]
 
 
 def load_shape(arguments: Namespace) -> Any:

@@ -9,6 +9,10 @@ from exactgeo.errors import InputError, quote
 
 # For a class's name, the module here and its function(thing, target, **options), which returns the axes.
 _PAINTERS = {
+    "ConvexDomain": "curves.paint_domain",
+    "Parameters": "curves.paint_parameters",
+    "BezierNet": "nets.paint_net",
+    "BezierSimplex": "nets.paint_simplex",
     "Basis": "enclosures.paint_basis",
     "Enclosure": "enclosures.paint_enclosure",
     "Decomposition": "polytopes.paint_decomposition",
