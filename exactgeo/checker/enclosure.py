@@ -42,7 +42,8 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
     blenders = bernstein if is_slefe else _by_degree(list(map(_partition, items(evidence["bases"], "bases"))))
     blenders = {n: cache(function) for n, function in blenders.items()}
 
-    hulls, boxes, found = items(claim["hulls"], "hulls"), [], []
+    hulls, boxes = items(claim["hulls"], "hulls"), []
+    found: list[list[Row]] = []
     for cell in items(evidence["cells"], "cells"):
         record(cell, "a cell", ("box", "degrees", "net"))
         boxes.append([vector(ends, "a box's side", 2) for ends in items(cell["box"], "box", len(shape.degrees))])
