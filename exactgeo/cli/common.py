@@ -58,28 +58,38 @@ def split_reference(reference: str) -> tuple[str, str | None]:
     return reference[:at], reference[at + 1 :]
 
 
-def load_shapes(arguments: Namespace) -> dict[str, Any]:
+def _read_shapes(reference: str, numbers: str) -> dict[str, Any]:
     """Return the named shape, or all of the file's."""
-    path, name = split_reference(arguments.shape)
-    shapes = read(path, numbers=arguments.numbers).shapes
+    path, name = split_reference(reference)
+    shapes = read(path, numbers=numbers).shapes
     if name is not None and name not in shapes:
         raise InputError(f"{path} has no shape {quote(name)}; it has {_some_names(shapes)}")
-    chosen = dict(shapes) if name is None else {name: shapes[name]}
-    return chosen if arguments.piece is None else {key: _piece(each, arguments) for key, each in chosen.items()}
+    return dict(shapes) if name is None else {name: shapes[name]}
+
+
+def read_shape(reference: str, numbers: str) -> Any:
+    shapes = _read_shapes(reference, numbers)
+    if len(shapes) != 1:
+        raise InputError(f"{reference} holds {len(shapes)} shapes; write FILE#NAME, with {_some_names(shapes)}")
+    return next(iter(shapes.values()))
+
+
+def load_shapes(arguments: Namespace) -> dict[str, Any]:
+    return {name: _piece(shape, arguments) for name, shape in _read_shapes(arguments.shape, arguments.numbers).items()}
+
+
+def load_shape(arguments: Namespace) -> Any:
+    """Return the shape that the arguments of `add_shape` name."""
+    return _piece(read_shape(arguments.shape, arguments.numbers), arguments)
 
 
 def _piece(shape: Any, arguments: Namespace) -> Any:
+    if arguments.piece is None:
+        return shape
     pieces = shape.pieces() if hasattr(shape, "pieces") else [shape]
     if not 0 <= arguments.piece < len(pieces):
         raise InputError(f"--piece is out of range: the pieces of {arguments.shape} are 0 to {len(pieces) - 1}")
     return pieces[arguments.piece]
-
-
-def load_shape(arguments: Namespace) -> Any:
-    shapes = load_shapes(arguments)
-    if len(shapes) != 1:
-        raise InputError(f"{arguments.shape} holds {len(shapes)} shapes; write FILE#NAME, with {_some_names(shapes)}")
-    return next(iter(shapes.values()))
 
 
 def _some_names(shapes: Any) -> str:

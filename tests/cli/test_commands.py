@@ -123,6 +123,11 @@ def test_matrix(run):
     assert len(document["entries"]) + 1 == len(document["support"])
 
 
+def test_matrix_on_a_given_polytope(run, tmp_path):
+    eg.write(tmp_path / "cubics.json", eg.Polytope([(0, 0), (3, 0), (0, 3)]))
+    assert run("matrix", ARC, "--polytope", tmp_path / "cubics.json") == (0, "columns: 10\nrank: 7\ncorank: 3\n")
+
+
 def test_pictures(run, tmp_path):
     for command, shape in [("implicitize", ARC), ("decompose", f"{MODEL}#torus"), ("decompose", ARC)]:
         assert run(command, shape, "--plot", tmp_path / "picture.svg")[0] == 0
