@@ -28,11 +28,13 @@ def axes_of(polynomials: list[Polynomial], dimension: int, *, ordered: bool) -> 
     used, own = {name for p in polynomials for name in p._used()}, {p.variables for p in polynomials}
     for names in (default_axes(dimension), _numbered(dimension)):
         if used <= set(names):
-            if any(len(each) == dimension and each != in_order(set(each)) for each in own) and used:
+            full = [each for each in own if len(each) == dimension and (ordered or each != in_order(set(each)))]
+            if any(name in used and name != axis for each in full for name, axis in zip(each, names)):
                 raise InputError("the polynomial takes its variables in another order than the axes; give variables=")
             return names
     first = polynomials[0].variables
-    is_foreign = any(name not in _LETTERS and not re.fullmatch(r"x[0-9]+", name) for name in first)
+    # Beside x or y, another name is more likely a symbol than an axis, and would push y out of its place.
+    is_foreign = all(name not in _LETTERS and not re.fullmatch(r"x[0-9]+", name) for name in first)
     if ordered and is_foreign and len(own) == 1 and len(first) == dimension:
         return first
     raise InputError(
