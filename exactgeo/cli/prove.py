@@ -12,7 +12,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from itertools import product
 from typing import Any
 
 from exactgeo import limits
@@ -95,6 +94,8 @@ def _refuse_unused_options(arguments: Namespace) -> None:
         raise InputError("--tol is for minimum and maximum")
     if arguments.degree is not None and arguments.statement != "net-convex":
         raise InputError("--degree is for net-convex")
+    if arguments.budget is not None and arguments.statement == "net-convex":
+        raise InputError("--budget is not for net-convex, which is always decided")
 
 
 def _ask(arguments: Namespace, polynomial: Any, region: Any) -> Any:
@@ -134,7 +135,7 @@ def _region(arguments: Namespace) -> Any:
         if _BOX.fullmatch(text):
             sides = [Interval(*map(read, ends.split(","))) for ends in re.findall(r"\[(.*?)\]", text, re.DOTALL)]
             limits.require("POLYTOPE_FACES", 3 ** len(sides), "the number of the box's faces")
-            return sides[0] if len(sides) == 1 else Polytope(list(product(*((s.lower, s.upper) for s in sides))))
+            return sides[0] if len(sides) == 1 else _box(sides)
         if _POINTS.fullmatch(text):
             return [list(map(read, point.split(","))) for point in re.findall(r"\((.*?)\)", text, re.DOTALL)]
         if text.startswith(("[", "(")) and not os.path.exists(common.split_reference(text)[0]):
@@ -143,6 +144,13 @@ def _region(arguments: Namespace) -> Any:
     if not isinstance(shape, Interval | Polytope | BezierSimplex):
         raise InputError(f"{arguments.region} is not an interval, a polytope or a simplex")
     return list(shape.vertices) if isinstance(shape, BezierSimplex) else shape
+
+
+def _box(sides: Sequence[Interval]) -> Polytope:
+    """Go by the facets, since the hull of the corners is far slower in many dimensions."""
+    axes = range(len(sides))
+    normals = [[sign * (i == j) for j in axes] for i in axes for sign in (-1, 1)]
+    return Polytope.from_halfspaces(normals, [offset for side in sides for offset in (-side.lower, side.upper)])
 
 
 def _vertices(region: Any) -> Sequence[Any]:

@@ -53,6 +53,11 @@ def test_answers_and_their_certificates(prove, run, arguments, code, words):
     assert json.loads(prove(*arguments, "--json")[1]).get("holds", True) == (code == 0)
 
 
+def test_a_box_of_many_dimensions_and_a_flat_one(prove):
+    assert prove("nonnegative", "x0 * x9", "x".join(["[0,1]"] * 10))[0] == 0
+    assert "exactly -6" in prove("minimum", "x*y*z", "[-1,1/2]x[2,2]x[1,3]")[1]
+
+
 def test_json(prove):
     point = [
         {"exact": {"type": "algebraic", "value": "1/3"}, "double": 1 / 3},
@@ -85,6 +90,7 @@ def test_undecided(prove):
         (("convex", "x", "shapes.json#curve"), "not an interval"),
         (("convex", "shapes.json#curve", "[0,1]"), "neither a polynomial"),
         (("convex", "x", "[0,1]", "--tol", "1"), "--tol"),
+        (("net-convex", "x", "[0,1]", "--budget", "9"), "--budget"),
         (("convex", "x", "[0,1]", "--degree", "3"), "--degree"),
         (("convex", "x", "shapes.json#far", "--certificate", "shapes.json"), "would replace"),
         (("net-convex", "x", "(0,0) (1,1) (2,2)"), "degenerate"),
