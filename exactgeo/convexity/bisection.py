@@ -18,6 +18,7 @@ from exactgeo import limits
 from exactgeo.algebra import rings
 from exactgeo.algebra.numbers import from_fmpq, over_common_denominator
 from exactgeo.convexity.searches import NEVER, Search
+from exactgeo.errors import LimitError
 from exactgeo.polytopes.hull import Face
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point, Vector, dot
@@ -81,11 +82,14 @@ class Bisection:
 
     def start(self) -> Search[None]:
         lattice, region = self._lattice, self._region
-        if lattice.size > limits.CONTROL_POINTS or lattice.degree > limits.SHAPE_DEGREE:
+        flat, self._denominator = over_common_denominator(x for vertex in region.vertices for x in vertex)
+        try:
+            lattice.within_limits().require_bits(lattice.degree * max(self._denominator, *map(abs, flat)).bit_length())
+        except LimitError:
             yield NEVER
+            raise
         cost = 4 + self._additions * (lattice.dimension + 1) // _ADDITIONS_A_STEP
         yield cost
-        flat, self._denominator = over_common_denominator(x for vertex in region.vertices for x in vertex)
         vertices = list(zip(*[iter(flat)] * region.dimension))
         # Lengths are measured with the bounding box made a cube.
         widths = [(max(axis) - min(axis)) ** 2 for axis in zip(*vertices)]
@@ -113,7 +117,8 @@ class Bisection:
     def refine(self) -> Search[None]:
         """Cut the cell with the least coefficient."""
         bits = self._pending[0].least.numerator.bit_length() + self._pending[0].cuts * self._lattice.degree
-        yield self._if_there_is_room(3 + self._additions * (1000 + bits) // (1000 * _ADDITIONS_A_STEP))
+        measuring = 2 * len(self._edges) * self._lattice.dimension // _ADDITIONS_A_STEP
+        yield self._if_there_is_room(3 + measuring + self._additions * (1000 + bits) // (1000 * _ADDITIONS_A_STEP))
         _, number, cuts, vertices, values = heapq.heappop(self._pending)
         gaps = [list(map(sub, vertices[i], vertices[j])) for i, j in self._edges]
         lengths = [dot(map(mul, gap, gap), self._metric) for gap in gaps]

@@ -18,7 +18,7 @@ from exactgeo.convexity.positivity import counterexample
 from exactgeo.convexity.proof_evidence import inequality_certificate
 from exactgeo.convexity.searches import Search, first_found
 from exactgeo.convexity.statements import BUDGET, Subject, read_budget, read_subject
-from exactgeo.errors import UndecidedError
+from exactgeo.errors import LimitError, UndecidedError
 from exactgeo.results import Verdict
 
 
@@ -45,7 +45,7 @@ def prove_positive(polynomial: Any, region: Any = None, *, variables: Any = None
     verdict = _sign(subject, budget, strict=True)
     if any(isinstance(x, Algebraic) for x in verdict.witness or ()):
         # One factor's zero may have been found before another's change of sign.
-        with suppress(UndecidedError):
+        with suppress(UndecidedError, LimitError):
             negative, spent = subject.decide(counterexample(subject.flint, subject.region, strict=False), budget)
             return verdict if negative is None else _verdict(subject, "positive", negative, spent)
     return verdict

@@ -77,7 +77,8 @@ def restrict(polynomial: fmpq_mpoly, whole: Polytope) -> Restriction:
             values[last] = (to_fmpq(offset) - rest) / normal[last]
         degree = int(polynomial.total_degree())
         free = [degree for value, variable in zip(values, variables) if value == variable]
-        rings.require_size(degree, free, rings.dense_terms(degree, free), rings.coefficient_bits(polynomial) + degree)
+        growth = sum(map(mul, rings.degrees(polynomial), map(rings.coefficient_bits, values)))
+        rings.require_size(degree, free, rings.dense_terms(degree, free), rings.coefficient_bits(polynomial) + growth)
         polynomial = polynomial.compose(*values)
 
 

@@ -52,6 +52,11 @@ class Lattice(NamedTuple):
         limits.require("CONTROL_POINTS", self.size, "the number of coefficients on a simplex")
         return self
 
+    def require_bits(self, bits: int, copies: int = 1) -> None:
+        """Refuse so many lists of coefficients of that length."""
+        limits.require("NUMBER_BITS", bits, "the number of bits in a coefficient")
+        limits.require("POLYNOMIAL_BITS", bits * self.size * copies, "the number of bits in all the coefficients")
+
     def lower(self, by: int = 1) -> Lattice:
         return Lattice(self.dimension, self.degree - by)
 
@@ -72,6 +77,7 @@ class Lattice(NamedTuple):
     def move(self, values: Row, vertex: int, weights: Sequence[int]) -> Row:
         """Move a vertex to the point with those barycentric weights. The result is sum(weights)**degree too large."""
         total = sum(weights)
+        self.require_bits(self.degree * sum(map(abs, weights)).bit_length())
         layers: Row = []
         for left in range(self.degree, -1, -1):
             layer = compress(values, _faces(self.dimension, left)[vertex])

@@ -46,6 +46,7 @@ def form_on(frame: Frame, polynomial: fmpq_mpoly, degree: int) -> fmpq_mpoly:
     ring = rings.rational_ring(frame.dimension + 1 + count - frame.space)
     columns = [[Fraction(1)] * len(frame.vertices), *zip(*frame.vertices)]
     linear = [rings.pairwise_sum([to_fmpq(x) * u for x, u in zip(column, ring.gens())]) for column in columns]
+    Lattice(frame.dimension, degree).require_bits(degree * max(map(rings.coefficient_bits, linear)))
     return rings.rational_ring(count + 1).from_dict(terms).compose(*linear, *ring.gens()[frame.dimension + 1 :])
 
 
@@ -54,4 +55,6 @@ def polynomial_of(frame: Frame, form: fmpq_mpoly) -> fmpq_mpoly:
     ring = rings.rational_ring(frame.space + form.context().nvars() - frame.dimension - 1)
     homogeneous = (ring.constant(1), *ring.gens())
     linear = [rings.pairwise_sum([to_fmpq(c) * x for c, x in zip(row, homogeneous)]) for row in frame.rows]
+    degree = max((sum(e[: frame.dimension + 1]) for e in rings.monomials(form)), default=0)
+    Lattice(frame.dimension, degree).require_bits(degree * max(map(rings.coefficient_bits, linear)))
     return form.compose(*linear, *ring.gens()[frame.space :])

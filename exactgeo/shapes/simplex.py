@@ -353,11 +353,15 @@ class BezierSimplex(Shape):
 
     def _blossom(self, arguments: Sequence[Sequence[Any]]) -> Any:
         columns, denominator = self._columns, self._denominator
+        heights = (
+            [max(abs(u.numerator), u.denominator) for u in each if isinstance(u, Fraction)] for each in arguments
+        )
+        bits = sum(max(each, default=0).bit_length() for each in heights)
+        limits.require("NUMBER_BITS", bits, "the number of bits in a value")
         for done, weights in enumerate(arguments):
             if all(isinstance(weight, Fraction) for weight in weights):
                 weights, scale = over_common_denominator(weights)
                 denominator *= scale
-                limits.require("NUMBER_BITS", denominator.bit_length(), "the number of bits in a value")
             columns = [self._lattice.lower(done).step(column, weights) for column in columns]
         values = [value * Fraction(1, denominator) for (value,) in columns]
         return self._packed([value if isinstance(value, Algebraic) else scalar(value) for value in values])

@@ -22,6 +22,7 @@ def subdivide(
         raise InputError("averaging halves the edges, so it needs k = 2")
     total = len(cells) * lattice.size * len(columns)
     limits.require("SUBDIVISION_COEFFICIENTS", total, "the number of coefficients on all the cells")
+    lattice.require_bits(lattice.degree * (cells.k - 1).bit_length(), len(cells) * len(columns))
     parts = [_by_walking(lattice, c, cells.k) if method == "walk" else _by_averaging(lattice, c) for c in columns]
     return {cell: [part[cell] for part in parts] for cell in parts[0]}, cells.k**lattice.degree
 

@@ -77,8 +77,9 @@ class StandardTriangulation:
     def refine(self, cell: Sequence[Sequence[int]], by: int) -> tuple[Cell, ...]:
         """Return the standard triangulation of one cell, whose parts are cells of T(k * by, m) (Lemma 2.1)."""
         corners = corners_of(self.map(cell), self.k)
-        parts = StandardTriangulation(by, self.m)._cells()
-        return tuple(_written([combined(weights, corners) for weights in part]) for part, _ in parts)
+        parts = StandardTriangulation(by, self.m)
+        parts._require_room(self.k * parts.k)
+        return tuple(_written([combined(weights, corners) for weights in part]) for part, _ in parts._cells())
 
     def restrict(self, face: Sequence[int]) -> tuple[Cell, ...]:
         """Return the cells' traces on the face with those vertices: its own standard triangulation (Lemma 2.2)."""
@@ -86,6 +87,7 @@ class StandardTriangulation:
         if len(numbers) < 2:
             raise InputError("face needs at least 2 vertices")
         cells = StandardTriangulation(self.k, len(numbers) - 1)
+        cells._require_room(self.k)
         return tuple(tuple(tuple(numbers[v] for v in each) for each in cell) for cell in cells)
 
     def simplices(self, vertices: Any) -> tuple[tuple[Point, ...], ...]:
@@ -105,6 +107,11 @@ class StandardTriangulation:
             return (tuple(range(self.m + 1)),)
         limits.require("SUBDIVISION_CELLS", math.factorial(self.m) // 2, "the number of triangulations")
         return tuple((0, *rest) for rest in permutations(range(1, self.m + 1)) if rest[0] < rest[-1])
+
+    def _require_room(self, length: int) -> None:
+        """Refuse to list every cell, with points of that length."""
+        total = len(self) * (self.m + 1) * length
+        limits.require("SUBDIVISION_COEFFICIENTS", total, "the number of entries in all the cells' points")
 
     def _cells(self) -> list[tuple[list[Index], Index]]:
         """Return each cell's corners and map."""

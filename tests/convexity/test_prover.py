@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.algebra import rings
 from exactgeo.convexity import cylinders, proof_evidence, searches
+from exactgeo.convexity.bisection import Bisection
 from tests.convexity.inequalities import CASES, TOUCHING, TWO, UNIT, box, corner
 from tests.shapes.simplices import frames, mix, weights
 from tests.support import exactly, small, vectors
@@ -195,8 +196,28 @@ def test_a_limit_on_one_method_leaves_the_other(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(eg.limits, "SUBDIVISION_COEFFICIENTS", 1)
         assert eg.prove_positive(p, SQUARE)
-    monkeypatch.setattr(eg.limits, "POLYNOMIAL_BITS", 1)
+    monkeypatch.setattr(eg.limits, "TERMS", 1)
     assert eg.prove_positive(p, SQUARE)
+
+
+def test_a_zero_is_kept_when_another_factor_is_past_a_limit():
+    verdict = eg.prove_positive("(x^2 - 1/2)^2 * (x^600*y^600 - x*y + 1)", eg.Polytope(box((0, 1), (0, 1))))
+    assert verdict.witness[0] ** 2 == Fraction(1, 2)
+
+
+def test_subdivision_declines_coefficients_that_would_not_fit():
+    region = eg.Polytope([(0, 0), ("1e-9000", 1), (1, 0)])
+    search = Bisection((x**200 * y**200 + 1)._flint, region, 0).start()
+    assert next(search) == searches.NEVER
+    with pytest.raises(eg.LimitError):
+        next(search)
+
+
+def test_the_cost_of_a_cut_counts_the_measuring_of_edges():
+    p = eg.Polynomial(" + ".join(f"(x{i} - 1/50)^2" for i in range(30)))
+    bisection = Bisection(p._flint, eg.Polytope(corner(30)), 0)
+    searches.run(bisection.start(), None)
+    assert next(bisection.refine()) > 30 * (31 * 30 // 2) // 100
 
 
 def test_variables_name_the_axes():
@@ -215,6 +236,11 @@ def test_variables_name_the_axes():
         (("x + z", SQUARE), {}, "variables="),
         (("x + x1", SQUARE), {}, "variables="),
         ((eg.Polynomial("x - y", "y x"), SQUARE), {}, "another order"),
+        ((eg.Polynomial("x1", "x1 x2"), SQUARE), {}, "another order"),
+        ((eg.Polynomial("y", "y t"), SQUARE), {}, "another order"),
+        ((y + eg.Polynomial("a^2"), SQUARE), {}, "uses y, a"),
+        ((x * eg.Polynomial("a"), SQUARE), {}, "uses x, a"),
+        (("z^300 + x + y + 1", eg.Polytope([(0, 0, 0), (1, 0, "1e-9000"), (0, 1, 1)])), {}, "POLYNOMIAL_BITS"),
         (("x", SQUARE), {"variables": "x"}, "2 axes"),
         (("1/x", SQUARE), {}, "not a polynomial"),
         (("x", [(0,), (1,)]), {}, "Interval or a Polytope"),

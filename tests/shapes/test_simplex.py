@@ -178,6 +178,17 @@ def test_a_general_quadratic_triangle_is_a_steiner_surface():
         (lambda: of("x", TRIANGLE).subdivide(10**100), "SUBDIVISION_CELLS"),
         (lambda: of("x^20", TRIANGLE).subdivide(300), "SUBDIVISION_COEFFICIENTS"),
         (lambda: of("x", TRIANGLE).elevate(10**9), "limit"),
+        (lambda: of(eg.Polynomial("a*x"), TRIANGLE), "variables="),
+        (lambda: of("x^400", [["1e-9000"], [1]]), "POLYNOMIAL_BITS"),
+        (lambda: of("x^400", [[0], [1]]).on([["1e-9000"], [1]]), "POLYNOMIAL_BITS"),
+        (
+            lambda: eg.BezierSimplex.from_function(lambda x: 1, [["1e-9000"], [1]], 400).to_polynomial(),
+            "POLYNOMIAL_BITS",
+        ),
+        (lambda: of("x^400", [[0], [1]])("1e90000"), "NUMBER_BITS"),
+        (lambda: of("x^400", [[0], [1]]).subdivide(10_000), "POLYNOMIAL_BITS"),
+        (lambda: eg.StandardTriangulation(10**5, 1).restrict((0, 1)), "entries"),
+        (lambda: eg.StandardTriangulation(1, 1).refine(((0,), (1,)), 10**5), "entries"),
     ],
 )
 def test_bad_input(call, message):
