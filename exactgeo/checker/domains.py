@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from math import lcm
 from operator import mul
 from typing import Any
@@ -33,10 +33,26 @@ def check_inner(claim: Any, evidence: Any) -> str:
             require(is_nonnegative(polynomial), "with the point at a vertex, a span has the wrong sign")
     for turn in corners(spans, sign).values():
         require(all(sum(map(mul, turn, place)) >= 0 for place in places), "a corner turns the wrong way")
+    for place in _closing_places(spans) if len(places[0]) == 3 else ():
+        if _surround(places, *place):
+            turns = corners([span.placed(place) for span in spans], sign)
+            require(all(turn[0] >= 0 for turn in turns.values()), "a jump closes to a corner that turns the wrong way")
     return (
         f"with control point {claim['index']} anywhere in the interior of the hull of the {len(places)} vertices, "
         f"{words}, except where that is zero wherever the point is put"
     )
+
+
+def _closing_places(spans: list[Span]) -> list[Row]:
+    """Return the places at which the point closes a jump of a plane curve, which makes a new corner."""
+    gaps = ([p - q for p, q in zip(a.point(1), b.point(0))] for a, b in pairwise(spans))
+    return [(-x / free, -y / free) for x, y, free in gaps if free]
+
+
+def _surround(places: list[list[int]], x: Fraction | int, y: Fraction | int) -> bool:
+    """Whether (x, y) is in the interior of the hull: every line from it to a vertex has a vertex on its right."""
+    spokes = [(a - x * scale, b - y * scale) for scale, a, b in places]
+    return all(any(a * d < b * c for c, d in spokes) for a, b in spokes if a or b)
 
 
 def check_empty(claim: Any, evidence: Any) -> str:

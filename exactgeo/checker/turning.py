@@ -29,6 +29,9 @@ class Span(NamedTuple):
     def point(self, s: int) -> list[Fraction]:
         return [Fraction(value(dense(top), s), value(dense(self.weight), s)) for top in self.tops]
 
+    def placed(self, place: Row) -> Span:
+        return self._replace(tops=[*(total([x, scaled(self.tops[-1], d)]) for x, d in zip(self.tops, place)), {}])
+
     def invariant(self, sign: int) -> list[Dense]:
         """Return the row whose product with (1, d) is `sign` times the Wronskian of (weight, x, y[, z]).
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import fmpz_poly
@@ -26,7 +27,8 @@ from exactgeo.convexity.spans import (
     spans_of,
 )
 from exactgeo.errors import InputError
-from exactgeo.polytopes.vectors import Vector, dot, primitive
+from exactgeo.polytopes.hull import Hull
+from exactgeo.polytopes.vectors import Vector, cartesian, dot, primitive
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs import NURBS
 
@@ -123,7 +125,32 @@ class Conditions:
             self.blocked is None
             and all(dot(row, place) >= 0 for _, row in self.corners)
             and all(next(family.faults(place), None) is None for family in self.moving)
+            and not self._has_hidden_turn(place)
         )
+
+    def require_no_hole(self, inner: Hull) -> None:
+        """Refuse a domain that lacks one place in the midst of `inner`, since no polytope describes that."""
+        for place in self._special_places:
+            if all(dot(facet, place) > 0 for facet in inner.facets) and self._has_hidden_turn(place):
+                raise InputError(
+                    f"the domain has a hole: only at ({', '.join(map(to_brief, cartesian(place)))}) does control point "
+                    f"{self.index} close a jump, and the corner there turns the other way; join the pieces with "
+                    "remove_knot, or give an interval that stops at the jump"
+                )
+
+    def _has_hidden_turn(self, place: Vector) -> bool:
+        """Whether the place gives the curve a corner against the sign that `corners` knows nothing of."""
+        if primitive(place) not in self._special_places:
+            return False
+        return any(row[0] < 0 for _, row in corners([f.span.placed(place) for f in self.families], self.sign))
+
+    @cached_property
+    def _special_places(self) -> list[Vector]:
+        """The places that close a jump, or bring the curve to rest at a knot, and so may make new corners."""
+        spans = [family.span for family in self.families] if self.dimension == 2 else []
+        vectors = [a.gap(b) for a, b in pairwise(spans) if a.tops[-1] or b.tops[-1]]
+        vectors += [heading(span.velocity(), *end) for span in spans if span.tops[-1] for end in ((0, 1), (1, -1))]
+        return [primitive([a * a, -x * a, -y * a]) for x, y, a in vectors if a]
 
     def arguments(self) -> tuple[Any, ...]:
         return self.given, self.index, self.sign, self.box, self.interval

@@ -138,6 +138,7 @@ def convex_domain(
         if grade >= goal or not sandwich.cells:
             inner, outer, measure = _measured(sandwich, bits + 64)
             if measure.width <= rtol * measure.lower:
+                conditions.require_no_hole(inner)
                 return ConvexDomain(conditions, inner, outer, measure, ())
             goal = grade + 1 + (floor_log2(measure.width / measure.lower / rtol) if measure.lower else 0)
         grade = min(grade + 4, goal)

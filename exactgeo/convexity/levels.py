@@ -24,6 +24,8 @@ class DomainLevel:
         for _ in range(level):
             sandwich.refine_all()
         self._polytope = from_hull(sandwich.inner())
+        if self._polytope.affine_dimension == conditions.dimension:
+            conditions.require_no_hole(self._polytope._hull)
 
     @property
     def level(self) -> int:

@@ -37,9 +37,17 @@ class Span(NamedTuple):
         slope = self.weight.derivative()
         return [top.derivative() * self.weight - top * slope for top in self.tops]
 
+    def gap(self, later: Span) -> Vector:
+        """Return a positive multiple of the step from this span's end to the other's start."""
+        return tuple([int(b[0] * self.weight(1) - a(1) * later.weight[0]) for a, b in zip(self.tops, later.tops)])
+
     def meets(self, later: Span) -> bool:
-        """Whether this span ends where the other starts."""
-        return all(a(1) * later.weight[0] == b[0] * self.weight(1) for a, b in zip(self.tops, later.tops))
+        return not any(self.gap(later))
+
+    def placed(self, place: Vector) -> Span:
+        """Return the span with the free control point at a homogeneous place."""
+        tops = [top * place[0] + self.tops[-1] * x for top, x in zip(self.tops, place[1:])]
+        return Span(self.lower, self.upper, self.weight * place[0], tops)
 
     def invariant(self, dimension: int) -> list[fmpz_poly]:
         """Return the row whose product with (1, d) has the sign of curvature or torsion; with no d, its first entry.

@@ -6,7 +6,7 @@ from operator import mul
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
@@ -78,6 +78,9 @@ def test_every_answer_is_certified_and_agrees_with_the_moved_curve(question):
     except eg.UndecidedError as error:
         assert error.bounds.upper < 1e-6
         return
+    except eg.InputError as error:
+        assume("has a hole" not in str(error))
+        raise
     keeps = eg.curvature_keeps_sign if curve.dimension == 2 else eg.torsion_keeps_sign
     if domain.is_empty or domain.measure.lower:
         assert eg.check(domain.certificate())
@@ -98,6 +101,29 @@ def test_a_collinear_or_doubled_start_is_exempt():
         assert domain.forced_zeros == ((0, 0),)
         assert domain.measure.lower > 0
         assert (3, 1) in domain
+
+
+def test_a_place_that_collapses_a_span_can_make_a_corner_of_its_neighbours():
+    polyline = eg.NURBS(1, [0, 0, 1, 2, 3, 3], [(0, 2), (0, 0), (1, 1), (1, -1)])
+    assert not eg.curvature_keeps_sign(moved(polyline, 1, (1, 1)), strict=False)
+    assert (1, 1) not in eg.convex_domain(polyline, 1)
+    assert (1, 1) in eg.convex_domain(polyline, 1, sign=-1)
+
+
+def test_a_place_that_closes_a_jump_makes_a_corner():
+    chain = eg.NURBS(2, [0, 0, 0, 1, 1, 1, 2, 2, 2], [(0, 0), (1, 0), (2, 1), (2, 1), (3, 0), (4, 0)])
+    assert not eg.curvature_keeps_sign(chain)
+    with pytest.raises(eg.InputError, match=r"hole: only at \(2, 1\)"):
+        eg.convex_domain(chain, 2)
+    with pytest.raises(eg.InputError, match="hole"):
+        eg.convex_domain_level(chain, 2, 1)
+    domain = eg.convex_domain(chain, 2, box=[(2, 4), (-1, 3)])
+    assert ((2, 1) in domain, (2, 2) in domain) == (False, True)
+    certificate = domain.certificate()
+    assert eg.check(certificate)
+    certificate["claim"]["vertices"].append(["0", "1"])
+    with pytest.raises(eg.CertificateError, match="a jump closes"):
+        eg.check(certificate)
 
 
 def test_a_polyline_has_only_corners():
