@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from itertools import pairwise
-from math import gcd
 
 from .polynomials import Poly, degree
+from .roots import chain, changes, quotient, slope
 
 Dense = list[int]
 
@@ -17,18 +16,8 @@ def dense(p: Poly) -> Dense:
     return [p.get((k,), 0) for k in range(degree(p) + 1)] if p else []
 
 
-def primitive(p: Sequence[int]) -> Dense:
-    """Drop leading zeros, and divide by a positive number."""
-    common = gcd(*p)
-    return [c // common for c in p[: max((k + 1 for k, c in enumerate(p) if c), default=0)]]
-
-
 def value(p: Dense, s: Fraction | int) -> Fraction | int:
     return reduce(lambda total, c: total * s + c, reversed(p), 0 * s)
-
-
-def slope(p: Dense) -> Dense:
-    return [k * c for k, c in enumerate(p)][1:]
 
 
 def heading(polynomials: Sequence[Dense], s: Fraction | int, side: int) -> list[Fraction | int]:
@@ -38,43 +27,26 @@ def heading(polynomials: Sequence[Dense], s: Fraction | int, side: int) -> list[
     return values
 
 
-def divide(p: Dense, q: Dense) -> tuple[Dense, Dense]:
-    """Return positive multiples of the quotient and the remainder."""
-    quotient: Dense = []
-    scale = abs(q[-1])
-    while len(p) >= len(q):
-        factor, shifted = p[-1] * scale // q[-1], [0] * (len(p) - len(q)) + q
-        quotient = [factor, *(c * scale for c in quotient)]
-        p = [a * scale - factor * b for a, b in zip(p[:-1], shifted)]
-    return primitive(quotient), primitive(p)
-
-
 def common_factor(*polynomials: Dense) -> Dense:
-    p: Dense = []
-    for q in polynomials:
-        while q:
-            p, q = q, divide(p, q)[1]
-    return p
+    """Return the gcd, with coprime coefficients, so that it divides each over the integers."""
+    return reduce(lambda p, q: chain(p, q)[-1] if q else p, polynomials, [])
 
 
 def distinct(p: Dense) -> Dense:
     """Return a polynomial with the same roots, all simple."""
-    return divide(p, common_factor(p, slope(p)))[0]
+    return quotient(p, common_factor(p, slope(p)))
 
 
 def odd_part(p: Dense) -> Dense:
     """Return a polynomial whose roots, all simple, are where p changes sign."""
     repeated = common_factor(p, slope(p))
-    return p if len(repeated) == 1 else divide(divide(p, repeated)[0], odd_part(repeated))[0]
+    return p if len(repeated) == 1 else quotient(quotient(p, repeated), odd_part(repeated))
 
 
 def roots_between(p: Dense, lower: Fraction | int, upper: Fraction | int) -> int:
     """Count the roots, which must be simple, in an open interval, by Sturm's theorem."""
-    chain = [p, slope(p)]
-    while chain[-1]:
-        chain.append([-c for c in divide(chain[-2], chain[-1])[1]])
-    signs = ([x > 0 for q in chain if (x := value(q, end))] for end in (lower, upper))
-    before, after = (sum(a != b for a, b in pairwise(each)) for each in signs)
+    sequence = chain(p, slope(p))
+    before, after = (changes(value(q, end) for q in sequence) for end in (lower, upper))
     return before - after - (not value(p, upper))
 
 

@@ -15,7 +15,6 @@ from .crossings import (
     common_factor,
     dense,
     distinct,
-    divide,
     heading,
     is_nonnegative,
     is_positive,
@@ -25,6 +24,7 @@ from .crossings import (
 )
 from .fields import items, record, require, vector
 from .polynomials import derivative, times
+from .roots import quotient
 from .turning import Row, Span
 
 # For a span: the polynomial whose simple roots are the answers inside it (none on a stretch), and answers at knots.
@@ -93,7 +93,7 @@ def _inflections(spans: list[Span], reversals: set[Fraction]) -> Iterator[Found]
             continue
         flips, turns = (odd_part(common_factor(*each)) for each in (binormal, list(map(dense, velocity))))
         at_knot: list[Fraction] = [last[0]] if last and _are_opposite(last[1], heading(binormal, 0, 1)) else []
-        yield divide(flips, common_factor(flips, turns))[0], at_knot
+        yield quotient(flips, common_factor(flips, turns)), at_knot
         last = span.upper, heading(binormal, 1, -1)
 
 

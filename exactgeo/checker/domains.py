@@ -8,8 +8,9 @@ from math import lcm
 from operator import mul
 from typing import Any
 
-from .crossings import heading, is_nonnegative, primitive, value
+from .crossings import heading, is_nonnegative, value
 from .fields import Rejected, integer, items, number, record, require, vector
+from .roots import trimmed
 from .turning import Row, Span, corners, point_the_same_way, read_question
 
 _QUESTION = ("inputs", "index", "sign", "interval")
@@ -29,7 +30,7 @@ def check_inner(claim: Any, evidence: Any) -> str:
     for span in spans:
         row = span.invariant(sign)
         for place in places if any(row[1:]) else places[:1]:
-            polynomial = primitive([sum(map(mul, place, terms)) for terms in zip_longest(*row, fillvalue=0)])
+            polynomial = trimmed(sum(map(mul, place, terms)) for terms in zip_longest(*row, fillvalue=0))
             require(is_nonnegative(polynomial), "with the point at a vertex, a span has the wrong sign")
     for turn in corners(spans, sign).values():
         require(all(sum(map(mul, turn, place)) >= 0 for place in places), "a corner turns the wrong way")
