@@ -65,8 +65,8 @@ def least_bending(conditions: Conditions, tol: Fraction) -> Point:
         *others, own = map(pairwise_sum, zip(*terms))
         return tuple(from_fmpq(-other / own) for other in others)
     step = Fraction(2) ** floor_log2(tol)
-    for bits in (128 << k for k in count()):
-        limits.require("PRECISION_BITS", bits, "the precision that the bending energy needs")
+    for bits in (max(128, 64 - floor_log2(tol)) << k for k in count()):
+        limits.require("ENERGY_BITS", bits, "the precision that the bending energy needs at this margin")
         with ctx.workprec(bits):
             *others, own = map(sum, zip(*([_integral(top, w) / cube for top in tops] for tops, w, cube in integrands)))
             # An offset of a third keeps the short rationals, which symmetry produces, away from the rounding's ties.

@@ -232,6 +232,13 @@ def test_the_shortest_move_keeps_its_margin_and_no_other_is_shorter(name):
         domain.nearest(margin=1000)
 
 
+def test_a_margin_too_fine_for_the_energy_with_weights_is_refused_at_once():
+    domain = eg.convex_domain(eg.Bezier([(0, 0), (1, -1), (2, 0)], [1, 2, 1]), 1)
+    assert domain.fairest(margin="1e-60").point == (1, Fraction(-1, 10**60))
+    with pytest.raises(eg.LimitError, match="ENERGY_BITS"):
+        domain.fairest(margin="1e-90000")
+
+
 @pytest.mark.parametrize("name", ["planar_bspline_four_spans", "planar_rational_quartic_interior_knots"])
 def test_the_fairest_place_beats_its_neighbours(name):
     def energy(place):
