@@ -34,9 +34,9 @@ def check_inner(claim: Any, evidence: Any) -> str:
             require(is_nonnegative(polynomial), "with the point at a vertex, a span has the wrong sign")
     for turn in corners(spans, sign).values():
         require(all(sum(map(mul, turn, place)) >= 0 for place in places), "a corner turns the wrong way")
-    for place in _closing_places(spans) if len(places[0]) == 3 else ():
-        if _surround(places, *place):
-            turns = corners([span.placed(place) for span in spans], sign)
+    for closing in _closing_places(spans) if len(places[0]) == 3 else ():
+        if _surround(places, *closing):
+            turns = corners([span.placed(closing) for span in spans], sign)
             require(all(turn[0] >= 0 for turn in turns.values()), "a jump closes to a corner that turns the wrong way")
     return (
         f"with control point {claim['index']} anywhere in the interior of the hull of the {len(places)} vertices, "
