@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count
 
 from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
@@ -30,20 +30,19 @@ def pivots(matrix: nmod_mat) -> list[int]:
 class Lift:
     """A vector known modulo a growing product of primes, by the Chinese remainder theorem."""
 
-    def __init__(self) -> None:
+    def __init__(self, length: int) -> None:
         self.modulus = 1
         self._vector = fmpz_poly()
-        self._length = 0
+        self._length = length
 
-    def add(self, residues: Sequence[int], prime: int) -> None:
+    def add(self, residues: list[int] | nmod_poly, prime: int) -> None:
         # A polynomial serves as a vector, so that the arithmetic runs inside FLINT.
         known = nmod_poly(self._vector, prime)
-        step = (nmod_poly(list(residues), prime) - known) * pow(self.modulus, -1, prime)
+        step = (nmod_poly(residues, prime) - known) * pow(self.modulus, -1, prime)
         half = prime // 2
         digits = [d - prime if d > half else d for d in map(int, step.coeffs())]
         self._vector += fmpz_poly(digits) * self.modulus
         self.modulus *= prime
-        self._length = len(residues)
 
     def integers(self) -> list[fmpz]:
         """Return the residues that are nearest to zero."""

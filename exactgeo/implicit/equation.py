@@ -15,7 +15,7 @@ from exactgeo.errors import InputError, LimitError
 from exactgeo.implicit import pencil, resultant, supports
 from exactgeo.implicit.interpolation import interpolate
 from exactgeo.implicit.prediction import predict
-from exactgeo.implicit.proof import Components, independent_parameters, vanishing_factor
+from exactgeo.implicit.proof import Components, homogeneous, independent_parameters, vanishing_factor
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.shapes.rational_map import without_common_factor
 
@@ -79,8 +79,7 @@ def _hyperplane(components: Components, random: Random) -> fmpz_mpoly | None:
     kernel, corank = fmpz_mat([[component[e] for component in components] for e in support]).nullspace()
     if not corank:
         return None
-    ring = rings.integer_ring(len(components) - 1)
-    plane = rings.pairwise_sum([kernel[i, 0] * x for i, x in enumerate((*ring.gens(), ring.constant(1)))])
+    plane = rings.pairwise_sum([kernel[i, 0] * x for i, x in enumerate(rings.integer_ring(len(components)).gens())])
     return vanishing_factor(plane, components, random)
 
 
@@ -111,7 +110,7 @@ def _by_resultant(
     rows = math.factorial(len(degrees)) * math.prod(degrees)
     limits.require("RESULTANT_ROWS", rows, "the number of rows that the resultant's matrix could have")
     if len(degrees) == 1 and resultant.sylvester_is_quick(simple):
-        return vanishing_factor(resultant.sylvester(simple), components, random)
+        return vanishing_factor(homogeneous(resultant.sylvester(simple)), components, random)
     determinant = pencil.Determinant(pencil.maximal_minor(resultant.bezoutian(simple), random), random)
     # An improper or sparse map can have a large minor and a small equation.
     if (

@@ -11,7 +11,7 @@ from flint import fmpz_mpoly, nmod_mat, nmod_mpoly_ctx
 from exactgeo import limits
 from exactgeo.algebra import modular, rings
 from exactgeo.algebra.rings import Exponents
-from exactgeo.implicit.proof import Components, vanishing_factor
+from exactgeo.implicit.proof import Components, homogeneous, vanishing_factor
 from exactgeo.implicit.supports import Support
 
 
@@ -89,7 +89,7 @@ def _lift(
 ) -> fmpz_mpoly | None:
     """Lift the monic polynomial `first` to the integers, or return `None` if a prime or a sample was unlucky."""
     support, residues = list(first), list(first.values())
-    ring, lift = rings.integer_ring(len(components) - 1), modular.Lift()
+    ring, lift = rings.integer_ring(len(components) - 1), modular.Lift(len(support))
     next_try = 0
     while True:
         lift.add(residues, prime)
@@ -98,7 +98,7 @@ def _lift(
         if bits >= next_try:  # A try costs far more than a prime once the modulus is long.
             next_try, coefficients = bits + bits // 8, lift.direction()
             candidate = ring.from_dict(dict(zip(support, coefficients or ())))
-            if candidate and (found := vanishing_factor(candidate, components, random)):
+            if candidate and (found := vanishing_factor(homogeneous(candidate), components, random)):
                 return found
         prime = next(primes)
         kernel = _kernel(components, support, prime, random)

@@ -34,7 +34,7 @@ def maximal_minor(matrices: Sequence[fmpz_mat], random: Random) -> list[fmpz_mat
 
 
 class Determinant:
-    """A regular pencil's determinant, with the last variable set to 1.
+    """A regular pencil's determinant.
 
     One variable, the lead, has an invertible matrix, so that one characteristic polynomial gives the determinant
     along a whole line. Another is 1, since the determinant is homogeneous. The rest run over a grid.
@@ -57,12 +57,12 @@ class Determinant:
         """Yield polynomials that are probably the determinant. The last one certainly is."""
         limits.require("IMPLICIT_TERMS", self.terms, "the number of terms that the resultant could have")
         # On the unit torus Hadamard's inequality bounds the determinant, and so each of its coefficients.
-        rows = zip(*(matrix.tolist() for matrix in self.matrices))
-        bits = sum(sum(sum(map(abs, entries)) ** 2 for entries in zip(*row)).bit_length() for row in rows) // 2 + 2
+        gram = rings.pairwise_sum([matrix * matrix.transpose() for matrix in self.matrices]) * len(self.matrices)
+        bits = sum(gram[i, i].bit_length() for i in range(self.size)) // 2 + 2
         limits.require("IMPLICIT_BITS", bits, "the number of bits that the resultant's coefficients could have")
         limits.require("POLYNOMIAL_BITS", bits * self.terms, "the number of bits that the resultant could have")
         grid = _grid(self.caps, self.size)
-        lift = modular.Lift()
+        lift = modular.Lift(self.terms)
         for prime in modular.primes():
             residues = self._modulo(prime, grid)
             if residues is not None:
@@ -73,7 +73,7 @@ class Determinant:
                 if certain:
                     return
 
-    def _modulo(self, prime: int, grid: _Grid) -> list[int] | None:
+    def _modulo(self, prime: int, grid: _Grid) -> nmod_poly | None:
         lead = nmod_mat(self.matrices[self.lead], prime)
         scale = lead.det()
         if not int(scale):
@@ -81,23 +81,24 @@ class Determinant:
         inverse = -lead.inv()
         base, *steps = (inverse * nmod_mat(self.matrices[i], prime) for i in (self.base, *self.grid_axes))
         values = list(map(nmod_mat.charpoly, _walk(base, steps, self.caps, self.size)))
-        residues: list[int] = []
-        for node, polynomial in zip(grid.nodes, _interpolate(values, grid, scale)):
-            residues += map(int, polynomial.coeffs())
-            residues += [0] * (self.size - sum(node) - polynomial.degree())
-        return residues
+        return _joined(_interpolate(values, grid, scale), grid.starts)
 
     def _assemble(self, grid: _Grid, coefficients: Sequence[Any]) -> fmpz_mpoly:
         axes = (*self.grid_axes, self.base, self.lead)
-        order = [axes.index(axis) for axis in range(len(axes))]
+        in_order = itemgetter(*(axes.index(axis) for axis in range(len(axes))))
         lefts = ((node, self.size - sum(node)) for node in grid.nodes)
-        exponents = [(*node, left - k, k) for node, left in lefts for k in range(left + 1)]
-        ring = rings.integer_ring(len(axes) - 1)
-        if not any(self.shear):
-            return ring.from_dict(dict(zip(map(itemgetter(*order[:-1]), exponents), coefficients)))
-        sheared = rings.integer_ring(len(axes)).from_dict(dict(zip(map(itemgetter(*order), exponents), coefficients)))
-        x = [*ring.gens(), ring.constant(1)]
-        return sheared.compose(*(x[i] - shear * x[self.lead] for i, shear in enumerate(self.shear)), ctx=ring)
+        exponents = [in_order((*node, left - k, k)) for node, left in lefts for k in range(left + 1)]
+        form = rings.integer_ring(len(axes)).from_dict(dict(zip(exponents, coefficients)))
+        x = form.context().gens()
+        return form.compose(*(v - shear * x[self.lead] for v, shear in zip(x, self.shear))) if any(self.shear) else form
+
+
+def _joined(parts: list[nmod_poly], starts: list[int]) -> nmod_poly:
+    """Lay the parts' coefficients end to end, without taking them out of FLINT."""
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], starts[::2], starts[1::2])
+        parts, starts = [a + b.left_shift(j - i) for a, b, i, j in pairs] + parts[len(parts) & ~1 :], starts[::2]
+    return parts[0]
 
 
 def _count_terms(caps: Sequence[int], degree: int) -> int:
@@ -112,6 +113,7 @@ class _Grid(NamedTuple):
     nodes: list[Exponents]
     lines: list[list[int]]
     factorials: list[int]  # For each node, the product of its coordinates' factorials.
+    starts: list[int]  # And where its coefficients start among all.
 
 
 def _grid(caps: Sequence[int], degree: int) -> _Grid:
@@ -120,7 +122,8 @@ def _grid(caps: Sequence[int], degree: int) -> _Grid:
     for axis in range(len(caps)):
         for index, node in enumerate(nodes):
             lines.setdefault((axis, node[:axis] + node[axis + 1 :]), []).append(index)
-    return _Grid(nodes, list(lines.values()), [math.prod(map(math.factorial, node)) for node in nodes])
+    starts = list(accumulate((degree - sum(node) + 1 for node in nodes), initial=0))
+    return _Grid(nodes, list(lines.values()), [math.prod(map(math.factorial, node)) for node in nodes], starts)
 
 
 def _walk(matrix: nmod_mat, steps: Sequence[nmod_mat], caps: Sequence[int], budget: int) -> Iterator[nmod_mat]:

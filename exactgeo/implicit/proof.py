@@ -16,6 +16,7 @@ from flint import fmpz, fmpz_mat, fmpz_mpoly
 
 from exactgeo import limits
 from exactgeo.algebra import rings
+from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.rings import Exponents
 
 Components = Sequence[fmpz_mpoly]
@@ -83,15 +84,25 @@ def vanishes(form: fmpz_mpoly, components: Components) -> bool:
     return substitute(form, components).is_zero()
 
 
-def vanishing_factor(multiple: fmpz_mpoly, components: Components, random: Random) -> fmpz_mpoly | None:
-    """Return the irreducible factor that vanishes on the shape, if there is one."""
+def vanishing_factor(form: fmpz_mpoly, components: Components, random: Random) -> fmpz_mpoly | None:
+    """Return the irreducible factor of a form that vanishes on the shape, if there is one, with w set to 1."""
+    space, form = len(components) - 1, form.primitive()[1]
+    multiple = form.subs({space: 1}).project_to_context(rings.integer_ring(space))
+    factors = [(multiple, form)]
+    if not _is_plainly_irreducible(multiple):
+        factors = [(factor, homogeneous(factor)) for factor, _ in rings.factors(multiple)]
     at = [random.randrange(2**20) for _ in range(components[0].context().nvars())]
     point = [component(*at) for component in components]
-    for factor, _ in rings.factors(multiple):
-        form = homogeneous(factor)
-        if form(*point) == 0 and vanishes(form, components):
-            return factor
-    return None
+    return next((factor for factor, its in factors if its(*point) == 0 and vanishes(its, components)), None)
+
+
+def _is_plainly_irreducible(polynomial: fmpz_mpoly) -> bool:
+    """Whether it keeps its degree and is irreducible on one line, which is far quicker to see than its factors."""
+    degree, degrees = int(polynomial.total_degree()), polynomial.degrees()
+    if degree < 1 or degree not in degrees:
+        return False
+    on_line = polynomial.subs({i: i + 2 for i in range(len(degrees)) if i != degrees.index(degree)})
+    return [factor.degree() for factor, _ in univariate(rings.over_rationals(on_line)).factor()[1]] == [degree]
 
 
 def tangent_rows(components: Components) -> list[list[fmpz_mpoly]]:

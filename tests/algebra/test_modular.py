@@ -10,7 +10,7 @@ long_integers = st.lists(st.integers(-(2**200), 2**200), min_size=2, max_size=12
 
 
 def lifted(residues_of, count):
-    lift = Lift()
+    lift = Lift(len(residues_of(next(primes()))))
     for prime in islice(primes(), count):
         lift.add(residues_of(prime), prime)
     return lift

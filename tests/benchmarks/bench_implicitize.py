@@ -18,11 +18,17 @@ def shape(name):
     return eg.Parametric(CASES[name]["coordinates"], CASES[name]["parameters"])
 
 
-def against_singular(label, name, ours, goal):
-    if not shutil.which("Singular"):
-        print(f"{label}: {duration(ours)}; Singular is not installed, so there is no ratio")
-        return
-    route, theirs = peers.singular(shape(name), max(1.05 * goal * ours, 2))
+def against_singular(label, name, implicitize, goal):
+    """Where Singular is quick, the two take turns, so that a change in the machine's speed meets both."""
+    rounds = []
+    while len(rounds) < 7 and sum(theirs for _, _, theirs in rounds) < 2:
+        ours = median_seconds(implicitize, [shape(name) for _ in range(5)])
+        if not shutil.which("Singular"):
+            print(f"{label}: {duration(ours)}; Singular is not installed, so there is no ratio")
+            return
+        limit = 2 * rounds[0][2] if rounds else max(1.05 * goal * ours, 2)
+        rounds.append((ours, *peers.singular(shape(name), limit)))
+    ours, route, theirs = sorted(rounds, key=lambda each: each[2] / each[0])[len(rounds) // 2]
     report(label, ours, f"Singular {route or '(all routes)'}", theirs, goal, stopped=route is None)
 
 
@@ -33,11 +39,10 @@ def run():
         route, theirs = peers.sympy_best(shape(name), max(2 * ours, 0.3))
         report(name, ours, f"SymPy {route or '(all routes)'}", theirs, 1, stopped=route is None)
     for name, goal in GOALS.items():
-        against_singular(name, name, times[name], goal)
+        against_singular(name, name, eg.implicitize, goal)
 
     interpolate = partial(eg.implicitize, method="interpolation")
-    ours = median_seconds(interpolate, [shape("hoffmann_bicubic") for _ in range(3)])
-    against_singular("hoffmann_bicubic, by interpolation", "hoffmann_bicubic", ours, 10)
+    against_singular("hoffmann_bicubic, by interpolation", "hoffmann_bicubic", interpolate, 10)
 
     setup, matrix = seconds(eg.InterpolationMatrix, shape("biquadratic"))
     points = [(f"{k}/7", f"{k * k}/11", f"-{k}/3") for k in range(1, 31)]

@@ -133,7 +133,11 @@ def test_awkward_parametrizations(coordinates, parameters, expected, method):
 
 def test_a_wrong_candidate_is_never_returned(monkeypatch):
     original = pencil.Determinant.candidates
-    monkeypatch.setattr(pencil.Determinant, "candidates", lambda self: (each + 1 for each in original(self)))
+    monkeypatch.setattr(
+        pencil.Determinant,
+        "candidates",
+        lambda self: (f + f.context().gen(3) ** f.total_degree() for f in original(self)),
+    )
     shape = eg.Parametric(CASES["enneper"]["coordinates"], "s t")
     assert str(eg.implicitize(shape, method="resultant").polynomial) == CASES["enneper"]["implicit"]
 
