@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.algebra.numbers import count
 from exactgeo.errors import InputError
 from exactgeo.shapes.tensor import TensorBezier
+
+if TYPE_CHECKING:
+    from exactgeo.shapes.nurbs import NURBS
 
 
 class Bezier(TensorBezier):
@@ -35,6 +38,17 @@ class Bezier(TensorBezier):
     def elevate(self, by: int = 1) -> Bezier:
         """Return the same curve, written at a higher degree."""
         return self._elevate([count(by, "by")])
+
+    def insert_knot(self, t: Any, times: int = 1) -> NURBS:
+        """Return the same curve as a `NURBS` with a knot at `t`.
+
+        >>> Bezier([(0, 0), (1, 2), (2, 0)]).insert_knot("1/2").points[1]
+        (Fraction(1, 2), Fraction(1, 1))
+        """
+        from exactgeo.shapes.nurbs import NURBS  # Whose pieces are Bézier curves.
+
+        knots = [0] * (self.degree + 1) + [1] * (self.degree + 1)
+        return NURBS(self.degree, knots, self.points, self.weights).insert_knot(t, times)
 
 
 class BezierPatch(TensorBezier):

@@ -36,7 +36,7 @@ def test_points_and_derivatives_agree_with_the_definition(patch, u, v, orders):
 def test_a_curve_keeps_its_points(curve, cut, t, by):
     left, right = curve.split(cut)
     assert (left(t), right(t)) == (curve(cut * t), curve(cut + (1 - cut) * t))
-    assert curve.elevate(by)(t) == curve(t)
+    assert curve.elevate(by)(t) == curve.insert_knot("1/3")(t) == curve(t)
     assert curve.elevate(by).degree == curve.degree + by
     assert eg.Bezier.from_power(*curve.to_power()) == curve
 
