@@ -17,16 +17,21 @@ from exactgeo import limits
 def of_sum(p: fmpz_poly, q: fmpz_poly) -> fmpz_poly:
     """Return a polynomial whose roots are all sums of a root of `p` and a root of `q`."""
     length = _length(p, q)
-    factorials = list(accumulate(range(1, length), mul, initial=fmpz(1)))
-    a, b = (fmpq_poly([s / f for s, f in zip(_power_sums(r, length), factorials)]) for r in (p, q))
-    series = a.mul_low(b, length)
-    return _from_power_sums([series[k] * factorials[k] for k in range(length)])
+    return _from_power_sums(binomial_convolution(power_sums(p, length), power_sums(q, length)))
+
+
+def binomial_convolution(a: list[fmpq], b: list[fmpq]) -> list[fmpq]:
+    """Return the sums of C(k, i) a[i] b[k - i], by a product of exponential series. Both have one length."""
+    factorials = list(accumulate(range(1, len(a)), mul, initial=fmpz(1)))
+    first, second = (fmpq_poly([value / f for value, f in zip(values, factorials)]) for values in (a, b))
+    series = first.mul_low(second, len(a))
+    return [series[k] * factorial for k, factorial in enumerate(factorials)]
 
 
 def of_product(p: fmpz_poly, q: fmpz_poly) -> fmpz_poly:
     """Return a polynomial whose roots are all products of a root of `p` and a root of `q`."""
     length = _length(p, q)
-    return _from_power_sums([a * b for a, b in zip(_power_sums(p, length), _power_sums(q, length))])
+    return _from_power_sums([a * b for a, b in zip(power_sums(p, length), power_sums(q, length))])
 
 
 def of_element(element: fmpq_poly, minimal: fmpz_poly) -> fmpz_poly:
@@ -37,7 +42,7 @@ def of_element(element: fmpq_poly, minimal: fmpz_poly) -> fmpz_poly:
     bits = max(element.numer().height_bits(), element.denom().bit_length()) * degree
     limits.require("NUMBER_BITS", bits, "the number of bits in an algebraic number")
     # The trace is linear, so it is one coefficient of a product with the reversed power sums.
-    traces = fmpq_poly(_power_sums(minimal, degree)[::-1])
+    traces = fmpq_poly(power_sums(minimal, degree)[::-1])
     power, sums = fmpq_poly([1]), [fmpq(degree)]
     for _ in range(degree):
         power = power * element % modulus
@@ -52,7 +57,7 @@ def _length(p: fmpz_poly, q: fmpz_poly) -> int:
     return length
 
 
-def _power_sums(polynomial: fmpz_poly, length: int) -> list[fmpq]:
+def power_sums(polynomial: fmpz_poly, length: int) -> list[fmpq]:
     """Return the sums of the 0th, 1st, ... powers of the roots: the expansion of p'/p at infinity."""
     quotient = fmpq_poly(polynomial.derivative().left_shift(length)) // fmpq_poly(polynomial)
     return [quotient[length - 1 - k] for k in range(length)]

@@ -66,7 +66,7 @@ def _undecided(verb: str, tree: Tree) -> UndecidedError:
     )
 
 
-def _ball(value: Fraction | arb) -> arb:
+def ball(value: Fraction | arb) -> arb:
     return arb(to_fmpq(value)) if isinstance(value, Fraction) else value
 
 
@@ -84,7 +84,7 @@ def _value(tree: Tree) -> Fraction | arb:
 
 
 def _apply(tree: tuple[Any, ...], values: list[Fraction | arb]) -> Fraction | arb:
-    balls = [_ball(value) for value in values]
+    balls = [ball(value) for value in values]
     if not all(ball.is_finite() for ball in balls):
         return arb.nan()  # Arb's sine of an undefined value is [-1, 1].
     match tree[0]:
@@ -110,7 +110,7 @@ def _power(base: Fraction | arb, exponent: Fraction | arb) -> Fraction | arb | N
     """Return the real power, or `None` if there certainly is none."""
     if isinstance(exponent, Fraction) and exponent.denominator == 1:
         limits.require("NUMBER_BITS", abs(exponent.numerator), "an exponent")
-        return _ball(base) ** exponent.numerator
+        return ball(base) ** exponent.numerator
     if isinstance(base, Fraction) and not base:
         return base if exponent > 0 else None if exponent < 0 else arb.nan()
     if base < 0:
@@ -119,4 +119,4 @@ def _power(base: Fraction | arb, exponent: Fraction | arb) -> Fraction | arb | N
         root = Fraction(*(int(fmpz(part).root(exponent.denominator)) for part in base.as_integer_ratio()))
         if root**exponent.denominator == base:
             return combine("^", [root, Fraction(exponent.numerator)])
-    return _ball(base) ** _ball(exponent) if base > 0 else arb.nan()
+    return ball(base) ** ball(exponent) if base > 0 else arb.nan()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count
@@ -10,7 +9,7 @@ from itertools import count
 from flint import fmpq_poly
 
 from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.annihilators import _power_sums, of_sum
+from exactgeo.algebra.annihilators import binomial_convolution, of_sum, power_sums
 from exactgeo.algebra.numbers import rational, to_fmpq
 
 
@@ -57,10 +56,6 @@ def _sum(a: Algebraic, b: Algebraic) -> tuple[Algebraic, fmpq_poly] | None:
     if common.degree() != 0:
         return None
     length = annihilator.degree()
-    first, second = (
-        fmpq_poly([value / math.factorial(n) for n, value in enumerate(sums)])
-        for sums in (_power_sums(a._minimal, length), _power_sums(b._minimal, length + 1)[1:])
-    )
-    series = first.mul_low(second, length)
-    expansion = fmpq_poly([series[n] * math.factorial(n) for n in reversed(range(length))])
+    moments = binomial_convolution(power_sums(a._minimal, length), power_sums(b._minimal, length + 1)[1:])
+    expansion = fmpq_poly(moments[::-1])
     return total, (annihilator * expansion).right_shift(length) % modulus * inverse % modulus

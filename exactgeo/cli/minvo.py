@@ -7,13 +7,13 @@ correctly rounded, which keeps neither property exactly.
 from __future__ import annotations
 
 import json
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
+from exactgeo.cli.values import allow_negative_values
 from exactgeo.enclosures.conversion import NAMES, conversion_matrix, float_conversion, named
 from exactgeo.enclosures.minvo import BITS, MinvoBasis, minvo_basis
 from exactgeo.errors import InputError
@@ -22,7 +22,7 @@ from exactgeo.results import Json
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-\.?\d")  # Or -1/2 would be taken for a flag.
+    allow_negative_values(parser)
     parser.add_argument("degree", type=int, metavar="DEGREE")
     parser.add_argument("--interval", nargs=2, default=("-1", "1"), metavar=("LOWER", "UPPER"), help="by default -1 1")
     parser.add_argument("--bits", type=int, default=BITS, help=f"binary places of the roots, by default {BITS}")

@@ -12,7 +12,6 @@ from itertools import islice
 from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
 from exactgeo.implicit.hypersurface import Hypersurface, implicitize
@@ -58,7 +57,7 @@ def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
     limits.require("CERTIFICATE_POINTS", len(exact), "the number of points read for a certificate")
     few = is_quicker_uncompiled(surface, len(exact))
     signs = np.array(list(map(surface.side, exact)), np.int8) if few else sides(surface, exact)
-    common.write_json(path, surface._sides_certificate([list(map(to_text, p)) for p in exact], signs.tolist()))
+    common.write_json(path, surface._sides_certificate(exact, signs.tolist()))
     return signs
 
 

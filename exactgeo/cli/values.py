@@ -16,9 +16,13 @@ from exactgeo.io.points import PointsFile
 from exactgeo.io.reading import number_reader
 
 
-def add_point(parser: ArgumentParser, name: str, **options: Any) -> None:
-    # Or argparse would take -1,2 for an option.
+def allow_negative_values(parser: ArgumentParser) -> None:
+    """Keep argparse from taking -1,2 or -1/2 for an option."""
     parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def add_point(parser: ArgumentParser, name: str, **options: Any) -> None:
+    allow_negative_values(parser)
     parser.add_argument(name, **{"metavar": name.upper(), "help": "coordinates, such as 0.5,-1,1/3", **options})
 
 

@@ -15,14 +15,10 @@ from operator import mul
 
 from flint import arb, arb_mat
 
-from exactgeo.algebra.numbers import to_fmpq
+from exactgeo.algebra.balls import ball
 from exactgeo.enclosures.pattern import Roots, ends
 
 Balls = list[arb]
-
-
-def ball(value: Fraction) -> arb:
-    return arb(to_fmpq(value))
 
 
 def dot(a: Sequence[arb], b: Sequence[arb]) -> arb:

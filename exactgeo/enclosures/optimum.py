@@ -7,8 +7,9 @@ from fractions import Fraction
 
 from flint import arb, ctx
 
+from exactgeo.algebra.balls import ball
 from exactgeo.algebra.numbers import from_fmpq
-from exactgeo.enclosures.frame import Frame, ball
+from exactgeo.enclosures.frame import Frame
 from exactgeo.enclosures.pattern import Roots, clustered, mirrored
 
 GUARD_BITS = 64

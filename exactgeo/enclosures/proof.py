@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
 
-from exactgeo.enclosures.frame import Balls, Frame, ball, dot
+from exactgeo.algebra.balls import ball
+from exactgeo.enclosures.frame import Balls, Frame, dot
 from exactgeo.enclosures.optimum import polished
 from exactgeo.enclosures.pattern import Roots, ends, mirrored
 

@@ -144,7 +144,7 @@ class Hypersurface:
         rows = sequence(points, "points")
         limits.require("CERTIFICATE_POINTS", len(rows), "the number of points in a certificate")
         exact = [exact_point(row, self.dimension, f"points[{i}]") for i, row in enumerate(rows)]
-        return self._sides_certificate([list(map(to_text, row)) for row in exact], [int(self._side(p)) for p in exact])
+        return self._sides_certificate(exact, [int(self._side(p)) for p in exact])
 
     def to_json(self) -> Json:
         shape = {} if self._shape is None else {"shape": self._shape.to_json()}
@@ -197,8 +197,8 @@ class Hypersurface:
             self._frame = self._program(() if self._shape is None else self._shape._landmarks())
         return self._frame
 
-    def _sides_certificate(self, points: list[list[str]], signs: list[int]) -> Json:
-        return self._certificate("sides", {"points": points, "signs": signs})
+    def _sides_certificate(self, points: Sequence[Sequence[Fraction]], signs: list[int]) -> Json:
+        return self._certificate("sides", {"points": [list(map(to_text, point)) for point in points], "signs": signs})
 
     def _certificate(self, kind: str, claim: Json) -> Json:
         claim = {"polynomial": str(self.polynomial), **claim}

@@ -30,8 +30,7 @@ class Location(Answers[tuple[Algebraic, ...]]):
         self._shape, self._point, self._is_finite = shape, exact_point(point, shape.dimension), True
         found = set()
         for piece in pieces:
-            equations = [*piece.offsets(self._point), *piece.constraints]
-            solutions, is_finite = systems.zeros_in_box(equations, piece.box, piece.components[-1])
+            solutions, is_finite = systems.zeros_in_box(self._equations(piece), piece.box, piece.components[-1])
             found |= {piece.parameters(solution) for solution in solutions}
             self._is_finite &= is_finite
         super().__init__(sorted(found))
@@ -49,16 +48,18 @@ class Location(Answers[tuple[Algebraic, ...]]):
         inputs = [self._shape.to_json(), {"type": "point", "coordinates": list(map(to_text, self._point))}]
         return envelope("location", inputs, claim, {"pieces": list(map(self._evidence, pieces_of(self._shape)))})
 
+    def _equations(self, piece: Piece) -> list[fmpz_mpoly]:
+        return [*piece.offsets(self._point), *piece.constraints]
+
     def _evidence(self, piece: Piece) -> Json:
         """Give the checker what needs a gcd in two variables: lowest terms, and the equations' common factors."""
-        equations = [*piece.offsets(self._point), *piece.constraints]
-        if self._is_finite and not piece.components[-1].is_constant():
-            one = rings.integer_ring(2).constant(1)
-            if systems.zeros_in_box([*equations, piece.components[-1]], piece.box, one)[0]:
-                raise InputError("a location cannot be certified on a shape with a base point (0/0) in its domain")
+        equations, one = self._equations(piece), rings.integer_ring(2).constant(1)
+        could_have_base_points = self._is_finite and not piece.components[-1].is_constant()
+        if could_have_base_points and systems.zeros_in_box([*equations, piece.components[-1]], piece.box, one)[0]:
+            raise InputError("a location cannot be certified on a shape with a base point (0/0) in its domain")
         common = reduce(fmpz_mpoly.gcd, equations)
         factors = [f for f, times in rings.factors(common) for _ in range(times)] if self._is_finite else []
-        product = reduce(fmpz_mpoly.__mul__, factors, rings.integer_ring(2).constant(1))
+        product = reduce(fmpz_mpoly.__mul__, factors, one)
         return {
             "components": _texts(piece.components),
             "factors": _texts(factors),

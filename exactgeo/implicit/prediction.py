@@ -20,7 +20,7 @@ from exactgeo.algebra import rings
 from exactgeo.algebra.rings import Exponents
 from exactgeo.implicit.proof import Components
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.polytopes.vectors import Vector, dot
+from exactgeo.polytopes.vectors import Vector, dot, negated
 
 
 class _Factor(NamedTuple):
@@ -57,14 +57,10 @@ def predict(components: Components) -> Polytope:
     while True:
         hull = Polytope(list(found))
         normals = [normal for normal, _ in (*hull.facets, *hull.equations)]
-        more = {lowest(w) for w in [*map(_opposite, normals), *(normal for normal, _ in hull.equations)]}
+        more = {lowest(w) for w in [*map(negated, normals), *(normal for normal, _ in hull.equations)]}
         if more <= found:
             return hull
         found |= more
-
-
-def _opposite(vector: Vector) -> Vector:
-    return tuple(-x for x in vector)
 
 
 def _hull_vertices(points: Sequence[Exponents]) -> list[Exponents]:
@@ -87,7 +83,7 @@ def _fan(factors: Sequence[_Factor], count: int) -> Iterator[tuple[Vector, ...]]
     total = Polytope([[0] * count, *([int(i == j) for i in range(count)] for j in range(count))])
     for vertices in {tuple(factor.vertices) for factor in factors}:
         total += Polytope(vertices)
-    inward = {face: _opposite(facet.normal) for face, facet in zip(total.faces(count - 1), total.facets)}
+    inward = {face: negated(facet.normal) for face, facet in zip(total.faces(count - 1), total.facets)}
     above: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
     for face, boundary in total.face_lattice().items():
         for side in boundary:

@@ -7,8 +7,9 @@ from flint import arb, ctx
 from scipy.optimize import minimize
 
 import exactgeo as eg
+from exactgeo.algebra.balls import ball
 from exactgeo.enclosures import optimum, proof
-from exactgeo.enclosures.frame import Frame, ball
+from exactgeo.enclosures.frame import Frame
 from exactgeo.enclosures.pattern import ends, mirrored
 
 RADIUS = Fraction(1, 2**80)
