@@ -7,8 +7,11 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
+from exactgeo import _moved
 from exactgeo import limits as limits
 from exactgeo._version import __version__ as __version__
+
+_moved.install()
 
 if _TYPE_CHECKING:
     from exactgeo import batch as batch

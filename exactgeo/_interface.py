@@ -1,44 +1,35 @@
 """The public names. Those that are not listed here, or in `batch`, `theorems` and `limits`, may change."""
 
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import Sign, rational
 from exactgeo.algebra.polynomial import Polynomial, symbols
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.audit.findings import Audit, Finding
 from exactgeo.audit.folders import audit_file, audit_files
 from exactgeo.audit.models import audit_model
 from exactgeo.audit.reports import write_audits
-from exactgeo.convexity.domain import ConvexDomain, convex_domain
-from exactgeo.convexity.extrema import maximum, minimum
-from exactgeo.convexity.invariants import curvature_keeps_sign, cusps, inflections, torsion_keeps_sign, torsion_zeros
-from exactgeo.convexity.levels import convex_domain_level
-from exactgeo.convexity.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
 from exactgeo.drawing import plot
-from exactgeo.enclosures.basis import Basis
-from exactgeo.enclosures.classical import span_basis
-from exactgeo.enclosures.closed_forms import minvo_closed_form
-from exactgeo.enclosures.conversion import conversion_matrix, convert_points, polynomial_basis
-from exactgeo.enclosures.enclosure import Enclosure, enclose
-from exactgeo.enclosures.measures import Measures
-from exactgeo.enclosures.minvo import MinvoBasis, minvo_basis
-from exactgeo.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
 from exactgeo.errors import CertificateError, ExactGeoError, InputError, LimitError, UndecidedError
-from exactgeo.implicit.clouds import fit_points, implicitize_points
-from exactgeo.implicit.hypersurface import Hypersurface, implicitize
-from exactgeo.implicit.location import locate
-from exactgeo.implicit.matrix import InterpolationMatrix, predicted_polytope
-from exactgeo.implicit.rays import first_hit
 from exactgeo.io.formats import read, write
 from exactgeo.io.interchange import from_library, to_library
 from exactgeo.io.json_format import from_json
 from exactgeo.io.model import Model
-from exactgeo.io.points import PointsFile
+from exactgeo.io.tables.points import PointsFile
 from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_splits
 from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
-from exactgeo.proximity.area import area
-from exactgeo.proximity.distance import (
+from exactgeo.queries.convex_domains.domain import ConvexDomain, convex_domain
+from exactgeo.queries.convex_domains.levels import convex_domain_level
+from exactgeo.queries.differential.families.critical import critical_values
+from exactgeo.queries.differential.invariants import (
+    curvature_keeps_sign,
+    cusps,
+    inflections,
+    torsion_keeps_sign,
+    torsion_zeros,
+)
+from exactgeo.queries.distance import (
     Clearance,
     ConvexSet,
     CustomCurve,
@@ -50,10 +41,25 @@ from exactgeo.proximity.distance import (
     ellipsoid_hull,
     separated,
 )
-from exactgeo.proximity.families.critical import critical_values
-from exactgeo.proximity.intersection import intersect, self_intersections
-from exactgeo.proximity.nearest import nearest
-from exactgeo.proximity.winding import classify
+from exactgeo.queries.distance.nearest import nearest
+from exactgeo.queries.enclosures.basis import Basis
+from exactgeo.queries.enclosures.classical import span_basis
+from exactgeo.queries.enclosures.closed_forms import minvo_closed_form
+from exactgeo.queries.enclosures.conversion import conversion_matrix, convert_points, polynomial_basis
+from exactgeo.queries.enclosures.enclosure import Enclosure, enclose
+from exactgeo.queries.enclosures.measures import Measures
+from exactgeo.queries.enclosures.minvo import MinvoBasis, minvo_basis
+from exactgeo.queries.enclosures.problems import hull_volume, largest_curve, projected_curve, smallest_simplex
+from exactgeo.queries.implicit.clouds import fit_points, implicitize_points
+from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.queries.implicit.location import locate
+from exactgeo.queries.implicit.matrix import InterpolationMatrix, predicted_polytope
+from exactgeo.queries.implicit.rays import first_hit
+from exactgeo.queries.inequalities.extrema import maximum, minimum
+from exactgeo.queries.inequalities.prover import prove_convex, prove_nonnegative, prove_positive, prove_strongly_convex
+from exactgeo.queries.intersection.queries import intersect, self_intersections
+from exactgeo.queries.regions.area import area
+from exactgeo.queries.regions.winding import classify
 from exactgeo.reference.grading import Grade, grade
 from exactgeo.reference.predicate import export
 from exactgeo.reference.schema import vectors_schema

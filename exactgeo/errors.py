@@ -16,6 +16,10 @@ class LimitError(InputError):
     """The input is past one of the sizes in `exactgeo.limits`."""
 
 
+class UnreadError(InputError):
+    """An entity is well formed, but gives no shape. Readers list it as skipped, with this reason."""
+
+
 class UndecidedError(ExactGeoError):
     """A query used up its steps. `bounds` holds the best that it proved, if anything."""
 

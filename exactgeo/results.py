@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, overload
 
+from exactgeo.display_hooks import Shown
 from exactgeo.errors import CertificateError, InputError
-from exactgeo.shown import Shown
 
 Json = dict[str, Any]
 Item = TypeVar("Item", covariant=True)

@@ -214,20 +214,20 @@ def floor_log2(value: Fraction) -> int:
     return _floor_log2(value.numerator, value.denominator)
 
 
-def _floor_log2(top: int, bottom: int) -> int:
-    estimate = top.bit_length() - bottom.bit_length()
-    return estimate - (top < bottom << estimate if estimate > 0 else top << -estimate < bottom)
+def _floor_log2(numerator: int, denominator: int) -> int:
+    estimate = numerator.bit_length() - denominator.bit_length()
+    return estimate - (numerator < denominator << estimate if estimate > 0 else numerator << -estimate < denominator)
 
 
 def nearest_double(value: Fraction) -> Fraction:
     """Round to the nearest double, ties to even, whatever mode the processor is in."""
     if not value:
         return value
-    top, bottom = value.as_integer_ratio()
-    shift = max(_floor_log2(abs(top), bottom) - 52, -1074)
-    top, bottom = (top, bottom << shift) if shift > 0 else (top << -shift, bottom)
-    steps, rest = divmod(top, bottom)
-    steps += 2 * rest + (steps & 1) > bottom
+    numerator, denominator = value.as_integer_ratio()
+    shift = max(_floor_log2(abs(numerator), denominator) - 52, -1074)
+    numerator, denominator = (numerator, denominator << shift) if shift > 0 else (numerator << -shift, denominator)
+    steps, rest = divmod(numerator, denominator)
+    steps += 2 * rest + (steps & 1) > denominator
     if steps.bit_length() + shift > 1024:
         raise InputError(f"{to_brief(value)} is too large for a double; read the numbers as decimal")
     return Fraction(steps << shift) if shift > 0 else Fraction(steps, 1 << -shift)

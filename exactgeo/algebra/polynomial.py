@@ -10,16 +10,17 @@ from typing import Any, TypeAlias
 from flint import fmpq_mpoly, fmpq_poly
 
 from exactgeo import limits
-from exactgeo.algebra import expressions, rings
-from exactgeo.algebra.algebraic import Algebraic, image, real, real_roots
-from exactgeo.algebra.expressions import Tree, in_order, names_in
+from exactgeo.algebra.expressions import trees
+from exactgeo.algebra.expressions.parser import is_sympy, to_tree, variable_name, variable_names
+from exactgeo.algebra.expressions.trees import Tree, in_order, names_in
 from exactgeo.algebra.numbers import RationalLike, count, from_fmpq, height_bits, rational, to_fmpq
-from exactgeo.algebra.parser import is_sympy, to_tree, variable_name, variable_names
-from exactgeo.algebra.quotients import Quotient, expand
-from exactgeo.algebra.rings import Exponents
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.quotients import Quotient, expand
+from exactgeo.algebra.polynomials.rings import Exponents
+from exactgeo.algebra.reals.algebraic import Algebraic, image, real, real_roots
+from exactgeo.display_hooks import Exact
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json
-from exactgeo.shown import Exact
 
 
 class Polynomial(Exact):
@@ -133,10 +134,10 @@ class Polynomial(Exact):
 
     def _tree(self) -> Tree:
         def term(exponents: Exponents, coefficient: Fraction) -> Tree:
-            powers = (expressions.power(n, Fraction(e)) for n, e in zip(self._variables, exponents) if e)
-            return expressions.multiply(coefficient, *powers)
+            powers = (trees.power(n, Fraction(e)) for n, e in zip(self._variables, exponents) if e)
+            return trees.multiply(coefficient, *powers)
 
-        return expressions.add(*(term(*item) for item in self.terms.items()))
+        return trees.add(*(term(*item) for item in self.terms.items()))
 
     def _combine(self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]) -> Polynomial:
         operand = _operand(other)
@@ -187,7 +188,7 @@ class Polynomial(Exact):
         return hash((canonical._variables, *canonical.terms.items()))
 
     def __str__(self) -> str:
-        return expressions.write(self._tree())
+        return trees.write(self._tree())
 
     def __repr__(self) -> str:
         implied = self._variables == in_order(set(self._used()))
@@ -256,7 +257,7 @@ def univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
 
 def _from_tree(tree: Tree) -> Polynomial:
     def refuse(part: Tree) -> Quotient:
-        raise InputError(f"{quote(expressions.write(part))} is not a polynomial with rational coefficients")
+        raise InputError(f"{quote(trees.write(part))} is not a polynomial with rational coefficients")
 
     names = in_order(names_in(tree))
     ring = rings.rational_ring(len(names))
@@ -295,15 +296,17 @@ def _compose(outer: fmpq_mpoly, inner: Sequence[Polynomial]) -> Polynomial:
     return wrap(rings.pairwise_sum(terms), names)
 
 
-def algebraic_value(top: fmpq_mpoly, bottom: fmpq_mpoly, values: Sequence[Fraction | Algebraic]) -> Algebraic:
-    """Return top / bottom at the values. It raises `ZeroDivisionError` where `bottom` vanishes."""
+def algebraic_value(
+    numerator: fmpq_mpoly, denominator: fmpq_mpoly, values: Sequence[Fraction | Algebraic]
+) -> Algebraic:
+    """Return the quotient at the values. It raises `ZeroDivisionError` where the denominator vanishes."""
     irrational = list(dict.fromkeys(v for v in values if isinstance(v, Algebraic) and not v.is_rational))
     names: dict[object, str] = {value: f"a{i}" for i, value in enumerate(irrational)}
     inner = [Polynomial(names.get(value, value), list(names.values())) for value in values]
-    top, bottom = (_compose(part, inner)._flint for part in (top, bottom))
+    numerator, denominator = (_compose(part, inner)._flint for part in (numerator, denominator))
     if len(irrational) == 1:
-        return image(irrational[0], univariate(top), univariate(bottom))
-    return _horner(top, irrational) / _horner(bottom, irrational)
+        return image(irrational[0], univariate(numerator), univariate(denominator))
+    return _horner(numerator, irrational) / _horner(denominator, irrational)
 
 
 def _horner(polynomial: fmpq_mpoly, values: Sequence[Algebraic]) -> Algebraic:

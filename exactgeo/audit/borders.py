@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_mat, fmpz_poly
 
-from exactgeo.algebra import rings
 from exactgeo.algebra.numbers import from_fmpq, over_common_denominator, to_fmpq
-from exactgeo.convexity.spans import to_powers
-from exactgeo.shapes.knots import Basis
-from exactgeo.shapes.spline_grid import Grid
+from exactgeo.algebra.polynomials import rings
+from exactgeo.queries.differential.spans import to_powers
+from exactgeo.shapes.splines.grid import Grid
+from exactgeo.shapes.splines.knots import Basis
 
 
 class Border(NamedTuple):
@@ -36,12 +36,12 @@ class Border(NamedTuple):
         return (along, self.knot) if self.axis else (self.knot, along)
 
     def point(self, s: Fraction) -> list[Fraction]:
-        weight, *tops = (from_fmpq(polynomial(to_fmpq(s))) for polynomial in self.jets[0])
-        return [top / weight for top in tops]
+        weight, *numerators = (from_fmpq(polynomial(to_fmpq(s))) for polynomial in self.jets[0])
+        return [numerator / weight for numerator in numerators]
 
     def is_collapsed(self) -> bool:
-        weight, *tops = self.jets[0]
-        return all(top * weight[0] == weight * top[0] for top in tops)
+        weight, *numerators = self.jets[0]
+        return all(numerator * weight[0] == weight * numerator[0] for numerator in numerators)
 
     def starts_regular(self) -> bool:
         """Whether the two derivatives span a plane at s = 0."""

@@ -10,16 +10,16 @@ from itertools import combinations, pairwise
 
 from flint import fmpz_poly
 
-from exactgeo.algebra.algebraic import unit_roots
 from exactgeo.algebra.numbers import to_fmpq, to_text
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.algebraic import unit_roots
+from exactgeo.algebra.reals.precision import working
 from exactgeo.audit.borders import Border, Surface
 from exactgeo.audit.curves import Curve, Part
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import ZERO_TEST_BITS, Formula, ball_of
 from exactgeo.audit.joints import Joint, end_point, joint, meet
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, brief, length, place, witness
-from exactgeo.convexity import unit_interval
+from exactgeo.queries.differential import unit_interval
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs import NURBS
 

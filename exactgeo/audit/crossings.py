@@ -9,7 +9,7 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from exactgeo.algebra.numbers import over_common_denominator
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.precision import working
 from exactgeo.audit import subdivision
 from exactgeo.audit.boxes import meeting_pairs
 from exactgeo.audit.curves import Curve, Part
@@ -17,9 +17,9 @@ from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import BITS, Formula
 from exactgeo.audit.joints import is_still, meet
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.convexity.spans import Span
 from exactgeo.polytopes.vectors import dot
-from exactgeo.proximity.intersection import intersect, self_intersections
+from exactgeo.queries.differential.spans import Span
+from exactgeo.queries.intersection.queries import intersect, self_intersections
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
@@ -125,7 +125,7 @@ def _plane(parts: Sequence[Part], dimension: int) -> list[int] | None:
     def level(part: Part, axis: int) -> object:
         if isinstance(part, Formula):
             return part.constant_value(axis)
-        return None if part.velocity()[axis] else Fraction(int(part.tops[axis][0]), int(part.weight[0]))
+        return None if part.velocity()[axis] else Fraction(int(part.numerators[axis][0]), int(part.weight[0]))
 
     levels = [{level(part, axis) for part in parts} for axis in range(dimension)]
     axes = [axis for axis, values in enumerate(levels) if len(values) > 1 or None in values]

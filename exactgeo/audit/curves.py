@@ -9,12 +9,12 @@ from itertools import pairwise
 from typing import Any
 
 from exactgeo.audit.formulas import Formula
-from exactgeo.convexity.spans import Span, spans_of
 from exactgeo.errors import InputError
-from exactgeo.shapes.knots import Basis
+from exactgeo.queries.differential.spans import Span, spans_of
 from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.splines.knots import Basis
 
 Part = Span | Formula
 

@@ -9,12 +9,12 @@ from typing import Any
 
 from flint import arb
 
-from exactgeo.algebra import balls, constants
-from exactgeo.algebra.constants import Real
-from exactgeo.algebra.expressions import Tree, differentiate, names_in, substitute, walk
-from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.expressions.trees import Tree, differentiate, names_in, substitute, walk
 from exactgeo.algebra.numbers import from_fmpq
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals import balls, constants
+from exactgeo.algebra.reals.constants import Real
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.precision import working
 from exactgeo.shapes.parametric import Parametric
 
 BITS = 128

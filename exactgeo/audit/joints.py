@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from flint import arb, fmpq, fmpq_poly
 
-from exactgeo.algebra.constants import Real
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.constants import Real
+from exactgeo.algebra.reals.precision import working
 from exactgeo.audit.curves import Part
 from exactgeo.audit.formulas import BITS, ZERO_TEST_BITS, Formula, ball_of, is_zero, sign_of
 from exactgeo.audit.witnesses import degrees_between
-from exactgeo.convexity.spans import Span
+from exactgeo.queries.differential.spans import Span
 
 # Two formulas may agree to every order, which no count of derivatives shows.
 FORMULA_ORDERS = 3
@@ -88,7 +88,7 @@ def _is_periodic(before: Part, after: Part) -> bool:
 def _germ(span: Span, end: int) -> list[fmpq_poly]:
     """Return the weight and the tops in h, the curve's parameter less its value at that end."""
     s = fmpq_poly([end, 1 / to_fmpq(span.upper - span.lower)])
-    return [fmpq_poly(polynomial)(s) for polynomial in (span.weight, *span.tops)]
+    return [fmpq_poly(polynomial)(s) for polynomial in (span.weight, *span.numerators)]
 
 
 def _velocity(germ: Sequence[fmpq_poly]) -> list[fmpq_poly]:
@@ -103,11 +103,11 @@ def _heading(velocity: Sequence[fmpq_poly], side: int) -> list[fmpq]:
 
 def _curvature(weight: fmpq_poly, velocity: Sequence[fmpq_poly]) -> list[fmpq] | None:
     """Return the limit of the curvature vector at h = 0, if it has one. `velocity` is times the weight squared."""
-    tops, speed = _bending(velocity, [v.derivative() for v in velocity]), _dot(velocity, velocity)
+    numerators, speed = _bending(velocity, [v.derivative() for v in velocity]), _dot(velocity, velocity)
     order = int(valuation(speed))
-    if min(map(valuation, tops)) < 2 * order:
+    if min(map(valuation, numerators)) < 2 * order:
         return None
-    return [top[2 * order] * (weight[0] / speed[order]) ** 2 for top in tops]
+    return [numerator[2 * order] * (weight[0] / speed[order]) ** 2 for numerator in numerators]
 
 
 def _of_constants(before: Part, after: Part) -> Joint:
@@ -141,11 +141,11 @@ def _geometric_order(left: Sequence[list[Real]], right: Sequence[list[Real]]) ->
 def _derivatives(part: Part, end: int, last: int) -> list[list[Real]]:
     if isinstance(part, Formula):
         return [part.derivative_at(end, order) for order in range(last + 1)]
-    weight, *tops = _germ(part, end)
+    weight, *numerators = _germ(part, end)
     series: list[list[fmpq]] = []
     for k in range(last + 1):
-        known = [sum(series[j][axis] * weight[k - j] for j in range(k)) for axis in range(len(tops))]
-        series.append([(top[k] - each) / weight[0] for top, each in zip(tops, known)])
+        known = [sum(series[j][axis] * weight[k - j] for j in range(k)) for axis in range(len(numerators))]
+        series.append([(numerator[k] - each) / weight[0] for numerator, each in zip(numerators, known)])
     return [[from_fmpq(x) * math.factorial(k) for x in row] for k, row in enumerate(series)]
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import arb
 
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.precision import working
 from exactgeo.audit.curves import Curve
 from exactgeo.audit.findings import REFUTED, UNDECIDED, Audit
 from exactgeo.audit.formulas import BITS, Formula
@@ -23,8 +23,8 @@ from exactgeo.io.model import Model
 from exactgeo.io.notes import PARAMETER_SPACE
 from exactgeo.results import Json
 from exactgeo.shapes.comparison import grid_of
-from exactgeo.shapes.knots import Basis
-from exactgeo.shapes.spline_grid import Grid
+from exactgeo.shapes.splines.grid import Grid
+from exactgeo.shapes.splines.knots import Basis
 
 SIZE = 1000
 MOST_CLOSE_UPS = 12

@@ -8,12 +8,12 @@ from fractions import Fraction
 
 from flint import arb
 
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.precision import working
 from exactgeo.audit.curves import Curve
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import BITS, Formula, is_zero
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.convexity.invariants import cusps
+from exactgeo.queries.differential.invariants import cusps
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs import NURBS
 

@@ -16,15 +16,15 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_poly, fmpz, fmpz_mpoly, fmpz_poly
 
-from exactgeo.algebra import rings
-from exactgeo.algebra.algebraic import Algebraic, sign_at, unit_roots
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
-from exactgeo.algebra.rings import lifted
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.rings import lifted
+from exactgeo.algebra.reals.algebraic import Algebraic, sign_at, unit_roots
 from exactgeo.audit.borders import Border, Surface
 from exactgeo.audit.boxes import Box, meeting_pairs
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.witnesses import brief, degrees_between, double, near, witness
-from exactgeo.convexity import unit_interval
+from exactgeo.queries.differential import unit_interval
 from exactgeo.results import Json
 
 
@@ -43,10 +43,15 @@ class _Piece:
     def box(self) -> Box:
         """Return the box of the control points. Rounding keeps order, so boxes that meet still do."""
         degree = max(polynomial.degree() for polynomial in self.border.jets[0])
-        weights, *tops = (unit_interval.scaled_bernstein(polynomial, degree) for polynomial in self.border.jets[0])
+        weights, *numerators = (
+            unit_interval.scaled_bernstein(polynomial, degree) for polynomial in self.border.jets[0]
+        )
         if min(weights) <= 0:  # They were positive only at a higher degree.
-            return [(-math.inf, math.inf)] * len(tops)
-        return [(min(column), max(column)) for column in (list(map(_quotient, top, weights)) for top in tops)]
+            return [(-math.inf, math.inf)] * len(numerators)
+        return [
+            (min(column), max(column))
+            for column in (list(map(_quotient, numerator, weights)) for numerator in numerators)
+        ]
 
 
 class _Arc(NamedTuple):
@@ -146,8 +151,8 @@ def _at(polynomial: fmpz_mpoly, s: Fraction) -> fmpq_poly:
     return fmpq_poly(coefficients)
 
 
-def _quotient(top: fmpz, bottom: fmpz) -> float:
+def _quotient(numerator: fmpz, denominator: fmpz) -> float:
     try:
-        return int(top) / int(bottom)
+        return int(numerator) / int(denominator)
     except OverflowError:
-        return math.inf if top > 0 else -math.inf
+        return math.inf if numerator > 0 else -math.inf

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly
 
-from exactgeo.algebra.balls import ball
-from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.reals.balls import ball
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.audit.formulas import Formula, enclosure
-from exactgeo.convexity.spans import Span
+from exactgeo.queries.differential.spans import Span
 
 STEPS = 1_000
 
@@ -25,10 +25,10 @@ class SpanInBalls:
 
     def __init__(self, span: Span) -> None:
         self._span, self._weight = span, arb_poly(span.weight)
-        self._tops, self._velocity = list(map(arb_poly, span.tops)), list(map(arb_poly, span.velocity()))
+        self._numerators, self._velocity = list(map(arb_poly, span.numerators)), list(map(arb_poly, span.velocity()))
 
     def point(self, s: arb) -> list[arb]:
-        return [top(s) / self._weight(s) for top in self._tops]
+        return [top(s) / self._weight(s) for top in self._numerators]
 
     def slope(self, s: arb) -> list[arb]:
         weight = self._weight(s)

@@ -11,7 +11,7 @@ from exactgeo.audit.findings import NOT_CHECKED, PROVED, REFUTED, UNDECIDED, Fin
 from exactgeo.audit.witnesses import brief, double, length, near, witness
 from exactgeo.errors import InputError
 from exactgeo.io.model import Edge, Model
-from exactgeo.proximity.nearest import nearest
+from exactgeo.queries.distance.nearest import nearest
 from exactgeo.shapes.nurbs import NURBS
 
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from flint import arb
 
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import rational, to_fmpq
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.precision import working
 from exactgeo.results import Json
 
 Parameter = Fraction | Algebraic | Interval

@@ -1,7 +1,7 @@
 """Queries on NumPy arrays, compiled and on every core. Their answers are as exact as single queries'."""
 
+from exactgeo.batch.distance import distances, separated
 from exactgeo.batch.enclosures import enclose
-from exactgeo.batch.proximity import distances, separated
 from exactgeo.batch.signs import sides
 from exactgeo.batch.winding import classify
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import point, sequence
+from exactgeo.display_hooks import is_array
 from exactgeo.errors import InputError
 from exactgeo.kernels.errorfree import split
-from exactgeo.shown import is_array
 
 Doubles = NDArray[np.float64]
 ExactRow = Callable[[int], tuple[Fraction, ...]]

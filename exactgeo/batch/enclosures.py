@@ -12,11 +12,11 @@ import numpy as np
 
 from exactgeo.algebra.numbers import point, sequence
 from exactgeo.batch.arrays import Doubles, as_doubles
-from exactgeo.enclosures.basis import fractions, to_matrix
-from exactgeo.enclosures.classical import read_degree
-from exactgeo.enclosures.conversion import converted, float_conversion, named, read_name
+from exactgeo.display_hooks import is_array
 from exactgeo.errors import InputError, blame
-from exactgeo.shown import is_array
+from exactgeo.queries.enclosures.basis import fractions, to_matrix
+from exactgeo.queries.enclosures.classical import read_degree
+from exactgeo.queries.enclosures.conversion import converted, float_conversion, named, read_name
 
 Curve = Sequence[Sequence[Fraction]]
 

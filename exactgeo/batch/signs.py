@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
-from exactgeo.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.progress import counted
+from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.shapes.shape import Shape
 
 # Moving the polynomial costs as much as a few dozen exact signs, so for this many it is a small stake.

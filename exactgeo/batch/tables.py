@@ -14,8 +14,8 @@ from flint import fmpz_poly
 from exactgeo.algebra.numbers import floor_log2, over_common_denominator
 from exactgeo.kernels.errorfree import split
 from exactgeo.kernels.projection import HIGHEST_DEGREE, Tables
-from exactgeo.proximity.distance.doubles import at_least
-from exactgeo.proximity.distance.parts import Piece
+from exactgeo.queries.distance.doubles import at_least
+from exactgeo.queries.distance.parts import Piece
 
 
 def tables_of(pieces: Sequence[Piece]) -> Tables | None:
@@ -49,7 +49,7 @@ def _entries(piece: Piece, origin: Sequence[Fraction], scale: Fraction) -> tuple
     shape: Any = piece.part.shape  # type: ignore[union-attr]
     *tops, weights = (net.values for net in shape._integral_nets())
     (*shifts, factor), below = over_common_denominator([*(o * scale for o in origin), scale])
-    rows = [[x * factor - w * shift for x, w in zip(top, weights)] for top, shift in zip(tops, shifts)]
+    rows = [[x * factor - w * shift for x, w in zip(numerator, weights)] for numerator, shift in zip(tops, shifts)]
     rows.append([w * below for w in weights])
     unit, n = max(rows[-1]), shape.degree
     net = [[(*split(x * comb(n, i), unit), x / unit) for i, x in enumerate(row)] for row in rows]

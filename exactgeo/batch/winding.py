@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
 from exactgeo.progress import counted
-from exactgeo.proximity.course import Course
-from exactgeo.proximity.winding import closed_course, fills, winding
+from exactgeo.queries.regions.winding import closed_course, fills, winding
+from exactgeo.shapes.piecewise.piecewise import Course
 
 _BOUNDARY = 2**62
 # Up to this many pairs of a point and a span, a file is done before Numba could load.

@@ -8,8 +8,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from . import (
+from .claims import (
     bases,
+    crossings,
     curves,
     decomposition,
     distances,
@@ -18,13 +19,12 @@ from . import (
     implicit,
     inequalities,
     location,
-    meetings,
     nearest,
     rays,
-    simplices,
     winding,
 )
 from .fields import Rejected, items, record, require
+from .geometry import simplices
 
 # Each takes a claim and its evidence, and returns in words what it proved: alone, or with what it had to assume.
 KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]]]] = {
@@ -45,7 +45,7 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]]]] = {
     "clearance": distances.check_clearance,
     "basis": bases.check_basis,
     "enclosure": enclosure.check_enclosure,
-    "crossings": meetings.check_crossings,
+    "crossings": crossings.check_crossings,
     "nearest": nearest.check_nearest,
     "winding": winding.check_winding,
 }

@@ -9,7 +9,7 @@ from typing import Any
 from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
-from exactgeo.proximity.winding import classify, closed_course
+from exactgeo.queries.regions.winding import classify, closed_course
 
 _LOCATIONS = ("boundary", "inside", "outside")
 

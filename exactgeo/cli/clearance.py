@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common, pairs
-from exactgeo.proximity.distance.queries import read_threshold, separated
+from exactgeo.queries.distance.queries import read_threshold, separated
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -10,11 +10,11 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
 from exactgeo.errors import InputError, blame
-from exactgeo.implicit.matrix import predicted_polytope
 from exactgeo.io.files import write_whole
 from exactgeo.polytopes.decomposition import minkowski_decompose, minkowski_splits
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.program import MinkowskiProgram
+from exactgeo.queries.implicit.matrix import predicted_polytope
 from exactgeo.shapes.shape import Shape
 
 

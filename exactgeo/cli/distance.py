@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common, pairs
-from exactgeo.proximity.distance.numerals import decimal_bounds
-from exactgeo.proximity.distance.queries import TOL, distance
+from exactgeo.queries.distance.numerals import decimal_bounds
+from exactgeo.queries.distance.queries import TOL, distance
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -8,13 +8,13 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.numbers import to_text
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.cli import common
 from exactgeo.cli.values import add_point, exact_json, read_point
-from exactgeo.convexity.domain import convex_domain
-from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.errors import InputError, blame
+from exactgeo.queries.convex_domains.domain import convex_domain
+from exactgeo.queries.convex_domains.levels import convex_domain_level
 from exactgeo.results import Json
 
 

@@ -11,8 +11,8 @@ from fractions import Fraction
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
-from exactgeo.enclosures.enclosure import BASES, Enclosure, enclose
 from exactgeo.errors import InputError, blame
+from exactgeo.queries.enclosures.enclosure import BASES, Enclosure, enclose
 from exactgeo.results import Json
 
 
@@ -80,5 +80,7 @@ def _rounded(value: Fraction | int) -> str:
     """Write six digits, at any magnitude."""
     if isinstance(value, int):
         return str(value)
-    top, bottom = (Decimal(to_text(part)) for part in value.as_integer_ratio())  # From an int it is quadratic.
-    return f"about {Context(prec=6, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(top, bottom):g}"
+    numerator, denominator = (
+        Decimal(to_text(part)) for part in value.as_integer_ratio()
+    )  # From an int it is quadratic.
+    return f"about {Context(prec=6, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(numerator, denominator):g}"

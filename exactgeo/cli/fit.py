@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
-from exactgeo.implicit.clouds import fit_points, implicitize_points
+from exactgeo.queries.implicit.clouds import fit_points, implicitize_points
 
 
 def configure(parser: ArgumentParser) -> None:

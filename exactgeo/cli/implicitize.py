@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common
 from exactgeo.errors import blame
-from exactgeo.implicit.hypersurface import METHODS, implicitize
+from exactgeo.queries.implicit.hypersurface import METHODS, implicitize
 
 
 def configure(parser: ArgumentParser) -> None:

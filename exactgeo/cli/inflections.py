@@ -7,8 +7,8 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
 from exactgeo.cli.values import exact_json
-from exactgeo.convexity.invariants import cusps, inflections, torsion_zeros
 from exactgeo.errors import blame
+from exactgeo.queries.differential.invariants import cusps, inflections, torsion_zeros
 from exactgeo.results import Json
 
 _STRETCHES = {"inflections": "straight", "cusps": "stationary", "torsion_zeros": "planar"}

@@ -7,9 +7,9 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.cli import common
 from exactgeo.cli.values import exact_json, words
 from exactgeo.errors import blame
-from exactgeo.proximity.intersection import intersect, self_intersections
-from exactgeo.proximity.meetings import Crossing
-from exactgeo.proximity.screening import one_off
+from exactgeo.queries.intersection.curve_curve_filter import one_off
+from exactgeo.queries.intersection.queries import intersect, self_intersections
+from exactgeo.queries.intersection.results import Crossing
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
-from exactgeo.implicit.matrix import InterpolationMatrix
+from exactgeo.queries.implicit.matrix import InterpolationMatrix
 from exactgeo.results import Json
 
 

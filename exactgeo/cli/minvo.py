@@ -14,10 +14,10 @@ from typing import Any
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
 from exactgeo.cli.values import allow_negative_values
-from exactgeo.enclosures.conversion import NAMES, conversion_matrix, float_conversion, named
-from exactgeo.enclosures.minvo import BITS, MinvoBasis, minvo_basis
 from exactgeo.errors import InputError
-from exactgeo.io.matrices import LANGUAGES, source_lines
+from exactgeo.io.tables.matrices import LANGUAGES, source_lines
+from exactgeo.queries.enclosures.conversion import NAMES, conversion_matrix, float_conversion, named
+from exactgeo.queries.enclosures.minvo import BITS, MinvoBasis, minvo_basis
 from exactgeo.results import Json
 
 

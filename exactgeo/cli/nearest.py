@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
-from exactgeo.proximity.nearest import nearest
+from exactgeo.queries.distance.nearest import nearest
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import is_number
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.cli import common, values
-from exactgeo.proximity.distance.answers import PointPair
-from exactgeo.proximity.distance.bodies import read_body
-from exactgeo.proximity.distance.numerals import words
-from exactgeo.proximity.distance.queries import BUDGET, METHODS
+from exactgeo.queries.distance.bodies import read_body
+from exactgeo.queries.distance.numerals import words
+from exactgeo.queries.distance.queries import BUDGET, METHODS
+from exactgeo.queries.distance.results import PointPair
 from exactgeo.results import Json
 
 

@@ -15,19 +15,19 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.expressions import write
-from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.expressions.parser import parse
+from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import floor_log2, to_text
-from exactgeo.algebra.parser import parse
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.cli import common
 from exactgeo.cli.values import exact_json
-from exactgeo.convexity import extrema, prover
-from exactgeo.convexity.statements import BUDGET
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.io.reading import number_reader
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.inequalities import extrema, prover
+from exactgeo.queries.inequalities.statements import BUDGET
 from exactgeo.results import Json, Verdict
 from exactgeo.shapes.simplex import BezierSimplex
 

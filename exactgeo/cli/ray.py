@@ -9,8 +9,8 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
-from exactgeo.implicit.hypersurface import implicitize
-from exactgeo.implicit.rays import FirstHit, first_hit
+from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.rays import FirstHit, first_hit
 
 
 def configure(parser: ArgumentParser) -> None:

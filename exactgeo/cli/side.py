@@ -15,8 +15,8 @@ from typing import Any
 from exactgeo import limits
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
-from exactgeo.implicit.hypersurface import Hypersurface, implicitize
-from exactgeo.io.points import PointsFile
+from exactgeo.io.tables.points import PointsFile
+from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -9,11 +9,11 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.cli.common import NUMBERS
 from exactgeo.errors import blame
-from exactgeo.io.points import PointsFile
 from exactgeo.io.reading import number_reader
+from exactgeo.io.tables.points import PointsFile
 
 
 def allow_negative_values(parser: ArgumentParser) -> None:

@@ -34,7 +34,7 @@ def _value(value: Any) -> str:
         return rf"\left({', '.join(map(_value, value))}\right)"
     if type(value).__name__ != "Algebraic":
         return (look_up(_WRITERS, value) or _formula)(value)
-    from exactgeo.proximity.meetings import brief
+    from exactgeo.queries.intersection.results import brief
 
     text = brief(value)
     mantissa, _, exponent = text.removeprefix("~").replace("...", "").partition("e")
@@ -80,7 +80,7 @@ def _meetings(found: Any) -> str:
 
 
 def _bounds(found: Any) -> str:
-    from exactgeo.proximity.distance.numerals import decimal_bounds
+    from exactgeo.queries.distance.numerals import decimal_bounds
 
     ends = (end.partition("e") for end in decimal_bounds(found.lower, found.upper))
     lower, upper = (digits + (rf" \cdot 10^{{{int(power)}}}" if power else "") for digits, _, power in ends)

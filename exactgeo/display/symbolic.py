@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy
 
-from exactgeo.algebra.expressions import PI, Tree
+from exactgeo.algebra.expressions.trees import PI, Tree
 from exactgeo.display import look_up
 from exactgeo.shapes.axes import default_axes
 from exactgeo.shapes.nurbs import NURBS

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactgeo.convexity.domain import ConvexDomain
-from exactgeo.convexity.invariants import Parameters
 from exactgeo.drawing.canvas import COLOURS, INK, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
+from exactgeo.queries.convex_domains.domain import ConvexDomain
+from exactgeo.queries.differential.invariants import Parameters
 
 
 def paint_domain(domain: ConvexDomain, target: Any) -> Any:

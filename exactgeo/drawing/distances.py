@@ -11,9 +11,9 @@ from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.proximity.distance.answers import Clearance, Distance
-from exactgeo.proximity.distance.bodies import Body, read_body
-from exactgeo.proximity.distance.hulls import Ellipsoid
+from exactgeo.queries.distance.bodies import Body, read_body
+from exactgeo.queries.distance.hulls import Ellipsoid
+from exactgeo.queries.distance.results import Clearance, Distance
 from exactgeo.shapes.shape import Shape
 
 _TURN = [2 * math.pi * k / 96 for k in range(97)]

@@ -9,13 +9,13 @@ from typing import Any
 from flint import arb, arb_poly
 
 from exactgeo.algebra.numbers import sequence, to_fmpq
-from exactgeo.algebra.precision import working
+from exactgeo.algebra.reals.precision import working
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
-from exactgeo.enclosures.basis import Basis
-from exactgeo.enclosures.enclosure import BASES, Enclosure
 from exactgeo.errors import InputError
+from exactgeo.queries.enclosures.basis import Basis
+from exactgeo.queries.enclosures.enclosure import BASES, Enclosure
 
 _TITLES = {"minvo": "MINVO", "bspline": "B-spline", "slefe": "SLEFE"}
 

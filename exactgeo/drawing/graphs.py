@@ -30,7 +30,7 @@ def paint_polynomial(polynomial: Polynomial, target: Any, **options: Any) -> Any
     """Draw the graph around its real roots or, in two variables, the signs."""
     if len(polynomial.variables) == 2:
         from exactgeo.drawing.regions import paint_regions
-        from exactgeo.implicit.hypersurface import Hypersurface
+        from exactgeo.queries.implicit.hypersurface import Hypersurface
 
         return paint_regions(Hypersurface(polynomial(*map(Polynomial, "xy"))), target, **options)
     if len(polynomial.variables) != 1 or not polynomial:

@@ -7,9 +7,9 @@ from typing import Any
 
 from exactgeo.drawing.canvas import COLOURS, INK, floats
 from exactgeo.drawing.shapes import paint_shape
-from exactgeo.proximity.course import is_curve
-from exactgeo.proximity.meetings import KINDS, Intersection
-from exactgeo.proximity.nearest import Nearest
+from exactgeo.queries.distance.nearest import Nearest
+from exactgeo.queries.intersection.results import KINDS, Intersection
+from exactgeo.shapes.piecewise.piecewise import is_curve
 
 _STEPS = 200
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.errors import InputError
-from exactgeo.shapes.casteljau import Index
-from exactgeo.shapes.nets import BezierNet
 from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.simplices.casteljau import Index
+from exactgeo.shapes.simplices.nets import BezierNet
 from exactgeo.shapes.triangulation import StandardTriangulation
 
 

@@ -10,8 +10,8 @@ from exactgeo.algebra.numbers import point, sequence
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
-from exactgeo.implicit.hypersurface import Hypersurface
 from exactgeo.kernels.signs import filter_signs
+from exactgeo.queries.implicit.hypersurface import Hypersurface
 
 _PIXELS = 600
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra import rings
 from exactgeo.algebra.numbers import over_common_denominator
-from exactgeo.implicit.hypersurface import Hypersurface, proved_hypersurface
+from exactgeo.algebra.polynomials import rings
+from exactgeo.queries.implicit.hypersurface import Hypersurface, proved_hypersurface
 
 Vector = Sequence[Fraction]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from exactgeo.algebra.numbers import to_brief
+from exactgeo.algebra.polynomials.bernstein import require_degrees
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.io import decimals
 from exactgeo.io.model import Rounded, kind_of
 from exactgeo.io.reading import NumberReader
-from exactgeo.shapes.bernstein import require_degrees
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 

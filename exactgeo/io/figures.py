@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
-from exactgeo.algebra import constants
-from exactgeo.algebra.constants import Real
-from exactgeo.algebra.expressions import ZERO
+from exactgeo.algebra.expressions.trees import ZERO
+from exactgeo.algebra.reals import constants
+from exactgeo.algebra.reals.constants import Real
 from exactgeo.errors import UndecidedError
-from exactgeo.io.affine import Affine
-from exactgeo.io.arcs import TURN, Ellipse, Segments, Vector, bezier, is_rational, vector
 from exactgeo.io.model import Model, Rounded, Skipped
+from exactgeo.shapes.affine import Affine
+from exactgeo.shapes.arcs import TURN, Ellipse, Segments, Vector, bezier, is_rational, vector
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.path import Path

@@ -12,14 +12,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from exactgeo import limits
-from exactgeo.algebra.expressions import ZERO
+from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.errors import InputError, blame, quote
-from exactgeo.io.affine import Affine
-from exactgeo.io.arcs import Vector, vector
 from exactgeo.io.extras import files_extra
 from exactgeo.io.figures import Piece, Sheet, UnreadableError
 from exactgeo.io.model import Model
 from exactgeo.io.reading import NumberReader
+from exactgeo.shapes.affine import Affine
+from exactgeo.shapes.arcs import Vector, vector
 
 _ON_CURVE, _CUBIC = 0x01, 0x80  # A point's flags.
 _SCALED_OFFSET = 0x0800  # A component's flag.

@@ -21,24 +21,24 @@ Writer: TypeAlias = Callable[[Model, bool], tuple[Iterable[str], Sequence[Rounde
 
 # Each is `(data: bytes, read_number, approximate) -> Model`, and is imported when its format is first met.
 _READERS = {
-    ".step": "step.read_step",
-    ".stp": "step.read_step",
-    ".p21": "step.read_step",
-    ".iges": "iges.read_iges",
-    ".igs": "iges.read_iges",
-    ".svg": "svg.read_svg",
-    ".dxf": "dxf.read_dxf",
+    ".step": "step.reader.read_step",
+    ".stp": "step.reader.read_step",
+    ".p21": "step.reader.read_step",
+    ".iges": "iges.reader.read_iges",
+    ".igs": "iges.reader.read_iges",
+    ".svg": "svg.reader.read_svg",
+    ".dxf": "dxf.reader.read_dxf",
     ".ttf": "fonts.read_font",
     ".otf": "fonts.read_font",
-    ".3dm": "rhino.read_3dm",
+    ".3dm": "rhino.reader.read_3dm",
 }
 _WRITERS: dict[str, Writer] = {
     ".json": lambda model, _: (json_format.lines(model.shapes), ()),
     ".bpt": lambda model, approximate: bpt.write_bpt(model.shapes, approximate),
-    ".svg": lambda model, _: _load("svg_writer.write_svg")(model.shapes, model.units),
+    ".svg": lambda model, _: _load("svg.writer.write_svg")(model.shapes, model.units),
     **dict.fromkeys(
         (".step", ".stp"),
-        lambda model, _: _load("step_writer.write_step")(model.shapes, model.units, model.uncertainty),
+        lambda model, _: _load("step.writer.write_step")(model.shapes, model.units, model.uncertainty),
     ),
 }
 READ_SUFFIXES = (".json", ".bpt", *_READERS)

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.expressions import write
-from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.expressions.parser import parse
+from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import integer, is_number, point, to_text
-from exactgeo.algebra.parser import parse
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, LimitError, blame, quote
-from exactgeo.implicit.hypersurface import Hypersurface
 from exactgeo.io.reading import NumberReader, as_double, number_reader
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS

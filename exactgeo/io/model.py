@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from exactgeo.shown import Shown
+from exactgeo.display_hooks import Shown
 
 
 class Skipped(NamedTuple):

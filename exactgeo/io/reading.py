@@ -15,10 +15,6 @@ NumberReader: TypeAlias = Callable[[Any], Fraction]
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
 
 
-class UnreadError(InputError):
-    """An entity is well formed, but gives no shape. Readers list it as skipped, with this reason."""
-
-
 class Reals(dict[str, Fraction]):
     """The value of each decimal in one file. Files repeat theirs, so each is read and stored once."""
 

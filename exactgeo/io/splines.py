@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactgeo.errors import InputError
-from exactgeo.io.reading import UnreadError
-from exactgeo.shapes.knots import Basis
+from exactgeo.errors import InputError, UnreadError
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
-from exactgeo.shapes.spline_grid import Grid, require_size
+from exactgeo.shapes.splines.grid import Grid, require_size
+from exactgeo.shapes.splines.knots import Basis
 
 Point = tuple[Fraction, ...]
 

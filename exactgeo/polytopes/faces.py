@@ -12,7 +12,7 @@ from flint import fmpq, fmpz_mat
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq
-from exactgeo.algebra.rings import pairwise_sum
+from exactgeo.algebra.polynomials.rings import pairwise_sum
 from exactgeo.polytopes.adjacency import adjacent_pairs
 from exactgeo.polytopes.hull import Face, Hull
 

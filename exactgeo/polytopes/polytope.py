@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
 from exactgeo import limits
-from exactgeo.algebra.algebraic import Algebraic, real
 from exactgeo.algebra.numbers import (
     RationalLike,
     argument,
@@ -20,6 +19,8 @@ from exactgeo.algebra.numbers import (
     to_literal,
     to_text,
 )
+from exactgeo.algebra.reals.algebraic import Algebraic, real
+from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.polytopes.faces import FaceLattice
 from exactgeo.polytopes.hull import Face, Hull, of_halfspaces, of_points
@@ -37,7 +38,6 @@ from exactgeo.polytopes.vectors import (
     require_dimension,
 )
 from exactgeo.results import Json
-from exactgeo.shown import Shown
 
 Coordinates = Iterable[RationalLike]
 

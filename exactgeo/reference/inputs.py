@@ -8,9 +8,9 @@ from typing import Any
 from exactgeo.io.json_format import from_json
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.knots import Basis
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.splines.knots import Basis
 
 CURVES = ("bezier", "nurbs")
 SURFACES = ("patch", "surface")

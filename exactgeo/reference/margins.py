@@ -16,8 +16,8 @@ from typing import Any
 from flint import fmpq, fmpz_poly
 
 from exactgeo.algebra.numbers import floor_log2, from_fmpq, over_common_denominator, to_fmpq
-from exactgeo.convexity import unit_interval
-from exactgeo.convexity.spans import Span
+from exactgeo.queries.differential import unit_interval
+from exactgeo.queries.differential.spans import Span
 from exactgeo.reference import inputs
 from exactgeo.reference.places import BITS, places
 from exactgeo.results import Json
@@ -57,9 +57,9 @@ def least_square(curve: Sequence[Span], points: Sequence[Sequence[fmpq]], least:
     for gap, i, j in sorted(pairs):
         if gap >= least:
             break
-        top, bottom = squared_distance(curve[i], points[j])
-        turns = places(slope(top, bottom, 2), bits)
-        least = min(least, *(top(s) / bottom(s) ** 2 for s in [fmpq(0), fmpq(1), *turns]))
+        numerator, denominator = squared_distance(curve[i], points[j])
+        turns = places(slope(numerator, denominator, 2), bits)
+        least = min(least, *(numerator(s) / denominator(s) ** 2 for s in [fmpq(0), fmpq(1), *turns]))
     return least
 
 
@@ -88,8 +88,8 @@ def _span(points: Sequence[inputs.Row], weights: inputs.Row | None) -> Span:
     masses = over_common_denominator(weights)[0] if weights else [1] * len(points)
     dimension, basis = len(points[0]), _bernstein(len(points) - 1)
     columns = [list(map(mul, values[axis::dimension], masses)) for axis in range(dimension)]
-    *tops, weight = (sum(map(mul, basis, column), fmpz_poly()) for column in (*columns, masses))
-    return Span(_START, _END, weight * unit, tops)
+    *numerators, weight = (sum(map(mul, basis, column), fmpz_poly()) for column in (*columns, masses))
+    return Span(_START, _END, weight * unit, numerators)
 
 
 @lru_cache(maxsize=16)
@@ -98,20 +98,20 @@ def _bernstein(degree: int) -> list[fmpz_poly]:
     return [rising**i * falling ** (degree - i) * math.comb(degree, i) for i in range(degree + 1)]
 
 
-def slope(top: fmpz_poly, bottom: fmpz_poly, power: int = 1) -> fmpz_poly:
+def slope(numerator: fmpz_poly, denominator: fmpz_poly, power: int = 1) -> fmpz_poly:
     """Return the numerator of the derivative of top / bottom**power."""
-    return top.derivative() * bottom - power * top * bottom.derivative()
+    return numerator.derivative() * denominator - power * numerator * denominator.derivative()
 
 
 def point_at(span: Span, s: fmpq) -> list[fmpq]:
     weight = span.weight(s)
-    return [top(s) / weight for top in span.tops]
+    return [numerator(s) / weight for numerator in span.numerators]
 
 
 def squared_distance(span: Span, point: Sequence[fmpq]) -> tuple[fmpz_poly, fmpz_poly]:
     """Return top and bottom, where top / bottom**2 is the squared distance to the point."""
     common = math.lcm(*(int(x.q) for x in point))
-    steps = [top * common - span.weight * (x * common).p for top, x in zip(span.tops, point)]
+    steps = [numerator * common - span.weight * (x * common).p for numerator, x in zip(span.numerators, point)]
     return sum((step * step for step in steps), fmpz_poly()), span.weight * common
 
 
@@ -122,8 +122,10 @@ def are_apart(a: Span, b: Span) -> bool:
 
 
 def _box(span: Span) -> Box:
-    degree = max(polynomial.degree() for polynomial in (span.weight, *span.tops))
-    weights, *nets = (unit_interval.scaled_bernstein(polynomial, degree) for polynomial in (span.weight, *span.tops))
+    degree = max(polynomial.degree() for polynomial in (span.weight, *span.numerators))
+    weights, *nets = (
+        unit_interval.scaled_bernstein(polynomial, degree) for polynomial in (span.weight, *span.numerators)
+    )
     columns = [[fmpq(x, weight) for x, weight in zip(net, weights)] for net in nets]
     return [(min(column), max(column)) for column in columns]
 

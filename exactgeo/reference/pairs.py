@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import fmpq, fmpz_poly
 
-from exactgeo.algebra import rings
-from exactgeo.algebra.rings import lifted
-from exactgeo.convexity.spans import Span
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.rings import lifted
+from exactgeo.queries.differential.spans import Span
 from exactgeo.reference import margins
 from exactgeo.reference.places import places
 
@@ -18,7 +18,7 @@ _ENDS = fmpq(0), fmpq(1)
 def steps(a: Span, b: Span) -> list[Any]:
     """Return the numerators of a(s) - b(t)."""
     below, under = lifted(a.weight, 0), lifted(b.weight, 1)
-    return [lifted(ours, 0) * under - below * lifted(theirs, 1) for ours, theirs in zip(a.tops, b.tops)]
+    return [lifted(ours, 0) * under - below * lifted(theirs, 1) for ours, theirs in zip(a.numerators, b.numerators)]
 
 
 def eliminant(first: Any, second: Any) -> fmpz_poly:
@@ -53,4 +53,4 @@ def turns(a: Span, b: Span) -> list[fmpz_poly]:
 
 
 def _direction(span: Span) -> list[fmpz_poly]:
-    return span.velocity() if span.weight.degree() else [top.derivative() for top in span.tops]
+    return span.velocity() if span.weight.degree() else [numerator.derivative() for numerator in span.numerators]

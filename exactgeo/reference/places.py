@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import fmpq, fmpz, fmpz_poly
 
-from exactgeo.algebra.isolation import stretch, unit_cells
+from exactgeo.algebra.polynomials.isolation import stretch, unit_cells
 
 BITS = 96
 

@@ -32,9 +32,9 @@ from hashlib import sha256
 from string import Template
 from typing import Any
 
-from exactgeo.algebra import rings
-from exactgeo.implicit.hypersurface import AXES, Hypersurface, implicitize
+from exactgeo.algebra.polynomials import rings
 from exactgeo.kernels import horner
+from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, implicitize
 from exactgeo.reference.c_names import identifier
 
 _POWER_BITS = 400

@@ -9,12 +9,12 @@ from typing import Any
 
 from flint import fmpq, fmpz, fmpz_poly
 
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.deferral import deferred, deferred_image
-from exactgeo.algebra.interval import Interval
-from exactgeo.algebra.isolation import isolate
 from exactgeo.algebra.numbers import from_fmpq
-from exactgeo.algebra.rings import lifted
+from exactgeo.algebra.polynomials.isolation import isolate
+from exactgeo.algebra.polynomials.rings import lifted
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.lazy import deferred, deferred_image
 from exactgeo.errors import InputError
 from exactgeo.reference.pairs import eliminant
 from exactgeo.results import Json
@@ -49,27 +49,27 @@ def reals(values: Any) -> list[Any]:
     return [reals(value) if isinstance(value, list | tuple) else real(value) for value in values]
 
 
-def quotient_at(root: Algebraic, top: fmpz_poly, bottom: fmpz_poly) -> Json:
+def quotient_at(root: Algebraic, numerator: fmpz_poly, denominator: fmpz_poly) -> Json:
     """Return `real` of top / bottom at a root, with no factoring and no division in the root's field."""
-    value = deferred_image(root, top, bottom)
+    value = deferred_image(root, numerator, denominator)
     if root.is_rational:
         return real(value)
-    minimal = _minimal_of_quotient(*(tuple(each.coeffs()) for each in (root._minimal, top, bottom)))
+    minimal = _minimal_of_quotient(*(tuple(each.coeffs()) for each in (root._minimal, numerator, denominator)))
     if minimal.degree() == 1:
         return real(fmpq(-minimal[0], minimal[1]))
     found, lowers = _irrational(value), [lower for lower, _ in isolate(minimal)]
     return {**found, "exact": _root(minimal, _passed(value, found, lowers, 1) - 1)}
 
 
-def length_at(root: Algebraic, top: fmpz_poly, bottom: fmpz_poly) -> Json:
+def length_at(root: Algebraic, numerator: fmpz_poly, denominator: fmpz_poly) -> Json:
     """Return `real` of the square root of top / bottom at a root, mostly in the same way.
 
     If the norm of a number is not a square, nor is the number one in its own field, so p(x²) is irreducible.
     """
-    square = deferred_image(root, top, bottom)
+    square = deferred_image(root, numerator, denominator)
     if root.is_rational:
         return real(square.sqrt())
-    minimal = _minimal_of_quotient(*(tuple(each.coeffs()) for each in (root._minimal, top, bottom)))
+    minimal = _minimal_of_quotient(*(tuple(each.coeffs()) for each in (root._minimal, numerator, denominator)))
     if (minimal[0] * minimal.leading_coefficient() * (-1) ** minimal.degree()).is_square():
         return real(square.sqrt())
     found = _irrational(deferred(lambda: square._ball().sqrt(), square.sqrt))
@@ -91,8 +91,8 @@ def _passed(value: Algebraic, found: Json, cuts: list[fmpq], power: int) -> int:
 @lru_cache(maxsize=4)  # Conjugate roots share it.
 def _minimal_of_quotient(*coefficients: tuple[fmpz, ...]) -> fmpz_poly:
     """Eliminate t from minimal(t) and x bottom(t) - top(t). That leaves a power of the minimal polynomial."""
-    minimal, top, bottom = (lifted(fmpz_poly(list(each)), 1) for each in coefficients)
-    power = eliminant(minimal, lifted(fmpz_poly([0, 1]), 0) * bottom - top)
+    minimal, numerator, denominator = (lifted(fmpz_poly(list(each)), 1) for each in coefficients)
+    power = eliminant(minimal, lifted(fmpz_poly([0, 1]), 0) * denominator - numerator)
     simple = power // power.gcd(power.derivative())
     return simple // (simple.content() if simple.leading_coefficient() > 0 else -simple.content())
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from exactgeo.algebra.expressions import in_order
-from exactgeo.algebra.parser import variable_names
+from exactgeo.algebra.expressions.parser import variable_names
+from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.errors import InputError
 

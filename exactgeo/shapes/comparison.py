@@ -12,11 +12,11 @@ from exactgeo.algebra.numbers import to_text
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Json, Verdict, envelope
 from exactgeo.shapes.bezier import Bezier, BezierPatch
-from exactgeo.shapes.knots import Basis
 from exactgeo.shapes.nurbs import as_nurbs
 from exactgeo.shapes.nurbs_surface import NURBSSurface
-from exactgeo.shapes.spline_grid import Grid
-from exactgeo.shapes.univariate_spline import GridHolder
+from exactgeo.shapes.splines.grid import Grid
+from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.univariate import GridHolder
 
 
 def same_curve(a: Any, b: Any) -> Verdict:

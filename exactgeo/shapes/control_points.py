@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra.expressions import in_order
+from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import sequence, to_literal, to_text
 from exactgeo.algebra.polynomial import Polynomial, Scalar, scalar
 from exactgeo.errors import InputError, blame

@@ -10,10 +10,10 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from exactgeo import limits
-from exactgeo.algebra import rings
-from exactgeo.algebra.expressions import Tree, walk, write
+from exactgeo.algebra.expressions.trees import Tree, walk, write
 from exactgeo.algebra.numbers import from_fmpq, over_common_denominator
-from exactgeo.algebra.quotients import NotRationalError, Quotient, expand
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.quotients import NotRationalError, Quotient, expand
 from exactgeo.errors import quote
 
 _TRIGONOMETRIC = ("sin", "cos", "tan")
@@ -38,8 +38,10 @@ def rationalize(trees: Sequence[Tree], parameters: tuple[str, ...]) -> tuple[lis
             raise NotRationalError(f"{quote(write(node))} is neither rational nor a sine or cosine")
         turns = [int(multiple / angle) if angle else 0 for multiple, angle in zip(multiples[node[1]], angles)]
         real, imaginary, modulus = _rotation(turns)
-        top, bottom = {"sin": (imaginary, modulus), "cos": (real, modulus), "tan": (imaginary, real)}[node[0]]
-        return Quotient(top, bottom)
+        numerator, denominator = {"sin": (imaginary, modulus), "cos": (real, modulus), "tan": (imaginary, real)}[
+            node[0]
+        ]
+        return Quotient(numerator, denominator)
 
     plain = {name: generators[name] for name, angle in zip(parameters, angles) if angle is None}
     return [expand(tree, ring, plain, substitute) for tree in trees], angles

@@ -13,12 +13,12 @@ from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.control_points import encode, match, read_points, show, symbols_in
-from exactgeo.shapes.knots import read_numbers
 from exactgeo.shapes.spline import Spline, side_by_side
-from exactgeo.shapes.spline_grid import Grid
-from exactgeo.shapes.spline_interpolation import interpolated, read_sites
-from exactgeo.shapes.tensor_spline import TensorSpline
-from exactgeo.shapes.univariate_spline import UnivariateSpline
+from exactgeo.shapes.splines.grid import Grid
+from exactgeo.shapes.splines.interpolation import interpolated, read_sites
+from exactgeo.shapes.splines.knots import read_numbers
+from exactgeo.shapes.splines.tensor import TensorSpline
+from exactgeo.shapes.splines.univariate import UnivariateSpline
 
 
 class NURBS(UnivariateSpline, TensorSpline):
@@ -81,8 +81,10 @@ class NURBS(UnivariateSpline, TensorSpline):
     def homogeneous(self) -> tuple[tuple[Spline, ...], Spline | None]:
         """Return the numerator of each coordinate, and the denominator or `None`."""
         grid = self._grid.homogeneous()
-        *tops, bottom = (Spline._of(grid._replace(points=tuple(zip(column)))) for column in zip(*grid.points))
-        return tuple(tops), bottom if self._grid.weights else None
+        *numerators, denominator = (
+            Spline._of(grid._replace(points=tuple(zip(column)))) for column in zip(*grid.points)
+        )
+        return tuple(numerators), denominator if self._grid.weights else None
 
     def dot(self, other: NURBS | Bezier) -> NURBS:
         """Return the scalar product at each parameter, as a curve with one coordinate."""

@@ -11,11 +11,11 @@ from exactgeo.errors import InputError
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.control_points import encode, read_points, show, symbols_in
-from exactgeo.shapes.knot_removal import without_knot
-from exactgeo.shapes.spline_grid import Grid
-from exactgeo.shapes.spline_interpolation import interpolated, read_sites
-from exactgeo.shapes.tensor_spline import TensorSpline
-from exactgeo.shapes.univariate_spline import added_knots, inner_parameter, repeated_knot
+from exactgeo.shapes.splines.grid import Grid
+from exactgeo.shapes.splines.interpolation import interpolated, read_sites
+from exactgeo.shapes.splines.knot_removal import without_knot
+from exactgeo.shapes.splines.tensor import TensorSpline
+from exactgeo.shapes.splines.univariate import added_knots, inner_parameter, repeated_knot
 
 
 class NURBSSurface(TensorSpline):

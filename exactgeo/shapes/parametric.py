@@ -9,17 +9,19 @@ from itertools import product
 from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra import balls, expressions, rings
-from exactgeo.algebra.algebraic import Algebraic, real
-from exactgeo.algebra.expressions import Tree, constant_value, in_order, names_in, substitute, write
-from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.expressions import trees as expressions
+from exactgeo.algebra.expressions.parser import parse, to_tree, variable_name, variable_names
+from exactgeo.algebra.expressions.trees import Tree, constant_value, in_order, names_in, substitute, write
 from exactgeo.algebra.numbers import RationalLike, Sign, positive, sequence, to_fmpq, to_literal
-from exactgeo.algebra.parser import parse, to_tree, variable_name, variable_names
 from exactgeo.algebra.polynomial import Polynomial, algebraic_value, scalar, wrap
-from exactgeo.algebra.quotients import NotRationalError, Quotient, expand, homogenize
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.bernstein import Net
+from exactgeo.algebra.polynomials.quotients import NotRationalError, Quotient, expand, homogenize
+from exactgeo.algebra.reals import balls
+from exactgeo.algebra.reals.algebraic import Algebraic, real
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
-from exactgeo.shapes.bernstein import Net
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.half_angle import rationalize
 from exactgeo.shapes.rational_map import RationalMap
@@ -214,8 +216,10 @@ class Parametric(Shape):
             self._require_numbers()
             return algebraic_value(quotient.numerator, quotient.denominator, [real(v) for v in values])
         arguments = [*values, *map(Polynomial, self._symbols)]
-        top, bottom = (wrap(part, self._names)(*arguments) for part in (quotient.numerator, quotient.denominator))
-        return scalar(top / bottom)
+        numerator, denominator = (
+            wrap(part, self._names)(*arguments) for part in (quotient.numerator, quotient.denominator)
+        )
+        return scalar(numerator / denominator)
 
     def _arguments(self) -> tuple[Any, ...]:
         return self.coordinates, self._parameters, self.domain
@@ -316,5 +320,5 @@ def _read_domain(domain: Any, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
 
 
 def _text(quotient: Quotient, names: tuple[str, ...]) -> str:
-    top, bottom = (wrap(part, names)._tree() for part in (quotient.numerator, quotient.denominator))
-    return write(top if quotient.denominator.is_one() else ("*", top, ("/", bottom)))
+    numerator, denominator = (wrap(part, names)._tree() for part in (quotient.numerator, quotient.denominator))
+    return write(numerator if quotient.denominator.is_one() else ("*", numerator, ("/", denominator)))

@@ -8,11 +8,11 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from exactgeo.algebra.algebraic import real, simplest_type
-from exactgeo.algebra.balls import enclose
-from exactgeo.algebra.constants import Constant, constant, tree_of
-from exactgeo.algebra.expressions import in_order, substitute, write
+from exactgeo.algebra.expressions.trees import in_order, substitute, write
 from exactgeo.algebra.numbers import RationalLike, argument, count, sequence, to_text
+from exactgeo.algebra.reals.algebraic import real, simplest_type
+from exactgeo.algebra.reals.balls import enclose
+from exactgeo.algebra.reals.constants import Constant, constant, tree_of
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier

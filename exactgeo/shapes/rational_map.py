@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpz_mpoly
 
-from exactgeo.algebra import rings
-from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.polynomial import algebraic_value
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.reals.algebraic import Algebraic
 
 
 class RationalMap(NamedTuple):
@@ -29,8 +29,8 @@ class RationalMap(NamedTuple):
 
     def at_algebraic(self, parameters: Sequence[Fraction | Algebraic]) -> tuple[Algebraic, ...]:
         """Return the point at parameters that are not angles."""
-        *tops, bottom = map(rings.over_rationals, self.components)
-        return tuple(algebraic_value(top, bottom, parameters) for top in tops)
+        *numerators, denominator = map(rings.over_rationals, self.components)
+        return tuple(algebraic_value(numerator, denominator, parameters) for numerator in numerators)
 
 
 def without_common_factor(polynomials: Sequence[fmpz_mpoly]) -> list[fmpz_mpoly]:

@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.numbers import count
+from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.rational_map import RationalMap
-from exactgeo.shown import Shown
 
 
 class Shape(Shown, ABC):

@@ -12,9 +12,8 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from exactgeo import limits
-from exactgeo.algebra import rings
-from exactgeo.algebra.algebraic import Algebraic
-from exactgeo.algebra.expressions import in_order
+from exactgeo.algebra.expressions.parser import is_sympy
+from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import (
     count,
     over_common_denominator,
@@ -23,21 +22,22 @@ from exactgeo.algebra.numbers import (
     rational,
     sequence,
 )
-from exactgeo.algebra.parser import is_sympy
 from exactgeo.algebra.polynomial import Polynomial, Scalar, in_variables, scalar, wrap
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.bernstein import Row
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point
 from exactgeo.results import Json, Verdict
-from exactgeo.shapes import forms, nets, subdivision
 from exactgeo.shapes.axes import axes_of, default_axes, given_axes
-from exactgeo.shapes.barycentric import Frame
-from exactgeo.shapes.bernstein import Row
-from exactgeo.shapes.casteljau import Index, Lattice
-from exactgeo.shapes.coefficients import read_coefficients, read_values
 from exactgeo.shapes.control_points import encode, show, symbols_in
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, require_parameter_count
+from exactgeo.shapes.simplices import forms, nets, subdivision
+from exactgeo.shapes.simplices.barycentric import Frame
+from exactgeo.shapes.simplices.casteljau import Index, Lattice
+from exactgeo.shapes.simplices.coefficients import read_coefficients, read_values
 from exactgeo.shapes.triangulation import StandardTriangulation, combined, vertex_numbers
 
 

@@ -9,18 +9,18 @@ from itertools import accumulate
 from operator import add, mul, sub
 from typing import Any
 
-from exactgeo.algebra.algebraic import Algebraic, real
 from exactgeo.algebra.numbers import RationalLike, argument, count, over_common_denominator, ratio, to_brief
 from exactgeo.algebra.polynomial import Polynomial, Scalar, from_terms, scalar
+from exactgeo.algebra.polynomials.bernstein import Net
+from exactgeo.algebra.reals.algebraic import Algebraic, real
+from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
-from exactgeo.shapes.bernstein import Net
 from exactgeo.shapes.control_points import encode, flatten, show, substitute, symbols_in
-from exactgeo.shapes.knots import Basis, blossom, joint_basis
-from exactgeo.shapes.spline_grid import Grid, require_size
-from exactgeo.shapes.spline_interpolation import interpolated, read_sites
-from exactgeo.shapes.univariate_spline import UnivariateSpline
-from exactgeo.shown import Shown
+from exactgeo.shapes.splines.grid import Grid, require_size
+from exactgeo.shapes.splines.interpolation import interpolated, read_sites
+from exactgeo.shapes.splines.knots import Basis, blossom, joint_basis
+from exactgeo.shapes.splines.univariate import UnivariateSpline
 
 
 class Spline(Shown, UnivariateSpline):

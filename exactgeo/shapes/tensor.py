@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, ClassVar, Self
 
-from exactgeo.algebra import rings
-from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.numbers import over_common_denominator, positive, ratio
 from exactgeo.algebra.polynomial import Polynomial, scalar
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.bernstein import Net, require_degrees, scaled_basis
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
-from exactgeo.shapes.bernstein import Net, require_degrees, scaled_basis
 from exactgeo.shapes.control_points import Points, encode, match, nest, read_points, show, substitute, symbols_in
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
@@ -97,12 +97,12 @@ class TensorBezier(Shape):
         if any(isinstance(t, Algebraic) for t in exact):
             return self._rational_map().at_algebraic(exact)
         bases = [scaled_basis(degree, t) for degree, t in zip(self._degrees, exact)]
-        *tops, bottom = (net.at(bases) for net in self._integral_nets())
-        if not self._symbols and type(bottom) is int:
-            return tuple([ratio(top, bottom) for top in tops])
-        if isinstance(scalar(bottom), Polynomial):
+        *numerators, denominator = (net.at(bases) for net in self._integral_nets())
+        if not self._symbols and type(denominator) is int:
+            return tuple([ratio(numerator, denominator) for numerator in numerators])
+        if isinstance(scalar(denominator), Polynomial):
             raise InputError("at a symbolic parameter, a shape with weights is no polynomial; use to_power")
-        return tuple(scalar(Polynomial(top) / bottom) for top in tops)
+        return tuple(scalar(Polynomial(numerator) / denominator) for numerator in numerators)
 
     def derivative(self, *orders: int) -> Self:
         """Return the derivative as a shape of the same kind. Give one order a parameter; a curve's is 1."""

@@ -16,8 +16,8 @@ from exactgeo import limits
 from exactgeo.algebra.numbers import count, sequence
 from exactgeo.errors import InputError
 from exactgeo.polytopes.vectors import Point
-from exactgeo.shapes.barycentric import Frame
-from exactgeo.shapes.casteljau import Index
+from exactgeo.shapes.simplices.barycentric import Frame
+from exactgeo.shapes.simplices.casteljau import Index
 
 Cell = tuple[Index, ...]
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 from math import comb
 from typing import Any
 
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.spline import Spline
 from exactgeo.theorems.identities import difference

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial, wrap
-from exactgeo.convexity.domain import convex_domain
-from exactgeo.convexity.levels import convex_domain_level
 from exactgeo.errors import UndecidedError
+from exactgeo.queries.convex_domains.domain import convex_domain
+from exactgeo.queries.convex_domains.levels import convex_domain_level
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
@@ -75,10 +75,10 @@ chapter.as_printed(
 @chapter.theorem("Section 3, with weights", f"{_ALL} and all weights", 3, degree=(2, 2, 4))
 def rational_curvature(power: int, degree: int) -> Steps:
     """For F = (X, Y) / W, det(F', F'') is the Wronskian of (W, X, Y) over W^3. So it is affine in each point."""
-    w, *tops = _general(degree, "wxy")
-    first = [top.derivative("t") * w - top * w.derivative("t") for top in tops]  # Over W^2.
-    second = [top.derivative("t") * w - 2 * top * w.derivative("t") for top in first]  # Over W^3.
-    yield difference(determinant([first, second]) * w**power, _wronskian([w, *tops], range(3)) * w**5)
+    w, *numerators = _general(degree, "wxy")
+    first = [numerator.derivative("t") * w - numerator * w.derivative("t") for numerator in numerators]  # Over W^2.
+    second = [numerator.derivative("t") * w - 2 * numerator * w.derivative("t") for numerator in first]  # Over W^3.
+    yield difference(determinant([first, second]) * w**power, _wronskian([w, *numerators], range(3)) * w**5)
 
 
 @chapter.theorem("Tables 1 to 3", "proved for all control points", lambda p: (2 * p - 4, 3 * p - 9), degree=(4, 3, 7))

@@ -7,12 +7,12 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
-from exactgeo.algebra import rings
-from exactgeo.algebra.expressions import in_order, names_in
+from exactgeo.algebra.expressions.parser import to_tree
+from exactgeo.algebra.expressions.trees import in_order, names_in
 from exactgeo.algebra.numbers import to_fmpq
-from exactgeo.algebra.parser import to_tree
 from exactgeo.algebra.polynomial import Polynomial, wrap
-from exactgeo.algebra.quotients import expand
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.quotients import expand
 from exactgeo.errors import InputError, blame
 from exactgeo.shapes.comparison import same_curve
 from exactgeo.shapes.nurbs import NURBS

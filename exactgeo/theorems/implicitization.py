@@ -17,10 +17,10 @@ from flint import fmpq_mat
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomial import Polynomial, from_terms
-from exactgeo.implicit.hypersurface import implicitize
-from exactgeo.implicit.matrix import InterpolationMatrix
 from exactgeo.polytopes.decomposition import minkowski_splits
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.matrix import InterpolationMatrix
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.theorems.theorem import Chapter, Steps, seeded_polygons, unless
 

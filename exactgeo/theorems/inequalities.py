@@ -8,15 +8,15 @@ from itertools import count, product
 from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra.expressions import in_order
-from exactgeo.algebra.interval import Interval
+from exactgeo.algebra.expressions.parser import variable_name, variable_names
+from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import rational, sequence
-from exactgeo.algebra.parser import variable_name, variable_names
 from exactgeo.algebra.polynomial import Polynomial, from_terms
-from exactgeo.convexity.prover import prove_nonnegative, prove_positive
-from exactgeo.convexity.statements import BUDGET, read_subject
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.inequalities.prover import prove_nonnegative, prove_positive
+from exactgeo.queries.inequalities.statements import BUDGET, read_subject
 from exactgeo.theorems.identities import Witness
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.polynomial import Polynomial
-from exactgeo.enclosures.conversion import convert_points, polynomial_basis
-from exactgeo.enclosures.enclosure import enclose
-from exactgeo.enclosures.minvo import minvo_basis
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.enclosures.conversion import convert_points, polynomial_basis
+from exactgeo.queries.enclosures.enclosure import enclose
+from exactgeo.queries.enclosures.minvo import minvo_basis
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.theorems.identities import difference
 from exactgeo.theorems.inequalities import inequality

@@ -13,11 +13,11 @@ from functools import cache
 from itertools import combinations, combinations_with_replacement
 from typing import Any
 
-from exactgeo.algebra import rings
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.polynomials import rings
 from exactgeo.polytopes.linear_programs import linear_program
-from exactgeo.shapes.barycentric import Frame
 from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.simplices.barycentric import Frame
 from exactgeo.shapes.triangulation import StandardTriangulation
 from exactgeo.theorems.identities import difference
 from exactgeo.theorems.theorem import Chapter, Steps, determinant, letters, seeded_polygons, unless

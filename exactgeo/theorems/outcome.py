@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.algebraic import Algebraic
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Verdict
 

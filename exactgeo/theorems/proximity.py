@@ -8,12 +8,12 @@ from itertools import pairwise
 from math import isqrt
 from typing import Any
 
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import rational
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import UndecidedError
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.proximity.distance import arc_length_bound, collide, ellipsoid_hull
+from exactgeo.queries.distance import arc_length_bound, collide, ellipsoid_hull
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.theorems.identities import difference
 from exactgeo.theorems.inequalities import inequality
@@ -97,9 +97,11 @@ def bound_is_finite(doubled_powers: Sequence[int]) -> Steps:
     for n in doubled_powers:
         # With t = r^2, the integral of y'(t)^2 dt is that of (n^2 / 2) r^(2n - 3) dr, from 0.
         r = Polynomial("r")
-        top, bottom = (r**n).derivative() ** 2, (r * r).derivative()
-        order = min(map(sum, top.terms)) - min(map(sum, bottom.terms))
-        yield unless(order > -1, curve=f"(t, t^({n}/2)) on [0, 1]", integrand=f"({top}) / ({bottom}) dr at t = r^2")
+        numerator, denominator = (r**n).derivative() ** 2, (r * r).derivative()
+        order = min(map(sum, numerator.terms)) - min(map(sum, denominator.terms))
+        yield unless(
+            order > -1, curve=f"(t, t^({n}/2)) on [0, 1]", integrand=f"({numerator}) / ({denominator}) dr at t = r^2"
+        )
 
 
 chapter.as_printed(bound_is_finite, "The bound u is finite for every absolutely continuous curve.", (1, 2, 3, 4))

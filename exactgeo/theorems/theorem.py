@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import count
 from exactgeo.algebra.polynomial import Polynomial
-from exactgeo.algebra.rings import maximal_minors
+from exactgeo.algebra.polynomials.rings import maximal_minors
 from exactgeo.errors import InputError, LimitError
 from exactgeo.theorems.identities import Witness
 from exactgeo.theorems.outcome import Outcome, in_words, refuted, upheld

@@ -13,8 +13,8 @@ from fractions import Fraction
 import numpy as np
 
 import exactgeo as eg
-from exactgeo.proximity.distance.bodies import read_pair
-from exactgeo.proximity.distance.enclosing import enclose
+from exactgeo.queries.distance.bodies import read_pair
+from exactgeo.queries.distance.enclosing import enclose
 from tests.benchmarks.harness import report, seconds
 
 try:

@@ -10,9 +10,9 @@ from fractions import Fraction
 from pathlib import Path
 
 import exactgeo as eg
-from exactgeo.convexity.conditions import Conditions
-from exactgeo.convexity.sandwich import Cell
 from exactgeo.polytopes.vectors import primitive
+from exactgeo.queries.convex_domains.conditions import Conditions
+from exactgeo.queries.convex_domains.inner_outer import Cell
 from tests.benchmarks.harness import report, seconds
 from tests.polytopes import normaliz
 

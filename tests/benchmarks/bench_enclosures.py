@@ -9,9 +9,9 @@ import statistics
 import numpy as np
 
 import exactgeo as eg
-from exactgeo.enclosures import minvo
+from exactgeo.queries.enclosures import minvo
 from tests.benchmarks.harness import duration, median_seconds, report, seconds
-from tests.enclosures import slsqp
+from tests.queries.enclosures import slsqp
 
 RUNS = 9
 

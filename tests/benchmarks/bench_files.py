@@ -13,7 +13,7 @@ from tests.support import SHARED
 SAMPLES = SHARED / "files"
 # The peak is read from the system's own record: getrusage would count the parent's memory too.
 MEASURE = """
-import re, sys, time, exactgeo as eg, exactgeo.io.step
+import re, sys, time, exactgeo as eg, exactgeo.io.step.reader
 peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1000
 before, start = peak(), time.process_time()
 eg.read(sys.argv[1])

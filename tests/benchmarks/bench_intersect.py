@@ -20,7 +20,7 @@ from OCP.gp import gp_Pnt2d
 
 import exactgeo as eg
 from tests.benchmarks.harness import duration, report, seconds
-from tests.proximity.curves import S, T, formula, part, touching
+from tests.queries.curves import S, T, formula, part, touching
 
 draw = random.Random(7)
 

@@ -10,7 +10,7 @@ import flint
 import numpy as np
 
 import exactgeo as eg
-from exactgeo.algebra import rings
+from exactgeo.algebra.polynomials import rings
 from exactgeo.kernels.signs import filter_signs
 from tests.benchmarks.harness import median_seconds, report
 from tests.support import ROOT, SHARED, rounded_onto

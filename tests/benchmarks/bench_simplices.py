@@ -17,7 +17,7 @@ from itertools import combinations_with_replacement
 
 import exactgeo as eg
 from tests.benchmarks.harness import median_seconds, report, seconds
-from tests.convexity.inequalities import CASES
+from tests.queries.inequalities.inequalities import CASES
 
 Z3_SECONDS = 4
 RUNS = 5

@@ -4,8 +4,8 @@ import multiprocessing
 import re
 import subprocess
 
-from exactgeo.algebra import rings
 from exactgeo.algebra.polynomial import wrap
+from exactgeo.algebra.polynomials import rings
 from tests.benchmarks.harness import seconds
 
 # Time for a peer to start and to read its input, which is not counted against it.

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 import exactgeo as eg
-from exactgeo.checker.distances import _has_zero
-from exactgeo.checker.expressions import parse, polynomial
-from tests.proximity.distance.scenes import CIRCLE, FLOOR, WAVE, cup, formula, quarter
+from exactgeo.checker.arithmetic.expressions import parse, polynomial
+from exactgeo.checker.claims.distances import _has_zero
+from tests.queries.distance.scenes import CIRCLE, FLOOR, WAVE, cup, formula, quarter
 from tests.support import ROOT, damaged_copies
 
 RELEASED = ROOT / "tests" / "data" / "version1" / "distances.jsonl"

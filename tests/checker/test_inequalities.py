@@ -4,8 +4,8 @@ from copy import deepcopy
 import pytest
 
 import exactgeo as eg
-from exactgeo.convexity import proof_evidence
-from tests.convexity.inequalities import TOUCHING, box, corner
+from exactgeo.queries.inequalities import evidence as proof_evidence
+from tests.queries.inequalities.inequalities import TOUCHING, box, corner
 from tests.support import damaged_copies
 
 SQUARE, TRIANGLE, SEGMENT = eg.Polytope(box((0, 2), (0, 2))), eg.Polytope(corner(2)), eg.Interval(0, 2)

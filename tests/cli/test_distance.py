@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import exactgeo as eg
-from tests.proximity.distance.scenes import CIRCLE, FLOOR, cup, formula
+from tests.queries.distance.scenes import CIRCLE, FLOOR, cup, formula
 
 
 @pytest.fixture

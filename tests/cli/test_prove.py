@@ -6,7 +6,7 @@ import pytest
 
 import exactgeo as eg
 from exactgeo.drawing.canvas import new_figure
-from tests.convexity.inequalities import TOUCHING, corner
+from tests.queries.inequalities.inequalities import TOUCHING, corner
 from tests.support import ROOT
 
 OBTUSE = "(0,0) (4,0) (-1,1)"

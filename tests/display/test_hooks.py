@@ -9,7 +9,7 @@ from IPython.lib.pretty import pretty
 from matplotlib.figure import Figure
 
 import exactgeo as eg
-from tests.proximity.curves import grid_paths, polygon
+from tests.queries.curves import grid_paths, polygon
 from tests.support import ROOT, curves, patches, unit
 
 T, U, V = sympy.symbols("t u v")

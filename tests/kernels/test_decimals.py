@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactgeo import InputError, rational
-from exactgeo.io.cells import DELIMITERS
-from exactgeo.io.layout import Layout
-from exactgeo.io.rows import RowReader
+from exactgeo.io.tables.cells import DELIMITERS
+from exactgeo.io.tables.layout import Layout
+from exactgeo.io.tables.rows import RowReader
 from exactgeo.kernels.decimals import BLANK, DECLINED, READ, read_rows
 
 decimals = st.from_regex(r"[+-]?[0-9]{1,25}(\.[0-9]{0,30})?([eE][+-]?1?[0-9]{1,2})?", fullmatch=True)

@@ -6,10 +6,10 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactgeo.algebra import rings
-from exactgeo.implicit.frames import program_around
+from exactgeo.algebra.polynomials import rings
 from exactgeo.kernels import horner
 from exactgeo.kernels.errorfree import product_error, split, two_sum
+from exactgeo.queries.implicit.frames import program_around
 from tests.support import exactly
 
 moderate = st.floats(-1e100, 1e100).filter(lambda x: not 0 < abs(x) < 1e-100)

@@ -11,8 +11,8 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactgeo.enclosures.minvo import minvo_basis
 from exactgeo.errors import InputError
+from exactgeo.queries.enclosures.minvo import minvo_basis
 from exactgeo.reference import columns, inputs
 from exactgeo.reference.grading import grade
 from exactgeo.reference.kind import KINDS, Holds, load

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactgeo as eg
-from exactgeo.algebra.algebraic import image, real_roots
+from exactgeo.algebra.reals.algebraic import image, real_roots
 from exactgeo.reference.places import places
 from exactgeo.reference.reals import length_at, quotient_at, real
 

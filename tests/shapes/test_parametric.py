@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 import exactgeo as eg
-from exactgeo.algebra.expressions import FUNCTIONS
+from exactgeo.algebra.expressions.trees import FUNCTIONS
 from tests.support import assert_is_a_value, unit
 
 CIRCLE = eg.Parametric(["cos(t)", "sin(t)"], domain=(0, "2*pi"))

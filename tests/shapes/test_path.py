@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import exactgeo as eg
-from tests.proximity.curves import grid_paths, polygon, polyline
+from tests.queries.curves import grid_paths, polygon, polyline
 from tests.support import assert_is_a_value, unit
 
 ARC = eg.Parametric(["cos(t)", "sin(t)"], domain=(0, "pi"))

@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import exactgeo as eg
-from tests.shapes.simplices import by_definition, frames, mix, multi_indices, simplices, weights
+from tests.shapes.simplices.strategies import by_definition, frames, mix, multi_indices, simplices, weights
 from tests.support import assert_is_a_value, exactly, small, vectors
 
 TRIANGLE = [(0, 0), (1, 0), (0, 1)]

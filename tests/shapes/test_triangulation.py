@@ -5,7 +5,7 @@ from math import factorial
 import pytest
 
 import exactgeo as eg
-from tests.convexity.inequalities import corner
+from tests.queries.inequalities.inequalities import corner
 
 T = eg.StandardTriangulation
 SIZES = [(1, 1), (4, 1), (1, 3), (2, 2), (3, 2), (2, 3), (3, 3), (2, 4)]

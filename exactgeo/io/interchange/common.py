@@ -7,8 +7,8 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
-from exactgeo.algebra.constants import rounded
 from exactgeo.algebra.numbers import nearest_double
+from exactgeo.algebra.reals.constants import rounded
 from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.nurbs import NURBS, as_nurbs

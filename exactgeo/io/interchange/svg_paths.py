@@ -9,8 +9,8 @@ from typing import Any
 from exactgeo.algebra.numbers import rational
 from exactgeo.errors import InputError
 from exactgeo.io.interchange.common import doubles, import_library
-from exactgeo.io.svg_segments import command, survives
-from exactgeo.io.svg_syntax import endpoint_arc
+from exactgeo.io.svg.segments import command, survives
+from exactgeo.io.svg.syntax import endpoint_arc
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.path import Path

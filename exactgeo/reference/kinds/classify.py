@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from exactgeo.algebra.numbers import to_fmpq
-from exactgeo.proximity.winding import classify
+from exactgeo.queries.regions.winding import classify
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
-from exactgeo.algebra.interval import Interval
 from exactgeo.algebra.numbers import floor_log2, from_fmpq, to_fmpq
-from exactgeo.proximity.distance import collide, critical, distance, separated
-from exactgeo.proximity.distance.bodies import read_pair
-from exactgeo.proximity.distance.parts import Net
-from exactgeo.proximity.intersection import intersect
-from exactgeo.proximity.nearest import nearest
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.queries.distance import collide, critical, distance, separated
+from exactgeo.queries.distance.bodies import read_pair
+from exactgeo.queries.distance.nearest import nearest
+from exactgeo.queries.distance.parts import Net
+from exactgeo.queries.intersection.queries import intersect
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins, pairs
 from exactgeo.reference.constructions import ZERO
@@ -103,7 +103,7 @@ def _by_algebra(first: Json, second: Json, size: Fraction) -> Interval:
     """Return the same cell from the critical points, which below the reach of doubles is quicker than halving."""
     (a,), (b,) = margins.spans(first), margins.spans(second)
     turns, speed = pairs.turns(a, b), _speed(first) + _speed(second)
-    most, bits = to_fmpq(4 * size**2 * len(a.tops)), _FIRST_BITS
+    most, bits = to_fmpq(4 * size**2 * len(a.numerators)), _FIRST_BITS
     while least := from_fmpq(pairs.least_square(a, b, turns, most, bits)):
         # The distance is at most the root of `least`, and less by no more than a step.
         step = Fraction(2) ** (floor_log2(speed or size) + 1 - bits)

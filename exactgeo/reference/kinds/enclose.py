@@ -8,12 +8,12 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz_poly
 
-from exactgeo.algebra.algebraic import unit_roots
-from exactgeo.algebra.deferral import deferred_image
 from exactgeo.algebra.numbers import from_fmpq
-from exactgeo.convexity.spans import Span
-from exactgeo.enclosures.conversion import converted, named
-from exactgeo.enclosures.enclosure import enclose
+from exactgeo.algebra.reals.algebraic import unit_roots
+from exactgeo.algebra.reals.lazy import deferred_image
+from exactgeo.queries.differential.spans import Span
+from exactgeo.queries.enclosures.conversion import converted, named
+from exactgeo.queries.enclosures.enclosure import enclose
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
@@ -84,7 +84,10 @@ def _simplices(shape: Json) -> Any:
 
 def _answer(shape: Json) -> tuple[Json, float]:
     spans = margins.spans(shape)
-    values = [[x for span in spans for x in _candidates(span, span.tops[axis])] for axis in range(len(spans[0].tops))]
+    values = [
+        [x for span in spans for x in _candidates(span, span.numerators[axis])]
+        for axis in range(len(spans[0].numerators))
+    ]
     lower, upper = reals([min(each) for each in values]), reals([max(each) for each in values])
     thinnest = min(Fraction(high["double"]) - Fraction(low["double"]) for low, high in zip(lower, upper))
     expected = {"lower": lower, "upper": upper, "simplices": reals(_simplices(shape))}

@@ -119,12 +119,12 @@ def _derivatives(shape: Json, parameters: Sequence[float]) -> dict[tuple[int, ..
             masses = [a * b for a in masses for b in jets[1][axes.count(1)]]
         masses = list(map(mul, masses, weights))
         bottoms[axes] = sum(masses)
-        tops = [fmpq(sum(map(mul, masses, column)), unit) for column in columns]
+        numerators = [fmpq(sum(map(mul, masses, column)), unit) for column in columns]
         # Leibniz's rule, on numerator = point * denominator.
         for lower, rest in [((), axes), (axes[:1], axes[1:]), (axes[1:], axes[:1])][: 2 ** len(axes) - 1]:
             if bottoms[rest]:
-                tops = [top - x * bottoms[rest] for top, x in zip(tops, found[lower])]
-        found[axes] = [top / bottoms[()] for top in tops]
+                numerators = [numerator - x * bottoms[rest] for numerator, x in zip(numerators, found[lower])]
+        found[axes] = [numerator / bottoms[()] for numerator in numerators]
     return found
 
 

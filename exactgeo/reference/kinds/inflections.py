@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from flint import fmpq, fmpz_poly
 
-from exactgeo.algebra import rings
 from exactgeo.algebra.numbers import floor_log2, from_fmpq
-from exactgeo.convexity.invariants import cusps, inflections
-from exactgeo.convexity.spans import Span, read_curve
+from exactgeo.algebra.polynomials import rings
+from exactgeo.queries.differential.invariants import cusps, inflections
+from exactgeo.queries.differential.spans import Span, read_curve
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO

@@ -10,8 +10,8 @@ from typing import Any
 from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
-from exactgeo.convexity.spans import Span
-from exactgeo.proximity.intersection import intersect
+from exactgeo.queries.differential.spans import Span
+from exactgeo.queries.intersection.queries import intersect
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins, pairs
 from exactgeo.reference.constructions import ZERO
@@ -88,7 +88,7 @@ class _Curve:
     def point(self, crossing: Any) -> list[Json]:
         if self._only is None:
             return reals(crossing.point)
-        return [quotient_at(crossing.s, top, self._only.weight) for top in self._only.tops]
+        return [quotient_at(crossing.s, numerator, self._only.weight) for numerator in self._only.numerators]
 
     def heading(self, t: float) -> list[fmpq]:
         """Return a chord so short that it stands for the tangent."""

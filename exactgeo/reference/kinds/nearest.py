@@ -9,7 +9,7 @@ from operator import itemgetter
 from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
-from exactgeo.proximity.nearest import Nearest, nearest
+from exactgeo.queries.distance.nearest import Nearest, nearest
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
@@ -85,19 +85,19 @@ def _answer(shape: Json, at: Json) -> tuple[Json, float]:
 def _distance(shape: Json, point: tuple[Fraction, ...], found: Nearest) -> Json:
     if shape["type"] != "bezier" or not found.parameters:
         return real(found.squared_distance.sqrt())
-    top, bottom = margins.squared_distance(margins.spans(shape)[0], list(map(to_fmpq, point)))
-    return length_at(found.parameters[0], top, bottom * bottom)
+    numerator, denominator = margins.squared_distance(margins.spans(shape)[0], list(map(to_fmpq, point)))
+    return length_at(found.parameters[0], numerator, denominator * denominator)
 
 
 def _margin(curve: Json, point: tuple[Fraction, ...], size: float) -> float:
     """Return how much farther the next end or turn of the distance is, or how little the minimum curves, if less."""
     candidates: list[tuple[fmpq, fmpq | None]] = []
     for span in margins.spans(curve):
-        top, bottom = margins.squared_distance(span, list(map(to_fmpq, point)))
-        slope = margins.slope(top, bottom, 2)
-        bend = margins.slope(slope, bottom, 3)
-        candidates += [(top(s) / bottom(s) ** 2, None) for s in (fmpq(0), fmpq(1))]
-        candidates += [(top(s) / bottom(s) ** 2, bend(s) / bottom(s) ** 4) for s in places(slope)]
+        numerator, denominator = margins.squared_distance(span, list(map(to_fmpq, point)))
+        slope = margins.slope(numerator, denominator, 2)
+        bend = margins.slope(slope, denominator, 3)
+        candidates += [(numerator(s) / denominator(s) ** 2, None) for s in (fmpq(0), fmpq(1))]
+        candidates += [(numerator(s) / denominator(s) ** 2, bend(s) / denominator(s) ** 4) for s in places(slope)]
     (least, curving), (second, _), *_ = sorted(candidates, key=itemgetter(0))
     unit = to_fmpq(Fraction(size)) / _PARTS
     lower, upper = (math.isqrt(int((square / unit**2).floor())) for square in (least, second))

@@ -6,9 +6,9 @@ import json
 from fractions import Fraction
 from functools import lru_cache
 
-from exactgeo.algebra import rings
 from exactgeo.algebra.numbers import floor_log2, over_common_denominator
-from exactgeo.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.algebra.polynomials import rings
+from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.draws import Draws

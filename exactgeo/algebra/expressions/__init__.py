@@ -1,0 +1,1 @@
+"""Expressions as trees, and the parser that builds them."""

@@ -1,0 +1,179 @@
+"""Text and SymPy expressions to trees, by a whitelist. Nothing here can run a user's code."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from exactgeo import limits
+from exactgeo.algebra.expressions.trees import FUNCTIONS, ONE, PI, Tree, constant_value, multiply
+from exactgeo.algebra.numbers import NOT_FINITE, rational, sequence
+from exactgeo.errors import InputError, quote
+
+_NAME = re.compile(r"[^\W\d]\w*")
+_TOKEN = re.compile(
+    r"(?P<number>0[xX][0-9a-fA-F.]+(?:[pP][+-]?[0-9]+)?|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    rf"|(?P<name>{_NAME.pattern})|(?P<operator>\*\*|\S)"
+)
+
+
+def parse(text: str, decimal: Callable[[str], Fraction] = rational) -> Tree:
+    """Return the tree of `text`. `decimal` reads the numbers that are not written as plain integers.
+
+    >>> parse("1 - t^2")
+    ('+', Fraction(1, 1), ('-', ('^', 't', Fraction(2, 1))))
+    """
+    return _Parser(text, decimal).whole()
+
+
+def variable_name(value: object) -> str:
+    """Return the name of a variable given as text or as a symbol."""
+    name = value if isinstance(value, str) else to_tree(value)
+    if not isinstance(name, str) or not _NAME.fullmatch(name) or not name.isidentifier():
+        raise InputError(f"{quote(value)} is not a name for a variable; use letters, digits and _")
+    if name in FUNCTIONS or name == PI:
+        raise InputError(f"{quote(name)} is a known function or constant, and cannot name a variable")
+    if NOT_FINITE.fullmatch(name):
+        raise InputError(f"{quote(name)} is not a finite number")
+    return name
+
+
+def variable_names(values: Any, what: str) -> tuple[str, ...]:
+    """Return distinct names, from a list or from text such as "a b" or "a, b"."""
+    items = values.replace(",", " ").split() if isinstance(values, str) else sequence(values, what)
+    names = tuple(variable_name(item) for item in items)
+    if len(set(names)) < len(names):
+        raise InputError(f"{what} repeats a name: {', '.join(names)}")
+    return names
+
+
+def to_tree(value: Any) -> Tree:
+    """Return the tree of text, a number, a `Polynomial` or a SymPy expression."""
+    if isinstance(value, str):
+        return parse(value)
+    if hasattr(value, "_tree"):
+        return value._tree()  # type: ignore[no-any-return]
+    return _from_sympy(value, 0) if is_sympy(value) else rational(value)
+
+
+def is_sympy(value: object) -> bool:
+    return hasattr(value, "free_symbols") and hasattr(value, "is_Atom")
+
+
+def _from_sympy(value: Any, depth: int) -> Tree:
+    limits.require("NESTING", depth, "the depth of an expression")
+    kind = type(value).__name__
+    if value.is_Symbol and kind == "Symbol":  # Two Dummy symbols may share a name.
+        return variable_name(value.name)
+    if value.is_Number:
+        return rational(value)
+    if value.is_Poly:
+        return _from_sympy(value.as_expr(), depth)
+    if kind in ("Pi", "Exp1"):
+        return PI if kind == "Pi" else ("exp", ONE)
+    if kind not in ("Add", "Mul", "Pow", *FUNCTIONS):
+        raise InputError(f"SymPy's {kind} is not known here; the functions are {', '.join(FUNCTIONS)}")
+    operands = [_from_sympy(operand, depth + 1) for operand in value.args]
+    if kind == "Pow":
+        return _power(*operands)
+    return multiply(*operands) if kind == "Mul" else ("+" if kind == "Add" else kind, *operands)
+
+
+def _power(base: Tree, exponent: Tree) -> Tree:
+    value = constant_value(exponent)
+    if value is None:
+        return ("^", base, exponent)
+    if constant_value(base) is None:
+        limits.require("DEGREE", int(abs(value)), "an exponent")
+    tree = ("^", base, value)
+    constant_value(tree)  # Refuses a constant that is too long.
+    return tree
+
+
+class _Parser:
+    """Recursive descent, with Python's precedence."""
+
+    def __init__(self, text: str, decimal: Callable[[str], Fraction]) -> None:
+        self.text, self.decimal = text, decimal
+        self.tokens = _TOKEN.finditer(text)
+        self.depth = self.length = 0
+        self.advance()
+
+    def advance(self) -> None:
+        self.length += 1
+        limits.require("EXPRESSION_NODES", self.length, "the length of an expression")
+        match = next(self.tokens, None)
+        self.token, self.kind = (match[0], match.lastgroup) if match else ("", None)
+        self.column = match.start() + 1 if match else len(self.text) + 1
+
+    def take(self, *choices: str) -> str | None:
+        token = self.token
+        if token not in choices:
+            return None
+        self.advance()
+        return token
+
+    def fail(self, expected: str) -> NoReturn:
+        found = quote(self.token) if self.token else "the end"
+        if self.kind in ("name", "number") or self.token == "(":
+            found += " (a product needs its *)"
+        raise InputError(f"expected {expected} at column {self.column} of {quote(self.text)}, found {found}")
+
+    def whole(self) -> Tree:
+        tree = self.sum()
+        if self.token:
+            self.fail("an operator")
+        return tree
+
+    def sum(self) -> Tree:
+        terms = [self.term()]
+        while self.token in ("+", "-"):
+            terms.append(self.term())
+        return terms[0] if len(terms) == 1 else ("+", *terms)
+
+    def minus(self) -> bool:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        return negative
+
+    def term(self) -> Tree:
+        negative, factors = self.minus(), [self.factor()]
+        while operator := self.take("*", "/"):
+            factors.append(self.factor() if operator == "*" else ("/", self.factor()))
+        product = factors[0] if len(factors) == 1 else ("*", *factors)
+        return ("-", product) if negative else product
+
+    def factor(self) -> Tree:
+        self.depth += 1
+        limits.require("NESTING", self.depth, "the depth of an expression")
+        negative, tree = self.minus(), self.atom()
+        if self.take("**", "^"):
+            tree = _power(tree, self.factor())
+        self.depth -= 1
+        return ("-", tree) if negative else tree
+
+    def atom(self) -> Tree:
+        token, kind = self.token, self.kind
+        if token == "(":
+            return self.bracket()
+        if kind not in ("number", "name"):
+            self.fail("a number, a name or (")
+        self.advance()
+        if kind == "number":
+            return rational(token) if token.isdigit() else self.decimal(token)
+        if token in FUNCTIONS:
+            return (token, self.bracket())
+        if self.token == "(":
+            raise InputError(f"{quote(token)} is not a known function; those are {', '.join(FUNCTIONS)}")
+        return PI if token == PI else variable_name(token)
+
+    def bracket(self) -> Tree:
+        if not self.take("("):
+            self.fail("(")
+        tree = self.sum()
+        if not self.take(")"):
+            self.fail(")")
+        return tree

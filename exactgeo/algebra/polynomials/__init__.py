@@ -1,0 +1,1 @@
+"""Arithmetic on FLINT's polynomials: rings, quotients, subresultants, root isolation and Bernstein forms."""

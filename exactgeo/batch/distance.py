@@ -1,0 +1,148 @@
+"""The distances of many points from a shape, and the clearance of many curves."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactgeo.algebra.numbers import RationalLike, count
+from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
+from exactgeo.batch.enclosures import as_curves
+from exactgeo.errors import InputError, UndecidedError
+from exactgeo.kernels.errorfree import U
+from exactgeo.kernels.records import BOUNDED, HEADER, HULL, MEET, POLYNOMIAL
+from exactgeo.kernels.threads import over_ranges
+from exactgeo.progress import counted
+from exactgeo.queries.distance import doubles
+from exactgeo.queries.distance.bodies import Body, read_body
+from exactgeo.queries.distance.queries import BUDGET, decide, measure, read_threshold, read_tol
+from exactgeo.shapes.bezier import Bezier
+
+# Some milliseconds, so that threads share the work evenly, Ctrl-C is heard, and the kernels' own arrays stay small.
+_POINTS_A_SLICE = 16_384
+_SEARCHES_A_SLICE = 2_048
+
+
+def distances(curve: Any, points: Any, *, tol: RationalLike = 1e-10, budget: int = BUDGET) -> tuple[Doubles, Doubles]:
+    """Return lower and upper bounds on the distance of each row of an (N, d) array from a curve.
+
+    They are rounded outward, and at most `tol` and two ulps apart. `curve` may be anything that `distance` takes, and
+    `points` a `PointsFile`. NaN and infinity raise `InputError`.
+
+    >>> lower, upper = distances(Bezier([(0, 0), (1, 2), (2, 0)]), np.array([[1.0, 3.0], [5.0, -4.0]]))
+    >>> lower.round(9).tolist(), bool((upper - lower).max() < 1e-10)
+    ([2.0, 5.0], True)
+    """
+    width, budget, body = read_tol(tol), count(budget, "budget"), _read(curve, "curve")
+    if not body.parts:
+        raise InputError("curve is empty, so there is no distance")
+    if not hasattr(points, "_blocks"):
+        return _measure(body, width, budget, *as_doubles(points, body.dimension))
+    blocks = points._blocks(body.dimension)
+    arrays = (block.doubles() if block.array is None else as_doubles(block.array, body.dimension) for block in blocks)
+    lowers, uppers = zip((np.zeros(0), np.zeros(0)), *(_measure(body, width, budget, *each) for each in arrays))
+    return np.concatenate(lowers), np.concatenate(uppers)
+
+
+def separated(control_points: Any, obstacles: Any, by: RationalLike, *, budget: int = BUDGET) -> NDArray[np.bool_]:
+    """Say of each of (N, degree + 1, d) Bézier curves whether it is more than `by` from all the obstacles.
+
+    The answers are those of `exactgeo.separated`, which also says what the obstacles may be.
+
+    >>> separated(np.array([[[0, 0], [1, 2], [2, 0]], [[0, 0], [1, 1], [2, 0]]]), [(1, 3)], 2)
+    array([False,  True])
+    """
+    threshold, budget, body = read_threshold(by), count(budget, "budget"), _read(obstacles, "obstacles")
+    curves, exact = as_curves(control_points)
+    _, size, dimension = curves.shape
+    if body.dimension not in (0, dimension):
+        raise InputError(f"the curves have {dimension} coordinates, but the obstacles have {body.dimension}")
+    if any(part.axes == 2 for part in body.parts):
+        raise InputError("obstacles: a surface can be measured against points only")
+    answers, is_open = np.ones(len(curves), bool), np.ones(len(curves), bool)
+    if not body.parts:
+        is_open[:] = ~np.isfinite(curves).all(axis=(1, 2))
+    elif size - 1 <= doubles.HIGHEST_DEGREE and (packed := doubles.pack(body, not threshold)) is not None:
+        below, above = doubles.at_most(threshold), doubles.at_least(threshold)
+        roundoff = 0.0 if getattr(control_points, "dtype", None) == np.float64 else 2 * U
+
+        def work(rows: slice) -> None:
+            found = _search(curves[rows], POLYNOMIAL, packed, roundoff, 0.0, below, above)
+            answers[rows] = (found[:, 0] == BOUNDED) & (found[:, 1] > above)
+            is_open[rows] = ~answers[rows] & (found[:, 0] != MEET) & ((found[:, 0] != BOUNDED) | (found[:, 2] > below))
+
+        over_ranges(work, len(curves), _SEARCHES_A_SLICE)
+    for row in counted(np.flatnonzero(is_open).tolist(), "exact clearances"):
+        with _naming(f"control_points[{row}]"):
+            answers[row] = bool(decide((read_body(Bezier(exact(row)), "curve"), body), threshold, None, budget))
+    return answers
+
+
+def _read(given: Any, name: str) -> Body:
+    body = read_body(given, name)
+    if any(part.assumption for part in body.parts):
+        raise InputError(f"{name}: an array cannot say what it rests on, so give functions to the single queries")
+    return body
+
+
+@contextmanager
+def _naming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except UndecidedError as error:
+        raise UndecidedError(f"{place}: {error}", error.bounds) from None
+
+
+def _search(nets: Doubles, kind: int, packed: Doubles, roundoff: float, *aims: float) -> Any:
+    from exactgeo.kernels.distance import kernel
+
+    number, size, dimension = nets.shape
+    records = np.empty((number, HEADER + size * dimension))
+    records[:, :HEADER], records[:, HEADER:] = (size, 1, kind, 0, 0), nets.reshape(number, -1)
+    return kernel()(records, packed, dimension, roundoff, *aims, 2 * doubles.ROOMS[0])
+
+
+def _measure(
+    body: Body, tol: Fraction, budget: int, high: Doubles, low: Doubles | None, exact: ExactRow
+) -> tuple[Doubles, Doubles]:
+    """Run the three stages: the kernel for curves, the general one, and then single queries."""
+    from exactgeo.batch.tables import tables_of
+    from exactgeo.kernels.projection import kernel
+
+    lowers, uppers, goal = np.full(len(high), np.nan), np.empty(len(high)), doubles.at_most(tol)
+    if body.tables is None:
+        body.tables = tuple(tables_of([piece for _, piece in doubles.pieces_of(body) or ()]) or ())
+    if body.tables:
+        project = kernel()
+
+        def quickly(rows: slice) -> None:
+            parts = (np.require(a[rows], np.float64, ["C", "A"]) for a in (high, high[:0] if low is None else low))
+            project(body.tables, *parts, goal, lowers[rows], uppers[rows])
+
+        over_ranges(quickly, len(high), _POINTS_A_SLICE)
+    declined = np.flatnonzero(np.isnan(lowers))
+    if len(declined) and goal and (packed := doubles.pack(body, False)) is not None:
+
+        def generally(rows: slice) -> None:
+            found = _search(high[declined[rows], None], HULL, packed, 0.0 if low is None else 2 * U, goal, 0.0, 0.0)
+            is_done = found[:, 0] == BOUNDED
+            lowers[declined[rows][is_done]], uppers[declined[rows][is_done]] = found[is_done, 1:3].T
+
+        over_ranges(generally, len(declined), _SEARCHES_A_SLICE)
+    for row in counted(declined[np.isnan(lowers[declined])].tolist(), "exact distances"):
+        with _naming(f"points[{row}]"):
+            found = measure((body, read_body(exact(row), "point")), tol, None, budget)
+        lowers[row], uppers[row] = _rounded(found.lower, 0.0), _rounded(found.upper, math.inf)
+    return lowers, uppers
+
+
+def _rounded(length: Fraction, towards: float) -> float:
+    nearest = float(min(length, Fraction(sys.float_info.max)))
+    return nearest if (nearest >= length if towards else nearest <= length) else math.nextafter(nearest, towards)

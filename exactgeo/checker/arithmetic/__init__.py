@@ -1,0 +1,1 @@
+"""Polynomials and their real roots, in fractions."""

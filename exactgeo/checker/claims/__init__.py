@@ -1,0 +1,1 @@
+"""The check of each kind of certificate."""

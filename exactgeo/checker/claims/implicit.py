@@ -1,0 +1,105 @@
+"""The kinds "equation" and "sides"."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import product
+from math import gcd, lcm, prod
+from operator import mul
+from random import Random
+from typing import Any
+
+from ..arithmetic import expressions
+from ..arithmetic.irreducible import check_irreducible
+from ..arithmetic.polynomials import Poly, degree, derivative, evaluator
+from ..fields import integer, items, record, require, vector
+from ..geometry import shapes
+
+
+def check_equation(claim: Any, evidence: Any) -> str:
+    record(claim, "claim", ("inputs", "polynomial"))
+    return _equation(claim, evidence)[2]
+
+
+def check_sides(claim: Any, evidence: Any) -> str:
+    record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
+    polynomial, dimension, words = hypersurface(claim, evidence)
+    value = evaluator(polynomial)
+    points = items(claim["points"], "points")
+    signs = items(claim["signs"], "signs", len(points))
+    for index, (point, sign) in enumerate(zip(points, signs)):
+        coordinates = vector(point, f"point {index}", dimension)
+        scale = lcm(*(x.denominator for x in coordinates))
+        found = value([int(x * scale) for x in coordinates], scale)
+        require(type(sign) is int and sign == (found > 0) - (found < 0), f"the sign of point {index} is wrong")
+    counts = f"{signs.count(1)} positive, {signs.count(-1)} negative, {signs.count(0)} zero"
+    return f"{words}, and its signs at the {len(points)} listed points are as given ({counts})"
+
+
+def hypersurface(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
+    """Return the claim's polynomial, its space's dimension, and in words how it belongs to the input."""
+    (shape,) = items(claim["inputs"], "inputs", 1)
+    if not isinstance(shape, dict) or shape.get("type") != "hypersurface":
+        return _equation(claim, evidence)
+    record(shape, "the hypersurface", ("type", "polynomial", "dimension"))
+    record(evidence, "evidence", ())
+    require(shape["polynomial"] == claim["polynomial"], "the polynomial is not the hypersurface's")
+    dimension = integer(shape["dimension"], "dimension")
+    return _polynomial(claim["polynomial"], dimension), dimension, "the polynomial is the hypersurface's"
+
+
+def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
+    """The image has codimension one and lies on an irreducible polynomial, which is therefore its equation."""
+    (shape,) = items(claim["inputs"], "inputs", 1)
+    pieces, count = shapes.pieces(shape)
+    dimension = len(pieces[0]) - 1
+    polynomial = _polynomial(claim["polynomial"], dimension)
+    require(all(_vanishes(polynomial, piece, count) for piece in pieces), "the polynomial does not vanish on the shape")
+    require(any(_rank(piece, count) == dimension for piece in pieces), "the shape does not have codimension one")
+    check_irreducible(polynomial, dimension, evidence)
+    words = (
+        f"the polynomial of degree {degree(polynomial)} with {len(polynomial)} terms is the implicit equation of the "
+        f"{shape['type']} shape's parametrization: it vanishes on the image, it is irreducible, "
+        "and the image has codimension one"
+    )
+    return polynomial, dimension, words
+
+
+def _polynomial(text: Any, dimension: int) -> Poly:
+    require(2 <= dimension <= 4, "the space does not have 2, 3 or 4 dimensions")
+    terms = expressions.polynomial(expressions.parse(text), list("xyzw"[:dimension]))
+    require(1 <= degree(terms) <= 10_000, "the polynomial is constant, or of too high a degree to check")
+    require(all(c.denominator == 1 for c in terms.values()), "a coefficient is not an integer")
+    polynomial = {exponents: int(c) for exponents, c in terms.items()}
+    require(gcd(*polynomial.values()) == 1, "the coefficients have a common factor")
+    require(polynomial[max(polynomial)] > 0, "the first term is not positive")
+    return polynomial
+
+
+def _vanishes(polynomial: Poly, components: list[Poly], count: int) -> bool:
+    """The substituted polynomial is zero if it is zero on a grid wider than its degree in each parameter."""
+    top, value, parts = degree(polynomial), evaluator(polynomial), [evaluator(c) for c in components]
+    axes = []
+    for j in range(count):
+        each = [degree(component, j) for component in components]
+        bound = max(sum(map(mul, (*e, top - sum(e)), each)) for e in polynomial)
+        axes.append(range(-(bound // 2), bound - bound // 2 + 1))
+    require(prod(map(len, axes)) <= 10**8, "the shape is too large to check")
+    points = ([part(at, 1) for part in parts] for at in product(*axes))
+    return all(value(point[:-1], point[-1]) == 0 for point in points)
+
+
+def _rank(components: list[Poly], count: int) -> int:
+    """Return a lower bound, almost surely sharp, on one more than the dimension of the image."""
+    random = Random(0)
+    at = [random.randrange(2**64) for _ in range(count)]
+    matrix = [components, *([derivative(c, j) for c in components] for j in range(count))]
+    rows = [[Fraction(evaluator(entry)(at, 1)) for entry in row] for row in matrix]
+    rank = 0
+    while rows:
+        row = rows.pop()
+        if any(row):
+            j = next(j for j, entry in enumerate(row) if entry)
+            rows = [[a - other[j] / row[j] * b for a, b in zip(other, row)] for other in rows]
+            rank += 1
+    return rank

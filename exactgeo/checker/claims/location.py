@@ -1,0 +1,96 @@
+"""The kind "location": the parameters at which a bounded shape meets a point."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+from ..arithmetic import expressions
+from ..arithmetic.fibres import Fibre, common_factor, count_roots, eliminant, fibre, turns, vanishes_at
+from ..arithmetic.polynomials import Poly, constant, scaled, times, total, variable
+from ..arithmetic.roots import Line, Root, product, rational_root, read_root, real_roots, trimmed
+from ..fields import items, record, require, vector
+from ..geometry import shapes
+
+Box = list[tuple[Fraction, Fraction]]
+
+
+def check_location(claim: Any, evidence: Any) -> str:
+    record(claim, "claim", ("inputs", "parameters", "complete"))
+    shape, point = items(claim["inputs"], "inputs", 2)
+    require(record(point, "the point", ("type", "coordinates"))["type"] == "point", "the second input is no point")
+    require(isinstance(claim["complete"], bool), "complete is neither true nor false")
+    spans = shapes.spans(shape)
+    count, target = len(spans[0][1]), vector(point["coordinates"], "the point", len(spans[0][0]) - 1)
+    require(count <= 2, "the shape is neither a curve nor a surface")
+    # A curve gets a second parameter, and the equation that it is zero.
+    listed = [
+        [
+            *(read_root(each, "a parameter") for each in items(parameters, "parameters", count)),
+            rational_root(Fraction(0)),
+        ]
+        for parameters in items(claim["parameters"], "parameters")
+    ]
+    require(not any(all(map(Root.equals, a, b)) for a, b in combinations(listed, 2)), "parameters are repeated")
+    require(listed or claim["complete"], "the claim is empty")
+    met = set()
+    for (given, box), piece in zip(
+        spans, items(record(evidence, "evidence", ("pieces",))["pieces"], "pieces", len(spans))
+    ):
+        record(piece, "a piece", ("components", "factors", "cofactors"))
+        *numerators, denominator = _same_map(_read(piece["components"], len(given)), given)
+        equations = [
+            total([scaled(numerator, x.denominator), scaled(denominator, -x.numerator)])
+            for numerator, x in zip(numerators, target)
+        ]
+        equations += [variable(1, 2)] * (2 - count)
+        factors, cofactors = _read(piece["factors"], None), _read(piece["cofactors"], len(equations))
+        common = reduce(times, factors, constant(1, 2))
+        require([times(common, each) for each in cofactors] == equations, "the factors do not give the equations")
+        system, box = list(map(fibre, equations)), [*box, (Fraction(0), Fraction(1))][:2]
+        here = [
+            index
+            for index, (s, t, *_) in enumerate(listed)
+            if s.is_within(*box[0])
+            and t.is_within(*box[1])
+            and vanishes_at(system, s, t)
+            and not vanishes_at([fibre(denominator)], s, t)
+        ]
+        met.update(here)
+        if claim["complete"]:
+            critical = [eliminant(list(map(fibre, cofactors))), *(p for f in factors for p in turns(fibre(f), box[1]))]
+            require(_count(system, critical, box) == len(here), "the shape meets the point at other parameters too")
+    require(len(met) == len(listed), "the shape does not meet the point at listed parameters")
+    if not listed:
+        return f"the point is not on the bounded {shape['type']} shape"
+    others = "and nowhere else" if claim["complete"] else "and perhaps elsewhere"
+    return f"the {shape['type']} shape meets the point at the {len(listed)} listed place(s) in its domain, {others}"
+
+
+def _read(texts: Any, length: int | None) -> list[Poly]:
+    return [expressions.polynomial(expressions.parse(text), ["s", "t"]) for text in items(texts, "polynomials", length)]
+
+
+def _same_map(components: list[Poly], given: list[Poly]) -> list[Poly]:
+    """The evidence may cancel a common factor. It gains nothing by adding one, whose zeros would be counted."""
+    given = [{(*exponents, 0)[:2]: c for exponents, c in each.items()} for each in given]
+    same = all(times(a, given[-1]) == times(b, components[-1]) for a, b in zip(components, given))
+    require(components[-1] and same, "the components are not the shape's")
+    return components
+
+
+def _count(system: list[Fibre], critical: list[Line], box: Box) -> int:
+    """Count the zeros above the critical s, having checked that there is none above a sample between each two."""
+    require(all(critical), "the meetings are not shown to be finitely many")
+    (lower, upper), found = box[0], 0
+    for root in real_roots(reduce(product, [*critical, *(trimmed([-end, 1]) for end in box[0])])):
+        samples = [rational_root(root.upper)] * (lower < root.upper < upper)
+        for s in [root] * root.is_within(lower, upper) + samples:
+            common = common_factor(system, s)
+            require(common, "the meetings are infinitely many")
+            here = count_roots(common, s, *box[1])
+            require(s is root or not here, "the meetings are infinitely many")
+            found += here
+    return found

@@ -1,0 +1,1 @@
+"""Shapes in JSON, as polynomials piece by piece."""

@@ -1,0 +1,89 @@
+"""Barycentric coordinates, Bézier simplices in JSON, and the kind "net"."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations
+from math import comb, factorial, prod
+from typing import Any
+
+from ..arithmetic.polynomials import Poly, compose, linear
+from ..fields import index, integer, items, number, record, require, vector
+
+Point = list[Fraction]
+
+
+def points(value: Any, name: str) -> list[Point]:
+    rows = items(value, name)
+    return [vector(row, f"a point of {name}", len(items(rows[0], name))) for row in rows]
+
+
+def barycentric_forms(vertices: Sequence[Point]) -> list[Point]:
+    """Return for each vertex the row whose product with (1, x) is that coordinate of any x in the affine hull."""
+    width = len(vertices[0]) + 1
+    rows = [[Fraction(1), *v, *(Fraction(i == j) for j in range(len(vertices)))] for i, v in enumerate(vertices)]
+    pivots = []
+    for i in range(len(rows)):  # Gauss-Jordan elimination, recorded in the columns on the right.
+        require(any(rows[i][:width]), "a simplex is degenerate")
+        pivots.append(j := next(j for j, entry in enumerate(rows[i]) if entry))
+        unit = [entry / rows[i][j] for entry in rows[i]]
+        rows = [unit if k == i else [a - row[j] * b for a, b in zip(row, unit)] for k, row in enumerate(rows)]
+    recorded = dict(zip(pivots, rows))
+    return [[recorded[j][width + i] if j in recorded else Fraction(0) for j in range(width)] for i in range(len(rows))]
+
+
+def read(shape: Any) -> tuple[list[Point], dict[tuple[int, ...], Point]]:
+    """Return the vertices, and the coefficients by multi-index. A scalar is a vector of length one."""
+    record(shape, "the simplex", ("type", "vertices", "coefficients"))
+    vertices = points(shape["vertices"], "vertices")
+    require(shape["type"] == "simplex" and len(vertices) > 1, "the shape is no simplex")
+    barycentric_forms(vertices)
+    pairs = [items(pair, "a coefficient", 2) for pair in items(shape["coefficients"], "coefficients")]
+    indices = [tuple(integer(n, "an exponent") for n in items(at, "a multi-index", len(vertices))) for at, _ in pairs]
+    require(indices and all(min(at) >= 0 and sum(at) == sum(indices[0]) for at in indices), "a multi-index is wrong")
+    degree = sum(indices[0])
+    is_complete = degree < len(pairs) == len(set(indices)) == comb(degree + len(vertices) - 1, degree)
+    require(is_complete, "a coefficient is missing or repeated")
+    if isinstance(pairs[0][1], list):
+        return vertices, dict(zip(indices, points([value for _, value in pairs], "coefficients")))
+    return vertices, {at: [number(value, "a coefficient")] for at, (_, value) in zip(indices, pairs)}
+
+
+def power_form(shape: Any) -> tuple[list[Point], list[Poly]]:
+    """Return the vertices, and each coordinate of the value as a polynomial in the coordinates of their space."""
+    vertices, coefficients = read(shape)
+    count, coordinates = len(vertices[0]), []
+    forms = [linear(row[1:], row[0]) for row in barycentric_forms(vertices)]
+    for column in zip(*coefficients.values()):
+        form = {at: b * factorial(sum(at)) / prod(map(factorial, at)) for at, b in zip(coefficients, column)}
+        coordinates.append(compose(form, forms, count))
+    return vertices, coordinates
+
+
+def check_net(claim: Any, evidence: Any) -> str:
+    """By Theorem 3.1 of Goodman and Peters, the net is convex exactly if no excess is positive."""
+    record(claim, "claim", ("inputs", "convex"))
+    vertices, coefficients = read(items(claim["inputs"], "inputs", 1)[0])
+    require(type(claim["convex"]) is bool, "convex is neither true nor false")
+    require(all(len(value) == 1 for value in coefficients.values()), "the coefficients are not scalar")
+    count = len(vertices)
+
+    def excess(gamma: tuple[int, ...], i: int, j: int) -> Fraction:
+        def b(first: int, second: int) -> Fraction:
+            return coefficients[tuple(n + (v == first % count) + (v == second) for v, n in enumerate(gamma))][0]
+
+        return b(i - 1, j - 1) + b(i, j) - b(i, j - 1) - b(i - 1, j)
+
+    gammas = [(at[0] - 2, *at[1:]) for at in coefficients if at[0] >= 2]
+    words = f"the Bézier net of degree {sum(next(iter(coefficients)))} on the {count} vertices, in their order, is"
+    if claim["convex"]:
+        record(evidence, "evidence", ())
+        pairs = combinations(range(count), 2)
+        require(all(excess(gamma, i, j) <= 0 for i, j in pairs for gamma in gammas), "an inequality fails")
+        return f"{words} convex"
+    record(evidence, "evidence", ("gamma", "i", "j"))
+    gamma = tuple(integer(n, "an item of gamma") for n in items(evidence["gamma"], "gamma"))
+    j = index(evidence["j"], "j", count)
+    require(gamma in gammas and excess(gamma, index(evidence["i"], "i", j), j) > 0, "that inequality does not fail")
+    return f"{words} not convex"

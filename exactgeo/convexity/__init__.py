@@ -1,1 +1,0 @@
-"""Convexity: domains of control points, Bézier nets, and proofs of inequalities."""

@@ -1,0 +1,177 @@
+"""The attributes of STEP entities (ISO 10303-42), checked and made exact: numbers, points and placements."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from operator import mul
+from typing import Any, NamedTuple, TypeVar
+
+from exactgeo import limits
+from exactgeo.algebra.numbers import over_common_denominator
+from exactgeo.errors import InputError, UnreadError, quote
+from exactgeo.io.reading import NumberReader, Reals
+from exactgeo.io.step.syntax import Exchange
+
+Value = TypeVar("Value")
+Point = tuple[Fraction, ...]
+Direction = tuple[int, ...]
+
+# A simple entity lists its supertypes' attributes before its own. A complex one has a part for each of them.
+_SUPERTYPES = {
+    **dict.fromkeys(("CIRCLE", "ELLIPSE"), "CONIC"),
+    **dict.fromkeys(("AXIS2_PLACEMENT_2D", "AXIS2_PLACEMENT_3D"), "PLACEMENT"),
+    **dict.fromkeys(("PLANE", "CYLINDRICAL_SURFACE", "CONICAL_SURFACE"), "ELEMENTARY_SURFACE"),
+    **dict.fromkeys(("SPHERICAL_SURFACE", "TOROIDAL_SURFACE"), "ELEMENTARY_SURFACE"),
+    **dict.fromkeys(("B_SPLINE_CURVE_WITH_KNOTS", "BEZIER_CURVE"), "B_SPLINE_CURVE"),
+    **dict.fromkeys(("UNIFORM_CURVE", "QUASI_UNIFORM_CURVE"), "B_SPLINE_CURVE"),
+    **dict.fromkeys(("B_SPLINE_SURFACE_WITH_KNOTS", "BEZIER_SURFACE"), "B_SPLINE_SURFACE"),
+    **dict.fromkeys(("UNIFORM_SURFACE", "QUASI_UNIFORM_SURFACE"), "B_SPLINE_SURFACE"),
+    "EDGE_CURVE": "EDGE",
+}
+_COORDINATES = re.compile(r"#[0-9]+=(?:CARTESIAN_POINT|DIRECTION)\([^,()]+,\(([^()]*)\)\)")
+
+
+class Frame(NamedTuple):
+    """A placement's origin and its axes, which are orthogonal and of any length. In the plane `z` is empty."""
+
+    origin: Point
+    x: Direction
+    y: Direction
+    z: Direction
+
+
+class Entities(Exchange):
+    """An `Exchange` whose entities can be built. A fault is blamed on the innermost entity that was being built."""
+
+    def __init__(self, text: str, read_number: NumberReader) -> None:
+        super().__init__(text)
+        self._reals = Reals(read_number)
+        self._points: dict[str, Point] = {}
+        self._depth = 0
+        self._blamed: InputError | None = None
+
+    def build(self, name: str, maker: Callable[[str], Value]) -> Value:
+        self._depth += 1
+        try:
+            if self._depth > limits.NESTING:
+                limits.require("NESTING", self._depth, "the length of a chain of references")
+            return maker(name)
+        except InputError as error:
+            if error is not self._blamed and not isinstance(error, UnreadError):
+                self._blamed = error = type(error)(f"{self.where(name)}: {error}")
+            raise error from None
+        finally:
+            self._depth -= 1
+
+    def attributes(self, name: str, keyword: str, count: int) -> list[Any]:
+        """Return the attributes that follow an entity's label, as a simple entity of that keyword has them."""
+        return flattened(self.parts(name), keyword, count)
+
+    def reference(self, token: Any, *keywords: str) -> str:
+        """Return the name of an entity, which must have one of the keywords if any are given."""
+        if not isinstance(token, str) or token not in self.kinds:
+            raise InputError(f"expected a reference such as #1, found {quote(token)}")
+        kind = self.kinds[token]
+        if keywords and kind not in keywords and set(keywords).isdisjoint(kind.split()):
+            raise InputError(f"{token} should be {' or '.join(keywords)}, but is {kind}")
+        return token
+
+    def number(self, token: Any) -> Fraction:
+        """Read a number, bare or typed as in LENGTH_MEASURE(1.)."""
+        return self.numbers(token[1] if isinstance(token, tuple) and len(token[1]) == 1 else [token])[0]
+
+    def numbers(self, tokens: Any) -> Point:
+        try:
+            return tuple(map(self._reals.__getitem__, items(tokens)))
+        except TypeError:
+            raise InputError("expected a number, found a list") from None
+
+    def point(self, token: Any) -> Point:
+        if type(token) is str and token in self._points:
+            return self._points[token]
+        if self.kinds[self.reference(token)] != "CARTESIAN_POINT" and "POINT_" in self.kinds[token]:
+            raise UnreadError(f"{token} is a {self.kinds[token]}, which is not read")
+        found = self._points[token] = self.build(self.reference(token, "CARTESIAN_POINT"), self._coordinates)
+        return found
+
+    def ratios(self, token: Any, dimension: int) -> Point:
+        """Return a direction as the file gives it."""
+        found = self.build(self.reference(token, "DIRECTION"), self._coordinates)
+        if len(found) != dimension:
+            raise InputError(f"the direction {token} has {len(found)} coordinates, but its point has {dimension}")
+        if not any(found):
+            raise UnreadError(f"the direction {token} is zero")
+        return found
+
+    def frame(self, token: Any) -> Frame:
+        return self.build(self.reference(token, "AXIS2_PLACEMENT_3D", "AXIS2_PLACEMENT_2D"), self._frame)
+
+    def axis(self, token: Any) -> tuple[Point, Direction]:
+        """Return a placement's origin and z axis, which are all that a surface of revolution depends on."""
+        return self.build(self.reference(token, "AXIS2_PLACEMENT_3D"), self._placement)[:2]
+
+    def _coordinates(self, name: str) -> Point:
+        if plain := _COORDINATES.fullmatch(self.source(name)):  # Most of a file's entities.
+            found = tuple(map(self._reals.__getitem__, plain[1].split(",")))
+        else:
+            keyword = "DIRECTION" if "DIRECTION" in self.kinds[name] else "CARTESIAN_POINT"
+            found = self.numbers(*self.attributes(name, keyword, 1))
+        if not 1 <= len(found) <= 3:
+            raise InputError(f"expected 1 to 3 coordinates, found {len(found)}")
+        return found
+
+    def _origin(self, token: Any, dimension: int) -> Point:
+        if len(origin := self.point(token)) != dimension:
+            raise InputError(f"the point {token} has {len(origin)} coordinates, not {dimension}")
+        return origin
+
+    def _direction(self, token: Any, default: Direction) -> Direction:
+        return default if token == "$" else _primitive(over_common_denominator(self.ratios(token, len(default)))[0])
+
+    def _placement(self, name: str) -> tuple[Point, Direction, Any]:
+        origin, axis, across = self.attributes(name, "AXIS2_PLACEMENT_3D", 3)
+        return self._origin(origin, 3), self._direction(axis, (0, 0, 1)), across
+
+    def _frame(self, name: str) -> Frame:
+        if "AXIS2_PLACEMENT_2D" in self.kinds[name]:
+            place, across = self.attributes(name, "AXIS2_PLACEMENT_2D", 2)
+            a, b = self._direction(across, (1, 0))
+            return Frame(self._origin(place, 2), (a, b), (-b, a), ())
+        origin, z, across = self._placement(name)
+        y = _cross(z, self._direction(across, (1, 0, 0) if z[1] or z[2] else (0, 1, 0)))
+        if not any(y):
+            raise UnreadError(f"the two directions of {name} are parallel")
+        return Frame(origin, _primitive(_cross(y, z)), _primitive(y), z)
+
+
+def flattened(parts: dict[str, list[Any]], keyword: str, count: int) -> list[Any]:
+    if len(parts) == 1:
+        (values,) = parts.values()
+        values = values[1:]
+    else:
+        values = [*parts.get(_SUPERTYPES.get(keyword, ""), ()), *parts.get(keyword, ())]
+    if len(values) != count:
+        raise InputError(f"{keyword} needs {count + 1} attributes, but has {len(values) + 1}")
+    return values
+
+
+def items(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"expected a list in brackets, found {quote(value)}")
+    return value
+
+
+def dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
+    return sum(map(mul, a, b))
+
+
+def _cross(a: Direction, b: Direction) -> Direction:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def _primitive(vector: Sequence[int]) -> Direction:
+    common = math.gcd(*vector)
+    return tuple([each // common for each in vector])

@@ -1,0 +1,277 @@
+"""The shape that each of STEP's curves and surfaces becomes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from operator import sub
+from typing import Any, NamedTuple
+
+from exactgeo.algebra.expressions.trees import ONE, ZERO, add, multiply
+from exactgeo.algebra.numbers import over_common_denominator, ratio
+from exactgeo.algebra.reals.constants import PI, constant, rounded, sign
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.errors import InputError, UnreadError
+from exactgeo.io import analytic
+from exactgeo.io.splines import overshoots, polyline, restricted
+from exactgeo.io.step import splines as step_splines
+from exactgeo.io.step.contexts import Spaces
+from exactgeo.io.step.entities import Entities, Point, dot, flattened, items
+from exactgeo.shapes import arcs
+from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.conics import ROUNDED, Conic, Curve, Formula, one_curve, over_root
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.parametric import Parametric
+
+# Each of these is its first attribute, a curve in space, together with the surfaces that the curve lies on.
+ON_SURFACES = frozenset({"SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE", "BOUNDED_SURFACE_CURVE"})
+_CONICS = ("CIRCLE", "ELLIPSE")
+
+
+class Built(NamedTuple):
+    shape: Any
+    rounding: str | None = None
+
+
+class Geometry:
+    """Builds shapes, each once. `vertices` holds the ends of the edges on each curve, which bound a line."""
+
+    def __init__(self, entities: Entities, spaces: Spaces, vertices: dict[str, list[Point]], approximate: bool) -> None:
+        self._entities, self._spaces, self._vertices, self._approximate = entities, spaces, vertices, approximate
+        self._built: dict[str, Built] = {}
+        self._conics: dict[str, Conic] = {}
+        makers: dict[str, Callable[[str, str], Built]] = {
+            **dict.fromkeys(step_splines.CURVES, lambda *each: Built(step_splines.read_curve(entities, *each))),
+            **dict.fromkeys(step_splines.SURFACES, lambda *each: Built(step_splines.read_surface(entities, *each))),
+            **dict.fromkeys(_CONICS, lambda name, _: _curve(self._conic(name).whole(approximate))),
+            **dict.fromkeys(("PLANE", "CYLINDRICAL_SURFACE", "SPHERICAL_SURFACE"), self._quadric),
+            **dict.fromkeys(("TOROIDAL_SURFACE", "DEGENERATE_TOROIDAL_SURFACE"), self._torus),
+            "CONICAL_SURFACE": self._cone,
+            "LINE": self._line,
+            "POLYLINE": self._polyline,
+            "TRIMMED_CURVE": self._trimmed_curve,
+            "RECTANGULAR_TRIMMED_SURFACE": self._trimmed_surface,
+        }
+        self._makers = makers
+        self.cut_at: dict[str, list[Point]] = {}  # The lines and conics that are trimmed at points.
+        # The keyword by which each kind is read.
+        self.keywords = {kind: word for kind in entities.by_kind for word in kind.split() if word in makers}
+
+    def __getitem__(self, name: str) -> Built:
+        if name not in self._built:
+            if (keyword := self._keyword(name)) is None:
+                raise UnreadError(f"it is made from {name}, a {self._entities.kinds[name]}, which is not read")
+            self._built[name] = self._entities.build(name, lambda name: self._makers[keyword](name, keyword))
+        return self._built[name]
+
+    def _keyword(self, name: str) -> str | None:
+        return self.keywords.get(self._entities.kinds[name])
+
+    def _positive(self, token: Any) -> Fraction:
+        if (value := self._entities.number(token)).numerator <= 0:
+            raise UnreadError("a radius is not positive")
+        return value
+
+    def _quadric(self, name: str, keyword: str) -> Built:
+        position, *radius = self._entities.attributes(name, keyword, 1 if keyword == "PLANE" else 2)
+        origin, axis = self._entities.axis(position)
+        if keyword == "PLANE":
+            return Built(analytic.plane(origin, axis))
+        if keyword == "SPHERICAL_SURFACE":
+            return Built(analytic.sphere(origin, self._positive(*radius)))
+        return Built(analytic.cylinder(origin, axis, self._positive(*radius)))
+
+    def _torus(self, name: str, keyword: str) -> Built:
+        parts = self._entities.parts(name)
+        simple = len(parts) == 1 and keyword.startswith("DEGENERATE")
+        position, major, minor, *_ = flattened(parts, keyword if simple else "TOROIDAL_SURFACE", 3 + simple)
+        # Some systems mark the inner sheet of a torus by a negative major radius. The equation holds both sheets.
+        if not (big := self._entities.number(major)):
+            raise UnreadError("its major radius is zero")
+        return Built(analytic.torus(*self._entities.axis(position), big, self._positive(minor)))
+
+    def _cone(self, name: str, keyword: str) -> Built:
+        position, size, opening = self._entities.attributes(name, keyword, 3)
+        origin, x, y, z = self._entities.frame(self._entities.reference(position, "AXIS2_PLACEMENT_3D"))
+        radius, angle = self._entities.number(size), self._entities.number(opening) * self._spaces[name].radians
+        if not angle or sign(PI / 2 - abs(angle)) <= 0:
+            raise UnreadError("its half-angle is zero, or is not less than a right angle")
+        rise = over_root(Fraction(dot(z, z)))
+        if self._approximate and (slope := rounded(multiply(("tan", angle), rise))):
+            reason = "the tangent of its half-angle is irrational, and was rounded to a double"
+            return Built(analytic.cone(origin, z, radius, slope), reason)
+        around = _unit_conic(origin, x, y, ONE, ONE).coordinates("u", add(radius, multiply("v", ("tan", angle))))
+        trees = [add(each, multiply(Fraction(step), "v", rise)) for each, step in zip(around, z)]
+        return Built(Parametric(list(map(Formula, trees)), ("u", "v")))
+
+    def _conic(self, name: str) -> Conic:
+        if name not in self._conics:
+            circle = self._keyword(name) == "CIRCLE"
+            position, *radii = self._entities.attributes(name, _CONICS[not circle], 3 - circle)
+            origin, x, y, _ = self._entities.frame(position)
+            self._conics[name] = _unit_conic(origin, x, y, self._positive(radii[0]), self._positive(radii[-1]))
+        return self._conics[name]
+
+    def _polyline(self, name: str, keyword: str) -> Built:
+        (points,) = self._entities.attributes(name, keyword, 1)
+        return Built(polyline(list(map(self._entities.point, items(points)))))
+
+    def _ray(self, name: str) -> tuple[Point, Point, Fraction]:
+        """Return a line's point, its direction's ratios, and its speed."""
+        entities = self._entities
+        start, vector = entities.attributes(name, "LINE", 2)
+        point = entities.point(start)
+
+        def read(name: str) -> tuple[Point, Fraction]:
+            direction, magnitude = entities.attributes(name, "VECTOR", 2)
+            return entities.ratios(direction, len(point)), entities.number(magnitude)
+
+        ratios, speed = entities.build(entities.reference(vector, "VECTOR"), read)
+        if speed.numerator <= 0:
+            raise UnreadError(f"the magnitude of {vector} is not positive")
+        return point, ratios, speed
+
+    def _line(self, name: str, _: str) -> Built:
+        point, ratios, speed = self._ray(name)
+        if name in self._vertices:
+            feet = sorted(_feet(point, ratios, self._vertices[name]))
+            if feet[0][0] != feet[-1][0]:
+                return Built(Bezier([feet[0][1], feet[-1][1]]))
+            point, speed = feet[0][1], ZERO
+        return Built(Bezier([point, [p + speed * r if r else p for p, r in zip(point, ratios)]]))
+
+    def _trimmed_curve(self, name: str, keyword: str) -> Built:
+        entities = self._entities
+        curve, *trims, sense, master = entities.attributes(name, keyword, 5)
+        basis, forward = in_space(entities, entities.reference(curve)), _is_true(sense)
+        points = [entities.point(each) for trim in trims for each in items(trim)[:2] if _is_reference(each)]
+        values = [entities.number(each) for trim in trims for each in trim[:2] if not _is_reference(each)]
+        by_points, by_values = (
+            all(sum(_is_reference(each) == wanted for each in trim) == 1 for trim in trims) for wanted in (True, False)
+        )
+        if not (by_points or by_values):
+            raise UnreadError("its two ends are not both points, or both parameters")
+        if (kind := self._keyword(basis)) == "LINE" or kind in _CONICS:
+            use_values = by_values and (master == ".PARAMETER." or not by_points)
+            if not use_values:
+                self.cut_at[name] = points
+            trim = self._trimmed_line if kind == "LINE" else self._trimmed_conic
+            return trim(basis, [] if use_values else points, values, forward)
+        if not isinstance(shape := self[basis].shape, NURBS) or kind == "TRIMMED_CURVE":
+            raise UnreadError(f"trims of {basis}, a {entities.kinds[basis]}, are not read")
+        if not by_values:
+            values = list(shape.domain if forward else shape.domain[::-1])
+            if list(map(shape, values)) != points:
+                raise UnreadError(f"it is cut at points, with no parameters; the whole curve is {basis}")
+        start, end = values if forward else values[::-1]
+        if start >= end or overshoots(shape, [(start, end)]):
+            raise UnreadError(f"it runs across the ends of its curve; the whole curve is {basis}")
+        part: Any = restricted(shape, [(start, end)])
+        part = part if forward else part.reverse()
+        if by_points and master == ".CARTESIAN." and not ends_at(part, points, self._spaces[name].uncertainty):
+            raise UnreadError(f"it is cut at points that its parameters do not give; the whole curve is {basis}")
+        return Built(part)
+
+    def _trimmed_line(self, name: str, points: list[Point], values: list[Fraction], _: bool) -> Built:
+        point, ratios, speed = self._entities.build(name, self._ray)
+        if points:
+            return Built(Bezier([foot for _, foot in _feet(point, ratios, points)]))
+        step = constant(over_root(dot(ratios, ratios))) * speed
+        ends = [tuple(p + step * (t * r) for p, r in zip(point, ratios)) for t in values]
+        return _curve(one_curve(arcs.bezier(ends, approximate=self._approximate)))
+
+    def _trimmed_conic(self, name: str, points: list[Point], values: list[Fraction], forward: bool) -> Built:
+        conic = self._entities.build(name, self._conic)
+        conic = conic if forward else conic.reversed()
+        if not points:
+            start, end = (value * self._spaces[name].radians * (1 if forward else -1) for value in values)
+            return _curve(conic.between_angles(start, end, self._approximate))
+        _require_dimension(points, len(conic.centre))
+        first, last = ([_along(list(map(sub, p, conic.centre)), axis) for axis in (conic.x, conic.y)] for p in points)
+        return _curve(conic.between_rays(first, last, self._approximate))
+
+    def _trimmed_surface(self, name: str, keyword: str) -> Built:
+        surface, *ends, u_sense, v_sense = self._entities.attributes(name, keyword, 7)
+        basis, (u1, u2, v1, v2) = self._entities.reference(surface), map(self._entities.number, ends)
+        shape, senses = self[basis].shape, (_is_true(u_sense), _is_true(v_sense))
+        if not isinstance(shape, NURBSSurface) or self._keyword(basis) == keyword or senses != (u1 < u2, v1 < v2):
+            raise UnreadError(f"these trims are not read; the untrimmed surface is {basis}")
+        if overshoots(shape, ranges := [sorted((u1, u2)), sorted((v1, v2))]):
+            raise UnreadError(f"it runs across the edge of its surface; the untrimmed surface is {basis}")
+        part: Any = restricted(shape, ranges)
+        return Built(part if all(senses) else part.reverse(u=not senses[0], v=not senses[1]))
+
+
+def in_space(entities: Entities, name: str) -> str:
+    """Return the curve in space that a curve on surfaces stands for."""
+    if ON_SURFACES.isdisjoint(entities.kinds[name].split()):
+        return name
+    return entities.build(
+        name, lambda name: in_space(entities, entities.reference(entities.attributes(name, "SURFACE_CURVE", 3)[0]))
+    )
+
+
+def ends_at(curve: Any, points: list[Point], uncertainty: Fraction | None) -> bool:
+    """Whether a curve runs from one point to another, as far as the file can tell points apart."""
+    if (
+        isinstance(curve, NURBS)
+        and (knots := curve.knots)[0] is knots[curve.degree]
+        and knots[-1] is knots[~curve.degree]
+    ):
+        ends = [curve._grid.points[0], curve._grid.points[-1]]
+    else:
+        ends = list(map(curve, (0, 1) if isinstance(curve, Bezier) else curve.domain))
+    if ends == points:
+        return True
+    reach = (uncertainty or 0) ** 2
+    return all(sum(_farthest(a, b) ** 2 for a, b in zip(p, q)) <= reach for p, q in zip(points, ends))
+
+
+def _farthest(value: Fraction, other: Fraction | Interval) -> Fraction:
+    return max(value - other.lower, other.upper - value) if isinstance(other, Interval) else value - other
+
+
+def _curve(curve: Curve) -> Built:
+    return Built(curve[0], ROUNDED if curve[1] else None)
+
+
+def _unit_conic(centre: Point, x: Sequence[int], y: Sequence[int], a: Fraction, b: Fraction) -> Conic:
+    axes = (tuple([radius * each if each else ZERO for each in axis]) for axis, radius in ((x, a), (y, b)))
+    return Conic(centre, next(axes), next(axes), Fraction(dot(x, x)), Fraction(dot(y, y)))
+
+
+def _along(offset: Sequence[Fraction], axis: Point) -> Fraction:
+    integers, _ = over_common_denominator([*offset, *axis])
+    scaled = integers[len(axis) :]
+    return ratio(dot(integers, scaled), dot(scaled, scaled))
+
+
+def _feet(origin: Point, direction: Point, points: list[Point]) -> list[tuple[int, Point]]:
+    """Return the foot of each point on a line, after a number that grows along the line."""
+    _require_dimension(points, size := len(origin))
+    integers, scale = over_common_denominator([x for point in (origin, *points) for x in point])
+    start, (step, _) = integers[:size], over_common_denominator(direction)
+    norm, feet = dot(step, step), []
+    for at, point in enumerate(points, 1):
+        offset = list(map(sub, integers[at * size : (at + 1) * size], start))
+        along = dot(offset, step)
+        if along * along != norm * dot(offset, offset):
+            point = tuple([ratio(p * norm + along * d, norm * scale) for p, d in zip(start, step)])
+        feet.append((along, point))
+    return feet
+
+
+def _require_dimension(points: list[Point], dimension: int) -> None:
+    if any(len(point) != dimension for point in points):
+        raise InputError(f"the curve has {dimension} coordinates, and a point that bounds it does not")
+
+
+def _is_reference(token: Any) -> bool:
+    return isinstance(token, str) and token.startswith("#")
+
+
+def _is_true(token: Any) -> bool:
+    if token not in (".T.", ".F."):
+        raise InputError("a sense must be .T. or .F.")
+    return bool(token == ".T.")

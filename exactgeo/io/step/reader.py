@@ -1,0 +1,166 @@
+"""Reading STEP: every curve and surface under its entity's number, the edges, and all that qualifies them."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from exactgeo.errors import UndecidedError, UnreadError
+from exactgeo.io import notes
+from exactgeo.io.files import decode
+from exactgeo.io.model import Edge, Model, Rounded, Skipped
+from exactgeo.io.reading import NumberReader
+from exactgeo.io.step.contexts import Space, Spaces, Unit
+from exactgeo.io.step.entities import Entities, Point
+from exactgeo.io.step.geometry import ON_SURFACES, Built, Geometry, ends_at, in_space
+from exactgeo.queries.implicit.hypersurface import Hypersurface
+
+# Geometry with no reader here. What is not named is still found where a face, an edge or a set uses it.
+_GEOMETRY = re.compile(
+    r"\w+_(CURVE|SURFACE)(_[23]D|_ON_SURFACE)?|SURFACE_OF_\w+|\w+_REPLICA|HYPERBOLA|PARABOLA|CLOTHOID|CIRCULAR_INVOLUTE"
+    r"|POLY_LOOP|\w*TRIANGULATED_\w+|TESSELLATED_(CURVE_SET|POINT_SET|EDGE|CONNECTING_EDGE)|\w+_(AREA|FACE|DISK)_SOLID"
+    r"|BLOCK|SPHERE|TORUS|RIGHT_CIRCULAR_\w+|RIGHT_ANGULAR_WEDGE|HALF_SPACE_SOLID|CSG_SOLID|DOCUMENT_FILE"
+)
+# These only arrange, join or decorate other entities.
+_STRUCTURE = re.compile(
+    r"PLACEMENT|BREP|SHELL|_MODEL|_SET|MAPPED_ITEM|STYLE|FACE$|FACE_SURFACE|EDGE$|EDGE_CURVE|VERTEX|PCURVE|DIRECTION"
+    r"|REPRESENTATION_ITEM$|OCCURRENCE|CALLOUT|ANNOTATION|TESSELLATED_SOLID"
+)
+_HOLDER = re.compile(
+    r"((?<!DEPENDENT_)SHAPE_REPRESENTATION|CONSTRUCTIVE_GEOMETRY_REPRESENTATION|GEOMETRIC_(CURVE_)?SET)\b"
+)
+_REASONS = {
+    "COMPOSITE_CURVE": "its segments are read one by one, and not joined",
+    "DOCUMENT_FILE": "it names another file, and other files are never opened",
+}
+_FACES = ("ADVANCED_FACE", "FACE_SURFACE")
+_TRIMMERS = ("TRIMMED_CURVE", "RECTANGULAR_TRIMMED_SURFACE", "CURVE_BOUNDED_SURFACE", "ORIENTED_SURFACE")
+
+
+def read_step(data: bytes, read_number: NumberReader, approximate: bool) -> Model:
+    return _Reader(Entities(decode(data, "replace"), read_number), approximate).model()
+
+
+class _Reader:
+    def __init__(self, entities: Entities, approximate: bool) -> None:
+        self._entities, self._spaces = entities, Spaces(entities)
+        self._skipped: list[Skipped] = []
+        self._vertices: dict[str, list[Point]] = defaultdict(list)
+        self._edges = list(self._read_edges())
+        self._geometry = Geometry(entities, self._spaces, self._vertices, approximate)
+        references = entities.references
+        self._trimmed = {each for name in entities.having(*_FACES) for each in references.get(name, ())[-1:]}
+        bases = (each for name in entities.having(*_TRIMMERS) for each in references.get(name, ())[:1])
+        self._trimmed |= {in_space(entities, each) for each in bases}
+
+    def model(self) -> Model:
+        spaces = self._spaces
+        built = dict(self._read_shapes())
+        in_use = Counter(spaces[name].length for name in built if spaces[name].length)
+        unit = in_use.most_common(1)[0][0] if in_use else spaces.default.length
+        return Model(
+            {name[1:]: shape for name, (shape, _) in built.items()},
+            unit and unit.name,
+            tuple(self._skipped),
+            tuple(Rounded(name[1:], self._kind(name), why) for name, (_, why) in built.items() if why),
+            {name[1:]: tuple(self._notes(name, shape, unit)) for name, (shape, _) in built.items()},
+            max(_uncertainties(spaces.declared, unit), default=None),
+            tuple(self._edges),
+        )
+
+    def _read_edges(self) -> Iterator[Edge]:
+        for name in self._entities.having("EDGE_CURVE"):
+            try:
+                curve, ends = self._entities.build(name, self._edge)
+            except UnreadError as error:
+                self._skipped.append(Skipped(name[1:], "EDGE_CURVE", str(error)))
+            else:
+                self._vertices[curve] += ends
+                yield Edge(name[1:], curve[1:], ends, self._spaces[name].uncertainty)
+
+    def _edge(self, name: str) -> tuple[str, tuple[Point, Point]]:
+        entities = self._entities
+        *ends, curve, _ = entities.attributes(name, "EDGE_CURVE", 4)
+        first, last = (entities.build(entities.reference(end, "VERTEX_POINT"), self._vertex) for end in ends)
+        if curve == "$":
+            raise UnreadError("it has no curve")
+        return in_space(entities, entities.reference(curve)), (first, last)
+
+    def _vertex(self, name: str) -> Point:
+        return self._entities.point(*self._entities.attributes(name, "VERTEX_POINT", 1))
+
+    def _read_shapes(self) -> Iterator[tuple[str, Built]]:
+        entities, keywords = self._entities, self._geometry.keywords
+        members = {each for name in entities.named(_HOLDER.search) for each in entities.references.get(name, ())}
+        used = members | self._trimmed | set(self._vertices)
+        for name in entities.in_order([*entities.named(lambda kind: kind in keywords or _is_geometry(kind)), *used]):
+            kind = entities.kinds[name]
+            try:
+                if kind in keywords:
+                    yield name, self._geometry[name]
+                elif kind == "CARTESIAN_POINT":
+                    yield name, Built(entities.point(name))
+                elif "PCURVE" in kind and name in self._vertices:
+                    raise UnreadError("an edge has only this curve in a surface's parameters, and none in space")
+                elif _is_geometry(kind) or not (_is_structure(kind) or "REPRESENTATION" in kind):
+                    raise UnreadError(_REASONS.get(self._kind(name), notes.NO_READER))
+            except (UnreadError, UndecidedError) as error:
+                self._skipped.append(Skipped(name[1:], self._kind(name), str(error)))
+
+    def _kind(self, name: str) -> str:
+        kind = self._entities.kinds[name]
+        telling = [word for word in kind.split() if _GEOMETRY.fullmatch(word) and not word.startswith("BOUNDED")]
+        return self._geometry.keywords.get(kind) or " ".join(telling) or kind
+
+    def _notes(self, name: str, shape: Any, unit: Unit | None) -> Iterator[str]:
+        space, vertices = self._spaces[name], self._vertices.get(name, [])
+        keyword = self._geometry.keywords.get(self._entities.kinds[name], "")
+        if keyword == "LINE":
+            if len(vertices) != 2:
+                yield notes.SHARED_LINE if vertices else notes.UNBOUNDED_LINE
+        elif "SURFACE" in keyword or keyword == "PLANE":
+            if name in self._trimmed or isinstance(shape, Hypersurface) or keyword == "CONICAL_SURFACE":
+                yield notes.UNTRIMMED_SURFACE
+        elif name in self._trimmed or (
+            vertices
+            and self._geometry.cut_at.get(name) not in (vertices, vertices[::-1])
+            and not _is_one_edge(shape, keyword, vertices, space.uncertainty)
+        ):
+            yield notes.UNTRIMMED_CURVE
+        if space.parametric:
+            yield notes.PARAMETER_SPACE
+        if space.unplaced:
+            yield notes.UNPLACED
+        if space.length and unit and space.length.name != unit.name:
+            yield f"other units: its unit is the {space.length.name}, and the model's is the {unit.name}"
+
+
+def _is_structure(kind: str) -> bool:
+    telling = [word for word in kind.split() if not word.endswith("REPRESENTATION_ITEM")] or [kind]
+    return any(word in ON_SURFACES or _STRUCTURE.search(word) for word in telling)
+
+
+def _is_geometry(kind: str) -> bool:
+    """Whether a kind of entity is geometry of its own, and not a view of other entities."""
+    words = kind.split()
+    if any(word in ON_SURFACES or word in ("EDGE_CURVE", *_FACES) or "PCURVE" in word for word in words):
+        return False
+    return "STYLE" not in kind and "ANNOTATION" not in kind and any(map(_GEOMETRY.fullmatch, words))
+
+
+def _is_one_edge(shape: Any, keyword: str, vertices: list[Point], uncertainty: Fraction | None) -> bool:
+    """Whether one edge is the whole of a curve, as far as the file can tell points apart."""
+    if len(vertices) != 2 or not keyword:
+        return False
+    if keyword in ("CIRCLE", "ELLIPSE"):
+        return vertices[0] == vertices[1]
+    return ends_at(shape, vertices, uncertainty) or ends_at(shape, vertices[::-1], uncertainty)
+
+
+def _uncertainties(spaces: list[Space], unit: Unit | None) -> Iterator[Fraction]:
+    for space in spaces:
+        if space.uncertainty is not None:
+            yield space.uncertainty * (space.length.size / unit.size if space.length and unit else 1)

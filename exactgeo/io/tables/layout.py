@@ -1,0 +1,191 @@
+"""Finding how a table of points is laid out: its delimiter, its header, and where its rows start.
+
+Skipping a line that was a point would shift every later answer. So a line is skipped only where it is plainly
+words, and any other is left to the row reader, which reads it or says what is wrong with it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import dropwhile, pairwise
+from typing import NamedTuple
+
+from exactgeo.errors import InputError, blame, quote
+from exactgeo.io.tables import headers
+from exactgeo.io.tables.cells import DELIMITERS, could_be_row, is_comment, is_meant_as_number, is_numeric, split_cells
+
+_DATE = re.compile(r"\b(?:[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4})\b")
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    first_row: int  # The index of the first line of data.
+    width: int
+    columns: tuple[int, ...]  # Of each coordinate.
+    header: tuple[str, ...]
+    hash_labels: bool  # Whether rows start with labels such as #12, which are then no comments.
+
+
+class _Line(NamedTuple):
+    place: int
+    text: str
+    cells: list[str]  # Without empty ones at the end.
+    numbers: int
+
+
+def find_layout(lines: Sequence[str], dimension: int | None, columns: Sequence[str | int] | None) -> Layout:
+    """Return the layout that a file's first lines show, or raise `InputError` if they are ambiguous."""
+    texts = [(place, text) for place, text in enumerate(lines) if text.strip(" \t,;|\ufeff\x1a")]
+    needed = dimension or (len(columns) if columns else len(headers.AXES))
+    delimiter = _delimiter([text for _, text in texts], needed)
+    table = [_line(place, text, delimiter) for place, text in texts]
+    rows = [line for line in table if not is_comment(line.text)]
+    labelled = [line for line in table if re.match(r"#\S", line.text) and line.numbers > 1]
+    hash_labels = bool(rows and labelled) and all(row.numbers < 2 for row in rows)
+    data = _data(rows + labelled if hash_labels else rows, needed)
+    if not data:
+        last = [line.text for line in table[-1:] if not re.search(r"[0-9]", line.text)]
+        if not any(headers.names_axes(_names(text, each)) for text in last for each in DELIMITERS):
+            raise InputError("the file holds no points" + (f"; it starts {quote(texts[0][1])}" if texts else ""))
+        return Layout(delimiter, len(lines), needed, tuple(range(needed)), (), False)
+
+    first, alike = data[0], [row.cells for row in data if len(row.cells) == len(data[0].cells)]
+    numeric = [i for i, cells in enumerate(zip(*alike)) if any(map(is_meant_as_number, cells))]
+    header = _header([line for line in table if line.place < first.place], first, numeric, delimiter)
+    if first.cells[:1] == [""] and first.cells[1:] == list(map(str, range(len(first.cells) - 1))) and not header:
+        raise InputError(f"line {first.place + 1}: {quote(first.text)} could be a header or a point; name the columns")
+    names = header.cells if header else []
+    with blame(f"line {(header or first).place + 1}"):
+        chosen = headers.chosen_columns(columns, names) if columns else headers.axis_columns(names, numeric, dimension)
+        if not chosen:
+            chosen = _by_position(names, numeric, first, dimension)
+            for line in (line for line in table[: table.index(first)] if headers.lists_axes_out_of_order(line.text)):
+                raise InputError(f"{quote(line.text)} above suggests another order of the axes; {headers.CHOOSE}")
+        width = len(names or first.cells)
+        if max(chosen) >= width:
+            raise InputError(f"there is no column {max(chosen) + 1}, only {width}")
+
+    def is_doubtful(line: _Line) -> bool:
+        if is_comment(line.text):
+            return could_be_row(line.text, delimiter, width, chosen)
+        if header and not is_comment(header.text):
+            return not headers.is_units(line.cells) and line.cells != names
+        return not _is_title(line, first, numeric, delimiter)
+
+    between = (line for line in table if (header.place if header else -1) < line.place < first.place)
+    start = next(filter(is_doubtful, between), first).place
+    return Layout(delimiter, start, width, tuple(chosen), tuple(names), hash_labels)
+
+
+def _line(place: int, text: str, delimiter: str) -> _Line:
+    try:
+        cells = split_cells(text, delimiter)
+    except InputError:
+        cells = split_cells(text.replace('"', ""), delimiter)
+    while cells and not cells[-1]:
+        cells.pop()
+    return _Line(place, text, cells, sum(map(is_numeric, cells)))
+
+
+def _delimiter(texts: list[str], needed: int) -> str:
+    """Return the delimiter that leaves the most numbers, and then the fewest other cells beside them."""
+    sample = [text for text in texts if not re.match(r"\s*#+\s", text)] or texts
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        rows = [_line(0, text, delimiter) for text in sample]
+        words = sum(sum(map(bool, row.cells)) - row.numbers for row in rows if row.numbers)
+        return sum(min(row.numbers, needed) for row in rows), -words
+
+    best = max(DELIMITERS, key=fit)
+    # Where every row has as many tabs, "Pt 1" and "1 234" are single cells.
+    tabs = {text.strip().count("\t") for text in sample if _line(0, text, " ").numbers > 1}
+    return "\t" if best == " " and len(tabs) == 1 and tabs != {0} and fit("\t")[0] else best
+
+
+def _data(rows: list[_Line], needed: int) -> list[_Line]:
+    """Return the rows from the first that has its full share of numbers."""
+    # In a sentence such as "Part 12 rev 3 run 4", no two numbers are neighbours.
+    rows = list(dropwhile(lambda row: row.numbers > 1 and not _has_two_numbers(row.cells), rows)) or rows
+    most = min(needed, max((row.numbers for row in rows), default=0))
+    starts = [
+        i for i, row in enumerate(rows) if (row.numbers >= most if most else any(map(is_meant_as_number, row.cells)))
+    ]
+    named = next((i for i, row in enumerate(rows) if not row.numbers and headers.names_axes(row.cells)), len(rows))
+    # Above a header, a lone line such as "Origin,0,0,0" is a title, unless it is shaped like the rows below.
+    above, below = [rows[i] for i in starts if i < named], [i for i in starts if i > named]
+    if below and len(above) == 1 and above[0].numbers < len(above[0].cells) != len(rows[named].cells):
+        starts = below
+    return rows[starts[0] :] if starts else []
+
+
+def _has_two_numbers(cells: list[str]) -> bool:
+    return any(map(all, pairwise(map(is_numeric, cells))))
+
+
+def _names(text: str, delimiter: str) -> list[str]:
+    text = text.lstrip("#/% ") if not text.startswith("#" + delimiter) or delimiter == " " else text
+    return _line(0, headers.BRACKETED.sub("", text) if delimiter == " " else text, delimiter).cells
+
+
+def _header(above: list[_Line], first: _Line, numeric: list[int], delimiter: str) -> _Line | None:
+    """Return the last line that names the axes, a comment only if no other does; or else a last line of words."""
+    width = len(first.cells)
+    for line in sorted(above, key=lambda line: (is_comment(line.text), -line.place)):
+        for each in (delimiter, *DELIMITERS):
+            names = _with_row_names(line, _names(line.text, each), first)
+            is_comment_or_delimited = is_comment(line.text) or each == delimiter
+            fits = (each == delimiter != " " and not is_comment(line.text)) or headers.is_only_axes(names)
+            if is_comment_or_delimited and len(names) == width:
+                fits = fits or all(is_numeric(first.cells[i]) for i in _exact_axes(names))
+            if fits and headers.names_axes(names) and not any(map(is_numeric, names)):
+                return line._replace(cells=names)
+    for line in [line for line in above if not headers.is_units(line.cells)][:-3:-1]:
+        names = _with_row_names(line, _names(line.text, delimiter), first)
+        is_words = len(names) == width and all(names[i] and not is_meant_as_number(names[i]) for i in numeric if i)
+        # A comment counts only if it names an id. A bracket left open shows a title with commas in it.
+        is_header = headers.is_identifier(names[0]) if names and is_comment(line.text) else True
+        if is_words and is_header and not is_meant_as_number(names[0]) and names[0].count("(") == names[0].count(")"):
+            return line._replace(cells=names)
+        if not is_comment(line.text):
+            break
+    return None
+
+
+def _with_row_names(line: _Line, names: list[str], first: _Line) -> list[str]:
+    """R writes a quoted name before each row, and nothing above those in its header."""
+    is_from_r = first.text[0] == '"' == line.text[0] and first.text.count('"') < 2 * len(first.cells)
+    is_short = len(names) == len(first.cells) - 1 and line.text.count('"') == 2 * len(names)
+    return ["", *names] if is_from_r and is_short else names
+
+
+def _exact_axes(names: list[str]) -> list[int]:
+    return [i for i, name in enumerate(names) if name.lower() in tuple(headers.AXES)]
+
+
+def _is_title(line: _Line, first: _Line, numeric: list[int], delimiter: str) -> bool:
+    """Whether a line above the first whole row, with no header between, is plainly words."""
+    if line.text.count('"') % 2 and first.text.count('"') % 2:  # One cell on two lines.
+        return False
+    text = _DATE.sub("date", line.text)
+    cells, words = _line(0, text, delimiter).cells, re.split(r"[\s,;|]+", text.strip(" \t,;|"))
+    if is_numeric(words[0]) or all(map(is_meant_as_number, words)) or _has_two_numbers(words):
+        return False
+    if 0 not in numeric:  # The rows have labels, so any line with cells may be one of them.
+        is_like_a_label = re.sub(r"[0-9]", "", words[0]) == re.sub(r"[0-9]", "", first.cells[0])
+        return not is_like_a_label and (len(cells) != len(first.cells) if delimiter == " " else delimiter not in text)
+    doubtful = sum(map(is_meant_as_number, cells))
+    return not doubtful or len(cells) != len(first.cells) or (delimiter == " " and 2 * doubtful < len(cells))
+
+
+def _by_position(names: list[str], numeric: list[int], first: _Line, dimension: int | None) -> list[int]:
+    """Return the columns that hold numbers, if just those can be the coordinates."""
+    columns = list(range(dimension)) if dimension and len(first.cells) == dimension else numeric
+    if dimension not in (None, len(columns)):
+        mend = f"; name the columns {', '.join(headers.AXES[:dimension])} in a header, or {headers.CHOOSE}"
+        found = f"{len(columns)} column{'s' * (len(columns) != 1)} of numbers"
+        more = mend if len(columns) > (dimension or 0) else ""
+        raise InputError(f"the rows have {found}, but the points need {dimension} coordinates{more}")
+    if odd := [name for i, name in enumerate(names) if i in columns and headers.is_identifier(name)]:
+        raise InputError(f"the column {quote(odd[0])} looks like an id rather than a coordinate; {headers.CHOOSE}")
+    return columns

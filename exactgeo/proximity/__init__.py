@@ -1,1 +1,0 @@
-"""Where shapes meet, and how near they come."""

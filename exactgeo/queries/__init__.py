@@ -1,0 +1,1 @@
+"""The questions that can be asked about shapes, one subpackage a subject."""

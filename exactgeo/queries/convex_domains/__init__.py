@@ -1,0 +1,1 @@
+"""Where a control point may go while curvature or torsion keeps its sign."""

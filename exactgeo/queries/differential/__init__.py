@@ -1,0 +1,1 @@
+"""Curvature and torsion: where they vanish, and whether they keep a sign."""

@@ -1,0 +1,22 @@
+"""Distance, clearance and collision.
+
+`bodies` cuts each argument into parts. `doubles` hands them to the kernel, and `search` settles what that declines.
+"""
+
+from exactgeo.queries.distance.custom import ConvexSet, CustomCurve
+from exactgeo.queries.distance.hulls import Ellipsoid, arc_length_bound, ellipsoid_hull
+from exactgeo.queries.distance.queries import collide, distance, separated
+from exactgeo.queries.distance.results import Clearance, Distance
+
+__all__ = [
+    "Clearance",
+    "ConvexSet",
+    "CustomCurve",
+    "Distance",
+    "Ellipsoid",
+    "arc_length_bound",
+    "collide",
+    "distance",
+    "ellipsoid_hull",
+    "separated",
+]

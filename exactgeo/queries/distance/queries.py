@@ -1,0 +1,143 @@
+"""`distance`, `separated` and `collide`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from exactgeo import limits
+from exactgeo.algebra.numbers import RationalLike, argument, count, floor_log2, positive, to_brief
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.errors import InputError, quote
+from exactgeo.kernels.records import BOUNDED, MEET
+from exactgeo.queries.distance.bodies import Body, read_pair
+from exactgeo.queries.distance.deciding import Decision
+from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, attempt
+from exactgeo.queries.distance.enclosing import enclose
+from exactgeo.queries.distance.hulls import Ellipsoid
+from exactgeo.queries.distance.results import Clearance, Distance, PointPair, assumptions_of
+from exactgeo.queries.distance.traces import Trace
+from exactgeo.results import Json
+
+METHODS = ("auto", "ellipsoid")
+BUDGET = 5_000
+TOL = "1e-10"
+
+_ZERO = Fraction(0)
+
+
+def distance(a: Any, b: Any, *, tol: RationalLike = TOL, method: str = "auto", budget: int = BUDGET) -> Distance:
+    """Return bounds on the least distance, at most `tol` apart, and two points that are within the upper one.
+
+    `a` and `b` are each a point, a solid `Polytope`, a curve or a list of these; against points, also a surface.
+    `UndecidedError` is raised if a shape that is not rational needs more than `budget` steps.
+
+    >>> from exactgeo import Bezier, Polytope
+    >>> found = distance(Bezier([(0, 0), (1, 2), (2, 0)]), Polytope([(0, 3), (2, 3), (1, 5)]))
+    >>> found.lower <= 2 <= found.upper, found.parameters
+    (True, (Fraction(1, 2), None))
+    """
+    width = DEFAULT_TOL if tol is TOL else read_tol(tol)
+    bodies = read_pair(a, b)
+    if not (bodies[0].parts and bodies[1].parts):
+        raise InputError(f"{'b' if bodies[0].parts else 'a'} is empty, so there is no distance")
+    return measure(bodies, width, _read_options(method, budget), budget)
+
+
+def measure(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budget: int) -> Distance:
+    if trace is None:
+        status, lower, upper, locate = attempt(*bodies, tol, _ZERO)
+        if status == BOUNDED:
+            return Distance(bodies, lower, upper, locate)
+    bounds, location = enclose(bodies, tol, budget, trace)
+    return Distance(bodies, bounds.lower, bounds.upper, location, *_kept(trace))
+
+
+def separated(a: Any, b: Any, by: RationalLike, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
+    """Say whether the distance is more than `by`. If not, the witness has two points that are at most `by` apart.
+
+    It is exact for rational shapes. For others, and for two curves of high degree, a distance of exactly `by` may raise
+    `UndecidedError`.
+
+    >>> from exactgeo import Bezier
+    >>> arch = Bezier([(0, 0), (1, 2), (2, 0)])
+    >>> bool(separated(arch, (1, 3), 2)), bool(separated(arch, (1, 3), "1.999999999999999999999999"))
+    (False, True)
+    """
+    threshold = read_threshold(by)
+    return decide(read_pair(a, b), threshold, _read_options(method, budget), budget)
+
+
+def collide(a: Any, b: Any, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
+    """Say whether the shapes have a point in common. If so, that is the witness.
+
+    It is exact for rational shapes. For others, a touch that does not cross may raise `UndecidedError`.
+
+    >>> from exactgeo import Bezier
+    >>> arch = Bezier([(0, 0), (1, 2), (2, 0)])
+    >>> collide(arch, Bezier([(0, 1), (3, 1)])).witness.parameters
+    (Fraction(1, 2), Fraction(1, 3))
+    """
+    return decide(read_pair(a, b), _ZERO, _read_options(method, budget), budget, negate=True)
+
+
+def decide(
+    bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int, *, negate: bool = False
+) -> Clearance:
+    witness = None
+    if bodies[0].parts and bodies[1].parts:
+        status, _, upper, locate = attempt(*bodies, None, by) if trace is None else NO_ANSWER
+        if status in (BOUNDED, MEET) and upper <= by:
+            witness = PointPair(bodies, by, locate)
+        elif status == MEET:
+            witness = PointPair(bodies, _ZERO, partial(_meeting, bodies, budget))
+        elif status != BOUNDED and (location := Decision(bodies, by, budget, trace).location()) is not None:
+            witness = PointPair(bodies, by, location)
+    steps, hulls = _kept(trace)
+    return Clearance(
+        (witness is None) != negate,
+        witness,
+        certify=partial(_certificate, bodies, by, witness),
+        history=steps,
+        hulls=hulls,
+        assumptions=assumptions_of(bodies),
+        _bodies=bodies,
+    )
+
+
+def _kept(trace: Trace | None) -> tuple[tuple[Interval, ...], tuple[Ellipsoid, ...]]:
+    return ((), ()) if trace is None else (tuple(trace.history), trace.hulls())
+
+
+def _meeting(bodies: tuple[Body, Body], budget: int) -> Any:
+    return Decision(bodies, _ZERO, max(budget, BUDGET), None).location()
+
+
+def _certificate(bodies: tuple[Body, Body], by: Fraction, witness: PointPair | None) -> Json:
+    from exactgeo.queries.distance.evidence import clearance_certificate
+
+    return clearance_certificate(bodies, by, None if witness is None else witness._location)
+
+
+def read_tol(tol: RationalLike) -> Fraction:
+    width = positive(tol, "tol")
+    if width.denominator.bit_length() > 1000:
+        limits.require("PRECISION_BITS", 64 - floor_log2(width), "the number of bits that tol asks for")
+    return width
+
+
+def read_threshold(by: RationalLike) -> Fraction:
+    threshold = argument(by, "by")
+    if threshold.numerator < 0:
+        raise InputError(f"by must be zero or more, not {to_brief(threshold)}")
+    return threshold
+
+
+def _read_options(method: str, budget: int) -> Trace | None:
+    """Return a trace if the method keeps one."""
+    if budget is not BUDGET:
+        count(budget, "budget")
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f'method must be "auto" or "ellipsoid", not {quote(method)}')
+    return Trace() if method == "ellipsoid" else None

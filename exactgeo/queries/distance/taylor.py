@@ -1,0 +1,173 @@
+"""Taylor polynomials of curves with bounded remainders, and the bounds of high order that they give.
+
+Where two curves run parallel, no one direction separates long stretches of them, and halving alone takes
+tol**-1/2 steps. There the bounds here follow the nearest point along the curve instead.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from math import comb
+from typing import Any, NamedTuple
+
+from flint import arb, arb_mat, arb_poly, arb_series, ctx, fmpq, fmpq_mat
+
+from exactgeo.algebra.numbers import to_fmpq
+from exactgeo.algebra.reals.balls import ball
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.series import coefficients, flushed
+from exactgeo.polytopes.vectors import Point
+from exactgeo.queries.distance.parts import Range, Smooth
+
+
+class Expansion(NamedTuple):
+    """Exact coefficients, a row a coordinate, of a polynomial on [-1, 1] that is within `errors` of the curve."""
+
+    rows: list[list[arb]]
+    errors: list[arb]
+
+    @property
+    def remainder(self) -> arb:
+        return sum(self.errors, arb(0))
+
+    def control_points(self) -> list[list[arb]]:
+        product: Any = arb_mat(_to_bernstein(len(self.rows[0]) - 1)) * arb_mat(self.rows).transpose()
+        return list(product.tolist())
+
+
+def series_over(curve: Smooth, ends: Range, length: int) -> tuple[list[Any], list[Any]] | None:
+    """Return series in x, where [-1, 1] maps onto the range: one at its middle, and one that holds all others."""
+    middle, half = ball((ends[0] + ends[1]) / 2), ball((ends[1] - ends[0]) / 2)
+    everywhere = curve.values(arb_series([arb(0, 1) * half + middle, half], prec=length))
+    centred = everywhere and curve.values(arb_series([middle, half], prec=length))
+    return (centred, everywhere) if centred and everywhere else None
+
+
+def expand(curve: Smooth, ends: Range, degree: int) -> Expansion | None:
+    """Return the Taylor polynomial with Lagrange's remainder, at the working precision."""
+    with working(ctx.prec, degree + 2):
+        if (series := series_over(curve, ends, degree + 2)) is None:
+            return None
+    rows = [coefficients(each, degree + 1) for each in series[0]]
+    lasts = [coefficients(each, degree + 2)[-1] for each in series[1]]
+    if not all(c.is_finite() for row in (*rows, lasts) for c in row):
+        return None
+    errors = [sum((c.rad() for c in row), last.abs_upper()) for row, last in zip(rows, lasts)]
+    return Expansion([[c.mid() for c in row] for row in rows], errors)
+
+
+@cache
+def _to_bernstein(n: int) -> fmpq_mat:
+    """The blossom of x**k at i ones and n - i minus ones."""
+    return fmpq_mat(
+        [
+            [
+                fmpq(sum(comb(i, k - j) * comb(n - i, j) * (-1) ** j for j in range(k + 1)), comb(n, k))
+                for k in range(n + 1)
+            ]
+            for i in range(n + 1)
+        ]
+    )
+
+
+def _dot(first: Sequence[Any], second: Sequence[Any]) -> Any:
+    head, *rest = (a * b for a, b in zip(first, second))
+    return sum(rest, head)
+
+
+def _range(polynomial: arb_poly) -> arb:
+    """Enclose the values on [-1, 1]."""
+    return polynomial(arb(0, 1))
+
+
+def _after(outer: arb_poly, inner: arb_poly) -> arb_poly:
+    """Enclose a composition on [-1, 1]. High terms go into the constant term's radius."""
+    result, length = arb_poly(), outer.length() + 2
+    for coefficient in reversed(outer.coeffs()):
+        result *= inner
+        result = result.truncate(length) + (coefficient + arb(0, 1) * _range(result.right_shift(length)))
+    return result
+
+
+def _root_below(square: arb) -> arb:
+    return square.lower().sqrt() if square > 0 else arb(0)
+
+
+def square_to_face(corners: Sequence[Point]) -> fmpq_mat:
+    """Return the orthogonal projection along the affine hull of some points."""
+    origin, dimension = corners[0], len(corners[0])
+    identity = fmpq_mat([[int(i == j) for j in range(dimension)] for i in range(dimension)])
+    reduced, rank = fmpq_mat([[to_fmpq(x - o) for x, o in zip(corner, origin)] for corner in corners]).rref()
+    if not rank:
+        return identity
+    edges = fmpq_mat(reduced.tolist()[:rank])
+    return identity - edges.transpose() * (edges * edges.transpose()).solve(edges)
+
+
+def from_hull(curve: Expansion, vertices: Sequence[Point], face: Sequence[Point]) -> arb:
+    """Bound the distance to the vertices' hull from below, along the perpendicular n(x) from a face to the curve.
+
+    For y in the hull and v in the face, |C - y| >= n · (C - y) / |n| = |n| - n · (y - v) / |n|.
+    """
+    offsets = [arb_poly(row) - ball(x) for row, x in zip(curve.rows, face[0])]
+    normal = [_dot(offsets, list(map(arb, row))) for row in square_to_face(face).tolist()]
+    length = _root_below(_range(_dot(normal, normal)))
+    heights = (_range(_dot(normal, [ball(x - o) for x, o in zip(vertex, face[0])])) for vertex in vertices)
+    return length - max(height.upper() for height in heights) / length - curve.remainder if length > 0 else arb(0)
+
+
+def from_curve(first: Expansion, second: Expansion) -> tuple[arb, Fraction] | None:
+    """Bound the distance from below, and say where on the second polynomial the first one's middle is nearest.
+
+    Let f = |A(x) - B(y)|² have f_yy >= 2m > 0. Then for any φ(x), f(x, y) >= f(x, φ) - f_y(x, φ)² / 4m.
+    """
+    ours, theirs = ([arb_poly(row) for row in curve.rows] for curve in (first, second))
+    if (foot := _foot(ours, theirs, len(first.rows[0]))) is None:
+        return None
+    reach = arb(0, 1).union(_range(foot))
+    slopes = [each.derivative() for each in theirs]
+    near = [_range(a) - b(reach) for a, b in zip(ours, theirs)]
+    tangent = [each(reach) for each in slopes]
+    bend = _dot(tangent, tangent) - _dot(near, [each.derivative()(reach) for each in slopes])
+    if not bend > 0:
+        return None
+    gaps = [a - _after(b, foot) for a, b in zip(ours, theirs)]
+    pull = _range(_dot(gaps, [_after(each, foot) for each in slopes]))
+    lower = _root_below(_range(_dot(gaps, gaps)) - pull * pull / bend.lower()) - first.remainder - second.remainder
+    return lower, flushed(foot(arb(0)))
+
+
+def _foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> arb_poly | None:
+    """Solve (A(x) - B(y)) · B'(y) = 0 for y as a series in x, by Newton's method. No bound rests on its accuracy."""
+    slopes = [each.derivative() for each in theirs]
+    table = theirs, slopes, [each.derivative() for each in slopes]
+
+    def step(points: list[Any], values: list[Any], tangent: list[Any], bend: list[Any]) -> Any:
+        gaps = [a - b for a, b in zip(points, values)]
+        return _dot(gaps, tangent) / (_dot(tangent, tangent) - _dot(gaps, bend))
+
+    start = arb(0)
+    for _ in range(ctx.prec.bit_length()):
+        start = (start + step([a(arb(0)) for a in ours], *([p(start) for p in row] for row in table))).mid()
+        if not abs(start) < 8:
+            return None
+    moved = [[p(arb_poly([start, 1])).coeffs() for p in row] for row in table]
+    terms: list[Any] = [0]
+    while len(terms) < length:
+        size = min(2 * len(terms), length)
+        with working(ctx.prec, size):
+            y = arb_series(terms, prec=size)
+            at_foot = ([_composed(p, y) for p in row] for row in moved)
+            try:
+                y += step([arb_series(a.coeffs(), prec=size) for a in ours], *at_foot)
+            except (ValueError, ZeroDivisionError):  # The denominator is not known to differ from zero.
+                return None
+        terms = [0, *(c.mid() for c in coefficients(y, size)[1:])]
+    return arb_poly([start, *terms[1:]])
+
+
+def _composed(outer: list[arb], inner: Any) -> Any:
+    """FLINT refuses to substitute the series that is zero."""
+    return arb_series(outer, prec=inner.prec)(inner) if inner.length() else arb_series(outer[:1], prec=inner.prec)

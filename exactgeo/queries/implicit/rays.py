@@ -1,0 +1,135 @@
+"""Where a ray meets a whole hypersurface, and where it first meets a bounded shape."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from flint import fmpz_mpoly
+
+from exactgeo.algebra.numbers import over_common_denominator, point, to_text
+from exactgeo.algebra.polynomial import univariate
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
+from exactgeo.algebra.solvers import systems
+from exactgeo.algebra.solvers.systems import Box, Solution
+from exactgeo.errors import InputError
+from exactgeo.queries.implicit import proof
+from exactgeo.queries.implicit.evidence import root_in_interval
+from exactgeo.queries.implicit.pieces import Piece, pieces_of
+from exactgeo.results import Answers, Json
+from exactgeo.shapes.shape import Shape
+
+if TYPE_CHECKING:
+    from exactgeo.queries.implicit.hypersurface import Hypersurface
+
+Point = tuple[Fraction, ...]
+
+
+def read_ray(origin: Any, direction: Any, dimension: int) -> tuple[Point, Point]:
+    start, step = point(origin, dimension, "origin"), point(direction, dimension, "direction")
+    if not any(step):
+        raise InputError("direction is zero")
+    return start, step
+
+
+class Hits(Answers[tuple[Algebraic, int | None]]):
+    """A ray's `(t, multiplicity)` pairs. A ray within the hypersurface is not `is_finite`, and has just (0, None)."""
+
+    __slots__ = ("_direction", "_origin", "_surface")
+
+    def __init__(self, surface: Hypersurface, origin: Point, direction: Point) -> None:
+        self._surface, self._origin, self._direction = surface, origin, direction
+        ring, size = rings.integer_ring(1), len(origin)
+        values, scale = over_common_denominator((*origin, *direction))
+        along = [a + b * ring.gen(0) for a, b in zip(values[:size], values[size:])]
+        on_ray = proof.substitute(surface._homogeneous(), [*along, ring.constant(scale)])
+        if on_ray.is_zero():
+            super().__init__([(Algebraic(0), None)])
+        else:
+            super().__init__(hit for hit in real_roots(univariate(rings.over_rationals(on_ray)).numer()) if hit[0] >= 0)
+
+    @property
+    def is_finite(self) -> bool:
+        return all(multiplicity for _, multiplicity in self)
+
+    def certificate(self) -> Json:
+        """Return a proof of the equation, and that these are all the hits."""
+        hits = [{"t": root_in_interval(t), "multiplicity": multiplicity} for t, multiplicity in self]
+        ray = {"origin": list(map(to_text, self._origin)), "direction": list(map(to_text, self._direction))}
+        return self._surface._certificate("ray", {**ray, "hits": hits if self.is_finite else "everywhere"})
+
+
+class FirstHit(NamedTuple):
+    """`point` is origin + t * direction, and the shape's point at `parameters`."""
+
+    t: Algebraic
+    point: tuple[Algebraic, ...]
+    parameters: tuple[Algebraic, ...]
+
+
+def first_hit(shape: Shape, origin: Any, direction: Any) -> FirstHit | None:
+    """Return the first point of a ray, its origin included, that is on a bounded curve or surface, or `None`.
+
+    >>> from exactgeo import BezierPatch
+    >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])
+    >>> first_hit(saddle, (0, 0, "1/2"), (1, 1, 0)).t
+    Algebraic('2*x**2 - 1', 1)
+    >>> first_hit(saddle, (0, 0, "1/2"), (-1, -1, 0)) is None
+    True
+    """
+    pieces = pieces_of(shape)
+    start, step = read_ray(origin, direction, shape.dimension)
+    hits = [hit for piece in pieces for hit in _nearest_hits(piece, start, step)]
+    if not hits:
+        return None
+    t, parameters = min(hits)
+    return FirstHit(t, tuple(t * b + a for a, b in zip(start, step)), parameters)
+
+
+def _nearest_hits(piece: Piece, origin: Point, direction: Point) -> Iterator[tuple[Algebraic, tuple[Algebraic, ...]]]:
+    """Yield some hits on the piece, with the first among them."""
+    offsets, denominator = piece.offsets(origin), piece.components[-1]
+    # Where the piece meets the ray's line, offsets[i] = t * steps[i] * denominator / scale.
+    steps, scale = over_common_denominator(d * x.denominator for d, x in zip(direction, origin))
+    on_line = [a * d - b * c for (a, c), (b, d) in combinations(zip(offsets, steps), 2)] + list(piece.constraints)
+    axis = next(i for i, step in enumerate(steps) if step)
+    numerator, bottom = offsets[axis] * scale, denominator * steps[axis]
+
+    candidates, is_finite = systems.zeros_in_box(on_line, piece.box, denominator)
+    if not is_finite:
+        if systems.zeros_in_box([denominator], piece.box, denominator**0)[0]:
+            raise InputError("the ray runs along a shape that has a pole in its domain; leave the pole out")
+        slopes = [numerator.derivative(j) * bottom - numerator * bottom.derivative(j) for j in range(2)]
+        # Unless the origin is on the piece, t keeps its sign on each connected part, and is least at an extreme.
+        candidates += systems.zeros_in_box([*on_line, numerator], piece.box, denominator)[0]
+        candidates += _extremes(on_line, slopes, piece.box)
+    bounds = [_bounds(candidate, numerator, bottom) for candidate in candidates]
+    ceiling = min((upper for lower, upper in filter(None, bounds) if lower >= 0), default=None)
+    for candidate, bound in zip(candidates, bounds):
+        if bound is None or (bound[1] >= 0 and (ceiling is None or bound[0] <= ceiling)):
+            t = candidate.value(numerator, bottom)
+            if t >= 0:
+                yield t, piece.parameters(candidate)
+
+
+def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly], box: Box) -> list[Solution]:
+    """Return zeros of the equations, among which a function with this gradient is least on each connected part."""
+    points, common = systems.real_solutions(equations, box)
+    if common.is_zero():
+        edges = [[systems.line(axis, end)] for axis, ends in enumerate(box) for end in ends]
+        parts = edges if all(slope.is_zero() for slope in slopes) else [*edges, slopes]
+        return [point for part in parts for point in _extremes(part, slopes, box)]
+    for curve, _ in rings.factors(common):
+        points += systems.special_points(curve, box, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0])
+    return points
+
+
+def _bounds(at: Solution, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> tuple[Fraction, Fraction] | None:
+    above, below = at.enclose(numerator), at.enclose(denominator)
+    if 0 in below:
+        return None
+    corners = [a / b for a in (above.lower, above.upper) for b in (below.lower, below.upper)]
+    return min(corners), max(corners)

@@ -1,0 +1,1 @@
+"""Proofs that a polynomial is positive or convex on a region, and its extrema."""

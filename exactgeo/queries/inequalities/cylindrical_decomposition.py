@@ -1,0 +1,163 @@
+"""One rational point in each open cell of a cylindrical decomposition of a polytope.
+
+A polynomial is negative somewhere on a solid polytope only if it is on an open set, so such points decide its sign.
+
+To eliminate the last variable, keep discriminants, resultants of pairs, and resultants with the facets. Over a
+connected open set of the polytope's shadow where none of these vanishes, the roots are simple, distinct, and never on a
+facet. So those inside the polytope are continuous functions, and cut it into cylinders. Roots that go to infinity are
+outside it, which is why leading coefficients are not needed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise, repeat
+from operator import mul
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly
+
+from exactgeo.algebra.numbers import from_fmpq
+from exactgeo.algebra.polynomial import univariate
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.isolation import may_vanish_in_unit_interval
+from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
+from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.vectors import Point
+from exactgeo.queries.inequalities.bisection import Bisection, settle_sign
+from exactgeo.queries.inequalities.restriction import on_axes, shadow, value_at
+from exactgeo.queries.inequalities.searches import Exhausted, Search, run
+
+_STEPS_TO_RULE_OUT = 200
+
+
+def negative_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[Point | None]:
+    """Find an interior point of a solid polytope at which an irreducible polynomial is negative, if there is one."""
+    count = region.dimension
+    yield 8 * count**2
+    order = easiest_last(polynomial, range(count))
+    (integral,) = rings.clear_denominators([on_axes(polynomial, order)])
+    shadows = [shadow(region, order[: level + 1]) for level in range(count)]
+    levels: list[list[fmpz_mpoly]] = [[] for _ in range(count)]
+    levels[-1].append(integral)
+    variables = (integral.context().constant(1), *integral.context().gens())
+    for level in range(count - 1, 0, -1):
+        facets = [rings.pairwise_sum(list(map(mul, row, variables))) for row in shadows[level]._hull.facets if row[-1]]
+        if level < count - 1:
+            levels[level] = yield from _that_may_vanish(levels[level], shadows[level])
+        pairs = [(p, q) for p in levels[level] for q in (p, *facets)] + list(combinations(levels[level], 2))
+        for p, q in pairs:
+            file_factors((yield from eliminate(p, q, level)), levels)
+    rational = [[rings.over_rationals(p) for p in level] for level in levels]
+    found = yield from _lift((), rational, shadows)
+    return tuple(from_fmpq(found[order.index(axis)]) for axis in range(count)) if found else None
+
+
+def easiest_last(polynomial: fmpq_mpoly, axes: Iterable[int]) -> list[int]:
+    """Order variables by Brown's rule: degree, then the highest degree and the number of the terms that have them."""
+    exponents = rings.monomials(polynomial)
+
+    def difficulty(axis: int) -> tuple[int, int, int]:
+        terms = [e for e in exponents if e[axis]]
+        return max(e[axis] for e in terms), max(map(sum, terms)), len(terms)
+
+    return sorted(axes, key=difficulty, reverse=True)
+
+
+def eliminate(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> Search[fmpz_mpoly]:
+    """Return the resultant or, of a polynomial with itself, the discriminant."""
+    (*first, a), (*second, b) = (rings.degrees(each)[: variable + 1] for each in (p, q))
+    b -= p is q
+    if not b:
+        return p.context().constant(1)
+    degree = int(a * (q.total_degree() - (p is q)) + b * p.total_degree()) - a * b
+    each = [a * j + b * i for i, j in zip(first, second)]
+    # Each term of a determinant takes b coefficients of p and a of q.
+    sparse = math.comb(len(p) + b - 1, b) * math.comb(len(q) + a - 1, a)
+    terms, bits = (
+        min(rings.dense_terms(degree, each), sparse),
+        a * rings.coefficient_bits(q) + b * rings.coefficient_bits(p),
+    )
+    yield 4 + terms // 4 + a * b * terms * math.isqrt(terms) * (128 + bits) // 1_000_000
+    rings.require_size(degree, each, terms, bits)
+    return p.discriminant(variable) if p is q else p.resultant(q, variable)
+
+
+def file_factors(polynomial: fmpz_mpoly, levels: Sequence[list[fmpz_mpoly]]) -> None:
+    """Add each irreducible factor to the level of its last variable, unless it is there."""
+    for factor, _ in rings.factors(polynomial):
+        level = levels[max(axis for axis, degree in enumerate(factor.degrees()) if degree)]
+        if factor not in level:
+            level.append(factor)
+
+
+def roots_between(polynomials: Iterable[fmpq_poly], lower: fmpq, upper: fmpq) -> list[Algebraic]:
+    """Return the distinct roots strictly between the ends, ascending."""
+    ends, roots = (from_fmpq(lower), from_fmpq(upper)), list[Algebraic]()
+    for polynomial in polynomials:
+        if may_vanish_in_unit_interval(polynomial(fmpq_poly([lower, upper - lower])).numer()):
+            roots += [root for root, _ in real_roots(polynomial.numer()) if ends[0] < root < ends[1]]
+    roots.sort()
+    return roots[:1] + [b for a, b in pairwise(roots) if a != b]
+
+
+def samples(roots: Sequence[Algebraic], lower: fmpq, upper: fmpq) -> Iterator[fmpq]:
+    """Yield a simple rational number from each of the open intervals into which the roots cut the range."""
+    marks: list[Any] = [repeat((lower, lower)), *(root._brackets() for root in roots), repeat((upper, upper))]
+    for left, right in pairwise(marks):
+        yield next(_simplest(a, b) for (_, a), (b, _) in zip(left, right) if a < b)
+
+
+def _simplest(lower: fmpq, upper: fmpq) -> fmpq:
+    """Return the fraction with the least denominator in an open interval, by continued fractions."""
+    if upper <= 0:
+        return -_simplest(-upper, -lower)
+    if lower < 0:
+        return fmpq(0)
+    a, b, c, d = (int(n) for n in (lower.numerator, lower.denominator, upper.numerator, upper.denominator))
+    p, q, old_p, old_q = 1, 0, 0, 1
+    while ((whole := a // b) + 1) * d >= c:
+        p, q, old_p, old_q = whole * p + old_p, whole * q + old_q, p, q
+        a, b, c, d = d, c - whole * d, b, a - whole * b
+    return fmpq((whole + 1) * p + old_p, (whole + 1) * q + old_q)
+
+
+def _that_may_vanish(polynomials: list[fmpz_mpoly], region: Polytope) -> Search[list[fmpz_mpoly]]:
+    """Drop those that a little subdivision shows to have no zero in the interior."""
+    kept = []
+    for integral in polynomials:
+        polynomial = rings.over_rationals(on_axes(integral, range(region.dimension)))
+        values = [value_at(polynomial, vertex) for vertex in region.vertices]
+        if polynomial.total_degree() == 1:
+            if not min(values) < 0 < max(values):
+                continue
+        elif min(values) > 0 or max(values) < 0:
+            yield _STEPS_TO_RULE_OUT // 2
+            try:
+                bisection = Bisection(polynomial / values[0], region, 0)
+                if run(settle_sign(bisection, strict=True), _STEPS_TO_RULE_OUT)[0] is None:
+                    continue
+            except Exhausted:
+                pass
+        kept.append(integral)
+    return kept
+
+
+def _lift(
+    base: tuple[fmpq, ...], levels: list[list[fmpq_mpoly]], shadows: list[Polytope]
+) -> Search[tuple[fmpq, ...] | None]:
+    level = len(base)
+    yield 3 + sum(2 + len(p) // 8 + int(p.degrees()[level]) ** 2 // 4 for p in levels[level])
+    rows = [row for row in shadows[level]._hull.facets if row[-1]]
+    ends = [(row[-1] > 0, sum(map(mul, row[1:], base), fmpq(row[0])) / -row[-1]) for row in rows]
+    lower, upper = max(end for below, end in ends if below), min(end for below, end in ends if not below)
+    fixed: Any = dict(enumerate(base))
+    fibres = [univariate(p.subs(fixed)) for p in levels[level]]
+    for sample in samples(roots_between(fibres, lower, upper), lower, upper):
+        if level == len(levels) - 1:
+            if fibres[0](sample) < 0:
+                return (*base, sample)
+        elif found := (yield from _lift((*base, sample), levels, shadows)):
+            return found
+    return None

@@ -1,0 +1,96 @@
+"""What a user asks the provers about: a polynomial, and a region whose axes its variables name."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeVar
+
+from flint import fmpq_mpoly
+
+from exactgeo import limits
+from exactgeo.algebra.numbers import count, to_text
+from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.errors import InputError, LimitError, UndecidedError, blame, quote
+from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.vectors import Point
+from exactgeo.queries.inequalities.restriction import restrict
+from exactgeo.queries.inequalities.searches import Exhausted, Search, run
+from exactgeo.results import Json
+from exactgeo.shapes.axes import axes_of, given_axes
+from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.simplices.barycentric import Frame
+
+Result = TypeVar("Result")
+
+BUDGET = 250_000
+
+
+class Subject(NamedTuple):
+    """A polynomial with one variable an axis. `given` is what the claim shows of the region, or of them both."""
+
+    polynomial: Polynomial
+    region: Polytope
+    given: Interval | Polytope | BezierSimplex | tuple[Point, ...]
+
+    @property
+    def flint(self) -> fmpq_mpoly:
+        return self.polynomial._flint
+
+    @property
+    def vertices(self) -> tuple[Point, ...]:
+        """The region's vertices in the order of the claim."""
+        if isinstance(self.given, tuple):
+            return self.given
+        return (self.given if isinstance(self.given, BezierSimplex) else self.region).vertices
+
+    def inputs(self) -> list[Json]:
+        if isinstance(self.given, BezierSimplex):
+            return [self.given.to_json()]
+        if isinstance(self.given, tuple):
+            vertices = [list(map(to_text, vertex)) for vertex in self.given]
+            return [self.polynomial.to_json(), {"type": "polytope", "vertices": vertices}]
+        return [self.polynomial.to_json(), self.given.to_json()]
+
+    def decide(self, search: Search[Result], budget: int) -> tuple[Result, int]:
+        """Run a search to its end. The budget binds only where more than two variables matter."""
+        is_bounded = self.region.affine_dimension > 2 and len(restrict(self.flint, self.region).axes) > 2
+        try:
+            return run(search, budget if is_bounded else None)
+        except Exhausted:
+            raise UndecidedError(f"the budget of {budget:,} steps ran out; raise budget") from None
+        except LimitError as error:
+            if is_bounded:
+                raise UndecidedError(f"on the way, {error}") from None
+            raise
+
+
+def read_budget(budget: int) -> int:
+    return min(count(budget, "budget", 1), 10**20)
+
+
+def read_subject(polynomial: Any, region: Any, variables: Any, *, is_simplex: bool = False) -> Subject:
+    """Check the arguments of a prover. With `is_simplex`, the region is a list of vertices whose order matters."""
+    if isinstance(polynomial, BezierSimplex):
+        if region is not None or variables is not None:
+            raise InputError("a BezierSimplex has its own region and axes; for others, use its to_polynomial()")
+        polynomial._require_numbers()
+        if not polynomial._is_scalar:
+            raise InputError("an inequality needs a scalar polynomial, but this one has vectors as values")
+        return Subject(polynomial.to_polynomial(), polynomial.domain, polynomial)
+    if is_simplex:
+        region = Frame.read(region).vertices
+        polytope = Polytope(region)
+    elif isinstance(region, Interval | Polytope):
+        polytope = Polytope([[region.lower], [region.upper]]) if isinstance(region, Interval) else region
+    else:
+        raise InputError(f"region must be an Interval or a Polytope, not {quote(region)}")
+    with blame("polynomial"):
+        exact = Polynomial(polynomial)
+        if variables is None:
+            names = axes_of([exact], polytope.dimension, ordered=isinstance(polynomial, Polynomial))
+        else:
+            names = given_axes(variables, polytope.dimension)
+        exact = Polynomial(exact, names)
+    bits = max((abs(x).bit_length() for vertex in polytope._hull.vertices for x in vertex), default=0) * exact.degree
+    limits.require("NUMBER_BITS", bits, "the number of bits in the polynomial's value at a vertex")
+    return Subject(exact, polytope, region)

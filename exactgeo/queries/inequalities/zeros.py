@@ -1,0 +1,110 @@
+"""Where an irreducible polynomial that is nowhere negative on a solid polytope touches zero."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import combinations, product
+
+from flint import fmpq_mpoly, fmpz_mpoly
+
+from exactgeo import limits
+from exactgeo.algebra.numbers import from_fmpq, rational, to_fmpq
+from exactgeo.algebra.polynomial import algebraic_value, univariate
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
+from exactgeo.algebra.solvers.systems import real_solutions
+from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.inequalities.cylindrical_decomposition import (
+    easiest_last,
+    eliminate,
+    file_factors,
+    roots_between,
+    samples,
+)
+from exactgeo.queries.inequalities.restriction import RealPoint, magnitude, on_axes, value_at
+from exactgeo.queries.inequalities.searches import Search, first_found
+
+# Only a point about this near to a zero needs algebraic arithmetic.
+_FILTER_WIDTH = Fraction(1, 2**96)
+
+OnFlat = Callable[[Polytope], Search[RealPoint | None]]
+
+
+def zero(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Search[RealPoint | None]:
+    """Find a zero, if there is one. `on_flat` does that for a polytope of lower dimension."""
+
+    def on_facet(face: tuple[int, ...]) -> Search[RealPoint | None]:
+        yield 10
+        return (yield from on_flat(Polytope([region.vertices[vertex] for vertex in face])))
+
+    is_small = region.dimension == 2 and 2 * math.prod(rings.degrees(polynomial)) <= limits.ALGEBRAIC_DEGREE
+    inside = _singular_point(polynomial, region) if is_small else _by_slices(polynomial, region, on_flat)
+    return (yield from first_found([*map(on_facet, region._hull.incidence), inside]))
+
+
+def _singular_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[RealPoint | None]:
+    """In the interior, a zero is a minimum. An irreducible curve has only finitely many singular points."""
+    (integral,) = rings.clear_denominators([polynomial])
+    yield 40 + math.prod(rings.degrees(integral)) ** 2 * (256 + rings.coefficient_bits(integral)) // 1024
+    box = [(min(axis), max(axis)) for axis in zip(*region.vertices)]
+    solutions, _ = real_solutions([integral, integral.derivative(0), integral.derivative(1)], box)
+    points = [(simplest_type(each.s), simplest_type(each.t)) for each in solutions]
+    points.sort(key=lambda point: any(isinstance(x, Algebraic) for x in point))
+    return next((point for point in points if point in region), None)
+
+
+def _by_slices(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Search[RealPoint | None]:
+    """Find a zero, unless each connected set of zeros in the polytope meets its boundary.
+
+    The zeros are a union of cells of a cylindrical decomposition over any one axis. So a connected set of them
+    covers an open cell of some axis, and meets a slice there, or else it is a point with a root of each axis as its
+    coordinates.
+    """
+    irrational = []
+    for axis, column in enumerate(zip(*region.vertices)):
+        lower, upper = to_fmpq(min(column)), to_fmpq(max(column))
+        projection = yield from _lazard_projection(polynomial, axis)
+        roots = roots_between((univariate(rings.over_rationals(p)) for p in projection), lower, upper)
+        irrational.append([root for root in roots if not root.is_rational])
+        heights = [rational(root) for root in roots if root.is_rational]
+        for height in heights + list(map(from_fmpq, samples(roots, lower, upper))):
+            yield 40
+            if found := (yield from on_flat(_slice(region, axis, height))):
+                return found
+    slopes = (magnitude(polynomial.derivative(axis), region) for axis in range(region.dimension))
+    margin = sum(slopes) * to_fmpq(_FILTER_WIDTH)
+    for pairs in product(*([(root, root.enclose(_FILTER_WIDTH).lower) for root in roots] for roots in irrational)):
+        yield 1 + len(polynomial) // 8
+        point, near = zip(*pairs)
+        if abs(value_at(polynomial, near)) <= margin:
+            yield len(polynomial) * math.prod(root._minimal.degree() for root in set(point))
+            if point in region and not algebraic_value(polynomial, polynomial.context().constant(1), point):
+                return point
+    return None
+
+
+def _lazard_projection(polynomial: fmpq_mpoly, axis: int) -> Search[list[fmpz_mpoly]]:
+    """Return polynomials in one variable, whose roots cut its axis into the base of a sign-invariant decomposition.
+
+    Lazard's projection keeps leading and trailing coefficients, discriminants and resultants.
+    """
+    count = polynomial.context().nvars()
+    order = [axis, *easiest_last(polynomial, (other for other in range(count) if other != axis))]
+    levels: list[list[fmpz_mpoly]] = [[] for _ in range(count)]
+    levels[-1] += rings.clear_denominators([on_axes(polynomial, order)])
+    for level in range(count - 1, 0, -1):
+        for p in levels[level]:
+            variable, degree = p.context().gen(level), int(p.degrees()[level])
+            for coefficient in (p // variable**degree, p % variable):
+                file_factors(coefficient, levels)
+        for p, q in [*zip(levels[level], levels[level]), *combinations(levels[level], 2)]:
+            file_factors((yield from eliminate(p, q, level)), levels)
+    return levels[0]
+
+
+def _slice(region: Polytope, axis: int, height: Fraction) -> Polytope:
+    normal = [int(other == axis) for other in range(region.dimension)]
+    normals, offsets = zip(*region.facets)
+    return Polytope.from_halfspaces([*normals, normal, [-x for x in normal]], [*offsets, height, -height])

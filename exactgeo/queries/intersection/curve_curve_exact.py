@@ -1,0 +1,117 @@
+"""Where two spans meet, by exact algebra: the pairs (s, t) in the unit square with a(s) = b(t).
+
+The equations' gcd vanishes along the arcs that the spans share, and what is left of them has finitely many zeros.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly, fmpz_poly
+
+from exactgeo.algebra.numbers import to_fmpq
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.rings import lifted
+from exactgeo.algebra.polynomials.subresultants import Rows, chain, rows_of
+from exactgeo.algebra.reals.algebraic import Algebraic, of_rational, unit_roots
+from exactgeo.algebra.solvers.multiplicity import Germ
+from exactgeo.algebra.solvers.systems import separators
+from exactgeo.algebra.solvers.unit_square import Zero, isolated_zeros
+from exactgeo.shapes.piecewise.piecewise import START, Span
+
+Pair = tuple[Algebraic, Algebraic]
+
+
+class Contacts(NamedTuple):
+    """`points` have no multiplicity where the spans go on together. Along an arc s rises, and t rises or falls."""
+
+    points: list[Zero]
+    arcs: list[tuple[Pair, Pair]]
+
+
+def contacts(a: Span, b: Span) -> Contacts:
+    if a.is_point:
+        return Contacts([Zero(START, t, None) for t in b.parameters_at(a.points[0])], [])
+    if b.is_point:
+        return Contacts([Zero(s, START, None) for s in a.parameters_at(b.points[0])], [])
+    common, rest = factored_equations(a, b)
+    shared, arcs = ([], []) if common.is_constant() else _shared_arcs(common, a, b)
+    points = [
+        Zero(s, t, multiplicity or Germ((s, t)).multiplicity(rest))
+        for s, t, multiplicity in isolated_zeros(rest)
+        # The two parts of the solution can meet only where a span stops, and those places are among `shared`.
+        if (s, t) not in shared
+    ]
+    ends = [end for arc in arcs for end in arc]
+    return Contacts(points + [Zero(*pair, None) for pair in shared if pair not in ends], arcs)
+
+
+def factored_equations(a: Span, b: Span) -> tuple[fmpz_mpoly, list[fmpz_mpoly]]:
+    """Return the gcd of the numerators of a(s) - b(t), and each over it."""
+    (*ours, below), (*theirs, under) = ([p.coeffs() for p in span.components] for span in (a, b))
+    equations = [_determinant(x, below, y, under) for x, y in zip(ours, theirs)]
+    common = reduce(fmpz_mpoly.gcd, equations)
+    return common, equations if common.is_zero() else [equation / common for equation in equations]
+
+
+def _determinant(a: Sequence[fmpz], b: Sequence[fmpz], c: Sequence[fmpz], d: Sequence[fmpz]) -> fmpz_mpoly:
+    """Return a(s) d(t) - b(s) c(t)."""
+    terms: Any = {(i, j): x * y for i, x in enumerate(a) for j, y in enumerate(d)}
+    for i, x in enumerate(b):
+        for j, y in enumerate(c):
+            terms[i, j] = terms.get((i, j), 0) - x * y
+    return rings.integer_ring(2).from_dict(terms)
+
+
+def _shared_arcs(common: fmpz_mpoly, a: Span, b: Span) -> tuple[list[Pair], list[tuple[Pair, Pair]]]:
+    """Return the zeros of the gcd above each critical s, and the arcs that link them.
+
+    Where neither span stops or ends, both trace one smooth branch, so t is a strictly monotone function of s.
+    """
+    by_t, by_s = rows_of(common), rows_of(common, 0)
+    if len(by_t) == len(by_s) == 2 and a.stationary.degree() == b.stationary.degree() == 0:
+        return _hyperbola(by_t, by_s)
+    stops = [fmpz_poly([c]) for c in b.stationary.coeffs()]
+    critical = fmpz_poly([0, 1, -1]) * a.stationary * by_t[0] * sum(by_t) * chain(by_t, stops)[-1][0]
+    distinct = critical / critical.gcd(critical.derivative())
+    points = [(s, t) for s, t, _ in isolated_zeros([common, lifted(distinct, 0)])]
+    columns = [list(column) for _, column in groupby(points, key=lambda pair: pair[0])]
+    arcs: list[tuple[Pair, Pair]] = []
+    for left, right in pairwise(columns):
+        ends = [left[0][0], right[0][0]]
+        arcs += zip(_limits(by_t, by_s, left, ends, 1), _limits(by_t, by_s, right, ends, -2))
+    return points, arcs
+
+
+def _hyperbola(by_t: Rows, by_s: Rows) -> tuple[list[Pair], list[tuple[Pair, Pair]]]:
+    """Do the same for the usual gcd, which is linear in s and in t, so that its arcs end on the square's edges."""
+
+    def across(rows: Rows, at: fmpq) -> list[fmpq]:
+        slope = rows[1](at)
+        return [value] if slope and 0 <= (value := -rows[0](at) / slope) <= 1 else []
+
+    edges = fmpq(0), fmpq(1)
+    found = [(s, t) for s in edges for t in across(by_t, s)]
+    found = sorted(found + [(s, t) for t in edges for s in across(by_s, t) if s not in edges])
+    points = [(of_rational(s), of_rational(t)) for s, t in found]
+    links = zip(pairwise(points), pairwise(found))
+    return points, [arc for arc, (left, right) in links if across(by_t, (left[0] + right[0]) / 2)]
+
+
+def _limits(by_t: Rows, by_s: Rows, column: list[Pair], ends: list[Algebraic], nearest: int) -> list[Pair]:
+    """Return, for each arc between two critical s from the lowest up, the point of `column` to which it runs."""
+    cuts = separators([t for _, t in column])[1:-1] if len(column) > 1 else []
+    # Between the column and the nearest place where an arc passes a cut, each arc stays beside its own point.
+    passes = {s for cut in cuts for s in _roots_at(by_s, cut) if ends[0] < s < ends[1]}
+    sample = separators([ends[0], *sorted(passes), ends[1]])[nearest]
+    heights: Sequence[Any] = _roots_at(by_t, sample)
+    return [column[bisect(cuts, t)] for t in heights]
+
+
+def _roots_at(rows: Rows, at: Fraction) -> list[Algebraic]:
+    return [root for root, _ in unit_roots(fmpq_poly([row(to_fmpq(at)) for row in rows]).numer())]

@@ -1,0 +1,178 @@
+"""Sorting pairs of spans into those that the floating filter settles, and those that are left to exact algebra."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, partial
+from itertools import combinations_with_replacement, pairwise, product
+from typing import Any
+
+from flint import arb, arb_poly, ctx
+
+from exactgeo.algebra.numbers import height_bits
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.lazy import deferred
+from exactgeo.algebra.solvers.unit_square import Zero
+from exactgeo.queries.intersection.curve_curve_exact import contacts
+from exactgeo.queries.intersection.results import Crossing, Place
+from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.piecewise.piecewise import Course, Span
+
+# A crossing, after its span of the first curve and bounds on its parameter there.
+Ranked = tuple[int, float, float, Crossing]
+
+# Exact algebra on so little (about a dozen pairs of cubics in doubles) ends before Numba could load.
+_LITTLE_WORK = 1_000_000
+_IS_ONE_OFF: ContextVar[bool] = ContextVar("is_one_off", default=False)
+
+
+@contextmanager
+def one_off() -> Iterator[None]:
+    """Say that no other query will follow, so that a small one does without the filter."""
+    token = _IS_ONE_OFF.set(True)
+    try:
+        yield
+    finally:
+        _IS_ONE_OFF.reset(token)
+
+
+@cache
+def _kernels() -> Any:
+    from exactgeo.kernels import crossings
+
+    return crossings
+
+
+def is_plain(a: object, b: object) -> bool:
+    """Whether these are two plane Bézier curves, for `screen_plain`."""
+    if type(a) is not Bezier or type(b) is not Bezier or a._symbols or b._symbols or _IS_ONE_OFF.get():
+        return False
+    return len(a._points[0]) == len(b._points[0]) == 2
+
+
+def screen_plain(a: Any, b: Any) -> tuple[Crossing, ...] | None:
+    """Return the crossings if the filter proves them. This is `screen` without the cost of courses and arrays."""
+    flat: list[float] = []
+    try:
+        for curve in (a, b):
+            start = len(flat)
+            for x, y in curve._points:
+                (p, q), (u, v) = x.as_integer_ratio(), y.as_integer_ratio()
+                flat += p / q, u / v, 0.0, 1.0
+            if curve._weights:
+                flat[start + 3 :: 4] = map(float, curve._weights)
+    except OverflowError:
+        return None
+    rows = _kernels().screen_pair(flat, len(a._points))
+    if not rows or rows[0][1] < 0:
+        return None if rows else ()
+    pair = _SpanPair(a, b, (0, 1))
+    if len(rows) == 1:
+        return (Crossing(pair, False, 1, rows[0]),)
+    rows.sort()
+    crossings = [Crossing(pair, False, 1, row) for row in rows]
+    are_apart = all([before[2] < after[1] for before, after in pairwise(rows)])  # noqa: C419  A list is quicker.
+    return tuple(crossings if are_apart else sorted(crossings, key=Crossing._located))
+
+
+def screen(a: Course, b: Course | None) -> tuple[list[Ranked], list[tuple[int, int]]]:
+    """Return the proved crossings, none of them at a span's end, and the pairs of spans that are still in doubt."""
+    other = b or a
+    if _IS_ONE_OFF.get() and _work(a) * _work(other) < _LITTLE_WORK:
+        ours = range(len(a.spans))
+        return [], list(product(ours, range(len(b.spans))) if b else combinations_with_replacement(ours, 2))
+    axes = [0, 1] if a.dimension == 2 else _axes(a, other)
+    pairs, rows = _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following)
+    proved, declined, spans = [], [], {}
+    for row in rows:
+        i, j = key = tuple(pairs[int(row[0])])
+        if row[1] < 0:
+            declined.append((i, j))
+        else:
+            if key not in spans:
+                spans[key] = _SpanPair(a.spans[i], other.spans[j], axes)
+            proved.append((i, row[1], row[2], Crossing(spans[key], False, 1, row)))
+    return proved, declined
+
+
+def _work(course: Course) -> float:
+    """Estimate one curve's factor in the cost of exact algebra, from its degrees and the lengths of its numbers."""
+    bits = max(height_bits(x) for span in course.spans for point in span.points for x in point)
+    return sum((len(span.points) - 1) ** 3 + 3 for span in course.spans) * math.sqrt(bits + 30)
+
+
+def _axes(a: Course, b: Course) -> list[int]:
+    """Return the coordinates in which the curves could differ. If they are two, the curves share a plane."""
+    return [k for k in range(a.dimension) if k not in a.level or a.level[k] != b.level.get(k)] or [0]
+
+
+def in_order(ranked: list[Ranked]) -> tuple[Crossing, ...]:
+    """Sort by s and then t, comparing exactly only where the bounds overlap."""
+    clusters: list[list[Crossing]] = []
+    reach = (-1, 0.0)
+    for index, lower, upper, crossing in sorted(ranked, key=lambda each: each[:2]):
+        if (index, lower) > reach:
+            clusters.append([])
+        clusters[-1].append(crossing)
+        # The end of one contour and the start of the next have one parameter.
+        reach = max(reach, (index, upper) if upper < 1 else (index + 1, 0.0))
+    return tuple([c for each in clusters for c in (sorted(each, key=Crossing._located) if len(each) > 1 else each)])
+
+
+class _SpanPair:
+    """Two spans whose crossings the filter has put in boxes. Balls narrow those; algebra runs only when it must."""
+
+    __slots__ = ("_a", "_axes", "_b", "_exact")
+
+    def __init__(self, a: Any, b: Any, axes: Sequence[int]) -> None:
+        """Each is a `Span`, or a whole Bézier curve that becomes one when a crossing is read."""
+        self._a, self._b, self._axes = a, b, axes
+        self._exact: list[Zero] | None = None
+
+    def __call__(self, row: Sequence[float]) -> Place:
+        self._a, self._b = (Span(each) if isinstance(each, Bezier) else each for each in (self._a, self._b))
+        box, known = row[1:], dict[int, tuple[arb, arb]]()
+
+        def ball(which: int) -> arb:
+            if ctx.prec not in known:
+                known[ctx.prec] = self._narrowed(box)
+            return known[ctx.prec][which]
+
+        def find(which: int) -> Algebraic:
+            self._exact = self._exact or contacts(self._a, self._b).points
+            (zero,) = (z for z in self._exact if box[0] <= z.s <= box[1] and box[2] <= z.t <= box[3])
+            return zero.t if which else zero.s
+
+        s, t = (deferred(partial(ball, which), partial(find, which)) for which in (0, 1))
+        return self._a.parameter(s), self._b.parameter(t), self._a.point(s)
+
+    def _narrowed(self, box: Sequence[float]) -> tuple[arb, arb]:
+        """Take interval Newton steps, each of which keeps the zero, by the mean value theorem."""
+        s, t = arb(box[0]).union(arb(box[1])), arb(box[2]).union(arb(box[3]))
+        bits = 44
+        while bits < ctx.prec - 8:
+            (px, py), (ax, ay) = self._jet(self._a, s)
+            (qx, qy), (bx, by) = self._jet(self._b, t)
+            dx, dy, determinant = px - qx, py - qy, ax * by - ay * bx
+            new = s.mid() - (dx * by - dy * bx) / determinant, t.mid() - (dx * ay - dy * ax) / determinant
+            if not (new[0].rad() < s.rad() and new[1].rad() < t.rad()):
+                break
+            (s, t), bits = new, 2 * bits
+        return s, t
+
+    def _jet(self, span: Span, ball: arb) -> tuple[list[arb], list[arb]]:
+        """Return a span's point at the ball's middle, and its derivative on the whole ball."""
+        middle, (*numerators, denominator) = ball.mid(), map(arb_poly, span.components)
+        weight, square = denominator(middle), _range(denominator, ball) ** (2 if denominator.degree() else 1)
+        rates = [_range(arb_poly(span.derivative_numerators[k]), ball) / square for k in self._axes]
+        return [numerators[k](middle) / weight for k in self._axes], rates
+
+
+def _range(polynomial: Any, ball: arb) -> Any:
+    """Enclose the values. At a high degree the powers cancel, so the polynomial is first moved to the middle."""
+    if polynomial.degree() < 10:
+        return polynomial(ball)
+    return polynomial(arb_poly([ball.mid(), 1]))(arb(0, ball.rad()))

@@ -1,0 +1,282 @@
+"""Where one span meets one patch in space, by exact algebra.
+
+Eliminating s leaves equations in (u, v) for the points of the patch that are on the span's whole algebraic curve.
+Their gcd vanishes where the patch runs along that curve or collapses onto it, and the rest has finitely many zeros.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, cached_property, reduce
+from itertools import count, pairwise
+from typing import Any, NamedTuple
+
+from flint import arb, fmpq, fmpz_mpoly, fmpz_poly
+
+from exactgeo.algebra.polynomial import univariate
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.rings import lifted
+from exactgeo.algebra.polynomials.subresultants import chain
+from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, unit_roots
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.solvers import systems
+from exactgeo.algebra.solvers.multiplicity import Germ, ball_at
+from exactgeo.algebra.solvers.unit_square import bracketed_roots, isolated_zeros
+from exactgeo.errors import InputError
+from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.pieces import Piece
+from exactgeo.queries.implicit.proof import homogeneous
+from exactgeo.queries.intersection.curve_curve_exact import Pair
+from exactgeo.queries.intersection.curve_surface_filter import transversal_zeros
+from exactgeo.shapes.bezier import BezierPatch
+from exactgeo.shapes.piecewise.piecewise import END, START, Span
+
+_SQUARE = [(Fraction(0), Fraction(1))] * 2
+_PLANE, _SPACE = rings.integer_ring(2), rings.integer_ring(3)
+_EDGES = [systems.line(axis, end) for axis in (0, 1) for end in _SQUARE[axis]]
+
+
+class Cell:
+    """A Bézier patch, which covers the surface's parameters in `ranges`."""
+
+    def __init__(self, patch: BezierPatch, ranges: Sequence[tuple[Fraction, Fraction]]) -> None:
+        self.patch, self.ranges = patch, ranges
+        self.box: Any = [(min(column), max(column)) for column in zip(*patch._points)]
+
+    @cached_property
+    def components(self) -> Sequence[fmpz_mpoly]:
+        return self.patch._rational_map().components
+
+    @cached_property
+    def derivative_numerators(self) -> list[list[fmpz_mpoly]]:
+        """The numerators of the derivatives along u and along v."""
+        *numerators, denominator = self.components
+        return [
+            [numerator.derivative(k) * denominator - numerator * denominator.derivative(k) for numerator in numerators]
+            for k in (0, 1)
+        ]
+
+    @cached_property
+    def normal(self) -> list[fmpz_mpoly]:
+        return rings.cross_product(self.derivative_numerators)
+
+    @cached_property
+    def equation(self) -> fmpz_mpoly | None:
+        """The implicit polynomial, unless the patch is only a curve or a point, or is past the limits."""
+        with suppress(InputError):
+            return implicitize(self.patch)._flint
+        return None
+
+    def parameters_at(self, point: Sequence[Fraction]) -> list[Pair]:
+        """Return where the patch is at a point: all such places, or some of infinitely many."""
+        offsets = Piece(self.components, (), _SQUARE).offsets(point)
+        if (common := reduce(fmpz_mpoly.gcd, offsets)).is_constant() and not common.is_zero():
+            return [(u, v) for u, v, _ in isolated_zeros(offsets)]
+        return [(each.s, each.t) for each in systems.zeros_in_box(offsets, _SQUARE, self.components[-1])[0]]
+
+
+class Hit(NamedTuple):
+    s: Algebraic
+    at: Pair
+    is_transversal: bool
+    multiplicity: int | None
+
+
+class Lying(NamedTuple):
+    """The span is on the patch from `start` to `end`, which are equal where the patch collapses onto it."""
+
+    start: tuple[Algebraic, Pair]
+    end: tuple[Algebraic, Pair]
+
+
+def patch_contacts(span: Span, cell: Cell) -> tuple[list[Hit], list[Lying]]:
+    if span.is_point:
+        places = cell.parameters_at(span.points[0])
+        return [], [Lying((START, places[0]), (END, places[0]))] if places else []
+    problem = _Problem(span, cell)
+    if (zeros := transversal_zeros(problem.equations, cache(problem.places))) is None:
+        return problem.solve()
+    return [Hit(s, (u, v), True, 1) for s, u, v in zeros], []
+
+
+class _Problem:
+    """The equations span(s) = patch(u, v), in the variables (s, u, v)."""
+
+    def __init__(self, span: Span, cell: Cell) -> None:
+        self._span, self._cell = span, cell
+        *ours, below = (lifted(p, 0, 3) for p in span.components)
+        *theirs, under = (p.compose(*_SPACE.gens()[1:], ctx=_SPACE) for p in cell.components)
+        self.equations = [x * under - y * below for x, y in zip(ours, theirs)]
+        # The span moves along the first of these axes.
+        self._axes = sorted(range(3), key=lambda axis: span.derivative_numerators[axis].is_zero())
+
+    def places(self) -> list[tuple[Algebraic, ...]]:
+        return [(hit.s, *hit.at) for hit in self.solve()[0]]
+
+    def solve(self) -> tuple[list[Hit], list[Lying]]:
+        if (equation := self._cell.equation) and (passes := self._along(equation)) and not unit_roots(passes):
+            return [], []
+        conditions = self._conditions()
+        common = reduce(fmpz_mpoly.gcd, conditions, _PLANE.constant(0))
+        special, collapsed = self._special_places(common)
+        shared = [(s, at) for at, solution in special.items() for s in self._parameters(solution)]
+        lying = [Lying((s, first), (s, last)) for first, last in collapsed for s in self._parameters(special[first])]
+        if common.is_zero() or not common.is_constant():
+            lying += self._stretches(shared)
+        isolated = [] if common.is_zero() else list(self._isolated(common, [p / common for p in conditions]))
+        return [
+            self._hit(s, at, is_isolated)
+            for meetings, is_isolated in ((shared, False), (isolated, True))
+            for s, at in meetings
+            if not any(start[0] <= s <= end[0] for start, end in lying)
+        ], lying
+
+    def _hit(self, s: Algebraic, at: Pair, is_isolated: bool) -> Hit:
+        germ = Germ((s, *at))
+        (jacobian,) = rings.maximal_minors([[p.derivative(k) for p in self.equations] for k in range(3)]).values()
+        if not germ.vanishes(jacobian):
+            return Hit(s, at, True, 1)
+        return Hit(s, at, False, germ.multiplicity(self.equations) if is_isolated else None)
+
+    def _isolated(self, common: fmpz_mpoly, rest: list[fmpz_mpoly]) -> Iterator[tuple[Algebraic, Pair]]:
+        """Yield the meetings at which the gcd does not vanish."""
+        taken = [zero[:2] for zero in isolated_zeros([common, *rest])]
+        if (passes := self._passes()).is_zero():
+            for solution in systems.real_solutions(rest, _SQUARE)[0]:
+                if (at := (solution.s, solution.t)) not in taken:
+                    yield from ((s, at) for s in self._parameters(solution))
+        elif candidates := bracketed_roots(passes):
+            for u, v, _ in isolated_zeros(rest):
+                if (u, v) not in taken:
+                    yield from ((s, (u, v)) for s, *ends in candidates if self._meets(s, ends, (u, v)))
+
+    def _passes(self) -> fmpz_poly:
+        """Return a polynomial that has the s of every isolated meeting as a root. It may be zero.
+
+        A span that lies in the patch's algebraic surface can meet the patch in isolation only at a singular point.
+        """
+        if (equation := self._cell.equation) is None:
+            return fmpz_poly()
+        return self._along(equation) or reduce(fmpz_poly.gcd, (self._along(equation.derivative(k)) for k in range(3)))
+
+    def _along(self, polynomial: fmpz_mpoly) -> fmpz_poly:
+        """Return the numerator of a polynomial in x, y and z on the span."""
+        line = homogeneous(polynomial).compose(
+            *(lifted(p, 0, 1) for p in self._span.components), ctx=rings.integer_ring(1)
+        )
+        return univariate(rings.over_rationals(line)).numer()
+
+    def _conditions(self) -> list[fmpz_mpoly]:
+        """Return the coefficients in k of the resultant of the equations f and g + k h."""
+        ring = rings.integer_ring(4)
+        f, g, h = (self.equations[axis].compose(*ring.gens()[:3], ctx=ring) for axis in self._axes)
+        partner = g + ring.gen(3) * h
+        return [] if partner.is_zero() else _coefficients(f.resultant(partner, 0), 3, slice(1, 3))
+
+    def _special_places(self, common: fmpz_mpoly) -> tuple[dict[Pair, systems.Solution], list[tuple[Pair, Pair]]]:
+        """Return where a stretch along the curve can end or be crossed, and two places of each collapsed arc."""
+        weight, (along_u, along_v) = self._cell.components[-1], self._cell.derivative_numerators
+        solutions, collapsed = [], []
+        if common.is_zero():  # The whole patch is on the curve, so it turns back on an edge or where it stops.
+            curves = _EDGES
+            solutions += systems.zeros_in_box([*along_u, *along_v], _SQUARE, weight)[0]
+        else:
+            curves = [factor for factor, _ in rings.factors(common) if factor.gcd(weight).is_constant()]
+        for curve in curves:
+            folds = [a * curve.derivative(1) - b * curve.derivative(0) for a, b in zip(along_u, along_v)]
+            moving = [fold for fold in folds if fold.gcd(curve).is_constant()]
+            if moving:
+                solutions += self._ends_and_nodes(curve, moving[0])
+                continue
+            found, is_finite = systems.zeros_in_box([curve], _SQUARE, weight)
+            solutions += found
+            collapsed += [] if is_finite else [(found[0][:2], found[-1][:2])]
+        return {(each.s, each.t): each for each in solutions}, collapsed
+
+    def _ends_and_nodes(self, curve: fmpz_mpoly, fold: fmpz_mpoly) -> Iterator[systems.Solution]:
+        """Where the patch is smooth, a span that lies in it leaves only by an edge.
+
+        The curve's other branch at a node can cross the patch there, unless both are in one plane.
+        """
+        normal, equation = self._cell.normal, self._cell.equation
+        is_singular = not any(p.gcd(curve).is_constant() for p in normal)
+        others = [[edge] for edge in _EDGES] + ([[fold], [curve.derivative(1)]] if is_singular else [normal])
+        if is_singular or equation is None or equation.total_degree() > 1 or self._along(equation):
+            others += [[self._inverse[-1]], [self._lead]]
+        for system in ([curve, *other] for other in others):
+            # The quick solver shows that most systems have no zero in the square, but gives no field to compute in.
+            if reduce(fmpz_mpoly.gcd, system).is_constant() and isolated_zeros(system):
+                yield from systems.real_solutions(system, _SQUARE)[0]
+
+    def _stretches(self, meetings: list[tuple[Algebraic, Pair]]) -> Iterator[Lying]:
+        """Between these meetings, the span is wholly on the patch or wholly off it."""
+        places = defaultdict(list)
+        for s, at in meetings:
+            places[s].append(at)
+        for end in (START, END):
+            places[end] += self._cell.parameters_at(self._span.points[-int(end)])
+        stops = sorted(places)
+        for (start, end), sample in zip(pairwise(stops), systems.separators(stops)[1:]):
+            if places[start] and places[end] and self._cell.parameters_at(self._span.piece(sample)):
+                yield Lying((start, min(places[start])), (end, min(places[end])))
+
+    def _parameters(self, solution: systems.Solution) -> list[Algebraic]:
+        """Return the s at which the span meets one point of the patch, from those where one coordinate could."""
+        point = tuple(solution.value(numerator, self._cell.components[-1]) for numerator in self._cell.components[:-1])
+        numerator, denominator = self._span.components[self._axes[0]], self._span.components[-1]
+        minimal = point[self._axes[0]]._minimal
+        terms = (c * numerator**k * denominator ** (minimal.degree() - k) for k, c in enumerate(minimal.coeffs()))
+        return [s for s, _ in unit_roots(sum(terms, fmpz_poly())) if self._span.point(s) == point]
+
+    def _meets(self, s: Algebraic, around: list[fmpq], at: Pair) -> bool:
+        """Whether the span meets a point of its algebraic curve at s, the only candidate between two rationals."""
+        for bits in BALL_BITS:
+            with working(bits):
+                balls = [x._ball() for x in (s, *at)]
+                if any(abs(ball_at(equation, balls)) > 0 for equation in self.equations):
+                    return False
+                lead, *fibre = (ball_at(p, balls[1:]) for p in (self._lead, *self._inverse))
+                ends = [sum((c * arb(end) ** k for k, c in enumerate(fibre)), arb(0)) for end in around]
+                if abs(lead * fibre[-1]) > 0 and ends[0] * ends[1] < 0:
+                    return True
+        return Germ((s, *at)).vanishes(*self.equations)
+
+    @cached_property
+    def _lead(self) -> fmpz_mpoly:
+        return _coefficients(self.equations[self._axes[0]], 0, slice(1, 3))[-1]
+
+    @cached_property
+    def _inverse(self) -> list[fmpz_mpoly]:
+        """The subresultant whose roots are the parameters of a point on the curve, if neither lead is zero there.
+
+        It is taken along a projection that traces the curve no more often than the span itself does.
+        """
+        *numerators, denominator = self._span.components
+        x, y, z = (numerators[axis] for axis in self._axes)
+        laps = _laps(numerators, denominator)
+        k = next(k for k in count() if _laps([x, y + k * z], denominator) == laps)
+        f, g, h = (self.equations[axis] for axis in self._axes)
+        first, second = (_coefficients(p, 0, slice(1, 3)) for p in (f, g + k * h))
+        members: Any = [first, *(chain(first, second) if second else ())]  # type: ignore[arg-type]
+        # With no such member, a lead of zero leaves every point to exact arithmetic.
+        return next((each for each in members if len(each) == laps + 1), [_PLANE.constant(0)])
+
+
+def _laps(numerators: Sequence[fmpz_poly], denominator: fmpz_poly) -> int:
+    """Return at how many complex parameters the curve is at a general point of its own."""
+    differences = (
+        lifted(numerator, 0) * lifted(denominator, 1) - lifted(numerator, 1) * lifted(denominator, 0)
+        for numerator in numerators
+    )
+    return int(reduce(fmpz_mpoly.gcd, differences).degrees()[0])
+
+
+def _coefficients(polynomial: fmpz_mpoly, variable: int, kept: slice) -> list[fmpz_mpoly]:
+    """Collect by the powers of one variable, as polynomials in two others."""
+    rows: list[dict[Any, Any]] = [{} for _ in range(polynomial.degrees()[variable] + 1)]
+    for exponents, coefficient in polynomial.terms():
+        rows[exponents[variable]][exponents[kept]] = coefficient
+    return [_PLANE.from_dict(row) for row in rows]

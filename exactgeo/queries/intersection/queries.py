@@ -1,0 +1,177 @@
+"""Where curves and paths meet each other, or themselves."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.errors import InputError
+from exactgeo.progress import counted
+from exactgeo.queries.intersection import curve_curve_filter
+from exactgeo.queries.intersection.curve_curve_exact import contacts
+from exactgeo.queries.intersection.results import Crossing, Intersection, Meetings, Overlap
+from exactgeo.shapes.piecewise.piecewise import END, START, Course, Site, course_of, is_curve
+from exactgeo.shapes.shape import Shape
+
+Sites = tuple[Site, Site]
+
+
+def intersect(a: Any, b: Any) -> Intersection:
+    """Return every crossing and overlap of two rational curves or paths, or of one and a patch or NURBS surface.
+
+    >>> from exactgeo import Bezier
+    >>> cup, cap = Bezier([(-1, 1), ("1/2", -2), (2, 4)]), Bezier([(-2, -4), ("1/2", 6), (3, -9)])
+    >>> intersect(cup, cap).crossings
+    (Crossing(s=1/3, t=2/5, tangent=True, multiplicity=2),)
+    >>> intersect(cup, cup.split("1/4")[1].reverse()).overlaps
+    (Overlap(s=(1/4, 1), t=(1, 0)),)
+    """
+    if curve_curve_filter.is_plain(a, b):
+        if (proved := curve_curve_filter.screen_plain(a, b)) is not None:
+            return Intersection(proved, (), (a, b))
+        return Intersection(*_gather(Course(a, seams=False), Course(b, seams=False), [], [(0, 0)]), (a, b))
+    if isinstance(a, Shape) and isinstance(b, Shape):
+        if a.dimension != b.dimension:
+            raise InputError(f"a has {a.dimension} coordinates, but b has {b.dimension}; put both in one space")
+        if is_curve(a) != is_curve(b):
+            from exactgeo.queries.intersection.curve_surface import pierce
+
+            return Intersection(*pierce(a, b), (a, b))
+    return Intersection(*meet(course_of(a, "a"), course_of(b, "b")), (a, b))
+
+
+def self_intersections(curve: Any) -> Intersection:
+    """Return the crossings and overlaps, with s below t, of a rational curve or path with itself.
+
+    A cusp, a joint, and the place where a closed contour ends and starts, are none.
+
+    >>> from exactgeo import Bezier
+    >>> self_intersections(Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])).crossings[0].point
+    (Algebraic(1), Algebraic('6/7'))
+    """
+    return Intersection(*meet(course_of(curve, "curve", seams=True), None), (curve,))
+
+
+def meet(a: Course, b: Course | None) -> Meetings:
+    """Intersect two courses, or the first with itself."""
+    return _gather(a, b, *curve_curve_filter.screen(a, b))
+
+
+def _gather(
+    a: Course, b: Course | None, proved: list[curve_curve_filter.Ranked], declined: list[tuple[int, int]]
+) -> Meetings:
+    found = _Findings(a, b)
+    for i, j in counted(declined, "pairs of spans"):
+        found.add(i, j)
+    overlaps = list(found.overlaps())
+    exact: list[curve_curve_filter.Ranked] = []
+    for (first, second), multiplicities in found.isolated():
+        tangent, multiplicity = found.kind(first, second, multiplicities)
+        for s, t in product(a.stretches(first), found.b.stretches(second)):
+            if s.lower != s.upper or t.lower != t.upper:
+                overlaps.append(Overlap(tuple(s), tuple(t)))
+            elif b or s.lower != t.lower:  # A contour may start where the last one ends.
+                place = s.lower, t.lower, a.spans[first[0]].point(first[1])
+                exact.append((first[0], 0.0, 1.0, Crossing(place, tangent, multiplicity)))
+    overlaps += found.pauses_at_seams(overlaps)
+    crossings = curve_curve_filter.in_order(proved + exact)
+    if exact and len(a.contours) + len(found.b.contours) > 2:
+        crossings = _without_twins(crossings, {id(each[-1]) for each in exact})
+    return crossings, tuple(sorted(overlaps, key=lambda each: (each.s, each.t)))
+
+
+def _without_twins(crossings: tuple[Crossing, ...], suspects: set[int]) -> tuple[Crossing, ...]:
+    """Where a contour starts at the last one's end, both give the same crossing."""
+    kept: list[Crossing] = []
+    for each in crossings:
+        if kept and id(each) in suspects and kept[-1]._located() == each._located():
+            multiplicity = each.multiplicity if kept.pop().multiplicity == each.multiplicity else None
+            each = Crossing(each._located(), None, multiplicity)
+        kept.append(each)
+    return tuple(kept)
+
+
+class _Findings:
+    """What exact algebra finds on pairs of spans, gathered across the joints."""
+
+    def __init__(self, a: Course, b: Course | None) -> None:
+        self.a, self.b, self._is_alone = a, b or a, b is None
+        self._inner: list[tuple[Sites, list[int | None]]] = []
+        self._at_ends: dict[Sites, list[int | None]] = defaultdict(list)
+        self._arcs: dict[tuple[Sites, bool], Sites] = {}  # From where each starts, and whether t rises, to its end.
+        self._arc_ends: list[tuple[int, Algebraic, int, Algebraic]] = []
+
+    def add(self, i: int, j: int) -> None:
+        points, arcs = contacts(self.a.spans[i], self.b.spans[j])
+        is_mirrored = self._is_alone and i == j
+        for s, t, multiplicity in points:
+            if is_mirrored and s >= t:
+                continue
+            # Only a place at a span's end can be found twice. To hash the others would cost their polynomials.
+            if s in (START, END) or t in (START, END):
+                self._at_ends[self._named(i, s, j, t)].append(multiplicity)
+            else:
+                self._inner.append((((i, s), (j, t)), [multiplicity]))
+        for start, end in arcs:
+            self._arc_ends += [(i, s, j, t) for s, t in (start, end)]
+            if not is_mirrored or start[0] < start[1] or end[0] < end[1]:
+                first, last = (
+                    (self.a.site(i, s, across_seams=False), self.b.site(j, t, across_seams=False))
+                    for s, t in (start, end)
+                )
+                self._arcs[first, start[1] < end[1]] = last
+
+    def isolated(self) -> Iterator[tuple[Sites, list[int | None]]]:
+        """Yield the places that are on no overlap, with the multiplicity on each pair of spans there."""
+        yield from self._inner
+        covered = {self._named(*end) for end in self._arc_ends} if self._at_ends else ()
+        for sites, multiplicities in self._at_ends.items():
+            if sites not in covered and not (self._is_alone and sites[0] == sites[1]):
+                yield sites, multiplicities
+
+    def overlaps(self) -> Iterator[Overlap]:
+        """Yield the arcs, each joined to the one that carries on from its end in the same sense."""
+        continued = {(end, rises) for (_, rises), end in self._arcs.items()}
+        for (start, rises), end in self._arcs.items():
+            if (start, rises) not in continued:
+                while (end, rises) in self._arcs:
+                    end = self._arcs[end, rises]
+                first, last = self.b.stretch(*start[1]), self.b.stretch(*end[1])
+                s = self.a.stretch(*start[0]).lower, self.a.stretch(*end[0]).upper
+                yield Overlap(s, (first.lower, last.upper) if rises else (first.upper, last.lower))
+
+    def pauses_at_seams(self, overlaps: list[Overlap]) -> list[Overlap]:
+        """Return where a curve waits on one side of a seam, at the end of an overlap that is on the other side."""
+        if all(course.is_brisk for course in (self.a, self.b)):
+            return []
+        ends = {sites for end in self._arc_ends if (sites := self._named(*end))[0] != sites[1] or not self._is_alone}
+        pauses = {
+            Overlap(tuple(s), tuple(t))
+            for first, second in ends
+            for s, t in product(self.a.stretches(first), self.b.stretches(second))
+            if s.lower != s.upper or t.lower != t.upper
+        }
+
+        def holds(outer: Overlap, s: Any, t: Any) -> bool:
+            return bool(outer.s[0] <= s[0] and s[1] <= outer.s[1] and min(outer.t) <= t[0] and t[1] <= max(outer.t))
+
+        return [
+            pause
+            for pause in pauses
+            if not any(holds(o, pause.s, pause.t) or (self._is_alone and holds(o, pause.t, pause.s)) for o in overlaps)
+        ]
+
+    def kind(self, first: Site, second: Site, multiplicities: list[int | None]) -> tuple[bool | None, int | None]:
+        """Return whether a crossing is tangent, and its multiplicity."""
+        multiplicity = multiplicities[0] if len(set(multiplicities)) == 1 else None
+        for course, (index, u) in ((self.a, first), (self.b, second)):
+            if course.has_corner((index, u)) or (multiplicity != 1 and course.spans[index].stops_at(u)):
+                return None, multiplicity
+        return multiplicities[0] != 1, multiplicity
+
+    def _named(self, i: int, s: Algebraic, j: int, t: Algebraic) -> Sites:
+        first, second = self.a.site(i, s), self.b.site(j, t)
+        return (second, first) if self._is_alone and second < first else (first, second)

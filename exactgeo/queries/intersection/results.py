@@ -1,0 +1,121 @@
+"""What `intersect` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exactgeo.algebra.numbers import to_text
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.display_hooks import Exact, Shown
+from exactgeo.results import Json
+
+Place = tuple[Algebraic, Any, tuple[Algebraic, ...]]
+
+KINDS = {False: "transversal", True: "tangent", None: "corner or cusp"}
+
+
+class Crossing(Exact):
+    """An isolated pair of parameters, `s` on the first shape and `t` on the second, at which both are at `point`.
+
+    `tangent` is `None` at a corner or a zero derivative. `multiplicity` is that of the equations a(s) = b(t). It is
+    `None` where the pieces at a joint disagree, and where two pieces of one curve touch end to end.
+    """
+
+    __slots__ = ("_box", "_multiplicity", "_place", "_tangent")
+
+    def __init__(self, place: Any, tangent: bool | None, multiplicity: int | None, box: Any = None) -> None:
+        """`place` is (s, t, point), or a function that finds those from `box` when they are first read."""
+        self._place, self._tangent, self._multiplicity, self._box = place, tangent, multiplicity, box
+
+    @property
+    def s(self) -> Algebraic:
+        return self._located()[0]
+
+    @property
+    def t(self) -> Any:
+        """An `Algebraic`; on a surface, a pair of them."""
+        return self._located()[1]
+
+    @property
+    def point(self) -> tuple[Algebraic, ...]:
+        return self._located()[2]
+
+    @property
+    def tangent(self) -> bool | None:
+        return self._tangent
+
+    @property
+    def multiplicity(self) -> int | None:
+        return self._multiplicity
+
+    @property
+    def _kind(self) -> str:
+        return KINDS[self._tangent]
+
+    def _located(self) -> Place:
+        place: Place | Callable[[Any], Place] = self._place
+        if not isinstance(place, tuple):
+            place = self._place = place(self._box)
+        return place
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self._located(), self._tangent, self._multiplicity
+
+    def __eq__(self, other: object) -> bool:
+        return self._arguments() == other._arguments() if isinstance(other, Crossing) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._arguments())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Crossing, self._arguments()
+
+    def __repr__(self) -> str:
+        return (
+            f"Crossing(s={brief(self.s)}, t={brief(self.t)}, tangent={self.tangent}, multiplicity={self.multiplicity})"
+        )
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Overlap:
+    """A shared stretch. `s` ascends, and `t` holds the parameters at the same two ends, in either order."""
+
+    s: tuple[Algebraic, Algebraic]
+    t: tuple[Any, Any]
+
+    def __repr__(self) -> str:
+        return f"Overlap(s={brief(self.s)}, t={brief(self.t)})"
+
+
+Meetings = tuple[tuple[Crossing, ...], tuple[Overlap, ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class Intersection(Shown):
+    """The `crossings` and `overlaps` of two shapes, each in order of s and then t. It is true if there are any."""
+
+    crossings: tuple[Crossing, ...]
+    overlaps: tuple[Overlap, ...]
+    _inputs: tuple[Any, ...] = field(repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.crossings or self.overlaps)
+
+    def certificate(self) -> Json:
+        """Return a proof that two curves meet at these parameters, and at no others."""
+        from exactgeo.queries.intersection.evidence import certificate
+
+        return certificate(self._inputs)
+
+
+def brief(value: Any) -> str:
+    """Show numbers, nested as given: a short rational exactly, and any other rounded, which needs no polynomial."""
+    if isinstance(value, tuple):
+        return f"({', '.join(map(brief, value))})"
+    if not -1e300 < value < 1e300 or -1e-300 < value < 1e-300:
+        return str(value)
+    short = Fraction(float(value)).limit_denominator(10**6)
+    return to_text(short) if value == short else f"~{float(value):.15g}"

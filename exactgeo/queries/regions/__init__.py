@@ -1,0 +1,1 @@
+"""The region that a closed plane path bounds: winding numbers and areas."""

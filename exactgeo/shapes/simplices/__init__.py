@@ -1,0 +1,1 @@
+"""Barycentric coordinates and Bézier nets on simplices."""

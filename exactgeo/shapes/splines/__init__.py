@@ -1,0 +1,1 @@
+"""Knot vectors and grids of control points, which splines and NURBS share."""

@@ -1,0 +1,160 @@
+"""What NURBS curves and surfaces share."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any, ClassVar, Self
+
+from exactgeo.algebra.numbers import positive, sequence, to_fmpq
+from exactgeo.algebra.polynomial import Polynomial, scalar
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.errors import InputError, blame
+from exactgeo.shapes.control_points import match, nest, read_points, substitute, symbols_in
+from exactgeo.shapes.rational_map import RationalMap
+from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
+from exactgeo.shapes.splines.grid import Grid, require_size
+from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.univariate import GridHolder
+from exactgeo.shapes.tensor import TensorBezier
+
+
+class TensorSpline(GridHolder, Shape):
+    """Control points with weights, over one knot vector or two."""
+
+    __slots__ = ("_grid",)
+    _PIECE: ClassVar[type[TensorBezier]]
+
+    def _read(self, degrees: Sequence[Any], knots: Sequence[Any], points: Any, weights: Any) -> None:
+        lasts, flat = read_points(points, "points", len(degrees))
+        suffixes = ["[0]", "[1]"] if len(degrees) > 1 else [""]
+        bases = tuple(Basis.read(d, k, last + 1, s) for d, k, last, s in zip(degrees, knots, lasts, suffixes))
+        if weights is not None:
+            weights = tuple(positive(*item) for item in match(weights, lasts, "weights"))
+        self._grid = Grid(bases, flat, weights, bool(symbols_in(flat)))
+
+    @property
+    def points(self) -> tuple[Any, ...]:
+        return nest(self._grid.points, [basis.size - 1 for basis in self._grid.bases])
+
+    @property
+    def weights(self) -> tuple[Any, ...] | None:
+        return self._grid.weights and nest(self._grid.weights, [basis.size - 1 for basis in self._grid.bases])
+
+    @property
+    def dimension(self) -> int:
+        return len(self._grid.points[0])
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        return symbols_in(self._grid.points) if self._grid.symbolic else ()
+
+    def __call__(self, *parameters: Any) -> tuple[Any, ...]:
+        """Return the point at parameters of the domain, which may be `Algebraic`, or symbols along a single span."""
+        exact = self._check_parameters(parameters, symbolic=True)
+        if Polynomial in (kinds := set(map(type, exact))):
+            if Algebraic in kinds:
+                raise InputError("irrational numbers and symbols cannot be mixed; use subs")
+            return self._grid.at_symbols(exact)
+        if Algebraic in kinds:
+            piece, local = self._pieces_at(exact)[-1]
+            return piece(*local)
+        return self._grid.at(exact)
+
+    def pieces(self) -> tuple[Any, ...]:
+        """Return the Bézier pieces, each on [0, 1]. A surface's come in order of u, then of v."""
+        return tuple(piece for piece, _ in self._spans())
+
+    def derivative(self, *orders: int) -> Self:
+        """Return the derivative as a shape of the same kind. Give one order a parameter; a curve's is 1."""
+        grid, wanted = self._grid, derivative_orders(orders, len(self._grid.bases))
+        if grid.weights and any(wanted):
+            return self._of(self._rational_derivative(wanted))
+        for axis, order in enumerate(wanted):
+            for _ in range(min(order, grid.bases[axis].degree + 1)):
+                grid = grid.derivative(axis)
+        return self._of(grid)
+
+    def transform(self, matrix: Any = None, offset: Any = None) -> Self:
+        """Return the image under x -> matrix x + offset. The matrix has one row for each new coordinate."""
+        points = self._grid.points
+        if matrix is not None:
+            _, rows = read_points(matrix, "matrix", 1)
+            if len(rows[0]) != self.dimension:
+                raise InputError(f"matrix has {len(rows[0])} columns, but the space has dimension {self.dimension}")
+            points = tuple(tuple(scalar(sum(a * x for a, x in zip(row, p))) for row in rows) for p in points)
+        if offset is not None:
+            if len(shift := sequence(offset, "offset")) != len(points[0]):
+                raise InputError(f"offset has {len(shift)} coordinates, but the image has {len(points[0])}")
+            with blame("offset"):
+                shift = list(map(scalar, shift))
+            points = tuple(tuple(scalar(x + step) for x, step in zip(p, shift)) for p in points)
+        return self._of(self._grid._replace(points=points, symbolic=True))
+
+    def subs(self, /, **values: object) -> Self:
+        """Replace symbols by numbers or polynomials."""
+        self._require_symbols(values)
+        return self._of(self._grid._replace(points=substitute(self._grid.points, values)))
+
+    def _rational_derivative(self, orders: Sequence[int]) -> Grid:
+        """Differentiate the pieces, which puts each over the same power of the denominator, and join them."""
+        old, cells = self._grid.bases, self._spans()
+        bases = require_size(
+            [
+                Basis.clamped(b.degree * (sum(orders) + 1), b.domain, {t: k - order for t, k in b.smoothness().items()})
+                for b, order in zip(old, orders)
+            ]
+        )
+        rows = {}
+        for cell, (piece, box) in zip(product(*(range(len(basis.spans())) for basis in old)), cells):
+            scale = math.prod((upper - lower) ** -order for (lower, upper), order in zip(box, orders))
+            slope = piece.derivative(*orders)
+            indices = product(*(range(i * (d + 1), (i + 1) * (d + 1)) for i, d in zip(cell, slope._degrees)))
+            for index, point, weight in zip(indices, slope._points, slope._weights or ()):
+                rows[index] = tuple(x * scale for x in point), weight
+        points, weights = zip(*(rows[index] for index in sorted(rows)))
+        pieces = tuple(Basis.clamped(b.degree, b.domain, dict.fromkeys(a.smoothness(), -1)) for a, b in zip(old, bases))
+        return Grid(pieces, points, weights, self._grid.symbolic).converted(bases)
+
+    def _piece(self, spans: Sequence[int]) -> tuple[TensorBezier, tuple[tuple[Fraction, Fraction], ...]]:
+        cell = self._grid.cell(spans)
+        degrees = [basis.degree for basis in cell.bases]
+        piece = self._PIECE(nest(cell.points, degrees), cell.weights and nest(cell.weights, degrees))
+        return piece, tuple(basis.domain for basis in cell.bases)
+
+    def _spans(self) -> list[tuple[Any, tuple[tuple[Fraction, Fraction], ...]]]:
+        """Return each Bézier piece with its range in each of this shape's parameters."""
+        return [self._piece(spans) for spans in product(*(basis.spans() for basis in self._grid.bases))]
+
+    def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
+        around = [
+            sorted({basis.span_at(t), bisect_left(basis.knots, t) - 1 if t > basis.domain[0] else basis.span_at(t)})
+            for basis, t in zip(self._grid.bases, parameters)
+        ]
+        cells = map(self._piece, product(*around))
+        return [(piece, [(t - a) / (b - a) for t, (a, b) in zip(parameters, box)]) for piece, box in cells]
+
+    def _rational_map(self) -> RationalMap:
+        self._require_numbers()
+        if (number := math.prod(len(basis.spans()) for basis in self._grid.bases)) > 1:
+            raise InputError(f"one formula is needed, but the shape has {number} pieces; use pieces() or --piece")
+        ((piece, box),) = self._spans()
+        ring = rings.rational_ring(len(box))
+        local = [(t - to_fmpq(a)) / to_fmpq(b - a) for t, (a, b) in zip(ring.gens(), box)]
+        return RationalMap.reduce([rings.over_rationals(c).compose(*local) for c in piece._rational_map().components])
+
+    def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
+        return [basis.domain for basis in self._grid.bases]
+
+    def _landmarks(self) -> Sequence[Any]:
+        return self._grid.points
+
+    def _check_parameters(self, parameters: Sequence[Any], *, symbolic: bool = False) -> list[Any]:
+        names = self._PIECE._PARAMETERS
+        require_parameter_count(len(parameters), len(names))
+        given = zip(self._grid.bases, parameters, names)
+        return [basis.check(t, name, algebraic=True, symbolic=symbolic) for basis, t, name in given]

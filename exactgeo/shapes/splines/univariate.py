@@ -1,0 +1,110 @@
+"""The operations on knots that scalar splines and NURBS curves share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, Self
+
+from exactgeo import limits
+from exactgeo.algebra.numbers import RationalLike, argument, count, sequence, to_brief
+from exactgeo.errors import InputError
+from exactgeo.shapes.control_points import symbols_in
+from exactgeo.shapes.splines.evaluation import Evaluator
+from exactgeo.shapes.splines.grid import Grid, Point
+from exactgeo.shapes.splines.knot_removal import without_knot
+from exactgeo.shapes.splines.knots import Basis
+
+
+class GridHolder:
+    """An object whose data are one `Grid`."""
+
+    __slots__ = ()
+    _grid: Grid
+
+    @classmethod
+    def _of(cls, grid: Grid) -> Self:
+        """Wrap a grid that needs no check. Symbols may have cancelled in it."""
+        result = object.__new__(cls)
+        result._grid = grid._replace(symbolic=bool(symbols_in(grid.points))) if grid.symbolic else grid  # type: ignore[misc]
+        return result
+
+
+class UnivariateSpline(GridHolder):
+    """A function of one parameter in B-spline form."""
+
+    __slots__ = ()
+    _evaluator: Evaluator
+
+    def _quick_point(self, t: Any) -> Point | None:
+        """Return the point at a rational parameter, if `Evaluator` can."""
+        if type(t) not in (Fraction, float, int, str):
+            return None
+        if not hasattr(self, "_evaluator"):
+            self._evaluator = Evaluator(self._grid)  # type: ignore[misc]
+        return self._evaluator.at(argument(t, "t"))
+
+    @property
+    def degree(self) -> int:
+        return self._grid.bases[0].degree
+
+    @property
+    def knots(self) -> tuple[Fraction, ...]:
+        return self._grid.bases[0].knots
+
+    @property
+    def domain(self) -> tuple[Fraction, Fraction]:
+        """The first and last parameter: the knots at `degree` from either end."""
+        return self._grid.bases[0].domain
+
+    @property
+    def breaks(self) -> tuple[Fraction, ...]:
+        """The distinct knots of the domain. Piece i runs from break i to break i + 1."""
+        return tuple(self._grid.bases[0].breaks())
+
+    def greville(self) -> tuple[Fraction, ...]:
+        """Return the parameter that belongs to each control point: the mean of its `degree` inner knots."""
+        return self._grid.bases[0].greville()
+
+    def insert_knot(self, t: RationalLike, times: int = 1) -> Self:
+        """Return the same function with `t` among the knots so many more times."""
+        return self._of(self._grid.refined(0, repeated_knot(self._grid.bases[0], t, "t", times)))
+
+    def refine(self, knots: Iterable[RationalLike] | None = None) -> Self:
+        """Insert many knots at once; by default the middle of every span."""
+        return self._of(self._grid.refined(0, added_knots(self._grid.bases[0], knots, "knots")))
+
+    def remove_knot(self, t: RationalLike) -> Self:
+        """Return the same function with one copy of the knot fewer. If there is none, raise `InputError`."""
+        return self._of(without_knot(self._grid, 0, argument(t, "t")))
+
+    def elevate(self, by: int = 1) -> Self:
+        """Return the same function at a higher degree, on clamped knots."""
+        return self._of(self._grid.elevated([count(by, "by")]))
+
+    def split(self, t: RationalLike) -> tuple[Self, Self]:
+        """Return the parts before and after `t`, on clamped knots. They keep their parameters."""
+        before, after = self._grid.split(0, inner_parameter(self._grid.bases[0], t, "t"))
+        return self._of(before), self._of(after)
+
+    def reverse(self) -> Self:
+        """Return the function run backwards over the same domain."""
+        return self._of(self._grid.reversed(0))
+
+
+def repeated_knot(basis: Basis, t: Any, name: str, times: int) -> list[Fraction]:
+    limits.require("CONTROL_POINTS", count(times, "times"), "the number of knots to insert")
+    return [basis.check(t, name)] * times
+
+
+def added_knots(basis: Basis, knots: Any, name: str) -> list[Fraction]:
+    if knots is None:
+        return [(basis.knots[k] + basis.knots[k + 1]) / 2 for k in basis.spans()]
+    return [basis.check(t, f"{name}[{i}]") for i, t in enumerate(sequence(knots, name))]
+
+
+def inner_parameter(basis: Basis, value: Any, name: str) -> Fraction:
+    t: Fraction = basis.check(value, name)
+    if t in basis.domain:
+        raise InputError(f"{name} is {to_brief(t)}, an end of the domain, so one part would be empty")
+    return t
