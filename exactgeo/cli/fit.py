@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common, values
-from exactgeo.errors import blame
+from exactgeo.errors import InputError, blame
 from exactgeo.queries.implicit.clouds import fit_points, implicitize_points
 
 
@@ -19,6 +19,9 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     points = list(values.points_file(arguments))
     with blame(arguments.points):
+        if points and len(points[0]) > 4:
+            mend = "say --transpose if each column is a point" if len(points) <= 4 else "choose them with --columns"
+            raise InputError(f"points must have 2, 3 or 4 coordinates, not {len(points[0])}; {mend}")
         if not arguments.approximate:
             document = implicitize_points(points, arguments.degree).to_json()
             common.show(arguments, document, f"{document['polynomial']} = 0")

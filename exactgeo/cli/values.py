@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.cli.common import NUMBERS
+from exactgeo.cli.common import NUMBERS, note
 from exactgeo.errors import blame
 from exactgeo.io.reading import number_reader
 from exactgeo.io.tables.points import PointsFile
@@ -34,10 +35,18 @@ def read_point(arguments: Namespace, name: str, text: str | None = None) -> tupl
 
 def add_points_file(parser: ArgumentParser, other: str = "") -> None:
     parser.add_argument(
-        "points", metavar="POINTS", help=f"{other}a CSV, TSV, text or .npy file, or - for standard input"
+        "points",
+        metavar="POINTS",
+        help=f"{other}a table such as CSV; a .npy, OBJ, OFF, PLY, PTS or STL file; or - for standard input",
     )
     parser.add_argument("--point-numbers", choices=NUMBERS, help="like --numbers, for the points alone")
     parser.add_argument("--columns", help="the coordinates' columns, by name or by number from 1, such as 2,3,4")
+    parser.add_argument(
+        "--header",
+        action=BooleanOptionalAction,
+        help="whether the table's first row names its columns, whatever it holds",
+    )
+    parser.add_argument("--transpose", action="store_true", help="each column of the table is a point")
     parser.add_argument("--decimal-mark", choices=("point", "comma"), help="where the file does not show it")
 
 
@@ -47,6 +56,9 @@ def points_file(arguments: Namespace) -> PointsFile:
         numbers=arguments.point_numbers or arguments.numbers,
         columns=None if arguments.columns is None else [c.strip() for c in arguments.columns.split(",")],
         decimal_mark=arguments.decimal_mark,
+        header=arguments.header,
+        transpose=arguments.transpose,
+        on_note=partial(note, arguments),
     )
 
 

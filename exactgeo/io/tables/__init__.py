@@ -1,1 +1,1 @@
-"""Tables of points, and matrices as text."""
+"""Files of points (tables, arrays and the vertices of meshes), and matrices as text."""

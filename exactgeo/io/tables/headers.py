@@ -23,14 +23,15 @@ _AXIS_WORD = re.compile(r"(?<![^\W_])[xyzw](?![^\W_])", re.IGNORECASE)
 _NO_ORDER = re.compile(r"\by ?(?:vs\.?|versus|against|over|=|\()|\b[xyz][ -](?:up|down|forward|left|right)\b")
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
+    """Return a name in lower case, without its unit."""
     return _TRAILING_UNIT.sub("", BRACKETED.sub("", name).strip("'\ufeff ").lower())
 
 
 def _families(names: Sequence[str]) -> dict[str, dict[str, list[int]]]:
     """Group the names that are an axis's letter before or after one stem: {stem: {axis: columns}}."""
     families: dict[str, dict[str, list[int]]] = {}
-    for column, name in enumerate(map(_bare, names)):
+    for column, name in enumerate(map(bare, names)):
         for axis, stem in {(name[:1], name[1:]), (name[-1:], name[:-1])}:
             if axis in tuple(AXES):
                 families.setdefault(stem.strip(" _.:-"), {}).setdefault(axis, []).append(column)
@@ -43,7 +44,7 @@ def names_axes(names: Sequence[str]) -> bool:
 
 def is_only_axes(names: Sequence[str]) -> bool:
     """Whether the names are plainly a header, and no sentence that happens to mention x and y."""
-    return names_axes(names) and all(_bare(name) in tuple(AXES) or is_identifier(name) for name in names)
+    return names_axes(names) and all(bare(name) in tuple(AXES) or is_identifier(name) for name in names)
 
 
 def lists_axes_out_of_order(text: str) -> bool:
@@ -97,6 +98,8 @@ def chosen_columns(columns: Sequence[str | int], names: Sequence[str]) -> list[i
         matches = [i for i, name in enumerate(names) if name.lower() == column.strip().lower()]
         if re.fullmatch(r"[1-9][0-9]{0,8}", column):
             matches = [int(column) - 1]
+        elif column == "0":
+            raise InputError("there is no column 0: numbers count the columns from 1, whatever the header calls them")
         if len(matches) != 1:
             have = f"the header has {', '.join(map(quote, names[:12]))}" if names else "there is no header"
             raise InputError(f"{len(matches) or 'no'} columns are called {quote(column)}; {have}; numbers start at 1")

@@ -20,6 +20,8 @@ class RowReader:
 
     def __init__(self, layout: Layout, read: NumberReader, mark: str | None) -> None:
         self.layout, self.read, self.mark = layout, read, mark
+        # A header of numbers that comes again is a point, here as in the compiled reader.
+        self._header_is_words = bool(layout.header) and not all(is_numeric(layout.header[i]) for i in layout.columns)
 
     def find_mark(self, lines: Iterable[tuple[int, str]]) -> None:
         """Settle the decimal mark from numbered lines, if they show it."""
@@ -44,9 +46,10 @@ class RowReader:
         try:
             cells = self._coordinates(line)
             return None if cells is None else tuple(map(self._number, cells, self.layout.columns))
-        except InputError:
-            with blame(f"line {number}"):
-                raise
+        except InputError as error:
+            could_be_header = number == self.layout.first_row + 1 and not self.layout.header
+            hint = "; say --header if this line is no point" if could_be_header and type(error) is InputError else ""
+            raise type(error)(f"line {number}: {error}{hint}") from None
 
     def _coordinates(self, line: str) -> list[str] | None:
         delimiter, _, width, columns, header, hash_labels = self.layout
@@ -58,7 +61,7 @@ class RowReader:
                 )
             return None
         cells = split_cells(line, delimiter)
-        if not any(cells) or line == "\x1a" or (header and tuple(cells[:width]) == header):
+        if not any(cells) or line == "\x1a" or (self._header_is_words and tuple(cells[:width]) == header):
             return None
         if len(cells) < width or any(cells[width:]):
             model = "the header has" if header else "the first whole row has"

@@ -1,10 +1,11 @@
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import exactgeo as eg
-from exactgeo.io.tables import points as points_module
+from exactgeo.io.tables import table
 
 EXPECTED = [(Fraction(1, 10), Fraction(-5, 2), 3), (4, Fraction(1, 1000), Fraction(6007, 1000))]
 ROWS = "0.1,-2.5,3\n4,1e-3,6.007\n"
@@ -47,34 +48,16 @@ SAVED = {
     "an id beside long names": "id,z_meas,y_meas,x_meas\n1,3,-2.5,0.1\n2,6.007,1e-3,4\n",
     "titles with commas and dates": "2026-05-01,,\nCoordinates (x, y, z)\n" + ROWS,
     "a title above labels": "Points\nMean sea level,0.1,-2.5,3\nP2,4,1e-3,6.007\n",
+    "pandas": ",0,1,2\n0,0.1,-2.5,3\n1,4,1e-3,6.007\n",
+    "pandas with tabs, filtered": "\t0\t1\t2\n7\t0.1\t-2.5\t3\n9\t4\t1e-3\t6.007\n",
+    "pandas, appended": ",0,1,2\n0,0.1,-2.5,3\n,0,1,2\n0,4,1e-3,6.007\n",
+    "pandas with names": ",east,north,up\n0,0.1,-2.5,3\n1,4,1e-3,6.007\n",
+    "pandas, printed": "     0      1      2\n0  0.1 -2.500  3.000\n1  4.0  0.001  6.007\n",
+    "pandas with axes, printed": "     x      y      z\n0  0.1 -2.500  3.000\n1  4.0  0.001  6.007\n",
+    "pandas, transposed": ",0,1\nx,0.1,4\ny,-2.5,1e-3\nz,3,6.007\n",
+    "axes as rows": "Scan 3\n\nname;P 1;P 2\nZ (mm);3;6,007\nX (mm);0,1;4\nY (mm);-2,5;0,001\n",
     "other spellings": "1/10,\u22122.5,0x1.8p1\n+4.,.001,6007e-3\n",
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Read by the exact reader and by the compiled one, which must agree."""
-
-    def both(content, dimension=3, **options):
-        path = tmp_path / "points.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        file = eg.PointsFile(path, **options)
-        try:
-            exact = list(file._points(dimension))
-        except eg.InputError as error:
-            with pytest.raises(eg.InputError) as compiled:
-                [block.doubles() for block in file._blocks(dimension)]
-            assert str(compiled.value) == str(error)
-            raise
-        rows = [
-            (high[i].tolist(), row(i))
-            for high, _, row in (block.doubles() for block in file._blocks(dimension))
-            for i in range(len(high))
-        ]
-        assert rows == [(list(map(float, point)), point) for point in exact]
-        return exact
-
-    return both
 
 
 @pytest.mark.parametrize("name", SAVED)
@@ -128,7 +111,8 @@ def test_encodings_and_line_endings(read, encoding, ending):
         ("Easting,Northing,Height,dX,dY,dZ\n1,2,3,4,5,6\n", "6 columns of numbers"),
         ("X,Y,Elevation,Sigma Z\n1,2,3,4\n", "names the axes x, y, but"),
         ("Point ID,a,b\n1,2,3\n", "looks like an id"),
-        (",0,1,2\n0,0.1,0.2,0.3\n", "a header or a point"),
+        ("1,2,3,4\n5,6,7,8\n9,1,2,3\n", "--transpose if each column is a point"),
+        ("1st,2nd,3rd\n1,2,3\n", "line 1.*--header"),
         ("Pt 1\t0.5\t2\n", "line 1"),
         ("Top left corner,1.5,NaN,3.5\nP2,4.5,5.5,6.5\n", "line 1: column 3"),
         ("id,x,y,z\n#1,1,2,3\nDatum,4,5,6\n", "line 2.*a row or a comment"),
@@ -159,8 +143,53 @@ def test_options_settle_what_is_ambiguous(read):
     assert read("x,y,z\n") == []
 
 
+def test_header_and_transpose_settle_what_is_ambiguous(read):
+    rows = [(0, 1, 2), (3, 4, 5), (0, 1, 2)]
+    assert read("0,1,2\n3,4,5\n0,1,2\n", header=False) == rows
+    for header in ("0,1,2", "Title\n0,1,2", "2020,2021,2022", "1st,2nd,3rd", "x,y,z", "# x y z", "# a remark\n7,8,9"):
+        assert read(f"{header}\n3,4,5\n0,1,2\n", header=True) == rows[1:]
+    assert read("0,1,2\n", header=True) == []
+    assert read(",0,1,2\nb,3,4,5\n", header=False) == rows[:2]
+    assert read("Title\n0,1,2\n3,4,5\n", header=False) == rows[:2]
+    with pytest.raises(eg.InputError, match="line 1: column 1: 'x' is not a number"):
+        read("x,y,z\n1,2,3\n", header=False)
+    assert read("3 0\n4 1\n5 2\n", transpose=True) == rows[1:]
+    assert read(",0,1\n0,3,0\n1,4,1\n2,5,2\n", transpose=True) == rows[1:]
+    assert read("z,5,2\nt,9,9\nx,3,0\ny,4,1\n", transpose=True) == rows[1:]
+    assert read("x,0,1,2\ny,3,4,5\nz,0,1,2\n", columns=[2, 3, 4]) == rows
+    with pytest.raises(eg.InputError, match="line 2 has 1 columns, but another has 2"):
+        read("1,2\n3\n5,6\n", transpose=True)
+    with pytest.raises(eg.InputError, match="transposed: line 3: column 2: 'nan'"):
+        read("x,1,2\ny,3,nan\nz,5,6\n")
+    with pytest.raises(eg.InputError, match="True, False or None"):
+        eg.PointsFile("points.csv", header=0)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected", "note"),
+    [
+        ("0,1,2\n3,4,5\n", {}, [(0, 1, 2), (3, 4, 5)], "was read as a point; say --header"),
+        (",0,1\nb,3,4\n", {}, [(3, 4)], "was read as a header; say --no-header"),
+        ("x,1,2\ny,3,4\n", {}, [(1, 3), (2, 4)], "--columns 2,3 if each row"),
+        ("0,5,6\n1,7,8\n2,9,9\n", {}, [(0, 5, 6), (1, 7, 8), (2, 9, 9)], "column 1 counts the rows"),
+        (",0,1\n0,3,4\n", {"columns": [2, 3]}, [(3, 4)], None),
+        (",0,1\n0,3,4\n", {"columns": [1, 2]}, [(0, 3)], "counts the columns from 1"),
+        ("Title\n7,8\n3,4\n", {"header": True}, [(7, 8), (3, 4)], "and line 2 as a point"),
+        ("NACA 64 012\n1.0 0.0\n0.5 0.25\n", {}, [(1, 0), (0.5, 0.25)], None),
+        ("CLARK Y\n2. 2.\n\n0.0 0\n1.0 0.5\n\n0.0 0\n1.0 0\n", {}, [(0, 0), (1, 0.5), (0, 0), (1, 0)], "Lednicer"),
+        ("name,x,y\nx,1,2\ny,3,4\n", {}, [(1, 2), (3, 4)], None),
+        ("a,1,2\nx,3,4\ny,5,6\n", {}, [(1, 2), (3, 4), (5, 6)], None),
+    ],
+)
+def test_a_second_reading_is_noted_with_the_option_that_settles_it(tmp_path, content, options, expected, note):
+    path = tmp_path / "points.csv"
+    path.write_text(content)
+    with pytest.warns(UserWarning, match=note) if note else nullcontext():
+        assert list(eg.PointsFile(path, **options)) == expected
+
+
 def test_blocks_keep_rows_line_numbers_and_a_late_decimal_comma(read, monkeypatch):
-    monkeypatch.setattr(points_module, "_BLOCK_CHARACTERS", 1000)
+    monkeypatch.setattr(table, "_BLOCK_CHARACTERS", 1000)
     text = "".join(f"{i};0;0\r\n" for i in range(900)) + "0,5;0;0\r\n"
     assert [point[0] for point in read(text)] == [*range(900), 0.5]
     with pytest.raises(eg.InputError, match="line 902"):
@@ -174,6 +203,7 @@ def test_npy_files(tmp_path):
     assert eg.batch.sides(plane, eg.PointsFile(path, numbers="double")).tolist() == [0]
     np.save(path, np.asfortranarray(np.tile([[9, 0.5, 1, 0.25], [9, 1, 0, 0]], (10_000, 1))))
     assert eg.batch.sides(plane, eg.PointsFile(path, columns=[2, 3, 4])).tolist() == [-1, 1] * 10_000
+    assert next(iter(eg.PointsFile(path, transpose=True, columns=[2, 1]))) == (9, 9)
     truncated = path.read_bytes()[:-8]
     for array, cause in [
         ([[1, 2]], "2 columns"),
