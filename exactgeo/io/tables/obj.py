@@ -22,7 +22,9 @@ def matches(head: Sequence[Record], suffix: str, dimension: int | None) -> bool:
     head = list(_joined(iter(head)))
     keywords = [words[0] for _, words in head]
     if suffix == ".obj" or not keywords:
-        return bool(keywords) and keywords[0] in _STATEMENTS
+        return "v" in keywords or (bool(keywords) and keywords[0] in _STATEMENTS)
+    if "v" in keywords and keywords.count("vn") + keywords.count("vt") > 1:
+        return True
     vertices = [words[1:] for _, words in head if words[0] == "v"]
     if not _STATEMENTS.issuperset(keywords) or not all(map(is_numeric, chain.from_iterable(vertices))):
         return False

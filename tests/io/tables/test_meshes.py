@@ -114,6 +114,8 @@ def test_damage_to_a_binary_file_never_gives_another_kind_of_error(tmp_path, nam
         ("a.obj", "v 1 2 3\nvn 0 0 1\nv 1 nan 3\n", "line 3: column 3: 'nan'"),
         ("a.obj", "v 1 2 3\nV 4 5 6\n", "line 2: 'V' is not a statement"),
         ("a.obj", "vn 0 0 1\n", "no points"),
+        ("a.obj", "Title\nvn 0 0 1\nv 1 2 3\n", "line 1: 'Title' is not a statement"),
+        ("a.txt", "Title\n" + "vn 0 0 1\nv 1 2 3\n" * 2, "line 1: 'Title' is not a statement"),
         ("a.off", f"OFF\n2 1 0\n{ROWS}3 0 1 2\n", "line 5: expected a face"),
         ("a.off", f"OFF\n2 0 0\n{ROWS}", "line 5.*comes after all"),
         ("a.off", f"OFF\n4 1 0\n{ROWS}3 0 1 2\n", "line 6: expected a vertex"),
