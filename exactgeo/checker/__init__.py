@@ -20,22 +20,25 @@ from .claims import (
     inequalities,
     location,
     nearest,
+    net,
     rays,
+    same_map,
     winding,
 )
 from .fields import Rejected, items, record, require
-from .geometry import simplices
+from .work import limited
 
-# Each takes a claim and its evidence, and returns in words what it proved: alone, or with what it had to assume.
-KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]]]] = {
+# Each takes a claim and its evidence, and returns in words what it proved. After that may come the assumptions that the
+# certificate must list, and then any that the checker states itself.
+KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, list[str], list[str]]]] = {
     "equation": implicit.check_equation,
     "extremum": inequalities.check_extremum,
     "inequality": inequalities.check_inequality,
-    "net": simplices.check_net,
+    "net": net.check_net,
     "location": location.check_location,
     "ray": rays.check_ray,
     "sides": implicit.check_sides,
-    "same_map": curves.check_same_map,
+    "same_map": same_map.check_same_map,
     "curve_sign": curves.check_sign,
     "curve_parameters": curves.check_parameters,
     "domain_inner": domains.check_inner,
@@ -64,9 +67,10 @@ def verify(certificate: Any) -> tuple[str, list[str]]:
         "an assumption is no sentence",
     )
     try:
-        proved = KINDS[kind](certificate["claim"], certificate["evidence"])
+        with limited(certificate):
+            proved = KINDS[kind](certificate["claim"], certificate["evidence"])
     except RecursionError:
         raise Rejected("the certificate is nested too deeply") from None
-    words, assumed = (proved, []) if isinstance(proved, str) else proved
+    words, assumed, *stated = (proved, []) if isinstance(proved, str) else proved
     require(set(assumed) <= set(assumptions), "the evidence rests on an assumption that is not listed")
-    return words, assumptions
+    return words, [*assumptions, *(each for group in stated for each in group)]

@@ -12,6 +12,7 @@ from operator import or_
 from typing import Any
 
 from ..fields import DECIMAL, number, require
+from ..work import TooLarge
 from .polynomials import Poly, constant, degree, power, scaled, times, total, variable
 
 TRIGONOMETRIC = ("sin", "cos", "tan")
@@ -117,7 +118,8 @@ def _expand(tree: Any, names: Sequence[str], units: Sequence[Fraction]) -> Quoti
     (numerator, factors), (exponents, below) = operands
     exponent = sum(exponents.values())
     require(not below and not degree(exponents) and exponent % 1 == 0, "an exponent is not an integer")
-    require(abs(exponent) <= 10**7, "an exponent is too large to check")
+    if abs(exponent) > 10**7:
+        raise TooLarge("an exponent is too large to check")
     if exponent < 0:
         numerator, factors = _divided(_product(factors, count), numerator)
     size = abs(int(exponent))

@@ -7,6 +7,7 @@ from math import isqrt
 from typing import Any
 
 from ..fields import integer, items, record, require
+from ..work import spend
 from .polynomials import Poly, degree
 
 
@@ -19,6 +20,8 @@ def check_irreducible(polynomial: Poly, dimension: int, evidence: Any) -> None:
         [integer(each, key) for each in items(evidence[key], key, dimension)] for key in ("origin", "direction")
     )
     top = degree(polynomial)
+    # Ben-Or's test takes top / 2 powers, each of log(prime) products and remainders.
+    spend(100 * top**2 * (top * prime.bit_length() + len(polynomial) // 4), "the test of irreducibility")
     powers = [[[1]] for _ in range(dimension)]
     for table, a, b in zip(powers, origin, direction):
         for _ in range(top):

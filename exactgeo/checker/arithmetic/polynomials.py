@@ -9,7 +9,7 @@ from math import lcm, prod
 from operator import add, sub
 from typing import Any
 
-from ..fields import require
+from ..work import TooLarge, multiplication, spend
 
 Poly = dict[tuple[int, ...], Any]
 
@@ -40,10 +40,17 @@ def scaled(p: Poly, factor: Fraction | int) -> Poly:
 
 
 def times(p: Poly, q: Poly) -> Poly:
-    bits = sum(max((abs(c.numerator * c.denominator).bit_length() for c in r.values()), default=0) for r in (p, q))
-    small = len(p) * len(q) * (bits + 1000) <= 10**10 and bits <= 10**7 and degree(p) + degree(q) <= 10**5
-    require(small, "a polynomial is too large to check")
+    bits = _height(p), _height(q)
+    pairs = len(p) * len(q)
+    if pairs * (sum(bits) + 1000) > 10**10 or sum(bits) > 10**7 or degree(p) + degree(q) > 10**5:
+        raise TooLarge("a polynomial is too large to check")
+    spend(5000 + pairs * (700 + multiplication(*bits)), "a product of polynomials")
     return total({tuple(map(add, e, f)): c * d for f, d in q.items()} for e, c in p.items())
+
+
+def _height(p: Poly) -> int:
+    """Return the most bits that a coefficient takes."""
+    return max((c.numerator.bit_length() + c.denominator.bit_length() for c in p.values()), default=0)
 
 
 def power(p: Poly, exponent: int, count: int) -> Poly:
@@ -69,12 +76,15 @@ def divide(p: Poly, q: Poly) -> tuple[Poly, Poly]:
     """Return quotient and remainder, for a q that divides p, or for polynomials in one variable."""
     lead, quotient = max(q), {}
     while p and min(shift := tuple(map(sub, max(p), lead))) >= 0:
+        spend(500 * len(p), "a division")
         quotient[shift] = Fraction(p[max(p)]) / q[lead]
         p = total([p, times(q, {shift: -quotient[shift]})])
     return quotient, p
 
 
 def evaluate(p: Poly, point: Sequence[Fraction]) -> Fraction:
+    bits = degree(p) * max((x.numerator.bit_length() + x.denominator.bit_length() for x in point), default=0)
+    spend(len(p) * (5000 + (bits / 60) ** 2), "a polynomial's value")
     return sum((c * prod(map(pow, point, e)) for e, c in p.items()), Fraction(0))
 
 
@@ -97,6 +107,16 @@ def homogeneous(p: Poly) -> Poly:
     """Return an integral, positive multiple of w**degree * p(x / w), with w as the first variable."""
     top = degree(p)
     return integral([{(top - sum(e), *e): c for e, c in p.items()}])[0]
+
+
+def evaluation_work(p: Poly) -> Callable[[int], float]:
+    """Return the work of one call of p's `evaluator`, as a function of the arguments' bits."""
+    longest: dict[tuple[int, ...], int] = {}
+    for exponents in p:
+        for axis, exponent in enumerate(exponents):
+            longest[exponents[:axis]] = max(longest.get(exponents[:axis], 0), exponent + 1)
+    steps, height, top = sum(longest.values()), _height(p), degree(p)
+    return lambda bits: 3000 + steps * (100 + multiplication(height + top * bits / 3, bits))
 
 
 def evaluator(p: Poly) -> Callable[[Sequence[int], int], int]:

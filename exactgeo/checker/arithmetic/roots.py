@@ -1,129 +1,192 @@
-"""Real roots, by Sturm's theorem. A `Line` is a polynomial in one variable: its coefficients, constant first."""
+"""Real algebraic numbers, as roots of integer polynomials that are isolated by Descartes' rule of signs."""
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import count, pairwise, zip_longest
-from math import gcd, lcm
+from itertools import count, pairwise
+from math import ceil, floor
 from typing import Any
 
 from ..fields import number, record, require
+from ..work import multiplication, spend
 from . import expressions
+from .univariate import (
+    Dense,
+    common_factor,
+    dense,
+    distinct,
+    heading,
+    height,
+    odd_part,
+    plus,
+    primitive,
+    product,
+    quotient,
+    scaled_value,
+    sign_at,
+    substituted,
+    translated,
+)
 
-Line = list[Any]
-
-
-def trimmed(p: Iterable[Any]) -> Line:
-    result = list(p)
-    while result and not result[-1]:
-        result.pop()
-    return result
-
-
-def plus(p: Line, q: Line, factor: Fraction | int = 1) -> Line:
-    return trimmed(a + factor * b for a, b in zip_longest(p, q, fillvalue=0))
-
-
-def product(p: Line, q: Line) -> Line:
-    result: Line = []
-    for shift, coefficient in enumerate(p):
-        result = plus(result, [0] * shift + q, coefficient)
-    return result
-
-
-def primitive(*lines: Line) -> list[Line]:
-    """Scale all by one positive number, to integers with no common factor."""
-    scale = lcm(*(c.denominator for line in lines for c in line))
-    integers = [[int(c * scale) for c in line] for line in lines]
-    content = gcd(*(c for line in integers for c in line))
-    return [[c // content if c else 0 for c in line] for line in integers]
-
-
-def quotient(p: Line, q: Line) -> Line:
-    """Divide integer polynomials, where the quotient is known to be one."""
-    result = [0] * len(p)
-    for shift in range(len(p) - len(q), -1, -1):
-        if len(p) == shift + len(q):
-            result[shift] = p[-1] // q[-1]
-            p = plus(p, [0] * shift + q, -result[shift])
-    return trimmed(result)
-
-
-def remainder(p: Line, q: Line) -> Line:
-    """Return a positive multiple of the remainder."""
-    while len(p) >= len(q):
-        p = plus([abs(q[-1]) * c for c in p], [0] * (len(p) - len(q)) + q, -p[-1] if q[-1] > 0 else p[-1])
-    return primitive(p)[0]
-
-
-def slope(p: Line) -> Line:
-    return [k * coefficient for k, coefficient in enumerate(p)][1:]
-
-
-def value(p: Line, x: Fraction) -> Any:
-    """Return p(x) times x's denominator to the degree of p."""
-    total, scale = 0, 1
-    for coefficient in reversed(p):
-        total, scale = total * x.numerator + coefficient * scale, scale * x.denominator
-    return total
-
-
-def chain(p: Line, q: Line) -> list[Line]:
-    """Return the signed remainders, of which the last is the gcd."""
-    result = [*primitive(p), *primitive(q)]
-    while result[-1]:
-        result.append([-c for c in remainder(*result[-2:])])
-    return result[:-1]
-
-
-def changes(values: Iterable[Fraction | int]) -> int:
-    return sum(a != b for a, b in pairwise(each > 0 for each in values if each))
-
-
-def _roots_between(sequence: Sequence[Line], lower: Fraction, upper: Fraction) -> int:
-    return changes(value(p, lower) for p in sequence) - changes(value(p, upper) for p in sequence)
+# A centre and a radius, in units of 2**-bits.
+Ball = tuple[int, int]
 
 
 class Root:
-    """The only root of a square-free integer polynomial between two rationals, which are not roots."""
+    """The only root of a square-free integer polynomial from `lower` to `upper`.
 
-    def __init__(self, polynomial: Line, lower: Fraction, upper: Fraction) -> None:
-        self.polynomial, self.lower, self.upper = polynomial, lower, upper
-        self.near = lower, upper  # A closed interval around the root, narrowed as signs require.
+    The two are equal, or neither is a root. Questions narrow the interval, and may replace the polynomial by a factor.
+    Roots are ordered by value, but are hashed by identity: see `Numbers`.
+    """
 
-    def sign(self, q: Line) -> int:
-        """Return the sign of q here: by its value and its slope nearby, or zero if it shares this root."""
-        q = remainder(primitive(q)[0], self.polynomial)
-        for bits in (32 << k for k in count()):
-            lower, upper = self.narrowed(bits)
-            reach = Fraction(int(max(abs(lower), abs(upper))) + 1)
-            drift = value([abs(c) for c in slope(q)], reach) * (upper - lower) * lower.denominator ** max(len(q) - 1, 0)
-            if abs(near := value(q, lower)) > drift or not drift:
-                return int(near > 0) - int(near < 0)
-            if bits == 512 and changes(value(chain(self.polynomial, q)[-1], end) for end in (self.lower, self.upper)):
-                break
-        return 0
+    def __init__(self, polynomial: Dense, lower: Fraction, upper: Fraction) -> None:
+        self.lower, self.upper = lower, upper
+        self._define(polynomial)
+        self._gain = 2  # The bits that the next secant step tries to gain.
 
-    def narrowed(self, bits: int) -> tuple[Fraction, Fraction]:
-        """Return a closed interval around the root, no wider than 2**-bits."""
-        (lower, upper), is_falling = self.near, value(self.polynomial, self.lower) > 0
-        while (upper - lower) * 2**bits > 1:
-            at_middle = value(self.polynomial, middle := (lower + upper) / 2)
-            lower = middle if not at_middle or (at_middle > 0) == is_falling else lower
-            upper = middle if not at_middle or (at_middle > 0) != is_falling else upper
-        self.near = lower, upper
-        return self.near
+    def _define(self, polynomial: Dense) -> None:
+        if len(polynomial) == 2:
+            self.lower = self.upper = Fraction(-polynomial[0], polynomial[1])
+        elif sign_at(polynomial, self.lower) > 0:
+            polynomial = [-c for c in polynomial]
+        self.polynomial = polynomial  # Negative below the root, unless that is known to be rational.
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether it is known to be `lower`."""
+        return len(self.polynomial) == 2
+
+    def side(self, x: Fraction) -> int:
+        """Return the sign of this number less x."""
+        if x < self.lower or x > self.upper:
+            return 1 if x < self.lower else -1
+        return -sign_at(self.polynomial, x)
 
     def is_within(self, lower: Fraction, upper: Fraction) -> bool:
-        return self.sign([-lower, 1]) >= 0 >= self.sign([-upper, 1])
+        return self.side(lower) >= 0 >= self.side(upper)
+
+    def narrowed(self, bits: int) -> tuple[Fraction, Fraction]:
+        """Return a closed interval round the root, no wider than 2**-bits, by Abbott's quadratic refinement."""
+        while (excess := (self.upper - self.lower) * 2**bits) > 1:
+            cells = 2 ** min(self._gain, ceil(excess).bit_length())
+            lower, upper, top = self.lower, self.upper, len(self.polynomial) - 1
+            below = -scaled_value(self.polynomial, lower) * upper.denominator**top
+            above = scaled_value(self.polynomial, upper) * lower.denominator**top
+            step = (upper - lower) / cells
+            guess = lower + step * (cells * below // (below + above))
+            self._cut(guess)
+            self._cut(guess + step)
+            is_hit = self.upper - self.lower <= step
+            self._gain = 2 * (cells.bit_length() - 1) if is_hit else max(self._gain // 2, 1)
+            if not is_hit:
+                self._cut(lower + step * ((self.lower + self.upper - 2 * lower) / 2 // step))
+        return self.lower, self.upper
+
+    def _cut(self, x: Fraction) -> None:
+        if self.lower < x < self.upper:
+            if not (side := self.side(x)):
+                self._define([-x.numerator, x.denominator])
+            else:
+                self.lower, self.upper = (x, self.upper) if side > 0 else (self.lower, x)
+
+    def ball(self, bits: int) -> Ball:
+        lower, upper = self.narrowed(bits)
+        centre = floor(lower * 2**bits)
+        return centre, ceil(upper * 2**bits) - centre
+
+    def sign(self, q: Dense) -> int:
+        """Return the sign of q here: from an enclosure of its value, or zero if it shares this root."""
+        (q,) = primitive(q)
+        for bits in (32 << k for k in count()):
+            if self.is_rational or len(q) < 2:
+                break
+            centre, radius = enclosure([(c << bits, 0) for c in q], self.ball(bits), bits)
+            if abs(centre) > radius:
+                return 1 if centre > 0 else -1
+            if bits == 64 and self._is_root_of(q):
+                return 0
+        return sign_at(q, self.lower)
+
+    def _is_root_of(self, q: Dense) -> bool:
+        shared = common_factor(self.polynomial, q)
+        is_root = sign_at(shared, self.lower) * sign_at(shared, self.upper) <= 0
+        self._define(shared if is_root else quotient(self.polynomial, shared))
+        return is_root
+
+    def compare(self, other: Root) -> int:
+        """Return the sign of this number less the other."""
+        for bits in (8 << k for k in count()) if self is not other else ():
+            if self.is_rational or other.is_rational:
+                return self.side(other.lower) if other.is_rational else -other.side(self.lower)
+            if self.upper <= other.lower or other.upper <= self.lower:
+                return -1 if self.upper <= other.lower else 1
+            if bits == 64 and self.is_within(other.lower, other.upper) and self._is_root_of(other.polynomial):
+                other._define(self.polynomial)
+                break
+            self.narrowed(bits)
+            other.narrowed(bits)
+        return 0
+
+    def compare_quotient(self, numerator: Dense, denominator: Dense, other: Root) -> int:
+        """Return the sign of numerator / denominator here, less the other number. The denominator is positive here."""
+        lower, upper = other.narrowed(64)
+        if (side := self.sign(plus(numerator, denominator, -lower))) <= 0 or lower == upper:
+            return side if lower == upper else -1
+        if self.sign(plus(numerator, denominator, -upper)) >= 0:
+            return 1
+        # Between its bounds, the other's polynomial has the sign of its argument less its root.
+        composed: Dense = []
+        scale = [1]
+        for coefficient in reversed(other.polynomial):
+            composed, scale = plus(product(composed, numerator), scale, coefficient), product(scale, denominator)
+        return self.sign(composed)
 
     def equals(self, other: Root) -> bool:
-        return self.is_within(other.lower, other.upper) and not self.sign(other.polynomial)
+        return not self.compare(other)
+
+    def __lt__(self, other: Root) -> bool:
+        return self.compare(other) < 0
+
+
+class Numbers:
+    """A table that keeps one `Root` for each value, so that those can be keys and members of sets."""
+
+    def __init__(self) -> None:
+        self._ascending: list[Root] = []
+
+    def add(self, x: Root) -> Root:
+        """Return the table's root of that value."""
+        at = bisect_left(self._ascending, x)
+        if at == len(self._ascending) or x < self._ascending[at]:
+            self._ascending.insert(at, x)
+        return self._ascending[at]
+
+
+def enclosure(coefficients: Sequence[Ball], x: Ball, bits: int) -> Ball:
+    """Return a ball that holds a polynomial's value, by Horner's rule. The 2 covers rounding both numbers down."""
+    size = max((abs(c) for c, _ in coefficients), default=0).bit_length()
+    spend(3 * len(coefficients) * multiplication(size, abs(x[0]).bit_length()), "a polynomial's value")
+    centre = radius = 0
+    for coefficient, error in reversed(coefficients):
+        radius = ((abs(centre) * x[1] + radius * (abs(x[0]) + x[1])) >> bits) + error + 2
+        centre = (centre * x[0] >> bits) + coefficient
+    return centre, radius
 
 
 def rational_root(x: Fraction) -> Root:
-    return Root([-x.numerator, x.denominator], x - 1, x + 1)
+    return Root([-x.numerator, x.denominator], x, x)
+
+
+def between(a: Root, b: Root) -> Fraction:
+    """Return a short rational that is above a and below b. They must be in that order."""
+    bits = 2
+    while a.upper >= b.lower:
+        a.narrowed(bits := 2 * bits)
+        b.narrowed(bits)
+    scale = 2 ** ceil(1 / (b.lower - a.upper)).bit_length()
+    return Fraction(floor(a.upper * scale) + 1, scale)
 
 
 def read_root(given: Any, name: str) -> Root:
@@ -131,26 +194,70 @@ def read_root(given: Any, name: str) -> Root:
     if not isinstance(given, dict):
         return rational_root(number(given, name))
     record(given, name, ("polynomial", "lower", "upper"))
-    terms = expressions.polynomial(expressions.parse(given["polynomial"]), ["x"])
-    p = trimmed(terms.get((k,), 0) for k in range(max(terms, default=(0,))[0] + 1))
-    lower, upper, sequence = number(given["lower"], name), number(given["upper"], name), chain(p, slope(p))
-    is_isolated = lower < upper and value(p, lower) and value(p, upper) and _roots_between(sequence, lower, upper) == 1
-    require(is_isolated, f"the interval of {name} does not hold exactly one root")
-    return Root(quotient(sequence[0], sequence[-1]), lower, upper)
+    (p,) = primitive(dense(expressions.polynomial(expressions.parse(given["polynomial"]), ["x"])))
+    lower, upper = number(given["lower"], name), number(given["upper"], name)
+    roots = real_roots(p, lower, upper) if lower < upper and sign_at(p, lower) and sign_at(p, upper) else []
+    require(len(roots) == 1, f"the interval of {name} does not hold exactly one root")
+    return roots[0]
 
 
-def real_roots(p: Line) -> list[Root]:
-    """Return the distinct real roots of a polynomial that is not zero, ascending, by bisection."""
-    sequence = chain(p, slope(p))
-    p, square_free = sequence[0], quotient(sequence[0], sequence[-1])
-    # From where the leading term outweighs the rest, there is no root.
-    bound = next(x for k in count() if value([*(-abs(c) for c in p[:-1]), abs(p[-1])], x := Fraction(2**k)) > 0)
-    found, pending = [], [(-bound, bound)]
+def changes(values: Iterable[Fraction | int]) -> int:
+    return sum(a != b for a, b in pairwise(each > 0 for each in values if each))
+
+
+def _descartes(p: Dense) -> int:
+    """Return a bound on the number of roots strictly between 0 and 1. If it is 0 or 1, it is that number."""
+    return changes(translated(p[::-1], 1))
+
+
+def _on_unit_interval(p: Dense, lower: Fraction, upper: Fraction) -> Dense:
+    return substituted(p, lower, upper - lower, len(p) - 1)
+
+
+def root_bound(p: Dense) -> Fraction:
+    """Return a number above the size of every root. From there on, the leading term outweighs the rest."""
+    lead = height(p[-1:]) - 1
+    ratios = (-((lead - abs(c).bit_length()) // k) for k, c in enumerate(reversed(p[:-1]), 1))
+    return Fraction(2 << max([0, *ratios]))
+
+
+def real_roots(p: Dense, lower: Fraction, upper: Fraction) -> list[Root]:
+    """Return the distinct roots from lower to upper, ascending. No root's interval holds another root of p."""
+    (p,) = primitive(p)
+    require(p, "a polynomial that should have isolated roots is zero")
+    if len(p) <= 2:
+        return [rational_root(x) for c in p[1:] if lower <= (x := Fraction(-p[0], c)) <= upper]
+    rationals, intervals, pending = {end for end in (lower, upper) if not sign_at(p, end)}, [], []
+    if lower < upper and _descartes(_on_unit_interval(p, lower, upper)):
+        p = distinct(p)
+        pending.append((_on_unit_interval(p, lower, upper), lower, upper))
     while pending:
-        lower, upper = pending.pop()
-        inside, middle = _roots_between(sequence, lower, upper), (lower + upper) / 2
-        while inside > 1 and not value(p, middle):
-            middle = (lower + middle) / 2
-        found += [Root(square_free, lower, upper)] * (inside == 1)
-        pending += [(middle, upper), (lower, middle)] * (inside > 1)
-    return found
+        local, a, b = pending.pop()
+        if (bound := _descartes(local)) == 1:
+            intervals.append((a, b))
+        elif bound:
+            left, middle = [c << (len(local) - 1 - k) for k, c in enumerate(local)], (a + b) / 2
+            right = translated(left, 1)
+            pending += [(left, a, middle), (right, middle, b)]
+            rationals.update([] if right[0] else [middle])
+    for x in rationals:
+        p = quotient(p, [-x.numerator, x.denominator])
+    roots = [Root(p, a, b) for a, b in intervals]
+    for root in roots:
+        bits = 2
+        while root.lower in rationals or root.upper in rationals:
+            root.narrowed(bits := 2 * bits)
+    return sorted([*roots, *map(rational_root, rationals)], key=lambda root: root.lower)
+
+
+def is_nonnegative(p: Dense, lower: Fraction, upper: Fraction) -> bool:
+    """Whether p is nowhere negative on an interval that is more than a point."""
+    if not p or heading([p], lower, 1)[0] < 0:
+        return not p
+    if not _descartes(_on_unit_interval(p, lower, upper)):
+        return True
+    return not any(root.side(lower) and root.side(upper) for root in real_roots(odd_part(p), lower, upper))
+
+
+def is_positive(p: Dense, lower: Fraction, upper: Fraction) -> bool:
+    return sign_at(p, lower) > 0 and not real_roots(p, lower, upper)

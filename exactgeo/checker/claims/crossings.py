@@ -1,210 +1,188 @@
-"""The kind "crossings": every pair of parameters at which two curves are at one point."""
+"""The kind "crossings": every pair of parameters at which two curves are at one point.
+
+The checker solves the problem again. The meetings of all pairs of pieces form a graph, whose edges are monotone arcs.
+An overlap is a maximal chain of arcs that run one way, and a crossing is a vertex that is on no arc.
+"""
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
-from functools import reduce
-from itertools import combinations, count, permutations
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..arithmetic import fibres, univariate
-from ..arithmetic.fibres import Fibre, at_height, common_factor, count_roots, vanishes_at
-from ..arithmetic.roots import Line, Root, plus, primitive, product, rational_root, read_root, slope, trimmed
+from ..arithmetic.roots import Numbers, Root, rational_root, read_root
+from ..arithmetic.univariate import value
 from ..fields import items, record, require
-from ..geometry.pieces import Track, tracks
+from ..geometry.curves import CurvePiece, curve_pieces
+from ..geometry.meetings import Meeting, are_tangent, meetings, near_pairs
+from ..geometry.turning import point_the_same_way
 
 
-class Listed(NamedTuple):
-    """A rectangle of parameters, with its corners at (s0, t0) and (s1, t1). A crossing's is a point."""
+class Visit(NamedTuple):
+    """A maximal interval of parameters, most often a single one, over which a curve stays at one point.
 
-    s0: Root
-    s1: Root
-    t0: Root
-    t1: Root
+    It names its contour, since the parameter at which one ends and the next starts stands for two places.
+    """
 
-    def sense(self) -> int:
-        return _order(self.t1, self.t0)
-
-    def swapped(self) -> Listed:
-        is_rising = self.sense() >= 0
-        return Listed(self.t0, self.t1, self.s0, self.s1) if is_rising else Listed(self.t1, self.t0, self.s1, self.s0)
+    contour: int
+    lower: Root
+    upper: Root
 
 
-class Pair:
-    """The equations of two pieces, as `common` times `rest`."""
-
-    def __init__(self, a: Track, b: Track) -> None:
-        self.a, self.b = a, b
-        self.system = [
-            f for x, y in zip(a.numerators, b.numerators) if (f := _determinant(x, a.denominator, y, b.denominator))
-        ]
-        self.common, self.rest = fibres.split_off_gcd(self.system)
-
-    def meets(self, s: Root, t: Root, *more: Fibre) -> bool:
-        return self.a.holds(s) and self.b.holds(t) and vanishes_at([*self.system, *more], s, t)
-
-    def runs_through(self, s: Root, t: Root) -> bool:
-        """Whether the pieces certainly share an arc on both sides of this place."""
-        places = (self.a, s), (self.b, t)
-        is_inner = all(
-            x.sign([-p.lower, 1]) > 0 > x.sign([-p.upper, 1]) and any(map(x.sign, p.rates())) for p, x in places
-        )
-        return is_inner and self.meets(s, t, self.common)
-
-    def minors(self) -> list[Fibre]:
-        return [_determinant(a, c, b, d) for (a, b), (c, d) in combinations(zip(self.a.rates(), self.b.rates()), 2)]
-
-    def senses(self, s: Fraction) -> list[int]:
-        """Return, for each solution above a sample from the lowest up, whether t rises with s, falls or stays."""
-        columns = fibres.transposed(self.common)
-        here, along_s = at_height(columns, s), at_height(fibres.rate(columns), s)
-        return [-t.sign(along_s) * t.sign(slope(here)) for t in self.b.roots(here)]
+Vertex = tuple[Visit, Visit]
+Overlap = tuple[Root, Root, Root, Root]  # The ends in s, and then t at the same two ends.
 
 
 def check_crossings(claim: Any, evidence: Any) -> str:
     record(claim, "claim", ("inputs", "crossings", "overlaps"))
     record(evidence, "evidence", ())
-    inputs = items(claim["inputs"], "inputs")
+    inputs, numbers = items(claim["inputs"], "inputs"), Numbers()
     require(len(inputs) in (1, 2), "inputs are neither one curve nor two")
-    a, b = tracks(inputs[0]), tracks(inputs[-1])
-    require(len(a[0].numerators) == len(b[0].numerators), "the curves are in different spaces")
-    near = [(p, q) for p in a for q in b if all(u[0] <= v[1] and v[0] <= u[1] for u, v in zip(p.box, q.box))]
-    pairs, points, overlaps = [Pair(p, q) for p, q in near], list[Listed](), list[Listed]()
-    for given in items(claim["crossings"], "crossings"):
-        record(given, "a crossing", ("s", "t", "tangent"))
-        s, t, tangent = read_root(given["s"], "s"), read_root(given["t"], "t"), given["tangent"]
-        require(here := [pair for pair in pairs if pair.meets(s, t)], "the curves do not meet at a listed crossing")
-        require(not any(pair.runs_through(s, t) for pair in here), "a listed crossing is inside a shared arc")
-        is_smooth = _is_smooth([pair.a for pair in here], s) and _is_smooth([pair.b for pair in here], t)
-        is_right = tangent is None or (is_smooth and all(pair.meets(s, t, *pair.minors()) is tangent for pair in here))
-        require(is_right, "a crossing's tangents are not as listed")
-        require(not any(s.equals(each.s0) and t.equals(each.t0) for each in points), "a crossing is repeated")
-        points.append(Listed(s, s, t, t))
-    for given in items(claim["overlaps"], "overlaps"):
-        record(given, "an overlap", ("s", "t"))
-        each = Listed(*(read_root(end, name) for name in "st" for end in items(given[name], name, 2)))
-        require(
-            _order(each.s0, each.s1) < 0 or (each.s0.equals(each.s1) and not each.t0.equals(each.t1)),
-            "an overlap is empty",
-        )
-        ends = (each.s0, each.t0), (each.s1, each.t1)
-        require(all(any(pair.meets(*end) for pair in pairs) for end in ends), "an overlap's ends do not correspond")
-        require(not any(all(map(Root.equals, each, other)) for other in overlaps), "an overlap is repeated")
-        overlaps.append(each)
-    for first, second in permutations(overlaps, 2):
-        if first.s1.equals(second.s0) and first.t1.equals(second.t0) and first.sense() == second.sense() != 0:
-            require(not any(pair.runs_through(first.s1, first.t1) for pair in pairs), "an overlap is cut in two")
-    _check_columns(pairs, points, overlaps)
-    if overlaps:
-        _check_columns(
-            [Pair(q, p) for p, q in near], *([each.swapped() for each in kind] for kind in (points, overlaps))
-        )
+    crossings = [_read_crossing(each, numbers) for each in items(claim["crossings"], "crossings")]
+    overlaps = [_read_overlap(each, numbers) for each in items(claim["overlaps"], "overlaps")]
+    curves = [_Curve(curve_pieces(shape), numbers) for shape in inputs]
+    graph = _Graph(curves[0], curves[-1])
+    _check_overlaps(graph, overlaps)
+    _check_crossings(graph, crossings)
     subject = "the curves meet" if len(inputs) == 2 else "the curve and its copy meet"
-    places = f"at the {len(points)} listed pair(s) of parameters and along {len(overlaps)} overlap(s)"
+    places = f"at the {len(crossings)} listed pair(s) of parameters and along {len(overlaps)} overlap(s)"
     return f"{subject} {places}, and nowhere else"
 
 
-def _is_smooth(pieces: list[Track], t: Root) -> bool:
-    """Whether the pieces all move there, and in one direction. If they are several, t is a rational end."""
-    if not all(any(map(t.sign, piece.rates())) for piece in pieces):
+def _read_crossing(given: Any, numbers: Numbers) -> tuple[Meeting, bool | None]:
+    record(given, "a crossing", ("s", "t", "tangent"))
+    require(given["tangent"] is None or type(given["tangent"]) is bool, "tangent is none of true, false and null")
+    return (numbers.add(read_root(given["s"], "s")), numbers.add(read_root(given["t"], "t"))), given["tangent"]
+
+
+def _read_overlap(given: Any, numbers: Numbers) -> Overlap:
+    record(given, "an overlap", ("s", "t"))
+    s0, s1, t0, t1 = (numbers.add(read_root(end, name)) for name in "st" for end in items(given[name], name, 2))
+    return s0, s1, t0, t1
+
+
+def _contours(pieces: list[CurvePiece]) -> list[list[CurvePiece]]:
+    """Group the pieces between jumps and starts. A contour that only stays where the last one ended is part of that."""
+    starts = [0, *(i for i in range(1, len(pieces)) if not pieces[i].continues(pieces[i - 1]))]
+    contours: list[list[CurvePiece]] = []
+    for run in (pieces[first:last] for first, last in pairwise([*starts, len(pieces)])):
+        t = run[0].lower
+        if contours and all(piece.is_constant for piece in run) and contours[-1][-1].at(t) == run[0].at(t):
+            contours[-1] += run
+        else:
+            contours.append(run)
+    return contours
+
+
+class _Curve:
+    """A curve's pieces, and the visits at their ends."""
+
+    def __init__(self, pieces: list[CurvePiece], numbers: Numbers) -> None:
+        self.pieces, self._numbers = pieces, numbers
+        self._visits: list[Visit] = []  # Those at the ends of piece i have the indices 2i and 2i + 1.
+        for number, contour in enumerate(_contours(pieces)):
+            since, waiting = contour[0].lower, 0
+            for piece in (*contour, None):
+                if piece and piece.is_constant:
+                    waiting += 2
+                    continue
+                until = piece.lower if piece else contour[-1].upper
+                visit = Visit(number, *(numbers.add(rational_root(t)) for t in (since, until)))
+                self._visits += [visit] * (waiting + bool(piece))
+                since, waiting = piece.upper if piece else until, 1
+
+    def visit(self, i: int, t: Root) -> Visit:
+        """Return the visit at a parameter of piece i."""
+        for k, end in enumerate(self.pieces[i].ends):
+            if not t.side(end):
+                return self._visits[2 * i + k]
+        t = self._numbers.add(t)
+        return Visit(self._visits[2 * i].contour, t, t)
+
+
+class _Graph:
+    """All the meetings of two curves. At most one arc leaves a vertex in each sense, as each piece is locally 1-1."""
+
+    def __init__(self, a: _Curve, b: _Curve) -> None:
+        require(len(a.pieces[0].numerators) == len(b.pieces[0].numerators), "the curves are in different spaces")
+        self.a, self.b = a, b
+        self.vertices: dict[Vertex, set[tuple[int, int]]] = defaultdict(
+            set
+        )  # With the pairs of pieces that meet there.
+        self.arcs: dict[tuple[Vertex, bool], Vertex] = {}  # From its start, and whether t rises, to its end.
+        for i, j in near_pairs(a.pieces, b.pieces):
+            if a is not b or i <= j:
+                points, arcs = meetings(a.pieces[i], b.pieces[j])
+                for s, t in points:
+                    self._add_vertex(i, j, (a.visit(i, s), b.visit(j, t)))
+                for start, end in arcs:
+                    first, last = ((a.visit(i, s), b.visit(j, t)) for s, t in (start, end))
+                    self._add_arc(first, last, start[1] < end[1])
+
+    def _add_vertex(self, i: int, j: int, vertex: Vertex) -> None:
+        self.vertices[vertex].add((i, j))
+        if self.a is self.b:
+            self.vertices[vertex[::-1]].add((j, i))
+
+    def _add_arc(self, first: Vertex, last: Vertex, rises: bool) -> None:
+        mirror = (first[::-1], last[::-1]) if rises else (last[::-1], first[::-1])
+        for start, end in [(first, last), mirror] if self.a is self.b else [(first, last)]:
+            require(self.arcs.setdefault((start, rises), end) == end, "two shared arcs leave one place the same way")
+
+    def chains(self) -> Iterator[Overlap]:
+        """Yield each maximal chain of arcs. It takes in the whole of the visits at its ends."""
+        continued = {(end, rises) for (_, rises), end in self.arcs.items()}
+        for (start, rises), end in self.arcs.items():
+            if (start, rises) not in continued:
+                while (end, rises) in self.arcs:
+                    end = self.arcs[end, rises]
+                t = (start[1].lower, end[1].upper) if rises else (start[1].upper, end[1].lower)
+                yield start[0].lower, end[0].upper, *t
+
+    def isolated(self) -> list[Vertex]:
+        on_arcs = {start for start, _ in self.arcs} | set(self.arcs.values())
+        return [vertex for vertex in self.vertices if vertex not in on_arcs]
+
+
+def _is_single(vertex: Vertex) -> bool:
+    return all(visit.lower is visit.upper for visit in vertex)
+
+
+def _check_overlaps(graph: _Graph, listed: list[Overlap]) -> None:
+    """Where a curve stays at a point that the other visits, that too is an overlap, and t may run either way."""
+    pauses = Counter((s.lower, s.upper, t.lower, t.upper) for s, t in graph.isolated() if not _is_single((s, t)))
+    found = Counter(graph.chains()) + pauses
+    turned = {(s0, s1, t1, t0): (s0, s1, t0, t1) for s0, s1, t0, t1 in pauses}
+    claimed = Counter(turned.get(each, each) for each in listed)
+    require(
+        claimed.keys() <= found.keys(), "a listed overlap is not one connected, monotone and maximal shared stretch"
+    )
+    require(claimed <= found, "an overlap is repeated")
+    require(claimed.keys() == found.keys(), "an overlap is not listed")
+
+
+def _check_crossings(graph: _Graph, listed: list[tuple[Meeting, bool | None]]) -> None:
+    found: dict[Meeting, list[Vertex]] = defaultdict(list)
+    for vertex in filter(_is_single, graph.isolated()):
+        found[vertex[0].lower, vertex[1].lower].append(vertex)
+    claimed = dict(listed)
+    require(len(claimed) == len(listed), "a crossing is repeated")
+    require(claimed.keys() <= found.keys(), "the curves do not meet at a listed crossing, or it is on an overlap")
+    require(claimed.keys() == found.keys(), "a crossing is not listed")
+    for (s, t), tangent in listed:
+        for vertex in found[s, t] if tangent is not None else ():
+            pairs = graph.vertices[vertex]
+            ours, theirs = ([c.pieces[i] for i in sorted(set(own))] for c, own in zip((graph.a, graph.b), zip(*pairs)))
+            is_right = (
+                _is_smooth(ours, s) and _is_smooth(theirs, t) and are_tangent(ours[0], theirs[0], s, t) is tangent
+            )
+            require(is_right, "a crossing's tangents are not as listed")
+
+
+def _is_smooth(pieces: list[CurvePiece], t: Root) -> bool:
+    """Whether the pieces that hold a parameter all move there, and in one direction."""
+    if not all(any(map(t.sign, piece.velocity())) for piece in pieces):
         return False
-    joints = ((p, q) for p in pieces for q in pieces if p.upper == q.lower)
-    headings = ([[univariate.value(rate, p.upper) for rate in each.rates()] for each in (p, q)] for p, q in joints)
-    return all(primitive(before) == primitive(after) for before, after in headings)
-
-
-def _check_columns(pairs: list[Pair], points: list[Listed], overlaps: list[Listed]) -> None:
-    """Every solution above a critical s, or a sample between two, is listed. And no overlap has a gap in s."""
-    filled: list[list[tuple[Root, Root]]] = [[] for _ in overlaps]
-    for pair in pairs:
-        lower, upper = pair.a.lower, pair.a.upper
-        mine = [k for k, o in enumerate(overlaps) if o.s0.sign([-upper, 1]) <= 0 <= o.s1.sign([-lower, 1])]
-        lines = [[-lower, 1], [-upper, 1], *_critical(pair, [overlaps[k] for k in mine])]
-        require(all(lines), "the meetings are not shown to be finitely many")
-        roots = pair.a.roots(reduce(product, lines))
-        for root, later in zip(roots, [*roots[1:], None]):
-            _check_column(pair, root, [*points, *(overlaps[k] for k in mine)])
-            _check_isolated(pair, root, points, pairs if overlaps else [])
-            if later is not None:
-                number, held = _check_column(pair, rational_root(root.upper), [overlaps[k] for k in mine])
-                senses = pair.senses(root.upper) if number and pair.system else [0]
-                hit = {k: [i for i in held[k] if senses[i] in (0, overlaps[mine[k]].sense())] for k in held}
-                is_listed = len(set().union(*hit.values())) == number <= sum(map(bool, hit.values()))
-                require(is_listed, "an overlap is not listed")
-                for k in filter(hit.get, hit):
-                    filled[mine[k]].append((root, later))
-    for overlap, parts in zip(overlaps, filled):
-        reach: Root | None = overlap.s0
-        while reach and _order(reach, overlap.s1) < 0:
-            reach = next((end for start, end in parts if _order(start, reach) <= 0 < _order(end, reach)), None)
-        require(reach, "the curves part inside a listed overlap")
-
-
-def _critical(pair: Pair, overlaps: list[Listed]) -> Iterator[Line]:
-    """Yield polynomials in s, away from whose roots no solution appears, or enters or leaves a rectangle."""
-    yield from (end.polynomial for each in overlaps for end in each[:2])
-    if not pair.system:
-        return
-    yield fibres.eliminant(pair.rest)
-    if len(pair.common) == 1:
-        yield pair.common[0]
-    elif max(map(len, pair.common)) > 1:
-        yield from fibres.turns(pair.common, (pair.b.lower, pair.b.upper))
-        heights = ([trimmed([c]) for c in end.polynomial] for each in overlaps for end in each[2:])
-        yield from (fibres.resultant(pair.common, height) for height in heights)
-
-
-def _check_column(pair: Pair, s: Root, listed: list[Listed]) -> tuple[int, dict[int, range]]:
-    """Return the number of solutions above s, and those in each rectangle, having checked that they hold all."""
-    lower, upper = pair.b.lower, pair.b.upper
-    through = {k: each.swapped()[:2] for k, each in enumerate(listed) if _order(each.s0, s) <= 0 <= _order(each.s1, s)}
-    if not (f := common_factor(pair.system, s)):
-        hit = [k for k, (low, high) in through.items() if low.sign([-lower, 1]) <= 0 <= high.sign([-upper, 1])]
-        require(hit, "an overlap is not listed")
-        return 1, dict.fromkeys(hit, range(1))
-    number = count_roots(f, s, lower, upper)
-    held = {
-        k: range(_rank(f, s, low, pair.b)[0], _rank(f, s, high, pair.b)[1])
-        for k, (low, high) in through.items()
-        if number
-    }
-    require(len(set().union(*held.values())) == number, "the curves meet at other parameters too")
-    return number, held
-
-
-def _check_isolated(pair: Pair, s: Root, points: list[Listed], pairs: list[Pair]) -> None:
-    """A solution at which no pieces' common factor vanishes is a crossing, even inside an overlap's rectangle."""
-    if not pairs or not pair.system or len(f := common_factor(pair.rest, s)) < 2:
-        return
-    for t in pair.b.roots(fibres.eliminant([fibres.transposed(each) for each in pair.rest])):
-        if vanishes_at([f], s, t) and not any(s.equals(each.s0) and t.equals(each.t0) for each in points):
-            require(any(other.meets(s, t, other.common) for other in pairs), "a crossing is not listed")
-
-
-def _rank(f: Fibre, s: Root, t: Root, piece: Track) -> tuple[int, int]:
-    """Count the roots on the piece that are below t, and those that are not above it."""
-    if not piece.holds(t):
-        return (0 if t.sign([-piece.lower, 1]) < 0 else count_roots(f, s, piece.lower, piece.upper),) * 2
-    is_root = int(vanishes_at([f], s, t))
-    for bits in (8 << k for k in count()):
-        lower, upper = max(t.narrowed(bits)[0], piece.lower), min(t.narrowed(bits)[1], piece.upper)
-        if count_roots(f, s, lower, upper) == is_root:
-            break
-    return (through := count_roots(f, s, piece.lower, upper)) - is_root, through
-
-
-def _order(a: Root, b: Root) -> int:
-    for bits in (8 << k for k in count()):
-        (p, q), (u, v) = a.narrowed(bits), b.narrowed(bits)
-        if q < u or v < p:
-            return -1 if q < u else 1
-        if a is b or (bits == 64 and a.equals(b)):
-            break
-    return 0
-
-
-def _determinant(a: Line, b: Line, c: Line, d: Line) -> Fibre:
-    """Return a(s) d(t) - b(s) c(t)."""
-    size = max(len(c), len(d))
-    return trimmed(plus(plus([], a, y), b, -x) for x, y in zip(c + [0] * (size - len(c)), d + [0] * (size - len(d))))
+    directions = ([[value(x, p.upper) for x in each.velocity()] for each in (p, q)] for p, q in pairwise(pieces))
+    return all(point_the_same_way(*pair) for pair in directions)

@@ -13,47 +13,57 @@ from operator import mul
 from typing import Any
 
 from ..arithmetic import expressions, fibres
-from ..arithmetic.polynomials import Poly, compose, constant, degree, linear, power, scaled, times, total, variable
+from ..arithmetic.polynomials import Poly, compose, constant, degree, power, scaled, times, total, variable
 from ..arithmetic.roots import Root, rational_root, read_root, real_roots
 from ..fields import index, items, number, record, require, vector
-from ..geometry.nets import Part, from_power, halves, parts_of, polynomials
+from ..geometry import nets
+from ..geometry.parts import Part, parts_of
 
 ASSUMPTION = "the bounds that Arb found, where the evidence gives them, are right"
 ZERO, ONE = Fraction(0), Fraction(1)
 
-Proved = tuple[str, list[str]]
+Proved = tuple[str, list[str], list[str]]
 
 
 def check_distance(claim: Any, evidence: Any) -> Proved:
     record(claim, "the claim", ("inputs", "lower", "upper"))
     record(evidence, "the evidence", ("subdivision", "points"))
-    scene, lower, upper = _Scene(claim["inputs"]), number(claim["lower"], "lower"), number(claim["upper"], "upper")
+    inputs, lower, upper = _Inputs(claim["inputs"]), number(claim["lower"], "lower"), number(claim["upper"], "upper")
     require(0 <= lower <= upper, "the bounds are negative, or out of order")
     if lower or evidence["subdivision"] != []:
-        scene.require_above(lower, evidence["subdivision"])
-    scene.require_within(upper, evidence["points"])
-    return f"the distance between the two inputs is from {claim['lower']} to {claim['upper']}", scene.assumed
+        inputs.require_above(lower, evidence["subdivision"])
+    inputs.require_within(upper, evidence["points"])
+    return f"the distance between the two inputs is from {claim['lower']} to {claim['upper']}", *inputs.assumptions()
 
 
 def check_clearance(claim: Any, evidence: Any) -> Proved:
     record(claim, "the claim", ("inputs", "by", "separated"))
-    scene, by, is_separated = _Scene(claim["inputs"]), number(claim["by"], "by"), claim["separated"]
+    inputs, by, is_separated = _Inputs(claim["inputs"]), number(claim["by"], "by"), claim["separated"]
     require(by >= 0 and isinstance(is_separated, bool), "by is negative, or separated is neither true nor false")
     if is_separated:
-        scene.require_above(by, record(evidence, "the evidence", ("subdivision",))["subdivision"])
+        inputs.require_above(by, record(evidence, "the evidence", ("subdivision",))["subdivision"])
     else:
-        scene.require_within(by, record(evidence, "the evidence", ("points",))["points"])
+        inputs.require_within(by, record(evidence, "the evidence", ("points",))["points"])
     relation = "more than" if is_separated else "at most"
-    return f"the distance between the two inputs is {relation} {claim['by']}", scene.assumed
+    return f"the distance between the two inputs is {relation} {claim['by']}", *inputs.assumptions()
 
 
-class _Scene:
+class _Inputs:
     def __init__(self, inputs: Any) -> None:
         self.sides = [parts_of(each) for each in items(inputs, "inputs", 2)]
         dimensions = {part.dimension for side in self.sides for part in side}
         require(len(dimensions) < 2, "the inputs are in different spaces")
         self.dimension = max(dimensions, default=0)
         self.assumed: list[str] = []
+        self.unproved_pairs, self.is_upper_unproved = 0, False
+
+    def assumptions(self) -> tuple[list[str], list[str]]:
+        """Return what the certificate must list, and what it assumes without even giving a bound."""
+        pairs = (
+            f"{self.unproved_pairs} pair(s) of parts, for which there is no evidence, are further apart than claimed"
+        )
+        upper = "the inputs come as near as claimed, for which there is no evidence"
+        return self.assumed, [pairs] * bool(self.unproved_pairs) + [upper] * self.is_upper_unproved
 
     def require_above(self, bound: Fraction, subdivision: Any) -> None:
         """Walk the subdivision, which is listed with each step before those of its first half and then its second."""
@@ -65,17 +75,21 @@ class _Scene:
                 run = pair[side := "ab".index(step[0])]
                 require((len(run) > 1) == (len(step) == 1), "a step halves what is not there")
                 middle = len(run) // 2
-                split = [run[:middle], run[middle:]] if middle else [[half] for half in halves(run[0], int(step[1]))]
+                split = [run[:middle], run[middle:]] if middle else [[half] for half in run[0].halves(int(step[1]))]
                 pending += [[pair[0], half] if side else [half, pair[1]] for half in reversed(split)]
             elif step == "assumed":
                 require(len(pair[0]) == len(pair[1]) == 1, "more than one pair of parts is assumed")
                 require(_may_be_assumed(pair[0][0], pair[1][0]), "a pair is assumed that the evidence could prove")
                 self.assumed = [ASSUMPTION]
+                self.unproved_pairs += 1
             elif isinstance(step, dict) and "factors" in step:
                 require(len(pair[0]) == len(pair[1]) == 1, "factors are given for more than one pair of parts")
                 (first,), (second,) = pair
                 if "vertex" in record(step, "a step", ("factors",), ("vertex",)):
-                    first, second = _facing(first, second, step["vertex"]), _facing(second, first, step["vertex"])
+                    first, second = (
+                        _nearest_vertex(first, second, step["vertex"]),
+                        _nearest_vertex(second, first, step["vertex"]),
+                    )
                 _require_positive(_excess(first, second, bound), step["factors"])
             else:
                 self._require_separated(pair, bound, record(step, "a step", ("direction",), ("least", "most")))
@@ -99,11 +113,11 @@ class _Scene:
     def require_within(self, bound: Fraction, points: Any) -> None:
         if points == "assumed":
             require(any(not part.net for side in self.sides for part in side), "points of rational shapes are assumed")
-            self.assumed = [ASSUMPTION]
+            self.assumed, self.is_upper_unproved = [ASSUMPTION], True
             return
         if isinstance(points, dict):
             stretches = items(record(points, "points", ("cross",))["cross"], "cross", 2)
-            first, second = (_stretch(side, each) for side, each in zip(self.sides, stretches))
+            first, second = (_control_points(side, each) for side, each in zip(self.sides, stretches))
             require(_straddles(first, second) and _straddles(second, first), "the curves are not shown to cross")
             return
         roots: list[Root] = []
@@ -119,7 +133,7 @@ class _Scene:
                 located.append([constant(x, 2) for x in (*vector(place["near"], "near", self.dimension), ONE)])
                 bound -= within
             else:
-                located.append(_on_net(part, place, roots) if part.degrees else _in_hull(part, place, conditions))
+                located.append(_on_net(part, place, roots) if part.parameters else _in_hull(part, place, conditions))
         require(len(roots) <= 2, "the points have more than two irrational parameters")
         *differences, denominator = _difference(*located)
         excess = total(
@@ -139,29 +153,30 @@ class _Scene:
 def _may_be_assumed(first: Part, second: Part) -> bool:
     """Arb's word counts for a curve that is not rational, and for a curve that runs round a polytope."""
     orders = (first, second), (second, first)
-    return any(not a.net or (len(a.degrees) == 1 and not b.degrees and len(b.net) > 1) for a, b in orders)
+    return any(not a.net or (a.parameters == 1 and not b.parameters and len(b.net) > 1) for a, b in orders)
 
 
-def _facing(part: Part, other: Part, vertex: Any) -> Part:
+def _nearest_vertex(part: Part, other: Part, vertex: Any) -> Part:
     """Replace a hull by a vertex v that is its nearest point to all of the other part, as (x - v) · (y - v) <= 0."""
-    if part.degrees:
+    if part.parameters:
         return part
     row = part.net[index(vertex, "vertex", len(part.net)),]
     ours, theirs = (
         [[x * row[-1] - v * each[-1] for x, v in zip(each, row)] for each in side.net.values()]
         for side in (part, other)
     )
-    require(other.degrees and all(sum(map(mul, x, y)) <= 0 for x in ours for y in theirs), "a vertex is not nearest")
+    require(other.parameters and all(sum(map(mul, x, y)) <= 0 for x in ours for y in theirs), "a vertex is not nearest")
     return part._replace(net={(0,): row})
 
 
-def _stretch(side: list[Part], given: Any) -> list[list[Fraction]]:
+def _control_points(side: list[Part], given: Any) -> list[list[Fraction]]:
     """Return the control points of a plane curve over a range."""
     part = side[index(record(given, "a stretch", ("part", "range"))["part"], "part", len(side))]
     lower, upper = vector(given["range"], "range", 2)
-    require(part.net and len(part.degrees) == 1 and part.dimension == 2, "a stretch is of no rational plane curve")
+    require(part.net and part.parameters == 1 and part.dimension == 2, "a stretch is of no rational plane curve")
     require(0 <= lower < upper <= 1, "a range is outside its piece")
-    net = from_power([compose(p, [linear([upper - lower], lower)], 1) for p in polynomials(part)], part.degrees).net
+    (n,) = nets.degrees_of(part.net)
+    net = nets.restricted(part.net, [[ZERO] * n + [ONE] * n], [(lower, upper)])
     return [[Fraction(x, row[-1]) for x in row[:-1]] for _, row in sorted(net.items())]
 
 
@@ -175,12 +190,12 @@ def _straddles(strip: list[list[Fraction]], curve: list[list[Fraction]]) -> bool
 def _on_net(part: Part, place: Any, roots: list[Root]) -> list[Poly]:
     """Return the homogeneous point, in which each irrational parameter is the next variable."""
     values = []
-    for given in items(record(place, "a point", ("part", "parameters"))["parameters"], "parameters", len(part.degrees)):
+    for given in items(record(place, "a point", ("part", "parameters"))["parameters"], "parameters", part.parameters):
         root = read_root(given, "a parameter")
         require(root.is_within(ZERO, ONE), "a parameter is outside its piece")
         values.append(variable(len(roots), 2) if isinstance(given, dict) else constant(number(given, "a parameter"), 2))
         roots += [root] * isinstance(given, dict)
-    return [compose(each, values, 2) for each in polynomials(part)]
+    return [compose(each, values, 2) for each in part.polynomials()]
 
 
 def _in_hull(part: Part, place: Any, conditions: list[tuple[Poly, int]]) -> list[Poly]:
@@ -209,10 +224,10 @@ def _excess(first: Part, second: Part, bound: Fraction) -> Poly:
     """Return the numerator of the squared distance less bound², in s for the first part and t for the second."""
     located = []
     for side, part in enumerate((first, second)):
-        require(part.net and (part.degrees or len(part.net) == 1), "factors need curves, patches or points")
-        names = [variable(axis, 2) for axis in ((0, 1) if len(part.degrees) == 2 else (side,) * len(part.degrees))]
-        located.append([compose(each, names, 2) for each in polynomials(part)])
-    require(len(first.degrees + second.degrees) <= 2, "factors need two parameters at most")
+        require(part.net and (part.parameters or len(part.net) == 1), "factors need curves, patches or points")
+        names = [variable(axis, 2) for axis in ((0, 1) if part.parameters == 2 else (side,) * part.parameters)]
+        located.append([compose(each, names, 2) for each in part.polynomials()])
+    require(first.parameters + second.parameters <= 2, "factors need two parameters at most")
     *differences, denominator = _difference(*located)
     return total([*(times(each, each) for each in differences), scaled(times(denominator, denominator), -(bound**2))])
 
@@ -235,11 +250,11 @@ def _has_zero(factor: Poly) -> bool:
     """The least s of any zero in the square is 0, or is on an edge, or is where the factor has a double root in t."""
     rows = fibres.fibre(factor)
     edges = (fibres.at_height(rows, end) for end in (ZERO, ONE))
-    if any(not edge or any(s.is_within(ZERO, ONE) for s in real_roots(edge)) for edge in edges):
+    if any(not edge or real_roots(edge, ZERO, ONE) for edge in edges):
         return True
     if not degree(factor, 1):
         return False
-    turns = fibres.resultant(rows, fibres.rate(rows))
+    turns = fibres.resultant(rows, fibres.derivative_in_t(rows))
     require(turns, "a factor has a repeated factor")
-    places = [rational_root(ZERO), *(s for s in real_roots(turns) if s.is_within(ZERO, ONE))]
+    places = [rational_root(ZERO), *real_roots(turns, ZERO, ONE)]
     return any(fibres.count_roots(fibres.common_factor([rows], s), s, ZERO, ONE) for s in places)

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise, zip_longest
 from math import lcm
 from operator import mul
 from typing import Any
 
-from ..arithmetic.roots import trimmed
-from ..arithmetic.univariate import heading, is_nonnegative, value
+from ..arithmetic.roots import is_nonnegative
+from ..arithmetic.univariate import heading, trimmed, value
 from ..fields import Rejected, integer, items, number, record, require, vector
-from ..geometry.turning import Row, Span, corners, point_the_same_way, read_question
+from ..geometry.curves import CurvePiece
+from ..geometry.turning import (
+    Row,
+    corners,
+    joints,
+    point_the_same_way,
+    read_question,
+    sign_polynomials,
+    with_free_point_at,
+)
 
 _QUESTION = ("inputs", "index", "sign", "interval")
 
@@ -20,34 +30,39 @@ def check_inner(claim: Any, evidence: Any) -> str:
     """An affine function that is not negative at the vertices is positive in the interior, or zero everywhere."""
     record(claim, "claim", (*_QUESTION, "vertices"))
     record(evidence, "evidence", ())
-    spans, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
+    pieces, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
     places = []
     for vertex in items(claim["vertices"], "vertices"):
-        coordinates = vector(vertex, "a vertex", len(spans[0].numerators) - 1)
+        coordinates = vector(vertex, "a vertex", len(pieces[0].numerators) - 1)
         scale = lcm(*(x.denominator for x in coordinates))
         places.append([scale, *(int(x * scale) for x in coordinates)])
     require(places, "there are no vertices")
-    for span in spans:
-        row = span.invariant(sign)
+    for piece in pieces:
+        row = sign_polynomials(piece, sign)
         for place in places if any(row[1:]) else places[:1]:
             polynomial = trimmed(sum(map(mul, place, terms)) for terms in zip_longest(*row, fillvalue=0))
-            require(is_nonnegative(polynomial), "with the point at a vertex, a span has the wrong sign")
-    for turn in corners(spans, sign).values():
+            require(is_nonnegative(polynomial, *piece.ends), "with the point at a vertex, a span has the wrong sign")
+    for turn in corners(pieces, sign).values():
         require(all(sum(map(mul, turn, place)) >= 0 for place in places), "a corner turns the wrong way")
-    for closing in _closing_places(spans) if len(places[0]) == 3 else ():
-        if _surround(places, *closing):
-            turns = corners([span.placed(closing) for span in spans], sign)
-            require(all(turn[0] >= 0 for turn in turns.values()), "a jump closes to a corner that turns the wrong way")
+    for special, event in _special_places(pieces).items() if len(places[0]) == 3 else ():
+        if _surround(places, *special):
+            turns = corners([with_free_point_at(piece, special) for piece in pieces], sign)
+            require(all(turn[0] >= 0 for turn in turns.values()), f"{event} to a corner that turns the wrong way")
     return (
         f"with control point {claim['index']} anywhere in the interior of the hull of the {len(places)} vertices, "
         f"{words}, except where that is zero wherever the point is put"
     )
 
 
-def _closing_places(spans: list[Span]) -> list[Row]:
-    """Return the places at which the point closes a jump of a plane curve, which makes a new corner."""
-    gaps = ([p - q for p, q in zip(a.point(1), b.point(0))] for a, b in pairwise(spans))
-    return [(-x / free, -y / free) for x, y, free in gaps if free]
+def _special_places(pieces: list[CurvePiece]) -> dict[tuple[Fraction, Fraction], str]:
+    """Return the places of the free point at which a plane curve has other corners than at all the rest.
+
+    There it closes a jump, or it stops the curve on one side of a joint, where a higher derivative then leads.
+    """
+    gaps = [[p - q for p, q in zip(a.at(a.upper), b.at(b.lower))] for a, b in pairwise(pieces)]
+    directions = [each for _, *both in joints(pieces) for each in both]
+    events: dict[str, Sequence[Row]] = {"a joint changes": directions, "a jump closes": gaps}
+    return {(Fraction(-x, a), Fraction(-y, a)): event for event, rows in events.items() for x, y, a in rows if a}
 
 
 def _surround(places: list[list[int]], x: Fraction | int, y: Fraction | int) -> bool:
@@ -57,10 +72,10 @@ def _surround(places: list[list[int]], x: Fraction | int, y: Fraction | int) -> 
 
 
 def check_empty(claim: Any, evidence: Any) -> str:
-    """Each listed row is positive, or not negative, at every place of the domain. Yet their sum is not."""
+    """Each row is an affine function that is positive, or not negative, on the domain. Yet their sum is not."""
     record(claim, "claim", (*_QUESTION, "box"))
-    spans, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
-    dimension, turns = len(spans[0].numerators) - 1, corners(spans, sign)
+    pieces, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
+    dimension, turns = len(pieces[0].numerators) - 1, corners(pieces, sign)
     box = [vector(ends, "a side of the box", 2) for ends in items(claim["box"], "box", dimension)]
     walls: list[Row] = [
         [-side * end, *(side * (i == axis) for i in range(dimension))]
@@ -77,7 +92,7 @@ def check_empty(claim: Any, evidence: Any) -> str:
         else:
             record(condition, "a sample", ("parameter", "side", "row"))
             t, side = number(condition["parameter"], "parameter"), integer(condition["side"], "side")
-            derived, strict = _sample(spans, sign, t, side)
+            derived, strict = _sample(pieces, sign, t, side)
             any_strict |= strict
         row = vector(condition["row"], "a row", dimension + 1)
         require(derived and point_the_same_way(row, derived), "a row is not a positive multiple of its condition")
@@ -86,10 +101,10 @@ def check_empty(claim: Any, evidence: Any) -> str:
     return f"there is no place in the box for control point {claim['index']} at which {words}"
 
 
-def _sample(spans: list[Span], sign: int, t: Fraction, side: int) -> tuple[Row, bool]:
+def _sample(pieces: list[CurvePiece], sign: int, t: Fraction, side: int) -> tuple[Row, bool]:
     """Return the condition at t, which is strict, or if it is zero there its limit from one side, which is not."""
-    for span in spans:
-        if (side == 1 and span.lower <= t < span.upper) or (side == -1 and span.lower < t <= span.upper):
-            row, s = span.invariant(sign), (t - span.lower) / (span.upper - span.lower)
-            return heading(row, s, side), any(value(entry, s) for entry in row)
+    for piece in pieces:
+        if (side == 1 and piece.lower <= t < piece.upper) or (side == -1 and piece.lower < t <= piece.upper):
+            row = sign_polynomials(piece, sign)
+            return heading(row, t, side), any(value(entry, t) for entry in row)
     raise Rejected("a sample is not within the interval")

@@ -8,7 +8,7 @@ breakpoints, the homogeneous point lies in a blend of their boxes.
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
@@ -17,11 +17,12 @@ from math import comb, prod
 from typing import Any, NamedTuple
 
 from ..fields import integer, items, record, require, vector
-from ..geometry import piecewise
-from ..geometry.piecewise import Piecewise, Row, blend
+from ..geometry.nets import Index
+from ..geometry.pieces import Piece, PieceGrid, span_pieces
+from ..work import spend
 from . import bases
 
-Index = tuple[int, ...]
+Row = list[Fraction]
 
 
 class Slefe(NamedTuple):
@@ -37,7 +38,7 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
     is_slefe = isinstance(evidence, dict) and "tables" in evidence
     record(evidence, "the evidence", ("cells", "tables" if is_slefe else "bases"))
     source = items(claim["inputs"], "inputs", 1)[0]
-    shape = piecewise.read(source)
+    shape = PieceGrid(span_pieces(source))
     tables = _by_degree(list(map(_slefe, items(evidence["tables"], "tables")))) if is_slefe else {}
     bernstein = {n: partial(_bernstein, n) for n in tables}
     blenders = bernstein if is_slefe else _by_degree(list(map(_partition, items(evidence["bases"], "bases"))))
@@ -47,11 +48,11 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
     found: list[list[Row]] = []
     for cell in items(evidence["cells"], "cells"):
         record(cell, "a cell", ("box", "degrees", "net"))
-        boxes.append([vector(ends, "a box's side", 2) for ends in items(cell["box"], "box", len(shape.degrees))])
-        degrees = [integer(n, "a degree") for n in items(cell["degrees"], "degrees", len(shape.degrees))]
+        boxes.append([vector(ends, "a box's side", 2) for ends in items(cell["box"], "box", len(shape.breaks))])
+        degrees = [integer(n, "a degree") for n in items(cell["degrees"], "degrees", len(shape.breaks))]
         require(all(n in blenders for n in degrees), "a cell's degree has no basis or table")
         rows = [vector(row, "a point of a net") for row in items(cell["net"], "net", prod(n + 1 for n in degrees))]
-        _require_shape(shape, boxes[-1], degrees, [blenders[n] for n in degrees], rows)
+        _require_shape(shape.piece_over(boxes[-1]), boxes[-1], degrees, [blenders[n] for n in degrees], rows)
         parts = prod(tables[n].breakpoints - 1 for n in degrees) if is_slefe else 1
         require(len(found) + parts <= len(hulls), "the cells have more parts than there are hulls")
         net = dict(zip(product(*(range(n + 1) for n in degrees)), rows))
@@ -65,6 +66,10 @@ def check_enclosure(claim: Any, evidence: Any) -> str:
     return (
         f"the {source['type']} shape lies in the union of the convex hulls of the listed sets of points ({len(found)})"
     )
+
+
+def _blend(terms: Sequence[tuple[Fraction | int, Row]]) -> Row:
+    return [sum((factor * point[k] for factor, point in terms), Fraction(0)) for k in range(len(terms[0][1]))]
 
 
 def _by_degree(pairs: list[tuple[int, Any]]) -> dict[int, Any]:
@@ -82,17 +87,15 @@ def _bernstein(n: int, u: Fraction) -> Row:
 
 
 def _require_shape(
-    shape: Piecewise, box: list[Row], degrees: list[int], blenders: Sequence[Callable[[Fraction], Row]], net: list[Row]
+    piece: Piece, box: list[Row], degrees: list[int], blenders: Sequence[Callable[[Fraction], Row]], net: list[Row]
 ) -> None:
     """Require that the blended net is proportional to the shape, at more points than the cross products' degrees."""
-    for (lower, upper), breaks in zip(box, shape.breaks):
-        span = bisect_right(breaks, lower)
-        require(0 < span < len(breaks) and lower < upper <= breaks[span], "a box is not within one span")
-    samples = ([Fraction(i + 1, m + n + 2) for i in range(m + n + 1)] for m, n in zip(degrees, shape.degrees))
+    samples = [[Fraction(i + 1, m + n + 2) for i in range(m + n + 1)] for m, n in zip(degrees, piece.degrees)]
+    spend(prod(map(len, samples)) * len(net) * (piece.dimension + 1) * 4000, "comparing a net with the shape")
     for us in product(*samples):
-        true = shape.at([lower + u * (upper - lower) for u, (lower, upper) in zip(us, box)])
-        require(len(true) > 1 and all(len(row) == len(true) for row in net), "a net is not in the shape's space")
-        ours = blend(list(zip(map(prod, product(*(f(u) for f, u in zip(blenders, us)))), net)))
+        true = piece.homogeneous_point([lower + u * (upper - lower) for u, (lower, upper) in zip(us, box)])
+        require(all(len(row) == len(true) for row in net), "a net is not in the shape's space")
+        ours = _blend(list(zip(map(prod, product(*(f(u) for f, u in zip(blenders, us)))), net)))
         require(all(a * true[-1] == b * ours[-1] for a, b in zip(ours, true)), "a net is not the shape over its box")
 
 
@@ -144,10 +147,10 @@ def _bound(net: dict[Index, Row], axis: int, table: Slefe, extreme: Callable[...
     result, n = {}, max(net)[axis]
     for start in (index for index in net if not index[axis]):
         line = [net[(*start[:axis], k, *start[axis + 1 :])] for k in range(n + 1)]
-        bends = [blend([(1, a), (-2, b), (1, c)]) for a, b, c in zip(line, line[1:], line[2:])]
+        bends = [_blend([(1, a), (-2, b), (1, c)]) for a, b, c in zip(line, line[1:], line[2:])]
         for i in range(table.breakpoints):
             x = Fraction(i, table.breakpoints - 1)
-            value = blend([(1 - x, line[0]), (x, line[-1])])
+            value = _blend([(1 - x, line[0]), (x, line[-1])])
             for bend, below, above in zip(bends, table.lower, table.upper):
                 value = [y + extreme(d * below[i], d * above[i]) for y, d in zip(value, bend)]
             result[(*start[:axis], i, *start[axis + 1 :])] = value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import gcd, lcm, prod
 from operator import mul
@@ -11,9 +12,11 @@ from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.irreducible import check_irreducible
-from ..arithmetic.polynomials import Poly, degree, derivative, evaluator
+from ..arithmetic.polynomials import Poly, constant, degree, derivative, evaluation_work, evaluator, integral
 from ..fields import integer, items, record, require, vector
-from ..geometry import shapes
+from ..geometry import shapes, simplices
+from ..geometry.pieces import span_pieces
+from ..work import spend
 
 
 def check_equation(claim: Any, evidence: Any) -> str:
@@ -24,12 +27,13 @@ def check_equation(claim: Any, evidence: Any) -> str:
 def check_sides(claim: Any, evidence: Any) -> str:
     record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
     polynomial, dimension, words = hypersurface(claim, evidence)
-    value = evaluator(polynomial)
+    value, cost = evaluator(polynomial), cache(evaluation_work(polynomial))
     points = items(claim["points"], "points")
     signs = items(claim["signs"], "signs", len(points))
     for index, (point, sign) in enumerate(zip(points, signs)):
         coordinates = vector(point, f"point {index}", dimension)
         scale = lcm(*(x.denominator for x in coordinates))
+        spend(cost(max(scale, *(abs(int(x * scale)) for x in coordinates)).bit_length()), "a point's sign")
         found = value([int(x * scale) for x in coordinates], scale)
         require(type(sign) is int and sign == (found > 0) - (found < 0), f"the sign of point {index} is wrong")
     counts = f"{signs.count(1)} positive, {signs.count(-1)} negative, {signs.count(0)} zero"
@@ -51,7 +55,7 @@ def hypersurface(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
 def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
     """The image has codimension one and lies on an irreducible polynomial, which is therefore its equation."""
     (shape,) = items(claim["inputs"], "inputs", 1)
-    pieces, count = shapes.pieces(shape)
+    pieces, count = _polynomial_maps(shape)
     dimension = len(pieces[0]) - 1
     polynomial = _polynomial(claim["polynomial"], dimension)
     require(all(_vanishes(polynomial, piece, count) for piece in pieces), "the polynomial does not vanish on the shape")
@@ -63,6 +67,18 @@ def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
         "and the image has codimension one"
     )
     return polynomial, dimension, words
+
+
+def _polynomial_maps(shape: Any) -> tuple[list[list[Poly]], int]:
+    """Return the numerators and the denominator of each piece, whatever its domain, and the number of parameters."""
+    if shapes.type_of(shape) == "parametric":
+        polynomials, count = shapes.read_parametric(shape)
+        return [polynomials], count
+    if shapes.type_of(shape) == "simplex":
+        vertices, coordinates = simplices.power_form(shape)
+        return [integral([*coordinates, constant(1, len(vertices[0]))])], len(vertices[0])
+    pieces = span_pieces(shape)
+    return [piece.local_polynomials() for piece in pieces], len(pieces[0].box)
 
 
 def _polynomial(text: Any, dimension: int) -> Poly:
@@ -84,7 +100,10 @@ def _vanishes(polynomial: Poly, components: list[Poly], count: int) -> bool:
         each = [degree(component, j) for component in components]
         bound = max(sum(map(mul, (*e, top - sum(e)), each)) for e in polynomial)
         axes.append(range(-(bound // 2), bound - bound // 2 + 1))
-    require(prod(map(len, axes)) <= 10**8, "the shape is too large to check")
+    reach = max(map(len, axes)).bit_length()
+    bits = max(abs(c).bit_length() + reach * sum(e) for component in components for e, c in component.items())
+    work = evaluation_work(polynomial)(bits) + sum(evaluation_work(component)(reach) for component in components)
+    spend(prod(map(len, axes)) * work, "substituting the shape in the polynomial")
     points = ([part(at, 1) for part in parts] for at in product(*axes))
     return all(value(point[:-1], point[-1]) == 0 for point in points)
 

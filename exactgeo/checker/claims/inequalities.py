@@ -104,8 +104,8 @@ def _subject(inputs: Any) -> tuple[Poly, Region, str]:
 def _pivots(p: Poly, region: Region) -> list[Poly]:
     """Return the pivots of Bareiss's elimination on the Hessian: nested principal minors, up to its rank.
 
-    None vanishes on all of the region's shadow on p's variables, if that is solid. So if they are not negative there,
-    they are positive almost everywhere, the Hessian is semidefinite there, and by continuity everywhere.
+    None is the zero polynomial, and the region is solid in p's variables. So if they are not negative on it, they are
+    positive almost everywhere, the Hessian is semidefinite there, and by continuity everywhere.
     """
     axes = [axis for axis in range(len(region.names)) if derivative(p, axis)]
     require(len(region.directions(axes)) == len(axes), "the region is flat in the polynomial's variables")

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.fibres import Fibre, common_factor, count_roots, eliminant, fibre, turns, vanishes_at
 from ..arithmetic.polynomials import Poly, constant, scaled, times, total, variable
-from ..arithmetic.roots import Line, Root, product, rational_root, read_root, real_roots, trimmed
-from ..fields import items, record, require, vector
+from ..arithmetic.roots import Numbers, Root, between, rational_root, read_root, real_roots
+from ..arithmetic.univariate import Dense
+from ..fields import items, record, require
 from ..geometry import shapes
+from ..geometry.pieces import span_pieces
 
 Box = list[tuple[Fraction, Fraction]]
 
@@ -20,10 +22,9 @@ Box = list[tuple[Fraction, Fraction]]
 def check_location(claim: Any, evidence: Any) -> str:
     record(claim, "claim", ("inputs", "parameters", "complete"))
     shape, point = items(claim["inputs"], "inputs", 2)
-    require(record(point, "the point", ("type", "coordinates"))["type"] == "point", "the second input is no point")
     require(isinstance(claim["complete"], bool), "complete is neither true nor false")
-    spans = shapes.spans(shape)
-    count, target = len(spans[0][1]), vector(point["coordinates"], "the point", len(spans[0][0]) - 1)
+    pieces = span_pieces(shape)
+    count, target = len(pieces[0].box), shapes.read_point(point, pieces[0].dimension)
     require(count <= 2, "the shape is neither a curve nor a surface")
     # A curve gets a second parameter, and the equation that it is zero.
     listed = [
@@ -36,20 +37,18 @@ def check_location(claim: Any, evidence: Any) -> str:
     require(not any(all(map(Root.equals, a, b)) for a, b in combinations(listed, 2)), "parameters are repeated")
     require(listed or claim["complete"], "the claim is empty")
     met = set()
-    for (given, box), piece in zip(
-        spans, items(record(evidence, "evidence", ("pieces",))["pieces"], "pieces", len(spans))
-    ):
-        record(piece, "a piece", ("components", "factors", "cofactors"))
-        *numerators, denominator = _same_map(_read(piece["components"], len(given)), given)
+    for piece, given in zip(pieces, items(record(evidence, "evidence", ("pieces",))["pieces"], "pieces", len(pieces))):
+        record(given, "a piece", ("components", "factors", "cofactors"))
+        *numerators, denominator = _same_map(_read(given["components"], piece.dimension + 1), piece.polynomials())
         equations = [
             total([scaled(numerator, x.denominator), scaled(denominator, -x.numerator)])
             for numerator, x in zip(numerators, target)
         ]
         equations += [variable(1, 2)] * (2 - count)
-        factors, cofactors = _read(piece["factors"], None), _read(piece["cofactors"], len(equations))
+        factors, cofactors = _read(given["factors"], None), _read(given["cofactors"], len(equations))
         common = reduce(times, factors, constant(1, 2))
         require([times(common, each) for each in cofactors] == equations, "the factors do not give the equations")
-        system, box = list(map(fibre, equations)), [*box, (Fraction(0), Fraction(1))][:2]
+        system, box = list(map(fibre, equations)), [*piece.box, (Fraction(0), Fraction(1))][:2]
         here = [
             index
             for index, (s, t, *_) in enumerate(listed)
@@ -81,16 +80,17 @@ def _same_map(components: list[Poly], given: list[Poly]) -> list[Poly]:
     return components
 
 
-def _count(system: list[Fibre], critical: list[Line], box: Box) -> int:
+def _count(system: list[Fibre], critical: list[Dense], box: Box) -> int:
     """Count the zeros above the critical s, having checked that there is none above a sample between each two."""
     require(all(critical), "the meetings are not shown to be finitely many")
-    (lower, upper), found = box[0], 0
-    for root in real_roots(reduce(product, [*critical, *(trimmed([-end, 1]) for end in box[0])])):
-        samples = [rational_root(root.upper)] * (lower < root.upper < upper)
-        for s in [root] * root.is_within(lower, upper) + samples:
-            common = common_factor(system, s)
-            require(common, "the meetings are infinitely many")
-            here = count_roots(common, s, *box[1])
-            require(s is root or not here, "the meetings are infinitely many")
-            found += here
+    numbers, found = Numbers(), 0
+    roots = [*map(rational_root, box[0]), *(root for p in critical for root in real_roots(p, *box[0]))]
+    ascending = sorted(set(map(numbers.add, roots)))
+    samples = [rational_root(between(*pair)) for pair in pairwise(ascending)]
+    for s in ascending + samples:
+        common = common_factor(system, s)
+        require(common, "the meetings are infinitely many")
+        here = count_roots(common, s, *box[1])
+        require(s in ascending or not here, "the meetings are infinitely many")
+        found += here
     return found

@@ -4,60 +4,50 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations, pairwise, zip_longest
 from typing import Any
 
-from ..arithmetic.fibres import Fibre, at_height, count_roots, vanishes_at
-from ..arithmetic.roots import Root, plus, primitive, product, read_root, trimmed
+from ..arithmetic.roots import Numbers, Root, rational_root, read_root
+from ..arithmetic.univariate import plus, product
 from ..fields import items, record, require, vector
-from ..geometry.pieces import curve_and_point
+from ..geometry.curves import CurvePiece, curve_and_point
 
 
 def check_nearest(claim: Any, evidence: Any) -> str:
     record(claim, "claim", ("inputs", "squared_distance", "parameters", "intervals"))
     record(evidence, "evidence", ())
     pieces, point = curve_and_point(items(claim["inputs"], "inputs", 2))
-    least = read_root(claim["squared_distance"], "the squared distance")
-    listed = [read_root(each, "a parameter") for each in items(claim["parameters"], "parameters")]
+    least, numbers = read_root(claim["squared_distance"], "the squared distance"), Numbers()
+    listed = [numbers.add(read_root(each, "a parameter")) for each in items(claim["parameters"], "parameters")]
     intervals = [vector(each, "an interval", 2) for each in items(claim["intervals"], "intervals")]
     require(listed or intervals, "the claim is empty")
-    require(not any(a.equals(b) for a, b in combinations(listed, 2)), "parameters are repeated")
-    require(all(pieces[0].lower <= a < b <= pieces[-1].upper for a, b in intervals), "an interval is not in the domain")
-    require(all(a[1] < b[0] for a, b in pairwise(intervals)), "the intervals are not apart and in order")
-    met = set()
+    require(len(set(listed)) == len(listed), "parameters are repeated")
+    found: set[Root] = set()
+    level: list[list[Fraction]] = []
     for piece in pieces:
-        top = reduce(plus, (product(x, x) for x in piece.offsets(point)))
-        # The numerator of the squared distance less d, in the variables d and t.
-        pairs = zip_longest(top, product(piece.denominator, piece.denominator), fillvalue=0)
-        excess = primitive(*(trimmed([a, -b]) for a, b in pairs))
-        is_level = not any(least.sign(coefficient) for coefficient in excess)
-        covered = [(a, b) for a, b in intervals if a < piece.upper and piece.lower < b]
-        is_within = any(a <= piece.lower and piece.upper <= b for a, b in covered)
-        require(is_within if is_level else not covered, "the intervals are not those at the least distance")
-        if not is_level:
-            here = [k for k, t in enumerate(listed) if piece.holds(t) and vanishes_at([excess], least, t)]
-            ends = [end for end in (piece.lower, piece.upper) if any(a <= end <= b for a, b in intervals)]
-            known = len(here) + sum(
-                not least.sign(at_height(excess, end)) for end in ends if _is_new(end, listed, here)
-            )
-            require(count_roots(excess, least, piece.lower, piece.upper) == known, "a minimiser is not listed")
-            require(_is_never_negative(excess, least, piece.lower, piece.upper), "the curve comes nearer")
-            met.update(here)
-    require(len(met) == len(listed), "a listed parameter is not at that distance")
+        if (minimisers := _minimisers(piece, point, least)) is None:
+            level.append([level.pop()[0] if level and level[-1][1] == piece.lower else piece.lower, piece.upper])
+        else:
+            found.update(map(numbers.add, minimisers))
+    require(intervals == level, "the intervals are not those at the least distance")
+    require(found >= set(listed), "a listed parameter is not at that distance")
+    require(all(any(t.is_within(*ends) for ends in level) for t in found - set(listed)), "a minimiser is not listed")
     return (
         f"the curve is nearest to the point at the {len(listed)} listed parameter(s) and {len(intervals)} interval(s)"
     )
 
 
-def _is_new(end: Fraction, listed: list[Root], here: list[int]) -> bool:
-    return all(listed[k].sign([-end, 1]) for k in here)
+def _minimisers(piece: CurvePiece, point: list[Fraction], least: Root) -> list[Root] | None:
+    """Require that a piece is no nearer than claimed. Return where it is as near, or `None` if it is everywhere.
 
-
-def _is_never_negative(f: Fibre, d: Root, lower: Fraction, upper: Fraction) -> bool:
-    """Halve until each part has one root at most. Then its ends show every sign that f takes there."""
-    if min(d.sign(at_height(f, end)) for end in (lower, upper)) < 0:
-        return False
-    middle = (lower + upper) / 2
-    return count_roots(f, d, lower, upper) < 2 or all(
-        _is_never_negative(f, d, *half) for half in ((lower, middle), (middle, upper))
-    )
+    A minimum is at an end, or where the offset from the point is perpendicular to the velocity.
+    """
+    gaps = (max(lower - x, x - upper, Fraction(0)) for x, (lower, upper) in zip(point, piece.bounds))
+    if least.side(sum((gap**2 for gap in gaps), Fraction(0))) < 0:
+        return []
+    *offsets, denominator = piece.offsets(point)
+    squared_distance = reduce(plus, (product(x, x) for x in offsets)), product(denominator, denominator)
+    derivative = reduce(plus, map(product, offsets, piece.velocity()))
+    candidates = [*map(rational_root, piece.ends), *(piece.roots(derivative) if derivative else ())]
+    signs = [t.compare_quotient(*squared_distance, least) for t in candidates]
+    require(min(signs) >= 0, "the curve comes nearer")
+    return [t for t, sign in zip(candidates, signs) if not sign] if derivative or signs[0] else None

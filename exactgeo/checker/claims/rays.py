@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from ..arithmetic.roots import Line, plus, product, read_root, real_roots, slope, trimmed
+from ..arithmetic.polynomials import homogeneous
+from ..arithmetic.roots import read_root, real_roots, root_bound
+from ..arithmetic.univariate import Dense, plus, primitive, product, slope
 from ..fields import items, record, require, vector
 from .implicit import hypersurface
 
@@ -15,17 +18,18 @@ def check_ray(claim: Any, evidence: Any) -> str:
     polynomial, dimension, words = hypersurface(claim, evidence)
     origin, direction = (vector(claim[key], key, dimension) for key in ("origin", "direction"))
     require(any(direction), "direction is zero")
-    powers = [[trimmed([1])] for _ in origin]
-    on_ray: Line = []
-    for exponents, coefficient in polynomial.items():
-        for table, exponent, line in zip(powers, exponents, zip(origin, direction)):
+    lines = primitive([1], *(plus([x], [0, step]) for x, step in zip(origin, direction)))
+    powers: list[list[Dense]] = [[[1]] for _ in lines]
+    on_ray: Dense = []
+    for exponents, coefficient in homogeneous(polynomial).items():
+        for table, exponent, line in zip(powers, exponents, lines):
             while len(table) <= exponent:
-                table.append(product(trimmed(line), table[-1]))
+                table.append(product(line, table[-1]))
         on_ray = plus(on_ray, reduce(product, map(list.__getitem__, powers, exponents)), coefficient)
     if not on_ray:
         require(claim["hits"] == "everywhere", "the ray lies in the hypersurface")
         return f"{words}, and the ray lies in its zeros"
-    roots = [root for root in real_roots(on_ray) if root.sign([0, 1]) >= 0]
+    roots = real_roots(on_ray, Fraction(0), root_bound(on_ray))
     for root, hit in zip(roots, items(claim["hits"], "hits", len(roots))):
         record(hit, "a hit", ("t", "multiplicity"))
         require(read_root(hit["t"], "a hit").equals(root), "a hit is not the next root along the ray")

@@ -12,9 +12,11 @@ from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.polynomials import Poly, compose, constant, degree, homogeneous, linear, power, scaled, times, total
-from ..arithmetic.roots import Line, chain, changes, primitive, quotient, slope, trimmed, value
+from ..arithmetic.roots import is_nonnegative, is_positive
+from ..arithmetic.univariate import Dense, dense, primitive, sign_at
 from ..fields import index, items, number, record, require
 from ..geometry.simplices import Point, barycentric_forms
+from ..work import multiplication, spend
 
 
 class Region:
@@ -28,7 +30,7 @@ class Region:
         return expressions.polynomial(expressions.parse(text), self.names)
 
     def directions(self, axes: Sequence[int]) -> list[Point]:
-        """Return a basis of the directions in the region's shadow on some axes, by elimination."""
+        """Return a basis of the directions in the region's projection onto some axes, by elimination."""
         rows, basis = [[vertex[axis] - self.vertices[0][axis] for axis in axes] for vertex in self.vertices], []
         while rows := [row for row in rows if any(row)]:
             basis.append(first := rows[0])
@@ -59,28 +61,24 @@ class Region:
             elif factor["method"] == "assumed":
                 word = "positive" if strict else "nonnegative"
                 self.assumed.append(f"{factor['polynomial']} is {word} on the region")
-            else:  # Only the region's shadow on the factor's own variables matters.
+            else:  # Only the region's projection onto the factor's own variables matters.
                 axes = [axis for axis in range(count) if degree(q, axis)]
                 local = {tuple(e[axis] for axis in axes): c for e, c in q.items()}
-                shadow = [[vertex[axis] for axis in axes] for vertex in self.vertices]
+                projected = [[vertex[axis] for axis in axes] for vertex in self.vertices]
                 if factor["method"] == "sturm":
-                    require(len(axes) == 1, "Sturm's theorem needs one variable")
-                    line = trimmed(local.get((k,), 0) for k in range(degree(q) + 1))
-                    _sturm(line, min(shadow)[0], max(shadow)[0], strict)
+                    require(len(axes) == 1, "the method sturm needs one variable")
+                    _require_sign_on_interval(primitive(dense(local))[0], min(projected)[0], max(projected)[0], strict)
                 else:
                     require(factor["method"] == "subdivision", "method is none of square, sturm, subdivision, assumed")
-                    _subdivision(local, shadow, factor, strict)
+                    _subdivision(local, projected, factor, strict)
 
 
-def _sturm(p: Line, lower: Fraction, upper: Fraction, strict: bool) -> None:
-    """With neither end a root, Sturm's sequence loses one change of sign for each distinct root between them."""
-    for end, sign in ((lower, 1), (upper, -1)):
-        while not strict and not value(p, end):  # Divide by x - lower or upper - x, which is not negative here.
-            p = quotient(primitive(p)[0], [-sign * end.numerator, sign * end.denominator])
-    require(value(p, lower) > 0 and value(p, upper) > 0, "a factor is not positive at an end")
-    sequence = chain(p, slope(p))
-    before, after = (changes(value(q, end) for q in sequence) for end in (lower, upper))
-    require(before == after, "a factor has a root in the interval")
+def _require_sign_on_interval(p: Dense, lower: Fraction, upper: Fraction, strict: bool) -> None:
+    if strict:
+        require(is_positive(p, lower, upper), "a factor is not positive on the interval")
+    else:
+        holds = is_nonnegative(p, lower, upper) if lower < upper else sign_at(p, lower) >= 0
+        require(holds, "a factor is negative on the interval")
 
 
 def _subdivision(p: Poly, vertices: list[Point], evidence: dict[str, Any], strict: bool) -> None:
@@ -115,6 +113,8 @@ def _subdivision(p: Poly, vertices: list[Point], evidence: dict[str, Any], stric
 
 def _halved(form: Poly, i: int, j: int) -> Poly:
     """Move vertex i halfway to vertex j. Doubled, the old coordinates are u_i, u_i + 2 u_j, and 2 u_k for the rest."""
+    bits = max(map(abs, form.values())).bit_length()
+    spend(sum(e[j] + 1 for e in form) * (800 + multiplication(bits, degree(form))), "a subdivision")
     result: Poly = defaultdict(int)
     for exponents, coefficient in form.items():
         moved = list(exponents)

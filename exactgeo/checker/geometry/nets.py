@@ -1,121 +1,132 @@
-"""Shapes in JSON as lists of parts: hulls of points, and Bézier pieces on [0, 1] with positive weights."""
+"""Homogeneous Bézier control nets over the unit box.
+
+A `Net` maps each multi-index to a control point's coordinates times its weight, followed by the weight.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial
 from itertools import pairwise, product
 from math import comb, lcm, prod
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..arithmetic.polynomials import Poly, compose, degree, linear, total
-from ..arithmetic.roots import chain, quotient, trimmed
-from ..fields import Rejected, index, items, record, require, vector
-from . import shapes, splines
+from ..arithmetic.polynomials import Poly
+from ..arithmetic.univariate import Dense, height, primitive, translated
+from ..fields import require
+from ..work import multiplication, spend
 
 Index = tuple[int, ...]
+Net = dict[Index, list[Any]]  # Integers, except on the way to `integral`.
+Ends = tuple[Fraction, Fraction]
 
 
-class Part(NamedTuple):
-    """`net` has homogeneous integer points, weight last. A hull has no `degrees`, and an irrational curve no net."""
-
-    dimension: int
-    degrees: tuple[int, ...]
-    net: dict[Index, list[int]]
+def degrees_of(net: Net) -> Index:
+    return max(net)
 
 
-def parts_of(shape: Any, *, is_inner: bool = False) -> list[Part]:
-    if isinstance(shape, list) and not is_inner:
-        return [part for each in shape for part in parts_of(each, is_inner=True)]
-    kind = shape.get("type") if isinstance(shape, dict) else None
-    if kind == "point":
-        return [_hull([record(shape, "a point", ("type", "coordinates"))["coordinates"]])]
-    if kind == "polytope":
-        vertices = items(record(shape, "a polytope", ("type", "vertices"), ("dimension",))["vertices"], "vertices")
-        return [_hull(vertices)] if vertices else []
-    if kind == "path":
-        segments = items(record(shape, "a path", ("type", "segments"), ("starts",))["segments"], "segments")
-        starts = [index(each, "a start", len(segments)) for each in items(shape.get("starts", []), "starts")]
-        require(segments and starts == sorted(set(starts)), "a path has no segments, or its starts do not ascend")
-        return [part for each in segments for part in parts_of(each, is_inner=True)]
-    if kind == "parametric":
-        return _parametric(record(shape, "a curve", ("type", "coordinates", "domain"), ("parameters",)))
-    require(kind in ("bezier", "patch", "nurbs", "surface"), "an input is no point, polytope, curve, surface or list")
-    spline = splines.read(shape)
-    return [from_power(spline.piece(box), tuple(spline.degrees)) for box in spline.boxes()]
+def integral(net: Net) -> Net:
+    """Scale all the points by one positive number, to integers."""
+    return dict(zip(net, primitive(*net.values())))
 
 
-def _hull(points: list[Any]) -> Part:
-    dimension = len(items(points[0], "a point"))
-    require(dimension, "a point has no coordinates")
-    return _part((), {(k,): [*vector(point, "a point", dimension), Fraction(1)] for k, point in enumerate(points)})
-
-
-def _part(degrees: tuple[int, ...], net: dict[Index, list[Fraction]]) -> Part:
-    scale = lcm(*(x.denominator for row in net.values() for x in row))
-    return Part(len(net[min(net)]) - 1, degrees, {at: [int(x * scale) for x in row] for at, row in net.items()})
-
-
-def from_power(components: list[Poly], degrees: tuple[int, ...]) -> Part:
-    def coefficient(p: Poly, at: Index) -> Fraction:
-        terms = (c * Fraction(prod(map(comb, at, e)), prod(map(comb, degrees, e))) for e, c in p.items())
-        return sum(terms, Fraction(0))
-
-    return _part(
-        degrees, {at: [coefficient(p, at) for p in components] for at in product(*(range(n + 1) for n in degrees))}
-    )
-
-
-def _parametric(shape: dict[str, Any]) -> list[Part]:
-    """Put a rational curve in lowest terms, and halve it until its weights are positive."""
-    texts = [*items(shape["coordinates"], "coordinates"), *items(shape["domain"], "domain", 2)]
-    require(len(texts) > 2 and all(isinstance(text, str | int) for text in texts), "a parametric shape is no curve")
-    try:
-        ((components, ((lower, upper),)),) = shapes.spans(shape)
-    except Rejected:
-        return [Part(len(texts) - 2, (1,), {})]
-    moved = (compose(p, [linear([upper - lower], lower)], 1) for p in components)
-    lines = [trimmed(p.get((k,), 0) for k in range(degree(p) + 1)) for p in moved]
-    common, scale = (
-        reduce(lambda p, q: chain(p, q)[-1], reversed(lines)),
-        lcm(*(c.denominator for p in lines for c in p)),
-    )
-    lines = [quotient([int(c * scale) for c in line], common) for line in lines]
-    sign = 1 if lines[-1][0] > 0 else -1
-    whole: list[Poly] = [{(k,): sign * c for k, c in enumerate(line) if c} for line in lines]
-    pending, found = [from_power(whole, (max(map(len, lines)) - 1,))], []
-    for _ in range(2000):
-        part = pending.pop()
-        if all(row[-1] > 0 for row in part.net.values()):
-            found.append(part)
-        else:
-            pending += reversed(halves(part, 0))
-        if not pending:
-            return found
-    raise Rejected("a curve has a pole")
-
-
-def halves(part: Part, axis: int) -> list[Part]:
-    """Run de Casteljau's algorithm with sums for averages, and scale each point to make up for that."""
-    require(axis < len(part.degrees), "a step halves a parameter that is not there")
-    n, first, second = part.degrees[axis], {}, {}
-    for start in (at for at in part.net if not at[axis]):
+def along(net: Net, axis: int, change: Callable[[Dense], Dense]) -> Net:
+    """Apply a linear map to every coordinate of every row of the net that runs along an axis."""
+    result, n = Net(), degrees_of(net)[axis]
+    for start in (at for at in net if not at[axis]):
         places = [(*start[:axis], k, *start[axis + 1 :]) for k in range(n + 1)]
-        rows = [part.net[at] for at in places]
-        for k in range(n + 1):
-            first[places[k]], second[places[n - k]] = ([x << (n - k) for x in row] for row in (rows[0], rows[-1]))
-            rows = [[x + y for x, y in zip(a, b)] for a, b in pairwise(rows)]
-    return [part._replace(net=first), part._replace(net=second)]
+        columns = (change(list(column)) for column in zip(*(net[at] for at in places)))
+        result.update(zip(places, map(list, zip(*columns))))
+    return result
 
 
-def polynomials(part: Part) -> list[Poly]:
-    """Return a piece's or a lone point's homogeneous coordinates, in one variable a parameter."""
+def from_polynomials(polynomials: Sequence[Poly], degrees: Index) -> Net:
+    """Return the net of the numerators and the denominator, which are in the power basis."""
 
-    def term(at: Index, value: int) -> Poly:
-        exponents = product(*(range(i, n + 1) for i, n in zip(at, part.degrees)))
-        return {
-            e: value * prod((-1) ** (k - i) * comb(n, k) * comb(k, i) for i, k, n in zip(at, e, part.degrees))
-            for e in exponents
-        }
+    def bernstein(p: Dense) -> Dense:
+        binomials = [comb(len(p) - 1, k) for k in range(len(p))]
+        scale = lcm(*binomials)
+        return [c * (scale // b) for c, b in zip(translated(p[::-1], 1)[::-1], binomials)]
 
-    return [total(term(at, row[k]) for at, row in part.net.items()) for k in range(part.dimension + 1)]
+    spend(prod(n + 1 for n in degrees) * len(polynomials) * (2000 + 50 * sum(degrees)), "a control net")
+    net = {at: [p.get(at, 0) for p in polynomials] for at in product(*(range(n + 1) for n in degrees))}
+    for axis in range(len(degrees)):
+        net = along(net, axis, bernstein)
+    return integral(net)
+
+
+def in_power_basis(net: Net) -> Net:
+    """Return the coefficients of the numerators and the denominator, by exponents."""
+
+    def powers(row: Dense) -> Dense:
+        return translated([c * comb(len(row) - 1, k) for k, c in enumerate(row)][::-1], -1)[::-1]
+
+    for axis in range(len(degrees_of(net))):
+        net = along(net, axis, powers)
+    return net
+
+
+def as_polynomials(coefficients: Net) -> list[Poly]:
+    return [{e: c for e, c in zip(coefficients, column) if c} for column in zip(*coefficients.values())]
+
+
+def halves(net: Net, axis: int) -> list[Net]:
+    """Run de Casteljau's algorithm with sums for averages, and scale each point to make up for that."""
+
+    def first_half(row: Dense, direction: int) -> Dense:
+        spend(len(row) ** 2 * multiplication(height(row), 0), "a subdivision")
+        result, row = [], row[::direction]
+        while row:
+            result.append(row[0] << (len(row) - 1))
+            row = [a + b for a, b in pairwise(row)]
+        return result[::direction]
+
+    return [along(net, axis, partial(first_half, direction=direction)) for direction in (1, -1)]
+
+
+def restricted(net: Net, knots: Sequence[Sequence[Fraction]], box: Sequence[Ends]) -> Net:
+    """Return the Bézier net, over a box, of one span of a B-spline. An axis of degree n has the span's 2n knots."""
+    for axis, (own, ends) in enumerate(zip(knots, box)):
+        if own and (own[0], own[-1]) != ends:
+            net = along(net, axis, partial(_blossoms, knots=own, lower=ends[0], upper=ends[1]))
+    return integral(net)
+
+
+def _blossoms(row: Dense, knots: Sequence[Fraction], lower: Fraction, upper: Fraction) -> Dense:
+    """Insert each end as often as the degree, by de Boor's algorithm."""
+    n = len(row) - 1
+    bits = n * max((abs(x.numerator) + x.denominator).bit_length() for x in (*knots, lower, upper))
+    spend(n * n * (8000 + 4 * multiplication(bits, bits)), "a spline's piece")
+    for r in range(1, n + 1):
+        for i in range(n - r + 1):
+            left, right = knots[i + r - 1], knots[i + n]
+            if left != lower:
+                row[i] += (row[i + 1] - row[i]) * (lower - left) / (right - left)
+    for r in range(1, n + 1):
+        for i in range(n, r - 1, -1):
+            if (right := knots[n + i - r]) != upper:
+                row[i] = row[i - 1] + (row[i] - row[i - 1]) * (upper - lower) / (right - lower)
+    return row
+
+
+def point_at(net: Net, parameters: Sequence[Fraction]) -> list[int]:
+    """Return a positive multiple of the homogeneous point."""
+    bases, degrees = [], degrees_of(net)
+    bits = sum(n * u.denominator.bit_length() for n, u in zip(degrees, parameters))
+    spend(len(net) * (2000 + 8 * multiplication(bits, bits + height(net[degrees]))), "a shape's point")
+    for n, u in zip(degrees, parameters):
+        bases.append([comb(n, k) * u.numerator**k * (u.denominator - u.numerator) ** (n - k) for k in range(n + 1)])
+    factors = [prod(basis[k] for basis, k in zip(bases, at)) for at in net]
+    return [sum(f * x for f, x in zip(factors, column)) for column in zip(*net.values())]
+
+
+def has_positive_weights(net: Net) -> bool:
+    return all(row[-1] > 0 for row in net.values())
+
+
+def bounds(net: Net) -> list[Ends]:
+    """Return the box of the control points. It holds the piece, since the weights must be positive."""
+    require(has_positive_weights(net), "a weight is not positive")
+    points = [[Fraction(x, row[-1]) for x in row[:-1]] for row in net.values()]
+    return [(min(column), max(column)) for column in zip(*points)]

@@ -1,15 +1,14 @@
-"""Barycentric coordinates, Bézier simplices in JSON, and the kind "net"."""
+"""Barycentric coordinates, and Bézier simplices in JSON."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations
 from math import comb, factorial, prod
 from typing import Any
 
 from ..arithmetic.polynomials import Poly, compose, linear
-from ..fields import index, integer, items, number, record, require, vector
+from ..fields import integer, items, number, record, require, vector
 
 Point = list[Fraction]
 
@@ -59,31 +58,3 @@ def power_form(shape: Any) -> tuple[list[Point], list[Poly]]:
         form = {at: b * factorial(sum(at)) / prod(map(factorial, at)) for at, b in zip(coefficients, column)}
         coordinates.append(compose(form, forms, count))
     return vertices, coordinates
-
-
-def check_net(claim: Any, evidence: Any) -> str:
-    """By Theorem 3.1 of Goodman and Peters, the net is convex exactly if no excess is positive."""
-    record(claim, "claim", ("inputs", "convex"))
-    vertices, coefficients = read(items(claim["inputs"], "inputs", 1)[0])
-    require(type(claim["convex"]) is bool, "convex is neither true nor false")
-    require(all(len(value) == 1 for value in coefficients.values()), "the coefficients are not scalar")
-    count = len(vertices)
-
-    def excess(gamma: tuple[int, ...], i: int, j: int) -> Fraction:
-        def b(first: int, second: int) -> Fraction:
-            return coefficients[tuple(n + (v == first % count) + (v == second) for v, n in enumerate(gamma))][0]
-
-        return b(i - 1, j - 1) + b(i, j) - b(i, j - 1) - b(i - 1, j)
-
-    gammas = [(at[0] - 2, *at[1:]) for at in coefficients if at[0] >= 2]
-    words = f"the Bézier net of degree {sum(next(iter(coefficients)))} on the {count} vertices, in their order, is"
-    if claim["convex"]:
-        record(evidence, "evidence", ())
-        pairs = combinations(range(count), 2)
-        require(all(excess(gamma, i, j) <= 0 for i, j in pairs for gamma in gammas), "an inequality fails")
-        return f"{words} convex"
-    record(evidence, "evidence", ("gamma", "i", "j"))
-    gamma = tuple(integer(n, "an item of gamma") for n in items(evidence["gamma"], "gamma"))
-    j = index(evidence["j"], "j", count)
-    require(gamma in gammas and excess(gamma, index(evidence["i"], "i", j), j) > 0, "that inequality does not fail")
-    return f"{words} not convex"

@@ -1,18 +1,15 @@
-"""Bézier and NURBS shapes in JSON, and their pieces, by the recurrence of Cox and de Boor."""
+"""Bézier and NURBS curves and surfaces in JSON."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from ..arithmetic.polynomials import Poly, constant, integral, scaled, times, total, variable
 from ..fields import Rejected, integer, items, number, record, require, vector
-
-Ends = tuple[Fraction, Fraction]
+from .nets import Ends, Net, restricted
 
 _FIELDS = {
     "bezier": ("points",),
@@ -28,34 +25,19 @@ class Spline(NamedTuple):
 
     degrees: list[int]
     knots: list[list[Fraction]]
-    net: dict[tuple[int, ...], list[Fraction]]
-
-    def breaks(self) -> list[list[Fraction]]:
-        return [sorted(set(row[n : len(row) - n])) for n, row in zip(self.degrees, self.knots)]
+    net: Net
 
     def boxes(self) -> list[tuple[Ends, ...]]:
-        return list(product(*map(pairwise, self.breaks())))
+        """Return the parameters of each span, with the last parameter varying fastest."""
+        breaks = (sorted(set(row[n : len(row) - n])) for n, row in zip(self.degrees, self.knots))
+        return list(product(*map(pairwise, breaks)))
 
-    def piece(self, box: Sequence[Ends], *, unit: bool = True) -> list[Poly]:
-        """Return the integral homogeneous coordinates on a box in one span; if `unit`, its sides become [0, 1]."""
-        terms = []
-        for factors in product(*(self._functions(axis, *ends, unit).items() for axis, ends in enumerate(box))):
-            function = reduce(times, (f for _, f in factors))
-            terms.append([scaled(function, x) for x in self.net[tuple(i for i, _ in factors)]])
-        return integral([total(column) for column in zip(*terms)])
-
-    def _functions(self, axis: int, lower: Fraction, upper: Fraction, unit: bool) -> dict[int, Poly]:
-        knots, count = self.knots[axis], len(self.knots)
-        start, length = (lower, upper - lower) if unit else (Fraction(0), Fraction(1))
-        values = {bisect_right(knots, lower) - 1: constant(1, count)}
-        for order in range(1, self.degrees[axis] + 1):
-            rising = {}
-            for i, value in values.items():
-                since = total([constant(start - knots[i], count), scaled(variable(axis, count), length)])
-                rising[i] = scaled(times(value, since), 1 / (knots[i + order] - knots[i]))
-            falling = {i - 1: total([values[i], scaled(rising[i], -1)]) for i in values}
-            values = {i: total([rising.get(i, {}), falling.get(i, {})]) for i in {*rising, *falling}}
-        return values
+    def bezier_net(self, box: Sequence[Ends]) -> Net:
+        """Return the Bézier net over a box that lies within one span."""
+        firsts = [bisect_right(row, lower) - 1 - n for n, row, (lower, _) in zip(self.degrees, self.knots, box)]
+        places = product(*(range(n + 1) for n in self.degrees))
+        net = {at: self.net[tuple(i + k for i, k in zip(firsts, at))] for at in places}
+        return restricted(net, [row[i + 1 : i + 2 * n + 1] for i, n, row in zip(firsts, self.degrees, self.knots)], box)
 
 
 def read(shape: Any) -> Spline:
@@ -69,6 +51,7 @@ def read(shape: Any) -> Spline:
     weights = _cells(shape["weights"], "weights", count) if "weights" in shape else dict.fromkeys(points, 1)
     require(weights.keys() == points.keys(), "weights and points differ in size")
     net, dimension = {}, len(items(points[(0,) * count], "a point"))
+    require(dimension, "a point has no coordinates")
     for index, point in points.items():
         weight = number(weights[index], "a weight")
         require(weight > 0, "a weight is not positive")

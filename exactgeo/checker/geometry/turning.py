@@ -1,103 +1,99 @@
-"""How a Bézier or NURBS curve turns: its velocity, its corners, and the sign of its curvature or torsion."""
+"""How a curve turns: its corners, and the sign of its curvature or torsion.
+
+One control point may be left free. So each piece here has one more numerator than the curve has coordinates: that
+point's basis function, or zero. With the free point at d, coordinate i is coordinate i plus d[i] times the last.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..arithmetic.polynomials import Poly, derivative, scaled, times, total
-from ..arithmetic.univariate import Dense, dense, heading, value
+from ..arithmetic.univariate import Dense, heading, plus, primitive, product, slope
 from ..fields import integer, require, vector
-from . import splines
+from . import shapes, splines
+from .curves import CurvePiece, curve_pieces
+from .pieces import spline_pieces
 
 Row = Sequence[Fraction | int]
 
 
-class Span(NamedTuple):
-    """The curve is `numerators` / `weight` on [0, 1]. The last top is the factor of a free control point, or zero."""
-
-    lower: Fraction
-    upper: Fraction
-    numerators: list[Poly]
-    weight: Poly
-
-    def velocity(self) -> list[Poly]:
-        return [
-            determinant([[self.weight, x], [derivative(self.weight, 0), derivative(x, 0)]]) for x in self.numerators
-        ]
-
-    def point(self, s: int) -> list[Fraction]:
-        return [Fraction(value(dense(numerator), s), value(dense(self.weight), s)) for numerator in self.numerators]
-
-    def placed(self, place: Row) -> Span:
-        return self._replace(
-            numerators=[*(total([x, scaled(self.numerators[-1], d)]) for x, d in zip(self.numerators, place)), {}]
-        )
-
-    def invariant(self, sign: int) -> list[Dense]:
-        """Return the row whose product with (1, d) is `sign` times the Wronskian of (weight, x, y[, z]).
-
-        That is det(C', C''[, C''']) times a power of the weight, with the free point at d.
-        """
-        *fixed, free = self.numerators
-        row = []
-        for numerators in (fixed, *([*fixed[:axis], free, *fixed[axis + 1 :]] for axis in range(len(fixed)))):
-            matrix = [[self.weight, *numerators]]
-            for _ in fixed:
-                matrix.append([derivative(entry, 0) for entry in matrix[-1]])
-            row.append(dense(scaled(determinant(matrix), sign)) if all(numerators) else [])
-        return row
+def read_curve(shape: Any, free: int | None = None) -> list[CurvePiece]:
+    """Return a curve's pieces, with the control point of index `free` left free."""
+    if free is None:
+        require(shapes.type_of(shape) != "spline", "the shape is not a curve")
+        return [piece._replace(numerators=[*piece.numerators, []]) for piece in curve_pieces(shape)]
+    require(shapes.type_of(shape) in ("bezier", "nurbs"), "the shape is not a Bézier or NURBS curve")
+    curve = splines.read(shape)
+    require((free,) in curve.net, "index is out of range")
+    for index, (*point, weight) in curve.net.items():
+        curve.net[index] = [*(0 for _ in point), weight, weight] if index == (free,) else [*point, 0, weight]
+    return list(map(CurvePiece.of, spline_pieces(curve)))
 
 
-def determinant(matrix: list[list[Poly]]) -> Poly:
+def read_question(claim: dict[str, Any], shape: Any) -> tuple[list[CurvePiece], int, str]:
+    """Return the pieces within a claim's interval, the sign that it is about, and those in words."""
+    sign, free = integer(claim["sign"], "sign"), integer(claim["index"], "index") if "index" in claim else None
+    whole, (lower, upper) = read_curve(shape, free), vector(claim["interval"], "interval", 2)
+    require(whole[0].lower <= lower < upper <= whole[-1].upper, "the interval is not a part of the domain")
+    clipped = (piece._replace(lower=max(piece.lower, lower), upper=min(piece.upper, upper)) for piece in whole)
+    pieces = [piece for piece in clipped if piece.lower < piece.upper]
+    require(sign in (1, -1) and len(pieces[0].numerators) in (3, 4), "the sign is not ±1, or the space not 2D or 3D")
+    quantity = "curvature, with no corner against it," if len(pieces[0].numerators) == 3 else "torsion"
+    start, end = claim["interval"]
+    return pieces, sign, f"the curve has {'positive' if sign > 0 else 'negative'} {quantity} from {start} to {end}"
+
+
+def with_free_point_at(piece: CurvePiece, place: Row) -> CurvePiece:
+    moved = (plus(x, piece.numerators[-1], d) for x, d in zip(piece.numerators, place))
+    *numerators, denominator = primitive(*moved, [], piece.denominator)
+    return piece._replace(numerators=numerators, denominator=denominator)
+
+
+def wronskian(functions: list[Dense]) -> Dense:
+    matrix = [functions]
+    for _ in functions[1:]:
+        matrix.append(list(map(slope, matrix[-1])))
+    return _determinant(matrix) if all(functions) else []
+
+
+def _determinant(matrix: list[list[Dense]]) -> Dense:
     if len(matrix) == 1:
         return matrix[0][0]
     minors = ([row[:j] + row[j + 1 :] for row in matrix[1:]] for j in range(len(matrix)))
-    return total(scaled(times(x, determinant(m)), (-1) ** j) for j, (x, m) in enumerate(zip(matrix[0], minors)) if x)
+    terms = [product(x, _determinant(minor)) if x else [] for x, minor in zip(matrix[0], minors)]
+    return reduce(lambda later, term: plus(term, later, -1), reversed(terms))
 
 
-def spans(shape: Any, interval: Sequence[Fraction] | None = None, free: int | None = None) -> list[Span]:
-    """Return a curve's spans within an interval, with control point `free` taken out as a variable."""
-    curve = splines.read(shape)
-    require(shape["type"] in ("bezier", "nurbs"), "the shape is not a curve")
-    require(free is None or (free,) in curve.net, "index is out of range")
-    (breaks,), zero = curve.breaks(), Fraction(0)
-    lower, upper = interval or (breaks[0], breaks[-1])
-    require(breaks[0] <= lower < upper <= breaks[-1], "the interval is not a part of the domain")
-    for index, (*point, weight) in curve.net.items():
-        curve.net[index] = [*(zero for _ in point), weight, weight] if index == (free,) else [*point, zero, weight]
-    parts = [(max(a, lower), min(b, upper)) for ((a, b),) in curve.boxes()]
-    pieces = [(a, b, curve.piece([(a, b)])) for a, b in parts if a < b]
-    return [Span(a, b, piece[:-1], piece[-1]) for a, b, piece in pieces]
+def sign_polynomials(piece: CurvePiece, sign: int) -> list[Dense]:
+    """Return the row whose product with (1, d) has the sign of `sign` times curvature, or in space torsion.
+
+    That product is the Wronskian of the denominator and the numerators, with the free point at d, which is
+    det(C', C''[, C''']) times a power of the denominator.
+    """
+    *fixed, free = piece.numerators
+    choices = fixed, *([*fixed[:axis], free, *fixed[axis + 1 :]] for axis in range(len(fixed)))
+    return [plus([], wronskian([piece.denominator, *numerators]), sign) for numerators in choices]
 
 
-def read_question(claim: dict[str, Any], shape: Any) -> tuple[list[Span], int, str]:
-    """Return the spans and the sign that a claim is about, and those in words."""
-    sign, free = integer(claim["sign"], "sign"), integer(claim["index"], "index") if "index" in claim else None
-    found = spans(shape, vector(claim["interval"], "interval", 2), free)
-    require(sign in (1, -1) and len(found[0].numerators) in (3, 4), "the sign is not ±1, or the space not 2D or 3D")
-    quantity = "curvature, with no corner against it," if len(found[0].numerators) == 3 else "torsion"
-    lower, upper = claim["interval"]
-    return found, sign, f"the curve has {'positive' if sign > 0 else 'negative'} {quantity} from {lower} to {upper}"
-
-
-def joints(parts: list[Span]) -> Iterator[tuple[Fraction, Row, Row]]:
-    """Yield the knots where the curve passes from one moving span to the next, and its directions in and out."""
+def joints(pieces: list[CurvePiece]) -> Iterator[tuple[Fraction, Row, Row]]:
+    """Yield each parameter where the curve passes from one moving piece to the next, and its directions in and out."""
     arriving = None
-    for i, span in enumerate(parts):
-        if i and parts[i - 1].point(1) != span.point(0):
+    for i, piece in enumerate(pieces):
+        if i and not piece.continues(pieces[i - 1]):
             arriving = None
-        if any(velocity := list(map(dense, span.velocity()))):
+        if any(velocity := piece.velocity()):
             if arriving:
-                yield span.lower, arriving, heading(velocity, 0, 1)
-            arriving = heading(velocity, 1, -1)
+                yield piece.lower, arriving, heading(velocity, piece.lower, 1)
+            arriving = heading(velocity, piece.upper, -1)
 
 
-def corners(parts: list[Span], sign: int) -> dict[Fraction, Row]:
+def corners(pieces: list[CurvePiece], sign: int) -> dict[Fraction, Row]:
     """In the plane, return for each joint the row whose product with (1, d) is its turn towards `sign`."""
-    pairs = joints(parts) if len(parts[0].numerators) == 3 else ()
+    pairs = joints(pieces) if len(pieces[0].numerators) == 3 else ()
     return {t: [sign * k for k in (x * v - y * u, a * v - b * y, b * x - a * u)] for t, (x, y, a), (u, v, b) in pairs}
 
 
