@@ -32,6 +32,13 @@ class CertificateError(ExactGeoError):
     """A certificate does not prove its claim."""
 
 
+def missing_extra(need: str, extra: str) -> InputError:
+    """Return the error for an optional library that is not installed. `need` says what needs which."""
+    return InputError(
+        f'{need}; to install the `{extra}` extra, run this in your clone of exactgeo: pip install ".[{extra}]"'
+    )
+
+
 @contextmanager
 def blame(place: str) -> Iterator[None]:
     """Put `place` (an argument, a file, a line) in front of any `InputError` raised inside."""

@@ -27,7 +27,10 @@ FORMAT = {"format": "exactgeo.audit", "version": 1}
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """One check's answer about one shape, seam or vertex. A refuted claim has `witnesses`; `notes` qualify it."""
+    """One check's answer about one shape, seam or vertex. A refuted claim has `witnesses`; `notes` qualify it.
+
+    The one finding of an audit that was stopped at its timeout names no shapes.
+    """
 
     check: str
     shapes: tuple[str, ...]
@@ -62,9 +65,14 @@ class Audit:
         if self.error is not None:
             return FAULT if self._is_our_fault else UNREADABLE
         present = {finding.status for finding in self.findings}
-        if present == {NOT_CHECKED}:
+        if present <= {NOT_CHECKED}:
             return UNDECIDED
         return next((status for status in (REFUTED, UNDECIDED) if status in present), PASSED)
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether the file was read and audited to the end, with no error and no timeout."""
+        return self.error is None and all(finding.shapes for finding in self.findings)
 
     @property
     def counts(self) -> dict[str, dict[str, int]]:

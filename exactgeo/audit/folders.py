@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import os
 import tempfile
 import traceback
 import zlib
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from exactgeo import limits
 from exactgeo._version import __version__
-from exactgeo.audit.findings import Audit
+from exactgeo.audit.findings import OTHER, UNDECIDED, Audit, Finding
 from exactgeo.audit.journal import Journal
 from exactgeo.audit.models import audit_model
 from exactgeo.audit.pictures import draw
-from exactgeo.errors import ExactGeoError, InputError
+from exactgeo.errors import ExactGeoError, InputError, quote
 from exactgeo.io.files import PathLike, about_file, path_text
 from exactgeo.io.formats import READ_SUFFIXES, read
 from exactgeo.io.reading import number_reader
+from exactgeo.jobs.child import WorkerTimeoutError, current_limits, in_child
 from exactgeo.progress import progress
 from exactgeo.results import Json
 
@@ -38,15 +40,17 @@ def audit_files(
     approximate: bool = False,
     executor: Any = None,
     output: PathLike | None = None,
+    timeout: float | None = None,
 ) -> list[Audit]:
     """Audit files, and all the files of known formats under folders. A file that fails gives an audit with an `error`.
 
     `executor` is any `concurrent.futures.Executor`, or a Dask client. Each audit is added to `output` as it finishes,
-    and a later call with the same `output` takes from it those whose files have not changed.
+    and a later call with the same `output` takes from it those whose files have not changed. A file that takes over
+    `timeout` seconds is stopped, and is undecided.
     """
     journal = None if output is None else path_text(output)
     files, _ = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, excluded=[journal])
-    with closing(Run(files, numbers, approximate, journal)) as run:
+    with closing(Run(files, numbers, approximate, journal, timeout=timeout)) as run:
         run.work(executor)
         return list(run.audits())
 
@@ -95,6 +99,7 @@ class _Job(NamedTuple):
 
     name: str
     source: Json
+    timeout: float | None
     contents: bytes | None = None
 
 
@@ -102,10 +107,20 @@ class Run:
     """Files, and the journal of their audits. `resumed` counts those that an earlier run had finished."""
 
     def __init__(
-        self, files: Sequence[str], numbers: str, approximate: bool, output: str | None, *, pictures: bool = True
+        self,
+        files: Sequence[str],
+        numbers: str,
+        approximate: bool,
+        output: str | None,
+        *,
+        pictures: bool = True,
+        timeout: float | None = None,
     ) -> None:
+        if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
+            raise InputError(f"timeout must be a positive number of seconds, not {quote(timeout)}")
+        self._timeout = timeout
         number_reader(numbers)
-        sizes = sorted((name, size) for name, size in vars(limits).items() if name.isupper())
+        sizes = sorted(current_limits().items())
         self._options = {"numbers": numbers, "approximate": bool(approximate), "pictures": pictures}
         self._options["limits"] = zlib.crc32(repr(sizes).encode())  # A higher one may decide what was undecided.
         self._files, self._journal, self.resumed = files, Journal(output), 0
@@ -131,7 +146,7 @@ class Run:
         """Yield the audits in the order of the files, one at a time."""
         return (replace(self._journal.get(_full_path(name)), file=name) for name in self._files)
 
-    def _jobs(self, advance: Any) -> Iterator[_Job]:
+    def _jobs(self, advance: Callable[[int], object]) -> Iterator[_Job]:
         for name in self._files:
             source = {"path": _full_path(name), **self._options, "exactgeo": __version__}
             try:
@@ -140,12 +155,12 @@ class Run:
                 self._journal.add(source, Audit(name, error=str(error)))
             else:
                 if not self._journal.has(source):
-                    yield _Job(name, source)
+                    yield _Job(name, source, self._timeout)
                     continue
                 self.resumed += 1
             advance(1)
 
-    def _with_contents(self, jobs: Iterable[_Job], advance: Any) -> Iterator[_Job]:
+    def _with_contents(self, jobs: Iterable[_Job], advance: Callable[[int], object]) -> Iterator[_Job]:
         for job in jobs:
             try:
                 with about_file(job.name), open(job.name, "rb") as file:
@@ -154,7 +169,8 @@ class Run:
                 self._journal.add(job.source, Audit(job.name, error=str(error)))
                 advance(1)
             else:
-                yield _Job(job.name, {**job.source, "sha256": hashlib.sha256(contents).hexdigest()}, contents)
+                source = {**job.source, "sha256": hashlib.sha256(contents).hexdigest()}
+                yield job._replace(source=source, contents=contents)
 
 
 def _digest(name: str) -> str:
@@ -172,14 +188,25 @@ def _work(job: _Job) -> tuple[_Job, Audit | None]:
     """Audit a file, or return `None` if this machine does not have the same one at its path."""
     if job.source["exactgeo"] != __version__:
         raise ExactGeoError(f"the worker has exactgeo {__version__}; install {job.source['exactgeo']} there")
-    path, options = job.source["path"], [job.source[name] for name in ("numbers", "approximate", "pictures")]
+    path = job.source["path"]
     if job.contents is None:
-        audit = _audit(path, job.name, *options) if _is_here(job.source) else None
+        audit = _audit_in_time(path, job) if _is_here(job.source) else None
         return job, audit if audit and _is_here(job.source) else None  # It may have been saved again meanwhile.
     with tempfile.TemporaryDirectory() as folder:
         with open(copy := os.path.join(folder, os.path.basename(path)), "wb") as file:
             file.write(job.contents)
-        return job._replace(contents=None), _audit(copy, job.name, *options)
+        return job._replace(contents=None), _audit_in_time(copy, job)
+
+
+def _audit_in_time(path: str, job: _Job) -> Audit:
+    arguments = path, job.name, job.source["numbers"], job.source["approximate"], job.source["pictures"]
+    if job.timeout is None:
+        return _audit(*arguments)
+    try:
+        return in_child(_audit, *arguments, timeout=job.timeout)
+    except WorkerTimeoutError:
+        stopped = Finding(OTHER, (), UNDECIDED, f"the audit was stopped at its timeout of {job.timeout:g} seconds")
+        return Audit(job.name, (stopped,))
 
 
 def _is_here(source: Json) -> bool:

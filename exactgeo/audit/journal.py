@@ -7,7 +7,7 @@ import os
 import tempfile
 import zlib
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO
 
 from exactgeo.audit.findings import FORMAT, Audit, restored
 from exactgeo.errors import InputError
@@ -42,7 +42,7 @@ class Journal:
             self._stream.close()
 
     def has(self, source: Json) -> bool:
-        """Whether this very input was audited. A file that failed is tried again, since its cause may be gone."""
+        """Whether this very input was audited. A file that failed or ran out of time is tried again."""
         return self._places.get(source["path"], (0, None, False))[1:] == (source, True)
 
     def add(self, source: Json, audit: Audit) -> None:
@@ -51,7 +51,7 @@ class Journal:
             place = self._stream.seek(0, os.SEEK_END)
             self._stream.write(json.dumps({**record, "crc32": _checksum(record)}).encode() + b"\n")
             self._stream.flush()
-        self._places[source["path"]] = place, source, audit.error is None
+        self._places[source["path"]] = place, source, audit.is_finished
 
     def get(self, path: str) -> Audit:
         with about_file(self._name):
@@ -69,7 +69,7 @@ class Journal:
             with suppress(ValueError, KeyError, TypeError, RecursionError):  # A damaged line's file is audited again.
                 record = {**json.loads(line)}
                 if record.pop("crc32") == _checksum(record):
-                    self._places[record["source"]["path"]] = place, record["source"], "error" not in record
+                    self._places[record["source"]["path"]] = place, record["source"], restored(record).is_finished
             place += len(line)
 
 
@@ -77,7 +77,7 @@ def _checksum(record: Json) -> int:
     return zlib.crc32(json.dumps(record).encode())
 
 
-def _lock(stream: Any) -> None:
+def _lock(stream: IO[bytes]) -> None:
     with suppress(ImportError, OSError):  # Not every system has locks.
         import fcntl
 

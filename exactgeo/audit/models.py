@@ -26,6 +26,7 @@ from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 
+_NO_CLAIM = "no check takes a surface that has no inner knot and shares no edge"
 _CURVE_CHECKS = {"regular": check_regular, "simple": check_simple, "continuity": check_curve_knots}
 
 
@@ -45,9 +46,11 @@ def audit_model(model: Any) -> Audit:
     findings += seams
     for edge in model.edges:
         findings += _guarded("vertices", edge.curve, check_vertices, model, edge)
-    findings += [
-        Finding(OTHER, (each.name,), NOT_CHECKED, f"{each.kind} was not read: {each.reason}") for each in model.skipped
-    ]
+    examined = {name for finding in findings for name in finding.shapes}
+    findings += [Finding(OTHER, (name,), NOT_CHECKED, _NO_CLAIM) for name in model.shapes if name not in examined]
+    for each in model.skipped:
+        status = UNDECIDED if each.is_fault else NOT_CHECKED
+        findings.append(Finding(OTHER, (each.name,), status, f"{each.kind} was not read: {each.reason}"))
     notes = {name: list(each) for name, each in model.notes.items()}
     for each in model.rounded:
         notes.setdefault(each.name, []).append(f"rounded: {each.reason}")

@@ -61,13 +61,15 @@ def tally(counts: Mapping[str, int]) -> str:
 
 
 def subject(finding: Finding) -> str:
-    return " and ".join(f"#{name}" for name in finding.shapes)
+    return " and ".join(f"#{name}" for name in finding.shapes) or "the file"
 
 
 def headline(audit: Audit) -> str:
     """Say in a line how a file fared."""
     if audit.error is not None:
         return audit.error.removeprefix(f"{audit.file}: ")
+    if not audit.is_finished:
+        return audit.findings[0].message
     counts = Counter(finding.status for finding in audit.findings)
     units = f" ({audit.units})" if audit.units else ""
     return f"{counted(audit.shapes, 'shape')}{units}; {tally({status: counts[status] for status in STATUSES})}"

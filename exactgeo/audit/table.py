@@ -34,7 +34,7 @@ def rows(audits: Iterable[Audit]) -> Iterator[bytes]:
 
 def _cells(finding: Finding) -> list[object]:
     point = finding.witnesses[0]["point"] if finding.witnesses else ()
-    texts = map(_as_text, (*(*finding.shapes, "")[:2], finding.message))
+    texts = map(_as_text, (*(*finding.shapes, "", "")[:2], finding.message))
     return [finding.check, finding.status, *texts, *(*point, "", "", "")[:3], _as_text(". ".join(finding.notes))]
 
 

@@ -39,6 +39,12 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="add a line of JSON as each file finishes; a later run resumes from it, and redoes what has changed",
     )
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="stop the work on any file after this long, and call it undecided",
+    )
     workers.add_workers(parser)
 
 
@@ -59,8 +65,10 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"there is no file of a known format in {', '.join(arguments.paths)}")
     pictures = journal is not None or ".html" in reports
     with (
-        workers.open_executor(arguments, isolate=not is_single) as executor,
-        closing(Run(files, arguments.numbers, arguments.approximate, journal, pictures=pictures)) as work,
+        workers.open_executor(arguments, isolate=not is_single and arguments.timeout is None) as executor,
+        closing(
+            Run(files, arguments.numbers, arguments.approximate, journal, pictures=pictures, timeout=arguments.timeout)
+        ) as work,
     ):
         try:
             work.work(executor)

@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from itertools import islice
@@ -15,7 +15,8 @@ from typing import Any
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
 from exactgeo.io.formats import read
-from exactgeo.io.model import Model, Rounded, Skipped
+from exactgeo.io.model import Fault, Model, Rounded, Skipped
+from exactgeo.io.notes import unit_of
 from exactgeo.results import Json
 
 NUMBERS = ("decimal", "double")
@@ -103,16 +104,34 @@ def read_shape(reference: str, arguments: Namespace) -> Any:
     path, name = split_reference(reference)
     model = read_model(path, arguments)
     if name is None:
+        if len(model.shapes) < 2:
+            note_skipped(arguments, path, model)
         if len(shapes := model.shapes) != 1:
             raise InputError(f"{reference} holds {len(shapes)} shapes; write FILE#NAME, with {_some_names(shapes)}")
         (name,) = shapes
-        for item in model.skipped:
-            note(arguments, f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
     shape = _named(model, path, name)
-    rounding = [f"rounded: {item.reason}" for item in model.rounded if item.name == name]
-    for sentence in (*model.notes.get(name, ()), *rounding):
-        note(arguments, f"{path}#{name}: {sentence}")
+    note_shapes(arguments, path, model, [name])
     return shape
+
+
+def note_skipped(arguments: Namespace, path: str, model: Model) -> None:
+    """Say what a command on a whole file leaves out."""
+    for item in model.skipped:
+        note(arguments, f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
+
+
+def note_shapes(arguments: Namespace, path: str, model: Model, names: Iterable[str]) -> None:
+    """Say what qualifies these shapes, and whether their unit differs from that of another shape of the command."""
+    first_in: dict[str, str] = vars(arguments).setdefault("_first_in_unit", {})
+    rounding = {item.name: (f"rounded: {item.reason}",) for item in model.rounded}
+    for name in names:
+        for sentence in (*model.notes.get(name, ()), *rounding.get(name, ())):
+            note(arguments, f"{path}#{name}: {sentence}")
+        if (unit := unit_of(model, name)) and unit not in first_in:
+            first_in[unit] = f"{path}#{name}"
+            if (common := next(iter(first_in))) != unit:
+                units = f"the unit of {first_in[common]} is the {common}, and that of {first_in[unit]} is the {unit}"
+                note(arguments, f"mixed units: {units}; their numbers are compared as they stand")
 
 
 def note(arguments: Namespace, sentence: str) -> None:
@@ -186,7 +205,7 @@ def losses(skipped: Sequence[Skipped], rounded: Sequence[Rounded]) -> tuple[Json
     document, lines = {}, []
     for key, items in (("skipped", skipped), ("rounded", rounded)):
         if items:
-            document[key] = [item._asdict() for item in items]
+            document[key] = [item._asdict() | ({"is_fault": True} if isinstance(item, Fault) else {}) for item in items]
             lines += [f"{len(items)} {key}", *(f"  {item.name}  {item.kind}: {item.reason}" for item in items)]
     return document, lines
 

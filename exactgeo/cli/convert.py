@@ -5,11 +5,11 @@ The output's suffix names its format. JSON holds every shape exactly.
 
 from __future__ import annotations
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 from exactgeo.cli import common
 from exactgeo.errors import InputError, blame, quote
@@ -35,11 +35,14 @@ def run(arguments: Namespace) -> int:
     if refused and not kept:
         raise InputError(f"{output} can hold none of the shapes: {refused[0].reason}")
     try:
-        rounded = write(output, replace(model, shapes=kept), approximate=True)
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as cautions:
+            rounded = write(output, replace(model, shapes=kept), approximate=True)
     except InputError as error:
         if arguments.partial or len(kept) < 2 or not any(_refused(kept, encode)):
             raise
         raise type(error)(f"{error}; or leave such shapes out with --partial") from None
+    for caution in cautions:
+        common.note(arguments, str(caution.message))
     notes = {name: model.notes[name] for name in kept if name in model.notes}
     for sentence, count in Counter(sentence for each in notes.values() for sentence in each).items():
         common.note(arguments, f"{common.shape_count(count)}: {sentence}")
@@ -52,7 +55,7 @@ def run(arguments: Namespace) -> int:
     return common.Exit.DONE
 
 
-def _refused(shapes: Any, encode: Writer) -> Iterator[Skipped]:
+def _refused(shapes: Mapping[str, object], encode: Writer) -> Iterator[Skipped]:
     for name, shape in shapes.items():
         try:
             list(encode(Model({name: shape}), True)[0])

@@ -55,13 +55,8 @@ def _read_side(arguments: Namespace, key: str) -> Side:
         return Side(common.read_shape(reference, arguments))
     for each, shape in model.shapes.items():  # To pass over one could call a collision clear.
         read_body(shape, f"{path}#{each}")
-    for item in model.skipped:
-        common.note(arguments, f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
-    for each, sentences in model.notes.items():
-        for sentence in sentences:
-            common.note(arguments, f"{path}#{each}: {sentence}")
-    for rounded in model.rounded:
-        common.note(arguments, f"{path}#{rounded.name}: rounded: {rounded.reason}")
+    common.note_skipped(arguments, path, model)
+    common.note_shapes(arguments, path, model, model.shapes)
     return Side(list(model.shapes.values()), list(model.shapes))
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
-from exactgeo.errors import InputError, quote
+from exactgeo.errors import InputError, missing_extra, quote
 
 # Told apart by colour-blind readers too (Okabe and Ito).
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -19,7 +19,7 @@ _LARGEST = 1e300
 
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        raise InputError("pictures need Matplotlib; install exactgeo with its extra, exactgeo[plot]")
+        raise missing_extra("pictures need Matplotlib", "plot")
 
 
 def new_figure() -> Any:

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from exactgeo.errors import InputError
+from exactgeo.errors import missing_extra
 
 
 def files_extra(module: str, what: str) -> Any:
@@ -12,4 +12,4 @@ def files_extra(module: str, what: str) -> Any:
         return import_module(module)
     except ImportError:
         library = module.partition(".")[0]
-        raise InputError(f"reading {what} needs {library}; install the `files` extra: exactgeo[files]") from None
+        raise missing_extra(f"reading {what} needs {library}", "files") from None

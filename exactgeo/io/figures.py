@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
 from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.constants import Real
-from exactgeo.errors import UndecidedError
+from exactgeo.io.faults import skipping
 from exactgeo.io.model import Model, Rounded, Skipped
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import TURN, Ellipse, Segments, Vector, bezier, is_rational, vector
@@ -30,10 +31,6 @@ class Arc(NamedTuple):
 # A list holds the control points of a polynomial Bézier curve. One point alone is a point.
 Piece: TypeAlias = list[Vector] | Arc | NURBS
 Contours: TypeAlias = Sequence[Sequence[Piece]]
-
-
-class UnreadableError(Exception):
-    """A sound file holds geometry that cannot become a shape. The message is the reason to list."""
 
 
 class Sheet:
@@ -59,6 +56,10 @@ class Sheet:
     def skip(self, name: str, kind: str, reason: str) -> None:
         self.skipped.append(Skipped(name, kind, reason))
 
+    def element(self, name: str, kind: str, place: str) -> AbstractContextManager[None]:
+        """Return a block in which to read one element, which is skipped if that fails."""
+        return skipping(self.skipped, name, kind, place)
+
     def draw(
         self,
         name: str | None,
@@ -70,7 +71,7 @@ class Sheet:
         has_gaps: bool = False,
     ) -> None:
         """Add contours as a `Path`, a lone piece as one curve if it can be. With gaps, the path finds its starts."""
-        parts = [[self._build(piece, place) for piece in contour] for contour in _contours(figure)]
+        parts = [[_placed(piece, place, self.approximate) for piece in contour] for contour in _contours(figure)]
         curves = [curve for contour in parts for part in contour for curve in part.curves]
         is_rounded = any(part.rounded for contour in parts for part in contour)
         if _is_piece(figure) and len(curves) == 1:
@@ -84,12 +85,6 @@ class Sheet:
             notes = [*notes, _CUT]
         self.add(name, kind, shape, notes, _ROUNDED if is_rounded else "")
 
-    def _build(self, piece: Piece, place: Affine) -> Segments:
-        try:
-            return _placed(piece, place, self.approximate)
-        except UndecidedError as error:
-            raise UnreadableError(str(error)) from None
-
     def model(self, units: str | None) -> Model:
         return Model(self.shapes, units, tuple(self.skipped), tuple(self.rounded), self.notes)
 
@@ -97,7 +92,7 @@ class Sheet:
 def lies_in_plane(figure: Contours | Piece, place: Affine) -> bool:
     """Whether a figure in space is plainly placed in the plane z = 0."""
     height = place.onto(slice(2, 3))
-    for piece in (piece for contour in _contours(figure) for piece in contour):
+    for piece in pieces_of(figure):
         if isinstance(piece, Arc):
             heights: Iterable[Vector] = _placed_ellipse(piece.ellipse, height)
         else:
@@ -105,6 +100,10 @@ def lies_in_plane(figure: Contours | Piece, place: Affine) -> bool:
         if any(z for (z,) in heights):
             return False
     return True
+
+
+def pieces_of(figure: Contours | Piece) -> Iterator[Piece]:
+    return (piece for contour in _contours(figure) for piece in contour)
 
 
 def _is_piece(figure: Contours | Piece) -> bool:

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ZERO
-from exactgeo.errors import InputError, blame, quote
+from exactgeo.errors import InputError, UnreadError, quote
 from exactgeo.io.extras import files_extra
-from exactgeo.io.figures import Piece, Sheet, UnreadableError
+from exactgeo.io.faults import BrokenReferenceError
+from exactgeo.io.figures import Piece, Sheet
 from exactgeo.io.model import Model
 from exactgeo.io.reading import NumberReader
 from exactgeo.shapes.affine import Affine
@@ -52,16 +53,13 @@ def read_font(data: bytes, read_number: NumberReader, approximate: bool) -> Mode
         names, outlines = font.getGlyphOrder(), _TrueType(font) if "glyf" in font else _PostScript(font, len(data))
     sheet, plane = Sheet(reserved=names), Affine.identity(2)
     for name in names:
-        try:
-            with blame(f"glyph {quote(name)}"):
-                with _damage("its outline"):
-                    contours = outlines.contours(name)
-                if not any(contours):
-                    raise UnreadableError("it has no outline")
-                lone = [] if all(contours) else ["contours of a single point are left out"]
-                sheet.draw(name, "glyph", list(filter(None, contours)), plane, notes + lone)
-        except UnreadableError as reason:
-            sheet.skip(name, "glyph", str(reason))
+        with sheet.element(name, "glyph", f"glyph {quote(name)}"):
+            with _damage("its outline"):
+                contours = outlines.contours(name)
+            if not any(contours):
+                raise UnreadError("it has no outline")
+            lone = [] if all(contours) else ["contours of a single point are left out"]
+            sheet.draw(name, "glyph", list(filter(None, contours)), plane, notes + lone)
     for tag, what in _OTHER_GLYPHS.items():
         if tag in font:
             sheet.skip(tag.strip(), "table", f"{what} are not read")
@@ -88,7 +86,7 @@ def _damage(what: str) -> Iterator[None]:
     log.addHandler(quiet)
     try:
         yield
-    except (InputError, UnreadableError):
+    except InputError:
         raise
     except Exception as error:
         raise InputError(f"{what} is damaged or truncated: {quote(str(error) or type(error).__name__)}") from None
@@ -110,7 +108,7 @@ class _TrueType:
     def contours(self, name: str) -> list[list[Piece]]:
         points, flags, ends = self.points(name, 0)
         if any(flag & _CUBIC for flag in flags):
-            raise UnreadableError("cubic curves in a glyf table are not read")
+            raise UnreadError("cubic curves in a glyf table are not read")
         marked = [(point, bool(flag & _ON_CURVE)) for point, flag in zip(points, flags, strict=True)]
         if ends != sorted(ends):
             raise InputError("the ends of its contours are out of order")
@@ -120,9 +118,13 @@ class _TrueType:
         limits.require("NESTING", depth, "the depth of components within components")
         if name not in self.known:
             self.known[name] = None
-            self.known[name] = self.gather(self.table[name], depth)
+            try:
+                self.known[name] = self.gather(self.table[name], depth)
+            except Exception:
+                del self.known[name]
+                raise
         if (found := self.known[name]) is None:
-            raise InputError(f"the reference to the component {quote(name)} is circular")
+            raise BrokenReferenceError(f"the reference to the component {quote(name)} is circular")
         return found
 
     def gather(self, glyph: Any, depth: int) -> _Points:
@@ -188,11 +190,11 @@ class _PostScript:
         def divide(extractor: Any, index: int) -> None:
             top, bottom = map(Fraction, extractor.operandStack[-2:])
             if (top / bottom * 2**16).denominator > 1:
-                raise UnreadableError("its program divides, and each rasterizer rounds the quotient in its own way")
+                raise UnreadError("its program divides, and each rasterizer rounds the quotient in its own way")
             plain.op_div(extractor, index)
 
         def refuse(extractor: Any, index: int) -> None:
-            raise UnreadableError("its program does arithmetic, which is not read")
+            raise UnreadError("its program does arithmetic, which is not read")
 
         arithmetic = "abs add and drop dup eq exch get ifelse index mul neg not or put random roll sqrt sub"
         methods = {f"op_{name}": refuse for name in arithmetic.split()} | {"execute": execute, "op_div": divide}
@@ -207,7 +209,7 @@ class _PostScript:
         for operator, operands in pen.value:
             if operator == "addComponent":
                 if is_component:
-                    raise InputError("an accent is itself accented, and may be circular")
+                    raise BrokenReferenceError("an accent is itself accented, and may be circular")
                 move = Affine.translation(vector(operands[1][4:]))
                 parts: Any = self.contours(operands[0], is_component=True)
                 contours += [[list(map(move, piece)) for piece in part] for part in parts]

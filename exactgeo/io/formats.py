@@ -32,12 +32,13 @@ _READERS = {
     ".otf": "fonts.read_font",
     ".3dm": "rhino.reader.read_3dm",
 }
+_STEP = (".step", ".stp")
 _WRITERS: dict[str, Writer] = {
     ".json": lambda model, _: (json_format.lines(model.shapes), ()),
     ".bpt": lambda model, approximate: bpt.write_bpt(model.shapes, approximate),
     ".svg": lambda model, _: _load("svg.writer.write_svg")(model.shapes, model.units),
     **dict.fromkeys(
-        (".step", ".stp"),
+        _STEP,
         lambda model, _: _load("step.writer.write_step")(model.shapes, model.units, model.uncertainty),
     ),
 }
@@ -93,7 +94,8 @@ def _read_text(text: str, suffix: str, read_number: NumberReader) -> Model:
 def write(path: PathLike, shapes: Any, *, approximate: bool = False) -> tuple[Rounded, ...]:
     """Write a shape, a list of shapes, `{name: shape}` or a `Model`, and return the shapes that had to be rounded.
 
-    JSON is exact. Unless `approximate` accepts rounding, STEP and SVG warn of it, and BPT refuses it.
+    JSON is exact. Unless `approximate` accepts rounding, STEP and SVG warn of it, and BPT refuses it. STEP always
+    warns of a shape that OpenCascade would drop.
     The file is written whole or not at all. A tuple of numbers is a point.
     """
     name = path_text(path)
@@ -106,6 +108,10 @@ def write(path: PathLike, shapes: Any, *, approximate: bool = False) -> tuple[Ro
         warnings.warn(f"{name}: rounded shape {quote(rounded[0].name)}{others}: {rounded[0].reason}", stacklevel=2)
     if model.units and (unit := written_unit(name, model.units)) not in (None, model.units) and not approximate:
         warnings.warn(f"{name}: STEP has no {quote(model.units)}; each became one {unit}", stacklevel=2)
+    if _suffix(name) in _STEP and (dropped := list(_load("step.writer.unportable")(model.shapes))):
+        (first, reason), others = dropped[0], f" and {len(dropped) - 1} more" * (len(dropped) > 1)
+        words = f"programs built on OpenCascade will drop or change shape {quote(first)}{others}: {reason}"
+        warnings.warn(f"{name}: {words}", stacklevel=2)
     return tuple(rounded)
 
 
@@ -119,7 +125,7 @@ def written_unit(name: str, unit: str | None) -> str | None:
     """Return the unit that a file declares when it is written from a model in `unit`."""
     if _suffix(name) == ".svg":
         return unit if unit in units.CSS_SYMBOLS else None
-    return units.in_step(unit) if _suffix(name) in (".step", ".stp") else None
+    return units.in_step(unit) if _suffix(name) in _STEP else None
 
 
 def _load(function: str) -> Any:

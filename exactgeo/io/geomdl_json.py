@@ -29,7 +29,7 @@ def read_geomdl(document: Any, read_number: NumberReader) -> Model:
     names = [name if isinstance(name, str) else None for name in names]
     sheet = Sheet(reserved=filter(None, names))
     for index, (name, item) in enumerate(zip(names, items)):
-        with blame(f"shape.data[{index}]"):
+        with sheet.element(name or f"data[{index}]", kind, f"shape.data[{index}]"):
             if kind == "volume":
                 sheet.skip(name or str(index), kind, "B-spline volumes are not read")
             elif kind == "curve":

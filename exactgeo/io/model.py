@@ -17,6 +17,17 @@ class Skipped(NamedTuple):
     kind: str
     reason: str
 
+    @property
+    def is_fault(self) -> bool:
+        """Whether the file is at fault here. The reason then says where, and an audit does not pass the file."""
+        return isinstance(self, Fault)
+
+
+class Fault(Skipped):
+    """An element that was skipped because it is malformed."""
+
+    __slots__ = ()
+
 
 class Rounded(NamedTuple):
     """A shape that was read or written inexactly. `reason` says what was changed, and why."""

@@ -1,5 +1,7 @@
 """What qualifies an answer about a shape from a CAD file. The words before each colon serve as a label."""
 
+from exactgeo.io.model import Model
+
 UNTRIMMED_SURFACE = "untrimmed: this is the whole surface, and the model's faces may use only parts of it"
 UNTRIMMED_CURVE = "untrimmed: this is the whole curve, and the model's edges may use only parts of it"
 SHARED_LINE = "untrimmed: this segment spans several edges on one line, and any gaps between them"
@@ -8,5 +10,26 @@ UNPLACED = "not placed: this is in its part's own coordinates, which the assembl
 PARAMETER_SPACE = "parameter space: this curve lies in the (u, v) plane of a surface, and not in the model's space"
 CLIPPED = "clipped: the file's range of parameters runs past the knots, and this is only the part within them"
 ANNOTATION = "annotation: the file marks this as part of a drawing's annotation, and not of the model"
+CONSTRUCTION = "construction: the file marks this as construction geometry, and not as part of the model"
+HIDDEN = "hidden: the file hides this, or something that it is part of"
+CLOSED = "closed: the ends of this arc agree within the file's resolution, so it is read as the whole conic"
+OUTER_SHEET = "outer sheet: the file means only the outer sheet of this torus, and the equation holds the inner one too"
+INNER_SHEET = "inner sheet: the file means only the inner sheet of this torus, and the equation holds the outer one too"
+OWNER_SKIPPED = "owner skipped: a malformed entity may have placed or trimmed this, and was not applied"
 
 NO_READER = "there is no reader for this kind of geometry"
+
+_OTHER_UNITS = "other units: its unit is the "
+_MODEL_UNITS = ", and the model's is the "
+
+
+def other_units(own: str, common: str) -> str:
+    return f"{_OTHER_UNITS}{own}{_MODEL_UNITS}{common}"
+
+
+def unit_of(model: Model, name: str) -> str | None:
+    """Return the unit of one shape, which in an assembly may differ from the model's."""
+    for sentence in model.notes.get(name, ()):
+        if sentence.startswith(_OTHER_UNITS):
+            return sentence.removeprefix(_OTHER_UNITS).rpartition(_MODEL_UNITS)[0]
+    return model.units

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from exactgeo.errors import InputError
+from exactgeo.io.faults import BrokenReferenceError
 
 Name = TypeVar("Name")
 
 
 def require_no_cycle(references: Mapping[Name, Sequence[Name]], where: Callable[[Name], str]) -> None:
+    for name, words in cycles(references):
+        raise BrokenReferenceError(f"{where(name)} {words}")
+
+
+def cycles(references: Mapping[Name, Sequence[Name]]) -> Iterator[tuple[Name, str]]:
+    """Yield entities that lead back to themselves, with words that say how. Every cycle holds one of them."""
+    found: set[Name] = set()
     unvisited = dict(references)
     for root in references:
         if root not in unvisited:
@@ -23,10 +30,11 @@ def require_no_cycle(references: Mapping[Name, Sequence[Name]], where: Callable[
                     trail[target] = iter(unvisited.pop(target))
                     stack.append(target)
                     break
-                if target in trail:
+                if target in trail and target not in found:
+                    found.add(target)
                     cycle = [*map(str, stack[stack.index(target) :]), str(target)]
                     shown = " -> ".join(cycle if len(cycle) < 8 else [*cycle[:3], "...", *cycle[-2:]])
-                    raise InputError(f"{where(target)} has a circular reference: {shown}")
+                    yield target, f"has a circular reference: {shown}"
             else:
                 del trail[stack.pop()]
 

@@ -26,7 +26,7 @@ def spline(
     if weights is not None and len(weights) != len(points):
         raise InputError(f"there are {len(weights)} weights for {len(points)} control points")
     if weights is not None and min(weight.numerator for weight in weights) <= 0:
-        raise UnreadError("a weight is not positive")
+        raise InputError("a weight is not positive")
     grid = Grid(tuple(bases), tuple(points), None if weights is None else tuple(weights), False)
     return NURBS._of(grid) if len(bases) == 1 else NURBSSurface._of(grid)
 

@@ -6,27 +6,44 @@ worker, which is a daemon, may start it.
 
 from __future__ import annotations
 
+import faulthandler
 import os
 import pickle
 import signal
 import subprocess
 import sys
+import threading
+import time
 import traceback
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any, cast
+from typing import IO, TypeVar, cast
 
+from exactgeo import limits
 from exactgeo.errors import ExactGeoError
+
+Value = TypeVar("Value")
 
 # The parent answers Ctrl-C, and its module path replaces ours before anything else is imported.
 _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:];"
     "from exactgeo.jobs.child import serve; serve()"
 )
+_WATCHDOG_CODE = 1  # What faulthandler exits with.
+_LONGEST_SECONDS = 10**8  # Its clock overflows not far above.
+
+_this_thread = threading.local()
+# In a child, the time limit of the call that is running, and a file for the watchdog's traceback.
+_time_limit: tuple[float, int] | None = None
 
 
 class WorkerDiedError(ExactGeoError):
     """The process that had an item ended before it answered."""
+
+
+class WorkerTimeoutError(WorkerDiedError):
+    """The process that had an item was ended at its time limit."""
 
 
 class Child:
@@ -36,8 +53,9 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._killed = False
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        request = pickle.dumps((function, arguments))
+    def call(self, function: Callable[..., Value], *arguments: object, timeout: float | None = None) -> Value:
+        """Return `function(*arguments)`. The child ends itself after `timeout` seconds, even within native code."""
+        request, started = pickle.dumps((function, arguments, timeout)), time.monotonic()
         process = self._running()
         requests, answers = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
         try:
@@ -46,11 +64,16 @@ class Child:
             answer = pickle.load(answers)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.close()
+            if timeout is not None and process.returncode == _WATCHDOG_CODE and time.monotonic() - started >= timeout:
+                raise WorkerTimeoutError(f"the worker process was stopped after {timeout:g} seconds") from None
             raise WorkerDiedError(f"the worker process {_ending(process.returncode)}") from None
+        except BaseException:  # Its answer would be taken for that of the next call.
+            self.close()
+            raise
         succeeded, value = pickle.loads(answer)
         if not succeeded:
             raise value
-        return value
+        return cast(Value, value)
 
     def kill(self) -> None:
         """End the call that is running, and every later one."""
@@ -77,6 +100,38 @@ class Child:
         return process
 
 
+class _ChildOfThread:
+    """Ends its child when the thread that holds it ends."""
+
+    def __init__(self) -> None:
+        self.child = Child()
+        weakref.finalize(self, self.child.close)
+
+
+def in_child(function: Callable[..., Value], *arguments: object, timeout: float | None = None) -> Value:
+    """Make a call in the child process that this thread keeps, under this process's `limits`."""
+    if not hasattr(_this_thread, "holder"):
+        _this_thread.holder = _ChildOfThread()
+    child: Child = _this_thread.holder.child
+    return cast(Value, child.call(under_limits, current_limits(), function, *arguments, timeout=timeout))
+
+
+def current_limits() -> dict[str, int]:
+    return {name: value for name, value in vars(limits).items() if name.isupper()}
+
+
+def under_limits(sizes: dict[str, int], function: Callable[..., Value], *arguments: object) -> Value:
+    """Adopt another process's limits, and make a call."""
+    vars(limits).update(sizes)
+    return function(*arguments)
+
+
+def renew_time_limit() -> None:
+    """Give the call that this child is making its whole time limit again. Elsewhere, do nothing."""
+    if _time_limit is not None:
+        faulthandler.dump_traceback_later(_time_limit[0], exit=True, file=_time_limit[1])
+
+
 def _ending(code: int) -> str:
     return f"exited with code {code}" if code >= 0 else f"was ended by signal {-code} ({signal.strsignal(-code)})"
 
@@ -86,17 +141,32 @@ def serve() -> None:
     requests, answers = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # FLINT prints its last words on standard output.
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    nowhere = os.open(os.devnull, os.O_WRONLY)
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            pickle.dump(_answer(pickle.load(requests)), answers)
+            pickle.dump(_answer(pickle.load(requests), nowhere), answers)
             answers.flush()
     os._exit(0)
 
 
-def _answer(request: bytes) -> bytes:
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(0)
+
+
+def _answer(request: bytes, nowhere: int) -> bytes:
+    global _time_limit
     try:
-        function, arguments = pickle.loads(request)
-        return pickle.dumps((True, function(*arguments)))
+        function, arguments, timeout = pickle.loads(request)
+        _time_limit = None if timeout is None else (min(timeout, _LONGEST_SECONDS), nowhere)
+        renew_time_limit()
+        try:
+            value = function(*arguments)
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+        return pickle.dumps((True, value))
     except Exception as error:
         if not isinstance(error, ExactGeoError):
             error.add_note(f"In the worker process:\n{traceback.format_exc()}")

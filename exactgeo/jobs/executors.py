@@ -6,20 +6,17 @@ import logging
 import os
 import sys
 import threading
-import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from exactgeo.errors import InputError, quote
-from exactgeo.jobs.child import Child
+from exactgeo.errors import InputError, missing_extra, quote
+from exactgeo.jobs.child import Child, in_child
 
 CONNECT_SECONDS = 10
 STOPPED = "the executor or its scheduler stopped before the work was done"
-
-_this_thread = threading.local()
 
 
 def cores() -> int:
@@ -87,18 +84,8 @@ class _Call:
         self.function = function
 
 
-class _ChildOfThread:
-    """Ends its child when the thread that holds it ends."""
-
-    def __init__(self) -> None:
-        self.child = Child()
-        weakref.finalize(self, self.child.close)
-
-
-def _in_child(call: _Call) -> Any:
-    if not hasattr(_this_thread, "holder"):
-        _this_thread.holder = _ChildOfThread()
-    return _this_thread.holder.child.call(call.function)
+def _in_child(call: _Call) -> object:
+    return in_child(call.function)
 
 
 @contextmanager
@@ -107,7 +94,7 @@ def connect(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask; install the `cluster` extra: exactgeo[cluster]") from None
+        raise missing_extra("a scheduler needs Dask", "cluster") from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError("the scheduler's address is empty; write it like tcp://host:8786")
     try:

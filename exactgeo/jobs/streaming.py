@@ -12,9 +12,8 @@ from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, Generic, TypeVar
 
-from exactgeo import limits
 from exactgeo.errors import InputError, quote
-from exactgeo.jobs.child import WorkerDiedError
+from exactgeo.jobs.child import WorkerDiedError, current_limits, under_limits
 from exactgeo.jobs.executors import STOPPED, Cluster, Processes, cores
 
 Item = TypeVar("Item")
@@ -83,7 +82,7 @@ class _Flight(Generic[Item]):
             raise InputError(f"executor must be a concurrent.futures.Executor or a Dask client, not {quote(executor)}")
         self._function, self._cleanup = function, cleanup
         self._executor: Executor = executor
-        self._limits = {name: value for name, value in vars(limits).items() if name.isupper()}
+        self._limits = current_limits()
         self._running: dict[Future[Any], tuple[int, Item]] = {}
         self._suspects: deque[tuple[int, Item]] = deque()
         self._alone: Future[Any] | None = None
@@ -150,5 +149,4 @@ class _Flight(Generic[Item]):
 
 
 def _call(function: Callable[[Item], Value], item: Item, sizes: dict[str, int]) -> Value:
-    vars(limits).update(sizes)
-    return function(item)
+    return under_limits(sizes, function, item)

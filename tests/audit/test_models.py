@@ -167,3 +167,9 @@ def test_an_outline_with_arcs_has_the_joints_of_a_rational_one(tmp_path, steps, 
     for approximate in (False, True):
         _, simple, continuity = eg.audit_file(file, approximate=approximate).findings
         assert (simple.status, continuity.status) == (status, "proved")
+
+
+def test_a_model_on_which_nothing_is_checked_does_not_pass():
+    audit = eg.audit_model(eg.BezierPatch([[(x, y, 0), (x, y, 1)] for x, y in LOOP.points]))
+    assert (audit.status, [finding.status for finding in audit.findings]) == ("undecided", ["not_checked"])
+    assert eg.audit_model({}).status == "undecided"

@@ -128,6 +128,6 @@ def run():
     rng = random.Random()
     subdivision(rng)
     if find_spec("z3") is None:
-        print("skipped the provers: install exactgeo[bench] for z3")
+        print('skipped the provers: for z3, run pip install ".[bench]"')
     else:
         inequalities(rng)

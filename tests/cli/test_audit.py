@@ -3,8 +3,9 @@ import json
 import pytest
 
 import exactgeo as eg
+from exactgeo.cli import main
 from tests.audit.support import ARCH, LOOP
-from tests.support import shared_file
+from tests.support import ROOT, shared_file
 
 
 def test_the_teapot(run, tmp_path):
@@ -30,6 +31,8 @@ def test_exit_codes_and_the_summary(run, tmp_path):
     ("options", "words"),
     [
         (["arch.json", "--jobs", "-1"], "--jobs must be"),
+        (["arch.json", "--timeout", "0"], "positive number of seconds"),
+        (["arch.json", "--timeout", "nan"], "positive number of seconds"),
         ([".", "--html", "arch.json"], "would replace"),
         ([".", "--output", "arch.json"], "no file of a known format"),
         (["arch.json", "--output", "arch.json"], "would replace"),
@@ -44,3 +47,23 @@ def test_bad_options_spoil_nothing(run, tmp_path, monkeypatch, options, words):
     assert (code, words in message) == (2, True)
     assert [path.name for path in tmp_path.iterdir()] == ["arch.json"]
     assert eg.read("arch.json").shapes == {"0": ARCH}
+
+
+@pytest.mark.parametrize("workers", [[], ["--jobs", "1"]])
+def test_a_timeout_costs_only_its_file_which_is_tried_again(capsys, tmp_path, workers):
+    (parts := tmp_path / "parts").mkdir()
+    arcs = '<path d="M0 0 a3 2 20 0 1 1 1"/>' * 50_000  # Minutes of work.
+    (parts / "a.svg").write_text(f"<svg>{arcs}</svg>")
+    eg.write(parts / "b.json", ARCH)
+    journal, reports = tmp_path / "run.jsonl", ["--html", str(tmp_path / "a.html"), "--csv", str(tmp_path / "a.csv")]
+    assert main(["audit", str(parts / "a.svg"), "--timeout", "0.1", "--output", str(journal), *reports]) == 3
+    assert "stopped at its timeout of 0.1 seconds" in capsys.readouterr().out
+    assert "timeout" in (tmp_path / "a.html").read_text() and "timeout" in (tmp_path / "a.csv").read_text()
+    assert main(["audit", str(parts / "a.svg"), "--timeout", "0.2", "--output", str(journal), *workers]) == 3
+    assert "0.2 seconds" in capsys.readouterr().out
+    assert [audit.status for audit in eg.audit_files(parts / "b.json", timeout=60)] == ["passed"]
+
+
+def test_a_file_with_a_fault_does_not_pass(capsys):
+    assert main(["audit", str(ROOT / "tests" / "data" / "files" / "negative_rect.svg")]) == 3
+    assert "line 1: <rect>: width is negative" in capsys.readouterr().out

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 import exactgeo as eg
-from tests.support import shared_file
+from tests.support import ROOT, shared_file
 
 FRAME = """
 #1=CARTESIAN_POINT('',(1.,2.,3.));
@@ -22,6 +22,20 @@ FRAME = """
 
 def expected(name):
     return json.loads(shared_file("files/expected.json").read_text())[name]
+
+
+def sample(name, **options):
+    return eg.read(ROOT / "tests" / "data" / "files" / name, **options)
+
+
+def labels(model, name):
+    return [sentence.partition(":")[0] for sentence in model.notes.get(name, ())]
+
+
+def assert_one_fault(model, cause):
+    """The file's fault is listed with its cause, and an audit does not pass what is left."""
+    assert any(item.is_fault and re.match(cause, item.reason) for item in model.skipped), model.skipped
+    assert eg.audit_model(model).status == "undecided"
 
 
 def step_text(data):
@@ -130,7 +144,8 @@ def fuzz(folder, name, text, seed, rounds):
                 new = new[: end - start].rjust(end - start)
             damaged = damaged[:start] + new + damaged[end:]
         try:
-            read_text(folder, name, damaged, approximate=rng.random() < 0.1)
+            model = read_text(folder, name, damaged, approximate=rng.random() < 0.1)
+            assert all(re.match(r"line \d+: ", item.reason) for item in model.skipped if item.is_fault), damaged
             outcomes.add("read")
         except eg.InputError as error:
             assert re.search(rf"{name}: line \d+: ", str(error)), damaged

@@ -119,3 +119,34 @@ def test_a_unit_that_is_not_kept_is_told_of(tmp_path, capsys):
     for output, is_told in (("b.json", True), ("b.step", False)):
         assert main(["convert", str(tmp_path / "a.step"), str(tmp_path / output)]) == 0
         assert ("units: the source's unit is the millimetre" in capsys.readouterr().err) == is_told
+
+
+def zigzag(count):
+    return [(i, i % 2) for i in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("shape", "cause"),
+    [
+        (eg.Bezier(zigzag(26)), None),
+        (eg.Bezier(zigzag(27)), "degree is 26"),
+        (eg.BezierPatch([[(x, y, 0), (x, y, 1)] for x, y in zigzag(27)]), "degree is 26"),
+        (eg.NURBS(1, [0, 0, 1, 1 + Fraction(1, 10**30), 2, 2], zigzag(4)), "equal as doubles"),
+        (eg.NURBS(1, [0, 0, 1, 1 + 2**-52, 2, 2], zigzag(4)), "one rounding apart"),
+        (eg.NURBS(1, [0, 0, 1, 1 + 2**-51, 2, 2], zigzag(4)), None),
+        (eg.Bezier(zigzag(3), [1, "1e-320", 1]), "range of doubles"),
+    ],
+)
+def test_what_opencascade_drops_is_warned_of(tmp_path, recwarn, shape, cause):
+    eg.write(tmp_path / "a.step", shape, approximate=True)
+    assert [cause in str(each.message) for each in recwarn] == [True] * bool(cause)
+    reader, _ = cad.cascade_step(tmp_path / "a.step")
+    reader.TransferRoots()
+    edges = cad.cascade("TopExp").TopExp_Explorer(reader.OneShape(), cad.cascade("TopAbs").TopAbs_EDGE)
+    assert edges.More() == (cause is None)
+
+
+def test_convert_notes_what_opencascade_drops(tmp_path, capsys):
+    eg.write(tmp_path / "a.json", eg.Path([eg.Bezier(zigzag(27))]))
+    assert main(["convert", str(tmp_path / "a.json"), str(tmp_path / "a.step"), "--json"]) == 0
+    assert all("OpenCascade" in stream for stream in capsys.readouterr())

@@ -6,6 +6,7 @@ import time
 
 from exactgeo import limits
 from exactgeo.errors import InputError
+from exactgeo.jobs.child import renew_time_limit
 
 
 def square(number):
@@ -20,6 +21,13 @@ def square(number):
         time.sleep(60)
     os.write(1, b"noise" * (number == 0))
     return number**2
+
+
+def plod(steps):
+    for _ in range(steps):
+        time.sleep(0.1)
+        renew_time_limit()
+    return steps
 
 
 def nesting(_):

@@ -10,9 +10,10 @@ from typing import NamedTuple
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.numbers import to_brief
 from exactgeo.algebra.reals.constants import Real, atan2, rounded, sqrt
-from exactgeo.errors import InputError, LimitError
+from exactgeo.errors import InputError, UnreadError
+from exactgeo.io.closure import WHOLE_TURN_WITHIN
 from exactgeo.io.dxf.tags import Record
-from exactgeo.io.figures import Arc, Contours, Piece, UnreadableError
+from exactgeo.io.figures import Arc, Contours, Piece
 from exactgeo.shapes.affine import Affine, radians
 from exactgeo.shapes.arcs import TURN, Ellipse, Vector, dot, require_short, vector
 from exactgeo.shapes.nurbs import NURBS
@@ -21,7 +22,6 @@ WORLD = Affine.identity(3)
 
 _CLOSED, _SPLINE_FIT, _IN_SPACE, _MESHES = 1, 4, 8, 16 | 64  # A polyline's flags.
 _FRAME_VERTEX = 16
-_WHOLE_TURN_WITHIN = Fraction(1, 10**6)  # Programs write 2*pi to six decimals or more.
 _REASONS = {
     kind: reason
     for kinds, reason in {
@@ -29,10 +29,14 @@ _REASONS = {
         "DIMENSION LEADER MLEADER MULTILEADER TOLERANCE ACAD_TABLE VIEWPORT": "it is an annotation",
         "3DSOLID BODY REGION SURFACE": "its geometry is in ACIS data; export STEP instead",
         "3DFACE SOLID TRACE MESH HATCH": "faces, meshes and fills are not read",
+        "WIPEOUT": "it masks what is drawn under it, and is not applied",
         "RAY XLINE": "it is unbounded",
     }.items()
     for kind in kinds.split()
 }
+
+# A point, and the bulge of the piece that starts there.
+_Vertex = tuple[tuple[Fraction, ...], Fraction]
 
 
 class Entity(NamedTuple):
@@ -54,11 +58,11 @@ def entity(record: Record) -> Entity:
         case "ELLIPSE":
             found = _ellipse(record)
         case "SPLINE":
-            found = Entity(_spline(record))
+            found = _spline(record)
         case "LWPOLYLINE" | "POLYLINE":
             found = _polyline(record)
         case kind:
-            raise UnreadableError(_REASONS.get(kind, "entities of this kind are not read"))
+            raise UnreadError(_REASONS.get(kind, "entities of this kind are not read"))
     if record.number(39, 0):
         return found._replace(notes=(*found.notes, "it has a thickness; this is its base"))
     return found
@@ -80,7 +84,7 @@ def insertions(insert: Record, base: Vector) -> Iterator[Affine]:
 def _normal(record: Record) -> Vector:
     normal = record.number(210, 0), record.number(220, 0), record.number(230, 1)
     if not any(normal):
-        raise UnreadableError("its extrusion direction is zero")
+        raise InputError("its extrusion direction is zero")
     return normal
 
 
@@ -105,13 +109,13 @@ def _object_axes(record: Record) -> Affine:
 
 def _circular(record: Record) -> Entity:
     if (radius := record.number(40)) <= 0:
-        raise UnreadableError("its radius is not positive")
+        raise (InputError if radius else UnreadError)("its radius is not positive")
     circle = Ellipse(record.point(10), (radius, ZERO, ZERO), (ZERO, radius, ZERO))
     if record.kind == "CIRCLE":
         return Entity(Arc(circle))
     if (start := record.number(50)) == (end := record.number(51)):
-        raise UnreadableError("its two angles are equal")
-    if 0 < abs(abs(end - start) - 360) < _WHOLE_TURN_WITHIN:
+        raise UnreadError("its two angles are equal")
+    if 0 < abs(abs(end - start) - 360) < WHOLE_TURN_WITHIN:
         note = "its angles span 360 degrees to six decimals, and are read as a whole turn"
         return Entity(Arc(circle, radians(start), radians(start)), notes=(note,))
     return Entity(Arc(circle, radians(start), radians(end)))
@@ -120,61 +124,73 @@ def _circular(record: Record) -> Entity:
 def _ellipse(record: Record) -> Entity:
     major, ratio = record.point(11), record.number(40)
     if ratio <= 0 or not any(minor := _cross(_normal(record), major)):
-        raise UnreadableError("one of its axes has no length")
+        raise UnreadError("one of its axes has no length")
     ellipse = Ellipse(record.point(10), major, _with_length(minor, dot(major, major) * ratio**2))
     start, end = record.number(41, 0), record.number(42) if record.find(42) else TURN
-    if any(abs(rounded(span - TURN)) < _WHOLE_TURN_WITHIN for span in (end - start, start - end)):
+    if any(abs(rounded(span - TURN)) < WHOLE_TURN_WITHIN for span in (end - start, start - end)):
         return Entity(Arc(ellipse), notes=("its parameters span 2*pi to six decimals, and are read as a whole turn",))
     if start == end:
-        raise UnreadableError("its two parameters are equal")
+        raise UnreadError("its two parameters are equal")
     return Entity(Arc(ellipse, start, end))
 
 
-def _spline(record: Record) -> NURBS:
+def _spline(record: Record) -> Entity:
     """The knots alone define the curve. Files flag clamped splines as periodic, and rational ones as not."""
     points = record.vertices(30)
     if not points and record.find(11):
-        raise UnreadableError("it has only fit points, through which each program draws a curve of its own")
+        raise UnreadError("it has only fit points, through which each program draws a curve of its own")
     knots, weights = ([record.value(tag) for tag in record.tags if tag.code == code] for code in (40, 41))
-    _require_count(record, 72, knots, "knots")
-    _require_count(record, 73, points, "control points")
-    degree = record.whole(71, None)
-    try:
-        return NURBS(degree, knots, points, weights or None)
-    except LimitError:
-        raise
-    except InputError as error:
-        raise UnreadableError(str(error)) from None
+    notes = (*_miscount(record, 72, knots, "knots"), *_miscount(record, 73, points, "control points"))
+    return Entity(NURBS(record.whole(71, None), knots, points, weights or None), notes=notes)
 
 
-def _require_count(record: Record, code: int, items: Sequence[object], what: str) -> None:
+def _miscount(record: Record, code: int, items: Sequence[object], what: str) -> Iterator[str]:
+    """Yield a note if more items follow than an entity declares. If fewer do, some are lost."""
     if (declared := record.number(code, 0)) not in (0, len(items)):
-        raise InputError(f"group {code} declares {to_brief(declared)} {what}, but {len(items)} follow")
+        words = f"group {code} declares {to_brief(declared)} {what}, but {len(items)} follow"
+        if declared > len(items):
+            raise InputError(words)
+        yield f"{words}, and all are read"
 
 
 def _polyline(record: Record) -> Entity:
-    flags, notes = record.whole(70), []
+    flags, notes = record.whole(70), list[str]()
+    in_space = record.kind == "POLYLINE" and bool(flags & _IN_SPACE)
+    vertices: list[_Vertex]
     if record.kind == "LWPOLYLINE":
-        height, rows = record.number(38, 0), record.vertices(42)
-        _require_count(record, 90, rows, "vertices")
-        vertices = [((x, y, height), bulge) for x, y, bulge in rows]
-        in_space = False
+        vertices = [((x, y, z), bulge) for x, y, z, bulge in record.vertices(30, 42)]
+        notes += _miscount(record, 90, vertices, "vertices")
     elif flags & _MESHES:
-        raise UnreadableError(_REASONS["MESH"])
+        raise UnreadError(_REASONS["MESH"])
     else:
-        height, in_space = record.number(30, 0), bool(flags & _IN_SPACE)
-        drawn = [(v.point(10), v.number(42, 0)) for v in record.parts if not v.whole(70) & _FRAME_VERTEX]
-        vertices = [((x, y, z), ZERO) if in_space else ((x, y, height), bulge) for (x, y, z), bulge in drawn]
+        drawn = (vertex for vertex in record.parts if not vertex.whole(70) & _FRAME_VERTEX)
+        vertices = [(vertex.point(10), ZERO if in_space else vertex.number(42, 0)) for vertex in drawn]
         if flags & _SPLINE_FIT:
             notes.append("these are the straight pieces that the file fitted to a spline")
+    if not in_space:
+        vertices = _elevated(record, vertices, notes)
     if flags & _CLOSED and vertices and vertices[0][0] != vertices[-1][0]:
         vertices.append(vertices[0])
     if len(vertices) < 2:
-        raise UnreadableError("it has fewer than two vertices")
+        raise UnreadError("it has fewer than two vertices")
     if any(tag.code in (40, 41, 43) and each.value(tag) for each in (record, *record.parts) for tag in each.tags):
         notes.append("it has a width; this is its centre line")
     pieces = [_bulging(a, b, bulge) for (a, bulge), (b, _) in pairwise(vertices)]
     return Entity([pieces], WORLD if in_space else _object_axes(record), tuple(notes))
+
+
+def _elevated(polyline: Record, vertices: list[_Vertex], notes: list[str]) -> list[_Vertex]:
+    """Put a plane polyline's vertices at its elevation. Some programs give it none, and give them heights instead."""
+    heights = {point[2] for point, _ in vertices}
+    if elevation := (polyline.kind == "POLYLINE" and polyline.number(30, 0)) or polyline.number(38, 0):
+        if not heights <= {elevation, ZERO}:
+            notes.append("it is a plane polyline; its vertices give heights other than its elevation, which is taken")
+        return [((x, y, elevation), bulge) for (x, y, _), bulge in vertices]
+    if len(heights) > 1:
+        if any(bulge for _, bulge in vertices):
+            raise InputError("it has arcs, and so must be plane, but its vertices differ in height")
+        notes.append("it is flagged as a plane polyline, but its vertices differ in height, and each keeps its own")
+    return vertices
 
 
 def _bulging(a: tuple[Fraction, ...], b: tuple[Fraction, ...], bulge: Fraction) -> Piece:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import io
+import re
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.algebra.numbers import rational
@@ -18,11 +20,12 @@ from exactgeo.io.reading import NumberReader
 
 _BINARY = b"AutoCAD Binary DXF"
 _COMMENT = 999
+_CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(?:ANSI_|DOS)([0-9]{3,4})\s", re.IGNORECASE)
 
 
 class Tag(NamedTuple):
     code: int
-    value: Any
+    value: str | float | bytes
     position: int
 
 
@@ -126,8 +129,11 @@ def _records(data: bytes, read_number: NumberReader) -> Iterator[Record]:
 
 
 def _text(data: bytes) -> str:
-    try:
-        text = decode(data)
-    except UnicodeError:  # Files before 2007 use a code page. Only the names of blocks matter here.
-        text = data.decode("latin-1").replace("\r\n", "\n")
-    return text.rstrip("\x1a")
+    """Files before 2007 use the code page that their header names. Only the names of blocks and layers matter here."""
+    with suppress(UnicodeError):
+        return decode(data).rstrip("\x1a")
+    text = data.decode("latin-1")
+    if page := _CODE_PAGE.search(data):
+        with suppress(LookupError):
+            text = data.decode(f"cp{page[1].decode()}", "backslashreplace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -11,6 +11,7 @@ from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.polynomials import rings
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io import analytic, notes
+from exactgeo.io.closure import rays_agree
 from exactgeo.io.reading import Reals, whole_number
 from exactgeo.io.splines import Point, overshoots, polyline, restricted, spline
 from exactgeo.shapes.bezier import Bezier
@@ -46,9 +47,14 @@ STILL = Motion()
 class Cursor:
     """Takes an entity's parameters in turn. One that is left out is zero. `notes` gathers what qualifies its shape."""
 
-    def __init__(self, values: list[str], reals: Reals) -> None:
+    def __init__(self, values: list[str], reals: Reals, resolution: Fraction | None = None) -> None:
         self._values, self._reals, self._at = values, reals, 0
+        self.resolution = resolution
         self.notes: list[str] = []
+
+    def pad(self, count: int) -> None:
+        """Let the parameters end early, before the first `count` are all given."""
+        self._values = self._values + [""] * (count - len(self._values))
 
     def take(self, count: int) -> list[str]:
         if count < 0:
@@ -73,6 +79,13 @@ class Cursor:
         return Motion(tuple(tuple(row[:3]) for row in rows), tuple(row[3] for row in rows))
 
 
+def _arc(cursor: Cursor, conic: Conic, first: Point, last: Point, approximate: bool) -> Curve:
+    if rays_agree(conic, first, last, cursor.resolution):
+        cursor.notes.append(notes.CLOSED)
+        last = first
+    return conic.between_rays(first, last, approximate)
+
+
 def _circular_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Curve:
     """The start gives the radius, and the end only a direction."""
     z, cx, cy, sx, sy, ex, ey = cursor.reals(7)
@@ -81,7 +94,7 @@ def _circular_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> 
         raise UnreadError("its radius is zero")
     conic = Conic(motion.point((cx, cy, z)), motion.vector((x, y, ZERO)), motion.vector((-y, x, ZERO)))
     norm = x * x + y * y
-    return conic.between_rays((ONE, ZERO), ((x * dx + y * dy) / norm, (x * dy - y * dx) / norm), approximate)
+    return _arc(cursor, conic, (ONE, ZERO), ((x * dx + y * dy) / norm, (x * dy - y * dx) / norm), approximate)
 
 
 def _conic_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Curve:
@@ -95,7 +108,7 @@ def _conic_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Cur
         raise UnreadError("its equation has one real point, or none")
     axes = motion.vector(_AXES[0]), motion.vector((-shear, ONE, ZERO))
     first, last = ((x - cx + shear * (y - cy), y - cy) for x, y in (ends[:2], ends[2:]))
-    return Conic(motion.point((cx, cy, z)), *axes, a / level, k / level).between_rays(first, last, approximate)
+    return _arc(cursor, Conic(motion.point((cx, cy, z)), *axes, a / level, k / level), first, last, approximate)
 
 
 def _copious_data(cursor: Cursor, motion: Motion, form: int, _: bool) -> Curve:
@@ -115,7 +128,7 @@ def _copious_data(cursor: Cursor, motion: Motion, form: int, _: bool) -> Curve:
 def _plane(cursor: Cursor, motion: Motion, _: int, __: bool) -> Curve:
     *normal, level = cursor.reals(4)
     if (axis := next((i for i in range(3) if normal[i]), None)) is None:
-        raise UnreadError("its normal is zero")
+        raise InputError("its normal is zero")
     along = [
         motion.vector(list(map(sub, _AXES[i], (x * normal[i] / normal[axis] for x in _AXES[axis]))))
         for i in range(3)

@@ -4,6 +4,8 @@ from exactgeo.io.iges.geometry import Cursor
 from exactgeo.io.iges.syntax import Entry
 
 _PARENTS = {102, 108, 118, 120, 122, 130, 140, 141, 142, 143, 144, 184, 186, 308, 320, 408, 430, 504, 508, 510, 514}
+# An entity may end early, before pointers that name nothing. These are the counts of parameters up to its last.
+_OPTIONAL_POINTERS = {108: 5, 142: 4, 144: 4}
 _GROUP, _GROUP_FORMS = 402, (1, 7, 14, 15)
 
 
@@ -17,6 +19,7 @@ def members_of(kind: int, cursor: Cursor) -> tuple[list[int], list[int], list[in
 
     A surface comes first among the parts, and 0 names nothing.
     """
+    cursor.pad(_OPTIONAL_POINTERS.get(kind, 0))
     take = cursor.wholes
     match kind:
         case 102 | 184 | 402:

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import to_brief
-from exactgeo.errors import InputError, UndecidedError, UnreadError, blame
+from exactgeo.errors import InputError, UnreadError, blame, quote
 from exactgeo.io import notes
+from exactgeo.io.faults import BrokenReferenceError, skipping
 from exactgeo.io.files import decode
 from exactgeo.io.iges.geometry import MAKERS, STILL, Cursor, Motion
 from exactgeo.io.iges.members import has_members, members_of
-from exactgeo.io.iges.syntax import Sections
+from exactgeo.io.iges.syntax import UNKNOWN, Entry, Sections
 from exactgeo.io.model import Model, Rounded, Skipped
 from exactgeo.io.reading import NumberReader, Reals
 from exactgeo.io.references import reached, require_no_cycle
@@ -72,13 +73,16 @@ _REASONS = {
 # Directions, matrices, definitions, groups, views, properties and topology.
 _NOT_GEOMETRY = frozenset({0, 123, 124, *range(300, 400), 402, 404, 406, 410, 502, 504, 508, 510, 514})
 _ASSEMBLIES = (184, 308, 320)
-_MATRIX, _ANNOTATION_USE, _PARAMETRIC_USE = 124, 1, 5
+_MATRIX, _UNIT_BY_NAME = 124, 3
+_ANNOTATION_USE, _PARAMETRIC_USE, _CONSTRUCTION_USE = 1, 5, 6
 
 
 class _Members(NamedTuple):
-    parts: tuple[int, ...]
-    parametric: tuple[int, ...]
-    others: tuple[int, ...]
+    """What `members_of` returns, without the pointers that name nothing."""
+
+    parts: tuple[int, ...] = ()
+    parametric: tuple[int, ...] = ()
+    others: tuple[int, ...] = ()
 
 
 def read_iges(data: bytes, read_number: NumberReader, approximate: bool) -> Model:
@@ -96,50 +100,98 @@ def _text(data: bytes) -> str:
 class _Reader:
     def __init__(self, sections: Sections, reals: Reals) -> None:
         self._sections, self._entries, self._reals = sections, sections.entries, reals
-        self._members = {n: self._read_members(n) for n, entry in self._entries.items() if has_members(entry)}
-        self._require_sound_references()
-        self._parents = defaultdict(list)
+        self._skipped: list[Skipped] = []
+        self._general_notes: list[str] = []
+        self._units: str | None = None
+        self._resolution: Fraction | None = None
+        self._read_globals()
+        self._members = {number: _Members() for number, entry in self._entries.items() if has_members(entry)}
+        self._unread_owners = {number for number, entry in self._entries.items() if entry.type == UNKNOWN}
+        for number in self._members:
+            self._read_members(number)
+        self._broken = self._broken_references()
+        self._parents = defaultdict(list)  # Those that move an entity with them.
+        self._owners = defaultdict(list)  # Those, and the ones that use it in a surface's parameters.
         for parent, members in self._members.items():
             for part in members.parts:
                 self._parents[part].append(parent)
+            for part in (*members.parts, *members.parametric):
+                self._owners[part].append(parent)
         self._motions: dict[int, Motion] = {}
         self._ambiguous: list[int] = []
+        self._hidden: dict[int, bool] = {}
 
     def model(self, approximate: bool) -> Model:
         shapes: dict[int, Any] = {}
-        skipped, rounded, said = [], [], defaultdict(list)
+        rounded, said = [], {}
         for number, entry in self._entries.items():
-            kind = f"{entry.type} ({_NAMES[entry.type]})" if entry.type in _NAMES else str(entry.type)
-            if entry.type in MAKERS:
-                motion = self._motion(number, 0)
-                with blame(self._sections.where(number)):
-                    cursor = self._cursor(number)
-                    try:
-                        shapes[number], inexact = MAKERS[entry.type](cursor, motion, entry.form, approximate)
-                    except (UnreadError, UndecidedError) as error:
-                        skipped.append(Skipped(str(number), kind, str(error)))
-                        continue
-                said[str(number)] = cursor.notes
-                if inexact:
-                    rounded.append(Rounded(str(number), kind, ROUNDED))
-            elif entry.type not in _NOT_GEOMETRY:
-                skipped.append(Skipped(str(number), kind, _REASONS.get(entry.type, notes.NO_READER)))
-        with blame(f"line {self._sections.global_line}"):
-            units, uncertainty, scale = self._globals()
-        for sentence, numbers in self._notes(scale):
+            if number in self._unread_owners and number in self._members:  # It is listed already.
+                continue
+            with skipping(self._skipped, str(number), _kind(entry)):
+                if fault := entry.fault or self._broken.get(number):
+                    raise InputError(f"{self._sections.where(number)}: {fault}")
+                if entry.type in MAKERS:
+                    shapes[number], inexact, said[number] = self._shape(number, approximate)
+                    rounded += [Rounded(str(number), _kind(entry), ROUNDED)] * inexact
+                elif entry.type not in _NOT_GEOMETRY:
+                    raise UnreadError(_REASONS.get(entry.type, notes.NO_READER))
+        for sentence, numbers in self._notes(set(shapes)):
             for number in numbers & shapes.keys():
-                said[str(number)].append(sentence)
-        named = {str(number): shape for number, shape in shapes.items()}
-        return Model(named, units, tuple(skipped), tuple(rounded), {n: tuple(said[n]) for n in named}, uncertainty)
+                said[number].append(sentence)
+        return Model(
+            {str(number): shape for number, shape in shapes.items()},
+            self._units,
+            tuple(self._skipped),
+            tuple(rounded),
+            {str(number): (*sentences, *self._general_notes) for number, sentences in said.items()},
+            self._resolution,
+        )
 
-    def _globals(self) -> tuple[str | None, Fraction | None, Fraction]:
-        fields = [*self._sections.globals, *[""] * 19]
-        cursor = Cursor([fields[13] or "1", fields[18], fields[12]], self._reals)
-        (flag,), (resolution, scale), name = cursor.wholes(1), cursor.reals(2), fields[14].partition("H")[2].strip()
-        by_name = next((unit for unit, *spellings in _UNITS.values() if name.upper() in spellings), name.lower())
-        return _UNITS[flag][0] if flag in _UNITS else by_name or None, resolution if resolution > 0 else None, scale
+    def _shape(self, number: int, approximate: bool) -> tuple[Any, bool, list[str]]:
+        """Return an entity's shape, whether it was rounded, and its notes."""
+        entry, motion = self._entries[number], self._motion(number, 0)
+        try:
+            cursor = self._cursor(number)
+            return *MAKERS[entry.type](cursor, motion, entry.form, approximate), cursor.notes
+        except UnreadError:
+            raise
+        except InputError as error:
+            raise type(error)(f"{self._sections.where(number)}: {error}") from None
 
-    def _notes(self, scale: Fraction) -> Iterator[tuple[str, set[int]]]:
+    def _read_globals(self) -> None:
+        fields, place = [*self._sections.globals, *[""] * 19], f"line {self._sections.global_line}"
+        with skipping(self._skipped, "units", "global parameter", place):
+            (flag,) = Cursor([fields[13]], self._reals).wholes(1)
+            self._units = self._unit(flag, fields[14].partition("H")[2].strip())
+        with skipping(self._skipped, "resolution", "global parameter", place):
+            (resolution,) = Cursor([fields[18]], self._reals).reals(1)
+            self._resolution = resolution if resolution > 0 else None
+        with skipping(self._skipped, "scale", "global parameter", place):
+            (scale,) = Cursor([fields[12]], self._reals).reals(1)
+            if scale not in (0, 1):
+                words = f"scaled: the file's lengths are {to_brief(scale)} times the real ones, and stay so"
+                self._general_notes.append(words)
+
+    def _unit(self, flag: int, name: str) -> str | None:
+        """The flag rules where it gives a unit. A file with no flag and no name is in inches, by the standard."""
+        named = next((unit for unit, *spellings in _UNITS.values() if name.upper() in (unit.upper(), *spellings)), None)
+        if flag in _UNITS:
+            unit = _UNITS[flag][0]
+            if named not in (None, unit):
+                self._general_notes.append(f"units: the file's flag says {unit}, which is taken, but it names {named}")
+            return unit
+        if not name:
+            return None if flag else "inch"
+        if flag != _UNIT_BY_NAME:
+            self._general_notes.append(f"units: the file has no flag for its unit, so the name {quote(name)} is taken")
+        return named or name.lower()
+
+    def _notes(self, shapes: set[int]) -> Iterator[tuple[str, set[int]]]:
+        """Yield each note, with the entities that it is about."""
+
+        def of_use(use: int) -> set[int]:
+            return {number for number, entry in self._entries.items() if entry.use == use}
+
         def of_type(*types: int) -> list[int]:
             return [number for number, entry in self._entries.items() if entry.type in types]
 
@@ -147,36 +199,64 @@ class _Reader:
         yield notes.UNTRIMMED_SURFACE, {*of_type(108), *(each for n in of_type(143, 144, 510) for each in parts[n][:1])}
         yield notes.UNTRIMMED_CURVE, {each for number in of_type(504) for each in parts[number]}
         yield notes.UNBOUNDED_LINE, {number for number in of_type(110) if self._entries[number].form}
-        flagged = {number for number, entry in self._entries.items() if entry.use == _PARAMETRIC_USE}
         named = reached((each for members in self._members.values() for each in members.parametric), parts)
-        yield notes.PARAMETER_SPACE, flagged | named
+        yield notes.PARAMETER_SPACE, of_use(_PARAMETRIC_USE) | named
         yield notes.UNPLACED, reached([*of_type(*_ASSEMBLIES), *self._ambiguous], parts)
-        yield notes.ANNOTATION, {number for number, entry in self._entries.items() if entry.use == _ANNOTATION_USE}
-        if scale not in (0, 1):
-            yield (
-                f"scaled: the file's lengths are {to_brief(scale)} times the real ones, and stay so",
-                set(self._entries),
-            )
+        yield notes.ANNOTATION, of_use(_ANNOTATION_USE)
+        yield notes.CONSTRUCTION, of_use(_CONSTRUCTION_USE)
+        yield notes.HIDDEN, set(filter(self._is_hidden, shapes))
+        if owners := [self._entries[number] for number in self._unread_owners]:
+            may_move_any = any(owner.matrix or owner.fault or owner.type in _ASSEMBLIES for owner in owners)
+            yield notes.OWNER_SKIPPED, {n for n in shapes if may_move_any or self._entries[n].is_dependent}
+
+    def _is_hidden(self, number: int, depth: int = 0) -> bool:
+        """Programs blank the surface within a trimmed surface, which is shown if its owner is."""
+        if number not in self._hidden:
+            with blame(self._sections.where(number)):
+                limits.require("NESTING", depth, "the length of a chain of references")
+            entry = self._entries[number]
+            owners = self._owners.get(number, ()) if entry.is_dependent else ()
+            views = [
+                self._is_hidden(n, depth + 1) if self._entries[n].rules_parts else entry.is_blanked for n in owners
+            ]
+            self._hidden[number] = all(views) if views else entry.is_blanked
+        return self._hidden[number]
 
     def _cursor(self, number: int) -> Cursor:
-        return Cursor(self._sections.parameters(number), self._reals)
+        return Cursor(self._sections.parameters(number), self._reals, self._resolution)
 
-    def _read_members(self, number: int) -> _Members:
-        with blame(self._sections.where(number)):
-            found = members_of(self._entries[number].type, self._cursor(number))
-        return _Members(*(tuple(filter(None, each)) for each in found))
+    def _read_members(self, number: int) -> None:
+        entry = self._entries[number]
+        self._unread_owners.add(number)
+        with skipping(self._skipped, str(number), _kind(entry), self._sections.where(number)):
+            found = members_of(entry.type, self._cursor(number))
+            self._members[number] = _Members(*(tuple(filter(None, each)) for each in found))
+            self._unread_owners.remove(number)
 
-    def _require_sound_references(self) -> None:
-        references = {}
-        for number, entry in self._entries.items():
-            place = f"line {self._sections.directory_line(number)}: entity {number}"
+    def _broken_references(self) -> dict[int, str]:
+        """Refuse a dangling or circular reference that geometry depends on, and say what is wrong with the others."""
+
+        def in_directory(number: int) -> str:
+            return f"line {self._sections.directory_line(number)}: entity {number}"
+
+        matrices = {number: [entry.matrix] for number, entry in self._entries.items() if entry.matrix}
+        needed = reached(
+            (n for n, entry in self._entries.items() if entry.type in MAKERS or n in self._members), matrices
+        )
+        references, broken = {}, {}
+        for number in self._entries:
             members = [each for group in self._members.get(number, ()) for each in group]
-            references[number] = [*members, entry.matrix] if entry.matrix else members
-            for target in references[number]:
-                if target not in self._entries:
-                    place = self._sections.where(number) if target in members else place
-                    raise InputError(f"{place} has a dangling reference: there is no entity {target}")
-        require_no_cycle(references, lambda number: f"line {self._sections.directory_line(number)}: entity {number}")
+            targets = members + matrices.get(number, [])
+            for target in (target for target in targets if target not in self._entries):
+                words = f"has a dangling reference: there is no entity {target}"
+                if number in needed:
+                    place = self._sections.where(number) if target in members else in_directory(number)
+                    raise BrokenReferenceError(f"{place} {words}")
+                broken[number] = f"it {words}"
+            if number in needed:
+                references[number] = targets
+        require_no_cycle(references, in_directory)
+        return broken
 
     def _motion(self, number: int, depth: int) -> Motion:
         """Return an entity's own matrices, followed by those of the entities that it is part of."""
@@ -184,6 +264,8 @@ class _Reader:
             entry, motion = self._entries[number], STILL
             with blame(self._sections.where(number)):
                 limits.require("NESTING", depth, "the length of a chain of references")
+                if entry.fault:
+                    raise InputError(entry.fault)
                 if entry.matrix and self._entries[entry.matrix].type != _MATRIX:
                     raise InputError(f"its matrix, entity {entry.matrix}, is not of type {_MATRIX}")
                 if entry.type == _MATRIX:
@@ -197,3 +279,9 @@ class _Reader:
                 self._ambiguous.append(number)
             self._motions[number] = motion
         return self._motions[number]
+
+
+def _kind(entry: Entry) -> str:
+    if entry.type in _NAMES:
+        return f"{entry.type} ({_NAMES[entry.type]})"
+    return "entity" if entry.type == UNKNOWN else str(entry.type)

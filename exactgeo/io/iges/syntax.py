@@ -6,23 +6,35 @@ import re
 from typing import NamedTuple
 
 from exactgeo.errors import InputError, blame, quote
+from exactgeo.io.faults import BrokenReferenceError
 from exactgeo.io.reading import whole_number
 
+UNKNOWN = -1  # The type of an entity whose directory entry does not give one.
+
 _SECTIONS = "SGDPT"
+_FIRST_ANNOTATION = 200  # Curves, surfaces and solids have the types below it.
 _HOLLERITH = re.compile(r" *([0-9]{1,9})H")
 _DELIMITER = re.compile(r" *1H(.)")
 
 
 class Entry(NamedTuple):
-    """A directory entry. `line` is that of its parameters in the file, and `use` is 5 in a surface's parameters."""
+    """A directory entry. `line` is that of its parameters in the file, and `fault` says why it is malformed, if it is.
+
+    Its status number gives `is_blanked`, `is_dependent` (it exists only as part of another entity), `use`, and
+    `rules_parts` (its own blanking counts for its parts, and theirs does not).
+    """
 
     type: int
-    form: int
-    matrix: int
-    use: int
-    start: int
-    length: int
     line: int
+    form: int = 0
+    matrix: int = 0
+    start: int = 0
+    length: int = 0
+    is_blanked: bool = False
+    is_dependent: bool = False
+    use: int = 0
+    rules_parts: bool = True
+    fault: str = ""
 
 
 class Sections:
@@ -50,6 +62,8 @@ class Sections:
     def parameters(self, number: int) -> list[str]:
         """Return an entity's parameters after its type. One that is left out is empty."""
         entry = self.entries[number]
+        if entry.fault:
+            raise InputError(entry.fault)
         rows = self._parameters[entry.start - 1 : entry.start - 1 + entry.length]
         kind, *values = self._split("".join(row[:64] for row in rows))
         if whole_number(kind) != entry.type or rows[0][64:72].strip().lstrip("0") not in (str(number), ""):
@@ -58,12 +72,21 @@ class Sections:
 
     def _entry(self, number: int, rows: list[str]) -> Entry:
         first, second = rows[number - 1 : number + 1]
-        with blame(f"line {self.directory_line(number)}"):
-            kind, start, matrix, use = (_field(first[a:b]) for a, b in ((0, 8), (8, 16), (48, 56), (68, 70)))
+        kind, line = UNKNOWN, self.directory_line(number)
+        try:
+            kind = _field(first[:8])
+            start, matrix, use = (_field(first[a:b]) for a, b in ((8, 16), (48, 56), (68, 70)))
             length, form = _field(second[24:32]), _field(second[32:40])
-            if kind and not 1 <= start < start + length <= len(self._parameters) + 1:
-                raise InputError(f"entity {number} has a dangling reference: its parameters are not in the file")
-        return Entry(kind, form, matrix, use, start, length, self._first_lines["P"] + start - 1)
+        except InputError as error:
+            return Entry(kind, line, fault=f"in its directory entry, {error}" if kind else "")
+        if kind and not 1 <= start < start + length <= len(self._parameters) + 1:
+            words = "has a dangling reference: its parameters are not in the file"
+            if kind < _FIRST_ANNOTATION:
+                raise BrokenReferenceError(f"line {line}: entity {number} {words}")
+            return Entry(kind, line, form, matrix, fault=f"it {words}")
+        blank, dependence, hierarchy = (first[at : at + 2].lstrip(" 0") for at in (64, 66, 70))
+        status = blank == "1", dependence in ("1", "3"), use, not hierarchy
+        return Entry(kind, self._first_lines["P"] + start - 1, form, matrix, start, length, *status)
 
     def _split(self, text: str) -> list[str]:
         """Split a record. A string such as 3Ha,b keeps its count, so that it never passes for a number."""

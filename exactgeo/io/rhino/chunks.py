@@ -13,6 +13,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from exactgeo.errors import InputError
+from exactgeo.io.model import Fault, Skipped
 
 _MAGIC, _HEADER_BYTES, _CRC_BYTES = b"3D Geometry File Format", 32, 4
 _NO_BODY, _END_OF_FILE, _END_OF_TABLE = 0x80000000, 0x00007FFF, 0xFFFFFFFF
@@ -37,21 +38,45 @@ class _Chunk(NamedTuple):
     end: int
 
 
-def count_objects(data: bytes) -> int | None:
-    """Return the number of objects that a sound file holds, or `None` for version 1, which has no table of them."""
+class Screened(NamedTuple):
+    """A file without its damaged objects, the count of the others, and a `Fault` for each that was taken out.
+
+    Version 1 has no table of objects, so its count is `None`.
+    """
+
+    data: bytes
+    objects: int | None
+    faults: list[Skipped]
+
+
+def screen(data: bytes) -> Screened:
+    """Check each object. A file whose frame is broken, so that its objects cannot be told apart, is refused."""
     version = data[len(_MAGIC) : _HEADER_BYTES].strip()
     if not data.startswith(_MAGIC) or not version.isdigit():
         raise InputError(f"not 3dm: the file does not begin with {_MAGIC.decode()!r} and a version")
     if int(version) == 1:
-        return None
+        return Screened(data, None, [])
     file, count = _File(data, struct.Struct("<IQ" if int(version) >= 50 else "<II")), 0
+    faults: list[Skipped] = []
+    parts: list[bytes | memoryview] = []
+    copied = 0
     for table in file.chunks(_HEADER_BYTES, len(data)):
         if table.code == _END_OF_FILE:
-            return count
-        for record in file.chunks(table.start, table.end) if table.code == _OBJECT_TABLE else ():
-            if record.code != _END_OF_TABLE:
-                file.check_object(record)
-                count += 1
+            return Screened(b"".join([*parts, data[copied:]]) if faults else data, count, faults)
+        if table.code != _OBJECT_TABLE:
+            continue
+        sound = []
+        for record in file.chunks(table.start, table.end):
+            try:
+                if record.code != _END_OF_TABLE:
+                    file.check_object(record)
+                    count += 1
+                sound.append(memoryview(data)[record.start - file.head.size : record.end])
+            except InputError as error:
+                reason = f"{str(error).partition(':')[0]}: the object is damaged"
+                faults.append(Fault(f"byte {record.start - file.head.size}", "object", reason))
+        parts += [data[copied : table.start - file.head.size], file.head.pack(table.code, sum(map(len, sound))), *sound]
+        copied = table.end
     raise _damage(len(data))
 
 

@@ -1,7 +1,11 @@
-"""Rhino's 3dm, through rhino3dm. Its numbers are doubles, and are taken exactly."""
+"""Rhino's 3dm, through rhino3dm. Its numbers are doubles, and are taken exactly.
+
+Damage can make that library's native code hang or crash, so it runs in a child process, under a time limit.
+"""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
@@ -10,12 +14,15 @@ from typing import Any, NamedTuple
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.numbers import rational
-from exactgeo.errors import InputError, blame, quote
+from exactgeo.errors import InputError, LimitError, UnreadError, quote
 from exactgeo.io.extras import files_extra
-from exactgeo.io.figures import Arc, Piece, Sheet, UnreadableError
-from exactgeo.io.model import Model
+from exactgeo.io.faults import BrokenReferenceError
+from exactgeo.io.figures import Arc, Piece, Sheet
+from exactgeo.io.model import Fault, Model
 from exactgeo.io.reading import NumberReader
-from exactgeo.io.rhino.chunks import count_objects
+from exactgeo.io.references import reached
+from exactgeo.io.rhino.chunks import Screened, screen
+from exactgeo.jobs.child import WorkerDiedError, WorkerTimeoutError, in_child, renew_time_limit
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import Ellipse, Vector
 from exactgeo.shapes.control_points import nest
@@ -45,14 +52,26 @@ class _Item(NamedTuple):
 
 
 def read_3dm(data: bytes, read_number: NumberReader, approximate: bool) -> Model:
-    rhino = files_extra("rhino3dm", "3dm")
-    stored = count_objects(data)
-    if (document := rhino.File3dm.FromByteArray(data)) is None:
-        raise InputError(f"rhino3dm cannot read these {len(data):,} bytes; the file is damaged or truncated")
+    files_extra("rhino3dm", "3dm")
+    seconds = limits.RHINO_SECONDS * (1 + len(data) / 10**7)
+    try:
+        return in_child(_read, screen(data), approximate, timeout=seconds)
+    except WorkerTimeoutError:
+        words = f"rhino3dm made no progress in {seconds:.0f} seconds (exactgeo.limits.RHINO_SECONDS)"
+        raise LimitError(f"{words}; the file is probably damaged") from None
+    except WorkerDiedError as error:
+        raise InputError(f"rhino3dm crashed on it, so the file is probably damaged: {error}") from None
+
+
+def _read(file: Screened, approximate: bool) -> Model:
+    if (document := files_extra("rhino3dm", "3dm").File3dm.FromByteArray(file.data)) is None:
+        raise InputError(f"rhino3dm cannot read these {len(file.data):,} bytes; the file is damaged or truncated")
+    renew_time_limit()
     reader = _Reader(document, approximate)
-    if (lost := (stored or 0) - len(reader.objects)) > 0:
-        reason = f"rhino3dm could not read {lost} of the {stored} objects; they are damaged, or belong to a plug-in"
-        reader.sheet.skip("objects", "unknown", reason)
+    reader.sheet.skipped += file.faults
+    if (lost := (file.objects or 0) - len(reader.objects)) > 0:
+        reason = f"rhino3dm could not read {lost} of {file.objects} objects; they are damaged, or belong to a plug-in"
+        reader.sheet.skipped.append(Fault("objects", "unknown", reason))
     return reader.model()
 
 
@@ -62,7 +81,11 @@ class _Reader:
         self.objects = {each.Attributes.Id: each for each in document.Objects}
         self.blocks = {each.Id: each for each in document.InstanceDefinitions}
         self.sheet = Sheet(approximate, (each.Attributes.Name for each in self.objects.values()))
-        self.hidden_layers = {each.Index for each in document.Layers if not each.Visible}
+        sublayers = defaultdict(list)
+        for layer in document.Layers:
+            sublayers[layer.ParentLayerId].append(layer.Id)
+        hidden = reached((layer.Id for layer in document.Layers if not layer.Visible), sublayers)
+        self.hidden_layers = {layer.Index for layer in document.Layers if layer.Id in hidden}
         self.sizes: dict[Any, int | None] = {}
 
     def model(self) -> Model:
@@ -83,12 +106,15 @@ class _Reader:
         return self.sheet.model(_units(self.document.Settings.ModelUnitSystem.name))
 
     def hiding(self, thing: Any) -> tuple[str, ...]:
-        return () if thing.Attributes.Visible and thing.Attributes.LayerIndex not in self.hidden_layers else (_HIDDEN,)
+        own = thing.Attributes
+        return (_HIDDEN,) * (not own.Visible or own.Mode.name == "Hidden" or own.LayerIndex in self.hidden_layers)
 
     def members(self, reference: Any) -> list[Any]:
         block = self.blocks.get(reference.ParentIdefId)
         if block is None or any(key not in self.objects for key in block.GetObjectIds()):
-            raise InputError("an instance refers to a block, or a block to an object, that is not in the file")
+            raise BrokenReferenceError(
+                "an instance refers to a block, or a block to an object, that is not in the file"
+            )
         return [self.objects[key] for key in block.GetObjectIds()]
 
     def expansion(self, geometry: Any, depth: int) -> int:
@@ -100,13 +126,14 @@ class _Reader:
             self.sizes[key] = None
             self.sizes[key] = sum(self.expansion(each.Geometry, depth + 1) for each in self.members(geometry))
         if (size := self.sizes[key]) is None:
-            raise InputError(f"the reference to the block {quote(self.blocks[key].Name)} is circular")
+            raise BrokenReferenceError(f"the reference to the block {quote(self.blocks[key].Name)} is circular")
         return size + _OBJECT_BYTES
 
     def visit(self, geometry: Any, item: _Item, notes: tuple[str, ...] = ()) -> None:
         kind = _kind(geometry)
         limits.require("NESTING", item.depth, "the depth of blocks within blocks")
-        try:
+        renew_time_limit()
+        with self.sheet.element(item.label, kind, quote(item.label)):
             if kind == "InstanceReference":
                 self.instance(geometry, item, notes)
             elif kind == "Brep":
@@ -115,17 +142,14 @@ class _Reader:
                 for index, edge in enumerate(geometry.Edges):
                     self.visit(edge, item.part(f"edge{index}"), notes)
             else:
-                with blame(quote(item.label)):
-                    self.single(geometry, item, notes)
-        except UnreadableError as reason:
-            self.sheet.skip(item.label, kind, str(reason))
+                self.single(geometry, item, notes)
 
     def instance(self, reference: Any, item: _Item, notes: tuple[str, ...]) -> None:
         rows = [[rational(getattr(reference.Xform, f"M{i}{j}")) for j in range(4)] for i in range(4)]
         if rows.pop() != [0, 0, 0, 1]:
-            raise UnreadableError("its transform is not affine")
+            raise UnreadError("its transform is not affine")
         if not (members := self.members(reference)):
-            raise UnreadableError("its block is empty or in another file, and nothing is ever fetched")
+            raise UnreadError("its block is empty or in another file, and nothing is ever fetched")
         place = item.place @ Affine(tuple(tuple(row[:3]) for row in rows), tuple(row[3] for row in rows))
         for index, each in enumerate(members):
             member = item.part(each.Attributes.Name or str(index))._replace(place=place)
@@ -144,15 +168,15 @@ class _Reader:
         elif hasattr(geometry, "ToNurbsSurface") or hasattr(geometry, "ToNurbsCurve"):
             self.converted(geometry, item, notes)
         else:
-            raise UnreadableError("objects of this kind are not read")
+            raise UnreadError("objects of this kind are not read")
 
     def converted(self, geometry: Any, item: _Item, notes: tuple[str, ...]) -> None:
         """Take a plane, a surface of revolution, an extrusion or an edge, whose own numbers rhino3dm hides."""
         if not self.sheet.approximate:
-            raise UnreadableError(_ONLY_CONVERTED)
+            raise UnreadError(_ONLY_CONVERTED)
         kind, is_surface = _kind(geometry), hasattr(geometry, "ToNurbsSurface")
         if (spline := geometry.ToNurbsSurface() if is_surface else geometry.ToNurbsCurve()) is None:
-            raise UnreadableError("rhino3dm cannot convert it to a B-spline")
+            raise UnreadError("rhino3dm cannot convert it to a B-spline")
         shape = _surface(spline, item.place) if is_surface else _curve(spline, item.place)
         self.sheet.add(item.name, kind, shape, notes, _CONVERTED)
         if kind == "Extrusion" and (geometry.CapCount or geometry.ProfileCount > 1):
@@ -193,7 +217,7 @@ def _pieces(curve: Any) -> list[Piece]:
             u, v = (tuple(radius * x for x in _point(axis)) for axis in (arc.Plane.XAxis, arc.Plane.YAxis))
             angles = () if curve.IsCompleteCircle else map(rational, (arc.StartAngle, arc.EndAngle))
             return [Arc(Ellipse(_point(arc.Plane.Origin), u, v), *angles)]
-    raise UnreadableError(f"it is empty, or has a part of the kind {_kind(curve)}, which is not read")
+    raise UnreadError(f"it is empty, or has a part of the kind {_kind(curve)}, which is not read")
 
 
 def _knots(stored: Any) -> list[float]:
@@ -205,7 +229,7 @@ def _knots(stored: Any) -> list[float]:
 def _net(homogeneous: Iterable[Any], is_rational: bool, place: Affine) -> tuple[list[Vector], list[Fraction] | None]:
     stored = [(_point(point), rational(point.W)) for point in homogeneous]
     if any(weight <= 0 for _, weight in stored):
-        raise UnreadableError("it has a weight that is not positive")
+        raise InputError("it has a weight that is not positive")
     points = [place(tuple(x / weight for x in point)) for point, weight in stored]
     return points, [weight for _, weight in stored] if is_rational else None
 

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from exactgeo.errors import InputError, quote
 from exactgeo.io import units
+from exactgeo.io.faults import skipping
+from exactgeo.io.model import Skipped
 from exactgeo.io.references import reached
 from exactgeo.io.step.entities import Entities
 
@@ -19,21 +21,24 @@ class Unit(NamedTuple):
 
 
 class Space(NamedTuple):
+    """`radians` is the size of the unit of angle, or `None` if that unit is malformed."""
+
     length: Unit | None = None
-    radians: Fraction = Fraction(1)
+    radians: Fraction | None = Fraction(1)
     uncertainty: Fraction | None = None
     parametric: bool = False
     unplaced: bool = False
 
 
 class Spaces:
-    """Finds an entity's space through the representation that holds it."""
+    """Finds an entity's space through the representation that holds it. Malformed units are added to `skipped`."""
 
-    def __init__(self, entities: Entities) -> None:
+    def __init__(self, entities: Entities, skipped: list[Skipped]) -> None:
+        self._skipped = skipped
         self._entities, self._references = entities, entities.references
         self._unit = cache(lambda name: entities.build(name, self._read_unit))
         contexts = {name: self._context(name) for name in entities.named(lambda kind: "REPRESENTATION_CONTEXT" in kind)}
-        declared = [space for space in contexts.values() if space.length or space.uncertainty]
+        declared = [space for space in contexts.values() if space.length or space.uncertainty or space.radians != 1]
         loose = entities.having("LENGTH_UNIT", "PLANE_ANGLE_UNIT", "UNCERTAINTY_MEASURE_WITH_UNIT")
         self.default = declared[0] if declared else self._space(loose)
         self.declared = declared or [self.default]
@@ -81,6 +86,8 @@ class Spaces:
     def _context(self, name: str) -> Space:
         if "PARAMETRIC" in self._entities.kinds[name]:
             return Space(parametric=True)
+        if name in self._entities.faults and name not in self._references and "UNIT" in self._entities.kinds[name]:
+            return Space(radians=None)
         return self._space(self._references.get(name, []))
 
     def _space(self, members: list[str]) -> Space:
@@ -91,15 +98,25 @@ class Spaces:
             self._references,
         )
         length, angle = (
-            next((self._unit(n) for n in sorted(members, key=inner.__contains__) if kind in kinds[n].split()), None)
+            next((n for n in sorted(members, key=inner.__contains__) if kind in kinds[n].split()), None)
             for kind in ("LENGTH_UNIT", "PLANE_ANGLE_UNIT")
         )
+        may_have_angle = angle or any(name in self._entities.faults and "UNIT" not in kinds[name] for name in members)
+        space = Space(radians=None if may_have_angle else Fraction(1))
+        if length:
+            with skipping(self._skipped, length[1:], "LENGTH_UNIT"):
+                space = space._replace(length=self._unit(length))
+        if angle:
+            with skipping(self._skipped, angle[1:], "PLANE_ANGLE_UNIT"):
+                space = space._replace(radians=self._unit(angle).size)
         distances = []
         for name in (name for name in members if "UNCERTAINTY_MEASURE_WITH_UNIT" in kinds[name]):
-            value, unit = self._entities.build(name, self._measure)
-            if unit is None or "ANGLE_UNIT" not in kinds[unit]:
-                distances.append(value * self._unit(unit).size / length.size if unit and length else value)
-        return Space(length, angle.size if angle else Fraction(1), max(distances, default=None))
+            with skipping(self._skipped, name[1:], "UNCERTAINTY_MEASURE_WITH_UNIT"):
+                value, unit = self._entities.build(name, self._measure)
+                if unit is None or "ANGLE_UNIT" not in kinds[unit]:
+                    scale = self._unit(unit).size / space.length.size if unit and space.length else 1
+                    distances.append(value * scale)
+        return space._replace(uncertainty=max(distances, default=None))
 
     def _measure(self, name: str) -> tuple[Fraction, str | None]:
         parts = self._entities.parts(name)

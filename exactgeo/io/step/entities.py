@@ -54,6 +54,7 @@ class Entities(Exchange):
         self._blamed: InputError | None = None
 
     def build(self, name: str, maker: Callable[[str], Value]) -> Value:
+        """Return `maker(name)`, and put the entity's line in front of an error that has none yet."""
         self._depth += 1
         try:
             if self._depth > limits.NESTING:
@@ -103,7 +104,7 @@ class Entities(Exchange):
         if len(found) != dimension:
             raise InputError(f"the direction {token} has {len(found)} coordinates, but its point has {dimension}")
         if not any(found):
-            raise UnreadError(f"the direction {token} is zero")
+            raise InputError(f"the direction {token} is zero")
         return found
 
     def frame(self, token: Any) -> Frame:
@@ -143,7 +144,7 @@ class Entities(Exchange):
         origin, z, across = self._placement(name)
         y = _cross(z, self._direction(across, (1, 0, 0) if z[1] or z[2] else (0, 1, 0)))
         if not any(y):
-            raise UnreadError(f"the two directions of {name} are parallel")
+            raise InputError(f"the two directions of {name} are parallel")
         return Frame(origin, _primitive(_cross(y, z)), _primitive(y), z)
 
 

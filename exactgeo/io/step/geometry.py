@@ -12,7 +12,8 @@ from exactgeo.algebra.numbers import over_common_denominator, ratio
 from exactgeo.algebra.reals.constants import PI, constant, rounded, sign
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UnreadError
-from exactgeo.io import analytic
+from exactgeo.io import analytic, notes
+from exactgeo.io.closure import angles_agree, rays_agree
 from exactgeo.io.splines import overshoots, polyline, restricted
 from exactgeo.io.step import splines as step_splines
 from exactgeo.io.step.contexts import Spaces
@@ -30,8 +31,11 @@ _CONICS = ("CIRCLE", "ELLIPSE")
 
 
 class Built(NamedTuple):
+    """A shape, the reason if it was rounded, and what qualifies it."""
+
     shape: Any
     rounding: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 class Geometry:
@@ -60,6 +64,7 @@ class Geometry:
 
     def __getitem__(self, name: str) -> Built:
         if name not in self._built:
+            self._entities.build(name, self._entities.source)
             if (keyword := self._keyword(name)) is None:
                 raise UnreadError(f"it is made from {name}, a {self._entities.kinds[name]}, which is not read")
             self._built[name] = self._entities.build(name, lambda name: self._makers[keyword](name, keyword))
@@ -70,8 +75,13 @@ class Geometry:
 
     def _positive(self, token: Any) -> Fraction:
         if (value := self._entities.number(token)).numerator <= 0:
-            raise UnreadError("a radius is not positive")
+            raise (InputError if value else UnreadError)("a radius is not positive")
         return value
+
+    def _radians(self, name: str) -> Fraction:
+        if (unit := self._spaces[name].radians) is None:
+            raise InputError("it needs the file's unit of angle, which is malformed")
+        return unit
 
     def _quadric(self, name: str, keyword: str) -> Built:
         position, *radius = self._entities.attributes(name, keyword, 1 if keyword == "PLANE" else 2)
@@ -85,16 +95,21 @@ class Geometry:
     def _torus(self, name: str, keyword: str) -> Built:
         parts = self._entities.parts(name)
         simple = len(parts) == 1 and keyword.startswith("DEGENERATE")
-        position, major, minor, *_ = flattened(parts, keyword if simple else "TOROIDAL_SURFACE", 3 + simple)
-        # Some systems mark the inner sheet of a torus by a negative major radius. The equation holds both sheets.
+        position, major, minor, *outer = flattened(parts, keyword if simple else "TOROIDAL_SURFACE", 3 + simple)
         if not (big := self._entities.number(major)):
             raise UnreadError("its major radius is zero")
-        return Built(analytic.torus(*self._entities.axis(position), big, self._positive(minor)))
+        small, sheet = self._positive(minor), None
+        if outer := outer or parts.get("DEGENERATE_TOROIDAL_SURFACE", []):
+            sheet = notes.OUTER_SHEET if _is_true(outer[0]) else notes.INNER_SHEET
+        elif big < 0:  # As some systems mark the inner sheet.
+            sheet = notes.INNER_SHEET
+        said = (sheet,) if sheet and abs(big) < small else ()
+        return Built(analytic.torus(*self._entities.axis(position), big, small), notes=said)
 
     def _cone(self, name: str, keyword: str) -> Built:
         position, size, opening = self._entities.attributes(name, keyword, 3)
         origin, x, y, z = self._entities.frame(self._entities.reference(position, "AXIS2_PLACEMENT_3D"))
-        radius, angle = self._entities.number(size), self._entities.number(opening) * self._spaces[name].radians
+        radius, angle = self._entities.number(size), self._entities.number(opening) * self._radians(name)
         if not angle or sign(PI / 2 - abs(angle)) <= 0:
             raise UnreadError("its half-angle is zero, or is not less than a right angle")
         rise = over_root(Fraction(dot(z, z)))
@@ -156,8 +171,9 @@ class Geometry:
             use_values = by_values and (master == ".PARAMETER." or not by_points)
             if not use_values:
                 self.cut_at[name] = points
-            trim = self._trimmed_line if kind == "LINE" else self._trimmed_conic
-            return trim(basis, [] if use_values else points, values, forward)
+            if kind == "LINE":
+                return self._trimmed_line(basis, [] if use_values else points, values)
+            return self._trimmed_conic(basis, [] if use_values else points, values, forward)
         if not isinstance(shape := self[basis].shape, NURBS) or kind == "TRIMMED_CURVE":
             raise UnreadError(f"trims of {basis}, a {entities.kinds[basis]}, are not read")
         if not by_values:
@@ -173,7 +189,7 @@ class Geometry:
             raise UnreadError(f"it is cut at points that its parameters do not give; the whole curve is {basis}")
         return Built(part)
 
-    def _trimmed_line(self, name: str, points: list[Point], values: list[Fraction], _: bool) -> Built:
+    def _trimmed_line(self, name: str, points: list[Point], values: list[Fraction]) -> Built:
         point, ratios, speed = self._entities.build(name, self._ray)
         if points:
             return Built(Bezier([foot for _, foot in _feet(point, ratios, points)]))
@@ -184,12 +200,21 @@ class Geometry:
     def _trimmed_conic(self, name: str, points: list[Point], values: list[Fraction], forward: bool) -> Built:
         conic = self._entities.build(name, self._conic)
         conic = conic if forward else conic.reversed()
-        if not points:
-            start, end = (value * self._spaces[name].radians * (1 if forward else -1) for value in values)
-            return _curve(conic.between_angles(start, end, self._approximate))
-        _require_dimension(points, len(conic.centre))
-        first, last = ([_along(list(map(sub, p, conic.centre)), axis) for axis in (conic.x, conic.y)] for p in points)
-        return _curve(conic.between_rays(first, last, self._approximate))
+        resolution = self._spaces[name].uncertainty
+        if points:
+            _require_dimension(points, len(conic.centre))
+            offsets = (list(map(sub, point, conic.centre)) for point in points)
+            first, last = ([_along(offset, axis) for axis in (conic.x, conic.y)] for offset in offsets)
+            closes = rays_agree(conic, first, last, resolution)
+            curve = conic.between_rays(first, first if closes else last, self._approximate)
+        else:
+            unit = self._radians(name)
+            closes = angles_agree(conic, values[0], values[1], unit, resolution)
+            start, end = (value * unit * (1 if forward else -1) for value in values)
+            if closes and sign(arcs.TURN - (end - start)) > 0:
+                end = start
+            curve = conic.between_angles(start, end, self._approximate)
+        return _curve(curve)._replace(notes=(notes.CLOSED,) * closes)
 
     def _trimmed_surface(self, name: str, keyword: str) -> Built:
         surface, *ends, u_sense, v_sense = self._entities.attributes(name, keyword, 7)

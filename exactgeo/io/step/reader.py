@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.errors import UndecidedError, UnreadError
+from exactgeo.errors import InputError, UndecidedError, UnreadError
 from exactgeo.io import notes
+from exactgeo.io.faults import omission, skipping
 from exactgeo.io.files import decode
-from exactgeo.io.model import Edge, Model, Rounded, Skipped
+from exactgeo.io.model import Edge, Fault, Model, Rounded, Skipped
 from exactgeo.io.reading import NumberReader
+from exactgeo.io.references import reached
 from exactgeo.io.step.contexts import Space, Spaces, Unit
 from exactgeo.io.step.entities import Entities, Point
 from exactgeo.io.step.geometry import ON_SURFACES, Built, Geometry, ends_at, in_space
@@ -32,6 +34,11 @@ _STRUCTURE = re.compile(
 _HOLDER = re.compile(
     r"((?<!DEPENDENT_)SHAPE_REPRESENTATION|CONSTRUCTIVE_GEOMETRY_REPRESENTATION|GEOMETRIC_(CURVE_)?SET)\b"
 )
+# With the curves, the surfaces and the holders, these kinds say what the geometry is. The rest only describe it.
+_DEFINING = re.compile(
+    r"\b(LINE|POLYLINE|CIRCLE|ELLIPSE|PLANE|SURFACE_CURVE|SEAM_CURVE|EDGE_CURVE|ADVANCED_FACE|FACE_SURFACE|\w*_SHELL|\w*BREP\w*"
+    r"|LENGTH_UNIT|PLANE_ANGLE_UNIT|GLOBAL_UNIT_ASSIGNED_CONTEXT)\b"
+)
 _REASONS = {
     "COMPOSITE_CURVE": "its segments are read one by one, and not joined",
     "DOCUMENT_FILE": "it names another file, and other files are never opened",
@@ -46,15 +53,19 @@ def read_step(data: bytes, read_number: NumberReader, approximate: bool) -> Mode
 
 class _Reader:
     def __init__(self, entities: Entities, approximate: bool) -> None:
-        self._entities, self._spaces = entities, Spaces(entities)
+        entities.settle_references(_defines_geometry)
         self._skipped: list[Skipped] = []
+        self._entities, self._spaces = entities, Spaces(entities, self._skipped)
         self._vertices: dict[str, list[Point]] = defaultdict(list)
         self._edges = list(self._read_edges())
         self._geometry = Geometry(entities, self._spaces, self._vertices, approximate)
         references = entities.references
         self._trimmed = {each for name in entities.having(*_FACES) for each in references.get(name, ())[-1:]}
         bases = (each for name in entities.having(*_TRIMMERS) for each in references.get(name, ())[:1])
-        self._trimmed |= {in_space(entities, each) for each in bases}
+        for basis in bases:
+            with skipping(self._skipped, basis[1:], entities.kinds[basis]):
+                self._trimmed.add(in_space(entities, basis))
+        self._roles = list(_roles(entities))
 
     def model(self) -> Model:
         spaces = self._spaces
@@ -62,21 +73,29 @@ class _Reader:
         in_use = Counter(spaces[name].length for name in built if spaces[name].length)
         unit = in_use.most_common(1)[0][0] if in_use else spaces.default.length
         return Model(
-            {name[1:]: shape for name, (shape, _) in built.items()},
+            {name[1:]: each.shape for name, each in built.items()},
             unit and unit.name,
-            tuple(self._skipped),
-            tuple(Rounded(name[1:], self._kind(name), why) for name, (_, why) in built.items() if why),
-            {name[1:]: tuple(self._notes(name, shape, unit)) for name, (shape, _) in built.items()},
+            tuple(self._all_skipped()),
+            tuple(Rounded(name[1:], self._kind(name), each.rounding) for name, each in built.items() if each.rounding),
+            {name[1:]: (*self._notes(name, each.shape, unit), *each.notes) for name, each in built.items()},
             max(_uncertainties(spaces.declared, unit), default=None),
             tuple(self._edges),
         )
+
+    def _all_skipped(self) -> Iterable[Skipped]:
+        """Add the malformed entities that no shape asked for."""
+        entities = self._entities
+        listed = {each.name: each for each in self._skipped}
+        for name, reason in entities.faults.items():
+            listed[name.lstrip("#")] = Fault(name.lstrip("#"), self._kind(name), f"{entities.where(name)}: {reason}")
+        return listed.values()
 
     def _read_edges(self) -> Iterator[Edge]:
         for name in self._entities.having("EDGE_CURVE"):
             try:
                 curve, ends = self._entities.build(name, self._edge)
-            except UnreadError as error:
-                self._skipped.append(Skipped(name[1:], "EDGE_CURVE", str(error)))
+            except InputError as error:
+                self._skipped.append(omission(name[1:], "EDGE_CURVE", error))
             else:
                 self._vertices[curve] += ends
                 yield Edge(name[1:], curve[1:], ends, self._spaces[name].uncertainty)
@@ -107,8 +126,8 @@ class _Reader:
                     raise UnreadError("an edge has only this curve in a surface's parameters, and none in space")
                 elif _is_geometry(kind) or not (_is_structure(kind) or "REPRESENTATION" in kind):
                     raise UnreadError(_REASONS.get(self._kind(name), notes.NO_READER))
-            except (UnreadError, UndecidedError) as error:
-                self._skipped.append(Skipped(name[1:], self._kind(name), str(error)))
+            except (InputError, UndecidedError) as error:
+                self._skipped.append(omission(name[1:], self._kind(name), error))
 
     def _kind(self, name: str) -> str:
         kind = self._entities.kinds[name]
@@ -135,7 +154,26 @@ class _Reader:
         if space.unplaced:
             yield notes.UNPLACED
         if space.length and unit and space.length.name != unit.name:
-            yield f"other units: its unit is the {space.length.name}, and the model's is the {unit.name}"
+            yield notes.other_units(space.length.name, unit.name)
+        yield from (sentence for sentence, names in self._roles if name in names)
+
+
+def _defines_geometry(kind: str) -> bool:
+    return (_is_geometry(kind) and kind != "DOCUMENT_FILE") or bool(_HOLDER.search(kind) or _DEFINING.search(kind))
+
+
+def _roles(entities: Entities) -> Iterator[tuple[str, set[str]]]:
+    """Yield the note on hidden, construction and annotation geometry, each with the entities that it is about."""
+    references = entities.references
+    styles = set(entities.named(lambda kind: "STYLE" in kind and "STYLED_ITEM" not in kind))
+    yield notes.HIDDEN, reached(entities.named(lambda kind: kind.endswith("INVISIBILITY")), references, styles)
+    construction = entities.having("CONSTRUCTIVE_GEOMETRY_REPRESENTATION")
+    annotations = entities.named(lambda kind: "ANNOTATION" in kind and "OCCURRENCE" in kind)
+    if construction or annotations:
+        holders = entities.named(lambda kind: any(word.endswith("SHAPE_REPRESENTATION") for word in kind.split()))
+        others = styles | reached(holders, references, styles.union(annotations))
+        yield notes.CONSTRUCTION, reached(construction, references, others)
+        yield notes.ANNOTATION, reached(annotations, references, others)
 
 
 def _is_structure(kind: str) -> bool:

@@ -9,21 +9,26 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from exactgeo import limits
 from exactgeo.errors import InputError, quote
-from exactgeo.io.references import require_no_cycle
+from exactgeo.io.faults import BrokenReferenceError
+from exactgeo.io.references import cycles, reached
 
 # A string or comment that never ends runs to the end of the file, which then counts as cut short.
-_STRING = r"'[^']*(?:''[^']*)*'?"
-_OPAQUE = re.compile(rf"{_STRING}|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_OPAQUE_OR_END = re.compile(rf"{_STRING}|/\n*\*.*?(?:\*\n*/|\Z)|(;)", re.DOTALL)
+# The standard's \S\ takes the next character as it is, even an apostrophe. Some programs do not know that.
+_PLAIN_STRING = r"'[^']*(?:''[^']*)*'?"
+_STANDARD_STRING = r"'(?:[^'\\]++|''|\\S\\.|\\P[A-I]\\|\\X[024]?\\|\\\\?)*+'?"
+_COMMENT = r"/\n*\*.*?(?:\*\n*/|\Z)"
+_AFTER_STRING = re.compile(r"\s*[,)]")
 _BLANKS = re.compile(r"(?:\s+|/\*.*?\*/)*", re.DOTALL)
 _SPLIT_TOKEN = re.compile(r" (?<=[\w.] ) *[\w.]")
 _LEADING_ZEROS = re.compile(r"#0+(?=\d)")
 _ENTITY = re.compile(r"(#[0-9]+)=(!?[A-Z_][A-Z_0-9]*|)\(.*\)")
+_OPENING = re.compile(r"(#[0-9]+)=(!?[A-Z_][A-Z_0-9]*|)")
 _KEYWORD = re.compile(r"(?<!\w)(!?[A-Z_][A-Z_0-9]*)\(")
 _REFERENCE = re.compile(r"#[0-9]+")
 _BRACKET = re.compile(r"([()])")
@@ -32,7 +37,10 @@ _START, _END = "ISO-10303-21", "END-ISO-10303-21"
 
 
 class Exchange:
-    """The entities of one file, by names such as "#12". A complex entity's kind is its keywords, between blanks."""
+    """The entities of one file, by names such as "#12". A complex entity's kind is its keywords, between blanks.
+
+    `faults` says, by name, what is wrong with each statement that is malformed. To parse one raises `InputError`.
+    """
 
     def __init__(self, text: str) -> None:
         self._text = text
@@ -40,16 +48,17 @@ class Exchange:
         self.kinds: dict[str, str] = {}
         self.by_kind: defaultdict[str, list[str]] = defaultdict(list)
         self.references: dict[str, list[str]] = {}
-        self._statements, self._strings = self._split()
-        self._read_sections()
-        self._require_sound_references()
+        self.faults: dict[str, str] = {}
+        self._string = _string_pattern(text)
+        self._statements, self._strings, split_tokens = self._split()
+        self._read_sections(split_tokens)
 
     def named(self, wanted: Callable[[str], object]) -> list[str]:
         """Return the entities whose kind is wanted, in the file's order."""
         return self.in_order(name for kind, names in self.by_kind.items() if wanted(kind) for name in names)
 
     def in_order(self, names: Iterable[str]) -> list[str]:
-        return sorted(set(names), key=self._places.__getitem__)
+        return sorted(dict.fromkeys(names), key=self._places.__getitem__)
 
     def having(self, *keywords: str) -> list[str]:
         """Return the entities that have one of the keywords, alone or as part of a complex entity."""
@@ -57,6 +66,8 @@ class Exchange:
 
     def source(self, name: str) -> str:
         """Return an entity's statement, without blanks."""
+        if name in self.faults:
+            raise InputError(self.faults[name])
         return self._statements[self._places[name]]
 
     def parts(self, name: str) -> dict[str, list[Any]]:
@@ -73,10 +84,30 @@ class Exchange:
         return self._strings[token][1:-1].replace("''", "'")
 
     def where(self, name: str) -> str:
-        return f"line {self._line(self._places[name])}: {name}"
+        return f"line {self._line(self._places[name])}: {name}" if name.startswith("#") else name
 
-    def _split(self) -> tuple[list[str], dict[str, str]]:
-        """Return the statements, with a numbered token for each string, and the strings."""
+    def settle_references(self, is_geometry: Callable[[str], bool]) -> None:
+        """Refuse a dangling or circular reference that these kinds depend on. Any other is a fault of its entity."""
+        kinds, references = self.kinds, self.references
+        broken = {
+            name: f"has a dangling reference: there is no entity {target}"
+            for name, targets in references.items()
+            for target in targets
+            if target not in kinds
+        }
+        # A style may name the representation that holds it.
+        unstyled = {name: targets for name, targets in references.items() if "STYLE" not in kinds[name]}
+        if not (broken := dict(cycles(unstyled)) | broken):
+            return
+        needed = reached(self.named(is_geometry), unstyled)
+        for name in self.in_order(broken):
+            if name in needed and name in unstyled and name not in self.faults:
+                raise BrokenReferenceError(f"{self.where(name)} {broken[name]}")
+            self.faults.setdefault(name, f"it {broken[name]}")
+            del references[name]
+
+    def _split(self) -> tuple[list[str], dict[str, str], set[int]]:
+        """Return the statements, with a numbered token for each string; the strings; and where blanks split tokens."""
         tokens: dict[str, str] = {}
 
         def hide(match: re.Match[str]) -> str:
@@ -84,7 +115,8 @@ class Exchange:
             return " " if found[0] == "/" else tokens.get(found) or tokens.setdefault(found, f"'{len(tokens)}'")
 
         # Line breaks mean nothing, even within a token.
-        flat = _OPAQUE.sub(hide, self._text.replace("\n", "")).replace("\t", " ").upper()
+        opaque = re.compile(f"{self._string}|{_COMMENT}", re.DOTALL)
+        flat = opaque.sub(hide, self._text.replace("\n", "")).replace("\t", " ").upper()
         if not flat.lstrip().startswith(_START):
             raise InputError(f"line 1: the file is not STEP, which begins with {_START};")
         if (end := flat.find(_END)) < 0:
@@ -94,53 +126,83 @@ class Exchange:
             raise InputError(f"line {last}: the file is truncated: it ends before {_END};{since}")
         if (second := flat.find(_START, end + len(_END))) >= 0:
             raise self._error(flat.count(";", 0, second), "a second file begins here; save each one by itself")
-        if split := _SPLIT_TOKEN.search(flat, 0, end):
-            raise self._error(flat.count(";", 0, split.start()), "a blank splits a token, or a comma is missing")
+        split_tokens = set()
+        if _SPLIT_TOKEN.search(flat, 0, end):
+            split_tokens = {place for place, each in enumerate(flat[:end].split(";")) if _SPLIT_TOKEN.search(each)}
         flat = _LEADING_ZEROS.sub("#", flat[:end].replace(" ", ""))
-        return flat.split(";"), {token: string for string, token in tokens.items()}
+        return flat.split(";"), {token: string for string, token in tokens.items()}, split_tokens
 
-    def _read_sections(self) -> None:
+    def _read_sections(self, split_tokens: set[int]) -> None:
         section, kinds, shared = "", self.kinds, dict[str, str]()
         for place, statement in enumerate(islice(self._statements, 1, len(self._statements) - 1), 1):
-            if section == "DATA" and (match := _ENTITY.fullmatch(statement)):
+            if section == "DATA" and (match := _ENTITY.fullmatch(statement)) and statement.count("=") == 1:
                 name, kind = match.groups()
                 if name in kinds:
-                    raise self._error(place, f"{name} is defined twice")
+                    if statement != self._statements[self._places[name]]:
+                        self.faults[name] = f"it is defined twice, the second time on line {self._line(place)}"
+                    continue
                 kind = kind or " ".join(_KEYWORD.findall(statement))
                 kinds[name], self._places[name] = shared.setdefault(kind, kind), place
                 self.by_kind[kind].append(name)
-                if statement.find("#", 1) > 0:
-                    self.references[name] = _REFERENCE.findall(statement, 1)
-                if statement.count("=") > 1:
-                    raise self._error(place, f"{name} does not end with a semicolon")
+                if statement.find("#", 1) > 0 and (targets := _REFERENCE.findall(statement, 1)):
+                    self.references[name] = targets
+                if place in split_tokens:
+                    self.faults[name] = "a blank splits a token, or a comma is missing"
             elif statement == "ENDSEC" and section:
                 section = ""
             elif section == "REFERENCE":
                 raise self._error(place, "an entity is kept in another file, and other files are never opened")
-            elif section == "DATA" or statement.startswith("#"):
+            elif section == "DATA":
+                self._add_malformed(place, statement)
+            elif statement.startswith("#"):
                 raise self._error(place, "expected an entity such as #1=NAME(...); within the DATA section")
             elif not section and (section := statement.partition("(")[0]) not in _SECTIONS:
                 raise self._error(place, f"expected a section, found {quote(section)}")
         if section or self._statements[-1]:
             raise self._error(len(self._statements) - 1, "the file is truncated: ENDSEC; is missing")
 
-    def _require_sound_references(self) -> None:
-        for name, targets in self.references.items():
-            for target in targets:
-                if target not in self.kinds:
-                    raise InputError(f"{self.where(name)} has a dangling reference: there is no entity {target}")
-        # A style may name the representation that holds it.
-        require_no_cycle({n: each for n, each in self.references.items() if "STYLE" not in self.kinds[n]}, self.where)
+    def _add_malformed(self, place: int, statement: str) -> None:
+        """Keep the names in a statement that is no entity, so that only what refers to them is lost with it."""
+        pieces = _OPENING.split(statement)
+        openings = list(zip(pieces[1::3], pieces[2::3], pieces[3::3]))
+        reason = "a semicolon is missing" if len(openings) > 1 else "expected an entity such as #1=NAME(...);"
+        for name, keyword, rest in openings or [(f"line {self._line(place)}", "entity", "")] * bool(statement):
+            if name not in self.kinds:
+                self.kinds[name] = kind = keyword or " ".join(_KEYWORD.findall(rest)) or "entity"
+                self._places[name] = place
+                self.by_kind[kind].append(name)
+                if targets := _REFERENCE.findall(rest):
+                    self.references[name] = targets
+            self.faults[name] = reason
 
     def _error(self, place: int, message: str) -> InputError:
         return InputError(f"line {self._line(place)}: {message}")
 
     def _line(self, place: int) -> int:
         """Return the line on which a statement begins."""
-        ends = (match.end() for match in _OPAQUE_OR_END.finditer(self._text) if match[1])
-        after = next(islice(ends, place - 1, None), len(self._text)) if place else 0
-        blanks = _BLANKS.match(self._text, after)
-        return self._text.count("\n", 0, blanks.end() if blanks else after) + 1
+        return self._lines[min(place, len(self._lines) - 1)]
+
+    @cached_property
+    def _lines(self) -> list[int]:
+        text, lines, line, counted = self._text, [], 1, 0
+        marks = re.finditer(f"{self._string}|{_COMMENT}|(;)", text, re.DOTALL)
+        for after in (0, *(match.end() for match in marks if match[1])):
+            start = blanks.end() if (blanks := _BLANKS.match(text, after)) else after
+            line, counted = line + text.count("\n", counted, start), start
+            lines.append(line)
+        return lines
+
+
+def _string_pattern(text: str) -> str:
+    """Return the rule for strings under which the most of them end where an attribute does."""
+    if "\\S\\'" not in text:
+        return _PLAIN_STRING
+
+    def strays(pattern: str) -> int:
+        found = re.finditer(f"({pattern})|{_COMMENT}", text, re.DOTALL)
+        return sum(not _AFTER_STRING.match(text, match.end()) for match in found if match[1])
+
+    return min(_STANDARD_STRING, _PLAIN_STRING, key=strays)
 
 
 def _parse(text: str) -> list[Any]:

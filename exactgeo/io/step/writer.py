@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import count, groupby
+from itertools import count, groupby, pairwise
 from typing import Any
 
 from exactgeo.algebra.numbers import point as exact_point
@@ -31,6 +33,8 @@ DATA;
 _CLOSING = "ENDSEC;\nEND-ISO-10303-21;\n"
 _ENTITY_NUMBER = re.compile(r"[1-9][0-9]{0,7}")
 _NOT_PLAIN = re.compile(r"[^ -~]")
+_OPENCASCADE_DEGREE = 25
+_LEAST_DOUBLE, _GREATEST_DOUBLE = Fraction(sys.float_info.min), Fraction(sys.float_info.max)
 _DEFAULT_UNCERTAINTY = Fraction(1, 10**7)
 
 
@@ -49,6 +53,26 @@ def write_step(
             rounded.append(Rounded(name, kind_of(shape), decimals.ROUNDED))
     _part(data, members, _context(data, unit, uncertainty or _DEFAULT_UNCERTAINTY))
     return [_OPENING, *data.lines, _CLOSING], rounded
+
+
+def unportable(shapes: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield the name of each shape that is valid STEP but that OpenCascade drops or changes, with the reason."""
+    for name, shape in shapes.items():
+        parts = () if isinstance(shape, tuple | list) else shape.segments if isinstance(shape, Path) else (shape,)
+        if reason := next(filter(None, (_beyond_opencascade(_grid(part)) for part in parts)), None):
+            yield name, reason
+
+
+def _beyond_opencascade(grid: Grid) -> str | None:
+    if (degree := max(basis.degree for basis in grid.bases)) > _OPENCASCADE_DEGREE:
+        return f"its degree is {degree}, above {_OPENCASCADE_DEGREE}"
+    numbers = (*(basis.knots for basis in grid.bases), *grid.points, grid.weights or ())
+    if any(abs(x) > _GREATEST_DOUBLE for each in numbers for x in each) or min(grid.weights or (1,)) <= _LEAST_DOUBLE:
+        return "one of its numbers is beyond the range of doubles"
+    for a, b in (pair for basis in grid.bases for pair in pairwise(basis.knots)):
+        if a != b and float(b) - float(a) <= math.ulp(float(a)):
+            return "two of its knots are equal as doubles, or one rounding apart"
+    return None
 
 
 class _Data:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import HALF, ONE, ZERO
 from exactgeo.algebra.reals.constants import PI, Real, sqrt
-from exactgeo.errors import InputError, blame, quote
-from exactgeo.io.figures import Arc, Contours, Piece, UnreadableError
+from exactgeo.errors import InputError, UnreadError, blame, quote
+from exactgeo.io.figures import Arc, Contours, Piece
 from exactgeo.io.reading import NumberReader
 from exactgeo.io.svg.syntax import NUMBER, number_list, path_data
 from exactgeo.io.svg.xml_tree import Element
@@ -50,7 +50,7 @@ class Attributes(NamedTuple):
         """Return a viewport's width or height, unless it depends on where the drawing is shown."""
         try:
             return self.size(name, "100%")
-        except UnreadableError:
+        except UnreadError:
             return None
 
     def view_box(self) -> list[Fraction] | None:
@@ -66,7 +66,7 @@ class Attributes(NamedTuple):
         if not (aspect := _ASPECT.fullmatch(text)):
             raise InputError(f"preserveAspectRatio: {quote(text)} is not like 'none' or 'xMidYMid meet'")
         if not all(box[2:]):
-            raise UnreadableError("its viewBox is empty")
+            raise UnreadError("its viewBox is empty")
         scales = [size[0] / box[2], size[1] / box[3]]
         if aspect[1]:
             scales = [max(scales) if aspect[3] == "slice" else min(scales)] * 2
@@ -90,7 +90,7 @@ class Attributes(NamedTuple):
                 rx, ry = (self._radius(),) * 2 if tag == "circle" else self._radii()
                 figure = [[Arc(Ellipse(self._point("cx", "cy"), (rx, ZERO), (ZERO, ry)))] if rx and ry else []]
         if not any(figure):
-            raise UnreadableError("it is empty")
+            raise UnreadError("it is empty")
         return figure
 
     def _measure(self, name: str, default: str) -> tuple[Fraction, bool]:
@@ -99,10 +99,10 @@ class Attributes(NamedTuple):
         match = _LENGTH.fullmatch(text)
         unit = (match[2].lower() or "px") if match else ""
         if unit in _RELATIVE_UNITS or text.startswith(("calc(", "var(")):
-            raise UnreadableError(f"the length {quote(text)} depends on a font, a window or a style sheet")
+            raise UnreadError(f"the length {quote(text)} depends on a font, a window or a style sheet")
         with blame(name):
             if not match or unit not in ("%", *PIXELS):
-                raise InputError(f"{quote(text)} is not a length")
+                raise InputError(f"{quote(text)} is not a length in a unit that is read")
             return self.read_number(match[1]) * PIXELS.get(unit, Fraction(1, 100)), unit == "%"
 
     def _given(self, name: str) -> str:
@@ -111,7 +111,7 @@ class Attributes(NamedTuple):
 
     def _extent(self, axis: int) -> Fraction:
         if (extent := self.viewport[axis]) is None:
-            raise UnreadableError("it is sized by a share of a viewport whose size the file does not give")
+            raise UnreadError("it is sized by a share of a viewport whose size the file does not give")
         return extent
 
     def _point(self, x: str, y: str) -> Vector:

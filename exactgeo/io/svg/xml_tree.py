@@ -38,9 +38,10 @@ class Element:
             pending += reversed(element.children)
 
 
-def parse_xml(data: bytes) -> Element:
-    """Return the root element."""
-    return _Parser(_text(data)).root()
+def parse_xml(data: bytes) -> tuple[Element, set[str]]:
+    """Return the root element, and the targets of the processing instructions, such as "xml-stylesheet"."""
+    parser = _Parser(_text(data))
+    return parser.root(), parser.instructions
 
 
 def _text(data: bytes) -> str:
@@ -64,11 +65,13 @@ class _Parser:
         self.undeclared = set(self.references)
         self.entity_bytes, self.attribute_bytes = 0, -len(self.data)
         self.open = [Element("", "", {}, 0)]
+        self.instructions: set[str] = set()
         self.expat = expat.ParserCreate("utf-8", " ")
         self.expat.buffer_text = True
         self.expat.StartElementHandler = self.start
         self.expat.EndElementHandler = lambda _: self.open.pop()
         self.expat.CharacterDataHandler = lambda text: self.open[-1].text.append(text)
+        self.expat.ProcessingInstructionHandler = self.instruct
         self.expat.EntityDeclHandler = self.declare
         self.expat.SkippedEntityHandler = lambda name, _: self.require_declared(f"&{name};")
 
@@ -97,6 +100,9 @@ class _Parser:
             self.require_declared(written[0].decode())
         self.open[-1].children.append(element)
         self.open.append(element)
+
+    def instruct(self, target: str, _: str) -> None:
+        self.instructions.add(target)
 
     def declare(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         with blame(f"line {self.line}: the entity {quote(name)}"):

@@ -10,6 +10,7 @@ from ezdxf.math import BSpline
 from ezdxf.path import make_path
 
 import exactgeo as eg
+from tests.io.cad import assert_one_fault, sample
 from tests.io.drawings import SHARES, assert_survives, expected, floats, mutants, read, samples
 from tests.support import shared_file
 
@@ -165,15 +166,30 @@ INSERT = "0 INSERT 2 a 10 0 20 0"
 BAD = {
     "line 14: the file ends before its EOF": text(LINE).partition("0\nENDSEC")[0],
     "line 1: not DXF": "hello\nworld\n",
+    "line 6: expected ENDSEC before 'SECTION'": text("0 SECTION"),
+    "line 6: INSERT: no block is named 'a'": text(INSERT),
+    "line 24: INSERT: the reference to the block 'a' is circular": text(INSERT, f"0 BLOCK 2 a {INSERT} 0 ENDBLK"),
+    "line 26: a second block is named 'a'": text(INSERT, "0 BLOCK 2 a 0 ENDBLK " * 2),
+    "line 6: INSERT: the number of bytes": text(f"{INSERT} 70 30000 71 30000", "0 BLOCK 2 a 0 ENDBLK"),
+}
+
+
+FAULTY = {
     "line 6: LINE: group 21, on line 14: '0,1' is not a number": text(LINE.replace(".", ",")),
     "line 6: LINE: group 11 is missing": text("0 LINE 10 0 20 0"),
     "line 6: SPLINE: group 73 declares 2 control points, but 1 follow": text("0 SPLINE 73 2 10 0 20 0"),
     "line 12: LINE: it is among the blocks, but in none": text("", LINE),
-    "line 6: expected ENDSEC before 'SECTION'": text("0 SECTION"),
-    "line 6: INSERT: no block is named 'a'": text(INSERT),
-    "line 24: INSERT: the reference to the block 'a' is circular": text(INSERT, f"0 BLOCK 2 a {INSERT} 0 ENDBLK"),
-    "line 6: INSERT: the number of bytes": text(f"{INSERT} 70 30000 71 30000", "0 BLOCK 2 a 0 ENDBLK"),
+    "line 6: CIRCLE: its radius is not positive": text("0 CIRCLE 10 0 20 0 40 -1"),
+    "line 6: LWPOLYLINE: group 90 declares 3": text("0 LWPOLYLINE 90 3 10 0 20 0 10 1 20 1"),
+    "line 6: INSERT: group 70 must be": text(f"{INSERT} 70 1.5"),
 }
+
+
+@pytest.mark.parametrize("message", FAULTY)
+def test_a_fault_costs_only_its_entity(tmp_path, message):
+    model = read(tmp_path, "a.dxf", FAULTY[message].replace("0\nEOF\n", text(LINE)))
+    assert list(model.shapes.values()) == [eg.Bezier([(0, 0), (1, "0.1")])]
+    assert_one_fault(model, re.escape(message))
 
 
 @pytest.mark.parametrize("message", BAD)
@@ -187,7 +203,7 @@ def test_errors_name_the_file_and_the_line(tmp_path, message):
 )
 def test_a_missing_extra_is_named(tmp_path, monkeypatch, name, module):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(eg.InputError, match=re.escape("exactgeo[files]")):
+    with pytest.raises(eg.InputError, match=re.escape('pip install ".[files]"')):
         read(tmp_path, name, "anything")
 
 
@@ -235,3 +251,38 @@ def test_endless_numbers_cost_an_arc_or_name_its_line(tmp_path):
     assert (len(model.shapes), model.skipped[0].kind) == (1, "ELLIPSE")
     with pytest.raises(eg.LimitError, match="line 6: LWPOLYLINE"):
         read(tmp_path, "a.dxf", text("0 LWPOLYLINE 10 0 20 0 42 1E-99999 10 1 20 1"))
+
+
+def test_a_plane_polyline_with_no_elevation_keeps_its_vertices_heights(tmp_path):
+    assert sample("polyline_vertex_z.dxf").shapes == {"0": eg.Path([eg.Bezier([(0, 0, 7), (1, 0, 7)])])}
+    for elevation, last, heights in ((0, 8, [7, 8]), (2, 7, [2, 2])):
+        entities = f"0 POLYLINE 30 {elevation} 0 VERTEX 10 0 20 0 30 7 0 VERTEX 10 1 20 0 30 {last} 0 SEQEND"
+        model = read(tmp_path, "a.dxf", text(entities))
+        assert ([model.shapes["0"](t)[2] for t in (0, 1)], "height" in model.notes["0"][0]) == (heights, True)
+
+
+def test_more_vertices_than_are_declared_are_all_read():
+    model = sample("wrong_vertex_count.dxf")
+    assert (model.shapes["0"].is_closed, len(model.shapes["0"].segments), len(model.notes["0"])) == (True, 3, 1)
+
+
+def test_blocks_are_told_apart_in_any_code_page_and_only_if_they_are_used(tmp_path):
+    assert len(set(sample("codepage_gbk.dxf").shapes.values())) == 2
+    assert sample("unnamed_blocks.dxf").shapes == {"0": eg.Bezier([(0, 0), (3, 4)])}
+    blocks = "0 BLOCK 2 é 0 POINT 10 1 20 0 0 ENDBLK 0 BLOCK 2 É 0 POINT 10 2 20 0 0 ENDBLK"
+    content = text("0 INSERT 2 É 10 0 20 0 0 INSERT 2 lost 67 1", blocks).encode("latin-1")
+    assert read(tmp_path, "a.dxf", content).shapes == {"0": (2, 0)}
+
+
+def test_a_clipped_insertion_is_noted():
+    model = sample("xclip.dxf")
+    assert model.shapes and all("clips" in model.notes[name][0] for name in model.shapes)
+
+
+@pytest.mark.parametrize(("state", "is_hidden"), [("off", False), ("freeze", True)])
+def test_only_a_frozen_layer_hides_what_it_inserts_on_other_layers(tmp_path, state, is_hidden):
+    document = ezdxf.new()
+    getattr(document.layers.add("Outer"), state)()
+    document.blocks.new("B").add_point((0, 0), {"layer": "Inner"})
+    document.modelspace().add_blockref("B", (0, 0), {"layer": "Outer"})
+    assert bool(read(tmp_path, "a.dxf", saved(document)).notes) == is_hidden

@@ -6,7 +6,7 @@ import pytest
 
 import exactgeo as eg
 from tests.io import cad
-from tests.io.cad import assert_near, iges_text, samples
+from tests.io.cad import assert_near, iges_text, labels, samples
 from tests.support import shared_file
 
 FILES = {"example-arcs.iges": "millimetre", "single_rounded_cube.iges": "millimetre", "splinelib_test_one.iges": "inch"}
@@ -122,17 +122,85 @@ def test_arcs_planes_and_notes(read):
         ([LINE, "102,2,1,4"], "line 8: entity 3 has a dangling reference"),
         ([(LINE, 3, 0), (TURN, 5, 0), (LIFT, 3, 0)], "line 5: entity 3 has a circular reference: 3 -> 5 -> 3"),
         (["102,1,1"], "line 3: entity 1 has a circular"),
-        ([(LINE, 3, 0), LINE], "line 7: entity 1: its matrix, entity 3, is not of type 124"),
-        (["110,1.,2."], "line 5: entity 1: it needs at least 6 parameters, but has 2"),
-        (["110,1.,2.,x,1.,1.,1."], "line 5: entity 1: expected a number"),
-        (["126,999999999999,1,0,0,0,0"], "line 5: entity 1: it needs at least"),
         ([(LINE, 3, 0), *[(TURN, 5 + 2 * i, 0) for i in range(500)], TURN], r"line \d+.*NESTING"),
     ],
     ids=lambda value: str(value)[:30],
 )
-def test_faults_are_named_with_their_file_and_line(read, entities, cause):
+def test_what_refuses_a_file_is_named_with_its_line(read, entities, cause):
     with pytest.raises(eg.InputError, match=f"part.IGS: {cause}"):
         read(*entities)
+
+
+@pytest.mark.parametrize(
+    ("entities", "cause"),
+    [
+        ([(LINE, 3, 0), LINE], "line 9: entity 1: its matrix, entity 3, is not of type 124"),
+        (["110,1.,2."], "line 7: entity 1: it needs at least 6 parameters, but has 2"),
+        (["110,1.,2.,x,1.,1.,1."], "line 7: entity 1: expected a number"),
+        (["126,999999999999,1,0,0,0,0"], "line 7: entity 1: it needs at least"),
+        ([(LINE, 3, 0), "124,1.,0."], "line 10: entity 3: it needs at least"),
+        ([(LINE, "x", 0)], "line 3: entity 1: in its directory entry, expected a whole number"),
+        (["102,2,x"], "line 7: entity 1: it needs at least"),
+        ([("212,0", 9, 0)], "line 7: entity 1: it has a dangling reference"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_fault_costs_only_its_entity(read, entities, cause):
+    model = read(*entities, LINE)
+    assert ("1" in model.shapes, str(2 * len(entities) + 1) in model.shapes) == (False, True)
+    cad.assert_one_fault(model, cause)
+
+
+def test_what_a_malformed_owner_may_have_moved_is_noted(read):
+    assert labels(read(LINE, ("102,x", 5, 0), TURN), "1") == ["owner skipped"]
+
+
+def test_a_malformed_global_parameter_costs_only_itself(read):
+    model = read(LINE, units="x,2HMM")
+    assert (len(model.shapes), model.units, model.uncertainty) == (1, None, Fraction(1, 10**6))
+    cad.assert_one_fault(model, "line 2: expected a whole number")
+
+
+def test_pointers_at_the_end_may_be_left_out(read):
+    plane, line = cad.sample("plane_trailing_default.igs").shapes.values()
+    assert (plane, line.degree) == (eg.Hypersurface("z - 5", dimension=3), 1)
+    assert not any(item.is_fault for item in read(SURFACE, "144,1").skipped)
+
+
+@pytest.mark.parametrize(
+    ("units", "unit", "notes"),
+    [(",2HMM", "millimetre", 1), ("1,2HMM", "inch", 1), ("3,2HMM", "millimetre", 0), (",", "inch", 0)],
+)
+def test_a_unit_s_flag_rules_and_its_name_stands_in(read, units, unit, notes):
+    model = read(LINE, units=units)
+    assert (model.units, labels(model, "1")) == (unit, ["units"] * notes)
+    assert cad.sample("flag_name.igs").units == "millimetre"
+
+
+@pytest.mark.parametrize("conic", ["100,0.,0.,0.,10.,0.,10.,{}", "104,1.,0.,4.,0.,0.,-100.,0.,10.,0.,10.,{}"])
+@pytest.mark.parametrize(("gap", "closes"), [("1.2E-15", 1), ("-9.E-7", 1), ("9.E-7", 1), ("1.1E-6", 0)])
+def test_ends_that_agree_within_the_resolution_close_a_conic(read, conic, gap, closes):
+    model = read(conic.format(gap))
+    assert labels(model, "1") == ["closed"] * closes
+    assert_near(samples(model.shapes["1"], 3), [(10, 0, 0), (-10 if closes else 10, 0, 0), (10, 0, 0)], 1e-5)
+    assert cad.sample("circle_end_1e-15.igs").shapes["1"].is_closed
+
+
+def test_blanked_and_construction_entities_are_noted():
+    model = cad.sample("blanked.igs")
+    assert [labels(model, name) for name in "13"] == [["hidden"], ["construction"]]
+
+
+@pytest.mark.parametrize(
+    ("part", "owner", "said"),
+    [("01010000", "00000000", []), ("00010000", "01000000", ["hidden"]), ("01010000", "00000001", ["hidden"])],
+)
+@pytest.mark.parametrize("holder", ["102,1,1", "142,0,0,1"])
+def test_an_owner_s_blanking_rules_unless_it_defers(tmp_path, part, owner, said, holder):
+    text = iges_text(LINE, holder).replace("00000000D      1", f"{part}D      1")
+    assert labels(cad.read_text(tmp_path, "a.igs", text.replace("00000000D      3", f"{owner}D      3")), "1").count(
+        "hidden"
+    ) == len(said)
 
 
 def test_every_truncation_is_refused(tmp_path):
@@ -146,17 +214,14 @@ def test_damaged_files_are_read_or_refused(tmp_path):
     cad.fuzz(tmp_path, "damaged.igs", iges_text(*EVERYTHING), seed=53, rounds=500)
 
 
-def labels(model):
-    return {name: [sentence.partition(":")[0] for sentence in each] for name, each in model.notes.items()}
-
-
 def test_a_range_past_the_knots_is_noted_unless_it_is_only_rounded(read):
-    assert labels(read(CURVE.format("-0.5"), CURVE.format("-1.D-9"))) == {"1": ["clipped"]}
+    model = read(CURVE.format("-0.5"), CURVE.format("-1.D-9"))
+    assert [labels(model, name) for name in "13"] == [["clipped"], []]
 
 
 def test_a_scale_an_annotation_and_a_network_subfigure_are_noted(tmp_path):
     text = iges_text(LINE, "320,0,1Ha,1,1,0,,0,0").replace("15,,1.,", "15,,.5,").replace("00000000D", "00000100D", 1)
-    assert labels(cad.read_text(tmp_path, "a.igs", text)) == {"1": ["not placed", "annotation", "scaled"]}
+    assert labels(cad.read_text(tmp_path, "a.igs", text), "1") == ["not placed", "annotation", "scaled"]
 
 
 def test_a_polyline_of_one_point_costs_only_itself(read):

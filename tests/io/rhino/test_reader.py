@@ -1,5 +1,8 @@
 import base64
 import math
+import os
+import re
+import signal
 import struct
 
 import pytest
@@ -7,6 +10,7 @@ import rhino3dm as rhino
 from rhino3dm import Point3d
 
 import exactgeo as eg
+from exactgeo.io.rhino import reader
 from tests.io.drawings import SHARES, floats, read, samples
 
 
@@ -135,13 +139,43 @@ def test_a_changed_coordinate_is_caught_by_its_checksum(tmp_path):
     document.InstanceDefinitions.Add("block", "", "", "", CORNERS[0], (CURVES["line"],), (named("rod"),))
     document.Objects.AddInstanceObject(rhino.InstanceReference(document.InstanceDefinitions[0].Id, shift))
     data, number = base64.b64decode(document.Encode()), struct.pack("<d", 0.123)
-    assert len(read(tmp_path, "a.3dm", data).shapes) == 5
+    assert len(sound := read(tmp_path, "a.3dm", data).shapes) == 5
     start, end = (data.index(struct.pack("<I", table)) for table in (0x10000013, 0x10000026))
     places = [i for i in range(start, end) if data.startswith(number, i)]
     assert len(places) >= 5
     for i in places:
-        with pytest.raises(eg.InputError, match=r"byte \d+: the file is damaged"):
-            read(tmp_path, "a.3dm", data[:i] + struct.pack("<d", 0.124) + data[i + 8 :])
+        model = read(tmp_path, "a.3dm", data[:i] + struct.pack("<d", 0.124) + data[i + 8 :])
+        assert len(model.shapes) == 4 and set(model.shapes.values()) < set(sound.values())
+        assert [(item.is_fault, item.reason.startswith("byte")) for item in model.skipped if item.kind == "object"] == [
+            (True, True)
+        ]
+
+
+def hang(*_):
+    re.fullmatch("(a+)+b", "a" * 99)  # Native code, which holds the interpreter's lock.
+
+
+def crash(*_):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.mark.parametrize(("failure", "words"), [(hang, "RHINO_SECONDS"), (crash, "crashed")])
+def test_a_hang_or_a_crash_costs_only_its_file(tmp_path, monkeypatch, failure, words):
+    document = holding(line=CURVES["line"])
+    with monkeypatch.context() as patch, pytest.raises(eg.InputError, match=f"a.3DM: .*{words}"):
+        patch.setattr(reader, "_read", failure)
+        patch.setattr(eg.limits, "RHINO_SECONDS", 0.2)
+        model_of(tmp_path, document)
+    assert list(model_of(tmp_path, document).shapes) == ["line"]
+
+
+def test_a_hidden_layer_hides_those_below_it(tmp_path):
+    document, outer, inner, attributes = rhino.File3dm(), rhino.Layer(), rhino.Layer(), named("line")
+    outer.Name, outer.Visible, inner.Name = "outer", False, "inner"
+    inner.ParentLayerId = document.Layers[document.Layers.Add(outer)].Id
+    attributes.LayerIndex = document.Layers.Add(inner)
+    document.Objects.Add(CURVES["line"], attributes)
+    assert list(model_of(tmp_path, document).notes) == ["line"]
 
 
 def test_an_arc_of_dimension_two_has_no_height(tmp_path):

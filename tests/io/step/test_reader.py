@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.io import analytic
 from tests.io import cad
-from tests.io.cad import FRAME, assert_near, samples, step_points, step_text
+from tests.io.cad import FRAME, assert_near, labels, samples, step_points, step_text
 from tests.support import fractions, shared_file, vectors
 
 FILES = {
@@ -57,10 +57,6 @@ def read(tmp_path):
 def real(request):
     path = shared_file(f"files/{request.param}")
     return path, eg.read(path)
-
-
-def labels(model, name):
-    return [sentence.partition(":")[0] for sentence in model.notes.get(name, ())]
 
 
 def test_real_files_have_their_known_counts(real):
@@ -299,23 +295,126 @@ CHAIN = "".join(f"#{i}=SURFACE_CURVE('',#{i + 1},(),$);" for i in range(10, 3000
         ("#1=POLYLINE('',(#1,#1));", "line 5: #1 has a circular"),
         (f"{CHAIN}#3000=A(#10);", "line 5: #10 has a circular"),
         (f"{CHAIN}#3000=A();#1=TRIMMED_CURVE('',#10,(),(),.T.,$);", "line 5.*NESTING"),
-        ("#1=A();\n#1=B();", "line 6: #1 is defined twice"),
-        ("#1=A()\n#2=B();", "line 5: #1 does not end with a semicolon"),
         ("#1=A();\n#2=B('never closed);", "line 8: the file is truncated.*line 6"),
-        ("#1=POLYLINE('',(#2,#2));\n#2=CARTESIAN_POINT('',(1.,1/3));", "line 6: #2: expected a number, found '1/3'"),
-        ("#1=CARTESIAN_POINT('',(1. 2.));", "line 5: a blank splits a token"),
-        ("#1=PLANE('',#2);#2=DIRECTION('',(1.,0.));", "line 5: #1: #2 should be AXIS2_PLACEMENT_3D, but is DIRECTION"),
-        ("#1=PLANE('');", "line 5: #1: PLANE needs 2 attributes, but has 1"),
-        ("#1=PLANE('',(#2);#2=A();", "line 5: #1: the brackets do not match"),
         (f"#1=PLANE({'(' * 5000}{')' * 5000});", "line 5.*NESTING"),
-        (f"{POINTS}#1=B_SPLINE_CURVE_WITH_KNOTS('',1,(#11,#12),$,$,$,(2,9999999999),(0.,1.),$);", "line 10.*need 4"),
-        (f"{POINTS}#1=B_SPLINE_CURVE_WITH_KNOTS('',1,(#11,#12),$,$,$,(2,2),(1.,0.),$);", "line 10.*must not decrease"),
     ],
     ids=lambda value: value[:30],
 )
-def test_faults_are_named_with_their_file_and_line(read, data, cause):
+def test_what_refuses_a_file_is_named_with_its_line(read, data, cause):
     with pytest.raises(eg.InputError, match=f"part.STP: {cause}"):
         read(data)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("#1=A();\n#1=B();", "line 5: #1: it is defined twice, the second time on line 6"),
+        ("#1=A()\n#2=B();", "line 5: #1: a semicolon is missing"),
+        ("#1=POLYLINE('',(#2,#2));\n#2=CARTESIAN_POINT('',(1.,1/3));", "line 6: #2: expected a number, found '1/3'"),
+        ("#1=CARTESIAN_POINT('',(1. 2.));", "line 5: #1: a blank splits a token"),
+        ("#1=PLANE('',#2);#2=DIRECTION('',(1.,0.));", "line 5: #1: #2 should be AXIS2_PLACEMENT_3D, but is DIRECTION"),
+        ("#1=PLANE('');", "line 5: #1: PLANE needs 2 attributes, but has 1"),
+        ("#1=PLANE('',(#2);#2=A();", "line 5: #1: the brackets do not match"),
+        (f"{POINTS}#1=B_SPLINE_CURVE_WITH_KNOTS('',1,(#11,#12),$,$,$,(2,9999999999),(0.,1.),$);", "line 10.*need 4"),
+        (f"{POINTS}#1=B_SPLINE_CURVE_WITH_KNOTS('',1,(#11,#12),$,$,$,(2,2),(1.,0.),$);", "line 10.*must not decrease"),
+        ("\n#1=PLANE('',#2;", "line 6: #1: expected an entity"),
+        ("\nnonsense;", "line 6: expected an entity"),
+        (FRAME.strip() + "#6=CIRCLE('',#4,-1.);", "line 9: #6: a radius is not positive"),
+        ("#1=PROPERTY_DEFINITION('','',#2);", "line 5: #1: it has a dangling reference: there is no entity #2"),
+        ("#1=STYLED_ITEM('',(#2),#102);", "line 5: #1: it has a dangling reference"),
+        (UNITS.strip().replace("25.4", "'a'"), "line 6: #81: expected a number"),
+        (UNITS.strip().replace("0.254", "$"), "line 11: #86: expected a number"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_fault_costs_only_its_entity(read, data, cause):
+    model = read(step_points(100, [(0, 0), (1, 2)]).replace("\n", "") + f"#102=POLYLINE('',(#100,#101));{data}")
+    assert model.shapes["102"](1) == (1, 2)
+    cad.assert_one_fault(model, cause)
+
+
+def test_what_depends_on_a_fault_goes_with_it(read):
+    model = read(EVERYTHING.replace("(5.,2.,3.)", "(5.,2. 3.)"))
+    assert {item.name for item in model.skipped if item.is_fault} == {"21", "34", "38", "39", "43", "47"}
+    assert model.shapes["36"] == read(EVERYTHING).shapes["36"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("0.01745329252", "'a'"), ("PLANE_ANGLE_UNIT());", "PLANE_ANGLE_UNIT() X;"), ("'DEGREE',#84", "'DEGREE',#8 4")],
+)
+def test_a_malformed_unit_of_angle_is_never_taken_for_the_radian(read, old, new):
+    model = read(EVERYTHING.replace(old, new).replace("2.,30.", "2.,1."))
+    assert ("30" in model.shapes, "42" in model.shapes) == (True, False)
+
+
+def test_a_circle_of_references_that_no_geometry_needs_costs_only_itself():
+    model = cad.sample("self_reference_in_property.step")
+    assert [shape.points for shape in model.shapes.values()] == [((0, 0, 0), (4, 2, 0))]
+    cad.assert_one_fault(model, "line 12: #5: it has a circular reference")
+
+
+@pytest.mark.parametrize("label", [r"'a\S\' b'", r"'\S\''", r"'\S\', 5'", r"'C:\S\'", r"'a\S\''b'", r"'\\S\\'"])
+def test_an_apostrophe_after_the_escape_for_a_code_page(read, label):
+    model = read(f"#1=PRODUCT({label},'p');{POINTS}#2=POLYLINE('',(#11,#13));")
+    assert (list(model.shapes), model.skipped) == (["2"], ())
+    assert cad.sample("apostrophe_page.step").shapes["11"].points[1] == (Fraction(12, 5), Fraction(16, 5), 0)
+
+
+@pytest.mark.parametrize("approximate", [False, True])
+@pytest.mark.parametrize(("name", "turn"), [("circle_points_and_0_2pi", 1), ("circle_reversed_0_360", -1)])
+def test_ends_that_agree_within_the_resolution_close_a_circle(name, turn, approximate):
+    model = cad.sample(f"{name}.step", approximate=approximate)
+    assert [model.shapes["11"](i)[:2] for i in range(5)] == [
+        (10, 0),
+        (0, 10 * turn),
+        (-10, 0),
+        (0, -10 * turn),
+        (10, 0),
+    ]
+    assert labels(model, "11") == ["closed"]
+
+
+@pytest.mark.parametrize("sense", [".T.", ".F."])
+@pytest.mark.parametrize("by_points", [False, True])
+@pytest.mark.parametrize(("start", "turns"), [(0, 0), (0, 1), (70, -1), (200, 0)])
+@pytest.mark.parametrize("gap", [0.009, -0.009, 0.011, -0.011])
+def test_an_ellipse_closes_just_as_far_as_the_resolution(read, sense, by_points, start, turns, gap):
+    """The file's uncertainty is 0.01."""
+    t = math.radians(start)
+    end = start + 360 * turns + math.degrees(gap / math.hypot(2 * math.sin(t), 3 * math.cos(t)))
+    ends = [(1 + 2 * math.cos(math.radians(a)), 2 + 3 * math.sin(math.radians(a)), 3) for a in (start, end)]
+    trims = "(#7),(#8)" if by_points else f"(PARAMETER_VALUE({start}.)),(PARAMETER_VALUE({end:.12f}))"
+    data = f"{FRAME}{UNITS}#6=ELLIPSE('',#5,2.,3.);{step_points(7, [[f'{x:.12f}' for x in p] for p in ends])}"
+    model = read(f"{data}#9=TRIMMED_CURVE('',#6,{trims},{sense},$);")
+    assert labels(model, "9") == ["closed"] * (abs(gap) < 0.01)
+    if abs(gap) < 0.01:
+        first, middle, last = samples(model.shapes["9"], 3)
+        assert math.dist(first, last) < 1e-12 and math.dist(first, middle) > 3.9
+
+
+def test_an_arc_of_a_circle_smaller_than_the_resolution_stays_an_arc(read):
+    data = f"{FRAME}{UNITS}#6=CIRCLE('',#5,0.001);{step_points(7, [('1.001', 2, 3), (1, '2.001', 3)])}"
+    assert read(f"{data}#9=TRIMMED_CURVE('',#6,(#7),(#8),.T.,$);").shapes["9"].degree == 2
+
+
+def test_360_coarse_degrees_are_a_turn(read):
+    data = f"{FRAME}{UNITS.replace('0.01745329252', '0.01745')}#6=CIRCLE('',#5,1000.);"
+    model = read(f"{data}#9=TRIMMED_CURVE('',#6,(PARAMETER_VALUE(360.)),(PARAMETER_VALUE(0.)),.T.,$);")
+    assert math.dist(*samples(model.shapes["9"], 3)[:2]) > 1999
+
+
+def test_the_sheet_of_a_torus_is_named():
+    model = cad.sample("degenerate_torus.step")
+    assert [labels(model, name)[1:] for name in "5678"] == [["outer sheet"], ["inner sheet"], ["inner sheet"], []]
+
+
+def test_hidden_construction_and_annotation_curves_are_noted(read):
+    curves = "".join(f"#{n}=POLYLINE('',(#11,#12));" for n in range(1, 5))
+    model = read(f"""{POINTS}{UNITS}{curves}#20=GEOMETRIC_SET('',(#1,#2));#21=SHAPE_REPRESENTATION('',(#20),#87);
+#22=STYLED_ITEM('',(#23),#2);#23=PRESENTATION_STYLE_BY_CONTEXT((),#21);#24=INVISIBILITY((#22));
+#25=CONSTRUCTIVE_GEOMETRY_REPRESENTATION('',(#1,#3),#87);#26=ANNOTATION_CURVE_OCCURRENCE('',(#23),#4);""")
+    assert [labels(model, name) for name in "1234"] == [[], ["hidden"], ["construction"], ["annotation"]]
 
 
 def test_every_truncation_is_refused(tmp_path):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import exactgeo as eg
 from exactgeo.io.svg.reader import read_svg
+from tests.io.cad import assert_one_fault, sample
 from tests.io.drawings import SHARES, assert_survives, expected, floats, gap, mutants, read, samples, segments
 from tests.support import shared_file
 
@@ -242,13 +243,6 @@ BAD = {
     "line 3: not XML: mismatched tag": page("<g>"),
     "line 2: the text is truncated": b"<svg>\n<title>\xc3",
     "line 1: not SVG": "<html/>",
-    "line 2: <path>: d: expected a number at character 8": page('<path d="M0 0 L1"/>'),
-    "line 2: <path>: d: path data must begin": page('<path d="L1 1"/>'),
-    "line 2: <path>: d: expected a command at character 6, found 'X'": page('<path d="M0 0 X"/>'),
-    "line 2: <polygon>: points: the last point": page('<polygon points="1 2 3"/>'),
-    "line 2: <g>: transform: rotate takes 1 or 3": page('<g transform="rotate(1 2)"/>'),
-    "line 2: <g>: transform: skewX by a right angle": page('<g transform="skewX(90)"/>'),
-    "line 2: <circle>: r is negative": page('<circle r="-1"/>'),
     "line 2: <use>: no element has the id 'a'": page('<use href="#a"/>'),
     "line 2: <use>: the reference is circular": page('<use id="a" href="#a"/>'),
     "line 3: <g>: the reference is circular": page('\n<g id="a"><use href="#a"/></g>'),
@@ -262,6 +256,25 @@ BAD = {
     "line 2: the entity 'lost' is not declared": '<!DOCTYPE svg SYSTEM "a.dtd">' + page('<line x2="1&lost;"/>'),
     "line 2: the number of bytes": f'<!DOCTYPE svg [<!ATTLIST g a CDATA "{"a" * 10**5}">]>' + page("<g/>" * 999),
 }  # fmt: skip
+
+
+FAULTY = {
+    "line 2: <path>: d: expected a number at character 8": page('<path d="M0 0 L1"/>'),
+    "line 2: <path>: d: path data must begin": page('<path d="L1 1"/>'),
+    "line 2: <path>: d: expected a command at character 6, found 'X'": page('<path d="M0 0 X"/>'),
+    "line 2: <polygon>: points: the last point": page('<polygon points="1 2 3"/>'),
+    "line 2: <g>: transform: rotate takes 1 or 3": page('<g transform="rotate(1 2)"/>'),
+    "line 2: <g>: transform: skewX by a right angle": page('<g transform="skewX(90)"/>'),
+    "line 2: <circle>: r is negative": page('<circle r="-1"/>'),
+    "line 1: <svg>: viewBox: expected x, y": page("", 'viewBox="0 0 1"'),
+}
+
+
+@pytest.mark.parametrize("message", FAULTY)
+def test_a_fault_costs_only_its_element(tmp_path, message):
+    found = read(tmp_path, "a.svg", FAULTY[message].replace("</svg>", f"{LINE}</svg>"))
+    assert list(found.shapes.values()) == [only(LINE)]
+    assert_one_fault(found, re.escape(message))
 
 
 @pytest.mark.parametrize("message", BAD)
@@ -324,3 +337,14 @@ def test_a_style_overrides_the_transform_in_any_case():
 def test_an_arc_with_an_endless_radius_is_refused_at_once(radius):
     with pytest.raises(eg.LimitError, match=r"line 2: <path>: d: .*number of bits"):
         model(f'<path d="M0 0 a{radius} 1 60 1 0 2 0"/>')
+
+
+@pytest.mark.parametrize("name", ["dangling_use", "negative_rect", "one_bad_element"])
+def test_the_good_line_outlives_a_bad_element(name):
+    found = sample(f"{name}.svg")
+    assert ([shape.degree for shape in found.shapes.values()], len(found.skipped)) == ([1], 1)
+    assert_one_fault(found, r"line \d: <")
+
+
+def test_a_circle_of_uses_that_is_never_drawn_is_harmless():
+    assert only(f'<g id="g">{LINE}<defs><use id="a" href="#a"/></defs></g>') == only(LINE)
