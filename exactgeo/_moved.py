@@ -15,6 +15,8 @@ MOVED = {
     "algebra.interval": "algebra.reals.interval",
     "enclosures": "queries.enclosures",
     "enclosures.basis": "queries.enclosures.basis",
+    "enclosures.classical": "queries.enclosures.classical",
+    "enclosures.conversion": "queries.enclosures.conversion",
     "enclosures.minvo": "queries.enclosures.minvo",
     "implicit": "queries.implicit",
     "implicit.hypersurface": "queries.implicit.hypersurface",

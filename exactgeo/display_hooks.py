@@ -9,6 +9,15 @@ import sys
 from typing import Any
 
 
+def _is_asked_by(function: str) -> bool:
+    """Whether the hook that calls this was looked up by that function of SymPy's or NumPy's.
+
+    Neither library says why it wants a conversion, and in one place each a conversion would change the answer. This is
+    the only inspection of a frame, and tests/display/test_hooks.py fails if either function is renamed.
+    """
+    return sys._getframe(2).f_code.co_name == function
+
+
 class Exact:
     """A value that notebooks can typeset, and that `sympy.sympify` converts without rounding."""
 
@@ -24,7 +33,7 @@ class Exact:
     @property
     def _sympy_(self) -> Any:
         # So is `expression == value`, where SymPy would compare forms and we compare values.
-        if sys._getframe(1).f_code.co_name == "_do_eq_sympify":
+        if _is_asked_by("_do_eq_sympify"):
             raise AttributeError("_sympy_")
         return self._to_sympy
 
@@ -64,7 +73,7 @@ class Shown(Exact):
         from exactgeo.display.arrays import converter
 
         # `numpy.sum([a, b])` is `a + b`, not the sum of their coordinates.
-        if sys._getframe(1).f_code.co_name == "_wrapreduction":
+        if _is_asked_by("_wrapreduction"):
             raise AttributeError("__array__")
         return converter(self)
 

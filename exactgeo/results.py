@@ -1,8 +1,9 @@
-"""What all results share: the verdict, the list of answers, the envelope of a certificate, and its check."""
+"""`Result`, which every query's answer is; the envelope of a certificate, and its check."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, overload
+from fractions import Fraction
+from typing import Any, SupportsFloat, TypeVar, overload
 
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import CertificateError, InputError
@@ -11,8 +12,61 @@ Json = dict[str, Any]
 Item = TypeVar("Item", covariant=True)
 
 
+class Result(Shown):
+    """The answer of a query: what was asked, the answer as JSON, and a proof of it.
+
+    >>> from exactgeo import Bezier, nearest
+    >>> found = nearest(Bezier([(0, 0), (2, 0)]), (1, 3))
+    >>> found.inputs[0], found.to_json()["squared_distance"]["double"], found.certificate()["kind"]
+    (Bezier([[0, 0], [2, 0]]), 9.0, 'nearest')
+    """
+
+    __slots__ = ()
+    _inputs: tuple[object, ...]
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        """The shapes and points that were asked about, in the order of the arguments, with their numbers made exact."""
+        return self._inputs
+
+    def to_json(self) -> Json:
+        """Return the answer as its command prints it with `--json`. Exact forms may take long to find."""
+        raise NotImplementedError
+
+    def certificate(self) -> Json:
+        """Return a proof of the answer for `exactgeo.check`, or raise `InputError` if this kind has none."""
+        raise InputError(f"a result of the type {type(self).__name__} has no certificate")
+
+
+def exact_json(value: object) -> Any:
+    """Return numbers, nested as given, each as `from_json` reads it beside its nearest double, if it has one.
+
+    An interval is beside its midpoint's double. Anything else that has `to_json` is written by that.
+    """
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, int | Fraction):
+        from flint import fmpq  # Python refuses to write very long integers.
+
+        exact = {"type": "algebraic", "value": str(fmpq(value.numerator, value.denominator))}
+    elif isinstance(value, Mapping) or hasattr(value, "_asdict"):
+        return {str(k): exact_json(v) for k, v in (value if isinstance(value, Mapping) else value._asdict()).items()}
+    elif isinstance(value, Sequence):
+        return list(map(exact_json, value))
+    elif not hasattr(value, "to_json"):
+        return str(value)
+    elif not isinstance(getattr(value, "midpoint", value), SupportsFloat):
+        return value.to_json()
+    else:
+        exact = value.to_json()
+    try:
+        return {"exact": exact, "double": float(getattr(value, "midpoint", value))}  # type: ignore[arg-type]
+    except OverflowError:
+        return {"exact": exact, "double": None}
+
+
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Verdict(Shown):
+class Verdict(Result):
     """True or false, and why. `witness` is the example or counterexample; it is `None` for a true "for all".
 
     `certify` builds the certificate when it is asked for. It must pickle, as a `functools.partial` of a module's
@@ -26,6 +80,7 @@ class Verdict(Shown):
     holds: bool
     witness: Any = None
     certify: Callable[[], Json] | None = field(default=None, kw_only=True)
+    _inputs: tuple[object, ...] = field(default=(), kw_only=True)
 
     def __bool__(self) -> bool:
         return self.holds
@@ -41,6 +96,9 @@ class Verdict(Shown):
     def __repr__(self) -> str:
         return f"Verdict({self.holds})" if self.witness is None else f"Verdict({self.holds}, witness={self.witness!r})"
 
+    def to_json(self) -> Json:
+        return {"holds": self.holds, "witness": exact_json(self.witness)}
+
     def certificate(self) -> Json:
         """Return a proof of this verdict, for `exactgeo.check`."""
         if self.certify is None:
@@ -48,7 +106,7 @@ class Verdict(Shown):
         return self.certify()
 
 
-class Answers(Shown, Sequence[Item]):
+class Answers(Result, Sequence[Item]):
     """An immutable list of answers, equal to any list or tuple of the same items. A slice is a plain tuple.
 
     A subclass keeps what its `certificate()` needs in `__slots__` of its own, which are pickled too.
@@ -57,10 +115,13 @@ class Answers(Shown, Sequence[Item]):
     True
     """
 
-    __slots__ = ("_items",)
+    __slots__ = ("_inputs", "_items")
 
-    def __init__(self, items: Iterable[Item] = ()) -> None:
-        self._items = tuple(items)
+    def __init__(self, items: Iterable[Item] = (), inputs: tuple[object, ...] = ()) -> None:
+        self._items, self._inputs = tuple(items), inputs
+
+    def to_json(self) -> Json:
+        return {"answers": exact_json(self._items)}
 
     @overload
     def __getitem__(self, index: int) -> Item: ...
@@ -87,6 +148,10 @@ class Answers(Shown, Sequence[Item]):
     def __getstate__(self) -> object:
         # Pickle's oldest protocols refuse a class with slots unless it defines this itself.
         return super().__getstate__()
+
+
+def verdict(holds: bool, witness: object, inputs: tuple[object, ...], certify: Callable[[], Json]) -> Verdict:
+    return Verdict(holds, witness, certify=certify, _inputs=inputs)
 
 
 def envelope(kind: str, inputs: Sequence[Json], claim: Json, evidence: Json) -> Json:

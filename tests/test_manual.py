@@ -15,10 +15,6 @@ from tests.support import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_lazy_names_are_those_of_the_interface():
-    assert {name: getattr(eg, name) for name in eg._homes()} == {n: getattr(_interface, n) for n in _interface.__all__}
-
-
 @pytest.mark.parametrize(
     ("page", "names"),
     [

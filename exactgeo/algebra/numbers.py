@@ -281,3 +281,23 @@ def point(values: Any, dimension: int | None = None, name: str = "point") -> tup
     if dimension is not None and len(coordinates) != dimension:
         raise InputError(f"{name} has {len(coordinates)} coordinates, but the space has {dimension}")
     return tuple([argument(value, name) for value in coordinates])
+
+
+def to_double(value: Fraction | fmpq | int) -> float:
+    """Round to the nearest double, or to an infinity beyond them all. That keeps the order of any two numbers."""
+    try:
+        return int(value.numerator) / int(value.denominator)  # Python divides integers with one rounding.
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def double_below(value: Fraction) -> float:
+    """Return the greatest double that is not above a number."""
+    nearest = to_double(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
+
+
+def double_above(value: Fraction) -> float:
+    """Return the least double that is not below a number."""
+    nearest = to_double(value)
+    return nearest if nearest >= value else math.nextafter(nearest, math.inf)

@@ -316,3 +316,13 @@ def _horner(polynomial: fmpq_mpoly, values: Sequence[Algebraic]) -> Algebraic:
         return image(values[used[0]] if used else Algebraic(0), univariate(polynomial), fmpq_poly([1]))
     quotient, remainder = divmod(polynomial, polynomial.context().gen(used[0]))
     return _horner(quotient, values) * values[used[0]] + _horner(remainder, values)
+
+
+def to_flint(polynomial: Polynomial) -> fmpq_mpoly:
+    """Return the FLINT polynomial, in the ring of its own `variables`."""
+    return polynomial._flint
+
+
+def used_variables(polynomial: Polynomial) -> list[str]:
+    """Return the variables on which it really depends."""
+    return polynomial._used()

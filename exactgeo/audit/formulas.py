@@ -70,7 +70,7 @@ class Formula:
 
     @cached_property
     def _range(self) -> tuple[arb, arb]:
-        lower, upper = (balls.ball(balls._value(end)) for end in self._domain)
+        lower, upper = (balls.ball(balls.value_of(end)) for end in self._domain)
         return lower, upper - lower
 
     @cached_property
@@ -92,7 +92,7 @@ def enclosure(ball: arb) -> Interval:
 
 
 def ball_of(value: Real) -> arb:
-    return balls.ball(balls._value(constants.tree_of(value)))
+    return balls.ball(balls.value_of(constants.tree_of(value)))
 
 
 def sign_of(value: Real) -> int | None:
@@ -110,7 +110,7 @@ def is_zero(vector: Iterable[Real]) -> bool | None:
 def _fold(tree: Tree) -> Any:
     """Replace the parts that do not vary by their values. A node keeps its tree, which an error would show."""
     if not names_in(tree):
-        return balls._value(tree)
+        return balls.value_of(tree)
     return (tree, list(map(_fold, tree[1:]))) if isinstance(tree, tuple) else tree
 
 

@@ -14,9 +14,9 @@ from functools import cached_property
 from itertools import combinations, count
 from typing import Any, NamedTuple
 
-from flint import fmpq_poly, fmpz, fmpz_mpoly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_poly
 
-from exactgeo.algebra.numbers import from_fmpq, to_fmpq
+from exactgeo.algebra.numbers import from_fmpq, to_double, to_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import lifted
 from exactgeo.algebra.reals.algebraic import Algebraic, sign_at, unit_roots
@@ -50,7 +50,7 @@ class _Piece:
             return [(-math.inf, math.inf)] * len(numerators)
         return [
             (min(column), max(column))
-            for column in (list(map(_quotient, numerator, weights)) for numerator in numerators)
+            for column in ([to_double(fmpq(*pair)) for pair in zip(numerator, weights)] for numerator in numerators)
         ]
 
 
@@ -149,10 +149,3 @@ def _at(polynomial: fmpz_mpoly, s: Fraction) -> fmpq_poly:
     for (i, j), coefficient in zip(polynomial.monoms(), polynomial.coeffs()):
         coefficients[j] += coefficient * value**i
     return fmpq_poly(coefficients)
-
-
-def _quotient(numerator: fmpz, denominator: fmpz) -> float:
-    try:
-        return int(numerator) / int(denominator)
-    except OverflowError:
-        return math.inf if numerator > 0 else -math.inf

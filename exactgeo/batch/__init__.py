@@ -3,6 +3,6 @@
 from exactgeo.batch.distance import distances, separated
 from exactgeo.batch.enclosures import enclose
 from exactgeo.batch.signs import sides
-from exactgeo.batch.winding import classify
+from exactgeo.batch.winding import Classifications, classify
 
-__all__ = ["classify", "distances", "enclose", "separated", "sides"]
+__all__ = ["Classifications", "classify", "distances", "enclose", "separated", "sides"]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -12,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.algebra.numbers import RationalLike, count
+from exactgeo.algebra.numbers import RationalLike, count, double_above, double_below
 from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
 from exactgeo.batch.enclosures import as_curves
 from exactgeo.errors import InputError, UndecidedError
@@ -139,10 +137,5 @@ def _measure(
     for row in counted(declined[np.isnan(lowers[declined])].tolist(), "exact distances"):
         with _naming(f"points[{row}]"):
             found = measure((body, read_body(exact(row), "point")), tol, None, budget)
-        lowers[row], uppers[row] = _rounded(found.lower, 0.0), _rounded(found.upper, math.inf)
+        lowers[row], uppers[row] = double_below(found.lower), double_above(found.upper)
     return lowers, uppers
-
-
-def _rounded(length: Fraction, towards: float) -> float:
-    nearest = float(min(length, Fraction(sys.float_info.max)))
-    return nearest if (nearest >= length if towards else nearest <= length) else math.nextafter(nearest, towards)

@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 
 from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
 from exactgeo.progress import counted
-from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.queries.implicit.hypersurface import (
+    Hypersurface,
+    exact_side,
+    implicitize,
+    integer_polynomial,
+    sign_program,
+)
 from exactgeo.shapes.shape import Shape
 
 # Moving the polynomial costs as much as a few dozen exact signs, so for this many it is a small stake.
@@ -32,7 +38,7 @@ def sides(hypersurface: Hypersurface | Shape, points: Any) -> NDArray[np.int8]:
     parts = [np.zeros(0, np.int8)]
     for block in points._blocks(surface.dimension):
         if len(parts) == 1 and is_quicker_uncompiled(surface, len(block)):
-            parts.append(np.array([surface._side(point) for point in block], np.int8))
+            parts.append(np.array([surface.side(point) for point in block], np.int8))
         else:
             parts.append(_settle(surface, *block.doubles()) if block.array is None else sides(surface, block.array))
     return np.concatenate(parts)
@@ -40,14 +46,14 @@ def sides(hypersurface: Hypersurface | Shape, points: Any) -> NDArray[np.int8]:
 
 def is_quicker_uncompiled(surface: Hypersurface, points: int) -> bool:
     """Whether so few points are done before Numba could load."""
-    return points * (len(surface._flint) + 100) < 1_000_000
+    return points * (len(integer_polynomial(surface)) + 100) < 1_000_000
 
 
 def _settle(surface: Hypersurface, high: Doubles, low: Doubles | None, exact: ExactRow) -> NDArray[np.int8]:
     """Run the three stages: doubles and double-double in the kernel, then integers."""
     from exactgeo.kernels.signs import filter_signs
 
-    signs = filter_signs(surface._program(), high, low)
+    signs = filter_signs(sign_program(surface), high, low)
     declined = np.flatnonzero(signs == 0)
     # Points that are far from the shape, or near a singularity, do better around a centre of their own.
     clusters = [declined[np.isfinite(high[declined]).all(axis=1)]]
@@ -55,11 +61,11 @@ def _settle(surface: Hypersurface, high: Doubles, low: Doubles | None, exact: Ex
         rows = clusters.pop()
         if len(rows) > _RECENTRE_ABOVE_POINTS:
             corners = [list(map(Fraction, end(high[rows], axis=0).tolist())) for end in (np.min, np.max)]
-            signs[rows] = filter_signs(surface._program(corners), high[rows], None if low is None else low[rows])
+            signs[rows] = filter_signs(sign_program(surface, corners), high[rows], None if low is None else low[rows])
             rows = rows[signs[rows] == 0]
             widest = max(range(surface.dimension), key=lambda axis: corners[1][axis] - corners[0][axis])
             if corners[0] != corners[1]:
                 clusters += np.array_split(rows[np.argsort(high[rows, widest])], 2)
     for row in counted(declined[signs[declined] == 0].tolist(), "exact signs"):
-        signs[row] = surface._exact_side(exact(row))
+        signs[row] = exact_side(surface, exact(row))
     return signs

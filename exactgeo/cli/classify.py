@@ -42,7 +42,7 @@ def _classify_one(arguments: Namespace, path: Any) -> None:
     found = classify(path, values.read_point(reading, "point", arguments.points), rule=arguments.rule)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, found.certificate())
-    common.show(arguments, {"location": found.location, "winding": found.winding}, _line(found.location, found.winding))
+    common.show(arguments, found.to_json(), _line(found.location, found.winding))
 
 
 def _classify_file(arguments: Namespace, path: Any) -> None:

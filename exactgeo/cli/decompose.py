@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, summands.certificate())
 
-    document = {"decomposable": len(summands) > 1, "summands": [summand.to_json() for summand in summands]}
+    document = summands.to_json()
     lines = [f"{len(summands)} indecomposable summands" if len(summands) > 1 else "indecomposable"]
     lines += [f"  {_vertices(summand)}" for summand in summands]
     if arguments.all_splits:

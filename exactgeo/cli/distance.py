@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common, pairs
 from exactgeo.queries.distance.numerals import decimal_bounds
 from exactgeo.queries.distance.queries import TOL, distance
@@ -20,9 +19,7 @@ def run(arguments: Namespace) -> int:
     found = distance(a.thing, b.thing, tol=arguments.tol, method=arguments.method, budget=arguments.budget)
     pairs.write_files(arguments, found)
     document, lines = pairs.describe(found, sides)
-    document = {"lower": to_text(found.lower), "upper": to_text(found.upper), **document}
-    if found.history:
-        document["history"] = [[to_text(each.lower), to_text(each.upper)] for each in found.history]
+    document = {**found.to_json(), **document} if arguments.json else {}
     lower, upper = decimal_bounds(found.lower, found.upper)
     common.show(arguments, document, f"distance from {lower} to {upper}", *lines)
     return common.Exit.DONE

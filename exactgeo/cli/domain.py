@@ -9,9 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.numbers import to_text
-from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.cli import common
-from exactgeo.cli.values import add_point, exact_json, read_point
+from exactgeo.cli.values import add_point, read_point
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.convex_domains.domain import convex_domain
 from exactgeo.queries.convex_domains.levels import convex_domain_level
@@ -48,14 +47,7 @@ def run(arguments: Namespace) -> int:
     with blame(arguments.shape):
         domain = convex_domain(curve, arguments.index, rtol=arguments.rtol, budget=arguments.budget, **options)
     measure = domain.measure
-    document: Json = {
-        "empty": domain.is_empty,
-        "measure": measure.to_json(),
-        "box": [list(map(to_text, side)) for side in domain.box],
-        "inner": domain.inner.to_json(),
-        "outer": domain.outer.to_json(),
-        "forced_zeros": [exact_json(list(map(Algebraic, pair))) for pair in domain.forced_zeros],
-    }
+    document = domain.to_json()
     lines = [
         f"{'area' if curve.dimension == 2 else 'volume'} between {_short(measure.lower, ROUND_FLOOR)} and "
         f"{_short(measure.upper, ROUND_CEILING)}",

@@ -49,13 +49,12 @@ def run(arguments: Namespace) -> int:
 
 
 def _listing(enclosure: Enclosure) -> tuple[Json, list[str]]:
-    polytopes = [polytope.to_json() for polytope in enclosure]
-    domains = [[[to_text(side.lower), to_text(side.upper)] for side in box] for box in enclosure.domains]
+    document = enclosure.to_json()
     lines = [_heading(enclosure)]
-    for polytope, box in zip(polytopes, domains):
+    for polytope, box in zip(document["polytopes"], document["domains"]):
         lines.append("  over " + " x ".join(f"[{lower}, {upper}]" for lower, upper in box))
         lines += [f"    ({', '.join(vertex)})" for vertex in polytope["vertices"]]
-    return {"basis": enclosure.basis, "polytopes": polytopes, "domains": domains}, lines
+    return document, lines
 
 
 def _summary(enclosure: Enclosure) -> tuple[Json, list[str]]:

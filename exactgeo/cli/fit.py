@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.implicit.clouds import fit_points, implicitize_points
+from exactgeo.results import exact_json
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,7 +28,7 @@ def run(arguments: Namespace) -> int:
             common.show(arguments, document, f"{document['polynomial']} = 0")
             return common.Exit.DONE
         fit = fit_points(points, arguments.degree)
-    errors = {"residual": values.exact_json(fit.residual), "distance": values.exact_json(fit.distance)}
+    errors = {"residual": exact_json(fit.residual), "distance": exact_json(fit.distance)}
     common.show(
         arguments,
         {"approximate": True, "polynomial": fit.polynomial.to_json(), **errors},

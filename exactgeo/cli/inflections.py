@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
-from exactgeo.cli.values import exact_json
 from exactgeo.errors import blame
 from exactgeo.queries.differential.invariants import cusps, inflections, torsion_zeros
 from exactgeo.results import Json
-
-_STRETCHES = {"inflections": "straight", "cusps": "stationary", "torsion_zeros": "planar"}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,9 +30,9 @@ def run(arguments: Namespace) -> int:
     document: Json = {}
     lines = []
     for name, parameters in found.items():
-        document[name] = exact_json(parameters)
-        document[_STRETCHES[name]] = [list(map(to_text, ends)) for ends in parameters.intervals]
+        document |= parameters.to_json()
+        _, stretch = parameters.to_json()
         lines.append(f"{name.replace('_', ' ')}: {', '.join(map(str, parameters)) or 'none'}")
-        lines += [f"{_STRETCHES[name]} from {a} to {b}" for a, b in document[_STRETCHES[name]]]
+        lines += [f"{stretch} from {a} to {b}" for a, b in document[stretch]]
     common.show(arguments, document, *lines)
     return common.Exit.DONE

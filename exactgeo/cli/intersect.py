@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common
-from exactgeo.cli.values import exact_json, words
+from exactgeo.cli.values import words
 from exactgeo.errors import blame
 from exactgeo.queries.intersection.curve_curve_filter import one_off
 from exactgeo.queries.intersection.queries import intersect, self_intersections
-from exactgeo.queries.intersection.results import Crossing
+from exactgeo.queries.intersection.results import KINDS, Crossing
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,18 +31,10 @@ def run(arguments: Namespace) -> int:
         common.write_json(arguments.certificate, certificate)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, found)
-    document = {
-        "crossings": [
-            {name: exact_json(getattr(c, name)) for name in ("s", "t", "point")}
-            | {"tangent": c.tangent, "multiplicity": c.multiplicity}
-            for c in found.crossings
-        ],
-        "overlaps": [{"s": exact_json(o.s), "t": exact_json(o.t)} for o in found.overlaps],
-    }
     counts = (("crossing", len(found.crossings)), ("overlap", len(found.overlaps)))
     common.show(
         arguments,
-        document,
+        found.to_json() if arguments.json else {},
         ", ".join(f"{number} {name}{'s' * (number != 1)}" for name, number in counts),
         *(f"  s = {words(c.s)}, t = {words(c.t)}, at {words(c.point)}: {_kind(c)}" for c in found.crossings),
         *(f"  s from {' to '.join(map(words, o.s))}, t from {' to '.join(map(words, o.t))}" for o in found.overlaps),
@@ -51,6 +43,6 @@ def run(arguments: Namespace) -> int:
 
 
 def _kind(crossing: Crossing) -> str:
-    return crossing._kind + (
+    return KINDS[crossing.tangent] + (
         f", multiplicity {crossing.multiplicity}" if crossing.multiplicity not in (1, None) else ""
     )

@@ -26,6 +26,6 @@ def run(arguments: Namespace) -> int:
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, found.certificate())
     heading = "on the shape at" if found.is_finite else "on the shape at infinitely many parameters, such as"
-    document = {"found": bool(found), "finite": found.is_finite, "parameters": values.exact_json(found)}
+    document = found.to_json() if arguments.json else {}
     common.show(arguments, document, heading if found else "not on the shape", *(f"  {values.words(p)}" for p in found))
     return common.Exit.DONE if found else common.Exit.FALSE

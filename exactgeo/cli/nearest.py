@@ -27,10 +27,9 @@ def run(arguments: Namespace) -> int:
     if arguments.plot is not None:
         common.write_plot(arguments.plot, found)
     intervals = [list(map(to_text, ends)) for ends in found.intervals]
-    document = {name: values.exact_json(getattr(found, name)) for name in ("squared_distance", "parameters", "points")}
     common.show(
         arguments,
-        {**document, "intervals": intervals},
+        found.to_json() if arguments.json else {},
         f"squared distance {found.squared_distance}",
         *(f"  t = {t}, at {values.words(at)}" for t, at in zip(found.parameters, found.points)),
         *(f"  every t from {lower} to {upper}" for lower, upper in intervals),

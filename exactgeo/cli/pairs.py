@@ -5,12 +5,9 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import is_number
-from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.algebra.reals.interval import Interval
 from exactgeo.cli import common, values
 from exactgeo.queries.distance.bodies import read_body
 from exactgeo.queries.distance.numerals import words
@@ -73,14 +70,4 @@ def describe(pair: PointPair, sides: Sequence[Side]) -> tuple[Json, list[str]]:
     for label, name, point, parameter in zip("AB", names, pair.points, pair.parameters):
         where = "" if parameter is None else f", at the parameter {words(parameter)}"
         lines.append(f"  on {label}{'' if name is None else f'#{name}'}: {words(point)}{where}")
-    return {"points": _json(pair.points), "parameters": _json(pair.parameters), "names": names}, lines
-
-
-def _json(value: Any) -> Any:
-    """Return each number exactly, or as an interval that holds it, beside its nearest double."""
-    if value is None or isinstance(value, tuple):
-        return value and list(map(_json, value))
-    double = None
-    with suppress(OverflowError):
-        double = float(value.midpoint if isinstance(value, Interval) else value)
-    return {"exact": (value if isinstance(value, Interval) else Algebraic(value)).to_json(), "double": double}
+    return {**PointPair.to_json(pair), "names": names}, lines

@@ -22,13 +22,12 @@ from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.cli import common
-from exactgeo.cli.values import exact_json
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.io.reading import number_reader
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.inequalities import extrema, prover
 from exactgeo.queries.inequalities.statements import BUDGET
-from exactgeo.results import Json, Verdict
+from exactgeo.results import Json, Verdict, exact_json
 from exactgeo.shapes.simplex import BezierSimplex
 
 _QUERIES: dict[str, Any] = {

@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
         hits = implicitize(shape).ray(*ray)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, hits.certificate())
-    document = {"finite": hits.is_finite, "hits": [{"t": values.exact_json(t), "multiplicity": k} for t, k in hits]}
+    document = hits.to_json()
     lines = [f"{len(hits)} hit{'s' * (len(hits) != 1)}", *(f"  t = {t}, multiplicity {k}" for t, k in hits)]
     common.show(arguments, document, *(lines if hits.is_finite else ["the ray lies in the hypersurface"]))
     return common.Exit.DONE
@@ -43,5 +43,5 @@ def _show_first(arguments: Namespace, hit: FirstHit | None) -> int:
         common.show(arguments, {"hit": None}, "no hit")
         return common.Exit.FALSE
     lines = [f"{name} = {values.words(value)}" for name, value in hit._asdict().items()]
-    common.show(arguments, {"hit": {name: values.exact_json(value) for name, value in hit._asdict().items()}}, *lines)
+    common.show(arguments, hit.to_json() if arguments.json else {}, *lines)
     return common.Exit.DONE

@@ -16,7 +16,7 @@ from exactgeo import limits
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
 from exactgeo.io.tables.points import PointsFile
-from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize, sides_certificate
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -59,7 +59,7 @@ def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
     limits.require("CERTIFICATE_POINTS", len(exact), "the number of points read for a certificate")
     few = is_quicker_uncompiled(surface, len(exact))
     signs = np.array(list(map(surface.side, exact)), np.int8) if few else sides(surface, exact)
-    common.write_json(path, surface._sides_certificate(exact, signs.tolist()))
+    common.write_json(path, sides_certificate(surface, exact, signs.tolist()))
     return signs
 
 

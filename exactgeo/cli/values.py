@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -60,16 +59,6 @@ def points_file(arguments: Namespace) -> PointsFile:
         transpose=arguments.transpose,
         on_note=partial(note, arguments),
     )
-
-
-def exact_json(value: Algebraic | Sequence[Any]) -> Any:
-    """Return numbers, nested as given, each as `from_json` reads it beside its nearest double, if it has one."""
-    if not isinstance(value, Algebraic):
-        return [exact_json(item) for item in value]
-    nearest = None
-    with suppress(OverflowError):
-        nearest = float(value)
-    return {"exact": value.to_json(), "double": nearest}
 
 
 def words(value: Algebraic | Sequence[Any]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.display import look_up
 from exactgeo.errors import InputError
 
@@ -51,11 +52,10 @@ def _floats(numbers: Any) -> Any:
 
 
 def _bounds(found: Any) -> list[float]:
-    lower, upper = float(found.lower), float(found.upper)
-    return [
-        lower if lower <= found.lower else math.nextafter(lower, -math.inf),
-        upper if upper >= found.upper else math.nextafter(upper, math.inf),
-    ]
+    ends = [double_below(found.lower), double_above(found.upper)]
+    if not all(map(math.isfinite, ends)):
+        raise OverflowError
+    return ends
 
 
 def _is_irregular(answers: Sequence[Any]) -> bool:

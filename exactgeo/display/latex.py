@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from exactgeo.algebra.reals.algebraic import minimal_polynomial, root_index, summands
 from exactgeo.display import look_up
 from exactgeo.display.summary import is_short
 from exactgeo.errors import ExactGeoError
@@ -46,14 +47,14 @@ def _value(value: Any) -> str:
 def _algebraic(number: Any) -> str:
     import sympy
 
-    if number._terms:
+    if summands(number):
         return _value(number)
     if number.is_rational:
         return _formula(number)
     if number.polynomial.degree == 2:
-        c, b, a = map(int, number._minimal.coeffs())
+        c, b, a = map(int, minimal_polynomial(number).coeffs())
         if abs(b * b - 4 * a * c) < 10**12:
-            radical = (-b + (2 * number._index - 1) * sympy.sqrt(b * b - 4 * a * c)) / (2 * a)
+            radical = (-b + (2 * root_index(number) - 1) * sympy.sqrt(b * b - 4 * a * c)) / (2 * a)
             return f"{_formula(radical)} {_value(number)}"
     return rf"{_value(number)}, \text{{ a root of }} {_formula(number.polynomial)}"
 
@@ -74,7 +75,9 @@ def _fields(*names: str) -> Callable[[Any], str]:
 
 
 def _meetings(found: Any) -> str:
-    rows: list[Sequence[str]] = [(_value(c.s), _value(c.t), rf"\text{{{c._kind}}}") for c in found.crossings]
+    from exactgeo.queries.intersection.results import KINDS
+
+    rows: list[Sequence[str]] = [(_value(c.s), _value(c.t), rf"\text{{{KINDS[c.tangent]}}}") for c in found.crossings]
     rows += [(*(r" \to ".join(map(_value, ends)) for ends in (o.s, o.t)), r"\text{overlap}") for o in found.overlaps]
     return _table([("s", "t", ""), *rows]) if rows else r"\emptyset"
 

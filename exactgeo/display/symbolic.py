@@ -9,7 +9,11 @@ from typing import Any
 
 import sympy
 
+from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import PI, Tree
+from exactgeo.algebra.reals.algebraic import minimal_polynomial, root_index
+from exactgeo.algebra.reals.constants import tree_of
+from exactgeo.algebra.reals.real import Real, closed_form_of
 from exactgeo.display import look_up
 from exactgeo.shapes.axes import default_axes
 from exactgeo.shapes.nurbs import NURBS
@@ -90,8 +94,14 @@ def _path(path: Any) -> Any:
 
 
 def _algebraic(number: Any) -> Any:
-    coefficients = [int(c) for c in reversed(number._minimal.coeffs())]
-    return sympy.CRootOf(sympy.Poly(coefficients, sympy.Dummy("x")), number._index)
+    coefficients = [int(c) for c in reversed(minimal_polynomial(number).coeffs())]
+    return sympy.CRootOf(sympy.Poly(coefficients, sympy.Dummy("x")), root_index(number))
+
+
+def _real(number: Real) -> Any:
+    if (form := closed_form_of(number)) is None:
+        raise sympy.SympifyError("a Real", TypeError("it has no closed form; use enclose"))
+    return _from_tree(tree_of(form))
 
 
 def _interval(bounds: Any) -> Any:
@@ -109,7 +119,8 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "tuple": _tuple,
     "Answers": _tuple,
     "Algebraic": _algebraic,
-    "Polynomial": lambda polynomial: _from_tree(polynomial._tree()),
+    "Real": _real,
+    "Polynomial": lambda polynomial: _from_tree(to_tree(polynomial)),
     "Hypersurface": lambda surface: to_sympy(surface.polynomial),
     "Interval": _interval,
     "Extremum": _interval,

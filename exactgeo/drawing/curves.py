@@ -7,13 +7,13 @@ from typing import Any
 from exactgeo.drawing.canvas import COLOURS, INK, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
-from exactgeo.queries.convex_domains.domain import ConvexDomain
+from exactgeo.queries.convex_domains.domain import ConvexDomain, conditions_of
 from exactgeo.queries.differential.invariants import Parameters
 
 
 def paint_domain(domain: ConvexDomain, target: Any) -> Any:
     """Draw the curve, its control polygon with the free point ringed, and both polytopes."""
-    conditions = domain._conditions
+    conditions = conditions_of(domain)
     axes = _paint_curve(conditions.curve, target)
     for polytope, color, name in ((domain.outer, COLOURS[1], "outer"), (domain.inner, COLOURS[2], "inner")):
         paint_polytope(polytope, axes, color=color, label=f"{name} polytope")
@@ -27,9 +27,10 @@ def paint_domain(domain: ConvexDomain, target: Any) -> Any:
 
 
 def paint_parameters(parameters: Parameters, target: Any) -> Any:
-    axes, curve = _paint_curve(parameters._curve, target), parameters._curve
+    curve: Any = parameters.inputs[0]
+    axes = _paint_curve(curve, target)
     if parameters:
-        _mark(axes, [curve(t.enclose("1e-30").lower) for t in parameters], parameters._kind.replace("_", " "))
+        _mark(axes, [curve(t.enclose("1e-30").lower) for t in parameters], parameters.kind.replace("_", " "))
     axes.legend(loc="upper left")
     return axes
 

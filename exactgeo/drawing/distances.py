@@ -11,7 +11,7 @@ from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.queries.distance.bodies import Body, read_body
+from exactgeo.queries.distance.bodies import Body, read_body, read_pair
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance
 from exactgeo.shapes.shape import Shape
@@ -20,14 +20,14 @@ _TURN = [2 * math.pi * k / 96 for k in range(97)]
 
 
 def paint_distance(found: Distance, target: Any) -> Any:
-    axes = _paint_scene(found._bodies, found.hulls, found.points, "closest points", target)
+    axes = _paint_scene(read_pair(*found.inputs), found.hulls, found.points, "closest points", target)
     axes.set_title(f"distance {float(found.upper):.6g}")
     return axes
 
 
 def paint_clearance(verdict: Clearance, target: Any) -> Any:
     points = () if verdict.witness is None else verdict.witness.points
-    axes = _paint_scene(verdict._bodies, verdict.hulls, points, "witness", target)
+    axes = _paint_scene(read_pair(*verdict.inputs), verdict.hulls, points, "witness", target)
     axes.set_title("too near" if points else "clear")
     return axes
 
@@ -56,7 +56,7 @@ def _paint_item(source: Any, axes: Any, color: str, label: str | None) -> None:
     if isinstance(source, tuple):
         line = [source]
     elif part.axes:
-        line = [part._at(Fraction(k, 400))[0] for k in range(401)]
+        line = [part.at(Fraction(k, 400))[0] for k in range(401)]
     else:  # The outline in each coordinate plane.
         planes = [(0, 1)] if source.dimension == 2 else [(0, 1), (0, 2), (2, 1)]
         ways = ({i: math.cos(angle), j: math.sin(angle)} for i, j in planes for angle in _TURN)

@@ -16,20 +16,20 @@ _STEPS = 200
 
 def paint_intersection(found: Intersection, target: Any) -> Any:
     axes = target
-    for shape, name, color in zip(found._inputs, "ab", COLOURS):
-        axes = paint_shape(shape, axes, color=color, label=name if len(found._inputs) > 1 else "curve")
-    first = found._inputs[0]
-    curve, ranges = (first, "s") if is_curve(first) else (found._inputs[1], "t")
+    for shape, name, color in zip(found.inputs, "ab", COLOURS):
+        axes = paint_shape(shape, axes, color=color, label=name if len(found.inputs) > 1 else "curve")
+    first = found.inputs[0]
+    curve, ranges = (first, "s") if is_curve(first) else (found.inputs[1], "t")
     _highlight(axes, curve, [getattr(overlap, ranges) for overlap in found.overlaps], "overlap")
     for kind, marker in zip(KINDS.values(), "oDs"):
-        if points := [crossing.point for crossing in found.crossings if crossing._kind == kind]:
+        if points := [crossing.point for crossing in found.crossings if KINDS[crossing.tangent] == kind]:
             axes.plot(*zip(*floats(points)), marker, color=INK, fillstyle="none", markersize=10, label=kind, zorder=6)
     axes.legend()
     return axes
 
 
 def paint_nearest(found: Nearest, target: Any) -> Any:
-    curve, point = found._inputs
+    curve, point = found.inputs
     axes = paint_shape(curve, target, label="curve")
     _highlight(axes, curve, found.intervals, "nearest arc")
     for index, foot in enumerate(found.points):

@@ -11,7 +11,7 @@ from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
 from exactgeo.kernels.signs import filter_signs
-from exactgeo.queries.implicit.hypersurface import Hypersurface
+from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, sign_program
 
 _PIXELS = 600
 
@@ -32,8 +32,8 @@ def paint_regions(surface: Hypersurface, target: Any, *, box: Any = None) -> Any
         raise InputError("box must be two (lower, upper) pairs, each ascending")
     centres = (np.linspace(lower, upper, 2 * _PIXELS + 1)[1::2] for lower, upper in ends)
     grid = np.stack(np.meshgrid(*centres), axis=-1).reshape(-1, 2)
-    signs = filter_signs(surface._program([point(corner) for corner in zip(*ends)]), grid, None)
-    signs[signs == 0] = [surface._exact_side(point(row)) for row in grid[signs == 0]]
+    signs = filter_signs(sign_program(surface, [point(corner) for corner in zip(*ends)]), grid, None)
+    signs[signs == 0] = [exact_side(surface, point(row)) for row in grid[signs == 0]]
 
     axes, colours = axes_for(target, 2), ListedColormap([COLOURS[1], INK, COLOURS[0]])
     look = {"cmap": colours, "vmin": -1, "vmax": 1, "alpha": 0.3, "interpolation": "nearest"}

@@ -43,16 +43,18 @@ def paint_model(model: Any, target: Any) -> Any:
 
 
 def paint_classification(found: Any, target: Any) -> Any:
-    path, point, _ = found._inputs
+    path, point = found.inputs
     return paint_point(point, paint_shape(path, target), label=found.location)
 
 
 def paint_location(found: Any, target: Any) -> Any:
-    return paint_point(found._point, paint_shape(found._shape, target), label="on it" if found else "off it")
+    shape, point = found.inputs
+    return paint_point(point, paint_shape(shape, target), label="on it" if found else "off it")
 
 
 def paint_hits(hits: Any, target: Any) -> Any:
-    shape, (origin, direction, ts) = hits._surface.shape, floats([hits._origin, hits._direction, [t for t, _ in hits]])
+    surface, *ray = hits.inputs
+    shape, (origin, direction, ts) = surface.shape, floats([*ray, [t for t, _ in hits]])
     axes = axes_for(target, len(origin))
     if shape is not None and getattr(shape, "domain", ()) is not None:
         paint_shape(shape, axes)

@@ -13,6 +13,7 @@ from exactgeo.algebra.numbers import integer, is_number, point, to_text
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, LimitError, blame, quote
 from exactgeo.io.reading import NumberReader, as_double, number_reader
 from exactgeo.polytopes.polytope import Polytope
@@ -55,6 +56,7 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "polynomial": (Polynomial, {"expression": _EXPRESSIONS, "variables?": _PLAIN}),
     "interval": (Interval, {"lower": _NUMBERS, "upper": _NUMBERS}),
     "algebraic": (Algebraic, {"value": _EXPRESSIONS, "index?": _PLAIN}),
+    "real": (Real, {"value": _EXPRESSIONS}),
     "hypersurface": (Hypersurface, {"polynomial": _EXPRESSIONS, "dimension?": _PLAIN, "shape?": _PLAIN}),
 }
 

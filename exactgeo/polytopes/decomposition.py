@@ -23,12 +23,15 @@ class Decomposition(Answers[Polytope]):
     __slots__ = ("_polytope",)
 
     def __init__(self, summands: Iterable[Polytope], polytope: Polytope) -> None:
-        super().__init__(summands)
+        super().__init__(summands, (polytope,))
         self._polytope = polytope
 
     @property
     def polytope(self) -> Polytope:
         return self._polytope
+
+    def to_json(self) -> Json:
+        return {"decomposable": len(self) > 1, "summands": [summand.to_json() for summand in self]}
 
     def certificate(self) -> Json:
         """Return the proof that the summands add up to the polytope, and that none splits further."""

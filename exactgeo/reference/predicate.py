@@ -34,7 +34,7 @@ from typing import Any
 
 from exactgeo.algebra.polynomials import rings
 from exactgeo.kernels import horner
-from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, implicitize
+from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, implicitize, integer_polynomial, sign_program
 from exactgeo.reference.c_names import identifier
 
 _POWER_BITS = 400
@@ -184,7 +184,7 @@ def export(shape: Any, name: str) -> str:
 
 
 def _filter(surface: Hypersurface, name: str) -> Iterator[str]:
-    program = surface._program(None if surface.shape is not None else _typical_points(surface))
+    program = sign_program(surface, None if surface.shape is not None else _typical_points(surface))
     unused = horner.AXES - surface.dimension
     nested = _nested(iter(program.counts), iter(program.table[::3]), horner.AXES)
     for _ in range(unused):
@@ -210,7 +210,7 @@ def _filter(surface: Hypersurface, name: str) -> Iterator[str]:
 def _typical_points(surface: Hypersurface) -> list[list[Fraction]]:
     """Guess an equation's size, as that at which its highest and lowest terms balance."""
     sizes: dict[int, int] = {}
-    for exponents, value in rings.integer_terms(surface._flint).items():
+    for exponents, value in rings.integer_terms(integer_polynomial(surface)).items():
         sizes[sum(exponents)] = max(sizes.get(sum(exponents), 0), value.bit_length())
     low, high = min(sizes), max(sizes)
     half = Fraction(2) ** ((sizes[low] - sizes[high]) // max(high - low, 1) - 1)
@@ -260,7 +260,7 @@ def _in_full(value: float) -> str:
 
 
 def _term_table(surface: Hypersurface) -> Iterable[str]:
-    for exponents, value in sorted(rings.integer_terms(surface._flint).items(), reverse=True):
+    for exponents, value in sorted(rings.integer_terms(integer_polynomial(surface)).items(), reverse=True):
         digits = abs(value).to_bytes(-(-value.bit_length() // 32) * 4, "big").hex(" ", 4).split()
         row = [*map(str, exponents), str(int(value < 0)), str(len(digits)), *(f"0x{word}" for word in digits)]
         yield textwrap.fill(", ".join(row) + ",", 120, initial_indent=" " * 8, subsequent_indent=" " * 12)

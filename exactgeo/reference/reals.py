@@ -12,9 +12,10 @@ from flint import fmpq, fmpz, fmpz_poly
 from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.polynomials.isolation import isolate
 from exactgeo.algebra.polynomials.rings import lifted
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, minimal_polynomial, root_index
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import deferred, deferred_image
+from exactgeo.algebra.reals.real import ball_of
 from exactgeo.errors import InputError
 from exactgeo.reference.pairs import eliminant
 from exactgeo.results import Json
@@ -31,11 +32,11 @@ def real(value: Algebraic | Fraction | fmpq | int) -> Json:
     """
     if isinstance(value, Algebraic):
         # Round first: until its polynomial is known, a deferred number is rounded by balls, which is quicker.
-        if value._recipe or not value.is_rational:
+        if is_deferred(value) or not value.is_rational:
             nearest = _nearest(value)
             excess = 1 if value > nearest else -1
             if not value.is_rational:
-                return {**_around(nearest, excess), "exact": _root(value._minimal, value._index)}
+                return {**_around(nearest, excess), "exact": _root(minimal_polynomial(value), root_index(value))}
         value = fmpq(*value.as_integer_ratio())
     elif not isinstance(value, fmpq):
         value = fmpq(value.numerator, value.denominator)
@@ -54,7 +55,9 @@ def quotient_at(root: Algebraic, numerator: fmpz_poly, denominator: fmpz_poly) -
     value = deferred_image(root, numerator, denominator)
     if root.is_rational:
         return real(value)
-    minimal = _minimal_of_quotient(*(tuple(each.coeffs()) for each in (root._minimal, numerator, denominator)))
+    minimal = _minimal_of_quotient(
+        *(tuple(each.coeffs()) for each in (minimal_polynomial(root), numerator, denominator))
+    )
     if minimal.degree() == 1:
         return real(fmpq(-minimal[0], minimal[1]))
     found, lowers = _irrational(value), [lower for lower, _ in isolate(minimal)]
@@ -69,10 +72,12 @@ def length_at(root: Algebraic, numerator: fmpz_poly, denominator: fmpz_poly) -> 
     square = deferred_image(root, numerator, denominator)
     if root.is_rational:
         return real(square.sqrt())
-    minimal = _minimal_of_quotient(*(tuple(each.coeffs()) for each in (root._minimal, numerator, denominator)))
+    minimal = _minimal_of_quotient(
+        *(tuple(each.coeffs()) for each in (minimal_polynomial(root), numerator, denominator))
+    )
     if (minimal[0] * minimal.leading_coefficient() * (-1) ** minimal.degree()).is_square():
         return real(square.sqrt())
-    found = _irrational(deferred(lambda: square._ball().sqrt(), square.sqrt))
+    found = _irrational(deferred(lambda: ball_of(square).sqrt(), square.sqrt))
     lowers = [lower for lower, upper in isolate(minimal) if upper > 0] if minimal.degree() > 1 else [fmpq(0)]
     return {**found, "exact": _root(minimal.inflate(2), len(lowers) + _passed(square, found, lowers, 2) - 1)}
 

@@ -6,7 +6,7 @@ import re
 
 from exactgeo.algebra.expressions.parser import variable_names
 from exactgeo.algebra.expressions.trees import in_order
-from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.polynomial import Polynomial, used_variables
 from exactgeo.errors import InputError
 
 _LETTERS = ("x", "y", "z", "w")
@@ -25,7 +25,7 @@ def given_axes(variables: object, dimension: int) -> tuple[str, ...]:
 
 def axes_of(polynomials: list[Polynomial], dimension: int, *, ordered: bool) -> tuple[str, ...]:
     """Return one name an axis. `ordered` says that the user made the polynomials, and so knows their arguments."""
-    used, own = {name for p in polynomials for name in p._used()}, {p.variables for p in polynomials}
+    used, own = {name for p in polynomials for name in used_variables(p)}, {p.variables for p in polynomials}
     for names in (default_axes(dimension), _numbered(dimension)):
         if used <= set(names):
             full = [each for each in own if len(each) == dimension and (ordered or each != in_order(set(each)))]

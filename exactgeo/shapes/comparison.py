@@ -10,7 +10,7 @@ from typing import Any
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.errors import InputError, quote
-from exactgeo.results import Json, Verdict, envelope
+from exactgeo.results import Json, Verdict, envelope, verdict
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import as_nurbs
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -37,7 +37,7 @@ def same_curve(a: Any, b: Any) -> Verdict:
     if len(first.points[0]) != len(second.points[0]):
         raise InputError(f"a has {len(first.points[0])} coordinates, but b has {len(second.points[0])}")
     at = next(_differences(first, second), None)
-    return Verdict(at is None, at if at is None or len(at) > 1 else at[0], certify=partial(_certificate, a, b, at))
+    return verdict(at is None, at if at is None or len(at) > 1 else at[0], (a, b), partial(_certificate, a, b, at))
 
 
 def grid_of(shape: object, name: str) -> Grid:

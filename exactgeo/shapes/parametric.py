@@ -320,5 +320,5 @@ def _read_domain(domain: Any, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
 
 
 def _text(quotient: Quotient, names: tuple[str, ...]) -> str:
-    numerator, denominator = (wrap(part, names)._tree() for part in (quotient.numerator, quotient.denominator))
+    numerator, denominator = (to_tree(wrap(part, names)) for part in (quotient.numerator, quotient.denominator))
     return write(numerator if quotient.denominator.is_one() else ("*", numerator, ("/", denominator)))

@@ -22,7 +22,7 @@ from exactgeo.algebra.numbers import (
     rational,
     sequence,
 )
-from exactgeo.algebra.polynomial import Polynomial, Scalar, in_variables, scalar, wrap
+from exactgeo.algebra.polynomial import Polynomial, Scalar, in_variables, scalar, used_variables, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Row
 from exactgeo.algebra.reals.algebraic import Algebraic
@@ -84,7 +84,7 @@ class BezierSimplex(Shape):
             axes = axes_of(polynomials, frame.space, ordered=all(isinstance(each, Polynomial) for each in given))
         else:
             axes = given_axes(variables, frame.space)
-        symbols = in_order({name for p in polynomials for name in p._used()} - set(axes))
+        symbols = in_order({name for p in polynomials for name in used_variables(p)} - set(axes))
         powers = [in_variables(p, axes + symbols) for p in polynomials]
         least = max((sum(e[: frame.space]) for p in powers for e in rings.monomials(p)), default=0)
         if degree is not None and count(degree, "degree") < least:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from exactgeo.algebra.polynomial import Polynomial, wrap
+from exactgeo.algebra.polynomial import Polynomial, to_flint, wrap
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.convex_domains.domain import convex_domain
 from exactgeo.queries.convex_domains.levels import convex_domain_level
@@ -130,7 +130,7 @@ def levels_reach_every_point(reduced: Any) -> Steps:
     inequalities (16) from some level on."""
     for points in _CURVES:
         curve, free = Bezier(points), [Polynomial("x"), Polynomial("y")]
-        h = Polynomial(_wronskian(Bezier([*points[:-1], free])(t), (1, 2)), "x y t")._flint
+        h = to_flint(Polynomial(_wronskian(Bezier([*points[:-1], free])(t), (1, 2)), "x y t"))
         common = h.derivative(0).gcd(h.derivative(1)).gcd(h)
         # The sign that the common factor has inside the domain is kept.
         kept, domain = wrap(reduced(h, common / common(0, 0, 1)), ("x", "y", "t")), convex_domain(curve, curve.degree)

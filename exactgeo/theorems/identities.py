@@ -10,7 +10,7 @@ from typing import Any
 from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import in_order, names_in
 from exactgeo.algebra.numbers import to_fmpq
-from exactgeo.algebra.polynomial import Polynomial, wrap
+from exactgeo.algebra.polynomial import Polynomial, to_flint, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.quotients import expand
 from exactgeo.errors import InputError, blame
@@ -127,7 +127,7 @@ def _quotient(side: Any, name: str) -> tuple[Polynomial, Polynomial]:
 
 def _nonzero_at(polynomial: Polynomial, ranges: Ranges) -> Witness:
     """Return values at which a polynomial is not zero: positive integers, or fractions of a variable's range."""
-    witness, flint = {}, polynomial._flint
+    witness, flint = {}, to_flint(polynomial)
     for axis, name in enumerate(polynomial.variables):
         values: Iterator[Fraction] = map(Fraction, count(1))
         if name in ranges:

@@ -11,7 +11,7 @@ from exactgeo import limits
 from exactgeo.algebra.expressions.parser import variable_name, variable_names
 from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import rational, sequence
-from exactgeo.algebra.polynomial import Polynomial, from_terms
+from exactgeo.algebra.polynomial import Polynomial, from_terms, used_variables
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.polytopes.polytope import Polytope
@@ -50,7 +50,7 @@ def inequality(
     is_strict = "=" not in relation
     if isinstance(region, Interval | Polytope):
         # A symbol that cancels still counts, or the region would pass to another.
-        used = in_order({*first._used(), *second._used()})
+        used = in_order({*used_variables(first), *used_variables(second)})
         if variables is None and isinstance(region, Interval) and len(used) == 1:
             variables = used
         # As text would be read: the order of a difference's variables is no choice of the user's.

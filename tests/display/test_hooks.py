@@ -152,3 +152,12 @@ def test_pairs_of_summands_stay_objects():
 def test_bounds_beyond_the_floats_are_refused():
     with pytest.raises(eg.InputError, match="too large"):
         np.asarray(eg.maximum(eg.Polynomial("x") * 10**400, eg.Interval(0, 1)))
+
+
+def test_the_two_callers_that_the_hooks_tell_apart(monkeypatch):
+    root, f = eg.Algebraic(2).sqrt(), eg.NURBS(1, [0, 0, 1, 1], [(0, 0), (1, 2)])
+    assert sympy.sqrt(2) == root
+    assert np.sum([f, f]) == f + f
+    monkeypatch.setattr("exactgeo.display_hooks._is_asked_by", lambda _: False)
+    assert not sympy.sqrt(2) == root  # noqa: SIM201
+    assert np.sum([f, f]) == 6

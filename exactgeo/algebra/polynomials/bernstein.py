@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache, partial
 from itertools import pairwise, product
 from operator import mul
 from typing import Any, NamedTuple
+
+from flint import fmpz, fmpz_poly
 
 from exactgeo import limits
 
@@ -23,6 +26,35 @@ def scaled_basis(degree: int, t: Any) -> Row:
     """Return the basis functions at t = p/q, each times q**degree, so that they are integers."""
     p, q = t.as_integer_ratio() if isinstance(t, Fraction) else (t, 1)
     return [math.comb(degree, i) * p**i * (q - p) ** (degree - i) for i in range(degree + 1)]
+
+
+@lru_cache(maxsize=256)
+def restriction_matrix(degree: int, lower: Fraction, upper: Fraction) -> list[list[int]]:
+    """Return the rows that give a positive multiple of the coefficients on [lower, upper] from those on [0, 1].
+
+    Row i holds the blossom's weights at `lower`, degree - i times, and `upper`, i times. All rows have one sum.
+    """
+    scale = math.lcm(lower.denominator, upper.denominator)
+    first, last = (fmpz_poly([int((1 - end) * scale), int(end * scale)]) for end in (lower, upper))
+    rows = (first ** (degree - i) * last**i for i in range(degree + 1))
+    return [[int(row[k]) for k in range(degree + 1)] for row in rows]
+
+
+@lru_cache(maxsize=64)
+def power_matrix(n: int) -> list[list[int]]:
+    """Return the rows that give the coefficients of the powers from the Bernstein coefficients of degree n."""
+    return [[(-1) ** (k + i) * math.comb(n, k) * math.comb(k, i) for i in range(n + 1)] for k in range(n + 1)]
+
+
+def in_powers(coefficients: Sequence[int]) -> fmpz_poly:
+    """Return the polynomial that has these Bernstein coefficients."""
+    return fmpz_poly([sum(map(mul, row, coefficients)) for row in power_matrix(len(coefficients) - 1)])
+
+
+def scaled_bernstein(polynomial: fmpz_poly, degree: int) -> list[fmpz]:
+    """Return the Bernstein coefficients at `degree`, each times its binomial."""
+    shifted = fmpz_poly([polynomial[k] for k in range(degree, -1, -1)])(fmpz_poly([1, 1]))
+    return [shifted[k] for k in range(degree, -1, -1)]
 
 
 def _differences(row: Row) -> Row:
@@ -43,6 +75,10 @@ def _from_power(row: Row) -> Row:
         result.append(row[0])
         row = [a + b for a, b in pairwise(row)]
     return result
+
+
+def _transformed(matrix: Sequence[Sequence[int]], row: Row) -> Row:
+    return [sum(map(mul, factors, row)) for factors in matrix]
 
 
 def _left_part(row: Row, t: Any) -> Row:
@@ -108,6 +144,14 @@ class Net(NamedTuple):
             self.along(axis, lambda row: _left_part(row, t)),
             self.along(axis, lambda row: _left_part(row[::-1], 1 - t)[::-1]),
         )
+
+    def restricted(self, box: Sequence[tuple[Fraction, Fraction]]) -> Net:
+        """Return the coefficients on a part of the unit box, times a positive integer that box and degrees decide."""
+        net = self
+        for axis, (lower, upper) in enumerate(box):
+            if lower != 0 or upper != 1:
+                net = net.along(axis, partial(_transformed, restriction_matrix(self.degrees[axis], lower, upper)))
+        return net
 
     def elevate_to(self, degrees: Sequence[int]) -> Net:
         return self.times(Net.ones([new - old for new, old in zip(degrees, self.degrees)]))

@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count as naturals
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from exactgeo import limits
+from exactgeo.algebra.expressions.parser import is_sympy
 from exactgeo.algebra.numbers import (
     RationalLike,
     Sign,
@@ -22,16 +23,19 @@ from exactgeo.algebra.numbers import (
     from_fmpq,
     positive,
     rational,
+    sequence,
+    to_double,
     to_fmpq,
     to_literal,
     to_text,
 )
 from exactgeo.algebra.polynomials import annihilators
 from exactgeo.algebra.polynomials.isolation import Bracket, isolate, may_vanish_in_unit_interval, narrow
+from exactgeo.algebra.reals.constants import Constant, sqrt
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
-from exactgeo.display_hooks import Exact
-from exactgeo.errors import InputError
+from exactgeo.algebra.reals.real import Real, real_operand
+from exactgeo.errors import InputError, LimitError, blame
 from exactgeo.results import Json
 
 if TYPE_CHECKING:
@@ -39,10 +43,11 @@ if TYPE_CHECKING:
 
 # The precisions at which a deferred number's balls may answer, before its polynomial is sought.
 BALL_BITS = (96, 400)
+_HASH_STEP = Fraction(1, 2**16)
 
 
-class Algebraic(Exact):
-    """A real algebraic number: a rational `value`, or real root `index` (from 0, ascending) of a polynomial.
+class Algebraic(Real):
+    """A real algebraic number: a `value` like "sqrt(2)", or real root `index` (from 0, ascending) of a polynomial.
 
     Comparisons and arithmetic are exact, with other `Algebraic`s and with ordinary numbers.
 
@@ -66,7 +71,7 @@ class Algebraic(Exact):
 
     def __init__(self, value: RationalLike | Polynomial, index: int | None = None) -> None:
         if index is None:
-            number = real(value)  # type: ignore[arg-type]
+            number = _from_expression(value) if isinstance(value, str) else real(value)  # type: ignore[arg-type]
             source = number if isinstance(number, Algebraic) else of_rational(to_fmpq(number))
         else:
             from exactgeo.algebra.polynomial import Polynomial
@@ -75,8 +80,9 @@ class Algebraic(Exact):
             if count(index, "index") >= len(roots):
                 raise InputError(f"index counts from 0, and the polynomial has {len(roots)} real roots")
             source = roots[index][0]
-        self._minimal, self._index, self._bracket = source._minimal, source._index, source._bracket
-        self._recipe = None
+        self._recipe = source._recipe
+        if self._recipe is None:
+            self._minimal, self._index, self._bracket = source._minimal, source._index, source._bracket
 
     if not TYPE_CHECKING:
 
@@ -101,7 +107,22 @@ class Algebraic(Exact):
 
     @property
     def is_rational(self) -> bool:
-        return self._minimal.degree() == 1
+        return not self._is_irrational_sum() and self._minimal.degree() == 1
+
+    def _is_irrational_sum(self) -> bool:
+        """Whether this is a long sum, and an enclosure shows that it is irrational.
+
+        A term times its polynomial's leading coefficient is an algebraic integer. So if the sum is rational, it is a
+        multiple of one over the lcm of those.
+        """
+        if not (terms := self._terms):
+            return False
+        scale = math.lcm(*(int(term._minimal.leading_coefficient()) for term in terms))
+        for guard in (64, 4096):
+            lower, upper = self._narrow(fmpq(1, scale << guard))
+            if (upper * scale).floor() < lower * scale:
+                return True
+        return False
 
     def as_integer_ratio(self) -> tuple[int, int]:
         """Return numerator and denominator, so that `rational` takes a rational `Algebraic`."""
@@ -116,7 +137,7 @@ class Algebraic(Exact):
         Interval('181/128', '91/64')
         """
         step = Fraction(2) ** floor_log2(positive(width, "width"))
-        if not self._terms and self.is_rational:
+        if self.is_rational:
             return Interval(value := from_fmpq(self._bracket[0]), value)
         lower, _ = self._narrow(to_fmpq(step))
         cut = (from_fmpq(lower) // step + 1) * step
@@ -152,8 +173,21 @@ class Algebraic(Exact):
             lower, upper = self._narrow((upper - lower) / fmpq(2) ** (1 << min(doubling, 12)))
             yield lower, upper
 
+    def _brackets_of_nonzero(self) -> Iterator[Bracket]:
+        return iter(()) if self.is_rational and self._bracket[0] == 0 else self._brackets()
+
+    def _closed_form(self) -> Constant | Fraction | None:
+        if self._recipe or self._minimal.degree() > 2:
+            return None
+        if self.is_rational:
+            return from_fmpq(self._bracket[0])
+        c, b, a = map(int, self._minimal.coeffs())
+        return (sqrt(Fraction(b * b - 4 * a * c)) * (2 * self._index - 1) - b) / (2 * a)
+
+    def _sign(self) -> int:
+        return self._compare(Fraction(0))
+
     def _ball(self) -> arb:
-        """Enclose the number, about as tightly as Arb's working precision."""
         if recipe := self._recipe:
             return recipe[0]()
         lower, upper = self._narrow(fmpq(2) ** -ctx.prec)
@@ -174,6 +208,9 @@ class Algebraic(Exact):
             return 0
         if is_deferred and (order := self._compare_balls(other)):
             return order
+        if self._terms or (isinstance(other, Algebraic) and other._terms):
+            brackets = (self - other)._brackets_of_nonzero()
+            return next((1 if lower > 0 else -1 for lower, upper in brackets if lower * upper > 0), 0)
         if isinstance(other, Algebraic) and not other.is_rational:
             if self._minimal == other._minimal:
                 return Sign.of(self._index - other._index)
@@ -188,34 +225,25 @@ class Algebraic(Exact):
             return 1 if value <= lower else -1
         return 1 if (self._minimal(value) > 0) == (self._minimal(lower) > 0) else -1
 
-    def _holds(self, relation: Callable[[Any, Any], bool], other: object) -> bool:
+    def _holds(self, relation: Callable[[float, float], bool], other: object) -> bool:
         if isinstance(other, Algebraic):
             return relation(self._compare(other), 0)
         if isinstance(other, float) and not math.isfinite(other):
             return relation(0.0, other)
         number = _operand(other)
-        return NotImplemented if number is None else relation(self._compare(number), 0)
+        if number is None:  # It may be transcendental, as SymPy's pi is.
+            found = real_operand(other)
+            return NotImplemented if found is None else relation(-(found - self)._sign(), 0)
+        return relation(self._compare(number), 0)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Algebraic) and not (self._recipe or other._recipe):
             return self._index == other._index and self._minimal == other._minimal
         return self._holds(operator.eq, other)
 
-    def __lt__(self, other: object) -> bool:
-        return self._holds(operator.lt, other)
-
-    def __le__(self, other: object) -> bool:
-        return self._holds(operator.le, other)
-
-    def __gt__(self, other: object) -> bool:
-        return self._holds(operator.gt, other)
-
-    def __ge__(self, other: object) -> bool:
-        return self._holds(operator.ge, other)
-
     def __hash__(self) -> int:
         if not self.is_rational:
-            return hash((self._index, *map(int, self._minimal.coeffs())))
+            return hash(self.enclose(_HASH_STEP).lower)  # A long sum's polynomial may be out of reach.
         value = self._bracket[0]
         if value.q % sys.hash_info.modulus == 0:
             return hash(from_fmpq(value))
@@ -231,7 +259,8 @@ class Algebraic(Exact):
                 ball = self._ball()
                 if 1e-300 < abs(ball) < 1e300 and (near := float(ball.lower())) == float(ball.upper()):
                     return near
-        ends = ((_saturated(lower), _saturated(upper)) for lower, upper in self._brackets())
+        self.is_rational  # noqa: B018  A long sum that is rational becomes exact, so that a tie ends the search.
+        ends = ((to_double(lower), to_double(upper)) for lower, upper in self._brackets())
         value = next(lower for lower, upper in ends if lower == upper)
         if math.isinf(value):
             raise OverflowError("the number is too large for a float")
@@ -242,17 +271,6 @@ class Algebraic(Exact):
 
     def __ceil__(self) -> int:
         return math.ceil(self.enclose(1).upper)
-
-    def __int__(self) -> int:
-        return math.floor(self) if self >= 0 else math.ceil(self)
-
-    def __round__(self, places: int | None = None) -> Any:
-        """Round half to even, to an `int`, or to a `Fraction` with so many decimal places."""
-        scale = Fraction(10) ** (places or 0)
-        below = math.floor(self.enclose(1 / (2 * scale)).lower * scale)
-        nearest = next(k for k in naturals(below) if (k + Fraction(1, 2)) / scale >= self)
-        nearest += nearest % 2 and (nearest + Fraction(1, 2)) / scale == self
-        return nearest if places is None else nearest / scale
 
     def __neg__(self) -> Algebraic:
         return self * -1
@@ -300,12 +318,13 @@ class Algebraic(Exact):
         number = _operand(other)
         if number is None:
             return NotImplemented  # type: ignore[no-any-return]
-        if self._terms and isinstance(number, Fraction):
+        a, b = self, number if isinstance(number, Algebraic) else of_rational(to_fmpq(number))
+        if a._terms or b._terms:
             from exactgeo.algebra.reals.lazy import total
 
-            is_sum = operation is operator.add
-            return total([*self._terms, Algebraic(number)] if is_sum else [term * number for term in self._terms])
-        a, b = sorted((self, Algebraic(number)), key=lambda value: value.is_rational)
+            ours, theirs = a._terms or (a,), b._terms or (b,)
+            return total([*ours, *theirs] if operation is operator.add else [x * y for x in ours for y in theirs])
+        a, b = sorted((a, b), key=lambda value: value.is_rational)
         if b.is_rational or a == b:
             x = fmpq_poly([0, 1])
             return image(a, operation(x, b._bracket[0] if b.is_rational else x), fmpq_poly([1]))
@@ -324,7 +343,7 @@ class Algebraic(Exact):
 
     def __str__(self) -> str:
         """Show a rational exactly, and any other number cut to 17 digits and followed by dots."""
-        if not self or (not self._terms and self.is_rational):
+        if self.is_rational:
             return to_text(rational(self))
         size = next(min(abs(lower), abs(upper)) for lower, upper in self._brackets() if lower * upper > 0)
         places = max(17 - floor_log2(from_fmpq(size)) * 3 // 10, 0) + 17
@@ -332,10 +351,6 @@ class Algebraic(Exact):
         cut = Decimal((int(self < 0), tuple(map(int, digits[:17])), len(digits) - 17 - places))
         mantissa, e, exponent = str(cut).lower().partition("e")
         return f"{mantissa}...{e}{exponent}"
-
-    if not TYPE_CHECKING:  # Unlike other values, a number is SymPy's to compute with, as a `Fraction` is.
-        _op_priority = property()
-        _sympy_ = Exact._to_sympy
 
     def __reduce__(self) -> tuple[Any, ...]:
         if terms := self._terms:
@@ -346,9 +361,80 @@ class Algebraic(Exact):
         return _restore, (coefficients, self._index, [from_fmpq(end) for end in self._bracket])
 
 
+ExactReal: TypeAlias = Fraction | Algebraic
+RealPoint: TypeAlias = tuple[ExactReal, ...]
+
+
 def real(value: RationalLike) -> Fraction | Algebraic:
-    """Return an `Algebraic` as it is, and any other number as a `Fraction`."""
-    return value if isinstance(value, Algebraic) else rational(value)
+    """Return an irrational algebraic number of ours or of SymPy's as an `Algebraic`, and others as `Fraction`s."""
+    if isinstance(value, Algebraic):
+        return value
+    try:
+        return rational(value)
+    except InputError:
+        if not is_sympy(value) or value.free_symbols:  # type: ignore[union-attr]
+            raise
+        return _from_expression(value)
+
+
+def real_point(values: object, dimension: int | None = None, name: str = "point") -> RealPoint:
+    """Return exact coordinates: a `Fraction` for each that is known to be rational, and else an `Algebraic`."""
+    coordinates = sequence(values, name)
+    if dimension is not None and len(coordinates) != dimension:
+        raise InputError(f"{name} has {len(coordinates)} coordinates, but the space has {dimension}")
+    try:
+        exact = list(map(real, coordinates))
+    except InputError:
+        with blame(name):
+            raise
+    return tuple([x if type(x) is Fraction else simplest_type(x) for x in exact])
+
+
+def _from_expression(value: RationalLike) -> Fraction | Algebraic:
+    from exactgeo.algebra.reals.radicals import algebraic_or_none
+
+    try:
+        return rational(value)
+    except InputError as error:
+        try:
+            found = None if isinstance(error, LimitError) else algebraic_or_none(value)
+        except LimitError:
+            raise
+        except InputError:
+            found = None
+        if found is None:
+            raise
+    return found
+
+
+def minimal_polynomial(number: Algebraic) -> fmpz_poly:
+    """Return the minimal polynomial, primitive and with a positive leading coefficient. It may have to be found."""
+    return number._minimal
+
+
+def root_index(number: Algebraic) -> int:
+    """Return which real root of its minimal polynomial the number is, from 0."""
+    return number._index
+
+
+def brackets(number: Algebraic) -> Iterator[Bracket]:
+    """Yield closed intervals that shrink onto the number."""
+    return number._brackets()
+
+
+def is_deferred(number: Algebraic) -> bool:
+    """Whether the minimal polynomial has not been found yet."""
+    return number._recipe is not None
+
+
+def summands(number: Algebraic) -> tuple[Algebraic, ...]:
+    """Return the terms of a long sum whose minimal polynomial has not been found, and else none."""
+    return number._terms
+
+
+def compare(a: Algebraic, b: Algebraic | Fraction) -> int:
+    """Return the sign of a - b."""
+    return a._compare(b)
 
 
 def simplest_type(number: Fraction | Algebraic) -> Fraction | Algebraic:
@@ -441,12 +527,7 @@ def _operand(value: Any) -> Fraction | Algebraic | None:
     """Return the other side of an operator, or `None` if it is no real number. Text is none."""
     try:
         return None if isinstance(value, str) else real(value)
+    except LimitError:
+        raise
     except InputError:
         return None
-
-
-def _saturated(value: fmpq) -> float:
-    try:
-        return float(from_fmpq(value))
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf

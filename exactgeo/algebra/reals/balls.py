@@ -40,7 +40,7 @@ def enclose(tree: Tree, tol: Fraction) -> Interval:
     limits.require("PRECISION_BITS", places + 64, "the number of bits that tol asks for")
     for precision in precisions(max(places, 0) + 64):
         with working(precision):
-            value = _value(tree)
+            value = value_of(tree)
             if isinstance(value, Fraction):
                 return Interval(value, value)
             scaled = value * arb(2) ** places
@@ -54,7 +54,7 @@ def sign(tree: Tree) -> Sign:
     """Return the sign of a tree with no variables. A zero in disguise, like sin(pi), is undecided."""
     for precision in precisions():
         with working(precision):
-            value = _value(tree)
+            value = value_of(tree)
             if isinstance(value, Fraction) or value > 0 or value < 0:
                 return Sign.of(value)
     raise _undecided("find the sign of", tree)
@@ -63,7 +63,7 @@ def sign(tree: Tree) -> Sign:
 def plain_value(tree: Tree) -> Fraction | None:
     """Return the value of a tree with no variables if it is plainly rational, as cos(0) is and cos(pi) is not."""
     with working(64):
-        value = _value(tree)
+        value = value_of(tree)
     return value if isinstance(value, Fraction) else None
 
 
@@ -78,10 +78,11 @@ def ball(value: Fraction | arb) -> arb:
     return arb(to_fmpq(value)) if isinstance(value, Fraction) else value
 
 
-def _value(tree: Tree) -> Fraction | arb:
+def value_of(tree: Tree) -> Fraction | arb:
+    """Return the value of a tree with no variables: exact if it is plainly rational, and else at Arb's precision."""
     if not isinstance(tree, tuple):
         return tree if isinstance(tree, Fraction) else arb.pi()
-    values = [_value(operand) for operand in tree[1:]]
+    values = [value_of(operand) for operand in tree[1:]]
     rationals = [value for value in values if isinstance(value, Fraction)]
     if len(rationals) == len(values) and (exact := combine(tree[0], rationals)) is not None:
         return exact

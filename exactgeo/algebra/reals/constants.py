@@ -225,7 +225,7 @@ def _quick_ball(value: Constant) -> arb:
 @lru_cache(maxsize=256)
 def _monomial_ball(monomial: _Monomial) -> arb:
     with working(_QUICK_BITS):
-        return balls.ball(balls._value(multiply(*_factors(monomial))))
+        return balls.ball(balls.value_of(multiply(*_factors(monomial))))
 
 
 def _quick_double(around: arb) -> Fraction | None:

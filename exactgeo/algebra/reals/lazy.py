@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any
+from fractions import Fraction
 
-from flint import arb, arb_poly, fmpq_poly
+from flint import arb, arb_poly, fmpq_poly, fmpz, fmpz_poly
 
+from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic, image, of_rational
 
 _SHORT_SUM_DEGREE = 100
+_ONE = fmpq_poly([1])
 
 
 def deferred(ball: Callable[[], arb], find: Callable[[], Algebraic]) -> Algebraic:
@@ -23,10 +25,13 @@ def deferred(ball: Callable[[], arb], find: Callable[[], Algebraic]) -> Algebrai
 
 def total(numbers: Iterable[Algebraic]) -> Algebraic:
     """Add. A sum of high degree keeps its terms, from which it prints, rounds, pickles and scales."""
-    families = defaultdict(list)
+    families: dict[tuple[fmpz, ...], list[Algebraic]] = defaultdict(list)
     for number in numbers:  # Conjugates go together, since their sums are often of lower degree.
         families[() if number.is_rational else tuple(number._minimal.coeffs())].append(number)
-    terms = tuple(term for family in families.values() for term in family)
+    families[()] = [sum(families.pop((), []), Algebraic(0))]
+    for key, family in list(families.items()):
+        _cancel(family, families.get(_mirrored(key), []) if key else [])
+    terms = tuple(term for family in families.values() for term in family if term)
 
     def find() -> Algebraic:
         return sum((sum(family, Algebraic(0)) for family in families.values()), Algebraic(0))
@@ -38,7 +43,9 @@ def total(numbers: Iterable[Algebraic]) -> Algebraic:
     return result
 
 
-def deferred_image(number: Algebraic, numerator: Any, denominator: Any) -> Algebraic:
+def deferred_image(
+    number: Algebraic, numerator: fmpz_poly | fmpq_poly, denominator: fmpz_poly | fmpq_poly
+) -> Algebraic:
     """Return `image`, deferred unless it is plainly rational. The polynomials are FLINT's, and there is no pole."""
     if not number._recipe and number.is_rational:
         return of_rational(numerator(number._bracket[0]) / denominator(number._bracket[0]))
@@ -48,3 +55,23 @@ def deferred_image(number: Algebraic, numerator: Any, denominator: Any) -> Algeb
         return arb_poly(numerator)(at) / arb_poly(denominator)(at)
 
     return deferred(ball, lambda: image(number, fmpq_poly(numerator), fmpq_poly(denominator)))
+
+
+def _mirrored(coefficients: tuple[fmpz, ...]) -> tuple[fmpz, ...]:
+    """Return the minimal polynomial of -x from that of x."""
+    return tuple(-c if (len(coefficients) - 1 - k) % 2 else c for k, c in enumerate(coefficients))
+
+
+def _cancel(family: list[Algebraic], opposites: list[Algebraic]) -> None:
+    """Remove the pairs of terms that add up to zero, so that a sum less itself needs no polynomial."""
+    for term in list(family) if opposites else ():
+        if term in family and (opposite := -term) in opposites:
+            family.remove(term)
+            opposites.remove(opposite)
+
+
+def stretched(u: Algebraic, lower: Fraction, upper: Fraction) -> Algebraic:
+    """Map [0, 1] onto [lower, upper], without asking for the number's polynomial."""
+    if lower == 0 and upper == 1:
+        return u
+    return deferred_image(u, fmpq_poly([to_fmpq(lower), to_fmpq(upper - lower)]), _ONE)

@@ -1,1 +1,21 @@
-"""The real zeros of polynomial systems in a box."""
+"""The real zeros of polynomial systems in a box. Other packages use the names here, and no module but `towers`."""
+
+from exactgeo.algebra.solvers.elimination import Zero, eliminant_of
+from exactgeo.algebra.solvers.front import UNIT_SQUARE, Box, Zeros, isolated_zeros, line, solve, special_points
+from exactgeo.algebra.solvers.multiplicity import multiplicity
+from exactgeo.algebra.solvers.newton import narrowed, newton_step
+
+__all__ = [
+    "UNIT_SQUARE",
+    "Box",
+    "Zero",
+    "Zeros",
+    "eliminant_of",
+    "isolated_zeros",
+    "line",
+    "multiplicity",
+    "narrowed",
+    "newton_step",
+    "solve",
+    "special_points",
+]

@@ -17,8 +17,8 @@ from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.subresultants import chain
 from exactgeo.algebra.reals.algebraic import Algebraic, identify
+from exactgeo.algebra.reals.number_field import NumberField
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.solvers.systems import Fibre, monic_gcd
 
 RING = rings.rational_ring(3)
 A, S, T = range(3)
@@ -74,11 +74,11 @@ def _assembled(rows: Iterable[fmpq_mpoly], axis: int) -> fmpq_mpoly:
     return sum((c * RING.gen(axis) ** k for k, c in enumerate(rows)), ZERO)
 
 
-class Value:
-    """A real algebraic value of a. `vanishes` may also be asked about a polynomial that has s or t."""
+class Ground:
+    """The number field of a, at the foot of the tower. `vanishes` also takes a polynomial that has s or t."""
 
     def __init__(self, number: Algebraic) -> None:
-        self.number = number
+        self.number, self.field = number, NumberField(number)
         self.modulus = RING.from_dict({(k, 0, 0): c for k, c in enumerate(number._minimal.coeffs())})
 
     def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -93,24 +93,13 @@ class Value:
         # Subresultants grow with the coefficients' degree, and division with the field's.
         if len(reduced) < 2 or 2 * max(degree(each, A) for each in reduced) < degree(self.modulus, A):
             return self.reduced(gcd_where(self.vanishes, reduced, axis)[0])
-        fibres = ([univariate(c) for c in coefficients(each, axis)] for each in reduced)
-        modulus = univariate(self.modulus)
-        common: Fibre = []
-        for fibre in sorted(fibres, key=len):
-            common = monic_gcd(common, fibre, modulus) if len(common) != 1 else common
+        common = self.field.gcd([univariate(c) for c in coefficients(each, axis)] for each in reduced)
         rows = (RING.from_dict({(i, 0, 0): c for i, c in enumerate(row.coeffs())}) for row in common)
         return _assembled(rows, axis)
 
     def ball(self, polynomial: fmpq_mpoly, bits: int) -> arb:
         """Enclose a value, to so many bits of its own size."""
-        if self.vanishes(polynomial):
-            return arb(0)
-        exact = univariate(polynomial)
-        for doubling in count(1):
-            with working(bits << doubling):
-                if (value := arb_poly(exact)(self.number._ball())).rel_accuracy_bits() >= bits:
-                    return value
-        raise AssertionError
+        return arb(0) if self.vanishes(polynomial) else self.field.ball(univariate(polynomial), bits)
 
     def sign(self, polynomial: fmpq_mpoly) -> int:
         value = self.ball(polynomial, 32)
@@ -120,12 +109,12 @@ class Value:
 class Root:
     """The only root, which is simple, of `polynomial` from `lower` to `upper`. If those differ, neither is a root."""
 
-    def __init__(self, base: Value | Root, axis: int, polynomial: fmpq_mpoly, lower: fmpq, upper: fmpq) -> None:
+    def __init__(self, base: Ground | Root, axis: int, polynomial: fmpq_mpoly, lower: fmpq, upper: fmpq) -> None:
         self.base, self.axis, self.polynomial, self.lower, self.upper = base, axis, polynomial, lower, upper
         self._first_sign = 0
 
     @classmethod
-    def exactly(cls, base: Value | Root, axis: int, value: fmpq) -> Root:
+    def exactly(cls, base: Ground | Root, axis: int, value: fmpq) -> Root:
         return cls(base, axis, RING.gen(axis) - value, value, value)
 
     @property
@@ -159,7 +148,7 @@ class Root:
             return arb_poly(balls)(arb(self.lower).union(arb(self.upper)))
 
     def sign(self, polynomial: fmpq_mpoly) -> int:
-        """Return the sign at this root, whose base must be a `Value` or be rational."""
+        """Return the sign at this root, whose base must be a `Ground` or be rational."""
         if self.lower == self.upper or degree(polynomial, self.axis) < 1:
             return self.base.sign(at(polynomial, self.axis, self.lower))
         for bits in (8 << doubling for doubling in count()):
@@ -185,7 +174,7 @@ class Root:
             other.halve()
         return self.compare(other)
 
-    def algebraic(self, value: Value) -> Algebraic:
+    def algebraic(self, value: Ground) -> Algebraic:
         """Return the number itself. The base must be `value`, or a rational root above it."""
 
         def brackets() -> Iterator[tuple[fmpq, fmpq]]:
@@ -196,7 +185,7 @@ class Root:
         return identify(univariate(value.modulus.resultant(self.base.reduced(self.polynomial), A)).numer(), brackets())
 
 
-def unit_roots_above(base: Value | Root, polynomials: Iterable[fmpq_mpoly], axis: int) -> list[Root] | None:
+def unit_roots_above(base: Ground | Root, polynomials: Iterable[fmpq_mpoly], axis: int) -> list[Root] | None:
     """Return the common roots in [0, 1], ascending, or `None` if every number is one."""
     common = base.gcd(polynomials, axis)
     if common.is_zero():
@@ -222,7 +211,7 @@ def fences(roots: Sequence[Root]) -> list[fmpq]:
     return [(a.upper + b.lower) / 2 for a, b in pairwise(roots)]
 
 
-def _take_root(base: Value | Root, polynomial: fmpq_mpoly, axis: int, x: fmpq) -> tuple[list[Root], fmpq_mpoly]:
+def _take_root(base: Ground | Root, polynomial: fmpq_mpoly, axis: int, x: fmpq) -> tuple[list[Root], fmpq_mpoly]:
     """Return the rational `x` if it is a root, and the polynomial without it."""
     found = []
     while base.vanishes(value := at(polynomial, axis, x)):
@@ -230,7 +219,9 @@ def _take_root(base: Value | Root, polynomial: fmpq_mpoly, axis: int, x: fmpq) -
     return found, polynomial
 
 
-def _isolate(base: Value | Root, polynomial: fmpq_mpoly, axis: int, lower: fmpq, upper: fmpq, depth: int) -> list[Root]:
+def _isolate(
+    base: Ground | Root, polynomial: fmpq_mpoly, axis: int, lower: fmpq, upper: fmpq, depth: int
+) -> list[Root]:
     """Isolate by Descartes' rule, between ends that are no roots."""
     x, moved = RING.gen(axis), ZERO
     for k, coefficient in enumerate(reversed(coefficients(polynomial, axis))):

@@ -6,24 +6,23 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import RationalLike, count, floor_log2, positive
+from exactgeo.algebra.numbers import RationalLike, count, floor_log2, positive, to_text
 from exactgeo.algebra.numbers import point as exact_point
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.display_hooks import Shown
 from exactgeo.errors import UndecidedError
 from exactgeo.polytopes.faces import FaceLattice
 from exactgeo.polytopes.hull import Hull, empty, of_cone
-from exactgeo.polytopes.polytope import Polytope, from_hull
+from exactgeo.polytopes.polytope import Polytope, from_hull, hull_of
 from exactgeo.polytopes.vectors import Vector, cartesian, dot, homogeneous, read_point
 from exactgeo.progress import counted
 from exactgeo.queries.convex_domains import evidence as domain_evidence
 from exactgeo.queries.convex_domains.conditions import Conditions
 from exactgeo.queries.convex_domains.inner_outer import Sandwich
 from exactgeo.queries.convex_domains.placement import Placement, least_bending, place_near
-from exactgeo.results import Json
+from exactgeo.results import Json, Result, exact_json
 
 
-class ConvexDomain(Shown):
+class ConvexDomain(Result):
     """What `convex_domain` returns. Everything but `contains` is about the part within the box."""
 
     __slots__ = ("_conditions", "_cuts", "_inner", "_measure", "_outer")
@@ -80,6 +79,20 @@ class ConvexDomain(Shown):
         """
         return self.nearest(least_bending(self._conditions, positive(margin, "margin") / 2**21), margin=margin)
 
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        return self._conditions.arguments()[:2]
+
+    def to_json(self) -> Json:
+        return {
+            "empty": self.is_empty,
+            "measure": self._measure.to_json(),
+            "box": [list(map(to_text, side)) for side in self.box],
+            "inner": self._inner.to_json(),
+            "outer": self._outer.to_json(),
+            "forced_zeros": exact_json(self.forced_zeros),
+        }
+
     def certificate(self) -> Json:
         """Return a proof that the domain is empty, or else that the interior of `inner` is inside it."""
         if self.is_empty:
@@ -96,10 +109,10 @@ class ConvexDomain(Shown):
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ConvexDomain, (self._conditions, self._inner._hull, self._outer._hull, self._measure, self._cuts)
+        return ConvexDomain, (self._conditions, hull_of(self._inner), hull_of(self._outer), self._measure, self._cuts)
 
     def __repr__(self) -> str:
-        state = "empty" if self.is_empty else f"{len(self._inner._hull.vertices)} inner vertices"
+        state = "empty" if self.is_empty else f"{len(hull_of(self._inner).vertices)} inner vertices"
         return f"<convex domain of control point {self._conditions.index}: {state}>"
 
 
@@ -178,3 +191,7 @@ def _without_interior(sandwich: Sandwich, budget: int) -> ConvexDomain:
         if not sandwich.exclude(middle):
             break
     raise UndecidedError("the domain has no interior, but is not proved either empty or not", zero)
+
+
+def conditions_of(domain: ConvexDomain) -> Conditions:
+    return domain._conditions

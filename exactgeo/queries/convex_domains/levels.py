@@ -8,14 +8,14 @@ from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import count
-from exactgeo.polytopes.polytope import Polytope, from_hull
+from exactgeo.polytopes.polytope import Polytope, from_hull, hull_of
 from exactgeo.queries.convex_domains.conditions import Conditions
 from exactgeo.queries.convex_domains.evidence import inner_certificate
 from exactgeo.queries.convex_domains.inner_outer import Sandwich
-from exactgeo.results import Json
+from exactgeo.results import Json, Result
 
 
-class DomainLevel:
+class DomainLevel(Result):
     """One polytope of the sequence, with its column of the paper's tables."""
 
     def __init__(self, conditions: Conditions, level: int) -> None:
@@ -25,7 +25,7 @@ class DomainLevel:
             sandwich.refine_all()
         self._polytope = from_hull(sandwich.inner())
         if self._polytope.affine_dimension == conditions.dimension:
-            conditions.require_no_hole(self._polytope._hull)
+            conditions.require_no_hole(hull_of(self._polytope))
 
     @property
     def level(self) -> int:
@@ -44,11 +44,11 @@ class DomainLevel:
 
     @property
     def vertices(self) -> int:
-        return len(self._polytope._hull.vertices)
+        return len(hull_of(self._polytope).vertices)
 
     @property
     def faces(self) -> int:
-        return len(self._polytope._hull.facets)
+        return len(hull_of(self._polytope).facets)
 
     @property
     def absolute_error(self) -> Fraction | None:
@@ -58,6 +58,13 @@ class DomainLevel:
     @property
     def relative_error(self) -> Fraction | None:
         return self._polytope.volume / self._earlier - 1 if self._earlier else None
+
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        return self._conditions.arguments()[:2]
+
+    def to_json(self) -> Json:
+        return {"level": self._level, "inequalities": self.inequalities, "polytope": self._polytope.to_json()}
 
     def certificate(self) -> Json:
         return inner_certificate(self._conditions, self._polytope)

@@ -14,7 +14,7 @@ from exactgeo.algebra.numbers import floor_log2, from_fmpq, to_brief, to_fmpq
 from exactgeo.algebra.polynomials.rings import pairwise_sum
 from exactgeo.algebra.reals.precision import working
 from exactgeo.errors import InputError
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.projection import nearest_point
 from exactgeo.polytopes.vectors import Point, cartesian, dot, homogeneous
 from exactgeo.queries.convex_domains.conditions import Conditions
@@ -36,7 +36,7 @@ def place_near(conditions: Conditions, inner: Polytope, target: Point, margin: F
     if inner.affine_dimension < inner.dimension:
         raise InputError("the domain has no interior within the box, so no place keeps a margin")
     rows, scale = [], margin.denominator << 64
-    for constant, *normal in inner._hull.facets:
+    for constant, *normal in hull_of(inner).facets:
         length = math.isqrt((dot(normal, normal) << 128) - 1) + 1  # Rounded up, so the margin is never short.
         rows.append((constant * scale - margin.numerator * length, *(x * scale for x in normal)))
     if (found := nearest_point(homogeneous(target), rows)) is None:

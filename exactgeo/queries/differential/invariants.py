@@ -26,7 +26,9 @@ from exactgeo.queries.differential.spans import (
     read_sign,
     spans_of,
 )
-from exactgeo.results import Answers, Json, Verdict, envelope
+from exactgeo.results import Answers, Json, Verdict, envelope, exact_json, verdict
+
+_STRETCHES = {"inflections": "straight", "cusps": "stationary", "torsion_zeros": "planar"}
 
 
 class Parameters(Answers[Algebraic]):
@@ -35,12 +37,23 @@ class Parameters(Answers[Algebraic]):
     __slots__ = ("_curve", "_intervals", "_kind")
 
     def __init__(self, kind: str, curve: Any, found: Iterable[Any], intervals: Sequence[Ends]) -> None:
-        super().__init__(sorted(set(map(Algebraic, found))))
+        super().__init__(sorted(set(map(Algebraic, found))), (curve,))
         self._kind, self._curve, self._intervals = kind, curve, tuple(intervals)
+
+    @property
+    def kind(self) -> str:
+        """The query: "inflections", "cusps" or "torsion_zeros"."""
+        return self._kind
 
     @property
     def intervals(self) -> tuple[Ends, ...]:
         return self._intervals
+
+    def to_json(self) -> Json:
+        return {
+            self._kind: exact_json(self),
+            _STRETCHES[self._kind]: [list(map(to_text, ends)) for ends in self._intervals],
+        }
 
     def certificate(self) -> Json:
         """Return a proof that these are all the parameters and stretches."""
@@ -159,7 +172,7 @@ def _keeps_sign(curve: Any, dimension: int, sign: int, interval: Any, strict: bo
         witness = next((t for t, row in corners(spans, sign) if row[0] < 0), None)
     claim = {"sign": sign, "interval": list(map(to_text, ends)), "strict": strict, "holds": witness is None}
     certify = partial(_sign_certificate, curve, claim)
-    return Verdict(witness is None, None if witness is None else Algebraic(witness), certify=certify)
+    return verdict(witness is None, None if witness is None else Algebraic(witness), (curve,), certify)
 
 
 def _sign_certificate(curve: Any, claim: Json) -> Json:

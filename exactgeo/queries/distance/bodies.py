@@ -12,7 +12,7 @@ from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials.quotients import homogenize
 from exactgeo.algebra.reals.algebraic import real_roots
 from exactgeo.errors import InputError, blame, quote
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.queries.distance.custom import ConvexSet, CustomCurve, Supported, Traced
 from exactgeo.queries.distance.formulas import Formula, Stretched
 from exactgeo.queries.distance.parts import Hull, Net, Part
@@ -63,7 +63,7 @@ def read_body(given: Any, name: str) -> Body:
     if type(given) is Bezier and not given._symbols:
         return Body(given, [Net(given)], len(given._points[0]))
     if type(given) is Polytope:
-        return Body(given, [Hull(given)] if given._hull.vertices else [], given._hull.dimension)
+        return Body(given, [Hull(given)] if hull_of(given).vertices else [], hull_of(given).dimension)
     if isinstance(given, _SINGLE):
         with blame(name):
             return _single(given)

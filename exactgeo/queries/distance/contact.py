@@ -12,7 +12,7 @@ from itertools import product
 from operator import add
 
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.vectors import Vector, dot, negated
 from exactgeo.queries.distance.cells import Cell, approach, norm_above
 from exactgeo.queries.distance.parts import Box, Hull, Part, Place
@@ -76,7 +76,7 @@ class Contact:
         self._wall = None
         for part in parts:
             if isinstance(part, Hull) and self.axes:
-                hull = Polytope([[vertex[k] for k in self.axes] for vertex in part.vertices])._hull
+                hull = hull_of(Polytope([[vertex[k] for k in self.axes] for vertex in part.vertices]))
                 self._wall = hull if len(hull.equations) == 1 else None
         self._applies = self._wall is not None or (len(self.axes) == 2 and parts[0].axes == parts[1].axes == 1)
 

@@ -22,7 +22,7 @@ from exactgeo.algebra.numbers import from_fmpq, over_common_denominator, rationa
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, sign_at, simplest_type, unit_roots
-from exactgeo.algebra.solvers.systems import zeros_in_box
+from exactgeo.algebra.solvers import solve
 from exactgeo.polytopes.nearest import nearest_blend
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point, dot
@@ -208,8 +208,8 @@ def _within_square(first: Rational, second: Rational, by: Fraction, edges_only: 
     if edges_only:
         return None
     system = rings.clear_denominators([excess, *_gradient(parts)] if by else parts[:-1])
-    points, _ = zeros_in_box(system, [UNIT, UNIT], rings.integer_ring(2).constant(1))
-    return (points[0].s, points[0].t) if points else None
+    points, _ = solve(system)
+    return (points[0].coordinates[0], points[0].coordinates[1]) if points else None
 
 
 def _crossing(first: Any, second: Any) -> tuple[Any, Any] | None:

@@ -95,14 +95,14 @@ class Traced(Part):
         self._dimension: int | None = None
         self._samples = []
         for share in (0, Fraction(1, 7), Fraction(3, 5), 1):
-            self._samples.append(self._at(share)[0])
+            self._samples.append(self.at(share)[0])
             self._dimension = len(self._samples[0])
 
     def _argument(self, share: Any) -> Any:
         t = along(self._ends, Fraction(share))
         return float(t) if self._takes_floats else t
 
-    def _at(self, share: Any) -> tuple[Point, Fraction]:
+    def at(self, share: Any) -> tuple[Point, Fraction]:
         return _read(self.curve.function(self._argument(share)), "the function's point", self._dimension)
 
     def cell(self, box: Box, bits: int) -> Cell:
@@ -118,7 +118,7 @@ class Traced(Part):
         return EllipsoidCell([], max(off, other), [first, last], max(major, norm_above(chord) + off + other))
 
     def spot(self, place: Place, bits: int) -> Spot:
-        return _spot(*self._at(place[0]), bits)
+        return _spot(*self.at(place[0]), bits)
 
     def parameter(self, place: Place) -> Any:
         (share,) = place

@@ -11,7 +11,7 @@ from typing import Any
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.kernels.errorfree import U
 from exactgeo.kernels.records import DECLINED, FULL, HULL, PLACES, POLYNOMIAL, RATIONAL
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.queries.distance.bodies import Body
 from exactgeo.queries.distance.parts import Hull, Mix, Net, Piece, Place, along
 from exactgeo.shapes.control_points import nest
@@ -49,7 +49,7 @@ def record(part: Hull | Net, radius: float, with_facets: bool) -> list[float]:
     if isinstance(part, Hull):
         if not isinstance(part.source, Polytope):
             return [1, 1, HULL, radius, 0, *[x.numerator / x.denominator for x in part.source]]
-        hull = part.source._hull
+        hull = hull_of(part.source)
         facets = hull.facets if with_facets and not hull.equations else ()
         numbers = [len(hull.vertices), 1, HULL, radius, len(facets), *[x / v[0] for v in hull.vertices for x in v[1:]]]
         for row in facets:

@@ -12,6 +12,7 @@ from exactgeo.algebra.numbers import floor_log2, to_fmpq, to_text
 from exactgeo.algebra.polynomial import wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.polytopes.vectors import Vector, dot, negated
 from exactgeo.queries.distance import critical
 from exactgeo.queries.distance.bodies import Body
@@ -23,7 +24,6 @@ from exactgeo.queries.distance.enclosing import DEEP
 from exactgeo.queries.distance.numerals import near
 from exactgeo.queries.distance.parts import UNIT, Hull, Mix, Net, Part, Place, Range
 from exactgeo.queries.distance.search import Pair, Region, scene_size
-from exactgeo.queries.implicit.evidence import root_in_interval
 from exactgeo.results import Json, envelope
 
 # The checker has the same sentence, and requires it wherever the evidence gives a number that it cannot derive.

@@ -10,19 +10,18 @@ from flint import fmpz_poly
 
 from exactgeo.algebra.numbers import over_common_denominator, rational, to_text
 from exactgeo.algebra.numbers import point as exact_point
-from exactgeo.algebra.reals.algebraic import Algebraic, unit_roots
+from exactgeo.algebra.reals.algebraic import Algebraic, compare, unit_roots
 from exactgeo.algebra.reals.lazy import deferred_image
-from exactgeo.display_hooks import Shown
-from exactgeo.queries.implicit.evidence import root_in_interval
+from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.queries.intersection.results import brief
-from exactgeo.results import Json, envelope
+from exactgeo.results import Json, Result, envelope, exact_json
 from exactgeo.shapes.piecewise.piecewise import END, START, Course, Span, Stretch, course_of
 
 Point = tuple[Fraction, ...]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Nearest(Shown):
+class Nearest(Result):
     """The isolated minimisers, ascending, with their `points`, and the maximal `intervals` (lower, upper) of others."""
 
     parameters: tuple[Algebraic, ...]
@@ -36,6 +35,10 @@ class Nearest(Shown):
         parameters = ", ".join(map(brief, self.parameters))
         least = brief(self.squared_distance)
         return f"Nearest(parameters=[{parameters}], intervals=[{intervals}], squared_distance={least})"
+
+    def to_json(self) -> Json:
+        numbers = {name: exact_json(getattr(self, name)) for name in ("squared_distance", "parameters", "points")}
+        return {**numbers, "intervals": [list(map(to_text, ends)) for ends in self.intervals]}
 
     def certificate(self) -> Json:
         """Return a proof that this is the least squared distance, and that it is reached nowhere else."""
@@ -69,7 +72,7 @@ def _nearest(course: Course, curve: Any, point: Point) -> Nearest:
         if least is not None and least < bound:
             break
         for u, value in _candidates(course.spans[index], point):
-            order = -1 if least is None else value._compare(least)
+            order = -1 if least is None else compare(value, least)
             if order < 0:
                 least, best = value, []
             if order <= 0:

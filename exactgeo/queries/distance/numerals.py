@@ -10,6 +10,7 @@ from exactgeo.algebra.numbers import floor_log2, to_text
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.reals.series import exact
 
 
@@ -27,7 +28,7 @@ def decimal_bounds(lower: Fraction, upper: Fraction) -> tuple[str, str]:
 def near(number: Algebraic, bits: int) -> Fraction:
     """Return a rational close to the number, without finding its minimal polynomial, which can take minutes."""
     with working(bits, 1):
-        ball = number._ball()
+        ball = ball_of(number)
     if not ball.is_finite():
         return number.enclose(Fraction(1, 1 << bits)).lower
     return exact(ball) if ball > 0 or ball < 0 else Fraction(0)

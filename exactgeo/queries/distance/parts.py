@@ -16,7 +16,7 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import deferred_image
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.vectors import Point, Vector, homogeneous
 from exactgeo.queries.distance.cells import Cell, Spot, fixed, spread
 from exactgeo.shapes.tensor import TensorBezier
@@ -124,7 +124,7 @@ class Hull(Part):
     @property
     def rows(self) -> Sequence[Vector]:
         """The vertices in homogeneous integers."""
-        return self.source._hull.vertices if isinstance(self.source, Polytope) else [homogeneous(self.source)]
+        return hull_of(self.source).vertices if isinstance(self.source, Polytope) else [homogeneous(self.source)]
 
     def proper_faces(self) -> list[tuple[int, ...]]:
         """Return the faces that are flat, which includes a flat polytope itself."""

@@ -102,7 +102,7 @@ def decide(
         history=steps,
         hulls=hulls,
         assumptions=assumptions_of(bodies),
-        _bodies=bodies,
+        _inputs=(bodies[0].source, bodies[1].source),
     )
 
 

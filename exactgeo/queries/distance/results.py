@@ -7,19 +7,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import floor_log2
+from exactgeo.algebra.numbers import floor_log2, to_text
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.display_hooks import Shown
 from exactgeo.polytopes.vectors import squared_distance
 from exactgeo.queries.distance.bodies import Body
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.numerals import decimal_bounds, words
 from exactgeo.queries.distance.search import scene_size
-from exactgeo.results import Json, Verdict
+from exactgeo.results import Json, Result, Verdict, exact_json
 
 
-class PointPair(Shown):
+class PointPair(Result):
     """A point on each of two shapes, at most `reach` apart."""
 
     __slots__ = ("_bodies", "_found", "_points", "_upper")
@@ -47,6 +46,13 @@ class PointPair(Shown):
         """For an argument that is a list, which of its items the point is on."""
         first, second = (body.items and body.items[k] for body, (k, _) in zip(self._bodies, self._location))
         return first, second  # type: ignore[return-value]
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        return self._bodies[0].source, self._bodies[1].source
+
+    def to_json(self) -> Json:
+        return {"points": exact_json(self.points), "parameters": exact_json(self.parameters)}
 
     @property
     def _reach(self) -> Fraction:
@@ -153,6 +159,10 @@ class Distance(PointPair):
         """What the bounds take on trust from a `CustomCurve` or a `ConvexSet`."""
         return assumptions_of(self._bodies)
 
+    def to_json(self) -> Json:
+        history = {"history": [[to_text(x.lower), to_text(x.upper)] for x in self._history]} if self._history else {}
+        return {"lower": to_text(self.lower), "upper": to_text(self.upper), **super().to_json(), **history}
+
     def certificate(self) -> Json:
         """Return a proof of both bounds, for `exactgeo.check`."""
         from exactgeo.queries.distance.evidence import distance_certificate
@@ -184,7 +194,6 @@ class Clearance(Verdict):
     history: tuple[Interval, ...] = field(default=(), kw_only=True)
     hulls: tuple[Ellipsoid, ...] = field(default=(), kw_only=True)
     assumptions: tuple[str, ...] = field(default=(), kw_only=True)
-    _bodies: tuple[Body, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return Verdict.__repr__(self)[:-1] + _assuming(self.assumptions) + ")"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
-from exactgeo.algebra.numbers import RationalLike, argument, from_fmpq, to_fmpq, to_text
+from exactgeo.algebra.numbers import RationalLike, argument, from_fmpq, to_double, to_fmpq, to_text
 from exactgeo.algebra.polynomial import Polynomial, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.interval import Interval
@@ -179,18 +179,11 @@ def to_doubles(enclosure: Callable[[], arb_mat], exact: Callable[[], fmpq_mat]) 
                 rows = enclosure().tolist()
             except ZeroDivisionError:
                 continue
-            lower, upper = ([[_double(end(x).fmpq()) for x in row] for row in rows] for end in (arb.lower, arb.upper))
+            lower, upper = ([[to_double(end(x).fmpq()) for x in row] for row in rows] for end in (arb.lower, arb.upper))
         if lower == upper:
             break
     else:
-        upper = [list(map(_double, row)) for row in exact().tolist()]
+        upper = [list(map(to_double, row)) for row in exact().tolist()]
     if not np.isfinite(array := np.array(upper)).all():
         raise InputError("an entry is too large for a double; use the exact matrix, or an interval nearer to [-1, 1]")
     return array
-
-
-def _double(value: fmpq) -> float:
-    try:
-        return int(value.p) / int(value.q)  # Python divides integers with one rounding.
-    except OverflowError:
-        return math.inf

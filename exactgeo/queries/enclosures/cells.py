@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
-from exactgeo.algebra.polynomial import from_terms
+from exactgeo.algebra.polynomial import from_terms, to_flint
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, Row
-from exactgeo.algebra.solvers.systems import zeros_in_box
+from exactgeo.algebra.solvers import solve
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
@@ -81,8 +81,8 @@ class Cell(NamedTuple):
         if len(self.box) == 1:
             has_pole = bool(denominator.roots(0, 1))
         else:
-            system, square = rings.clear_denominators([denominator._flint]), [(Fraction(0), Fraction(1))] * 2
-            has_pole = bool(zeros_in_box(system, square, rings.integer_ring(2).constant(1))[0])
+            system, square = rings.clear_denominators([to_flint(denominator)]), [(Fraction(0), Fraction(1))] * 2
+            has_pole = bool(solve(system, square).points)
         if has_pole:
             raise InputError(_POLE)
 

@@ -43,7 +43,7 @@ class Enclosure(Answers[Polytope]):
 
     def __init__(self, shape: Any, basis: str, breakpoints: int | None, covers: list[_Cover]) -> None:
         self._shape, self._basis, self._breakpoints, self._covers = shape, basis, breakpoints, covers
-        super().__init__(map(Polytope, self.points))
+        super().__init__(map(Polytope, self.points), (shape,))
 
     @property
     def shape(self) -> Any:
@@ -72,6 +72,10 @@ class Enclosure(Answers[Polytope]):
         if (dimension := self[0].dimension) != 2:
             raise InputError(f"these measures are for the plane, not {dimension} dimensions; use hull().volume")
         return measure(self, self.hull(), len({point for points in self.points for point in points}))
+
+    def to_json(self) -> Json:
+        domains = [[[to_text(side.lower), to_text(side.upper)] for side in box] for box in self.domains]
+        return {"basis": self._basis, "polytopes": [polytope.to_json() for polytope in self], "domains": domains}
 
     def certificate(self) -> Json:
         """Return a proof that the shape lies in the union of the hulls of `points`."""

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.numbers import count, from_fmpq, point, sequence
-from exactgeo.algebra.polynomial import wrap
+from exactgeo.algebra.polynomial import to_flint, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.errors import InputError, blame
 from exactgeo.polytopes.polytope import Polytope
@@ -76,9 +76,9 @@ def projected_curve(simplex: Any, viewpoints: Sequence[int]) -> Parametric:
     kept = [
         pair for i, pair in enumerate(zip(minvo_basis(len(vertices) - 1).polynomials, vertices)) if i not in dropped
     ]
-    denominator = rings.pairwise_sum([weight._flint for weight, _ in kept])
+    denominator = rings.pairwise_sum([to_flint(weight) for weight, _ in kept])
     numerators = [
-        rings.pairwise_sum([(weight * v[axis])._flint for weight, v in kept]) for axis in range(len(vertices[0]))
+        rings.pairwise_sum([to_flint(weight * v[axis]) for weight, v in kept]) for axis in range(len(vertices[0]))
     ]
     # The polynomials that are kept may all be zero at an end, where the curve passes through the viewpoints' face.
     quotients = (

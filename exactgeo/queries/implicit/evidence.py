@@ -7,10 +7,7 @@ from random import Random
 
 from flint import fmpz, fmpz_mpoly, nmod_poly
 
-from exactgeo.algebra.numbers import from_fmpq, rational, to_text
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.polynomials.isolation import isolate
-from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.results import Json
 
 
@@ -37,11 +34,3 @@ def irreducibility(polynomial: fmpz_mpoly) -> Json:
                     "prime": str(prime),
                 }
     raise AssertionError
-
-
-def root_in_interval(number: Algebraic) -> Json | str:
-    """Write a rational as text, and any other number as the only root of a polynomial between two rationals."""
-    if number.is_rational:
-        return to_text(rational(number))
-    lower, upper = (to_text(from_fmpq(end)) for end in isolate(number._minimal)[number._index])
-    return {"polynomial": str(number.polynomial), "lower": lower, "upper": upper}

@@ -191,7 +191,6 @@ class Hypersurface(Shown):
         return self._form
 
     def _program(self, landmarks: Sequence[Sequence[Fraction]] | None = None) -> horner.Program:
-        """Return the floating stages' program around the landmarks; by default, around the shape."""
         if landmarks is not None:
             return frames.program_around(self._flint, landmarks)
         if self._frame is None:
@@ -254,3 +253,27 @@ def proved_hypersurface(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersur
 
 def _restore(terms: Any, dimension: int, shape: Shape | None) -> Hypersurface:
     return proved_hypersurface(rings.integer_ring(dimension).from_dict(terms), shape)
+
+
+def integer_polynomial(surface: Hypersurface) -> fmpz_mpoly:
+    return surface._flint
+
+
+def homogeneous_polynomial(surface: Hypersurface) -> fmpz_mpoly:
+    """Return the equation with one more variable, last, that makes all its terms of one degree."""
+    return surface._homogeneous()
+
+
+def exact_side(surface: Hypersurface, point: Sequence[Fraction]) -> Sign:
+    """Return the side of a rational point in integer arithmetic, with no floating stage."""
+    return surface._exact_side(point)
+
+
+def sign_program(surface: Hypersurface, landmarks: Sequence[Sequence[Fraction]] | None = None) -> horner.Program:
+    """Return the floating stages' program around the landmarks; by default, around the shape."""
+    return surface._program(landmarks)
+
+
+def sides_certificate(surface: Hypersurface, points: Sequence[Sequence[Fraction]], signs: list[int]) -> Json:
+    """Return the certificate of signs that are already known."""
+    return surface._sides_certificate(points, signs)

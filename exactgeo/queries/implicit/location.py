@@ -13,11 +13,11 @@ from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.polynomial import wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.algebra.solvers import systems
+from exactgeo.algebra.reals.separation import root_in_interval
+from exactgeo.algebra.solvers import solve
 from exactgeo.errors import InputError
-from exactgeo.queries.implicit.evidence import root_in_interval
 from exactgeo.queries.implicit.pieces import Piece, pieces_of
-from exactgeo.results import Answers, Json, envelope
+from exactgeo.results import Answers, Json, envelope, exact_json
 from exactgeo.shapes.shape import Shape
 
 
@@ -31,14 +31,17 @@ class Location(Answers[tuple[Algebraic, ...]]):
         self._shape, self._point, self._is_finite = shape, exact_point(point, shape.dimension), True
         found = set()
         for piece in pieces:
-            solutions, is_finite = systems.zeros_in_box(self._equations(piece), piece.box, piece.components[-1])
+            solutions, is_finite = solve(self._equations(piece), piece.box, nonzero=piece.components[-1])
             found |= {piece.parameters(solution) for solution in solutions}
             self._is_finite &= is_finite
-        super().__init__(sorted(found))
+        super().__init__(sorted(found), (shape, self._point))
 
     @property
     def is_finite(self) -> bool:
         return self._is_finite
+
+    def to_json(self) -> Json:
+        return {"found": bool(self), "finite": self._is_finite, "parameters": exact_json(self)}
 
     def certificate(self) -> Json:
         """Return a proof that the shape meets the point at these parameters and, if `is_finite`, at no others."""
@@ -56,7 +59,7 @@ class Location(Answers[tuple[Algebraic, ...]]):
         """Give the checker what needs a gcd in two variables: lowest terms, and the equations' common factors."""
         equations, one = self._equations(piece), rings.integer_ring(2).constant(1)
         could_have_base_points = self._is_finite and not piece.components[-1].is_constant()
-        if could_have_base_points and systems.zeros_in_box([*equations, piece.components[-1]], piece.box, one)[0]:
+        if could_have_base_points and solve([*equations, piece.components[-1]], piece.box, nonzero=one)[0]:
             raise InputError("a location cannot be certified on a shape with a base point (0/0) in its domain")
         common = reduce(fmpz_mpoly.gcd, equations)
         factors = [f for f, times in rings.factors(common) for _ in range(times)] if self._is_finite else []

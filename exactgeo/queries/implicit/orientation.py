@@ -9,6 +9,7 @@ from typing import Any
 
 from flint import fmpz_mpoly
 
+from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import Tree, substitute
 from exactgeo.algebra.numbers import Sign, to_fmpq
 from exactgeo.algebra.polynomial import Polynomial, wrap
@@ -62,7 +63,7 @@ def _sign_at(polynomial: fmpz_mpoly, parameters: Sequence[Any], angles: Sequence
     if _vanishes(named, turns):
         return Sign.ZERO
     tangents: dict[str, Tree] = {name: ("tan", turn / 2) for name, turn in turns.items()}
-    return balls.sign(substitute(named._tree(), tangents))
+    return balls.sign(substitute(to_tree(named), tangents))
 
 
 def _vanishes(polynomial: Polynomial, turns: dict[str, Fraction]) -> bool:

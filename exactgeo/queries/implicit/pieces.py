@@ -11,7 +11,7 @@ from flint import fmpz_mpoly
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.algebra.solvers.systems import Box, Solution
+from exactgeo.algebra.solvers import Box, Zero
 from exactgeo.errors import InputError
 from exactgeo.shapes.shape import Shape, require_shape
 
@@ -27,8 +27,8 @@ class Piece(NamedTuple):
         """Return the numerators of shape - point, each times its coordinate's denominator."""
         return [top * x.denominator - self.components[-1] * x.numerator for top, x in zip(self.components, point)]
 
-    def parameters(self, solution: Solution) -> tuple[Algebraic, ...]:
-        return (solution.s, solution.t)[: 2 - len(self.constraints)]
+    def parameters(self, solution: Zero) -> tuple[Algebraic, ...]:
+        return solution.coordinates[: 2 - len(self.constraints)]
 
 
 def pieces_of(shape: Shape) -> list[Piece]:

@@ -13,13 +13,13 @@ from exactgeo.algebra.numbers import over_common_denominator, point, to_text
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
-from exactgeo.algebra.solvers import systems
-from exactgeo.algebra.solvers.systems import Box, Solution
+from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.algebra.reals.separation import root_in_interval
+from exactgeo.algebra.solvers import Box, Zero, isolated_zeros, line, solve, special_points
 from exactgeo.errors import InputError
 from exactgeo.queries.implicit import proof
-from exactgeo.queries.implicit.evidence import root_in_interval
 from exactgeo.queries.implicit.pieces import Piece, pieces_of
-from exactgeo.results import Answers, Json
+from exactgeo.results import Answers, Json, Result, exact_json
 from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
@@ -47,13 +47,18 @@ class Hits(Answers[tuple[Algebraic, int | None]]):
         along = [a + b * ring.gen(0) for a, b in zip(values[:size], values[size:])]
         on_ray = proof.substitute(surface._homogeneous(), [*along, ring.constant(scale)])
         if on_ray.is_zero():
-            super().__init__([(Algebraic(0), None)])
+            super().__init__([(Algebraic(0), None)], (surface, origin, direction))
         else:
-            super().__init__(hit for hit in real_roots(univariate(rings.over_rationals(on_ray)).numer()) if hit[0] >= 0)
+            roots = real_roots(univariate(rings.over_rationals(on_ray)).numer())
+            super().__init__((hit for hit in roots if hit[0] >= 0), (surface, origin, direction))
 
     @property
     def is_finite(self) -> bool:
         return all(multiplicity for _, multiplicity in self)
+
+    def to_json(self) -> Json:
+        hits = [{"t": exact_json(t), "multiplicity": multiplicity} for t, multiplicity in self]
+        return {"finite": self.is_finite, "hits": hits}
 
     def certificate(self) -> Json:
         """Return a proof of the equation, and that these are all the hits."""
@@ -62,12 +67,19 @@ class Hits(Answers[tuple[Algebraic, int | None]]):
         return self._surface._certificate("ray", {**ray, "hits": hits if self.is_finite else "everywhere"})
 
 
-class FirstHit(NamedTuple):
-    """`point` is origin + t * direction, and the shape's point at `parameters`."""
-
+class _Hit(NamedTuple):
     t: Algebraic
     point: tuple[Algebraic, ...]
     parameters: tuple[Algebraic, ...]
+
+
+class FirstHit(_Hit, Result):
+    """Where a ray first meets a shape: `point` is origin + `t` * direction, and the shape's point at `parameters`."""
+
+    _inputs: tuple[object, ...] = ()
+
+    def to_json(self) -> Json:
+        return {"hit": exact_json(self)}
 
 
 def first_hit(shape: Shape, origin: Any, direction: Any) -> FirstHit | None:
@@ -86,7 +98,9 @@ def first_hit(shape: Shape, origin: Any, direction: Any) -> FirstHit | None:
     if not hits:
         return None
     t, parameters = min(hits)
-    return FirstHit(t, tuple(t * b + a for a, b in zip(start, step)), parameters)
+    found = FirstHit(t, tuple(stretched(t, a, a + b) for a, b in zip(start, step)), parameters)
+    found._inputs = shape, start, step
+    return found
 
 
 def _nearest_hits(piece: Piece, origin: Point, direction: Point) -> Iterator[tuple[Algebraic, tuple[Algebraic, ...]]]:
@@ -98,38 +112,26 @@ def _nearest_hits(piece: Piece, origin: Point, direction: Point) -> Iterator[tup
     axis = next(i for i, step in enumerate(steps) if step)
     numerator, bottom = offsets[axis] * scale, denominator * steps[axis]
 
-    candidates, is_finite = systems.zeros_in_box(on_line, piece.box, denominator)
+    candidates, is_finite = solve(on_line, piece.box, nonzero=denominator)
     if not is_finite:
-        if systems.zeros_in_box([denominator], piece.box, denominator**0)[0]:
+        if solve([denominator], piece.box, nonzero=denominator**0)[0]:
             raise InputError("the ray runs along a shape that has a pole in its domain; leave the pole out")
         slopes = [numerator.derivative(j) * bottom - numerator * bottom.derivative(j) for j in range(2)]
         # Unless the origin is on the piece, t keeps its sign on each connected part, and is least at an extreme.
-        candidates += systems.zeros_in_box([*on_line, numerator], piece.box, denominator)[0]
+        candidates += solve([*on_line, numerator], piece.box, nonzero=denominator)[0]
         candidates += _extremes(on_line, slopes, piece.box)
-    bounds = [_bounds(candidate, numerator, bottom) for candidate in candidates]
-    ceiling = min((upper for lower, upper in filter(None, bounds) if lower >= 0), default=None)
-    for candidate, bound in zip(candidates, bounds):
-        if bound is None or (bound[1] >= 0 and (ceiling is None or bound[0] <= ceiling)):
-            t = candidate.value(numerator, bottom)
-            if t >= 0:
-                yield t, piece.parameters(candidate)
+    for candidate in candidates:
+        if (t := candidate.value(numerator, bottom)) >= 0:
+            yield t, piece.parameters(candidate)
 
 
-def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly], box: Box) -> list[Solution]:
+def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly], box: Box) -> list[Zero]:
     """Return zeros of the equations, among which a function with this gradient is least on each connected part."""
-    points, common = systems.real_solutions(equations, box)
+    points, common = isolated_zeros(equations, box)
     if common.is_zero():
-        edges = [[systems.line(axis, end)] for axis, ends in enumerate(box) for end in ends]
+        edges = [[line(axis, end)] for axis, ends in enumerate(box) for end in ends]
         parts = edges if all(slope.is_zero() for slope in slopes) else [*edges, slopes]
         return [point for part in parts for point in _extremes(part, slopes, box)]
     for curve, _ in rings.factors(common):
-        points += systems.special_points(curve, box, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0])
+        points += special_points(curve, box, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0])
     return points
-
-
-def _bounds(at: Solution, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> tuple[Fraction, Fraction] | None:
-    above, below = at.enclose(numerator), at.enclose(denominator)
-    if 0 in below:
-        return None
-    corners = [a / b for a in (above.lower, above.upper) for b in (below.lower, below.upper)]
-    return min(corners), max(corners)

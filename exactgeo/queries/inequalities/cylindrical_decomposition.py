@@ -22,8 +22,8 @@ from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.isolation import may_vanish_in_unit_interval
-from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.algebra.reals.algebraic import Algebraic, brackets, real_roots
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.inequalities.bisection import Bisection, settle_sign
 from exactgeo.queries.inequalities.restriction import on_axes, shadow, value_at
@@ -43,7 +43,9 @@ def negative_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[Point | N
     levels[-1].append(integral)
     variables = (integral.context().constant(1), *integral.context().gens())
     for level in range(count - 1, 0, -1):
-        facets = [rings.pairwise_sum(list(map(mul, row, variables))) for row in shadows[level]._hull.facets if row[-1]]
+        facets = [
+            rings.pairwise_sum(list(map(mul, row, variables))) for row in hull_of(shadows[level]).facets if row[-1]
+        ]
         if level < count - 1:
             levels[level] = yield from _that_may_vanish(levels[level], shadows[level])
         pairs = [(p, q) for p in levels[level] for q in (p, *facets)] + list(combinations(levels[level], 2))
@@ -104,7 +106,7 @@ def roots_between(polynomials: Iterable[fmpq_poly], lower: fmpq, upper: fmpq) ->
 
 def samples(roots: Sequence[Algebraic], lower: fmpq, upper: fmpq) -> Iterator[fmpq]:
     """Yield a simple rational number from each of the open intervals into which the roots cut the range."""
-    marks: list[Any] = [repeat((lower, lower)), *(root._brackets() for root in roots), repeat((upper, upper))]
+    marks: list[Any] = [repeat((lower, lower)), *(brackets(root) for root in roots), repeat((upper, upper))]
     for left, right in pairwise(marks):
         yield next(_simplest(a, b) for (_, a), (b, _) in zip(left, right) if a < b)
 
@@ -149,7 +151,7 @@ def _lift(
 ) -> Search[tuple[fmpq, ...] | None]:
     level = len(base)
     yield 3 + sum(2 + len(p) // 8 + int(p.degrees()[level]) ** 2 // 4 for p in levels[level])
-    rows = [row for row in shadows[level]._hull.facets if row[-1]]
+    rows = [row for row in hull_of(shadows[level]).facets if row[-1]]
     ends = [(row[-1] > 0, sum(map(mul, row[1:], base), fmpq(row[0])) / -row[-1]) for row in rows]
     lower, upper = max(end for below, end in ends if below), min(end for below, end in ends if not below)
     fixed: Any = dict(enumerate(base))

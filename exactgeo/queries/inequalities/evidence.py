@@ -11,7 +11,7 @@ from flint import fmpq_mpoly, fmpq_poly
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq, to_text
 from exactgeo.algebra.polynomial import wrap
-from exactgeo.algebra.reals.algebraic import Algebraic, range_on, sign_at
+from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, range_on, sign_at
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.inequalities import hessian
@@ -85,7 +85,7 @@ class _Writer:
     def zero(self, point: RealPoint) -> Json:
         theta, weights = convex_weights(self._subject.region, point)
         # Times the derivative of the minimal polynomial, elements of the field have far shorter coefficients.
-        minimal = fmpq_poly(theta._minimal)
+        minimal = fmpq_poly(minimal_polynomial(theta))
         scale = minimal.derivative() * int(sign_at(minimal.derivative(), theta))
         weights = {vertex: weight * scale % minimal for vertex, weight in weights.items()}
         ends = next(each for each in _steady_brackets(theta) if all(range_on(w, each)[0] > 0 for w in weights.values()))
@@ -136,5 +136,5 @@ def _steady_brackets(number: Algebraic) -> Iterable[tuple[Any, Any]]:
     for doubling in count(2):
         interval = number.enclose(Fraction(1, 2 ** (1 << doubling)))
         lower, upper = to_fmpq(interval.lower), to_fmpq(interval.upper)
-        if number._minimal(lower) * number._minimal(upper) < 0:
+        if minimal_polynomial(number)(lower) * minimal_polynomial(number)(upper) < 0:
             yield lower, upper

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
 from itertools import cycle
 from typing import Any
 
-from exactgeo.algebra.numbers import RationalLike, floor_log2, from_fmpq, positive, to_fmpq
+from exactgeo.algebra.numbers import RationalLike, floor_log2, from_fmpq, positive, to_fmpq, to_text
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.inequalities.bisection import Bisection
@@ -22,17 +19,23 @@ from exactgeo.queries.inequalities.positivity import counterexample
 from exactgeo.queries.inequalities.restriction import magnitude, restrict, value_at
 from exactgeo.queries.inequalities.searches import Exhausted, Search, race, run
 from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_budget, read_subject
-from exactgeo.results import Json
+from exactgeo.results import Json, Result, exact_json
 
 
 @dataclass(frozen=True, slots=True)
-class Extremum(Shown):
+class Extremum(Result):
     """The extreme value is from `lower` to `upper`. At `point`, the value is a minimum's upper or a maximum's lower."""
 
     lower: Fraction
     upper: Fraction
     point: Point
-    _certify: Callable[[], Json] = field(compare=False, repr=False)
+    _subject: Subject = field(compare=False, repr=False)
+    _sign: int = field(compare=False, repr=False)
+    _spent: int = field(compare=False, repr=False)
+
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        return self._subject.polynomial, self._subject.given
 
     @property
     def interval(self) -> Interval:
@@ -41,9 +44,12 @@ class Extremum(Shown):
     def __contains__(self, value: RationalLike) -> bool:
         return value in self.interval
 
+    def to_json(self) -> Json:
+        return {"lower": to_text(self.lower), "upper": to_text(self.upper), "point": exact_json(self.point)}
+
     def certificate(self) -> Json:
         """Return a proof of both bounds, for `exactgeo.check`."""
-        return self._certify()
+        return extremum_certificate(self._subject, self._sign, self.interval, self.point, self._spent)
 
 
 def minimum(
@@ -87,8 +93,7 @@ def _extremum(subject: Subject, sign: int, tol: Fraction, budget: int) -> Extrem
         error.bounds = Interval(*sorted((sign * bracket.lower, sign * bracket.upper)))
         raise
     lower, upper = sorted((sign * bracket.lower, sign * bracket.upper))
-    certify = partial(extremum_certificate, subject, sign, Interval(lower, upper), bracket.point, spent)
-    return Extremum(lower, upper, bracket.point, certify)
+    return Extremum(lower, upper, bracket.point, subject, sign, spent)
 
 
 class _Bracket:

@@ -19,7 +19,7 @@ from exactgeo.queries.inequalities.extrema import rough_minimum
 from exactgeo.queries.inequalities.positivity import counterexample
 from exactgeo.queries.inequalities.searches import Search, first_found
 from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_budget, read_subject
-from exactgeo.results import Verdict
+from exactgeo.results import Verdict, verdict
 
 
 def prove_nonnegative(polynomial: Any, region: Any = None, *, variables: Any = None, budget: int = BUDGET) -> Verdict:
@@ -101,6 +101,5 @@ def _sign(subject: Subject, budget: int, *, strict: bool) -> Verdict:
 
 
 def _verdict(subject: Subject, statement: str, witness: Any, spent: int) -> Verdict:
-    return Verdict(
-        witness is None, witness, certify=partial(inequality_certificate, subject, statement, witness, spent)
-    )
+    certify = partial(inequality_certificate, subject, statement, witness, spent)
+    return verdict(witness is None, witness, (subject.polynomial, subject.given), certify)

@@ -16,7 +16,7 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, image, sign_at, simplest_type
 from exactgeo.algebra.reals.primitive_element import common_field
 from exactgeo.polytopes.hull import of_points
-from exactgeo.polytopes.polytope import Polytope, from_hull
+from exactgeo.polytopes.polytope import Polytope, from_hull, hull_of
 from exactgeo.polytopes.vectors import Point, dot, primitive
 
 RealPoint = tuple[Fraction | Algebraic, ...]
@@ -93,7 +93,7 @@ def shadow(region: Polytope, axes: Sequence[int]) -> Polytope:
     """Project on some axes, in the order given."""
     if list(axes) == list(range(region.dimension)):
         return region
-    points = (primitive([vertex[0], *(vertex[axis + 1] for axis in axes)]) for vertex in region._hull.vertices)
+    points = (primitive([vertex[0], *(vertex[axis + 1] for axis in axes)]) for vertex in hull_of(region).vertices)
     return from_hull(of_points(points, len(axes)))
 
 
@@ -114,8 +114,8 @@ def between(a: Point, b: Point, t: Fraction) -> Point:
 
 def inner_points(region: Polytope) -> Iterator[Point]:
     """Yield points of the relative interior: a central one, and then ever more general ones."""
-    random, columns = Random(0), list(zip(*region._hull.vertices))
-    weights = [1] * len(region._hull.vertices)
+    random, columns = Random(0), list(zip(*hull_of(region).vertices))
+    weights = [1] * len(hull_of(region).vertices)
     for bits in count(2):
         total, *sums = (dot(weights, column) for column in columns)
         yield tuple(Fraction(each, total) for each in sums)
@@ -134,7 +134,7 @@ def convex_weights(region: Polytope, point: RealPoint) -> tuple[Algebraic, dict[
 
     Take as much of one vertex as leaves the rest inside. The rest is then on a smaller face.
     """
-    hull = region._hull
+    hull = hull_of(region)
     theta, elements = common_field(point)
     rest, face, weights = [fmpq_poly([1]), *elements], set(range(len(hull.vertices))), {}
     while face:

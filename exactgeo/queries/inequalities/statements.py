@@ -8,10 +8,10 @@ from flint import fmpq_mpoly
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import count, to_text
-from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.polynomial import Polynomial, to_flint
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, LimitError, UndecidedError, blame, quote
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.inequalities.restriction import restrict
 from exactgeo.queries.inequalities.searches import Exhausted, Search, run
@@ -34,7 +34,7 @@ class Subject(NamedTuple):
 
     @property
     def flint(self) -> fmpq_mpoly:
-        return self.polynomial._flint
+        return to_flint(self.polynomial)
 
     @property
     def vertices(self) -> tuple[Point, ...]:
@@ -91,6 +91,6 @@ def read_subject(polynomial: Any, region: Any, variables: Any, *, is_simplex: bo
         else:
             names = given_axes(variables, polytope.dimension)
         exact = Polynomial(exact, names)
-    bits = max((abs(x).bit_length() for vertex in polytope._hull.vertices for x in vertex), default=0) * exact.degree
+    bits = max((abs(x).bit_length() for vertex in hull_of(polytope).vertices for x in vertex), default=0) * exact.degree
     limits.require("NUMBER_BITS", bits, "the number of bits in the polynomial's value at a vertex")
     return Subject(exact, polytope, region)

@@ -13,9 +13,9 @@ from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq, rational, to_fmpq
 from exactgeo.algebra.polynomial import algebraic_value, univariate
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
-from exactgeo.algebra.solvers.systems import real_solutions
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, simplest_type
+from exactgeo.algebra.solvers import isolated_zeros
+from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.queries.inequalities.cylindrical_decomposition import (
     easiest_last,
     eliminate,
@@ -41,7 +41,7 @@ def zero(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Search[Re
 
     is_small = region.dimension == 2 and 2 * math.prod(rings.degrees(polynomial)) <= limits.ALGEBRAIC_DEGREE
     inside = _singular_point(polynomial, region) if is_small else _by_slices(polynomial, region, on_flat)
-    return (yield from first_found([*map(on_facet, region._hull.incidence), inside]))
+    return (yield from first_found([*map(on_facet, hull_of(region).incidence), inside]))
 
 
 def _singular_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[RealPoint | None]:
@@ -49,8 +49,8 @@ def _singular_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[RealPoin
     (integral,) = rings.clear_denominators([polynomial])
     yield 40 + math.prod(rings.degrees(integral)) ** 2 * (256 + rings.coefficient_bits(integral)) // 1024
     box = [(min(axis), max(axis)) for axis in zip(*region.vertices)]
-    solutions, _ = real_solutions([integral, integral.derivative(0), integral.derivative(1)], box)
-    points = [(simplest_type(each.s), simplest_type(each.t)) for each in solutions]
+    solutions, _ = isolated_zeros([integral, integral.derivative(0), integral.derivative(1)], box)
+    points = [(simplest_type(s), simplest_type(t)) for s, t in solutions]
     points.sort(key=lambda point: any(isinstance(x, Algebraic) for x in point))
     return next((point for point in points if point in region), None)
 
@@ -79,7 +79,7 @@ def _by_slices(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Sea
         yield 1 + len(polynomial) // 8
         point, near = zip(*pairs)
         if abs(value_at(polynomial, near)) <= margin:
-            yield len(polynomial) * math.prod(root._minimal.degree() for root in set(point))
+            yield len(polynomial) * math.prod(minimal_polynomial(root).degree() for root in set(point))
             if point in region and not algebraic_value(polynomial, polynomial.context().constant(1), point):
                 return point
     return None

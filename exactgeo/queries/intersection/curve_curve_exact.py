@@ -19,36 +19,41 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import lifted
 from exactgeo.algebra.polynomials.subresultants import Rows, chain, rows_of
 from exactgeo.algebra.reals.algebraic import Algebraic, of_rational, unit_roots
-from exactgeo.algebra.solvers.multiplicity import Germ
-from exactgeo.algebra.solvers.systems import separators
-from exactgeo.algebra.solvers.unit_square import Zero, isolated_zeros
+from exactgeo.algebra.reals.separation import separators
+from exactgeo.algebra.solvers import isolated_zeros, multiplicity
 from exactgeo.shapes.piecewise.piecewise import START, Span
 
 Pair = tuple[Algebraic, Algebraic]
 
 
+class Contact(NamedTuple):
+    s: Algebraic
+    t: Algebraic
+    multiplicity: int | None
+
+
 class Contacts(NamedTuple):
     """`points` have no multiplicity where the spans go on together. Along an arc s rises, and t rises or falls."""
 
-    points: list[Zero]
+    points: list[Contact]
     arcs: list[tuple[Pair, Pair]]
 
 
 def contacts(a: Span, b: Span) -> Contacts:
     if a.is_point:
-        return Contacts([Zero(START, t, None) for t in b.parameters_at(a.points[0])], [])
+        return Contacts([Contact(START, t, None) for t in b.parameters_at(a.points[0])], [])
     if b.is_point:
-        return Contacts([Zero(s, START, None) for s in a.parameters_at(b.points[0])], [])
+        return Contacts([Contact(s, START, None) for s in a.parameters_at(b.points[0])], [])
     common, rest = factored_equations(a, b)
     shared, arcs = ([], []) if common.is_constant() else _shared_arcs(common, a, b)
     points = [
-        Zero(s, t, multiplicity or Germ((s, t)).multiplicity(rest))
-        for s, t, multiplicity in isolated_zeros(rest)
+        Contact(zero.coordinates[0], zero.coordinates[1], zero.multiplicity or multiplicity(rest, zero))
+        for zero in isolated_zeros(rest)[0]
         # The two parts of the solution can meet only where a span stops, and those places are among `shared`.
-        if (s, t) not in shared
+        if zero.coordinates not in shared
     ]
     ends = [end for arc in arcs for end in arc]
-    return Contacts(points + [Zero(*pair, None) for pair in shared if pair not in ends], arcs)
+    return Contacts(points + [Contact(*pair, None) for pair in shared if pair not in ends], arcs)
 
 
 def factored_equations(a: Span, b: Span) -> tuple[fmpz_mpoly, list[fmpz_mpoly]]:
@@ -79,7 +84,7 @@ def _shared_arcs(common: fmpz_mpoly, a: Span, b: Span) -> tuple[list[Pair], list
     stops = [fmpz_poly([c]) for c in b.stationary.coeffs()]
     critical = fmpz_poly([0, 1, -1]) * a.stationary * by_t[0] * sum(by_t) * chain(by_t, stops)[-1][0]
     distinct = critical / critical.gcd(critical.derivative())
-    points = [(s, t) for s, t, _ in isolated_zeros([common, lifted(distinct, 0)])]
+    points = [(s, t) for s, t in isolated_zeros([common, lifted(distinct, 0)])[0]]
     columns = [list(column) for _, column in groupby(points, key=lambda pair: pair[0])]
     arcs: list[tuple[Pair, Pair]] = []
     for left, right in pairwise(columns):

@@ -15,8 +15,8 @@ from flint import arb, arb_poly, ctx
 from exactgeo.algebra.numbers import height_bits
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import deferred
-from exactgeo.algebra.solvers.unit_square import Zero
-from exactgeo.queries.intersection.curve_curve_exact import contacts
+from exactgeo.algebra.solvers import narrowed
+from exactgeo.queries.intersection.curve_curve_exact import Contact, contacts
 from exactgeo.queries.intersection.results import Crossing, Place
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.piecewise.piecewise import Course, Span
@@ -130,15 +130,15 @@ class _SpanPair:
     def __init__(self, a: Any, b: Any, axes: Sequence[int]) -> None:
         """Each is a `Span`, or a whole Bézier curve that becomes one when a crossing is read."""
         self._a, self._b, self._axes = a, b, axes
-        self._exact: list[Zero] | None = None
+        self._exact: list[Contact] | None = None
 
     def __call__(self, row: Sequence[float]) -> Place:
         self._a, self._b = (Span(each) if isinstance(each, Bezier) else each for each in (self._a, self._b))
-        box, known = row[1:], dict[int, tuple[arb, arb]]()
+        box, known = row[1:], dict[int, Sequence[arb]]()
 
         def ball(which: int) -> arb:
             if ctx.prec not in known:
-                known[ctx.prec] = self._narrowed(box)
+                known[ctx.prec] = narrowed(self._gap, [arb(box[k]).union(arb(box[k + 1])) for k in (0, 2)], 44)
             return known[ctx.prec][which]
 
         def find(which: int) -> Algebraic:
@@ -149,19 +149,11 @@ class _SpanPair:
         s, t = (deferred(partial(ball, which), partial(find, which)) for which in (0, 1))
         return self._a.parameter(s), self._b.parameter(t), self._a.point(s)
 
-    def _narrowed(self, box: Sequence[float]) -> tuple[arb, arb]:
-        """Take interval Newton steps, each of which keeps the zero, by the mean value theorem."""
-        s, t = arb(box[0]).union(arb(box[1])), arb(box[2]).union(arb(box[3]))
-        bits = 44
-        while bits < ctx.prec - 8:
-            (px, py), (ax, ay) = self._jet(self._a, s)
-            (qx, qy), (bx, by) = self._jet(self._b, t)
-            dx, dy, determinant = px - qx, py - qy, ax * by - ay * bx
-            new = s.mid() - (dx * by - dy * bx) / determinant, t.mid() - (dx * ay - dy * ax) / determinant
-            if not (new[0].rad() < s.rad() and new[1].rad() < t.rad()):
-                break
-            (s, t), bits = new, 2 * bits
-        return s, t
+    def _gap(self, box: Sequence[arb]) -> tuple[list[arb], list[list[arb]]]:
+        """Return a(s) - b(t) at the box's middle, and its Jacobian on the whole box."""
+        (px, py), (ax, ay) = self._jet(self._a, box[0])
+        (qx, qy), (bx, by) = self._jet(self._b, box[1])
+        return [px - qx, py - qy], [[ax, -bx], [ay, -by]]
 
     def _jet(self, span: Span, ball: arb) -> tuple[list[arb], list[arb]]:
         """Return a span's point at the ball's middle, and its derivative on the whole ball."""

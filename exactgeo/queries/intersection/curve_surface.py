@@ -8,7 +8,8 @@ from itertools import chain, combinations, product
 from typing import Any
 
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.solvers.multiplicity import Germ
+from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.progress import counted
 from exactgeo.queries.intersection.curve_curve_exact import Pair
@@ -17,7 +18,7 @@ from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
-from exactgeo.shapes.piecewise.piecewise import END, START, Course, Site, course_of, is_curve, stretched
+from exactgeo.shapes.piecewise.piecewise import END, START, Course, Site, course_of, is_curve
 
 _MOST_PARTS = 400
 
@@ -105,7 +106,7 @@ def _whole(cell: Cell, at: Pair) -> Pair:
 def _kind(course: Course, site: Site, found: list[tuple[Cell, Hit]]) -> tuple[bool | None, int | None]:
     (cell, hit), multiplicities = found[0], {hit.multiplicity for _, hit in found}
     is_singular = not hit.is_transversal and (
-        course.spans[site[0]].stops_at(site[1]) or Germ(hit.at).vanishes(*cell.normal)
+        course.spans[site[0]].stops_at(site[1]) or AlgebraicPoint(hit.at).vanishes(*cell.normal)
     )
     is_smooth = (
         not is_singular and not course.has_corner(site) and all(_agree(cell, hit, *other) for other in found[1:])
@@ -115,13 +116,13 @@ def _kind(course: Course, site: Site, found: list[tuple[Cell, Hit]]) -> tuple[bo
 
 def _agree(cell: Cell, hit: Hit, other: Cell, other_hit: Hit) -> bool:
     """Whether the second cell has a tangent plane there, and it is the first's."""
-    if Germ(other_hit.at).vanishes(*other.normal):
+    if AlgebraicPoint(other_hit.at).vanishes(*other.normal):
         return False
     ring = rings.integer_ring(4)
     ours, theirs = (
         [p.compose(*ring.gens()[k : k + 2], ctx=ring) for p in c.normal] for k, c in ((0, cell), (2, other))
     )
-    return Germ((*hit.at, *other_hit.at)).vanishes(
+    return AlgebraicPoint((*hit.at, *other_hit.at)).vanishes(
         *(a * d - b * c for (a, b), (c, d) in combinations(zip(ours, theirs), 2))
     )
 

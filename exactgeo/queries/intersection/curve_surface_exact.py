@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -20,23 +20,23 @@ from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import lifted
 from exactgeo.algebra.polynomials.subresultants import chain
-from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, unit_roots
+from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, minimal_polynomial, unit_roots
+from exactgeo.algebra.reals.number_field import AlgebraicPoint, ball_at
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.solvers import systems
-from exactgeo.algebra.solvers.multiplicity import Germ, ball_at
-from exactgeo.algebra.solvers.unit_square import bracketed_roots, isolated_zeros
+from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.separation import bracketed_roots, separators
+from exactgeo.algebra.solvers import Zero, Zeros, isolated_zeros, line, multiplicity, solve
 from exactgeo.errors import InputError
-from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.hypersurface import implicitize, integer_polynomial
 from exactgeo.queries.implicit.pieces import Piece
 from exactgeo.queries.implicit.proof import homogeneous
 from exactgeo.queries.intersection.curve_curve_exact import Pair
-from exactgeo.queries.intersection.curve_surface_filter import transversal_zeros
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.piecewise.piecewise import END, START, Span
 
 _SQUARE = [(Fraction(0), Fraction(1))] * 2
 _PLANE, _SPACE = rings.integer_ring(2), rings.integer_ring(3)
-_EDGES = [systems.line(axis, end) for axis in (0, 1) for end in _SQUARE[axis]]
+_EDGES = [line(axis, end) for axis in (0, 1) for end in _SQUARE[axis]]
 
 
 class Cell:
@@ -67,15 +67,13 @@ class Cell:
     def equation(self) -> fmpz_mpoly | None:
         """The implicit polynomial, unless the patch is only a curve or a point, or is past the limits."""
         with suppress(InputError):
-            return implicitize(self.patch)._flint
+            return integer_polynomial(implicitize(self.patch))
         return None
 
     def parameters_at(self, point: Sequence[Fraction]) -> list[Pair]:
         """Return where the patch is at a point: all such places, or some of infinitely many."""
         offsets = Piece(self.components, (), _SQUARE).offsets(point)
-        if (common := reduce(fmpz_mpoly.gcd, offsets)).is_constant() and not common.is_zero():
-            return [(u, v) for u, v, _ in isolated_zeros(offsets)]
-        return [(each.s, each.t) for each in systems.zeros_in_box(offsets, _SQUARE, self.components[-1])[0]]
+        return [(u, v) for u, v in solve(offsets, nonzero=self.components[-1])[0]]
 
 
 class Hit(NamedTuple):
@@ -97,9 +95,8 @@ def patch_contacts(span: Span, cell: Cell) -> tuple[list[Hit], list[Lying]]:
         places = cell.parameters_at(span.points[0])
         return [], [Lying((START, places[0]), (END, places[0]))] if places else []
     problem = _Problem(span, cell)
-    if (zeros := transversal_zeros(problem.equations, cache(problem.places))) is None:
-        return problem.solve()
-    return [Hit(s, (u, v), True, 1) for s, u, v in zeros], []
+    zeros = solve(problem.equations, eliminate=problem.zeros).points
+    return problem.solved or ([Hit(s, (u, v), True, 1) for s, u, v in zeros], [])
 
 
 class _Problem:
@@ -107,14 +104,17 @@ class _Problem:
 
     def __init__(self, span: Span, cell: Cell) -> None:
         self._span, self._cell = span, cell
+        self.solved: tuple[list[Hit], list[Lying]] | None = None
         *ours, below = (lifted(p, 0, 3) for p in span.components)
         *theirs, under = (p.compose(*_SPACE.gens()[1:], ctx=_SPACE) for p in cell.components)
         self.equations = [x * under - y * below for x, y in zip(ours, theirs)]
         # The span moves along the first of these axes.
         self._axes = sorted(range(3), key=lambda axis: span.derivative_numerators[axis].is_zero())
 
-    def places(self) -> list[tuple[Algebraic, ...]]:
-        return [(hit.s, *hit.at) for hit in self.solve()[0]]
+    def zeros(self) -> Zeros:
+        """Eliminate, and keep all that was found in `solved`."""
+        hits, lying = self.solved = self.solve()
+        return Zeros([Zero((hit.s, *hit.at), hit.multiplicity) for hit in hits], not lying)
 
     def solve(self) -> tuple[list[Hit], list[Lying]]:
         if (equation := self._cell.equation) and (passes := self._along(equation)) and not unit_roots(passes):
@@ -135,21 +135,21 @@ class _Problem:
         ], lying
 
     def _hit(self, s: Algebraic, at: Pair, is_isolated: bool) -> Hit:
-        germ = Germ((s, *at))
+        point = AlgebraicPoint((s, *at))
         (jacobian,) = rings.maximal_minors([[p.derivative(k) for p in self.equations] for k in range(3)]).values()
-        if not germ.vanishes(jacobian):
+        if not point.vanishes(jacobian):
             return Hit(s, at, True, 1)
-        return Hit(s, at, False, germ.multiplicity(self.equations) if is_isolated else None)
+        return Hit(s, at, False, multiplicity(self.equations, point) if is_isolated else None)
 
     def _isolated(self, common: fmpz_mpoly, rest: list[fmpz_mpoly]) -> Iterator[tuple[Algebraic, Pair]]:
         """Yield the meetings at which the gcd does not vanish."""
-        taken = [zero[:2] for zero in isolated_zeros([common, *rest])]
+        taken = [zero.coordinates for zero in isolated_zeros([common, *rest])[0]]
         if (passes := self._passes()).is_zero():
-            for solution in systems.real_solutions(rest, _SQUARE)[0]:
-                if (at := (solution.s, solution.t)) not in taken:
+            for solution in isolated_zeros(rest)[0]:
+                if (at := _pair(solution)) not in taken:
                     yield from ((s, at) for s in self._parameters(solution))
         elif candidates := bracketed_roots(passes):
-            for u, v, _ in isolated_zeros(rest):
+            for u, v in isolated_zeros(rest)[0]:
                 if (u, v) not in taken:
                     yield from ((s, (u, v)) for s, *ends in candidates if self._meets(s, ends, (u, v)))
 
@@ -164,10 +164,10 @@ class _Problem:
 
     def _along(self, polynomial: fmpz_mpoly) -> fmpz_poly:
         """Return the numerator of a polynomial in x, y and z on the span."""
-        line = homogeneous(polynomial).compose(
+        along = homogeneous(polynomial).compose(
             *(lifted(p, 0, 1) for p in self._span.components), ctx=rings.integer_ring(1)
         )
-        return univariate(rings.over_rationals(line)).numer()
+        return univariate(rings.over_rationals(along)).numer()
 
     def _conditions(self) -> list[fmpz_mpoly]:
         """Return the coefficients in k of the resultant of the equations f and g + k h."""
@@ -176,13 +176,13 @@ class _Problem:
         partner = g + ring.gen(3) * h
         return [] if partner.is_zero() else _coefficients(f.resultant(partner, 0), 3, slice(1, 3))
 
-    def _special_places(self, common: fmpz_mpoly) -> tuple[dict[Pair, systems.Solution], list[tuple[Pair, Pair]]]:
+    def _special_places(self, common: fmpz_mpoly) -> tuple[dict[Pair, Zero], list[tuple[Pair, Pair]]]:
         """Return where a stretch along the curve can end or be crossed, and two places of each collapsed arc."""
         weight, (along_u, along_v) = self._cell.components[-1], self._cell.derivative_numerators
         solutions, collapsed = [], []
         if common.is_zero():  # The whole patch is on the curve, so it turns back on an edge or where it stops.
             curves = _EDGES
-            solutions += systems.zeros_in_box([*along_u, *along_v], _SQUARE, weight)[0]
+            solutions += solve([*along_u, *along_v], nonzero=weight)[0]
         else:
             curves = [factor for factor, _ in rings.factors(common) if factor.gcd(weight).is_constant()]
         for curve in curves:
@@ -191,12 +191,12 @@ class _Problem:
             if moving:
                 solutions += self._ends_and_nodes(curve, moving[0])
                 continue
-            found, is_finite = systems.zeros_in_box([curve], _SQUARE, weight)
+            found, is_finite = solve([curve], nonzero=weight)
             solutions += found
-            collapsed += [] if is_finite else [(found[0][:2], found[-1][:2])]
-        return {(each.s, each.t): each for each in solutions}, collapsed
+            collapsed += [] if is_finite else [(_pair(found[0]), _pair(found[-1]))]
+        return {_pair(each): each for each in solutions}, collapsed
 
-    def _ends_and_nodes(self, curve: fmpz_mpoly, fold: fmpz_mpoly) -> Iterator[systems.Solution]:
+    def _ends_and_nodes(self, curve: fmpz_mpoly, fold: fmpz_mpoly) -> Iterator[Zero]:
         """Where the patch is smooth, a span that lies in it leaves only by an edge.
 
         The curve's other branch at a node can cross the patch there, unless both are in one plane.
@@ -207,9 +207,8 @@ class _Problem:
         if is_singular or equation is None or equation.total_degree() > 1 or self._along(equation):
             others += [[self._inverse[-1]], [self._lead]]
         for system in ([curve, *other] for other in others):
-            # The quick solver shows that most systems have no zero in the square, but gives no field to compute in.
-            if reduce(fmpz_mpoly.gcd, system).is_constant() and isolated_zeros(system):
-                yield from systems.real_solutions(system, _SQUARE)[0]
+            if reduce(fmpz_mpoly.gcd, system).is_constant():
+                yield from isolated_zeros(system)[0]
 
     def _stretches(self, meetings: list[tuple[Algebraic, Pair]]) -> Iterator[Lying]:
         """Between these meetings, the span is wholly on the patch or wholly off it."""
@@ -219,15 +218,15 @@ class _Problem:
         for end in (START, END):
             places[end] += self._cell.parameters_at(self._span.points[-int(end)])
         stops = sorted(places)
-        for (start, end), sample in zip(pairwise(stops), systems.separators(stops)[1:]):
+        for (start, end), sample in zip(pairwise(stops), separators(stops)[1:]):
             if places[start] and places[end] and self._cell.parameters_at(self._span.piece(sample)):
                 yield Lying((start, min(places[start])), (end, min(places[end])))
 
-    def _parameters(self, solution: systems.Solution) -> list[Algebraic]:
+    def _parameters(self, solution: Zero) -> list[Algebraic]:
         """Return the s at which the span meets one point of the patch, from those where one coordinate could."""
         point = tuple(solution.value(numerator, self._cell.components[-1]) for numerator in self._cell.components[:-1])
         numerator, denominator = self._span.components[self._axes[0]], self._span.components[-1]
-        minimal = point[self._axes[0]]._minimal
+        minimal = minimal_polynomial(point[self._axes[0]])
         terms = (c * numerator**k * denominator ** (minimal.degree() - k) for k, c in enumerate(minimal.coeffs()))
         return [s for s, _ in unit_roots(sum(terms, fmpz_poly())) if self._span.point(s) == point]
 
@@ -235,14 +234,14 @@ class _Problem:
         """Whether the span meets a point of its algebraic curve at s, the only candidate between two rationals."""
         for bits in BALL_BITS:
             with working(bits):
-                balls = [x._ball() for x in (s, *at)]
+                balls = [ball_of(x) for x in (s, *at)]
                 if any(abs(ball_at(equation, balls)) > 0 for equation in self.equations):
                     return False
                 lead, *fibre = (ball_at(p, balls[1:]) for p in (self._lead, *self._inverse))
                 ends = [sum((c * arb(end) ** k for k, c in enumerate(fibre)), arb(0)) for end in around]
                 if abs(lead * fibre[-1]) > 0 and ends[0] * ends[1] < 0:
                     return True
-        return Germ((s, *at)).vanishes(*self.equations)
+        return AlgebraicPoint((s, *at)).vanishes(*self.equations)
 
     @cached_property
     def _lead(self) -> fmpz_mpoly:
@@ -263,6 +262,11 @@ class _Problem:
         members: Any = [first, *(chain(first, second) if second else ())]  # type: ignore[arg-type]
         # With no such member, a lead of zero leaves every point to exact arithmetic.
         return next((each for each in members if len(each) == laps + 1), [_PLANE.constant(0)])
+
+
+def _pair(zero: Zero) -> Pair:
+    u, v = zero
+    return u, v
 
 
 def _laps(numerators: Sequence[fmpz_poly], denominator: fmpz_poly) -> int:

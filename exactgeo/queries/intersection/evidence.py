@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
-from exactgeo.queries.implicit.evidence import root_in_interval
 from exactgeo.queries.intersection.queries import meet
 from exactgeo.results import Json, envelope
 from exactgeo.shapes.piecewise.piecewise import course_of, is_curve

@@ -9,8 +9,8 @@ from typing import Any
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.display_hooks import Exact, Shown
-from exactgeo.results import Json
+from exactgeo.display_hooks import Exact
+from exactgeo.results import Json, Result, exact_json
 
 Place = tuple[Algebraic, Any, tuple[Algebraic, ...]]
 
@@ -51,10 +51,6 @@ class Crossing(Exact):
     def multiplicity(self) -> int | None:
         return self._multiplicity
 
-    @property
-    def _kind(self) -> str:
-        return KINDS[self._tangent]
-
     def _located(self) -> Place:
         place: Place | Callable[[Any], Place] = self._place
         if not isinstance(place, tuple):
@@ -94,7 +90,7 @@ Meetings = tuple[tuple[Crossing, ...], tuple[Overlap, ...]]
 
 
 @dataclass(frozen=True, slots=True)
-class Intersection(Shown):
+class Intersection(Result):
     """The `crossings` and `overlaps` of two shapes, each in order of s and then t. It is true if there are any."""
 
     crossings: tuple[Crossing, ...]
@@ -103,6 +99,15 @@ class Intersection(Shown):
 
     def __bool__(self) -> bool:
         return bool(self.crossings or self.overlaps)
+
+    def to_json(self) -> Json:
+        crossings = [
+            {"s": exact_json(c.s), "t": exact_json(c.t), "point": exact_json(c.point)}
+            | {"tangent": c.tangent, "multiplicity": c.multiplicity}
+            for c in self.crossings
+        ]
+        overlaps = [{"s": exact_json(each.s), "t": exact_json(each.t)} for each in self.overlaps]
+        return {"crossings": crossings, "overlaps": overlaps}
 
     def certificate(self) -> Json:
         """Return a proof that two curves meet at these parameters, and at no others."""

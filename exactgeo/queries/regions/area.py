@@ -12,12 +12,12 @@ from flint import fmpq_poly
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.algebra.reals.lazy import deferred_image, total
-from exactgeo.algebra.solvers.systems import separators
+from exactgeo.algebra.reals.lazy import deferred_image, stretched, total
+from exactgeo.algebra.reals.separation import separators
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.queries import meet
 from exactgeo.queries.regions.winding import changes, closed_course, fills
-from exactgeo.shapes.piecewise.piecewise import END, START, Course, Span, stretched
+from exactgeo.shapes.piecewise.piecewise import END, START, Course, Span
 
 Part = tuple[Span, Algebraic, Algebraic]
 

@@ -14,12 +14,11 @@ from typing import Any
 from flint import fmpq_poly
 
 from exactgeo.algebra.numbers import point as exact_point
-from exactgeo.algebra.numbers import to_brief, to_text
+from exactgeo.algebra.numbers import to_brief, to_double, to_text
 from exactgeo.algebra.reals.algebraic import sign_at, unit_roots
-from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, quote
-from exactgeo.results import Json, envelope
-from exactgeo.shapes.piecewise.piecewise import END, START, Course, Span, course_of, saturated
+from exactgeo.results import Json, Result, envelope
+from exactgeo.shapes.piecewise.piecewise import END, START, Course, Span, course_of
 
 Point = tuple[Fraction, ...]
 
@@ -28,16 +27,20 @@ _RULES: dict[str, Callable[[Any], Any]] = {"nonzero": lambda w: w != 0, "evenodd
 
 
 @dataclass(frozen=True, slots=True)
-class Classification(Shown):
+class Classification(Result):
     """`location` is "inside", "outside" or "boundary". `winding` is `None` on the boundary."""
 
     location: str
     winding: int | None
-    _inputs: tuple[Any, Point, str] = field(repr=False, compare=False)
+    _inputs: tuple[Any, Point] = field(repr=False, compare=False)
+    _rule: str = field(repr=False, compare=False)
+
+    def to_json(self) -> Json:
+        return {"location": self.location, "winding": self.winding}
 
     def certificate(self) -> Json:
         """Return a proof of the winding number and the location."""
-        path, point, rule = self._inputs
+        (path, point), rule = self._inputs, self._rule
         inputs = [path.to_json(), {"type": "point", "coordinates": list(map(to_text, point))}]
         return envelope("winding", inputs, {"rule": rule, "location": self.location, "winding": self.winding}, {})
 
@@ -54,7 +57,7 @@ def classify(path: Any, point: Any, *, rule: str = "nonzero") -> Classification:
     at = exact_point(point, 2)
     turns = winding(course, at)
     location = "boundary" if turns is None else "inside" if fills(name)(turns) else "outside"
-    return Classification(location, turns, (path, at, name))
+    return Classification(location, turns, (path, at), name)
 
 
 def rule_name(rule: object) -> str:
@@ -109,7 +112,7 @@ def _spans_near_ray(course: Course, point: Point) -> list[Span]:
     """Leave out, from a long path, spans whose boxes miss the ray. Rounding keeps the order, so none is lost."""
     if len(course.spans) < _LONG_PATH:
         return course.spans
-    (x, y), boxes = map(saturated, point), course.boxes
+    (x, y), boxes = map(to_double, point), course.boxes
     near = (boxes[:, 0, 1] <= y) & (y <= boxes[:, 1, 1]) & (x <= boxes[:, 1, 0])
     return [course.spans[index] for index in near.nonzero()[0]]
 

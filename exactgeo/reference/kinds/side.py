@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from exactgeo.algebra.numbers import floor_log2, over_common_denominator
 from exactgeo.algebra.polynomials import rings
-from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, homogeneous_polynomial, implicitize
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.draws import Draws
@@ -75,7 +75,7 @@ def _equation(text: str) -> tuple[Hypersurface, int]:
 def _answer(shape: Json, at: Json) -> tuple[Json, float]:
     surface, orientation = _equation(json.dumps(shape))
     point = list(map(Fraction, at["coordinates"]))
-    side = int(surface._exact_side(point))
+    side = int(exact_side(surface, point))
     margin = _clearance(surface, point, inputs.size(shape, at)) if side else 0.0
     return {"side": side, "orientation": orientation}, margin
 
@@ -84,7 +84,9 @@ def _clearance(surface: Hypersurface, point: list[Fraction], size: float) -> flo
     """Return a margin within which there is no zero: each degree k adds under 2**-k of the value at the point."""
     numerators, unit = over_common_denominator(point)
     ring = rings.integer_ring(len(point))
-    moved = surface._homogeneous().compose(*(x + step for x, step in zip(numerators, ring.gens())), ring.constant(unit))
+    moved = homogeneous_polynomial(surface).compose(
+        *(x + step for x, step in zip(numerators, ring.gens())), ring.constant(unit)
+    )
     sums = [0] * (surface.degree + 1)
     for exponents, value in rings.integer_terms(moved).items():
         sums[sum(exponents)] += abs(value)

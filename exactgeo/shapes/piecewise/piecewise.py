@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from itertools import chain, combinations
-from operator import mul, truediv
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import fmpq_poly, fmpz_poly
 
-from exactgeo.algebra.numbers import over_common_denominator, to_fmpq
+from exactgeo.algebra.numbers import over_common_denominator, to_double, to_fmpq
 from exactgeo.algebra.polynomials.subresultants import divides
-from exactgeo.algebra.reals.algebraic import Algebraic, of_rational, unit_roots
-from exactgeo.algebra.reals.lazy import deferred_image
+from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, of_rational, unit_roots
+from exactgeo.algebra.reals.lazy import deferred_image, stretched
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
@@ -78,7 +78,7 @@ class Span:
         return [(min(column), max(column)) for column in zip(*self.points)]
 
     def stops_at(self, u: Algebraic) -> bool:
-        return self.stationary.degree() != 0 and divides(u._minimal, self.stationary)
+        return self.stationary.degree() != 0 and divides(minimal_polynomial(u), self.stationary)
 
     def offsets(self, point: tuple[Fraction, ...]) -> list[fmpz_poly]:
         """Return positive multiples of the coordinates of span - point."""
@@ -180,8 +180,8 @@ class Course:
         import numpy as np
 
         flat = [x for span in self.spans for point in span.points for x in point]
-        weights = [saturated(w) for span in self.spans for w in span.piece._weights or [_ONE] * len(span.points)]
-        rows = np.column_stack([np.reshape(list(map(saturated, flat)), (-1, self.dimension)), weights])
+        weights = [to_double(w) for span in self.spans for w in span.piece._weights or [_ONE] * len(span.points)]
+        rows = np.column_stack([np.reshape(list(map(to_double, flat)), (-1, self.dimension)), weights])
         return rows, np.cumsum([0, *(len(span.points) for span in self.spans)], dtype=np.int64)
 
     @cached_property
@@ -199,21 +199,6 @@ def _in_powers(coefficients: list[int]) -> fmpz_poly:
 @lru_cache(maxsize=32)
 def _power_matrix(n: int) -> list[list[int]]:
     return [[(-1) ** (k - i) * math.comb(n, k) * math.comb(k, i) for i in range(k + 1)] for k in range(n + 1)]
-
-
-def stretched(u: Algebraic, lower: Fraction, upper: Fraction) -> Algebraic:
-    """Map [0, 1] onto [lower, upper], without asking for the number's polynomial."""
-    if lower == 0 and upper == 1:
-        return u
-    return deferred_image(u, fmpq_poly([to_fmpq(lower), to_fmpq(upper - lower)]), _UNITY)
-
-
-def saturated(value: Fraction) -> float:
-    """Round, keeping the order."""
-    try:
-        return truediv(*value.as_integer_ratio())  # type: ignore[no-any-return]
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
 
 
 def is_curve(shape: object) -> bool:

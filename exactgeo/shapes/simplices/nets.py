@@ -13,7 +13,7 @@ from exactgeo.algebra.numbers import point, ratio
 from exactgeo.algebra.polynomial import scalar
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, UndecidedError, quote
-from exactgeo.results import Json, Verdict, envelope
+from exactgeo.results import Json, Verdict, envelope, verdict
 from exactgeo.shapes.simplices.casteljau import Index
 from exactgeo.shapes.triangulation import StandardTriangulation, interpolation_weights
 
@@ -85,7 +85,7 @@ class BezierNet(Shown):
 
 def convexity(simplex: BezierSimplex) -> Verdict:
     violation = next(_violations(simplex), None)
-    return Verdict(violation is None, violation, certify=partial(_certificate, simplex, violation))
+    return verdict(violation is None, violation, (simplex,), partial(_certificate, simplex, violation))
 
 
 def convex_order(simplex: BezierSimplex, budget: int) -> Index | None:

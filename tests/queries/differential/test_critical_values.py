@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.subresultants import rows_of
-from exactgeo.algebra.solvers.towers import Value
+from exactgeo.algebra.solvers.towers import Ground
 from exactgeo.queries.differential.families.critical import count_of, critical_values
 from exactgeo.queries.differential.families.events import interpolated_resultant
 
@@ -104,7 +104,7 @@ def test_against_the_numeric_queries(curves):
             assert (len({count.at_rational(x), *between[below : below + 1 + (x in values)]}) > 1) == (x in values)
         # At a = √2, this family is the curves at 0.
         moved = count_of(kind, [curve.subs(a=a * a - 2) if curve.symbols else curve for curve in curves])
-        assert moved.at_algebraic(Value(ROOT2)) == count.at_rational(Fraction(0))
+        assert moved.at_algebraic(Ground(ROOT2)) == count.at_rational(Fraction(0))
 
 
 @pytest.mark.parametrize(

@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import rational, sequence
 from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
-from exactgeo.algebra.solvers.systems import separators
-from exactgeo.algebra.solvers.towers import Value
+from exactgeo.algebra.reals.separation import separators
+from exactgeo.algebra.solvers.towers import Ground
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.queries.differential.families import crossings, turning
 from exactgeo.queries.differential.families.events import Event, eliminant, may_happen
 from exactgeo.queries.differential.families.spans import as_bezier, spans_of
 from exactgeo.queries.differential.invariants import cusps, inflections
 from exactgeo.queries.intersection.queries import intersect, self_intersections
-from exactgeo.results import Answers
+from exactgeo.results import Answers, Json, exact_json
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.piecewise import is_curve
@@ -32,8 +32,14 @@ class CriticalValues(Answers[Algebraic]):
 
     __slots__ = ("_counts", "_symbol")
 
-    def __init__(self, values: Iterable[Algebraic], symbol: str, counts: Mapping[str, tuple[int, ...]]) -> None:
-        super().__init__(values)
+    def __init__(
+        self,
+        values: Iterable[Algebraic],
+        symbol: str,
+        counts: Mapping[str, tuple[int, ...]],
+        curves: tuple[object, ...],
+    ) -> None:
+        super().__init__(values, curves)
         self._symbol, self._counts = symbol, dict(counts)
 
     @property
@@ -44,13 +50,17 @@ class CriticalValues(Answers[Algebraic]):
     def counts(self) -> dict[str, tuple[int, ...]]:
         return dict(self._counts)
 
+    def to_json(self) -> Json:
+        counts = {kind: list(each) for kind, each in self._counts.items()}
+        return {"symbol": self._symbol, "values": exact_json(self), "counts": counts}
+
 
 class Count(NamedTuple):
     """A count that is constant near each value at which none of the `events` happens."""
 
     events: Iterable[Event]
     at_rational: Callable[[Fraction], int]
-    at_algebraic: Callable[[Value], int]
+    at_algebraic: Callable[[Ground], int]
 
 
 def critical_values(curve: Any, other: Any = None, *, of: str | Sequence[str] | None = None) -> CriticalValues:
@@ -73,7 +83,8 @@ def critical_values(curve: Any, other: Any = None, *, of: str | Sequence[str] | 
     counts = {kind: count_of(kind, curves) for kind in _read_kinds(of, curves)}
     values = sorted({value for count in counts.values() for value in _changes(count)})
     samples = separators(values) or [Fraction(0)]
-    return CriticalValues(values, symbols[0], {k: tuple(map(c.at_rational, samples)) for k, c in counts.items()})
+    between = {kind: tuple(map(each.at_rational, samples)) for kind, each in counts.items()}
+    return CriticalValues(values, symbols[0], between, (curve,) if other is None else (curve, other))
 
 
 def count_of(kind: str, curves: Sequence[Any]) -> Count:
@@ -107,7 +118,7 @@ def _changes(count: Count) -> list[Algebraic]:
     def differs(number: Algebraic, around: int) -> bool:
         if number.is_rational:
             return count.at_rational(rational(number)) != around
-        value = Value(number)
+        value = Ground(number)
         return any(may_happen(event, value) for event in events[number]) and count.at_algebraic(value) != around
 
     return [c for c, below, above in zip(candidates, between, between[1:]) if below != above or differs(c, below)]

@@ -15,10 +15,10 @@ from flint import fmpq_mpoly
 
 from exactgeo.algebra.solvers.towers import (
     RING,
+    Ground,
     Root,
     S,
     T,
-    Value,
     at,
     degree,
     distinct,
@@ -41,7 +41,7 @@ def crossing_events(first: Track, second: Track | None) -> Iterator[Event]:
         yield from _pair_events(equations)
 
 
-def count_crossings(first: Track, second: Track | None, value: Value) -> int:
+def count_crossings(first: Track, second: Track | None, value: Ground) -> int:
     inside, on_edges = 0, dict[Any, bool]()
     following = [_following(track, value) for track in (first, second or first)]
     for i, j, equations in _pairs(first, second):
@@ -62,7 +62,7 @@ def count_crossings(first: Track, second: Track | None, value: Value) -> int:
     return inside + sum(on_edges.values())
 
 
-def _following(track: Track, value: Value) -> dict[int, int]:
+def _following(track: Track, value: Ground) -> dict[int, int]:
     """Return the span that starts where each one ends, if there is one."""
     spans, has_seams = track
     following: dict[int, int] = {}
@@ -109,7 +109,7 @@ def _gcd_along(curve: fmpq_mpoly, polynomials: Vector) -> tuple[fmpq_mpoly, list
     return gcd_where(lambda coefficient: (coefficient % curve).is_zero(), polynomials, T)
 
 
-def _columns(equations: Vector, value: Value) -> Iterator[tuple[Root, Root, bool]]:
+def _columns(equations: Vector, value: Ground) -> Iterator[tuple[Root, Root, bool]]:
     """Yield the solutions above each critical s, and whether they are isolated. Of a whole column, yield the ends."""
     equations = list(map(value.reduced, equations))
     common, critical = gcd_where(value.vanishes, equations, T)
@@ -125,7 +125,7 @@ def _columns(equations: Vector, value: Value) -> Iterator[tuple[Root, Root, bool
             yield from ((s, t, n not in reached) for n, t in enumerate(column))
 
 
-def _reached(equations: Vector, value: Value, s: Root, around: list[Root], column: list[Root]) -> set[int]:
+def _reached(equations: Vector, value: Ground, s: Root, around: list[Root], column: list[Root]) -> set[int]:
     """Return the points of a column to which an arc runs."""
     cuts = fences(column)
     # Between the column and the nearest place where an arc passes a cut, each arc stays beside its own point.

@@ -12,8 +12,8 @@ from flint import fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly
 from exactgeo import limits
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.subresultants import rows_of
-from exactgeo.algebra.solvers.systems import eliminant_of
-from exactgeo.algebra.solvers.towers import RING, ZERO, S, Value, degree, unit_roots_above
+from exactgeo.algebra.solvers import eliminant_of
+from exactgeo.algebra.solvers.towers import RING, ZERO, Ground, S, degree, unit_roots_above
 from exactgeo.progress import counted
 
 Event = Sequence[fmpq_mpoly]
@@ -68,7 +68,7 @@ def interpolated_resultant(p: fmpz_mpoly, q: fmpz_mpoly) -> fmpz_poly:
     return found.numer()
 
 
-def may_happen(event: Event, value: Value) -> bool:
+def may_happen(event: Event, value: Ground) -> bool:
     """Return false only if balls show that it does not. A wrong "true" costs only an exact count."""
     first, *others = sorted((each for each in event if not each.is_zero()), key=len)
     if (roots := unit_roots_above(value, [first], S)) is None:

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 
 from flint import fmpq_mpoly
 
-from exactgeo.algebra.solvers.towers import ZERO, Root, S, Value, at, unit_roots_above
+from exactgeo.algebra.solvers.towers import ZERO, Ground, Root, S, at, unit_roots_above
 from exactgeo.queries.differential.families.events import ENDS, Event, collisions, irreducible_factors, split
 from exactgeo.queries.differential.families.spans import Span, Vanishes, Vector, contours
 
@@ -25,7 +25,7 @@ def inflection_events(spans: Sequence[Span]) -> Iterator[Event]:
     yield from _joint_events(list(map(_binormal, spans)))
 
 
-def count_cusps(spans: Sequence[Span], value: Value) -> int:
+def count_cusps(spans: Sequence[Span], value: Ground) -> int:
     inside, at_knots, resting = 0, _reversals(spans, value), set[int]()
     for i, span in enumerate(spans):
         if (roots := unit_roots_above(value, span.velocity(), S)) is None:
@@ -36,7 +36,7 @@ def count_cusps(spans: Sequence[Span], value: Value) -> int:
     return inside + len(at_knots - resting)
 
 
-def count_inflections(spans: Sequence[Span], value: Value) -> int:
+def count_inflections(spans: Sequence[Span], value: Ground) -> int:
     fresh = _reversals(spans, value) | {contour[0] for contour in contours(spans, value.vanishes)}
     total, last = 0, None
     for i, span in enumerate(spans):
@@ -63,7 +63,7 @@ def _joint_events(vectors: Sequence[Vector]) -> Iterator[Event]:
         yield _minors(_heading(before, 1, is_zero), _heading(after, 0, is_zero))
 
 
-def _reversals(spans: Sequence[Span], value: Value) -> set[int]:
+def _reversals(spans: Sequence[Span], value: Ground) -> set[int]:
     """Return the spans that leave in the direction from which the curve arrived."""
     found = set()
     for contour in contours(spans, value.vanishes):
@@ -90,7 +90,7 @@ def _heading(vector: Vector, end: int, vanishes: Vanishes) -> Vector:
     return values
 
 
-def _are_opposite(a: Vector, b: Vector, value: Value) -> bool:
+def _are_opposite(a: Vector, b: Vector, value: Ground) -> bool:
     return all(map(value.vanishes, _minors(a, b))) and value.sign(sum((p * q for p, q in zip(a, b)), ZERO)) < 0
 
 

@@ -1,29 +1,36 @@
-"""The common zeros in [0, 1]² of coprime polynomials in s and t. Where it can be, t is deferred."""
+"""The common zeros in [0, 1]² of coprime polynomials in s and t, by resultants.
+
+A resultant gives the candidates for s. Above each, the polynomials' gcd over the field of s has the wanted t as its
+roots. Where that gcd is linear, t is deferred.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial, reduce
 from itertools import count, islice, zip_longest
-from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import to_fmpq
+from exactgeo.algebra.polynomial import univariate
+from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.subresultants import Rows, chain, derivative, divides, gcd_above, rows_of
 from exactgeo.algebra.reals.algebraic import Algebraic, real_roots, sign_at, unit_roots
 from exactgeo.algebra.reals.lazy import deferred, deferred_image
+from exactgeo.algebra.reals.number_field import AlgebraicPoint, Embedding, NumberField
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.solvers.systems import separators
-
-Bracketed = tuple[Algebraic, fmpq, fmpq]
+from exactgeo.algebra.reals.separation import Bracketed, bracketed
 
 
-class Zero(NamedTuple):
-    s: Algebraic
-    t: Algebraic
-    multiplicity: int | None  # Where the resultant shows it.
+class Zero(AlgebraicPoint):
+    """A common zero of polynomials, with its `multiplicity` where the method that found it shows that."""
+
+    def __init__(
+        self, coordinates: Iterable[Algebraic], multiplicity: int | None, embed: Callable[[], Embedding] | None = None
+    ) -> None:
+        super().__init__(coordinates, embed)
+        self.multiplicity = multiplicity
 
 
 def isolated_zeros(polynomials: Sequence[fmpz_mpoly]) -> list[Zero]:
@@ -72,7 +79,38 @@ class _System:
             degree, ordinates = len(fibres[0]) - 1, self._ordinates(s, fibres)
         # A resultant counts every zero above s: the complex ones too, and those at infinity.
         is_alone = degree == 1 and len(self._rows) == 2 and not all(divides(s._minimal, f[-1]) for f in self._rows)
-        return [Zero(s, t, times if times == 1 or is_alone else None) for t in ordinates]
+        known = times if times == 1 or is_alone else None
+        return [Zero((s, t), known, partial(self._embedding, s, t)) for t in ordinates]
+
+    def _embedding(self, s: Algebraic, t: Algebraic) -> Embedding:
+        """Return the field of a zero. That of s holds t too, if no other zero is above s: a shear brings that about."""
+        x = fmpq_poly([0, 1])
+        if s.is_rational:
+            return NumberField(t), [fmpq_poly([s._bracket[0]]), x]
+        if (ordinate := self._only_ordinate(s)) is not None:
+            return NumberField(s), [x, ordinate]
+        if t.is_rational:
+            return NumberField(s), [x, fmpq_poly([t._bracket[0]])]
+        first, second = rings.integer_ring(2).gens()
+        for k in count(1):  # In the variables (s + k t) / (1 + k) and t.
+            system = _System([p.compose((1 + k) * first - k * second, second) for p in self._polynomials])
+            near = [root for root, _ in unit_roots(system.eliminant)]
+            for doubling in count():
+                with working(64 << doubling):
+                    around = (s._ball() + k * t._ball()) / (1 + k)
+                    if len(near := [root for root in near if around.overlaps(root._ball())]) == 1:
+                        break
+            if not near[0].is_rational and (ordinate := system._only_ordinate(near[0])) is not None:
+                return NumberField(near[0]), [(1 + k) * x - k * ordinate, ordinate]
+        raise AssertionError
+
+    def _only_ordinate(self, s: Algebraic) -> fmpq_poly | None:
+        """Return t as an element of the field of an irrational s, if there is just one complex zero above s."""
+        fibres, field = self._fibres_above(s._minimal), NumberField(s)
+        if len(fibres[-1]) != 2 or len(fibres[0]) != len(fibres) + 1:
+            return None
+        constant, slope = map(fmpq_poly, fibres[-1])
+        return -constant * field.inverse(slope) % field.modulus
 
     def _fibres_above(self, minimal: fmpz_poly) -> list[Rows]:
         """Return the gcd above a root, its gcd with its derivative, and so on. Conjugates share them."""
@@ -121,14 +159,21 @@ class _System:
 
     @cached_property
     def _candidates(self) -> list[Bracketed]:
-        return _bracketed(self._every_ordinate)
+        return bracketed(self._every_ordinate)
 
 
-def bracketed_roots(polynomial: fmpz_poly) -> list[Bracketed]:
-    """Return each root in [0, 1], with two rationals between which there is no other."""
-    return _bracketed([root for root, _ in real_roots(polynomial)])
+def eliminant_of(polynomials: Sequence[fmpz_mpoly], axis: int) -> fmpz_poly:
+    """Return a polynomial, not zero, that has this coordinate of every common zero as a root."""
+    multiples = [p for p in polynomials if not p.degrees()[1 - axis]] or islice(_resultants(polynomials, 1 - axis), 2)
+    return univariate(rings.over_rationals(reduce(fmpz_mpoly.gcd, multiples))).numer()
 
 
-def _bracketed(roots: list[Algebraic]) -> list[Bracketed]:
-    cuts = list(map(to_fmpq, separators(roots)))
-    return [(root, below, above) for root, below, above in zip(roots, cuts, cuts[1:]) if 0 <= root <= 1]
+def _resultants(polynomials: Sequence[fmpz_mpoly], variable: int) -> Iterator[fmpz_mpoly]:
+    """Yield resultants of the first with combinations of the rest. The gcd of two has few spurious roots."""
+    first, *rest = polynomials
+    m, n = rings.degrees(*polynomials)
+    limits.require("ALGEBRAIC_DEGREE", 2 * m * n, "the number of solutions that the equations could have")
+    for k in count() if len(rest) > 1 else (0,):
+        other = rings.pairwise_sum([p * k**i for i, p in enumerate(rest)])
+        if first.gcd(other).is_constant():
+            yield first.resultant(other, variable)

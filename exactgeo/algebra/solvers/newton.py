@@ -1,0 +1,34 @@
+"""The interval Newton method, for a square system that can be evaluated on balls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from flint import arb, arb_mat, ctx
+
+# From a box, the system's values at its midpoint, and its Jacobian over all of it.
+Jet = Callable[[Sequence[arb]], tuple[Sequence[arb], Sequence[Sequence[arb]]]]
+
+
+def newton_step(jet: Jet, box: Sequence[arb]) -> list[arb]:
+    """Return a box that holds every zero in this one, by the mean value theorem. It may be NaN.
+
+    If it lies in the interior of this one, there is exactly one zero.
+    """
+    values, jacobian = jet(box)
+    if len(box) == 2:  # Cramer's rule spares the matrices, which cost more than the arithmetic.
+        (f, g), ((a, b), (c, d)) = values, jacobian
+        determinant = a * d - b * c
+        return [box[0].mid() - (f * d - g * b) / determinant, box[1].mid() - (g * a - f * c) / determinant]
+    step = arb_mat(list(map(list, jacobian))).solve(arb_mat([[value] for value in values]), nonstop=True)
+    return [x.mid() - step[k, 0] for k, x in enumerate(box)]
+
+
+def narrowed(jet: Jet, box: Sequence[arb], bits: int) -> Sequence[arb]:
+    """Narrow a box that holds a simple zero to so many bits, until it has about the working precision."""
+    while bits < ctx.prec - 8:
+        new = newton_step(jet, box)
+        if not all(a.rad() < b.rad() for a, b in zip(new, box)):
+            break
+        box, bits = new, 2 * bits
+    return box
