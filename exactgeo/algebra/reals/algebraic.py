@@ -87,7 +87,9 @@ class Algebraic(Real):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            if name in ("_bracket", "_index", "_minimal") and (recipe := self._recipe):
+            if name not in ("_bracket", "_index", "_minimal"):
+                raise AttributeError(f"'Algebraic' object has no attribute {name!r}")
+            if recipe := self._recipe:
                 found = recipe[1]()
                 self._minimal, self._index, self._bracket = found._minimal, found._index, found._bracket
                 self._recipe = None

@@ -211,8 +211,8 @@ def test_the_filter_settles_ordinary_pairs_and_their_numbers_wait(monkeypatch):
     pairs = [[eg.Bezier([(draw.random(), draw.random()) for _ in range(n)]) for n in (4, 6)] for _ in range(30)]
     with unfiltered():
         expected = [[float(x) for c in eg.intersect(*pair).crossings for x in (c.s, c.t, *c.point)] for pair in pairs]
-    for module in ("screening", "intersection"):
-        monkeypatch.setattr(f"exactgeo.proximity.{module}.contacts", None)
+    for module in ("curve_curve_filter", "queries"):
+        monkeypatch.setattr(f"exactgeo.queries.intersection.{module}.contacts", None)
     found = [eg.intersect(*pair).crossings for pair in pairs]
     assert [[float(x) for c in each for x in (c.s, c.t, *c.point)] for each in found] == expected
     assert all(0 < c.s < 1 and c.t != HALF for each in found for c in each)
