@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from exactgeo import limits
 from exactgeo._version import __version__
@@ -27,6 +27,9 @@ from exactgeo.jobs.child import WorkerTimeoutError, current_limits, in_child
 from exactgeo.progress import progress
 from exactgeo.results import Json
 
+if TYPE_CHECKING:
+    from exactgeo.jobs.executors import ExecutorLike
+
 
 def audit_file(path: PathLike, *, numbers: str = "decimal", approximate: bool = False) -> Audit:
     """Read a file as `read` does, and audit it. A file that cannot be read raises `InputError`."""
@@ -38,7 +41,7 @@ def audit_files(
     *,
     numbers: str = "decimal",
     approximate: bool = False,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     output: PathLike | None = None,
     timeout: float | None = None,
 ) -> list[Audit]:
@@ -128,7 +131,8 @@ class Run:
     def close(self) -> None:
         self._journal.close()
 
-    def work(self, executor: Any) -> None:
+    def work(self, executor: ExecutorLike | None) -> None:
+        """Audit each file that the journal lacks. A worker that cannot see a file is then sent its contents."""
         from exactgeo.jobs.streaming import stream  # It brings `multiprocessing`, which no other query should pay for.
 
         unseen: list[_Job] = []

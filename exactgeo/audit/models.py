@@ -16,8 +16,8 @@ from exactgeo.audit.regularity import check_regular
 from exactgeo.audit.seams import check_seams
 from exactgeo.audit.vertices import check_vertices
 from exactgeo.errors import InputError, UndecidedError
-from exactgeo.io.formats import named_shapes
-from exactgeo.io.model import Model
+from exactgeo.io.formats import as_model
+from exactgeo.io.model import ModelLike
 from exactgeo.io.notes import UNPLACED
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.comparison import grid_of
@@ -30,14 +30,14 @@ _NO_CLAIM = "no check takes a surface that has no inner knot and shares no edge"
 _CURVE_CHECKS = {"regular": check_regular, "simple": check_simple, "continuity": check_curve_knots}
 
 
-def audit_model(model: Any) -> Audit:
+def audit_model(model: ModelLike) -> Audit:
     """Audit a `Model`, or a shape, a list of shapes or `{name: shape}`.
 
     >>> audit = audit_model({"loop": Bezier([(0, 0), (4, 3), (-1, 3), (3, 0)])})
     >>> audit.status, [(finding.check, finding.status) for finding in audit.findings]
     ('refuted', [('regular', 'proved'), ('simple', 'refuted')])
     """
-    model = model if isinstance(model, Model) else Model(named_shapes(model))
+    model = as_model(model)
     findings: list[Finding] = []
     surfaces: dict[str, Surface] = {}
     for name, shape in model.shapes.items():
@@ -52,8 +52,8 @@ def audit_model(model: Any) -> Audit:
         status = UNDECIDED if each.is_fault else NOT_CHECKED
         findings.append(Finding(OTHER, (each.name,), status, f"{each.kind} was not read: {each.reason}"))
     notes = {name: list(each) for name, each in model.notes.items()}
-    for each in model.rounded:
-        notes.setdefault(each.name, []).append(f"rounded: {each.reason}")
+    for rounded in model.rounded:
+        notes.setdefault(rounded.name, []).append(f"rounded: {rounded.reason}")
     order = [*CLAIMS, OTHER]
     findings.sort(key=lambda finding: order.index(finding.check))
     return Audit(None, tuple(_qualified(each, notes) for each in findings), len(model.shapes), model.units, unshared)
@@ -74,7 +74,7 @@ def as_surface(shape: object) -> BezierPatch | NURBSSurface | None:
     return shape if isinstance(shape, BezierPatch | NURBSSurface) else None
 
 
-def _of_shape(name: str, shape: Any, surfaces: dict[str, Surface]) -> Iterator[Finding]:
+def _of_shape(name: str, shape: object, surfaces: dict[str, Surface]) -> Iterator[Finding]:
     """Yield the findings on one shape alone, and put a surface in space among `surfaces`."""
     if not isinstance(shape, tuple | list) and not hasattr(shape, "to_json"):
         raise InputError(f"{name!r} must be a shape, not a value of type {type(shape).__name__}")
@@ -104,8 +104,8 @@ def _qualified(finding: Finding, notes: dict[str, list[str]]) -> Finding:
     return replace(finding, notes=tuple(said))
 
 
-def _guarded(check: str, name: str, function: Callable[..., Iterator[Finding]], *arguments: Any) -> list[Finding]:
-    """A shape that is past a limit, or is not defined everywhere, costs only its own finding."""
+def _guarded(check: str, name: str, function: Callable[..., Iterator[Finding]], *arguments: object) -> list[Finding]:
+    """Run a check. If the shape is past a limit, or is not defined everywhere, give one undecided finding."""
     try:
         return list(function(*arguments))
     except (InputError, UndecidedError) as error:

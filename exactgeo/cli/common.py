@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from itertools import islice
@@ -15,7 +15,7 @@ from typing import Any
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
 from exactgeo.io.formats import read
-from exactgeo.io.model import Fault, Model, Rounded, Skipped
+from exactgeo.io.model import Fault, Model, Rounded, Skipped, Storable
 from exactgeo.io.notes import unit_of
 from exactgeo.results import Json
 
@@ -165,7 +165,7 @@ def _piece(shape: Any, arguments: Namespace) -> Any:
     return pieces[arguments.piece]
 
 
-def _some_names(shapes: Any) -> str:
+def _some_names(shapes: Mapping[str, Storable]) -> str:
     return ", ".join(map(quote, islice(shapes, 6))) + (", ..." if len(shapes) > 6 else "") or "none"
 
 
@@ -188,7 +188,7 @@ def write_json(path: str, document: Json) -> None:
     write_whole(path, (json.dumps(document), "\n"))
 
 
-def write_plot(path: str, thing: Any, **options: Any) -> None:
+def write_plot(path: str, thing: object, **options: Any) -> None:
     from exactgeo.drawing import plot
     from exactgeo.drawing.canvas import new_figure, render
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
 from exactgeo.io.json_format import to_json
+from exactgeo.io.model import Storable
 from exactgeo.results import Json
 
 
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
     return common.Exit.DONE
 
 
-def _facts(shape: Any) -> Json:
+def _facts(shape: Storable) -> Json:
     described = to_json(shape)
     facts = {"type": described["type"], **({"dimension": len(shape)} if isinstance(shape, tuple) else {})}
     for name in ("dimension", "degree", "degrees", "parameters", "variables", "symbols"):
@@ -52,7 +52,7 @@ def _facts(shape: Any) -> Json:
 
 
 def _words(facts: Json) -> str:
-    def phrase(name: str, value: Any) -> str:
+    def phrase(name: str, value: object) -> str:
         if name == "type" or value is True:
             return str(value if name == "type" else name)
         return f"{name} {_listed(value)}"
@@ -60,7 +60,7 @@ def _words(facts: Json) -> str:
     return ", ".join(phrase(name, value) for name, value in facts.items() if value is not False)
 
 
-def _listed(value: Any) -> str:
+def _listed(value: object) -> str:
     if isinstance(value, tuple | list):
         return f"({', '.join(map(_listed, value))})"
     text = str(value)

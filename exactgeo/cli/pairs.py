@@ -17,7 +17,7 @@ from exactgeo.results import Json
 
 
 class Side(NamedTuple):
-    """An argument of the query, and its items' names if it is a whole file."""
+    """One of the two arguments: a shape, a point, or all the shapes of a file, which then have `names`."""
 
     thing: Any
     names: Sequence[str] = ()

@@ -9,7 +9,7 @@ from exactgeo.algebra.numbers import to_brief
 from exactgeo.algebra.polynomials.bernstein import require_degrees
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.io import decimals
-from exactgeo.io.model import Rounded, kind_of
+from exactgeo.io.model import Rounded, Storable, kind_of
 from exactgeo.io.reading import NumberReader
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -41,7 +41,7 @@ def read_bpt(text: str, read: NumberReader) -> dict[str, BezierPatch]:
     return patches
 
 
-def write_bpt(shapes: Mapping[str, Any], approximate: bool) -> tuple[list[str], list[Rounded]]:
+def write_bpt(shapes: Mapping[str, Storable], approximate: bool) -> tuple[list[str], list[Rounded]]:
     """Return the lines, and the shapes that had to be rounded. BPT has no names, and takes a spline piece by piece."""
     lines: list[str] = []
     rounded, count = [], 0
@@ -56,7 +56,7 @@ def write_bpt(shapes: Mapping[str, Any], approximate: bool) -> tuple[list[str], 
     return [f"{count}\n", *lines], rounded
 
 
-def _patch(patch: Any, number: decimals.Decimals, approximate: bool) -> Iterator[str]:
+def _patch(patch: object, number: decimals.Decimals, approximate: bool) -> Iterator[str]:
     if (
         not isinstance(patch, BezierPatch)
         or len(set(patch._weights or ())) > 1

@@ -1,4 +1,7 @@
-"""Curves as a drawing states them, and the sheet on which they are placed, named and made into shapes."""
+"""What the readers of drawings share: curves in a file's own coordinates, and the making of a `Model` from them.
+
+A figure is one `Piece`, or contours of them. It becomes a shape once its transform is known.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.constants import Real
 from exactgeo.io.faults import skipping
-from exactgeo.io.model import Model, Rounded, Skipped
+from exactgeo.io.model import Model, Rounded, Skipped, Storable
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import TURN, Ellipse, Segments, Vector, bezier, is_rational, vector
 from exactgeo.shapes.bezier import Bezier
@@ -38,13 +41,13 @@ class Sheet:
 
     def __init__(self, approximate: bool = False, reserved: Iterable[str] = ()) -> None:
         self.approximate = approximate
-        self.shapes: dict[str, Any] = {}
+        self.shapes: dict[str, Storable] = {}
         self.skipped: list[Skipped] = []
         self.rounded: list[Rounded] = []
         self.notes: dict[str, tuple[str, ...]] = {}
         self._reserved = set(reserved)
 
-    def add(self, name: str | None, kind: str, shape: Any, notes: Iterable[str] = (), rounding: str = "") -> None:
+    def add(self, name: str | None, kind: str, shape: Storable, notes: Iterable[str] = (), rounding: str = "") -> None:
         if not name or name in self.shapes:
             name = str(len(self.shapes))
             while name in self.shapes or name in self._reserved:
@@ -70,12 +73,17 @@ class Sheet:
         *,
         has_gaps: bool = False,
     ) -> None:
-        """Add contours as a `Path`, a lone piece as one curve if it can be. With gaps, the path finds its starts."""
+        """Transform a figure by `place`, and add it: contours as a `Path`, and a lone piece as one curve if it can be.
+
+        With `has_gaps`, the pieces of a contour need not join, and a new contour starts wherever they do not.
+        """
         parts = [[_placed(piece, place, self.approximate) for piece in contour] for contour in _contours(figure)]
         curves = [curve for contour in parts for part in contour for curve in part.curves]
         is_rounded = any(part.rounded for contour in parts for part in contour)
         if _is_piece(figure) and len(curves) == 1:
-            shape: Any = curves[0].points[0] if isinstance(curves[0], Bezier) and not curves[0].degree else curves[0]
+            shape: Storable = (
+                curves[0].points[0] if isinstance(curves[0], Bezier) and not curves[0].degree else curves[0]
+            )
         elif has_gaps or isinstance(figure, NURBS):
             shape = Path(curves)
         else:  # Exact pieces join by construction. Rounded ones are checked.
@@ -90,7 +98,7 @@ class Sheet:
 
 
 def lies_in_plane(figure: Contours | Piece, place: Affine) -> bool:
-    """Whether a figure in space is plainly placed in the plane z = 0."""
+    """Whether a figure in space lies in the plane z = 0 once it is transformed by `place`."""
     height = place.onto(slice(2, 3))
     for piece in pieces_of(figure):
         if isinstance(piece, Arc):

@@ -26,7 +26,7 @@ _NOT_TEXT = {
 }
 
 
-def path_text(path: Any) -> str:
+def path_text(path: object) -> str:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
         raise InputError(f"path must be a file's name, not {quote(path)}")
     return os.fsdecode(path)

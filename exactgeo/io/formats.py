@@ -13,7 +13,7 @@ from exactgeo import limits
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.io import bpt, json_format, units
 from exactgeo.io.files import PathLike, about_file, decode, path_text, write_whole
-from exactgeo.io.model import Model, Rounded
+from exactgeo.io.model import Model, ModelLike, Rounded
 from exactgeo.io.reading import NumberReader, number_reader
 
 # From a model, and whether it may be rounded, to lines and what was rounded.
@@ -91,7 +91,7 @@ def _read_text(text: str, suffix: str, read_number: NumberReader) -> Model:
     return Model(json_format.shapes_in(document, read_number), notes={"0": tuple(notes)})
 
 
-def write(path: PathLike, shapes: Any, *, approximate: bool = False) -> tuple[Rounded, ...]:
+def write(path: PathLike, shapes: ModelLike, *, approximate: bool = False) -> tuple[Rounded, ...]:
     """Write a shape, a list of shapes, `{name: shape}` or a `Model`, and return the shapes that had to be rounded.
 
     JSON is exact. Unless `approximate` accepts rounding, STEP and SVG warn of it, and BPT refuses it. STEP always
@@ -99,7 +99,7 @@ def write(path: PathLike, shapes: Any, *, approximate: bool = False) -> tuple[Ro
     The file is written whole or not at all. A tuple of numbers is a point.
     """
     name = path_text(path)
-    model = shapes if isinstance(shapes, Model) else Model(named_shapes(shapes))
+    model = as_model(shapes)
     with blame(name):
         lines, rounded = writer(name)(model, approximate)
     write_whole(name, lines)
@@ -116,6 +116,7 @@ def write(path: PathLike, shapes: Any, *, approximate: bool = False) -> tuple[Ro
 
 
 def writer(name: str) -> Writer:
+    """Return the writer of the format that a file's suffix names."""
     if _suffix(name) not in _WRITERS:
         raise InputError(f"the format is not known; shapes are written to {', '.join(_WRITERS)}")
     return _WRITERS[_suffix(name)]
@@ -137,12 +138,16 @@ def _suffix(name: str) -> str:
     return os.path.splitext(name)[1].lower()
 
 
-def named_shapes(shapes: Any) -> Mapping[str, Any]:
+def as_model(shapes: ModelLike) -> Model:
+    """Return a model as it is, and make one of anything else. Shapes with no names are numbered from 0."""
+    if isinstance(shapes, Model):
+        return shapes
     if isinstance(shapes, Mapping):
         if odd := [name for name in shapes if not isinstance(name, str)]:
             raise InputError(f"a shape's name must be text, not {quote(odd[0])}")
-        return shapes
-    several = isinstance(shapes, list | tuple) and all(
+        return Model(shapes)
+    is_several = isinstance(shapes, list | tuple) and all(
         isinstance(item, list | tuple) or hasattr(item, "to_json") for item in shapes
     )
-    return {str(index): shape for index, shape in enumerate(shapes if several else [shapes])}
+    listed = shapes if is_several and isinstance(shapes, Sequence) else [shapes]
+    return Model({str(index): shape for index, shape in enumerate(listed)})

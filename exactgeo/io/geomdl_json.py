@@ -17,7 +17,7 @@ from exactgeo.shapes.nurbs_surface import NURBSSurface
 _UNTRIMMED = "the file trims this surface; this is the whole, untrimmed surface"
 
 
-def read_geomdl(document: Any, read_number: NumberReader) -> Model:
+def read_geomdl(document: object, read_number: NumberReader) -> Model:
     with blame("geomdl's shape"):
         shape = _field(document, "shape")
         kind, items = _field(shape, "type"), sequence(_field(shape, "data"), "data")

@@ -15,6 +15,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, LimitError, blame, quote
+from exactgeo.io.model import Storable
 from exactgeo.io.reading import NumberReader, as_double, number_reader
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.implicit.hypersurface import Hypersurface
@@ -100,7 +101,7 @@ def load(text: str | bytes) -> Any:
         raise LimitError(f"the JSON is nested deeper than {limits.NESTING} (exactgeo.limits.NESTING)") from None
 
 
-def shapes_in(document: Any, read: NumberReader) -> dict[str, Any]:
+def shapes_in(document: object, read: NumberReader) -> dict[str, Any]:
     """Return the shapes of a whole file by name. A lone shape is named 0."""
     if not isinstance(document, Mapping):
         raise InputError(f'expected a JSON object with a "type", got {quote(document)}')
@@ -124,7 +125,8 @@ def shapes_in(document: Any, read: NumberReader) -> dict[str, Any]:
     return shapes
 
 
-def to_json(shape: Any) -> Json:
+def to_json(shape: Storable) -> Json:
+    """Return the JSON of a shape, or of a point."""
     if isinstance(shape, tuple | list):
         return {"type": "point", "coordinates": list(map(to_text, _point(shape)))}
     described: Json = shape.to_json() if hasattr(shape, "to_json") else {}
@@ -133,7 +135,7 @@ def to_json(shape: Any) -> Json:
     return described
 
 
-def lines(shapes: Mapping[str, Any]) -> Iterator[str]:
+def lines(shapes: Mapping[str, Storable]) -> Iterator[str]:
     """Write a file of shapes, one a line."""
     yield f'{{"format": "{FORMAT}", "version": 1, "shapes": {{'
     for index, (name, shape) in enumerate(shapes.items()):

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
+from exactgeo.algebra.numbers import RationalLike
 from exactgeo.display_hooks import Shown
+from exactgeo.results import Json
+
+
+class SupportsJson(Protocol):
+    def to_json(self) -> Json: ...
+
+
+# What a file can hold under one name: a shape, a polytope, an equation, a number, or a point's coordinates.
+Storable: TypeAlias = SupportsJson | Sequence[RationalLike]
 
 
 class Skipped(NamedTuple):
@@ -37,7 +47,8 @@ class Rounded(NamedTuple):
     reason: str
 
 
-def kind_of(shape: Any) -> str:
+def kind_of(shape: object) -> str:
+    """Return the name by which messages call a shape's type."""
     return "point" if isinstance(shape, tuple | list) else type(shape).__name__
 
 
@@ -53,7 +64,7 @@ class Edge(NamedTuple):
 class _Shapes(dict[str, Any]):
     """A dict that cannot change."""
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise TypeError("a model cannot change; copy its shapes with dict(model.shapes)")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
@@ -86,3 +97,7 @@ class Model(Shown):
         object.__setattr__(self, "notes", _Shapes({name: tuple(each) for name, each in self.notes.items() if each}))
         for name in ("skipped", "rounded", "edges"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+
+
+# One shape, several, or a whole model.
+ModelLike: TypeAlias = Model | Mapping[str, Storable] | Sequence[Storable] | Storable

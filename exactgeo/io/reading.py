@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from exactgeo.algebra.numbers import nearest_double, rational
+from exactgeo.algebra.numbers import RationalLike, nearest_double, rational
 from exactgeo.errors import InputError, quote
 
 NumberReader: TypeAlias = Callable[[Any], Fraction]
@@ -28,13 +28,13 @@ class Reals(dict[str, Fraction]):
         return value
 
 
-def whole_number(text: Any) -> int:
+def whole_number(text: object) -> int:
     if not isinstance(text, str) or not _WHOLE.fullmatch(text):
         raise InputError(f"expected a whole number, found {quote(text)}")
     return int(text)
 
 
-def as_double(value: Any) -> Fraction:
+def as_double(value: RationalLike) -> Fraction:
     return nearest_double(rational(value))
 
 

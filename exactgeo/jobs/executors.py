@@ -10,13 +10,28 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from exactgeo.errors import InputError, missing_extra, quote
 from exactgeo.jobs.child import Child, in_child
 
+Value = TypeVar("Value")
+
 CONNECT_SECONDS = 10
 STOPPED = "the executor or its scheduler stopped before the work was done"
+
+
+class DaskClient(Protocol):
+    """What is used of `distributed.Client`, which need not be installed."""
+
+    status: str
+
+    def get_executor(self, *, pure: bool) -> Executor: ...
+
+    def nthreads(self) -> dict[str, int]: ...
+
+
+ExecutorLike: TypeAlias = Executor | DaskClient
 
 
 def cores() -> int:
@@ -32,7 +47,7 @@ class Processes(Executor):
         unclaimed, self._own = list(self._children), threading.local()
         self._threads = ThreadPoolExecutor(count, initializer=lambda: setattr(self._own, "child", unclaimed.pop()))
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(self, fn: Callable[..., Value], /, *args: object, **kwargs: object) -> Future[Value]:
         return self._threads.submit(lambda: self._own.child.call(partial(fn, *args, **kwargs)))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -55,7 +70,7 @@ class Cluster(Executor):
     So FLINT can neither abort a worker nor, by holding the interpreter's lock, silence it, and threads use all cores.
     """
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: DaskClient) -> None:
         self._client = client
         self._executor: Executor = client.get_executor(pure=False)
 
@@ -64,7 +79,7 @@ class Cluster(Executor):
         with self._while_connected():
             return sum(self._client.nthreads().values())
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(self, fn: Callable[..., Value], /, *args: object, **kwargs: object) -> Future[Value]:
         # Bound in advance, or Dask would search the arguments for tasks of its own.
         with self._while_connected():
             return self._executor.submit(_in_child, _Call(partial(fn, *args, **kwargs)))
@@ -79,12 +94,14 @@ class Cluster(Executor):
             raise InputError(STOPPED) from None
 
 
-class _Call:
-    def __init__(self, function: Callable[[], Any]) -> None:
+class _Call(Generic[Value]):
+    """A function with its arguments, which Dask passes on unopened."""
+
+    def __init__(self, function: Callable[[], Value]) -> None:
         self.function = function
 
 
-def _in_child(call: _Call) -> object:
+def _in_child(call: _Call[Value]) -> Value:
     return in_child(call.function)
 
 

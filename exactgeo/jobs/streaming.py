@@ -10,11 +10,11 @@ from contextlib import ExitStack
 from itertools import islice
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from exactgeo.errors import InputError, quote
 from exactgeo.jobs.child import WorkerDiedError, current_limits, under_limits
-from exactgeo.jobs.executors import STOPPED, Cluster, Processes, cores
+from exactgeo.jobs.executors import STOPPED, Cluster, DaskClient, ExecutorLike, Processes, cores
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -26,7 +26,7 @@ RECOUNT_SECONDS = 5  # Workers join a cluster at any time.
 def stream(
     function: Callable[[Item], Value],
     items: Iterable[Item],
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     *,
     ordered: bool = True,
     in_flight: int | None = None,
@@ -75,9 +75,9 @@ def _value(compute: Callable[[], Value], item: Item, failed: Callable[[Item, Exc
 class _Flight(Generic[Item]):
     """The items that an executor has. One that was lost with a worker, perhaps by another's fault, runs again alone."""
 
-    def __init__(self, function: Callable[[Item], Any], executor: Any, cleanup: ExitStack) -> None:
+    def __init__(self, function: Callable[[Item], Any], executor: ExecutorLike, cleanup: ExitStack) -> None:
         if hasattr(executor, "get_executor"):
-            executor = Cluster(executor)
+            executor = Cluster(cast(DaskClient, executor))
         if not hasattr(executor, "submit"):
             raise InputError(f"executor must be a concurrent.futures.Executor or a Dask client, not {quote(executor)}")
         self._function, self._cleanup = function, cleanup

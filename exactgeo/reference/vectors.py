@@ -12,8 +12,8 @@ from typing import Any
 from exactgeo.algebra import numbers
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import PathLike, path_text, write_whole
-from exactgeo.io.formats import named_shapes
-from exactgeo.io.model import Model, Rounded, Skipped
+from exactgeo.io.formats import as_model
+from exactgeo.io.model import Rounded, Skipped
 from exactgeo.reference import cases
 from exactgeo.reference.c_names import identifier
 from exactgeo.reference.c_vectors import HeaderWriter
@@ -165,7 +165,7 @@ def _read_families(given: Any, known: Mapping[str, Any], kind: str) -> tuple[str
 
 
 def _read_shapes(kind: str, shapes: Any) -> OwnShapes:
-    model = shapes if isinstance(shapes, Model) else Model(named_shapes(shapes))
+    model = as_model(shapes)
     own = OwnShapes(load(kind), model.shapes, {item.name for item in model.rounded})
     if next(own.questions(0, 1), None) is None:
         reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])

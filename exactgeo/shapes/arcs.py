@@ -10,13 +10,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, add, multiply, power, write
-from exactgeo.algebra.numbers import height_bits
+from exactgeo.algebra.numbers import RationalLike, height_bits
 from exactgeo.algebra.reals.constants import PI, Constant, Real, constant, cos_sin, rounded, separated, sign, tree_of
 from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.parametric import Parametric
 
 Vector: TypeAlias = tuple[Real, ...]
+ConstantLike: TypeAlias = Real | Tree | RationalLike
 
 TURN = 2 * PI
 
@@ -28,7 +29,7 @@ class Segments(NamedTuple):
     rounded: bool = False
 
 
-def vector(values: Iterable[Any]) -> Vector:
+def vector(values: Iterable[ConstantLike]) -> Vector:
     """Read numbers, or constants as text or trees."""
     return tuple(map(constant, values))
 
@@ -80,13 +81,13 @@ class Ellipse(NamedTuple):
     v: Vector
 
     @classmethod
-    def of(cls, centre: Iterable[Any], u: Iterable[Any], v: Iterable[Any]) -> Ellipse:
+    def of(cls, centre: Iterable[ConstantLike], u: Iterable[ConstantLike], v: Iterable[ConstantLike]) -> Ellipse:
         return cls(vector(centre), vector(u), vector(v))
 
     def at(self, cosine: Real, sine: Real) -> Vector:
         return tuple(c + u * cosine + v * sine for c, u, v in zip(*self))
 
-    def arc(self, start: Any = 0, end: Any = TURN, *, approximate: bool = False) -> Segments:
+    def arc(self, start: ConstantLike = 0, end: ConstantLike = TURN, *, approximate: bool = False) -> Segments:
         """Return the arc from `start` onward to `end`, in radians, modulo a turn. Equal angles give the whole.
 
         It runs from u towards v: negate v and the angles to go the other way. A rounded arc keeps its rational ends.

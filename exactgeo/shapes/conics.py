@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import HALF, ONE, PI, TWO, ZERO, Tree, add, multiply
 from exactgeo.algebra.reals.constants import constant, sign
@@ -20,14 +20,14 @@ from exactgeo.shapes.path import Path
 
 Vector = tuple[Fraction, ...]
 # A curve, and whether it was rounded.
-Curve = tuple[Any, bool]
+Curve = tuple[Bezier | Parametric | Path, bool]
 
 ROUNDED = "it is irrational, so it became rational Bézier curves with control points and weights rounded to doubles"
 _TURN = multiply(TWO, PI)
 
 
 class Formula:
-    """Hands a tree to `Parametric`, sparing it the text."""
+    """An expression tree that `Parametric` takes as it is, without printing and parsing it."""
 
     def __init__(self, tree: Tree) -> None:
         self._value = tree
@@ -37,17 +37,20 @@ class Formula:
 
 
 def root(square: Fraction) -> Tree:
+    """Return the square root, as a fraction if it is one."""
     numerator, denominator = math.isqrt(square.numerator), math.isqrt(square.denominator)
     exact = numerator * numerator == square.numerator and denominator * denominator == square.denominator
     return Fraction(numerator, denominator) if exact else ("sqrt", square)
 
 
 def over_root(square: Fraction) -> Tree:
+    """Return the reciprocal of the square root."""
     length = root(square)
     return 1 / length if isinstance(length, Fraction) else ("/", length)
 
 
 def one_curve(segments: Segments) -> Curve:
+    """Return a lone segment as it is, and several as a `Path`."""
     curves = segments.curves
     return curves[0] if len(curves) == 1 else Path(curves, [0]), segments.rounded
 
@@ -84,6 +87,7 @@ class Conic(NamedTuple):
         return self._formula(start, end if after > before else add(end, _TURN)), False
 
     def coordinates(self, angle: str, *stretch: Tree) -> list[Tree]:
+        """Return the formulas in the variable `angle`, with both axes multiplied by the factors `stretch`."""
         cosines = _terms(self.x, (*stretch, ("cos", angle)), over_root(self.m))
         sines = _terms(self.y, (*stretch, ("sin", angle)), over_root(self.n))
         return list(map(add, self.centre, cosines, sines))

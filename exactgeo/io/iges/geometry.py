@@ -12,13 +12,16 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io import analytic, notes
 from exactgeo.io.closure import rays_agree
+from exactgeo.io.model import Storable
 from exactgeo.io.reading import Reals, whole_number
 from exactgeo.io.splines import Point, overshoots, polyline, restricted, spline
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.conics import Conic, Curve
+from exactgeo.shapes.conics import Conic
 from exactgeo.shapes.splines.knots import Basis
 
 _AXES = ((ONE, ZERO, ZERO), (ZERO, ONE, ZERO), (ZERO, ZERO, ONE))
+# A shape, and whether it was rounded.
+Made = tuple[Storable, bool]
 
 
 class Motion(NamedTuple):
@@ -79,14 +82,14 @@ class Cursor:
         return Motion(tuple(tuple(row[:3]) for row in rows), tuple(row[3] for row in rows))
 
 
-def _arc(cursor: Cursor, conic: Conic, first: Point, last: Point, approximate: bool) -> Curve:
+def _arc(cursor: Cursor, conic: Conic, first: Point, last: Point, approximate: bool) -> Made:
     if rays_agree(conic, first, last, cursor.resolution):
         cursor.notes.append(notes.CLOSED)
         last = first
     return conic.between_rays(first, last, approximate)
 
 
-def _circular_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Curve:
+def _circular_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Made:
     """The start gives the radius, and the end only a direction."""
     z, cx, cy, sx, sy, ex, ey = cursor.reals(7)
     x, y, dx, dy = sx - cx, sy - cy, ex - cx, ey - cy
@@ -97,7 +100,7 @@ def _circular_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> 
     return _arc(cursor, conic, (ONE, ZERO), ((x * dx + y * dy) / norm, (x * dy - y * dx) / norm), approximate)
 
 
-def _conic_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Curve:
+def _conic_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Made:
     """Completing the square turns the equation into a p^2 + k q^2 = level, along the axes (1, 0) and (-shear, 1)."""
     a, b, c, d, e, f, z, *ends = cursor.reals(11)
     if (determinant := 4 * a * c - b * b) <= 0:
@@ -111,7 +114,7 @@ def _conic_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Cur
     return _arc(cursor, Conic(motion.point((cx, cy, z)), *axes, a / level, k / level), first, last, approximate)
 
 
-def _copious_data(cursor: Cursor, motion: Motion, form: int, _: bool) -> Curve:
+def _copious_data(cursor: Cursor, motion: Motion, form: int, _: bool) -> Made:
     if form not in (11, 12, 13, 63):
         raise UnreadError("it is a set of points or a drafting mark, and not a curve")
     layout, count = cursor.wholes(2)
@@ -125,7 +128,7 @@ def _copious_data(cursor: Cursor, motion: Motion, form: int, _: bool) -> Curve:
     return polyline(cursor.points(count * (layout - 1), motion)[:: layout - 1]), False
 
 
-def _plane(cursor: Cursor, motion: Motion, _: int, __: bool) -> Curve:
+def _plane(cursor: Cursor, motion: Motion, _: int, __: bool) -> Made:
     *normal, level = cursor.reals(4)
     if (axis := next((i for i in range(3) if normal[i]), None)) is None:
         raise InputError("its normal is zero")
@@ -139,7 +142,7 @@ def _plane(cursor: Cursor, motion: Motion, _: int, __: bool) -> Curve:
     return analytic.plane(motion.point([x * level / normal[axis] for x in _AXES[axis]]), moved), False
 
 
-def _spline(cursor: Cursor, motion: Motion, axes: int) -> Curve:
+def _spline(cursor: Cursor, motion: Motion, axes: int) -> Made:
     sizes, degrees = [last + 1 for last in cursor.wholes(axes)], cursor.wholes(axes)
     polynomial = cursor.wholes(3 + axes)[2]
     bases = [Basis.read(degree, cursor.reals(size + degree + 1), size) for size, degree in zip(sizes, degrees)]
@@ -155,7 +158,7 @@ def _spline(cursor: Cursor, motion: Motion, axes: int) -> Curve:
 
 
 # By type, each takes the parameters, the motion, the form, and whether it may round.
-MAKERS: dict[int, Callable[[Cursor, Motion, int, bool], Curve]] = {
+MAKERS: dict[int, Callable[[Cursor, Motion, int, bool], Made]] = {
     100: _circular_arc,
     104: _conic_arc,
     106: _copious_data,

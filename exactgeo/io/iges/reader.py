@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import to_brief
@@ -16,7 +16,7 @@ from exactgeo.io.files import decode
 from exactgeo.io.iges.geometry import MAKERS, STILL, Cursor, Motion
 from exactgeo.io.iges.members import has_members, members_of
 from exactgeo.io.iges.syntax import UNKNOWN, Entry, Sections
-from exactgeo.io.model import Model, Rounded, Skipped
+from exactgeo.io.model import Model, Rounded, Skipped, Storable
 from exactgeo.io.reading import NumberReader, Reals
 from exactgeo.io.references import reached, require_no_cycle
 from exactgeo.shapes.conics import ROUNDED
@@ -122,7 +122,7 @@ class _Reader:
         self._hidden: dict[int, bool] = {}
 
     def model(self, approximate: bool) -> Model:
-        shapes: dict[int, Any] = {}
+        shapes: dict[int, Storable] = {}
         rounded, said = [], {}
         for number, entry in self._entries.items():
             if number in self._unread_owners and number in self._members:  # It is listed already.
@@ -147,7 +147,7 @@ class _Reader:
             self._resolution,
         )
 
-    def _shape(self, number: int, approximate: bool) -> tuple[Any, bool, list[str]]:
+    def _shape(self, number: int, approximate: bool) -> tuple[Storable, bool, list[str]]:
         """Return an entity's shape, whether it was rounded, and its notes."""
         entry, motion = self._entries[number], self._motion(number, 0)
         try:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from exactgeo.errors import InputError, quote
+from exactgeo.io.interchange.common import Convertible
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -31,7 +32,7 @@ _TARGETS = {
 }
 
 
-def from_library(thing: Any) -> Any:
+def from_library(thing: object) -> Convertible:
     """Return the shape that an object of SciPy, geomdl, `bezier`, svgpathtools or OpenCascade holds, exactly.
 
     >>> from scipy.interpolate import BSpline
@@ -41,12 +42,13 @@ def from_library(thing: Any) -> Any:
     for kind in type(thing).__mro__:
         library = kind.__module__.partition(".")[0]
         if library in _MODULES and (convert := _module(library).SOURCES.get(kind.__name__)):
-            return convert(thing)
+            shape: Convertible = convert(thing)
+            return shape
     known = "; ".join(f"{library}'s {', '.join(_module(library).SOURCES)}" for library in _MODULES)
     raise InputError(f"cannot convert {quote(thing)}; what converts is {known}")
 
 
-def to_library(shape: Any, target: str) -> Any:
+def to_library(shape: Convertible | Parametric, target: str) -> Any:
     """Return a shape as another library's object, with each number rounded to the nearest double.
 
     `target` is "scipy.BSpline", "scipy.BPoly", "geomdl", "bezier", "svgpathtools" or "OCP". A shape that the target

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exactgeo.errors import InputError
-from exactgeo.io.interchange.common import doubles, import_library, polynomial_curve
+from exactgeo.io.interchange.common import Convertible, doubles, import_library, polynomial_curve
 from exactgeo.shapes.bezier import Bezier
 
 
@@ -14,7 +14,7 @@ def _from_bezier(curve: Any) -> Bezier:
     return Bezier(curve.nodes.T)
 
 
-def to_bezier(shape: Any) -> Any:
+def to_bezier(shape: Convertible) -> Any:
     pieces: Any = polynomial_curve(shape, "bezier's Curve").pieces()
     if len(pieces) > 1:
         raise InputError("bezier's Curve is one piece; convert each of pieces()")

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 from exactgeo.algebra.numbers import nearest_double
 from exactgeo.algebra.reals.constants import rounded
 from exactgeo.errors import InputError
-from exactgeo.shapes.bezier import BezierPatch
+from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.spline import Spline
+
+Convertible: TypeAlias = Bezier | BezierPatch | NURBS | NURBSSurface | Spline | Path
 
 
 def import_library(module: str, package: str) -> Any:
@@ -48,7 +50,7 @@ def weight_doubles(weights: Any) -> Any:
     return near
 
 
-def as_spline(shape: Any) -> NURBS | NURBSSurface:
+def as_spline(shape: Convertible) -> NURBS | NURBSSurface:
     if isinstance(shape, Spline):
         shape = NURBS(shape.degree, shape.knots, list(zip(shape.coefficients)))
     if isinstance(shape, BezierPatch):
@@ -68,7 +70,7 @@ def _without_empty_end(curve: NURBS) -> NURBS:
     return NURBS(curve.degree, knots, curve.points[:size], weights)
 
 
-def polynomial_curve(shape: Any, library: str) -> NURBS:
+def polynomial_curve(shape: Convertible, library: str) -> NURBS:
     if not isinstance(curve := as_spline(shape), NURBS):
         raise InputError(f"{library} holds curves, not surfaces")
     if curve.weights and len(set(curve.weights)) > 1:

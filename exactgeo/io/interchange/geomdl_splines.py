@@ -8,7 +8,7 @@ from typing import Any
 
 from exactgeo.algebra.numbers import point
 from exactgeo.errors import InputError
-from exactgeo.io.interchange.common import as_spline, doubles, import_library, knot_doubles, weight_doubles
+from exactgeo.io.interchange.common import Convertible, as_spline, doubles, import_library, knot_doubles, weight_doubles
 from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -37,7 +37,7 @@ def _from_geomdl_surface(surface: Any) -> NURBSSurface:
     return NURBSSurface(surface.degree, surface.knotvector, nest(points, lasts), weights and nest(weights, lasts))
 
 
-def to_geomdl(shape: Any) -> Any:
+def to_geomdl(shape: Convertible) -> Any:
     spline: Any = as_spline(shape)
     points, weights = spline.points, spline.weights
     module, is_curve = (

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from exactgeo.errors import InputError
-from exactgeo.io.interchange.common import as_spline, doubles, import_library, knot_doubles, weight_doubles
+from exactgeo.io.interchange.common import Convertible, as_spline, doubles, import_library, knot_doubles, weight_doubles
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -64,7 +64,7 @@ def _occ_array(item: str, values: list[Any], axes: int = 1) -> Any:
     return array
 
 
-def to_occ(shape: Any) -> Any:
+def to_occ(shape: Convertible) -> Any:
     spline: Any = as_spline(shape)
     axes, is_planar = 1 if isinstance(spline, NURBS) else 2, spline.dimension == 2
     if spline.dimension != 3 and not (is_planar and axes == 1):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from exactgeo.errors import InputError
-from exactgeo.io.interchange.common import doubles, import_library, knot_doubles, polynomial_curve
+from exactgeo.io.interchange.common import Convertible, doubles, import_library, knot_doubles, polynomial_curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.spline import Spline
 
@@ -38,13 +38,13 @@ def _from_bpoly(spline: Any) -> NURBS | Spline:
     return _scipy_spline(degree, knots + [breaks[-1]] * (degree + 1), import_module("numpy").array(rows))
 
 
-def to_bspline(shape: Any) -> Any:
+def to_bspline(shape: Convertible) -> Any:
     curve = polynomial_curve(shape, "SciPy's BSpline")
     values = doubles([x for (x,) in curve.points] if isinstance(shape, Spline) else curve.points)
     return import_library("scipy.interpolate", "scipy").BSpline(knot_doubles(curve.knots), values, curve.degree, False)
 
 
-def to_bpoly(shape: Any) -> Any:
+def to_bpoly(shape: Convertible) -> Any:
     curve = polynomial_curve(shape, "SciPy's BPoly")
     pieces: Any = curve.pieces()
     nets = [[p[0] for p in piece.points] if isinstance(shape, Spline) else piece.points for piece in pieces]

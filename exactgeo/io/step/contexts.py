@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from fractions import Fraction
 from functools import cache
@@ -13,6 +14,8 @@ from exactgeo.io.faults import skipping
 from exactgeo.io.model import Skipped
 from exactgeo.io.references import reached
 from exactgeo.io.step.entities import Entities
+
+_MAY_HOLD_UNITS = re.compile("UNIT|REPRESENTATION_CONTEXT|^entity$")
 
 
 class Unit(NamedTuple):
@@ -35,10 +38,14 @@ class Spaces:
 
     def __init__(self, entities: Entities, skipped: list[Skipped]) -> None:
         self._skipped = skipped
+        # If so, a space with no unit of angle cannot be taken to be in radians.
+        self._may_have_lost_units = any(_MAY_HOLD_UNITS.search(entities.kinds[name]) for name in entities.faults)
         self._entities, self._references = entities, entities.references
         self._unit = cache(lambda name: entities.build(name, self._read_unit))
         contexts = {name: self._context(name) for name in entities.named(lambda kind: "REPRESENTATION_CONTEXT" in kind)}
-        declared = [space for space in contexts.values() if space.length or space.uncertainty or space.radians != 1]
+        declared = [
+            space for space in contexts.values() if space.length or space.uncertainty or space.radians not in (1, None)
+        ]
         loose = entities.having("LENGTH_UNIT", "PLANE_ANGLE_UNIT", "UNCERTAINTY_MEASURE_WITH_UNIT")
         self.default = declared[0] if declared else self._space(loose)
         self.declared = declared or [self.default]
@@ -86,8 +93,6 @@ class Spaces:
     def _context(self, name: str) -> Space:
         if "PARAMETRIC" in self._entities.kinds[name]:
             return Space(parametric=True)
-        if name in self._entities.faults and name not in self._references and "UNIT" in self._entities.kinds[name]:
-            return Space(radians=None)
         return self._space(self._references.get(name, []))
 
     def _space(self, members: list[str]) -> Space:
@@ -101,8 +106,7 @@ class Spaces:
             next((n for n in sorted(members, key=inner.__contains__) if kind in kinds[n].split()), None)
             for kind in ("LENGTH_UNIT", "PLANE_ANGLE_UNIT")
         )
-        may_have_angle = angle or any(name in self._entities.faults and "UNIT" not in kinds[name] for name in members)
-        space = Space(radians=None if may_have_angle else Fraction(1))
+        space = Space(radians=None if angle or self._may_have_lost_units else Fraction(1))
         if length:
             with skipping(self._skipped, length[1:], "LENGTH_UNIT"):
                 space = space._replace(length=self._unit(length))

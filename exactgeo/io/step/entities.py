@@ -7,13 +7,13 @@ import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from operator import mul
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import over_common_denominator
 from exactgeo.errors import InputError, UnreadError, quote
 from exactgeo.io.reading import NumberReader, Reals
-from exactgeo.io.step.syntax import Exchange
+from exactgeo.io.step.syntax import Attribute, Exchange
 
 Value = TypeVar("Value")
 Point = tuple[Fraction, ...]
@@ -67,11 +67,11 @@ class Entities(Exchange):
         finally:
             self._depth -= 1
 
-    def attributes(self, name: str, keyword: str, count: int) -> list[Any]:
+    def attributes(self, name: str, keyword: str, count: int) -> list[Attribute]:
         """Return the attributes that follow an entity's label, as a simple entity of that keyword has them."""
         return flattened(self.parts(name), keyword, count)
 
-    def reference(self, token: Any, *keywords: str) -> str:
+    def reference(self, token: Attribute, *keywords: str) -> str:
         """Return the name of an entity, which must have one of the keywords if any are given."""
         if not isinstance(token, str) or token not in self.kinds:
             raise InputError(f"expected a reference such as #1, found {quote(token)}")
@@ -80,25 +80,26 @@ class Entities(Exchange):
             raise InputError(f"{token} should be {' or '.join(keywords)}, but is {kind}")
         return token
 
-    def number(self, token: Any) -> Fraction:
+    def number(self, token: Attribute) -> Fraction:
         """Read a number, bare or typed as in LENGTH_MEASURE(1.)."""
         return self.numbers(token[1] if isinstance(token, tuple) and len(token[1]) == 1 else [token])[0]
 
-    def numbers(self, tokens: Any) -> Point:
+    def numbers(self, tokens: Attribute) -> Point:
         try:
-            return tuple(map(self._reals.__getitem__, items(tokens)))
+            return tuple(map(self._reals.__getitem__, cast("list[str]", items(tokens))))
         except TypeError:
             raise InputError("expected a number, found a list") from None
 
-    def point(self, token: Any) -> Point:
+    def point(self, token: Attribute) -> Point:
         if type(token) is str and token in self._points:
             return self._points[token]
-        if self.kinds[self.reference(token)] != "CARTESIAN_POINT" and "POINT_" in self.kinds[token]:
+        token = self.reference(token)
+        if self.kinds[token] != "CARTESIAN_POINT" and "POINT_" in self.kinds[token]:
             raise UnreadError(f"{token} is a {self.kinds[token]}, which is not read")
         found = self._points[token] = self.build(self.reference(token, "CARTESIAN_POINT"), self._coordinates)
         return found
 
-    def ratios(self, token: Any, dimension: int) -> Point:
+    def ratios(self, token: Attribute, dimension: int) -> Point:
         """Return a direction as the file gives it."""
         found = self.build(self.reference(token, "DIRECTION"), self._coordinates)
         if len(found) != dimension:
@@ -107,10 +108,10 @@ class Entities(Exchange):
             raise InputError(f"the direction {token} is zero")
         return found
 
-    def frame(self, token: Any) -> Frame:
+    def frame(self, token: Attribute) -> Frame:
         return self.build(self.reference(token, "AXIS2_PLACEMENT_3D", "AXIS2_PLACEMENT_2D"), self._frame)
 
-    def axis(self, token: Any) -> tuple[Point, Direction]:
+    def axis(self, token: Attribute) -> tuple[Point, Direction]:
         """Return a placement's origin and z axis, which are all that a surface of revolution depends on."""
         return self.build(self.reference(token, "AXIS2_PLACEMENT_3D"), self._placement)[:2]
 
@@ -124,15 +125,15 @@ class Entities(Exchange):
             raise InputError(f"expected 1 to 3 coordinates, found {len(found)}")
         return found
 
-    def _origin(self, token: Any, dimension: int) -> Point:
+    def _origin(self, token: Attribute, dimension: int) -> Point:
         if len(origin := self.point(token)) != dimension:
             raise InputError(f"the point {token} has {len(origin)} coordinates, not {dimension}")
         return origin
 
-    def _direction(self, token: Any, default: Direction) -> Direction:
+    def _direction(self, token: Attribute, default: Direction) -> Direction:
         return default if token == "$" else _primitive(over_common_denominator(self.ratios(token, len(default)))[0])
 
-    def _placement(self, name: str) -> tuple[Point, Direction, Any]:
+    def _placement(self, name: str) -> tuple[Point, Direction, Attribute]:
         origin, axis, across = self.attributes(name, "AXIS2_PLACEMENT_3D", 3)
         return self._origin(origin, 3), self._direction(axis, (0, 0, 1)), across
 
@@ -148,7 +149,8 @@ class Entities(Exchange):
         return Frame(origin, _primitive(_cross(y, z)), _primitive(y), z)
 
 
-def flattened(parts: dict[str, list[Any]], keyword: str, count: int) -> list[Any]:
+def flattened(parts: dict[str, list[Attribute]], keyword: str, count: int) -> list[Attribute]:
+    """Return the `count` attributes after the label, in a simple entity's order, whether it is simple or complex."""
     if len(parts) == 1:
         (values,) = parts.values()
         values = values[1:]
@@ -159,7 +161,7 @@ def flattened(parts: dict[str, list[Any]], keyword: str, count: int) -> list[Any
     return values
 
 
-def items(value: Any) -> list[Any]:
+def items(value: Attribute) -> list[Attribute]:
     if not isinstance(value, list):
         raise InputError(f"expected a list in brackets, found {quote(value)}")
     return value

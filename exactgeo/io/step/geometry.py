@@ -14,10 +14,12 @@ from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io import analytic, notes
 from exactgeo.io.closure import angles_agree, rays_agree
+from exactgeo.io.model import Storable
 from exactgeo.io.splines import overshoots, polyline, restricted
 from exactgeo.io.step import splines as step_splines
 from exactgeo.io.step.contexts import Spaces
 from exactgeo.io.step.entities import Entities, Point, dot, flattened, items
+from exactgeo.io.step.syntax import Attribute
 from exactgeo.shapes import arcs
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.conics import ROUNDED, Conic, Curve, Formula, one_curve, over_root
@@ -33,7 +35,7 @@ _CONICS = ("CIRCLE", "ELLIPSE")
 class Built(NamedTuple):
     """A shape, the reason if it was rounded, and what qualifies it."""
 
-    shape: Any
+    shape: Storable
     rounding: str | None = None
     notes: tuple[str, ...] = ()
 
@@ -73,7 +75,7 @@ class Geometry:
     def _keyword(self, name: str) -> str | None:
         return self.keywords.get(self._entities.kinds[name])
 
-    def _positive(self, token: Any) -> Fraction:
+    def _positive(self, token: Attribute) -> Fraction:
         if (value := self._entities.number(token)).numerator <= 0:
             raise (InputError if value else UnreadError)("a radius is not positive")
         return value
@@ -292,11 +294,11 @@ def _require_dimension(points: list[Point], dimension: int) -> None:
         raise InputError(f"the curve has {dimension} coordinates, and a point that bounds it does not")
 
 
-def _is_reference(token: Any) -> bool:
+def _is_reference(token: Attribute) -> bool:
     return isinstance(token, str) and token.startswith("#")
 
 
-def _is_true(token: Any) -> bool:
+def _is_true(token: Attribute) -> bool:
     if token not in (".T.", ".F."):
         raise InputError("a sense must be .T. or .F.")
     return bool(token == ".T.")

@@ -6,13 +6,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
 
 from exactgeo.errors import InputError, UndecidedError, UnreadError
 from exactgeo.io import notes
 from exactgeo.io.faults import omission, skipping
 from exactgeo.io.files import decode
-from exactgeo.io.model import Edge, Fault, Model, Rounded, Skipped
+from exactgeo.io.model import Edge, Fault, Model, Rounded, Skipped, Storable
 from exactgeo.io.reading import NumberReader
 from exactgeo.io.references import reached
 from exactgeo.io.step.contexts import Space, Spaces, Unit
@@ -134,7 +133,7 @@ class _Reader:
         telling = [word for word in kind.split() if _GEOMETRY.fullmatch(word) and not word.startswith("BOUNDED")]
         return self._geometry.keywords.get(kind) or " ".join(telling) or kind
 
-    def _notes(self, name: str, shape: Any, unit: Unit | None) -> Iterator[str]:
+    def _notes(self, name: str, shape: Storable, unit: Unit | None) -> Iterator[str]:
         space, vertices = self._spaces[name], self._vertices.get(name, [])
         keyword = self._geometry.keywords.get(self._entities.kinds[name], "")
         if keyword == "LINE":
@@ -189,7 +188,7 @@ def _is_geometry(kind: str) -> bool:
     return "STYLE" not in kind and "ANNOTATION" not in kind and any(map(_GEOMETRY.fullmatch, words))
 
 
-def _is_one_edge(shape: Any, keyword: str, vertices: list[Point], uncertainty: Fraction | None) -> bool:
+def _is_one_edge(shape: Storable, keyword: str, vertices: list[Point], uncertainty: Fraction | None) -> bool:
     """Whether one edge is the whole of a curve, as far as the file can tell points apart."""
     if len(vertices) != 2 or not keyword:
         return False

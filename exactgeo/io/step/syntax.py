@@ -11,12 +11,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 from exactgeo import limits
 from exactgeo.errors import InputError, quote
 from exactgeo.io.faults import BrokenReferenceError
 from exactgeo.io.references import cycles, reached
+
+Attribute: TypeAlias = "str | list[Attribute] | tuple[str, list[Attribute]]"
 
 # A string or comment that never ends runs to the end of the file, which then counts as cut short.
 # The standard's \S\ takes the next character as it is, even an apostrophe. Some programs do not know that.
@@ -70,7 +72,7 @@ class Exchange:
             raise InputError(self.faults[name])
         return self._statements[self._places[name]]
 
-    def parts(self, name: str) -> dict[str, list[Any]]:
+    def parts(self, name: str) -> dict[str, list[Attribute]]:
         """Return the attributes under each keyword of an entity."""
         (record,) = _parse(self.source(name)[len(name) + 1 :])
         records = record if isinstance(record, list) else [record]
@@ -78,7 +80,7 @@ class Exchange:
             raise InputError("each part of a complex entity must be a keyword with its attributes")
         return dict(records)
 
-    def string(self, token: Any) -> str:
+    def string(self, token: Attribute) -> str:
         if not isinstance(token, str) or token not in self._strings:
             raise InputError("expected a string")
         return self._strings[token][1:-1].replace("''", "'")
@@ -141,13 +143,17 @@ class Exchange:
                     if statement != self._statements[self._places[name]]:
                         self.faults[name] = f"it is defined twice, the second time on line {self._line(place)}"
                     continue
-                kind = kind or " ".join(_KEYWORD.findall(statement))
+                kind = kind or " ".join(_KEYWORD.findall(statement)) or "entity"
                 kinds[name], self._places[name] = shared.setdefault(kind, kind), place
                 self.by_kind[kind].append(name)
                 if statement.find("#", 1) > 0 and (targets := _REFERENCE.findall(statement, 1)):
                     self.references[name] = targets
                 if place in split_tokens:
                     self.faults[name] = "a blank splits a token, or a comma is missing"
+                elif statement.count("(") != statement.count(")"):
+                    self.faults[name] = "the brackets do not match"
+                elif not match[2] and not _KEYWORD.match(statement, len(name) + 2):
+                    self.faults[name] = "its keyword is missing"
             elif statement == "ENDSEC" and section:
                 section = ""
             elif section == "REFERENCE":

@@ -13,7 +13,7 @@ from typing import Any
 from exactgeo.algebra.numbers import point as exact_point
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.io import decimals, units
-from exactgeo.io.model import Rounded, kind_of
+from exactgeo.io.model import Rounded, Storable, kind_of
 from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
@@ -39,7 +39,7 @@ _DEFAULT_UNCERTAINTY = Fraction(1, 10**7)
 
 
 def write_step(
-    shapes: Mapping[str, Any], unit: str | None = None, uncertainty: Fraction | None = None
+    shapes: Mapping[str, Storable], unit: str | None = None, uncertainty: Fraction | None = None
 ) -> tuple[list[str], list[Rounded]]:
     """Return the lines, and the shapes that had to be rounded. A name such as "1204" stays the entity's number."""
     numbered = all(map(_ENTITY_NUMBER.fullmatch, shapes))
@@ -55,7 +55,7 @@ def write_step(
     return [_OPENING, *data.lines, _CLOSING], rounded
 
 
-def unportable(shapes: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def unportable(shapes: Mapping[str, Storable]) -> Iterator[tuple[str, str]]:
     """Yield the name of each shape that is valid STEP but that OpenCascade drops or changes, with the reason."""
     for name, shape in shapes.items():
         parts = () if isinstance(shape, tuple | list) else shape.segments if isinstance(shape, Path) else (shape,)
@@ -86,7 +86,7 @@ class _Data:
         return name
 
 
-def _records(data: _Data, label: str, shape: Any, number: decimals.Decimals) -> Iterator[str]:
+def _records(data: _Data, label: str, shape: Storable, number: decimals.Decimals) -> Iterator[str]:
     if isinstance(shape, tuple | list):
         yield _point(label, exact_point(shape), number)
     elif isinstance(shape, Path):
@@ -96,7 +96,7 @@ def _records(data: _Data, label: str, shape: Any, number: decimals.Decimals) -> 
         yield _spline(data, label, _grid(shape), number)
 
 
-def _grid(shape: Any) -> Grid:
+def _grid(shape: Storable) -> Grid:
     if isinstance(shape, Parametric):
         if not shape.is_rational:
             raise InputError("STEP is written from rational shapes; read the file with approximate=True, or write JSON")

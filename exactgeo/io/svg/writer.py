@@ -14,7 +14,7 @@ from exactgeo.algebra.numbers import point
 from exactgeo.algebra.reals.constants import Real, rounded
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.io.decimals import decimal_text, has_decimal
-from exactgeo.io.model import Rounded
+from exactgeo.io.model import Rounded, Storable
 from exactgeo.io.svg.fitting import Fit, Point, short
 from exactgeo.io.svg.segments import Command, command, survives
 from exactgeo.io.units import CSS_SYMBOLS
@@ -29,7 +29,7 @@ _DIGITS = "numbers that are not finite decimals are rounded to 17 digits"
 _RENAMED = "characters that XML forbids are replaced in its name"
 
 
-def write_svg(shapes: Mapping[str, Any], unit: str | None = None) -> tuple[list[str], list[Rounded]]:
+def write_svg(shapes: Mapping[str, Storable], unit: str | None = None) -> tuple[list[str], list[Rounded]]:
     elements, changes, points = [], [], []
     for name, shape in shapes.items():
         writer = _Writer()
@@ -62,7 +62,7 @@ class _Writer:
         self.points: list[Any] = []
         self.reasons: dict[str, None] = {}
 
-    def element(self, name: str, shape: Any) -> str:
+    def element(self, name: str, shape: Storable) -> str:
         if _NOT_XML.search(name):
             self.reasons[_RENAMED] = None
         identity = re.sub(r"[\t\n\r]", lambda m: f"&#{ord(m[0])};", html.escape(_NOT_XML.sub("\ufffd", name)))

@@ -318,6 +318,8 @@ def test_what_refuses_a_file_is_named_with_its_line(read, data, cause):
         (f"{POINTS}#1=B_SPLINE_CURVE_WITH_KNOTS('',1,(#11,#12),$,$,$,(2,9999999999),(0.,1.),$);", "line 10.*need 4"),
         (f"{POINTS}#1=B_SPLINE_CURVE_WITH_KNOTS('',1,(#11,#12),$,$,$,(2,2),(1.,0.),$);", "line 10.*must not decrease"),
         ("\n#1=PLANE('',#2;", "line 6: #1: expected an entity"),
+        ("#1=GEOMETRIC_SET('',(#102,());", "line 5: #1: the brackets do not match"),
+        ("#1=('',#100,(A(1.)));", "line 5: #1: its keyword is missing"),
         ("\nnonsense;", "line 6: expected an entity"),
         (FRAME.strip() + "#6=CIRCLE('',#4,-1.);", "line 9: #6: a radius is not positive"),
         ("#1=PROPERTY_DEFINITION('','',#2);", "line 5: #1: it has a dangling reference: there is no entity #2"),
@@ -341,7 +343,13 @@ def test_what_depends_on_a_fault_goes_with_it(read):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("0.01745329252", "'a'"), ("PLANE_ANGLE_UNIT());", "PLANE_ANGLE_UNIT() X;"), ("'DEGREE',#84", "'DEGREE',#8 4")],
+    [
+        ("0.01745329252", "'a'"),
+        ("PLANE_ANGLE_UNIT());", "PLANE_ANGLE_UNIT() X;"),
+        ("'DEGREE',#84", "'DEGREE',#8 4"),
+        ("(#82,#85)", "(#82,()"),
+        ("((#86))", "((;))"),
+    ],
 )
 def test_a_malformed_unit_of_angle_is_never_taken_for_the_radian(read, old, new):
     model = read(EVERYTHING.replace(old, new).replace("2.,30.", "2.,1."))
