@@ -30,12 +30,11 @@ _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:];"
     "from exactgeo.jobs.child import serve; serve()"
 )
-_WATCHDOG_CODE = 1  # What faulthandler exits with.
-_LONGEST_SECONDS = 10**8  # Its clock overflows not far above.
+_HAS_ALARM = hasattr(signal, "setitimer")
+_LONGEST_SECONDS = 10**8  # Timers overflow not far above.
 
 _this_thread = threading.local()
-# In a child, the time limit of the call that is running, and a file for the watchdog's traceback.
-_time_limit: tuple[float, int] | None = None
+_time_limit: float | None = None  # In a child, that of the call that is running.
 
 
 class WorkerDiedError(ExactGeoError):
@@ -64,7 +63,8 @@ class Child:
             answer = pickle.load(answers)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.close()
-            if timeout is not None and process.returncode == _WATCHDOG_CODE and time.monotonic() - started >= timeout:
+            is_late = timeout is not None and time.monotonic() - started >= timeout
+            if is_late and (not _HAS_ALARM or process.returncode == -signal.SIGALRM):
                 raise WorkerTimeoutError(f"the worker process was stopped after {timeout:g} seconds") from None
             raise WorkerDiedError(f"the worker process {_ending(process.returncode)}") from None
         except BaseException:  # Its answer would be taken for that of the next call.
@@ -129,7 +129,17 @@ def under_limits(sizes: dict[str, int], function: Callable[..., Value], *argumen
 def renew_time_limit() -> None:
     """Give the call that this child is making its whole time limit again. Elsewhere, do nothing."""
     if _time_limit is not None:
-        faulthandler.dump_traceback_later(_time_limit[0], exit=True, file=_time_limit[1])
+        _end_after(_time_limit)
+
+
+def _end_after(seconds: float) -> None:
+    """Have this process ended without the interpreter's help, or with 0 call that off."""
+    if _HAS_ALARM:
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+    elif seconds:  # Second best: it prints the stack, and may crash in reading it.
+        faulthandler.dump_traceback_later(seconds, exit=True)
+    else:
+        faulthandler.cancel_dump_traceback_later()
 
 
 def _ending(code: int) -> str:
@@ -142,10 +152,12 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # FLINT prints its last words on standard output.
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
-    nowhere = os.open(os.devnull, os.O_WRONLY)
+    if _HAS_ALARM:  # A parent that ignores or blocks the signal passes that on.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            pickle.dump(_answer(pickle.load(requests), nowhere), answers)
+            pickle.dump(_answer(pickle.load(requests)), answers)
             answers.flush()
     os._exit(0)
 
@@ -156,16 +168,16 @@ def _end_with_parent(parent: int) -> None:
     os._exit(0)
 
 
-def _answer(request: bytes, nowhere: int) -> bytes:
+def _answer(request: bytes) -> bytes:
     global _time_limit
     try:
         function, arguments, timeout = pickle.loads(request)
-        _time_limit = None if timeout is None else (min(timeout, _LONGEST_SECONDS), nowhere)
+        _time_limit = None if timeout is None else min(timeout, _LONGEST_SECONDS)
         renew_time_limit()
         try:
             value = function(*arguments)
         finally:
-            faulthandler.cancel_dump_traceback_later()
+            _end_after(0)
         return pickle.dumps((True, value))
     except Exception as error:
         if not isinstance(error, ExactGeoError):
