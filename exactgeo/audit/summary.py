@@ -101,6 +101,8 @@ def table(counts: Mapping[str, Mapping[str, int]]) -> list[str]:
 def lines(audit: Audit) -> Iterator[str]:
     """Yield the summary of one file."""
     yield f"{audit.file}: {audit.status}: {headline(audit)}"
+    if not audit.is_finished:
+        return
     yield from table(audit.counts)
     for status in (REFUTED, UNDECIDED):
         failed = [finding for finding in audit.findings if finding.status == status]
