@@ -13,6 +13,9 @@ EXPRESSION_NODES = 1_000_000
 DEGREE = 10_000
 TERMS = 2_000_000
 POLYNOMIAL_BITS = 2**31
+VARIABLES = 10_000
+WORKING_BYTES = 2**31
+ROOT_DEGREE = 4_096
 ALGEBRAIC_DEGREE = 1_024
 PRECISION_BITS = 2**17
 SHAPE_DEGREE = 1_000
@@ -54,3 +57,12 @@ def require(limit: str, size: int, what: str) -> None:
     if size > most:
         shown = f"{size:,}" if size < 10**18 else "more than 10^18"
         raise LimitError(f"{what} is {shown}, above the limit of {most:,} (exactgeo.limits.{limit})")
+
+
+def require_memory(numbers: int, bits: int, what: str, *, overhead: int = 64) -> None:
+    """Raise `LimitError` if `what`, which holds so many numbers of that length, would not fit in `WORKING_BYTES`.
+
+    `overhead` is the bytes that go with each number, apart from its digits.
+    """
+    if (size := numbers * (overhead + bits // 8)) > WORKING_BYTES:
+        require("WORKING_BYTES", size, f"the number of bytes that {what} could need")

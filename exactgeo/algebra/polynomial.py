@@ -114,9 +114,10 @@ class Polynomial(Exact):
             low, high = (None if end is None else real(end) for end in (lower, upper))
             if low is not None and high is not None and low > high:
                 raise InputError("lower is above upper; swap them")
+        rings.require_root_degree(integral := univariate(self._flint).numer())
         return [
             (root, times)
-            for root, times in real_roots(univariate(self._flint).numer())
+            for root, times in real_roots(integral)
             if (low is None or root >= low) and (high is None or root <= high)
         ]
 
@@ -147,10 +148,10 @@ class Polynomial(Exact):
         return wrap(operation(in_variables(self, names), in_variables(operand, names)), names)
 
     def __add__(self, other: object) -> Polynomial:
-        return self._combine(other, operator.add)
+        return self._combine(other, rings.total)
 
     def __sub__(self, other: object) -> Polynomial:
-        return self._combine(other, operator.sub)
+        return self._combine(other, lambda a, b: rings.total(a, -b))
 
     def __rsub__(self, other: object) -> Polynomial:
         return (-self).__add__(other)
@@ -287,12 +288,15 @@ def _compose(outer: fmpq_mpoly, inner: Sequence[Polynomial]) -> Polynomial:
     names = _shared_variables(inner)
     values = [in_variables(polynomial, names) for polynomial in inner]
     ring = rings.rational_ring(len(names))
-    terms = [ring.constant(0)]
+    terms, held = [ring.constant(0)], 0
     for exponents, coefficient in zip(rings.monomials(outer), outer.coeffs()):
         term = ring.constant(coefficient)
         for value, exponent in zip(values, exponents):
             term = rings.product(term, rings.power(value, exponent)) if exponent else term
         terms.append(term)
+        if (held := held + len(term)) > max(2 * len(terms[0]), 2**16):  # Or the terms could outgrow their sum by far.
+            terms = [rings.pairwise_sum(terms)]
+            limits.require("TERMS", held := len(terms[0]), "the number of terms in a composition")
     return wrap(rings.pairwise_sum(terms), names)
 
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import sys
 import traceback
+import unicodedata
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from exactgeo import __version__
 from exactgeo.cli.common import Exit, say
+from exactgeo.cli.watchdog import watched
 from exactgeo.errors import InputError, UndecidedError
 
 # Each names a module here, which has a docstring, `configure(parser)` and `run(arguments)`.
@@ -47,17 +51,24 @@ COMMANDS = (
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     words = sys.argv[1:] if argv is None else list(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict" and argv is None:
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Only help, or a misspelt command, needs every command's module.
     arguments = _parser(words[:1] if words and words[0] in COMMANDS else COMMANDS).parse_args(words)
+    # At a prompt, Ctrl-C must not end the session. Nor may a clock run while points are being typed.
+    is_watched = argv is None and words[0] != "shell"
     try:
-        code: int = arguments.run(arguments)
-        sys.stdout.flush()
+        with watched(clock="-" not in words or not os.isatty(0)) if is_watched else nullcontext():
+            code: int = arguments.run(arguments)
+            sys.stdout.flush()
     except InputError as error:
         return _fail(str(error), Exit.BAD_INPUT)
     except UndecidedError as error:
         return _fail(f"undecided: {error}", Exit.UNDECIDED)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
+    except MemoryError:
+        return _fail("there is not enough memory for this input", Exit.BAD_INPUT)
     except OSError as error:  # Files raise InputError, so this is standard output.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would flush it again at exit.
         return 141 if isinstance(error, BrokenPipeError) else _fail(f"cannot write: {error}", Exit.BAD_INPUT)
@@ -72,8 +83,16 @@ def _fail(message: str, code: int) -> int:
     return int(code)
 
 
+class _Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        """Write "Bezier" without its accent where the terminal's encoding has none."""
+        text, encoding = super().format_help(), getattr(sys.stdout, "encoding", None) or "utf-8"
+        letters = (c if c.encode(encoding, "ignore") else unicodedata.normalize("NFKD", c)[0] for c in text)
+        return "".join(letters).encode(encoding, "backslashreplace").decode(encoding)
+
+
 def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="exactgeo",
         description="Exact geometry of curves and surfaces.",
         epilog="Exit codes: 0 done or true, 1 false or rejected, 2 bad input, 3 undecided, 4 a fault of ours.",

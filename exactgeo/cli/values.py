@@ -7,13 +7,15 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.cli.common import NUMBERS, note
 from exactgeo.errors import blame
 from exactgeo.io.reading import number_reader
 from exactgeo.io.tables.points import PointsFile
+
+Numbers: TypeAlias = "Algebraic | Sequence[Numbers]"
 
 
 def allow_negative_values(parser: ArgumentParser) -> None:
@@ -22,6 +24,7 @@ def allow_negative_values(parser: ArgumentParser) -> None:
 
 
 def add_point(parser: ArgumentParser, name: str, **options: Any) -> None:
+    """Add an argument that is one point. `options` are argparse's."""
     allow_negative_values(parser)
     parser.add_argument(name, **{"metavar": name.upper(), "help": "coordinates, such as 0.5,-1,1/3", **options})
 
@@ -61,5 +64,6 @@ def points_file(arguments: Namespace) -> PointsFile:
     )
 
 
-def words(value: Algebraic | Sequence[Any]) -> str:
+def words(value: Numbers) -> str:
+    """Write a number, or nested numbers in brackets."""
     return str(value) if isinstance(value, Algebraic) else f"({', '.join(map(words, value))})"

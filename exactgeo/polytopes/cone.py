@@ -9,6 +9,7 @@ off, if there is any, and the edges lead to the others.
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Sequence
 from operator import mul
@@ -16,6 +17,17 @@ from operator import mul
 from exactgeo import limits
 from exactgeo.polytopes.adjacency import adjacent_pairs
 from exactgeo.polytopes.vectors import Vector, arithmetic_for, dot, negated
+from exactgeo.progress import progress
+
+CHECK_EVERY_RAYS = 500
+FORECAST_FROM_RAYS = 5000
+FORECAST_MARGIN = 16
+
+
+def most_facets(vertices: int, dimension: int) -> int:
+    """Return McMullen's upper bound, which cyclic polytopes attain. By duality it also bounds vertices by facets."""
+    down, up = dimension // 2, (dimension + 1) // 2
+    return math.comb(vertices - up, down) + math.comb(vertices - down - 1, up - 1)
 
 
 class Ray:
@@ -52,8 +64,13 @@ class Cone:
         for ray in self._first:
             ray.neighbours = set(self._first) - {ray}
         self.rays = set(self._first)
-        for row in later:
-            self._cut(row)
+        self._rays_made = len(self.rays)
+        with progress(len(later), "cuts") as advance:
+            for done, row in enumerate(later, 1):
+                self._cut(row)
+                advance(1)
+                if len(self.rays) > FORECAST_FROM_RAYS:
+                    self._forecast(len(self._first) + done, len(self._first) + len(later))
 
     def cut(self, row: Vector) -> None:
         """Intersect with row · v ≥ 0. The row must vanish on `lines`, as any does for a bounded polytope."""
@@ -77,6 +94,19 @@ class Cone:
                     best, climbing = other, True
         return best.vector if best else None
 
+    def _forecast(self, done: int, total: int) -> None:
+        """Refuse early if the rays are growing as fast as they can, and are headed far past the limit.
+
+        The rows come in random order, so the next are like those so far. The forecast looks no further than twice
+        as many rows, and only at a cone with at least half the rays that any could have.
+        """
+        dimension = len(self._first) - 1
+        most = most_facets(done, dimension)
+        if 2 * len(self.rays) >= most:
+            expected = most_facets(min(total, 2 * done), dimension) * len(self.rays) // most
+            if expected > FORECAST_MARGIN * limits.POLYTOPE_FACES:
+                limits.require("POLYTOPE_FACES", expected, "the number of vertices or facets, at this rate of growth,")
+
     def _cut(self, row: Vector) -> None:
         fast = row if self._integer is int else tuple(map(self._integer, row))
         values: dict[Ray, int] = {}
@@ -85,7 +115,7 @@ class Cone:
             return
 
         excluded, on_plane = [start], []
-        seen = {start}
+        seen, due = {start}, 1 if len(self.rays) > CHECK_EVERY_RAYS else CHECK_EVERY_RAYS
         for ray in excluded:
             for other in ray.neighbours:
                 value = values.get(other)
@@ -96,6 +126,9 @@ class Cone:
                 elif other not in seen:
                     seen.add(other)
                     (excluded if value else on_plane).append(other)
+            if len(on_plane) >= due:
+                self._require_memory(len(on_plane), on_plane[-1].vector)
+                due += CHECK_EVERY_RAYS
         for ray in excluded:
             for other in ray.neighbours:
                 other.neighbours.discard(ray)
@@ -112,6 +145,13 @@ class Cone:
         self.rows.append(row)
         for ray in on_plane:
             ray.tight.add(position)
+
+    def _require_memory(self, new: int, sample: Vector) -> None:
+        """A ray takes about 400 bytes a coordinate, mostly in its sets. One that is cut off keeps only its vector."""
+        bits, size = max(map(abs, sample)).bit_length(), len(sample)
+        present, made = len(self.rays) + new, self._rays_made
+        overhead = 48 + 352 * present // made
+        limits.require_memory(made * size, bits, "the polytope's vertices or facets", overhead=overhead)
 
     def _halve_a_line(self, row: Vector) -> bool:
         """If `row` crosses a line, keep half of it as a ray, and shear all else onto the row's plane."""
@@ -145,6 +185,7 @@ class Cone:
 
     def _split_edge(self, outside: Ray, below: int, inside: Ray, above: int) -> Ray:
         ray = Ray(self._on_plane(outside.vector, below, inside.vector, above), outside.tight & inside.tight)
+        self._rays_made += 1
         ray.neighbours.add(inside)
         inside.neighbours.add(ray)
         inside.children.append(ray)

@@ -15,6 +15,7 @@ from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.polynomials.rings import pairwise_sum
 from exactgeo.polytopes.adjacency import adjacent_pairs
 from exactgeo.polytopes.hull import Face, Hull
+from exactgeo.progress import counted
 
 
 class FaceLattice:
@@ -45,8 +46,14 @@ class FaceLattice:
             return set(self.hull.incidence)
         if dimension == 1:
             return {(min(pair), max(pair)) for pair in adjacent_pairs(self.facets_at, top)}
+        if len(self.whole) == top + 1:
+            limits.require("POLYTOPE_FACES", math.comb(top + 1, dimension + 1), "the number of faces")
+            return set(combinations(self.whole, dimension + 1))
+        # Faces are found from the top down, and no polytope has fewer of any dimension than a simplex.
+        fewest = math.comb(top + 1, max(dimension + 1, (top + 1) // 2))
+        limits.require("POLYTOPE_FACES", fewest, "the least number of faces on the way to this dimension")
         found: set[Face] = set()
-        for face in self.of_dimension(dimension + 1):
+        for face in counted(self.of_dimension(dimension + 1), "faces"):
             found.update(self.boundary(face, dimension + 1))
             limits.require("POLYTOPE_FACES", len(found), "the number of faces")
         return found
@@ -72,7 +79,7 @@ class FaceLattice:
     def triangulation(self) -> list[Face]:
         """Return simplices on the vertices that tile the polytope face to face, within its affine hull."""
         simplices = []
-        for simplex in self.simplices():
+        for simplex in counted(self.simplices(), "simplices"):
             simplices.append(simplex)
             limits.require("POLYTOPE_FACES", len(simplices), "the number of simplices in a triangulation")
         return simplices

@@ -16,6 +16,7 @@ from flint import fmpz_mat
 
 from exactgeo.polytopes.simplex import Tableau
 from exactgeo.polytopes.vectors import Vector, dot, from_the_middle, negated, primitive, rows_of
+from exactgeo.progress import counted, progress
 
 # A coordinate with more values than this suggests that the basis no longer suits the region.
 MANY_VALUES = 16
@@ -126,22 +127,24 @@ def points(region: Region, avoid: Vector | None) -> Iterator[Vector]:
     tableau = region.tableau()
     # Depth first, on a stack of our own: the rank can exceed Python's limit on recursion.
     stack = [iter([(region, tableau)] if tableau else [])]
-    while stack:
-        node = next(stack[-1], None)
-        if node is None:
-            stack.pop()
-        elif avoid is None or not lies_on(node[0], avoid):
-            if node[0].basis:
-                step = branch(*node)
-                stack.append(map(step.layer, from_the_middle(step.lowest, step.highest)))
-            else:
-                yield node[0].origin
+    with progress(None, "branches") as advance:
+        while stack:
+            node = next(stack[-1], None)
+            if node is None:
+                stack.pop()
+            elif avoid is None or not lies_on(node[0], avoid):
+                if node[0].basis:
+                    step = branch(*node)
+                    stack.append(map(step.layer, from_the_middle(step.lowest, step.highest)))
+                    advance(1)
+                else:
+                    yield node[0].origin
 
 
 def first_point(region: Region, avoid: Vector, known: Vector) -> Vector:
     """Return the lexicographically first of `points`. The one that is `known` changes only the time taken."""
     best = known
-    for entry in range(len(best)):
+    for entry in counted(range(len(best)), "edges"):
         slopes = region.slopes(entry)
         stride = math.gcd(*slopes)
         if not stride:

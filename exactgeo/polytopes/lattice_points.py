@@ -9,6 +9,7 @@ from itertools import islice
 from flint import fmpq_mat, fmpz_mat
 
 from exactgeo import limits
+from exactgeo.errors import LimitError
 from exactgeo.polytopes.hull import Hull, of_points
 from exactgeo.polytopes.vectors import Vector, dot, from_the_middle, primitive, rows_of
 
@@ -18,17 +19,28 @@ ARRAYS_PAY_FROM_ROWS = 50
 BATCH = 64
 
 
-def lattice_points(hull: Hull) -> list[Vector]:
-    """Return the points in lexicographic order. They are counted, a row at a time, before any is stored."""
+def lattice_points(hull: Hull, most: int | None = None) -> list[Vector]:
+    """Return the points in lexicographic order. They are counted, a row at a time, before any is stored.
+
+    More than `most`, or than the limit, raise `LimitError`.
+    """
     if not hull.vertices:
         return []
-    floors = zip(*([x // vertex[0] for x in vertex[1:]] for vertex in hull.vertices))
+    floors = list(zip(*([x // vertex[0] for x in vertex[1:]] for vertex in hull.vertices)))
+    bits = max(abs(x) for axis in floors for x in axis).bit_length()
+
+    def require(count: int) -> None:
+        limits.require("LATTICE_POINTS", count, "the number of lattice points counted so far")
+        limits.require_memory(2 * count * hull.dimension, bits, "the lattice points", overhead=8 + 32 * (bits > 8))
+        if most is not None and count > most:
+            raise LimitError(f"the polytope has more than {most:,} lattice points")
+
     if math.prod(max(axis) - min(axis) + 1 for axis in floors) <= SMALL_BOX:
-        return sorted(_list(hull.vertices, hull.halfspaces))
+        return sorted(_list(hull.vertices, hull.halfspaces, require))
     forward = _thin_directions_first(hull)
     backward = fmpq_mat(forward).inv().numer_denom()[0]
     vertices = rows_of(fmpz_mat(hull.vertices) * forward.transpose())
-    points = _list(vertices, rows_of(fmpz_mat(hull.halfspaces) * backward))
+    points = _list(vertices, rows_of(fmpz_mat(hull.halfspaces) * backward), require)
     axes = [row[1:] for row in rows_of(backward)[1:]]
     return sorted(zip(*([dot(axis, point) for point in points] for axis in axes)))
 
@@ -46,7 +58,7 @@ def _thin_directions_first(hull: Hull) -> fmpz_mat:
     return fmpz_mat([[1] + [0] * size] + [[0, *row[:size]] for row in rows_of(fmpz_mat(spread).lll())])
 
 
-def _list(vertices: Sequence[Vector], halfspaces: Sequence[Vector]) -> list[Vector]:
+def _list(vertices: Sequence[Vector], halfspaces: Sequence[Vector], require: Callable[[int], None]) -> list[Vector]:
     dimension = len(vertices[0]) - 1
     reach = 1 + max(abs(x) // vertex[0] for vertex in vertices for x in vertex)
     levels = [halfspaces]
@@ -57,7 +69,7 @@ def _list(vertices: Sequence[Vector], halfspaces: Sequence[Vector]) -> list[Vect
     rows, total = [], 0
     for prefix, lowest, highest in _rows(levels, reach):
         total += highest - lowest + 1
-        limits.require("LATTICE_POINTS", total, "the number of lattice points counted so far")
+        require(total)
         rows.append((prefix[1:], range(lowest, highest + 1)))
     return [(*prefix, last) for prefix, values in rows for last in values]
 

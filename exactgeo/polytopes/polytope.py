@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import (
@@ -130,6 +130,10 @@ class Polytope(Shown):
         >>> Polytope([[0], [1]]).face_lattice()
         {(): (), (0,): ((),), (1,): ((),), (0, 1): ((0,), (1,))}
         """
+        size = self.affine_dimension + 1
+        limits.require(
+            "POLYTOPE_FACES", math.comb(size, size // 2), "the least number of faces of the middle dimension"
+        )
         levels = [(k, self.faces(k)) for k in range(-1, self.affine_dimension + 1)]
         return {face: self._faces.boundary(face, k) for k, faces in levels for face in faces}
 
@@ -240,7 +244,7 @@ class Polytope(Shown):
         end = ",)" if self.dimension == 1 else ")"
         return f"Polytope([{', '.join('(' + ', '.join(map(to_literal, v)) + end for v in self.vertices)}])"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[[Hull], Polytope], tuple[Hull]]:
         return from_hull, (self._hull,)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

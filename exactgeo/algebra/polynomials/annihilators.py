@@ -37,9 +37,10 @@ def of_product(p: fmpz_poly, q: fmpz_poly) -> fmpz_poly:
 def of_element(element: fmpq_poly, minimal: fmpz_poly) -> fmpz_poly:
     """Return a polynomial whose roots are the values of `element` at the roots of `minimal`."""
     modulus, degree = fmpq_poly(minimal), minimal.degree()
+    bits = max(element.numer().height_bits(), element.denom().bit_length()) * degree
+    limits.require_memory(4 * degree, bits, "an algebraic number")
     if element.degree() == 1:
         return modulus(fmpq_poly([-element[0], 1]) / element[1]).numer()
-    bits = max(element.numer().height_bits(), element.denom().bit_length()) * degree
     limits.require("NUMBER_BITS", bits, "the number of bits in an algebraic number")
     # The trace is linear, so it is one coefficient of a product with the reversed power sums.
     traces = fmpq_poly(power_sums(minimal, degree)[::-1])

@@ -25,6 +25,7 @@ def require_degrees(degrees: Sequence[int]) -> None:
 def scaled_basis(degree: int, t: Any) -> Row:
     """Return the basis functions at t = p/q, each times q**degree, so that they are integers."""
     p, q = t.as_integer_ratio() if isinstance(t, Fraction) else (t, 1)
+    limits.require_memory(degree, degree * q.bit_length(), "the basis at this parameter")
     return [math.comb(degree, i) * p**i * (q - p) ** (degree - i) for i in range(degree + 1)]
 
 
@@ -35,6 +36,7 @@ def restriction_matrix(degree: int, lower: Fraction, upper: Fraction) -> list[li
     Row i holds the blossom's weights at `lower`, degree - i times, and `upper`, i times. All rows have one sum.
     """
     scale = math.lcm(lower.denominator, upper.denominator)
+    limits.require_memory(degree**2, degree * scale.bit_length(), "the restriction to this interval")
     first, last = (fmpz_poly([int((1 - end) * scale), int(end * scale)]) for end in (lower, upper))
     rows = (first ** (degree - i) * last**i for i in range(degree + 1))
     return [[int(row[k]) for k in range(degree + 1)] for row in rows]
@@ -140,6 +142,8 @@ class Net(NamedTuple):
         return self.along(axis, lambda row: [degree * step for step in _differences(row)] or [Fraction(0)])
 
     def split(self, axis: int, t: Any) -> tuple[Net, Net]:
+        bits = self.degrees[axis] * t.denominator.bit_length() if isinstance(t, Fraction) else 0
+        limits.require_memory(8 * len(self.values), bits, "the two parts of a split")
         return (
             self.along(axis, lambda row: _left_part(row, t)),
             self.along(axis, lambda row: _left_part(row[::-1], 1 - t)[::-1]),

@@ -12,6 +12,8 @@ from operator import lshift, ne
 
 from flint import fmpq, fmpz, fmpz_poly
 
+from exactgeo import limits
+
 Bracket = tuple[fmpq, fmpq]
 
 _HALVINGS_BEFORE_NEWTON = 2
@@ -53,6 +55,7 @@ def _root_bound_exponent(coefficients: list[fmpz]) -> int:
 
 def stretch(coefficients: list[fmpz], exponent: int) -> list[fmpz]:
     """Return a positive multiple of p(2**exponent * x)."""
+    limits.require_memory(4 * len(coefficients), abs(exponent) * len(coefficients), "the search for roots")
     offset = max(-exponent, 0) * (len(coefficients) - 1)
     return list(map(lshift, coefficients, count(offset, exponent)))
 

@@ -3,18 +3,44 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count
 
-from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpz, fmpz_mat, fmpz_mpoly, fmpz_poly, nmod, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
+
+from exactgeo.progress import counted
 
 # A residue this many bits shorter than its modulus is unlikely to be chance. Callers still prove their answers.
 SPARE_BITS = 20
+_LISTED_ENTRIES = 2**22
 
 
 def primes() -> Iterator[int]:
     """Yield the primes below 2**60, descending. FLINT's dot products are quickest with some bits to spare."""
     return (n for n in count(2**60 - 93, -2) if fmpz(n).is_prime())
+
+
+def reduced(polynomials: Sequence[fmpz_mpoly], prime: int) -> list[nmod_mpoly]:
+    ring = nmod_mpoly_ctx.get(("v", polynomials[0].context().nvars()), modulus=prime)
+    return [ring.from_dict({e: int(c % prime) for e, c in polynomial.terms()}) for polynomial in polynomials]
+
+
+def along(polynomial: nmod_mpoly, axis: int, at: Sequence[int]) -> nmod_poly:
+    """Restrict a polynomial to the line through a point along one axis."""
+    line = polynomial.subs({i: x for i, x in enumerate(at) if i != axis})
+    terms = {int(exponents[axis]): int(c) for exponents, c in line.terms()}
+    return nmod_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)], polynomial.context().modulus())
+
+
+def matrix(height: int, width: int, rows: Iterable[Sequence[int | nmod]], prime: int) -> nmod_mat:
+    """Return the matrix of these rows. A large one is filled row by row, as a list would take six times its memory."""
+    if height * width <= _LISTED_ENTRIES:
+        return nmod_mat(height, width, list(chain.from_iterable(rows)), prime)
+    result = nmod_mat(height, width, prime)
+    for i, row in enumerate(counted(rows, "rows")):
+        for j, entry in enumerate(row):
+            result[i, j] = entry
+    return result
 
 
 def pivots(matrix: nmod_mat) -> list[int]:

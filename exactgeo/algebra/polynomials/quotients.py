@@ -30,15 +30,16 @@ class Quotient:
         elif denominator.is_zero():
             raise InputError("division by zero")
         elif not denominator.is_one():
-            common = numerator.gcd(denominator) * denominator.leading_coefficient()
-            numerator, denominator = numerator / common, denominator / common
+            numerator, denominator = rings.cancel(numerator, denominator)
         self.numerator, self.denominator = numerator, denominator
 
     def __add__(self, other: Quotient) -> Quotient:
         if self.denominator == other.denominator:
-            return Quotient(self.numerator + other.numerator, self.denominator)
+            return Quotient(rings.total(self.numerator, other.numerator), self.denominator)
         return Quotient(
-            rings.product(self.numerator, other.denominator) + rings.product(other.numerator, self.denominator),
+            rings.total(
+                rings.product(self.numerator, other.denominator), rings.product(other.numerator, self.denominator)
+            ),
             rings.product(self.denominator, other.denominator),
         )
 

@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
+from random import Random
 from typing import Any, TypeVar
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from exactgeo import limits
+from exactgeo.algebra.polynomials import modular
 
 Exponents = tuple[int, ...]
 Element = TypeVar("Element")
+
+# Below these, a result cannot be much larger than what it is made from, and a check would cost more than the work.
+_FEW_TERMS = 16
+_LOW_DEGREE = 16
 
 
 @cache
 def rational_ring(variables: int) -> fmpq_mpoly_ctx:
     """Return Q[v0, v1, ...], in lexicographic order. Users' names are kept apart from it."""
+    limits.require("VARIABLES", variables, "the number of variables")
     return fmpq_mpoly_ctx.get(("v", variables), "lex")
 
 
@@ -64,6 +71,13 @@ def over_rationals(polynomial: fmpz_mpoly) -> fmpq_mpoly:
     return rational_ring(polynomial.context().nvars()).from_dict(terms)
 
 
+def require_root_degree(polynomial: fmpz_poly) -> None:
+    """Refuse a polynomial whose roots would need too long a factorization, which nothing can interrupt."""
+    if polynomial.degree() > limits.ROOT_DEGREE:
+        degree = max(factor.degree() for factor, _ in polynomial.factor_squarefree()[1])
+        limits.require("ROOT_DEGREE", degree, "the degree of a polynomial whose roots are sought")
+
+
 def factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
     """Return the irreducible factors that are not constant, each primitive with a positive first term, and powers."""
     try:
@@ -89,6 +103,47 @@ def require_size(degree: int, each: Sequence[int], terms: int, bits: int) -> Non
     terms = min(terms, dense_terms(degree, each))
     limits.require("TERMS", terms, "the number of terms that a polynomial could have")
     limits.require("POLYNOMIAL_BITS", terms * bits, "the number of bits that a polynomial could have")
+    # Every term has an exponent for every variable: a byte in FLINT, and more once it is read.
+    limits.require_memory(terms, bits, "a polynomial", overhead=16 + 8 * len(each))
+
+
+def _denominator_bits(*polynomials: fmpq_mpoly) -> int:
+    """Return the length of the common denominator. FLINT stores every coefficient over it."""
+    if sum(map(len, polynomials)) < _FEW_TERMS:
+        return 0
+    return reduce(fmpz.lcm, {c.denominator for p in polynomials for c in p.coeffs()}).bit_length()
+
+
+def total(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    terms = len(a) + len(b)
+    limits.require_memory(terms, _denominator_bits(a, b), "a sum of polynomials")
+    return a + b
+
+
+def cancel(a: fmpq_mpoly, b: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """Divide both by their gcd, and by the number that makes the second monic."""
+    if min(len(a), len(b)) > 1 and max(a.total_degree(), b.total_degree()) > _LOW_DEGREE:
+        _require_cofactors(a, b)
+    common = a.gcd(b) * b.leading_coefficient()
+    return a / common, b / common
+
+
+def _require_cofactors(a: fmpq_mpoly, b: fmpq_mpoly) -> None:
+    """A sparse polynomial can have a dense cofactor, as x**n - 1 has. Lines modulo a prime show the gcd's degrees."""
+    shared = [axis for axis, pair in enumerate(zip(degrees(a), degrees(b))) if min(pair) and max(pair) > _LOW_DEGREE]
+
+    def terms(common: dict[int, int]) -> int:
+        spans = ((len(p), [max(degrees(p)[axis] - d, 0) + 1 for axis, d in common.items()]) for p in (a, b))
+        bounds = (length * math.prod(sizes) for length, sizes in spans)
+        return max(min(bound, dense_terms(int(p.total_degree()), degrees(p))) for bound, p in zip(bounds, (a, b)))
+
+    if terms(dict.fromkeys(shared, 0)) > limits.TERMS:
+        prime, random = next(modular.primes()), Random(0)
+        first, second = modular.reduced([clear_denominators([p])[0] for p in (a, b)], prime)
+        at = [random.randrange(prime) for _ in a.degrees()]
+        common = {axis: modular.along(first, axis, at).gcd(modular.along(second, axis, at)).degree() for axis in shared}
+        size = terms({axis: degree for axis, degree in common.items() if degree > 0})
+        limits.require("TERMS", size, "the number of terms that a quotient of polynomials could have")
 
 
 def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
@@ -97,6 +152,9 @@ def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
     each = [int(i + j) for i, j in zip(a.degrees(), b.degrees())]
     bits = coefficient_bits(a) + coefficient_bits(b)
     require_size(int(a.total_degree() + b.total_degree()), each, len(a) * len(b), bits)
+    if len(a) * len(b) > _FEW_TERMS**2:
+        terms = min(len(a) * len(b), dense_terms(sum(each), each))
+        limits.require_memory(terms, _denominator_bits(a) + _denominator_bits(b), "a product of polynomials")
     return a * b
 
 
@@ -107,7 +165,9 @@ def power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
     limits.require("DEGREE", degree, "the degree of a polynomial")
     bits = exponent * (coefficient_bits(base) + max(len(base) - 1, 0).bit_length() + base.is_zero())
     terms = math.comb(exponent + len(base) - 1, exponent) if len(base) > 1 else 1
-    require_size(degree, [d * exponent for d in degrees(base)], terms, bits)
+    each = [d * exponent for d in degrees(base)]
+    require_size(degree, each, terms, bits)
+    limits.require_memory(min(terms, dense_terms(degree, each)), exponent * _denominator_bits(base), "a power")
     return base**exponent
 
 
@@ -119,10 +179,11 @@ def pairwise_sum(values: Sequence[Element]) -> Element:
     return level[0]  # type: ignore[no-any-return]
 
 
-def maximal_minors(rows: Sequence[Sequence[Any]]) -> dict[tuple[int, ...], Any]:
+def maximal_minors(rows: Sequence[Sequence[Element]]) -> dict[tuple[int, ...], Element]:
     """Return, by their columns, the minors that use every row of a small matrix over any ring."""
     minors: dict[tuple[int, ...], Any] = {(column,): entry for column, entry in enumerate(rows[0])}
-    for row in rows[1:]:
+    rest: Sequence[Sequence[Any]] = rows[1:]
+    for row in rest:
         larger: dict[tuple[int, ...], Any] = {}
         for columns, minor in minors.items():
             for column, entry in enumerate(row):
@@ -134,9 +195,10 @@ def maximal_minors(rows: Sequence[Sequence[Any]]) -> dict[tuple[int, ...], Any]:
     return minors
 
 
-def cross_product(rows: Sequence[Sequence[Any]]) -> list[Any]:
+def cross_product(rows: Sequence[Sequence[Element]]) -> list[Element]:
     """Return the vector n with n · x = det(x, *rows), for one row fewer than there are columns."""
-    minors, columns = maximal_minors(rows), range(len(rows) + 1)
+    minors: dict[tuple[int, ...], Any] = maximal_minors(rows)
+    columns = range(len(rows) + 1)
     return [minors[tuple(c for c in columns if c != i)] * (-1 if i % 2 else 1) for i in columns]
 
 

@@ -480,6 +480,8 @@ def identify(polynomial: fmpz_poly, enclosures: Iterator[Bracket]) -> Algebraic:
 def image(number: Algebraic, numerator: fmpq_poly, denominator: fmpq_poly) -> Algebraic:
     """Return a rational function's value at `number`. It raises `ZeroDivisionError` at a pole."""
     minimal = fmpq_poly(number._minimal)
+    if (steps := max(numerator.degree(), denominator.degree()) - minimal.degree()) > 0:  # Each lengthens the quotient.
+        limits.require_memory(steps, steps * number._minimal.height_bits() // 2, "an algebraic number")
     common, inverse, _ = (denominator % minimal).xgcd(minimal)
     if common.degree() != 0:
         raise ZeroDivisionError("division by zero")

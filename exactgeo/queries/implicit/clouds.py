@@ -3,32 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from flint import arb_mat, fmpz_mat, fmpz_mpoly, nmod_mat
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import count, floor_log2, over_common_denominator, point, sequence
+from exactgeo.algebra.numbers import RationalLike, count, floor_log2, over_common_denominator, point, sequence
 from exactgeo.algebra.polynomial import Polynomial, from_terms
 from exactgeo.algebra.polynomials import modular, rings
 from exactgeo.algebra.polynomials.rings import Exponents
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.precision import working
 from exactgeo.errors import InputError
+from exactgeo.progress import counted
 from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, proved_hypersurface
 
 Point = tuple[Fraction, ...]
+Cloud = Iterable[Iterable[RationalLike]]
 
 # A fit works in fixed point, so that it is the same on every machine.
 _PLACES = 128
 _SQUARINGS = 24
+_ROWS_AT_ONCE = 2000
 _COEFFICIENT_PLACES = 80
 
 
-def implicitize_points(points: Any, degree: int) -> Hypersurface:
+def implicitize_points(points: Cloud, degree: int) -> Hypersurface:
     """Return the hypersurface of least degree, at most `degree`, that holds every point exactly.
 
     It raises `InputError` if there is none, if the points do not determine it, or if it is reducible.
@@ -37,8 +41,12 @@ def implicitize_points(points: Any, degree: int) -> Hypersurface:
     Hypersurface('x**2 + y**2 - 25', dimension=2)
     """
     cloud = list(dict.fromkeys(_read_cloud(points, degree)))
-    for least in range(1, degree + 1):
+    integers = (over_common_denominator(each) for each in cloud)
+    bits = sum(max(below, *map(abs, above)).bit_length() for above, below in integers) // len(cloud)
+    for least in counted(range(1, degree + 1), "degrees"):
         support = list(rings.simplex(len(cloud[0]), least))
+        # The matrix is held as lists, and by FLINT.
+        limits.require_memory(2 * len(cloud) * len(support), bits * least, "the points' monomials", overhead=48)
         kernel, corank = _kernel(fmpz_mat([_homogeneous_row(each, support, least) for each in cloud]))
         if corank > 1:
             raise InputError(
@@ -51,7 +59,7 @@ def implicitize_points(points: Any, degree: int) -> Hypersurface:
     raise InputError(f"no hypersurface of degree {degree} or less holds the points exactly; for noisy points, fit one")
 
 
-def _read_cloud(points: Any, degree: int) -> list[Point]:
+def _read_cloud(points: Cloud, degree: int) -> list[Point]:
     rows = sequence(points, "points")
     dimension = len(sequence(rows[0], "points[0]")) if rows else 0
     if not 2 <= dimension <= len(AXES):
@@ -78,6 +86,8 @@ def _kernel(matrix: fmpz_mat) -> tuple[fmpz_mat, int]:
         if len(rows) == matrix.ncols():
             break
         part = fmpz_mat([[matrix[i, j] for j in range(matrix.ncols())] for i in rows or [0]])
+        bits = max(entry.bit_length() for entry in part.entries())
+        limits.require_memory(len(rows) * matrix.ncols(), bits * len(rows) // 2, "the exact elimination")
         kernel, corank = part.nullspace()
         if (matrix * fmpz_mat([row[:corank] for row in kernel.tolist()])).is_zero():
             return kernel, corank
@@ -106,7 +116,7 @@ class ApproximateFit:
     approximate: bool = True
 
 
-def fit_points(points: Any, degree: int) -> ApproximateFit:
+def fit_points(points: Cloud, degree: int) -> ApproximateFit:
     """Return the polynomial of this degree with the least sum of squares at the points.
 
     Its coefficients have length 1 in coordinates that put the points' box near [-1, 1].
@@ -124,8 +134,11 @@ def fit_points(points: Any, degree: int) -> ApproximateFit:
     centre = [round((min(column) + max(column)) * 8 / unit) * unit / 16 for column in columns]
     local = ([round((x - c) / unit * 2**_PLACES) for x, c in zip(each, centre)] for each in cloud)
     rows = (_homogeneous_row(tuple(map(Fraction, each)), support, degree) for each in local)
-    design = fmpz_mat([[value << _PLACES >> _PLACES * sum(e) for value, e in zip(row, support)] for row in rows])
-    coefficients = _least_eigenvector(design.transpose() * design)
+    scaled = ([value << _PLACES >> _PLACES * sum(e) for value, e in zip(row, support)] for row in rows)
+    design, gram = iter(counted(scaled, "points")), fmpz_mat(len(support), len(support))
+    while part := list(islice(design, _ROWS_AT_ONCE)):
+        gram += (block := fmpz_mat(part)).transpose() * block
+    coefficients = _least_eigenvector(gram)
     moved = [Polynomial(name, names) / unit - c / unit for name, c in zip(names, centre)]
     polynomial = from_terms(dict(zip(support, coefficients)), names)(*moved)
     if polynomial.degree < 1:

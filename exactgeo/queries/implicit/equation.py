@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import count
 from random import Random
 
@@ -14,7 +15,7 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.errors import InputError, LimitError
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.implicit import pencil, resultant, supports
-from exactgeo.queries.implicit.interpolation import interpolate
+from exactgeo.queries.implicit.interpolation import interpolate, without_low_degrees
 from exactgeo.queries.implicit.prediction import predict
 from exactgeo.queries.implicit.proof import Components, homogeneous, independent_parameters, vanishing_factor
 from exactgeo.shapes.rational_map import without_common_factor
@@ -32,15 +33,18 @@ def implicit_polynomial(components: Components, method: str) -> fmpz_mpoly:
         return found
     simple = _simplified(components, independent, random)
 
+    prediction = cache(lambda: predict(simple))
+
     def by_interpolation(most: int) -> fmpz_mpoly | None:
-        return interpolate(components, supports.candidates(predict(simple), most), random)
+        return interpolate(components, without_low_degrees(simple, supports.candidates(prediction(), most)), random)
 
     if method != "interpolation":
         try:
             found = _by_resultant(components, simple, random, by_interpolation if method == "auto" else None)
-        except LimitError:
+        except LimitError as error:
             # Interpolation copes with a high degree, but no better with long coefficients.
-            if method == "resultant" or max(map(rings.coefficient_bits, simple)) > _LONG_BITS:
+            is_long = max(map(rings.coefficient_bits, simple)) > _LONG_BITS
+            if method == "resultant" or (is_long and not isinstance(error, pencil.TermsError)):
                 raise
     found = found or by_interpolation(limits.INTERPOLATION_COLUMNS)
     if found is None:
@@ -111,6 +115,8 @@ def _by_resultant(
     limits.require("RESULTANT_ROWS", rows, "the number of rows that the resultant's matrix could have")
     if len(degrees) == 1 and resultant.sylvester_is_quick(simple):
         return vanishing_factor(homogeneous(resultant.sylvester(simple)), components, random)
+    if len(degrees) == 1:
+        pencil.require_terms(resultant.bezout_ranks(simple), degrees[0])
     determinant = pencil.Determinant(pencil.maximal_minor(resultant.bezoutian(simple), random), random)
     # An improper or sparse map can have a large minor and a small equation.
     if (

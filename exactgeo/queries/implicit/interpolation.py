@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from random import Random
 
-from flint import fmpz_mpoly, nmod_mat, nmod_mpoly_ctx
+from flint import fmpz_mpoly, nmod_mat, nmod_mpoly, nmod_mpoly_ctx
 
 from exactgeo import limits
 from exactgeo.algebra.polynomials import modular, rings
@@ -14,6 +15,9 @@ from exactgeo.algebra.polynomials.rings import Exponents
 from exactgeo.progress import counted
 from exactgeo.queries.implicit.proof import Components, homogeneous, vanishing_factor
 from exactgeo.queries.implicit.supports import Support
+
+# An elimination on up to this many monomials is quick.
+_TEST_DEGREE_ABOVE = 300
 
 
 def interpolate(components: Components, supports: Sequence[Support], random: Random) -> fmpz_mpoly | None:
@@ -33,18 +37,65 @@ def interpolate(components: Components, supports: Sequence[Support], random: Ran
             return found
 
 
+def without_low_degrees(components: Components, supports: Sequence[Support]) -> list[Support]:
+    """Return the supports, but for those whose degree a quick test shows to be below the equation's.
+
+    The map's parameters must be independent. Bad luck modulo a prime could only cost a guess, never an answer's truth.
+    """
+    if max(map(len, supports), default=0) <= _TEST_DEGREE_ABOVE:
+        return list(supports)
+    random, prime = Random(0), next(modular.primes())
+    reduced, degrees = modular.reduced(components, prime), [max(map(sum, support)) for support in supports]
+    if len(components) == 3:
+        least = _curve_degree(reduced, prime, random)
+    else:
+        small = [d for d in degrees if math.comb(d + len(components) - 2, d) <= _TEST_DEGREE_ABOVE]
+        least = max(small) + 1 if small and _section_is_above(reduced, max(small), prime, random) else 0
+    return [support for support, degree in zip(supports, degrees) if degree >= least]
+
+
+def _curve_degree(reduced: Sequence[nmod_mpoly], prime: int, random: Random) -> int:
+    """Divide the parametrization's degree by the number of parameters that share a random point."""
+    *numerators, denominator = curve = [modular.along(component, 0, [0]) for component in reduced]
+    t = random.randrange(prime)
+    first, second = (numerator * denominator(t) - denominator * numerator(t) for numerator in numerators)
+    sharing = first.gcd(second).degree()
+    return max(each.degree() for each in curve) // sharing if sharing > 0 else 0
+
+
+def _section_is_above(reduced: Sequence[nmod_mpoly], degree: int, prime: int, random: Random) -> bool:
+    """Whether a section at a constant last coordinate has no equation of this degree. Then the shape has none."""
+    count = reduced[0].context().nvars()
+    support, start = list(rings.simplex(count, degree)), [random.randrange(prime) for _ in range(count)]
+    section = reduced[-2] * int(reduced[-1](*start)) - reduced[-1] * int(reduced[-2](*start))
+    axis = max(range(count), key=section.degrees().__getitem__)
+    points: list[list[int]] = []
+    for _ in range(8 * len(support)):
+        at = [random.randrange(prime) for _ in range(count)]
+        line = modular.along(section, axis, at)
+        for root, _ in line.roots()[:1] if line.degree() > 0 else ():
+            points += _image(reduced, [*at[:axis], int(root), *at[axis + 1 :]], prime)
+        if len(points) > len(support):
+            return _monomial_matrix([point[:-1] for point in points], support, prime).rank() == len(support)
+    return False
+
+
+def _image(reduced: Sequence[nmod_mpoly], at: Sequence[int], prime: int) -> list[list[int]]:
+    """Return the shape's point at these parameters, or no point at a pole."""
+    *numerators, denominator = (int(component(*at)) for component in reduced)
+    if not denominator:
+        return []
+    inverse = pow(denominator, -1, prime)
+    return [[numerator * inverse % prime for numerator in numerators]]
+
+
 def _kernel(components: Components, support: Support, prime: int, random: Random) -> list[list[int]]:
     """Return a few random vectors of the kernel: none, one, or enough to have the right gcd."""
     limits.require("INTERPOLATION_COLUMNS", len(support), "the number of monomials to interpolate")
     points: list[list[int]] = []
-    ring = nmod_mpoly_ctx.get(("v", components[0].context().nvars()), modulus=prime)
-    reduced = [ring.from_dict({e: int(c % prime) for e, c in component.terms()}) for component in components]
+    reduced = modular.reduced(components, prime)
     while len(points) <= len(support):
-        at = [random.randrange(prime) for _ in range(ring.nvars())]
-        *numerators, denominator = (int(component(*at)) for component in reduced)
-        if denominator:
-            inverse = pow(denominator, -1, prime)
-            points.append([numerator * inverse % prime for numerator in numerators])
+        points += _image(reduced, [random.randrange(prime) for _ in reduced[0].degrees()], prime)
     basis, corank = _monomial_matrix(points, support, prime).nullspace()
     count = min(corank, 2)
     mix = nmod_mat(len(support), count, prime)
@@ -68,10 +119,9 @@ def _monomial_matrix(points: Sequence[Sequence[int]], support: Support, prime: i
             return [1] * len(points)
         return [a * b % prime for a, b in zip(reduced(prefix[:-1]), powers(len(prefix) - 1, prefix[-1]))]
 
-    entries: list[int] = []
-    for *prefix, last in support:
-        entries += [a * b % prime for a, b in zip(reduced(tuple(prefix)), powers(len(prefix), last))]
-    return nmod_mat(len(support), len(points), entries, prime).transpose()
+    columns = (zip(reduced(tuple(prefix)), powers(len(prefix), last)) for *prefix, last in support)
+    rows = ([a * b % prime for a, b in column] for column in columns)
+    return modular.matrix(len(support), len(points), rows, prime).transpose()
 
 
 def _common_factor(support: Support, kernel: list[list[int]], prime: int) -> dict[Exponents, int]:

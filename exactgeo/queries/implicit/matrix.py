@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count, islice
 from operator import add, sub
 from random import Random
 from typing import Any
 
-from flint import nmod, nmod_mat
+from flint import nmod
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import Sign
+from exactgeo.algebra.numbers import RationalLike, Sign, height_bits
 from exactgeo.algebra.numbers import point as exact_point
 from exactgeo.algebra.polynomials import modular, rings
 from exactgeo.algebra.polynomials.rings import Exponents
@@ -103,26 +103,32 @@ class InterpolationMatrix:
     def kernel(self) -> tuple[Row, ...]:
         """A basis of the kernel: the implicit polynomial times each monomial that fits, an entry a column."""
         terms = self._surface.polynomial.terms
-        return tuple(tuple(terms.get(tuple(map(sub, e, a)), Fraction(0)) for e in self._support) for a in self._shifts)
+        zero = Fraction(0)
+        return tuple(tuple(terms.get(tuple(map(sub, e, a)), zero) for e in self._support) for a in self._shifts)
 
     def entries(self) -> tuple[Row, ...]:
         """Return the rows, exactly. Without `normals` there is one fewer than there are columns."""
+        longest = max((c(*sample).bit_length() for sample in self._samples for c in self._components), default=0)
+        bits = longest * max(map(sum, self._support))
+        limits.require_memory(len(self._support) ** 2, bits, "the matrix's entries", overhead=128)
         return tuple(tuple(row) for sample in self._samples for row in self._rows(sample, Fraction))
 
-    def row(self, point: Any) -> Row:
+    def row(self, point: Iterable[RationalLike]) -> Row:
         """Return the row that a query point adds."""
         coordinates = exact_point(point, self._shape.dimension)
+        bits = max(map(height_bits, coordinates)) * max(map(sum, self._support))
+        limits.require_memory(len(self._support), bits, "the point's row")
         return tuple(math.prod(map(pow, coordinates, e), start=Fraction(1)) for e in self._support)
 
-    def side(self, point: Any) -> Sign:
+    def side(self, point: Iterable[RationalLike]) -> Sign:
         """Return the sign of the corrected determinant, which is that of the implicit polynomial."""
         return self._surface.side(point)
 
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: Iterable[RationalLike]) -> bool:
         """Whether the point is on the hypersurface: its row leaves the corrected matrix's rank as it is."""
         return self.side(point) is Sign.ZERO
 
-    def same_side(self, p: Any, q: Any) -> bool:
+    def same_side(self, p: Iterable[RationalLike], q: Iterable[RationalLike]) -> bool:
         """Whether both points are off the hypersurface, and on one side of it."""
         return self.side(p) * self.side(q) > 0
 
@@ -134,8 +140,9 @@ class InterpolationMatrix:
             size = min(wanted, wanted // (parameters + 1) + (2 << attempt)) if self._normals else wanted
             samples = tuple(islice(self._draw(random, len(self._support) << attempt), size))
             if all(self._components[-1](*sample) % prime for sample in samples):
-                rows = [row for sample in samples for row in self._rows(sample, lambda n, p=prime: nmod(n % p, p))]  # type: ignore[misc]
-                if (nmod_mat(rows, prime).rank() if rows else 0) == self.rank:
+                rows = (row for sample in samples for row in self._rows(sample, lambda n, p=prime: nmod(n % p, p)))  # type: ignore[misc]
+                height = size * (parameters + 1 if self._normals else 1)
+                if modular.matrix(height, len(self._support), rows, prime).rank() == self.rank:
                     return samples
         raise AssertionError
 
@@ -165,7 +172,7 @@ class InterpolationMatrix:
                 tangent = [(rate - x * bottom_rate) / denominator for rate, x in zip(rates, point)]
                 yield [sum(g * t for g, t in zip(gradient, tangent)) for gradient in gradients]
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[Shape, Polytope, bool]:
         return self._shape, self._polytope, self._normals
 
     def __eq__(self, other: object) -> bool:
@@ -177,7 +184,7 @@ class InterpolationMatrix:
     def __repr__(self) -> str:
         return f"InterpolationMatrix({self._shape!r}, {self._polytope!r}{', normals=True' * self._normals})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, self._arguments()
 
 

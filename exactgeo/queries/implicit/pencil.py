@@ -7,17 +7,22 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, pairwise, repeat
 from operator import itemgetter, le, sub
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import fmpz_mat, fmpz_mpoly, nmod, nmod_mat, nmod_poly
+from flint import fmpz, fmpz_mat, fmpz_mpoly, nmod, nmod_mat, nmod_poly
 
 from exactgeo import limits
 from exactgeo.algebra.polynomials import modular, rings
 from exactgeo.algebra.polynomials.rings import Exponents
+from exactgeo.errors import LimitError
 from exactgeo.progress import counted
 
 
-def combination(matrices: Sequence[Any], weights: Sequence[int]) -> Any:
+class TermsError(LimitError):
+    """The determinant could have too many terms. The equation, which is one of its factors, may still be small."""
+
+
+def combination(matrices: Sequence[fmpz_mat], weights: Sequence[int]) -> fmpz_mat:
     return rings.pairwise_sum([matrix * weight for matrix, weight in zip(matrices, weights)])
 
 
@@ -26,6 +31,10 @@ def maximal_minor(matrices: Sequence[fmpz_mat], random: Random) -> list[fmpz_mat
     prime = next(modular.primes())
     generic = nmod_mat(combination(matrices, [random.randrange(prime) for _ in matrices]), prime)
     columns, rows = modular.pivots(generic), modular.pivots(generic.transpose())
+    # A rank modulo a prime is quick, and a minor's is at least the matrix's less the rows and columns that it lacks.
+    if _count_terms([len(rows)] * (len(matrices) - 2), len(rows)) > limits.IMPLICIT_TERMS:
+        lacks = generic.nrows() + generic.ncols() - 2 * len(rows)
+        require_terms([max(nmod_mat(matrix, prime).rank() - lacks, 0) for matrix in matrices], len(rows))
     tables = [matrix.tolist() for matrix in matrices]
     # Each row's content would only lengthen the determinant.
     joined = [[table[i][j] for table in tables for j in columns] for i in rows]
@@ -43,23 +52,23 @@ class Determinant:
 
     def __init__(self, matrices: Sequence[fmpz_mat], random: Random) -> None:
         self.size, self.matrices = matrices[0].nrows(), list(matrices)
-        ranks = [matrix.rank() for matrix in matrices]  # Each bounds the degree in its variable.
+        ranks = list(map(_rank, matrices))  # Each bounds the degree in its variable.
+        self.terms = require_terms(ranks, self.size)
         *self.grid_axes, self.base, self.lead = sorted(range(len(matrices)), key=ranks.__getitem__)
         self.shear = [0] * len(matrices)
         spread = 1
-        while (self.matrices[self.lead].rank() if any(self.shear) else ranks[self.lead]) < self.size:
+        while (_rank(self.matrices[self.lead]) if any(self.shear) else ranks[self.lead]) < self.size:
             self.shear = [random.randint(-spread, spread) * (i != self.lead) for i in range(len(matrices))]
             self.matrices[self.lead] = matrices[self.lead] + combination(matrices, self.shear)
             spread += 1
         self.caps = [ranks[axis] for axis in self.grid_axes]
-        self.terms = _count_terms(self.caps, self.size)
 
     def candidates(self) -> Iterator[fmpz_mpoly]:
         """Yield polynomials that are probably the determinant. The last one certainly is."""
-        limits.require("IMPLICIT_TERMS", self.terms, "the number of terms that the resultant could have")
         # On the unit torus Hadamard's inequality bounds the determinant, and so each of its coefficients.
-        gram = rings.pairwise_sum([matrix * matrix.transpose() for matrix in self.matrices]) * len(self.matrices)
-        bits = sum(gram[i, i].bit_length() for i in range(self.size)) // 2 + 2
+        rows = zip(*(matrix.tolist() for matrix in self.matrices))
+        squares = (sum(x * x for part in row for x in part) * len(self.matrices) for row in rows)
+        bits = sum(square.bit_length() for square in squares) // 2 + 2
         limits.require("IMPLICIT_BITS", bits, "the number of bits that the resultant's coefficients could have")
         limits.require("POLYNOMIAL_BITS", bits * self.terms, "the number of bits that the resultant could have")
         grid = _grid(self.caps, self.size)
@@ -84,7 +93,7 @@ class Determinant:
         values = list(map(nmod_mat.charpoly, _walk(base, steps, self.caps, self.size)))
         return _joined(_interpolate(values, grid, scale), grid.starts)
 
-    def _assemble(self, grid: _Grid, coefficients: Sequence[Any]) -> fmpz_mpoly:
+    def _assemble(self, grid: _Grid, coefficients: Sequence[fmpz]) -> fmpz_mpoly:
         axes = (*self.grid_axes, self.base, self.lead)
         in_order = itemgetter(*(axes.index(axis) for axis in range(len(axes))))
         lefts = ((node, self.size - sum(node)) for node in grid.nodes)
@@ -92,6 +101,12 @@ class Determinant:
         form = rings.integer_ring(len(axes)).from_dict(dict(zip(exponents, coefficients)))
         x = form.context().gens()
         return form.compose(*(v - shear * x[self.lead] for v, shear in zip(x, self.shear))) if any(self.shear) else form
+
+
+def _rank(matrix: fmpz_mat) -> int:
+    """Exact elimination is slow on long entries, and a prime usually shows that no line but a zero one is dependent."""
+    least = nmod_mat(matrix, next(modular.primes())).rank()
+    return least if least == matrix.nrows() or least == sum(map(any, matrix.tolist())) else matrix.rank()
 
 
 def _joined(parts: list[nmod_poly], starts: list[int]) -> nmod_poly:
@@ -102,10 +117,23 @@ def _joined(parts: list[nmod_poly], starts: list[int]) -> nmod_poly:
     return parts[0]
 
 
+def require_terms(ranks: Sequence[int], size: int) -> int:
+    """Return how many terms the determinant of matrices with these ranks could have, or raise `LimitError`."""
+    terms = _count_terms(sorted(ranks)[:-2], size)
+    try:
+        limits.require("IMPLICIT_TERMS", terms, "the number of terms that the resultant could have")
+    except LimitError as error:
+        raise TermsError(*error.args) from None
+    return terms
+
+
 def _count_terms(caps: Sequence[int], degree: int) -> int:
-    if not caps:
-        return degree + 1
-    return sum(_count_terms(caps[1:], degree - k) for k in range(min(caps[0], degree) + 1))
+    """Count the monomials of at most this degree, in one variable more than those whose degrees are capped."""
+    counts = list(range(1, degree + 2))
+    for cap in caps:
+        sums = [0, *accumulate(counts)]
+        counts = [sums[d + 1] - sums[max(d - cap, 0)] for d in range(degree + 1)]
+    return counts[degree]
 
 
 class _Grid(NamedTuple):

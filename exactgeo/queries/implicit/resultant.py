@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from itertools import combinations
 
 from flint import fmpz_mat, fmpz_mpoly
 
+from exactgeo import limits
 from exactgeo.algebra.polynomials import rings
 
 
@@ -17,6 +20,11 @@ def bezoutian(components: Sequence[fmpz_mpoly]) -> list[fmpz_mat]:
     point is the shape's at t. So its matrix of coefficients, monomials in t by monomials in a, loses rank there.
     """
     count = components[0].context().nvars()
+    rows_at_most = math.factorial(count) * math.prod(rings.degrees(*components))
+    entries = min(rows_at_most**2, rows_at_most * math.prod(sorted(map(len, components))[1:]))
+    bits = sum(sorted(map(rings.coefficient_bits, components))[1:])
+    # Each entry is held several times over: in the polynomials, in the matrices, and in their minor.
+    limits.require_memory(4 * len(components) * entries, bits, "the resultant's matrix")
     ring = rings.integer_ring(2 * count)
     old, new = ring.gens()[:count], ring.gens()[count:]
     levels = [[c.compose(*new[:k], *old[k:], ctx=ring) for c in components] for k in range(count + 1)]
@@ -31,6 +39,12 @@ def bezoutian(components: Sequence[fmpz_mpoly]) -> list[fmpz_mat]:
         for exponents, coefficient in terms.items():
             matrix[row_of[exponents[:count]], column_of[exponents[count:]]] = coefficient
     return matrices
+
+
+def bezout_ranks(components: Sequence[fmpz_mpoly]) -> list[int]:
+    """Return the ranks of a plane curve's three matrices, without building them."""
+    pairs = [(a, b) for a, b in combinations(components, 2) if a and b]
+    return [int(max(a.total_degree(), b.total_degree()) - a.gcd(b).total_degree()) for a, b in pairs]
 
 
 def sylvester(components: Sequence[fmpz_mpoly]) -> fmpz_mpoly:

@@ -11,7 +11,8 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import Exponents
 from exactgeo.errors import LimitError
 from exactgeo.polytopes.decomposition import minkowski_decompose
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.lattice_points import lattice_points
+from exactgeo.polytopes.polytope import Polytope, hull_of
 
 Support = Sequence[Exponents]
 
@@ -53,8 +54,7 @@ def candidates(predicted: Polytope, most: int) -> list[Support]:
 
 def _lattice_points(polytope: Polytope, most: int) -> Support | None:
     with suppress(LimitError):
-        if len(points := polytope.lattice_points()) <= most:
-            return points
+        return tuple(lattice_points(hull_of(polytope), most))
     return None
 
 
