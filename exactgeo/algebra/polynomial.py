@@ -11,6 +11,7 @@ from flint import fmpq_mpoly, fmpq_poly
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees
+from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.expressions.parser import is_sympy, to_tree, variable_name, variable_names
 from exactgeo.algebra.expressions.trees import Tree, in_order, names_in
 from exactgeo.algebra.numbers import RationalLike, count, from_fmpq, height_bits, rational, to_fmpq
@@ -44,7 +45,11 @@ class Polynomial(Exact):
 
     def __init__(self, expression: object, variables: str | Sequence[object] | None = None) -> None:
         source = expression if isinstance(expression, Polynomial) else _from_tree(to_tree(expression))
-        names = source._variables if variables is None else variable_names(variables, "variables")
+        names = (
+            source._variables
+            if variables is None
+            else adopting(variable_names(variables, "variables"), source._variables)
+        )
         if missing := [name for name in source._used() if name not in names]:
             raise InputError(f"the expression uses {', '.join(missing)}, which is not among its variables")
         self._flint, self._variables = in_variables(source, names), names
@@ -122,7 +127,7 @@ class Polynomial(Exact):
         ]
 
     def to_json(self) -> Json:
-        return {"type": "polynomial", "expression": str(self), "variables": list(self._variables)}
+        return {"type": "polynomial", "expression": str(self), "variables": list(map(str, self._variables))}
 
     def as_integer_ratio(self) -> tuple[int, int]:
         """Return numerator and denominator, so that `rational` takes a constant polynomial."""
@@ -189,7 +194,7 @@ class Polynomial(Exact):
         return hash((canonical._variables, *canonical.terms.items()))
 
     def __str__(self) -> str:
-        return trees.write(self._tree())
+        return str(trees.write(self._tree()))
 
     def __repr__(self) -> str:
         implied = self._variables == in_order(set(self._used()))
@@ -281,7 +286,8 @@ def _operand(value: object) -> Polynomial | None:
 def _shared_variables(polynomials: Sequence[Polynomial]) -> tuple[str, ...]:
     """Return all their variables: in the order of the first that has them all, else in the default order."""
     names = {name for polynomial in polynomials for name in polynomial._variables}
-    return next((p._variables for p in polynomials if len(p._variables) == len(names)), None) or in_order(names)
+    shared = next((p._variables for p in polynomials if len(p._variables) == len(names)), None) or in_order(names)
+    return adopting(shared, [name for polynomial in polynomials for name in polynomial._variables])
 
 
 def _compose(outer: fmpq_mpoly, inner: Sequence[Polynomial]) -> Polynomial:

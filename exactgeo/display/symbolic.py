@@ -9,8 +9,9 @@ from typing import Any
 
 import sympy
 
+from exactgeo.algebra.expressions.assumptions import assumptions_of
 from exactgeo.algebra.expressions.parser import to_tree
-from exactgeo.algebra.expressions.trees import PI, Tree
+from exactgeo.algebra.expressions.trees import PI, Tree, substitute
 from exactgeo.algebra.reals.algebraic import minimal_polynomial, root_index
 from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.real import Real, closed_form_of
@@ -30,9 +31,19 @@ def _tuple(items: Any) -> Any:
     return sympy.Tuple(*map(to_sympy, items))
 
 
+def _symbol(name: str) -> Any:
+    return sympy.Symbol(str(name), **assumptions_of(name))
+
+
+def _parametric(shape: Any) -> Any:
+    """A name that came both as text and as a SymPy symbol is that symbol everywhere."""
+    names = {name: name for name in (*shape.parameters, *shape.symbols)}
+    return sympy.Tuple(*(_from_tree(substitute(tree, names)) for tree in shape._trees))
+
+
 def _from_tree(tree: Tree) -> Any:
     if not isinstance(tree, tuple):
-        return sympy.pi if tree == PI else sympy.Symbol(tree) if isinstance(tree, str) else to_sympy(tree)
+        return sympy.pi if tree == PI else _symbol(tree) if isinstance(tree, str) else to_sympy(tree)
     return (_OPERATORS.get(tree[0]) or getattr(sympy, tree[0]))(*map(_from_tree, tree[1:]))
 
 
@@ -86,7 +97,7 @@ def _path(path: Any) -> Any:
         lower, upper = map(_from_tree, (segment._bounded_domain() if is_formula else segment._inner_box())[0])
         own = lower + (t - index) * (upper - lower)
         if is_formula:
-            point = to_sympy(segment).subs(sympy.Symbol(segment.parameters[0]), own)
+            point = to_sympy(segment).subs(_symbol(segment.parameters[0]), own)
             cases.append((point, (t >= index) & (t <= index + 1)))
         else:
             cases += _spline(segment, [own])
@@ -126,7 +137,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "Extremum": _interval,
     "Distance": _interval,
     "Verdict": lambda verdict: sympy.true if verdict else sympy.false,
-    "Parametric": lambda shape: sympy.Tuple(*map(_from_tree, shape._trees)),
+    "Parametric": _parametric,
     "TensorBezier": lambda shape: _piecewise(_spline(shape)),
     "TensorSpline": lambda shape: _piecewise(_spline(shape)),
     "Spline": lambda s: to_sympy(NURBS(s.degree, s.knots, [(c,) for c in s.coefficients]))[0],

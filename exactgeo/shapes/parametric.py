@@ -10,6 +10,7 @@ from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees as expressions
+from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.expressions.parser import parse, to_tree, variable_name, variable_names
 from exactgeo.algebra.expressions.trees import Tree, constant_value, in_order, names_in, substitute, write
 from exactgeo.algebra.numbers import RationalLike, Sign, positive, sequence, to_fmpq, to_literal
@@ -52,7 +53,8 @@ class Parametric(Shape):
         if not items or not self._parameters:
             raise InputError(f"{'parameters' if items else 'coordinates'} is empty")
         self._trees = tuple(_read(item, f"coordinates[{i}]") for i, item in enumerate(items))
-        self._symbols = in_order({n for tree in self._trees for n in names_in(tree)} - set(self._parameters))
+        used = names_in(("+", *self._trees))
+        self._parameters, self._symbols = adopting(self._parameters, used), in_order(used - set(self._parameters))
         self._domain = None if domain is None else _read_domain(domain, self._parameters)
         ring = rings.rational_ring(len(self._names))
         variables = dict(zip(self._names, ring.gens()))

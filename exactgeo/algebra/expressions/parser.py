@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from exactgeo import limits
+from exactgeo.algebra.expressions.assumptions import adopting, assuming
 from exactgeo.algebra.expressions.trees import FUNCTIONS, ONE, PI, Tree, constant_value, multiply
 from exactgeo.algebra.numbers import NOT_FINITE, rational, sequence
 from exactgeo.errors import InputError, quote
@@ -66,7 +67,8 @@ def _from_sympy(value: Any, depth: int) -> Tree:
     limits.require("NESTING", depth, "the depth of an expression")
     kind = type(value).__name__
     if value.is_Symbol and kind == "Symbol":  # Two Dummy symbols may share a name.
-        return variable_name(value.name)
+        stated = value.assumptions0
+        return assuming(variable_name(value.name), {} if stated == {"commutative": True} else stated)
     if value.is_Number:
         return rational(value)
     if value.is_Poly:
@@ -168,7 +170,7 @@ class _Parser:
             return (token, self.bracket())
         if self.token == "(":
             raise InputError(f"{quote(token)} is not a known function; those are {', '.join(FUNCTIONS)}")
-        return PI if token == PI else variable_name(token)
+        return PI if token == PI else adopting((variable_name(token),), [self.text])[0]
 
     def bracket(self) -> Tree:
         if not self.take("("):

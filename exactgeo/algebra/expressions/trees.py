@@ -15,6 +15,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from exactgeo import limits
+from exactgeo.algebra.expressions.assumptions import adopting, keeping
 from exactgeo.algebra.numbers import height_bits, to_text
 from exactgeo.errors import InputError
 
@@ -102,7 +103,8 @@ def walk(tree: Tree) -> Iterator[Tree]:
 
 def names_in(tree: Tree) -> set[str]:
     """Return the variables of a tree."""
-    return {node for node in walk(tree) if isinstance(node, str)} - {PI}
+    names = [node for node in walk(tree) if isinstance(node, str)]
+    return set(adopting(tuple(set(names) - {PI}), reversed(names)))
 
 
 def in_order(names: set[str]) -> tuple[str, ...]:
@@ -187,8 +189,13 @@ def differentiate(tree: Tree, name: str) -> Tree:
 _SUM, _SIGNED, _PRODUCT, _POWER, _ATOM = range(5)
 
 
-def write(tree: Tree, binding: int = _SUM) -> str:
-    """Write a tree as text that the parser reads, in brackets if it binds more loosely than `binding`."""
+def write(tree: Tree) -> str:
+    """Write a tree as text that the parser reads."""
+    return keeping(_write(tree)[0], walk(tree))
+
+
+def _operand(tree: Tree, binding: int = _SUM) -> str:
+    """Write a tree, in brackets if it binds more loosely than `binding`."""
     text, tightness = _write(tree)
     return text if tightness >= binding else f"({text})"
 
@@ -201,19 +208,19 @@ def _write(tree: Tree) -> tuple[str, int]:
     operator, first, *rest = tree
     match operator:
         case "+":
-            terms = (write(term, _SIGNED) for term in rest)
+            terms = (_operand(term, _SIGNED) for term in rest)
             tail = "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms)
-            return write(first) + tail, _SUM
+            return _operand(first) + tail, _SUM
         case "-":
-            return "-" + write(first, _PRODUCT), _SIGNED
+            return "-" + _operand(first, _PRODUCT), _SIGNED
         case "*":
             tail = "".join(
-                "/" + write(factor[1], _POWER) if _operator(factor) == "/" else "*" + write(factor, _POWER)
+                "/" + _operand(factor[1], _POWER) if _operator(factor) == "/" else "*" + _operand(factor, _POWER)
                 for factor in rest
             )
-            return write(first, _PRODUCT) + tail, _PRODUCT
+            return _operand(first, _PRODUCT) + tail, _PRODUCT
         case "/":
-            return "1/" + write(first, _POWER), _PRODUCT
+            return "1/" + _operand(first, _POWER), _PRODUCT
         case "^":
-            return f"{write(first, _ATOM)}**{write(rest[0], _ATOM)}", _POWER
-    return f"{operator}({write(first)})", _ATOM
+            return f"{_operand(first, _ATOM)}**{_operand(rest[0], _ATOM)}", _POWER
+    return f"{operator}({_operand(first)})", _ATOM

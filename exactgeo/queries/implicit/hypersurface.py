@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpz_mpoly
 
 from exactgeo import limits
+from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.numbers import Sign, count, height_bits, over_common_denominator, sequence, to_text
 from exactgeo.algebra.numbers import point as exact_point
 from exactgeo.algebra.polynomial import Polynomial, in_variables, wrap
@@ -50,7 +51,7 @@ class Hypersurface(Shown):
     `dimension` is by default the least that has the polynomial's variables. A `shape` is proved to lie on it.
     """
 
-    __slots__ = ("_flint", "_form", "_frame", "_queries", "_shape")
+    __slots__ = ("_axes", "_flint", "_form", "_frame", "_queries", "_shape")
 
     def __init__(self, polynomial: object, *, dimension: int | None = None, shape: Shape | None = None) -> None:
         given = Polynomial(polynomial)
@@ -77,17 +78,18 @@ class Hypersurface(Shown):
             ):
                 raise InputError("the polynomial is not the implicit equation of the shape")
         self._hold(integral, shape)
+        self._axes = adopting(names, given.variables)
 
     def _hold(self, polynomial: fmpz_mpoly, shape: Shape | None) -> None:
         self._flint = -polynomial if polynomial.leading_coefficient() < 0 else polynomial
-        self._shape, self._queries = shape, 0
+        self._shape, self._queries, self._axes = shape, 0, AXES[: polynomial.context().nvars()]
         self._form: fmpz_mpoly | None = None
         self._frame: horner.Program | None = None
 
     @property
     def polynomial(self) -> Polynomial:
         """The equation's left side, in every variable of the space."""
-        return wrap(rings.over_rationals(self._flint), AXES[: self.dimension])
+        return wrap(rings.over_rationals(self._flint), self._axes)
 
     @property
     def dimension(self) -> int:
@@ -169,7 +171,7 @@ class Hypersurface(Shown):
         return f"Hypersurface({str(self.polynomial)!r}, dimension={self.dimension})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (rings.integer_terms(self._flint), self.dimension, self._shape)
+        return _restore, (rings.integer_terms(self._flint), self.dimension, self._shape, self._axes)
 
     def _side(self, coordinates: Sequence[Fraction]) -> Sign:
         self._queries += 1
@@ -251,8 +253,10 @@ def proved_hypersurface(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersur
     return result
 
 
-def _restore(terms: Any, dimension: int, shape: Shape | None) -> Hypersurface:
-    return proved_hypersurface(rings.integer_ring(dimension).from_dict(terms), shape)
+def _restore(terms: Any, dimension: int, shape: Shape | None, axes: tuple[str, ...] = AXES) -> Hypersurface:
+    result = proved_hypersurface(rings.integer_ring(dimension).from_dict(terms), shape)
+    result._axes = axes[:dimension]
+    return result
 
 
 def integer_polynomial(surface: Hypersurface) -> fmpz_mpoly:
