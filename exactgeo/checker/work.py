@@ -1,7 +1,7 @@
 """The limit on a check's work, which keeps a short certificate from asking for hours of arithmetic.
 
 Work is estimated from the sizes of the operands before each step, in units of about a nanosecond. No clock is read,
-so the same certificates are refused on every machine.
+so a machine's speed plays no part in what is refused.
 """
 
 from __future__ import annotations

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise, zip_longest
 from math import lcm
@@ -16,7 +15,6 @@ from ..geometry.curves import CurvePiece
 from ..geometry.turning import (
     Row,
     corners,
-    joints,
     point_the_same_way,
     read_question,
     sign_polynomials,
@@ -44,25 +42,23 @@ def check_inner(claim: Any, evidence: Any) -> str:
             require(is_nonnegative(polynomial, *piece.ends), "with the point at a vertex, a span has the wrong sign")
     for turn in corners(pieces, sign).values():
         require(all(sum(map(mul, turn, place)) >= 0 for place in places), "a corner turns the wrong way")
-    for special, event in _special_places(pieces).items() if len(places[0]) == 3 else ():
-        if _surround(places, *special):
-            turns = corners([with_free_point_at(piece, special) for piece in pieces], sign)
-            require(all(turn[0] >= 0 for turn in turns.values()), f"{event} to a corner that turns the wrong way")
+    for closing in _closing_places(pieces) if len(places[0]) == 3 else ():
+        if _surround(places, *closing):
+            turns = corners([with_free_point_at(piece, closing) for piece in pieces], sign)
+            require(all(turn[0] >= 0 for turn in turns.values()), "a jump closes to a corner that turns the wrong way")
     return (
         f"with control point {claim['index']} anywhere in the interior of the hull of the {len(places)} vertices, "
         f"{words}, except where that is zero wherever the point is put"
     )
 
 
-def _special_places(pieces: list[CurvePiece]) -> dict[tuple[Fraction, Fraction], str]:
-    """Return the places of the free point at which a plane curve has other corners than at all the rest.
+def _closing_places(pieces: list[CurvePiece]) -> list[Row]:
+    """Return the places at which the free point closes a jump of a plane curve, which makes a new corner.
 
-    There it closes a jump, or it stops the curve on one side of a joint, where a higher derivative then leads.
+    No other place inside the hull makes one. If the curve stops at a joint there, both pieces shrink to that point.
     """
-    gaps = [[p - q for p, q in zip(a.at(a.upper), b.at(b.lower))] for a, b in pairwise(pieces)]
-    directions = [each for _, *both in joints(pieces) for each in both]
-    events: dict[str, Sequence[Row]] = {"a joint changes": directions, "a jump closes": gaps}
-    return {(Fraction(-x, a), Fraction(-y, a)): event for event, rows in events.items() for x, y, a in rows if a}
+    gaps = ([p - q for p, q in zip(a.at(a.upper), b.at(b.lower))] for a, b in pairwise(pieces))
+    return [(-x / free, -y / free) for x, y, free in gaps if free]
 
 
 def _surround(places: list[list[int]], x: Fraction | int, y: Fraction | int) -> bool:

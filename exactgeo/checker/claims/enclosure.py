@@ -14,8 +14,10 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import pairwise, product
 from math import comb, prod
+from operator import mul
 from typing import Any, NamedTuple
 
+from ..arithmetic.univariate import primitive
 from ..fields import integer, items, record, require, vector
 from ..geometry.nets import Index
 from ..geometry.pieces import Piece, PieceGrid, span_pieces
@@ -91,11 +93,14 @@ def _require_shape(
 ) -> None:
     """Require that the blended net is proportional to the shape, at more points than the cross products' degrees."""
     samples = [[Fraction(i + 1, m + n + 2) for i in range(m + n + 1)] for m, n in zip(degrees, piece.degrees)]
-    spend(prod(map(len, samples)) * len(net) * (piece.dimension + 1) * 4000, "comparing a net with the shape")
+    spend(prod(map(len, samples)) * len(net) * (piece.dimension + 1) * 300, "comparing a net with the shape")
+    require(all(len(row) == piece.dimension + 1 for row in net), "a net is not in the shape's space")
+    columns = list(zip(*primitive(*net)))  # Only ratios matter, and integers are far quicker than fractions.
+    values = [{u: primitive(f(u))[0] for u in us} for f, us in zip(blenders, samples)]
     for us in product(*samples):
         true = piece.homogeneous_point([lower + u * (upper - lower) for u, (lower, upper) in zip(us, box)])
-        require(all(len(row) == len(true) for row in net), "a net is not in the shape's space")
-        ours = _blend(list(zip(map(prod, product(*(f(u) for f, u in zip(blenders, us)))), net)))
+        factors = list(map(prod, product(*(own[u] for own, u in zip(values, us)))))
+        ours = [sum(map(mul, factors, column)) for column in columns]
         require(all(a * true[-1] == b * ours[-1] for a, b in zip(ours, true)), "a net is not the shape over its box")
 
 
