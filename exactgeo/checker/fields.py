@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from .errors import Rejected as Rejected
+from .work import spend
+
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,5})?"
 _NUMBER = re.compile(rf"(-?)(?:([0-9]+)/([0-9]+)|({DECIMAL}))")
-
-
-class Rejected(Exception):
-    """The certificate does not prove its claim."""
 
 
 def require(condition: object, reason: str) -> None:
@@ -64,6 +63,9 @@ def number(value: Any, name: str) -> Fraction:
     else:
         mantissa, _, exponent = match[4].lower().partition("e")
         whole, _, places = mantissa.partition(".")
+        # An exponent writes a long number briefly. Count some dozens of the gcds that fractions will take with it.
+        if exponent:
+            spend(int(exponent) ** 2, "a number's exponent")
         size = _digits(whole + places) * Fraction(10) ** (int(exponent or 0) - len(places))
     return -size if match[1] else size
 

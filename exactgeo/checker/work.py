@@ -11,14 +11,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from .fields import Rejected
+from .errors import TooLarge
 
 WORK_FOR_ANY_CERTIFICATE = 30 * 10**9
 WORK_PER_CHARACTER = 2 * 10**6
-
-
-class TooLarge(Rejected):
-    """The certificate may be true, but the checker will not find out."""
 
 
 @dataclass(slots=True)

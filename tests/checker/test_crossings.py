@@ -4,9 +4,12 @@ import copy
 from contextlib import suppress
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import exactgeo as eg
-from tests.queries.curves import polygon, polyline
+from tests.checker import certificates as written
+from tests.queries.curves import grid_paths, polygon, polyline
 from tests.support import damaged_copies
 
 LOOP = eg.Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])
@@ -92,3 +95,75 @@ def test_false_claims_are_rejected(name, change, reason):
     change(certificate["claim"])
     with pytest.raises(eg.CertificateError, match=reason):
         eg.check(certificate)
+
+
+def overlaps(*ends):
+    return [{"s": written.texts(each[:2]), "t": written.texts(each[2:])} for each in ends]
+
+
+def test_a_path_that_touches_itself_at_a_vertex_is_not_simple():
+    proof = eg.self_intersections(polyline((-1, 0), (0, 0), (0, 1), (1, 0), (0, 0), (0, -1))).certificate()
+    assert eg.check(proof)
+    proof["claim"]["crossings"] = []
+    with pytest.raises(eg.CertificateError, match="crossing is not listed"):
+        eg.check(proof)
+
+
+def test_a_side_that_is_traced_twice_does_not_hide_in_the_diagonal():
+    proof = eg.self_intersections(polyline((0, 0), (4, 0), (2, 2), (0, 0), (4, 0), starts=[0])).certificate()
+    assert eg.check(proof)
+    proof["claim"]["overlaps"] = overlaps((0, 4, 0, 4))
+    with pytest.raises(eg.CertificateError, match="overlap is not listed"):
+        eg.check(proof)
+
+
+def test_loops_in_another_order_are_not_one_curve():
+    up, down = [(1, 2), (-1, 3), (0, 0)], [(2, -3), (-1, -4), (0, 0)]
+    a, b = (polyline((-5, 0), (0, 0), *loops, (5, 1), starts=[0]) for loops in (up + down, down + up))
+    proof = eg.intersect(a, b).certificate()
+    assert eg.check(proof)
+    proof["claim"]["overlaps"] = overlaps((0, 8, 0, 8))
+    with pytest.raises(eg.CertificateError, match="not one connected"):
+        eg.check(proof)
+
+
+SQUARE, FOLD = written.formula("t^2, 0", -1, 1), written.formula("4*t^3 - 3*t, 0", -1, 1)
+BROKEN = written.path(written.bezier((0, 0), (1, 0)), written.bezier((2, 0), (3, 0)))
+
+
+@pytest.mark.parametrize(
+    ("curve", "true", "false"),
+    [
+        # Two chains cross where both curves turn back, and neither turns there.
+        (SQUARE, [(-1, 1, -1, 1), (-1, 1, 1, -1)], [(-1, 1, -1, -1), (-1, 1, 1, 1)]),
+        # Beside the diagonal lies an ellipse, of four monotone arcs. Two of them rise, within the diagonal's ranges.
+        (
+            FOLD,
+            [
+                (-1, 1, -1, 1),
+                (-1, "-1/2", "1/2", 1),
+                ("1/2", 1, -1, "-1/2"),
+                ("-1/2", 1, 1, "-1/2"),
+                (-1, "1/2", "1/2", -1),
+            ],
+            [(-1, 1, -1, 1), ("-1/2", 1, 1, "-1/2"), (-1, "1/2", "1/2", -1)],
+        ),
+        (BROKEN, [(0, 1, 0, 1), (1, 2, 1, 2)], [(0, 2, 0, 2)]),
+    ],
+)
+def test_chains_known_by_construction(curve, true, false):
+    for inputs in ([curve], [curve, curve]):
+        assert eg.check(written.certificate("crossings", inputs, crossings=[], overlaps=overlaps(*true)))
+        with pytest.raises(eg.CertificateError, match="overlap"):
+            eg.check(written.certificate("crossings", inputs, crossings=[], overlaps=overlaps(*false)))
+
+
+@given(path=grid_paths(), data=st.data())
+def test_nothing_can_be_left_out_of_a_paths_meetings_with_itself(path, data):
+    proof = eg.self_intersections(path).certificate()
+    assert eg.check(proof)
+    field = data.draw(st.sampled_from([key for key in ("crossings", "overlaps") if proof["claim"][key]]))
+    gone = data.draw(st.sampled_from(proof["claim"][field]))
+    proof["claim"][field] = [each for each in proof["claim"][field] if each != gone]
+    with pytest.raises(eg.CertificateError, match="not listed"):
+        eg.check(proof)

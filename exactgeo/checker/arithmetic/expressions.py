@@ -11,8 +11,9 @@ from math import gcd, lcm
 from operator import or_
 from typing import Any
 
+from ..errors import TooLarge
 from ..fields import DECIMAL, number, require
-from ..work import TooLarge
+from ..work import foresee
 from .polynomials import Poly, constant, degree, power, scaled, times, total, variable
 
 TRIGONOMETRIC = ("sin", "cos", "tan")
@@ -152,6 +153,7 @@ def _trigonometric(function: str, form: Sequence[Fraction], units: Sequence[Frac
             require(unit and abs(multiple / unit) <= 1000, "an angle is nested, or too large to check")
             turns, u = abs(int(multiple / unit)), scaled(variable(j, count), 1 if multiple > 0 else -1)
             factors[frozenset(total([constant(1, count), times(u, u)]).items())] = turns
+            foresee(4000 * len(cosine) * turns**2, "a multiple angle")
             for _ in range(2 * turns):
                 cosine, sine = total([cosine, scaled(times(sine, u), -1)]), total([sine, times(cosine, u)])
     return _divided(sine, cosine) if function == "tan" else (sine if function == "sin" else cosine, factors)

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from math import lcm, prod
-from operator import add, sub
+from operator import add, mul, sub
 from typing import Any
 
-from ..work import TooLarge, multiplication, spend
+from ..errors import TooLarge
+from ..work import multiplication, spend
 
 Poly = dict[tuple[int, ...], Any]
 
@@ -109,14 +110,15 @@ def homogeneous(p: Poly) -> Poly:
     return integral([{(top - sum(e), *e): c for e, c in p.items()}])[0]
 
 
-def evaluation_work(p: Poly) -> Callable[[int], float]:
-    """Return the work of one call of p's `evaluator`, as a function of the arguments' bits."""
+def evaluation_work(p: Poly, bits: Sequence[int]) -> float:
+    """Return the work of one call of p's `evaluator`, if the coordinates and then w have so many bits."""
     longest: dict[tuple[int, ...], int] = {}
     for exponents in p:
         for axis, exponent in enumerate(exponents):
             longest[exponents[:axis]] = max(longest.get(exponents[:axis], 0), exponent + 1)
-    steps, height, top = sum(longest.values()), _height(p), degree(p)
-    return lambda bits: 3000 + steps * (100 + multiplication(height + top * bits / 3, bits))
+    top = degree(p)
+    size = _height(p) + max((sum(map(mul, (*e, top - sum(e)), bits)) for e in p), default=0) / 2
+    return 3000 + sum(steps * (100 + multiplication(size, bits[len(outer)])) for outer, steps in longest.items())
 
 
 def evaluator(p: Poly) -> Callable[[Sequence[int], int], int]:

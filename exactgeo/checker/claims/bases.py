@@ -6,9 +6,10 @@ A polynomial is not negative if it is a square times a polynomial whose Bernstei
 from __future__ import annotations
 
 from fractions import Fraction
-from math import comb, lcm
+from math import lcm
 from typing import Any, NamedTuple
 
+from ..arithmetic.univariate import Dense, primitive, quotient, sign_at, substituted, translated, trimmed, value
 from ..fields import items, number, record, require, vector
 
 # A determinant that is not zero modulo a prime is not zero.
@@ -16,17 +17,17 @@ PRIMES = (2**61 - 1, 2**89 - 1, 2**127 - 1)
 
 
 class Partition(NamedTuple):
-    """Polynomial i is scales[i] times rows[i], whose coefficients run from the highest power down."""
+    """Polynomial i is scales[i] times rows[i], whose coefficients run from the constant term up."""
 
     lower: Fraction
     upper: Fraction
     scales: list[Fraction]
-    rows: list[list[Fraction]]
+    rows: list[Dense]
 
     def at(self, u: Fraction) -> list[Fraction]:
         """Return the values at the fraction u of the interval."""
         t = self.lower + u * (self.upper - self.lower)
-        return [scale * divide(row, t)[-1] for scale, row in zip(self.scales, self.rows)]
+        return [scale * value(row, t) for scale, row in zip(self.scales, self.rows)]
 
 
 def check_basis(claim: Any, evidence: Any) -> str:
@@ -51,40 +52,28 @@ def partition(fields: dict[str, Any]) -> Partition:
     ]
     require(0 < len(listed) <= 1001, "there are no polynomials, or too many")
     scales = [number(each["scale"], "a scale") for each in listed]
-    rows = [vector(each["coefficients"], "coefficients", len(listed)) for each in listed]
+    rows = [vector(each["coefficients"], "coefficients", len(listed))[::-1] for each in listed]
     require(all(scale > 0 for scale in scales), "a scale is not positive")
     for row, roots in zip(rows, items(fields["double_roots"], "double_roots", len(rows))):
+        (p,) = primitive(trimmed(row))
         for root in 2 * vector(roots, "a polynomial's double roots"):
-            *row, remainder = divide(row, root)
-            require(row and not remainder, "a double root is not one")
-        require(min(_bernstein(row, lower, upper)) >= 0, "a polynomial is not shown to be non-negative")
+            require(p and not sign_at(p, root), "a double root is not one")
+            p = quotient(p, [-root.numerator, root.denominator])
+        # These are its Bernstein coefficients, times binomials, at the degree that the division leaves.
+        padded = p + [0] * (len(row) - 2 * len(roots) - len(p))
+        bernstein = translated(substituted(padded, lower, upper - lower, len(padded) - 1)[::-1], 1)
+        require(min(bernstein) >= 0, "a polynomial is not shown to be non-negative")
     common = lcm(*(scale.denominator for scale in scales))
     whole = [scale.numerator * (common // scale.denominator) for scale in scales]
     sums = [sum(scale * c for scale, c in zip(whole, column)) for column in zip(*rows)]
-    require(sums[-1] == common and not any(sums[:-1]), "the polynomials do not add up to one")
-    return Partition(lower, upper, scales, rows)
+    require(sums[0] == common and not any(sums[1:]), "the polynomials do not add up to one")
+    multiples = [lcm(*(c.denominator for c in row)) for row in rows]
+    integers = [[int(c * k) for c in row] for row, k in zip(rows, multiples)]
+    return Partition(lower, upper, [scale / k for scale, k in zip(scales, multiples)], integers)
 
 
-def divide(row: list[Fraction], root: Fraction) -> list[Fraction]:
-    """Return the quotient by t - root, and then the remainder, which is the value at the root."""
-    result = row[:1]
-    for coefficient in row[1:]:
-        result.append(result[-1] * root + coefficient)
-    return result
-
-
-def _bernstein(row: list[Fraction], lower: Fraction, upper: Fraction) -> list[Fraction]:
-    n = len(row) - 1
-    taylor: list[Fraction] = []
-    for k in range(n + 1):
-        *row, value = divide(row, lower)
-        taylor.append(value * (upper - lower) ** k / comb(n, k))
-    return [sum((comb(i, k) * taylor[k] for k in range(i + 1)), Fraction(0)) for i in range(n + 1)]
-
-
-def _is_regular(rows: list[list[Fraction]], prime: int) -> bool:
-    scales = (lcm(*(c.denominator for c in row)) for row in rows)
-    left = [[int(c * scale) % prime for c in row] for row, scale in zip(rows, scales)]
+def _is_regular(rows: list[Dense], prime: int) -> bool:
+    left = [[c % prime for c in row] for row in rows]
     while left:
         pivot = max(left)
         if not pivot[0]:

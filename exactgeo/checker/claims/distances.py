@@ -59,9 +59,7 @@ class _Inputs:
 
     def assumptions(self) -> tuple[list[str], list[str]]:
         """Return what the certificate must list, and what it assumes without even giving a bound."""
-        pairs = (
-            f"{self.unproved_pairs} pair(s) of parts, for which there is no evidence, are as far apart as claimed"
-        )
+        pairs = f"{self.unproved_pairs} pair(s) of parts, for which there is no evidence, are as far apart as claimed"
         upper = "the inputs come as near as claimed, for which there is no evidence"
         return self.assumed, [pairs] * bool(self.unproved_pairs) + [upper] * self.is_upper_unproved
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from math import gcd, lcm, prod
 from operator import mul
@@ -27,14 +27,15 @@ def check_equation(claim: Any, evidence: Any) -> str:
 def check_sides(claim: Any, evidence: Any) -> str:
     record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
     polynomial, dimension, words = hypersurface(claim, evidence)
-    value, cost = evaluator(polynomial), cache(evaluation_work(polynomial))
+    value, work = evaluator(polynomial), cache(partial(evaluation_work, polynomial))
     points = items(claim["points"], "points")
     signs = items(claim["signs"], "signs", len(points))
     for index, (point, sign) in enumerate(zip(points, signs)):
         coordinates = vector(point, f"point {index}", dimension)
         scale = lcm(*(x.denominator for x in coordinates))
-        spend(cost(max(scale, *(abs(int(x * scale)) for x in coordinates)).bit_length()), "a point's sign")
-        found = value([int(x * scale) for x in coordinates], scale)
+        whole = [int(x * scale) for x in coordinates]
+        spend(work(tuple(x.bit_length() // 32 * 32 for x in (*whole, scale))), "a point's sign")
+        found = value(whole, scale)
         require(type(sign) is int and sign == (found > 0) - (found < 0), f"the sign of point {index} is wrong")
     counts = f"{signs.count(1)} positive, {signs.count(-1)} negative, {signs.count(0)} zero"
     return f"{words}, and its signs at the {len(points)} listed points are as given ({counts})"
@@ -100,9 +101,9 @@ def _vanishes(polynomial: Poly, components: list[Poly], count: int) -> bool:
         each = [degree(component, j) for component in components]
         bound = max(sum(map(mul, (*e, top - sum(e)), each)) for e in polynomial)
         axes.append(range(-(bound // 2), bound - bound // 2 + 1))
-    reach = max(map(len, axes)).bit_length()
-    bits = max(abs(c).bit_length() + reach * sum(e) for component in components for e, c in component.items())
-    work = evaluation_work(polynomial)(bits) + sum(evaluation_work(component)(reach) for component in components)
+    reach = [len(axis).bit_length() for axis in axes]
+    bits = [max((c.bit_length() + sum(map(mul, e, reach)) for e, c in p.items()), default=0) for p in components]
+    work = evaluation_work(polynomial, bits) + sum(evaluation_work(p, [*reach, 0]) for p in components)
     spend(prod(map(len, axes)) * work, "substituting the shape in the polynomial")
     points = ([part(at, 1) for part in parts] for at in product(*axes))
     return all(value(point[:-1], point[-1]) == 0 for point in points)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ..arithmetic.polynomials import Poly
+from ..errors import TooLarge
 from ..fields import Rejected, integer, items, record, require, vector
-from ..work import TooLarge
 from . import nets, shapes
 from .nets import Net
 from .pieces import Piece, bezier_pieces

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..arithmetic.polynomials import Poly, compose, linear
 from ..fields import integer, items, number, record, require, vector
+from ..work import spend
 
 Point = list[Fraction]
 
@@ -25,6 +26,8 @@ def barycentric_forms(vertices: Sequence[Point]) -> list[Point]:
     pivots = []
     for i in range(len(rows)):  # Gauss-Jordan elimination, recorded in the columns on the right.
         require(any(rows[i][:width]), "a simplex is degenerate")
+        bits = max(x.numerator.bit_length() + x.denominator.bit_length() for x in rows[i])
+        spend(len(rows) * len(rows[i]) * (3000 + (bits / 15) ** 2), "a simplex")
         pivots.append(j := next(j for j, entry in enumerate(rows[i]) if entry))
         unit = [entry / rows[i][j] for entry in rows[i]]
         rows = [unit if k == i else [a - row[j] * b for a, b in zip(row, unit)] for k, row in enumerate(rows)]
