@@ -6,10 +6,11 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from ..arithmetic.polynomials import homogeneous
+from ..arithmetic.polynomials import degree, homogeneous
 from ..arithmetic.roots import read_root, real_roots, root_bound
-from ..arithmetic.univariate import Dense, plus, primitive, product, slope
+from ..arithmetic.univariate import Dense, height, plus, primitive, product, slope
 from ..fields import items, record, require, vector
+from ..work import foresee
 from .implicit import hypersurface
 
 
@@ -19,6 +20,7 @@ def check_ray(claim: Any, evidence: Any) -> str:
     origin, direction = (vector(claim[key], key, dimension) for key in ("origin", "direction"))
     require(any(direction), "direction is zero")
     lines = primitive([1], *(plus([x], [0, step]) for x, step in zip(origin, direction)))
+    foresee(degree(polynomial) ** 3 * max(map(height, lines)) / 30, "restricting the polynomial to the ray")
     powers: list[list[Dense]] = [[[1]] for _ in lines]
     on_ray: Dense = []
     for exponents, coefficient in homogeneous(polynomial).items():
