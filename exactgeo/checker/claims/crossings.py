@@ -82,7 +82,7 @@ class _Curve:
         self.pieces, self._numbers = pieces, numbers
         self._visits: list[Visit] = []  # Those at the ends of piece i have the indices 2i and 2i + 1.
         for number, contour in enumerate(_contours(pieces)):
-            since, waiting = contour[0].lower, 0
+            since, waiting = contour[0].lower, 0  # Where the current visit began, and how many ends it has passed.
             for piece in (*contour, None):
                 if piece and piece.is_constant:
                     waiting += 2
@@ -102,14 +102,12 @@ class _Curve:
 
 
 class _Graph:
-    """All the meetings of two curves. At most one arc leaves a vertex in each sense, as each piece is locally 1-1."""
+    """All the meetings of two curves. At most one arc leaves a vertex with t rising, and one with t falling."""
 
     def __init__(self, a: _Curve, b: _Curve) -> None:
         require(len(a.pieces[0].numerators) == len(b.pieces[0].numerators), "the curves are in different spaces")
         self.a, self.b = a, b
-        self.vertices: dict[Vertex, set[tuple[int, int]]] = defaultdict(
-            set
-        )  # With the pairs of pieces that meet there.
+        self.vertices: dict[Vertex, set[tuple[int, int]]] = defaultdict(set)  # And the pieces that meet there.
         self.arcs: dict[tuple[Vertex, bool], Vertex] = {}  # From its start, and whether t rises, to its end.
         for i, j in near_pairs(a.pieces, b.pieces):
             if a is not b or i <= j:
