@@ -11,6 +11,6 @@ settings.register_profile(
     derandomize=not examples,
     deadline=None,
     database=None,
-    suppress_health_check=list(HealthCheck),
+    suppress_health_check=[HealthCheck.too_slow],  # No test is timed.
 )
 settings.load_profile("exactgeo")
