@@ -16,7 +16,6 @@ test: $(VENV)/.installed-test
 
 # `make bench ONLY=sides` runs one group.
 bench: $(VENV)/.installed-test
-	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m compileall -q exactgeo
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 

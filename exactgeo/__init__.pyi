@@ -91,6 +91,8 @@ from .queries.implicit.matrix import predicted_polytope as predicted_polytope
 from .queries.implicit.rays import FirstHit as FirstHit
 from .queries.implicit.rays import Hits as Hits
 from .queries.implicit.rays import first_hit as first_hit
+from .queries.inequalities.decision import Decision as Decision
+from .queries.inequalities.decision import prove as prove
 from .queries.inequalities.extrema import Extremum as Extremum
 from .queries.inequalities.extrema import maximum as maximum
 from .queries.inequalities.extrema import minimum as minimum

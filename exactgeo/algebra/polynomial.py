@@ -187,6 +187,19 @@ class Polynomial(Exact):
         difference = self._combine(other, operator.sub)
         return NotImplemented if difference is NotImplemented else not difference
 
+    def __lt__(self, other: object) -> Any:
+        """`<`, `<=`, `>` and `>=` give SymPy's relations, which `prove` takes."""
+        return self._to_sympy() < other
+
+    def __le__(self, other: object) -> Any:
+        return self._to_sympy() <= other
+
+    def __gt__(self, other: object) -> Any:
+        return self._to_sympy() > other
+
+    def __ge__(self, other: object) -> Any:
+        return self._to_sympy() >= other
+
     def __hash__(self) -> int:
         if not (used := self._used()):
             return hash(rational(self))  # type: ignore[arg-type]

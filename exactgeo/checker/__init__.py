@@ -23,6 +23,7 @@ from .claims import (
     net,
     rays,
     same_map,
+    statements,
     winding,
 )
 from .fields import Rejected, items, record, require
@@ -34,6 +35,7 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, l
     "equation": implicit.check_equation,
     "extremum": inequalities.check_extremum,
     "inequality": inequalities.check_inequality,
+    "claim": statements.check_claim,
     "net": net.check_net,
     "location": location.check_location,
     "ray": rays.check_ray,

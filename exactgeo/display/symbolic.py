@@ -32,6 +32,9 @@ def _tuple(items: Any) -> Any:
 
 
 def _symbol(name: str) -> Any:
+    stem, _, indices = name.partition("[")
+    if indices:
+        return sympy.IndexedBase(stem, **assumptions_of(name))[tuple(map(int, indices[:-1].split(",")))]
     return sympy.Symbol(str(name), **assumptions_of(name))
 
 

@@ -8,16 +8,17 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from exactgeo import limits
-from exactgeo.algebra.expressions.assumptions import adopting, assuming
+from exactgeo.algebra.expressions.assumptions import adopting, assuming, assumptions_of
 from exactgeo.algebra.expressions.trees import FUNCTIONS, ONE, PI, Tree, constant_value, multiply
-from exactgeo.algebra.numbers import NOT_FINITE, rational, sequence
+from exactgeo.algebra.numbers import NOT_FINITE, rational, sequence, to_text
 from exactgeo.errors import InputError, quote
 
-_NAME = re.compile(r"[^\W\d]\w*")
+_NAME = re.compile(r"([^\W\d]\w*)(?:\[ *-?[0-9]+(?: *, *-?[0-9]+)* *\])?")  # Such as x, or p[0, 1].
 _TOKEN = re.compile(
     r"(?P<number>0[xX][0-9a-fA-F.]+(?:[pP][+-]?[0-9]+)?|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<name>{_NAME.pattern})|(?P<operator>\*\*|\S)"
+    rf"|(?P<name>{_NAME.pattern})|(?P<operator>\*\*|[<>=!]=|\S)"
 )
+_LISTED = re.compile(r"(?:\[[^\[\]]*\]|[^\s,])+")
 
 
 def parse(text: str, decimal: Callable[[str], Fraction] = rational) -> Tree:
@@ -26,24 +27,27 @@ def parse(text: str, decimal: Callable[[str], Fraction] = rational) -> Tree:
     >>> parse("1 - t^2")
     ('+', Fraction(1, 1), ('-', ('^', 't', Fraction(2, 1))))
     """
-    return _Parser(text, decimal).whole()
+    return Parser(text, decimal).whole()
 
 
 def variable_name(value: object) -> str:
     """Return the name of a variable given as text or as a symbol."""
     name = value if isinstance(value, str) else to_tree(value)
-    if not isinstance(name, str) or not _NAME.fullmatch(name) or not name.isidentifier():
+    if not isinstance(name, str) or not (match := _NAME.fullmatch(name)) or not match[1].isidentifier():
         raise InputError(f"{quote(value)} is not a name for a variable; use letters, digits and _")
     if name in FUNCTIONS or name == PI:
         raise InputError(f"{quote(name)} is a known function or constant, and cannot name a variable")
     if NOT_FINITE.fullmatch(name):
         raise InputError(f"{quote(name)} is not a finite number")
-    return name
+    if match[1] == name:
+        return name
+    indices = (to_text(rational(index)) for index in name[len(match[1]) + 1 : -1].split(","))
+    return assuming(f"{match[1]}[{', '.join(indices)}]", assumptions_of(name))
 
 
 def variable_names(values: Any, what: str) -> tuple[str, ...]:
     """Return distinct names, from a list or from text such as "a b" or "a, b"."""
-    items = values.replace(",", " ").split() if isinstance(values, str) else sequence(values, what)
+    items = _LISTED.findall(values) if isinstance(values, str) else sequence(values, what)
     names = tuple(variable_name(item) for item in items)
     if len(set(names)) < len(names):
         raise InputError(f"{what} repeats a name: {', '.join(names)}")
@@ -56,28 +60,35 @@ def to_tree(value: Any) -> Tree:
         return parse(value)
     if hasattr(value, "_tree"):
         return value._tree()  # type: ignore[no-any-return]
-    return _from_sympy(value, 0) if is_sympy(value) else rational(value)
+    return from_sympy(value) if is_sympy(value) else rational(value)
 
 
 def is_sympy(value: object) -> bool:
     return hasattr(value, "free_symbols") and hasattr(value, "is_Atom")
 
 
-def _from_sympy(value: Any, depth: int) -> Tree:
+def _unknown(value: Any) -> Tree:
+    raise InputError(f"SymPy's {type(value).__name__} is not known here; the functions are {', '.join(FUNCTIONS)}")
+
+
+def from_sympy(value: Any, otherwise: Callable[[Any], Tree] = _unknown, depth: int = 0) -> Tree:
+    """Return the tree of a SymPy expression. `otherwise` gets the parts of it that have none."""
     limits.require("NESTING", depth, "the depth of an expression")
     kind = type(value).__name__
-    if value.is_Symbol and kind == "Symbol":  # Two Dummy symbols may share a name.
+    if kind == "Indexed" and not all(index.is_Integer for index in value.indices):
+        raise InputError(f"the indices of {quote(value.name)} must be whole numbers")
+    if kind in ("Symbol", "Indexed"):  # Two Dummy symbols may share a name.
         stated = value.assumptions0
         return assuming(variable_name(value.name), {} if stated == {"commutative": True} else stated)
     if value.is_Number:
         return rational(value)
     if value.is_Poly:
-        return _from_sympy(value.as_expr(), depth)
+        return from_sympy(value.as_expr(), otherwise, depth)
     if kind in ("Pi", "Exp1"):
         return PI if kind == "Pi" else ("exp", ONE)
     if kind not in ("Add", "Mul", "Pow", *FUNCTIONS):
-        raise InputError(f"SymPy's {kind} is not known here; the functions are {', '.join(FUNCTIONS)}")
-    operands = [_from_sympy(operand, depth + 1) for operand in value.args]
+        return otherwise(value)
+    operands = [from_sympy(operand, otherwise, depth + 1) for operand in value.args]
     if kind == "Pow":
         return _power(*operands)
     return multiply(*operands) if kind == "Mul" else ("+" if kind == "Add" else kind, *operands)
@@ -94,7 +105,7 @@ def _power(base: Tree, exponent: Tree) -> Tree:
     return tree
 
 
-class _Parser:
+class Parser:
     """Recursive descent, with Python's precedence."""
 
     def __init__(self, text: str, decimal: Callable[[str], Fraction]) -> None:

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
-from flint import fmpz_mpoly
+from flint import fmpz_mpoly, fmpz_poly
 from numpy.typing import NDArray
 
 from exactgeo.algebra.polynomials import rings
@@ -25,13 +25,30 @@ Tensor: TypeAlias = NDArray[np.object_]
 def of_polynomials(polynomials: Sequence[fmpz_mpoly], least_degree: int = 1) -> Tensor:
     """Return the Bernstein coefficients on the unit box, at the least degrees that hold them all."""
     degrees = [max(least_degree, degree) for degree in rings.degrees(*polynomials)]
+    tensor = in_power_basis(polynomials, degrees)
+    for axis, degree in enumerate(degrees):
+        tensor = _along(tensor, axis, _from_powers(degree))
+    return tensor
+
+
+def in_power_basis(polynomials: Sequence[fmpz_mpoly], degrees: Sequence[int]) -> Tensor:
     tensor = np.zeros([len(polynomials), *(n + 1 for n in degrees)], object)
     for row, polynomial in zip(tensor, polynomials):
         for exponents, coefficient in rings.integer_terms(polynomial).items():
             row[exponents] = coefficient
-    for axis, degree in enumerate(degrees):
-        tensor = _along(tensor, axis, _from_powers(degree))
     return tensor
+
+
+def on_projective_box(powers: Tensor, box: Sequence[tuple[int, int, int, int]]) -> Tensor:
+    """Return Bernstein coefficients from those in the power basis, on a box whose sides may be half-lines.
+
+    A side (p, q, r, s) runs from p / q to r / s, as x = ((1 - u) p + u r) / ((1 - u) q + u s). Each polynomial is
+    multiplied by that denominator to its degree. So q and s must not be negative, and are zero at an infinite end.
+    """
+    for axis, side in enumerate(box):
+        if degree := powers.shape[axis + 1] - 1:
+            powers = _along(powers, axis, _projective(degree, *side))
+    return powers
 
 
 def of_nets(nets: Sequence[Net]) -> Tensor:
@@ -70,6 +87,13 @@ def _along(tensor: Tensor, axis: int, matrix: Tensor) -> Tensor:
 @lru_cache(maxsize=64)
 def _from_powers(n: int) -> Tensor:
     return np.array([[math.perm(i, k) * math.factorial(n - k) for i in range(n + 1)] for k in range(n + 1)], object)
+
+
+@lru_cache(maxsize=256)
+def _projective(n: int, p: int, q: int, r: int, s: int) -> Tensor:
+    rows = (fmpz_poly([p, r]) ** k * fmpz_poly([q, s]) ** (n - k) for k in range(n + 1))
+    common = math.lcm(*(math.comb(n, i) for i in range(n + 1)))
+    return np.array([[int(row[i]) * (common // math.comb(n, i)) for i in range(n + 1)] for row in rows], object)
 
 
 @lru_cache(maxsize=1024)

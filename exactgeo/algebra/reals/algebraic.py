@@ -424,6 +424,13 @@ def brackets(number: Algebraic) -> Iterator[Bracket]:
     return number._brackets()
 
 
+def isolating_interval(number: Algebraic) -> Interval:
+    """Return an interval, the same every time, that holds the number and no other root of its minimal polynomial."""
+    others = [root for root in _roots_of(number._minimal) if root != number]
+    around = (number.enclose(Fraction(1, 2 ** (1 << doubling))) for doubling in naturals(3))
+    return next(each for each in around if not any(each.lower <= root <= each.upper for root in others))
+
+
 def is_deferred(number: Algebraic) -> bool:
     """Whether the minimal polynomial has not been found yet."""
     return number._recipe is not None

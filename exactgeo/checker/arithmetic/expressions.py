@@ -17,13 +17,13 @@ from ..work import foresee
 from .polynomials import Poly, constant, degree, power, scaled, times, total, variable
 
 TRIGONOMETRIC = ("sin", "cos", "tan")
-NAME = re.compile(r"[^\W\d]\w*")
+NAME = re.compile(r"[^\W\d]\w*(?:\[-?[0-9]+(?:, -?[0-9]+)*\])?")
 
 # A numerator, and the factors of the denominator. Kept apart, equal factors can be shared without a gcd.
 Quotient = tuple[Poly, Counter[frozenset[Any]]]
 
 
-def parse(text: Any) -> Any:
+def parse(text: Any, functions: Sequence[str] = TRIGONOMETRIC) -> Any:
     """Return a tree: a number, a name, or a tuple of an operator and its operands."""
     require(isinstance(text, str), "an expression is not text")
     tokens = ["", *reversed(re.findall(rf"{DECIMAL}|{NAME.pattern}|\*\*|\S", text))]
@@ -50,7 +50,7 @@ def parse(text: Any) -> Any:
         return ("^", base, factor()) if take("**", "^") else base
 
     def atom() -> Any:
-        function = take(*TRIGONOMETRIC)
+        function = take(*functions)
         if take("("):
             inner = expression()
             require(take(")"), "an expression lacks a )")
@@ -68,6 +68,12 @@ def polynomial(tree: Any, names: Sequence[str]) -> Poly:
     top, factors = _expand(tree, names, [Fraction(0)] * len(names))
     require(not factors, "an expression is not a polynomial")
     return top
+
+
+def fraction(tree: Any, names: Sequence[str]) -> tuple[Poly, Poly]:
+    """Return a numerator and a denominator. The denominator is not zero wherever every divisor in the tree is not."""
+    top, factors = _expand(tree, names, [Fraction(0)] * len(names))
+    return top, _product(factors, len(names))
 
 
 def homogeneous(trees: Sequence[Any], names: Sequence[str]) -> list[Poly]:

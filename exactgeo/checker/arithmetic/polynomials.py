@@ -76,7 +76,7 @@ def compose(p: Poly, values: Sequence[Poly], count: int) -> Poly:
 def divide(p: Poly, q: Poly) -> tuple[Poly, Poly]:
     """Return quotient and remainder, for a q that divides p, or for polynomials in one variable."""
     lead, quotient = max(q), {}
-    while p and min(shift := tuple(map(sub, max(p), lead))) >= 0:
+    while p and min(shift := tuple(map(sub, max(p), lead)), default=0) >= 0:
         spend(500 * len(p), "a division")
         quotient[shift] = Fraction(p[max(p)]) / q[lead]
         p = total([p, times(q, {shift: -quotient[shift]})])

@@ -108,13 +108,13 @@ def samples(roots: Sequence[Algebraic], lower: fmpq, upper: fmpq) -> Iterator[fm
     """Yield a simple rational number from each of the open intervals into which the roots cut the range."""
     marks: list[Any] = [repeat((lower, lower)), *(brackets(root) for root in roots), repeat((upper, upper))]
     for left, right in pairwise(marks):
-        yield next(_simplest(a, b) for (_, a), (b, _) in zip(left, right) if a < b)
+        yield next(simplest_between(a, b) for (_, a), (b, _) in zip(left, right) if a < b)
 
 
-def _simplest(lower: fmpq, upper: fmpq) -> fmpq:
+def simplest_between(lower: fmpq, upper: fmpq) -> fmpq:
     """Return the fraction with the least denominator in an open interval, by continued fractions."""
     if upper <= 0:
-        return -_simplest(-upper, -lower)
+        return -simplest_between(-upper, -lower)
     if lower < 0:
         return fmpq(0)
     a, b, c, d = (int(n) for n in (lower.numerator, lower.denominator, upper.numerator, upper.denominator))

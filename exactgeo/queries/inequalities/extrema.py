@@ -17,8 +17,8 @@ from exactgeo.queries.inequalities.bisection import Bisection
 from exactgeo.queries.inequalities.evidence import extremum_certificate
 from exactgeo.queries.inequalities.positivity import counterexample
 from exactgeo.queries.inequalities.restriction import magnitude, restrict, value_at
-from exactgeo.queries.inequalities.searches import Exhausted, Search, race, run
-from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_budget, read_subject
+from exactgeo.queries.inequalities.searches import Exhausted, Search, race, read_budget, run
+from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_subject
 from exactgeo.results import Json, Result, exact_json
 
 

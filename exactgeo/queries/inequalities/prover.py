@@ -17,8 +17,8 @@ from exactgeo.queries.inequalities import hessian
 from exactgeo.queries.inequalities.evidence import inequality_certificate
 from exactgeo.queries.inequalities.extrema import rough_minimum
 from exactgeo.queries.inequalities.positivity import counterexample
-from exactgeo.queries.inequalities.searches import Search, first_found
-from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_budget, read_subject
+from exactgeo.queries.inequalities.searches import Search, first_found, read_budget
+from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_subject
 from exactgeo.results import Verdict, verdict
 
 

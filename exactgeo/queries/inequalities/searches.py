@@ -10,6 +10,7 @@ import heapq
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeAlias, TypeVar
 
+from exactgeo.algebra.numbers import count
 from exactgeo.errors import LimitError
 from exactgeo.progress import progress
 
@@ -22,6 +23,10 @@ NEVER = 10**30
 
 class Exhausted(Exception):
     """The next piece of work costs more steps than are left."""
+
+
+def read_budget(budget: int) -> int:
+    return min(count(budget, "budget", 1), 10**20)
 
 
 def run(search: Search[Result], budget: int | None) -> tuple[Result, int]:

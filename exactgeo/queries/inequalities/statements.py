@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from flint import fmpq_mpoly
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import count, to_text
+from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.polynomial import Polynomial, to_flint
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, LimitError, UndecidedError, blame, quote
@@ -62,10 +62,6 @@ class Subject(NamedTuple):
             if is_bounded:
                 raise UndecidedError(f"on the way, {error}") from None
             raise
-
-
-def read_budget(budget: int) -> int:
-    return min(count(budget, "budget", 1), 10**20)
 
 
 def read_subject(polynomial: Any, region: Any, variables: Any, *, is_simplex: bool = False) -> Subject:

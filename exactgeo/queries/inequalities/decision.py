@@ -1,0 +1,143 @@
+"""`prove`: a claim under hypotheses, decided by subdivision and z3 in turns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from exactgeo.algebra.expressions import trees
+from exactgeo.algebra.expressions.formulas import write_formula
+from exactgeo.algebra.numbers import to_text
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, RealPoint
+from exactgeo.errors import InputError, LimitError, UndecidedError
+from exactgeo.queries.inequalities.boxes import Subdivision
+from exactgeo.queries.inequalities.claim_evidence import Z3_ASSUMPTION, Evidence
+from exactgeo.queries.inequalities.claims import ClaimLike, Statement, read_statement
+from exactgeo.queries.inequalities.nlsat import Nlsat
+from exactgeo.queries.inequalities.searches import Exhausted, Result, Search, patiently, race, read_budget, run
+from exactgeo.queries.inequalities.sign_conditions import Failure, Junction, System
+from exactgeo.queries.inequalities.witnesses import AtPoint
+from exactgeo.results import Json, Verdict
+
+CLAIM_BUDGET = 1_000_000
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Decision(Verdict):
+    """The `Verdict` of `prove`, which also says what it rests on."""
+
+    _evidence: Evidence = field(kw_only=True)
+    _remark: str = field(kw_only=True)
+
+    @property
+    def method(self) -> str:
+        """Either "counterexample" or "subdivision", whose certificates are checked in full, or else "z3".
+
+        If z3 gave the answer, the first look at this gives subdivision a little longer to prove it too.
+        """
+        return self._evidence.method
+
+    @property
+    def summary(self) -> str:
+        return f"proved by {self.method}{self._remark}" if self.holds else f"refuted {self._remark}"
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What the verdict takes on trust."""
+        return (Z3_ASSUMPTION,) if self.method == "z3" else ()
+
+    def to_json(self) -> Json:
+        return Verdict.to_json(self) | {"method": self.method, "summary": self.summary}
+
+    def __str__(self) -> str:
+        return self.summary
+
+    def __repr__(self) -> str:
+        return f"<{self.summary}>"
+
+
+def prove(claim: ClaimLike, given: ClaimLike | Iterable[ClaimLike] = (), *, budget: int = CLAIM_BUDGET) -> Decision:
+    """Decide whether a claim is defined and true at every real point where the hypotheses `given` are.
+
+    Each is text or SymPy, with `< <= > >= == !=`, `and`, `or`, `not`, quotients, `sqrt` and `abs`. A false claim's
+    `witness` maps each symbol to a number. Hypotheses that no point satisfies are an `InputError`, and
+    `UndecidedError` says that `budget` ran out.
+
+    >>> prove("x*y <= 1/2", given="x^2 + y^2 <= 1")
+    <proved by z3>
+    >>> prove("1/(1 + t^2) <= 1")
+    <proved by subdivision>
+    >>> prove("sqrt(x^2) == x").witness
+    {'x': Fraction(-1, 1)}
+    """
+    return decide(read_statement(claim, given), read_budget(budget))
+
+
+class Finding(NamedTuple):
+    """A counterexample, or `None`; and the subdivision that found it, unless z3 did."""
+
+    point: RealPoint | None
+    subdivision: Subdivision | None
+
+
+def find(system: System, solver: Nlsat, *, wants_rational: bool = True) -> Search[Finding]:
+    """Search for a counterexample by both methods, in turns."""
+    subdivision = Subdivision(system)
+
+    def by(search: Search[RealPoint | None], source: Subdivision | None) -> Search[Finding]:
+        return Finding((yield from patiently(search)), source)
+
+    by_z3 = solver.search(system, wants_rational=wants_rational)
+    return (yield from race(by(subdivision.search(), subdivision), by(by_z3, None)))
+
+
+def within(search: Search[Result], budget: int) -> tuple[Result, int]:
+    """Run a search that may not end."""
+    try:
+        return run(search, budget)
+    except Exhausted:
+        raise UndecidedError(f"the budget of {budget:,} steps ran out; raise budget") from None
+    except LimitError as error:
+        raise UndecidedError(f"on the way, {error}") from None
+
+
+def decide(statement: Statement, budget: int) -> Decision:
+    system, solver = System(statement), Nlsat()
+    (point, subdivision), spent = within(find(system, solver), budget)
+    inputs = write_formula(statement.claim), tuple(map(write_formula, statement.given))
+    evidence = Evidence(statement, point, subdivision.cuts() if subdivision and point is None else None, spent)
+    if point is None:
+        witness = None
+        remark = "" if is_consistent(system, solver, budget) else ", but the hypotheses may contradict each other"
+    else:
+        witness = {name: x for name, x in zip(statement.symbols, point) if name not in statement.constants}
+        remark = _refutation(witness, AtPoint(system, point).failure(system))
+    return Decision(
+        witness is None, witness, certify=evidence.certificate, _inputs=inputs, _evidence=evidence, _remark=remark
+    )
+
+
+def _refutation(witness: dict[str, ExactReal], failure: Failure | None) -> str:
+    assert failure is not None, "every counterexample has been confirmed"
+    values = ", ".join(f"{name} = {x if isinstance(x, Algebraic) else to_text(x)}" for name, x in witness.items())
+    place = f"by {values}" if witness else "as it stands"
+    if failure.undefined is None:
+        return place
+    text = trees.write(failure.undefined)
+    return f"{place}, where {text if len(text) <= 80 else text[:77] + '...'} is undefined"
+
+
+def is_consistent(system: System, solver: Nlsat, budget: int) -> bool:
+    """Whether a point that satisfies the hypotheses was found. If there is none, raise `InputError`."""
+    if not system.hypotheses:
+        return True
+    with suppress(UndecidedError):
+        anywhere = system.with_failures(Failure(Junction(True, ()), None))
+        if within(find(anywhere, solver, wants_rational=False), budget)[0].point is None:
+            raise InputError(
+                "the hypotheses contradict each other: no real point satisfies them all, so any claim would hold"
+            )
+        return True
+    return False
