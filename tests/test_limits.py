@@ -30,6 +30,10 @@ HUGE = {
         "WORKING_BYTES"
     ),
     'Polytope([("1e90000", 0), ("1e90000", 1000), (rational("1e90000") + 1000, 0)]).lattice_points()': "WORKING_BYTES",
+    'Parametric(["(t + 1)^1000", "t"], domain=("1e-9000", 1)).to_bezier()': "WORKING_BYTES",
+    'NURBS(200, [0] * 201 + [1] * 201, [(i, i % 7) for i in range(201)])(rational("1e-90000") ** 4)': "WORKING_BYTES",
+    'Hypersurface("(x^990 + y^990 - 1)*(x^990 + 2*y^990 - 3)")': "WORKING_BYTES",
+    "Polytope([[3**99999 * (i == j) + i * j for j in range(60)] for i in range(61)])": "WORKING_BYTES",
     "Polytope([[int(i == j) for j in range(40)] for i in range(41)]).face_lattice()": "POLYTOPE_FACES",
 }
 
@@ -93,5 +97,6 @@ def test_a_surface_too_large_for_the_resultant_may_have_a_small_equation():
 
 def test_what_is_large_only_in_degree_is_not_refused():
     assert eg.Polynomial("(x - 1)^5000*(x^2 - 2)").roots(0, 1) == [(1, 5000)]
+    assert eg.Hypersurface("3 - 3*x^700 - 3*y^700").polynomial == eg.Polynomial("x^700 + y^700 - 1")
     sparse = eg.Parametric(["(u^300*v^300*t^300 + 1)/(u + v + t + 1)"], "u v t")
     assert sparse(1, 1, 1) == (Fraction(1, 2),)

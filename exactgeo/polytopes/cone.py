@@ -16,8 +16,8 @@ from operator import mul
 
 from exactgeo import limits
 from exactgeo.polytopes.adjacency import adjacent_pairs
-from exactgeo.polytopes.vectors import Vector, arithmetic_for, dot, negated
-from exactgeo.progress import progress
+from exactgeo.polytopes.vectors import Vector, arithmetic_for, dot, negated, require_minors
+from exactgeo.progress import counted, progress
 
 CHECK_EVERY_RAYS = 500
 FORECAST_FROM_RAYS = 5000
@@ -53,6 +53,8 @@ class Cone:
     def __init__(self, rows: Sequence[Vector]) -> None:
         size = len(rows[0])
         self._integer, self._gcd = arithmetic_for(rows)
+        if self._integer is not int:
+            require_minors(rows, size * min(size, len(rows)))
         self.rows: list[Vector] = []
         self.lines: list[Vector] = [(0,) * i + (1,) + (0,) * (size - i - 1) for i in range(size)]
         self._first: list[Ray] = []
@@ -60,7 +62,7 @@ class Cone:
         shuffled = list(rows)
         if len(shuffled) > 2 * size:
             random.Random(0).shuffle(shuffled)
-        later = [row for row in shuffled if not (self.lines and self._halve_a_line(row))]
+        later = [row for row in counted(shuffled, "rows") if not (self.lines and self._halve_a_line(row))]
         for ray in self._first:
             ray.neighbours = set(self._first) - {ray}
         self.rays = set(self._first)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import count
 
 from exactgeo.algebra.numbers import ratio
-from exactgeo.polytopes.vectors import Vector, arithmetic_for
+from exactgeo.polytopes.vectors import Vector, arithmetic_for, require_minors
 
 Row = list[int]
 
@@ -28,6 +28,8 @@ class Tableau:
         self._widths = widths
         self._denominator = 1
         integer, _ = arithmetic_for(rows)
+        if integer is not int:
+            require_minors(rows, (len(rows) + dimension) * dimension)
         self._slacks = {label: list(map(integer, row)) for label, row in enumerate(rows)}
         self._coordinates = [[int(i == j) for j in range(dimension + 1)] for i in range(1, dimension + 1)]
         # The slack in each column. `None` marks the constants, and any direction that nothing constrains.

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpz, fmpz_mat
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import over_common_denominator, point, ratio, sequence
+from exactgeo.algebra.numbers import RationalLike, over_common_denominator, point, ratio, sequence
 from exactgeo.errors import InputError
 
 Vector = tuple[int, ...]
@@ -29,6 +29,12 @@ def arithmetic_for(rows: Iterable[Vector]) -> tuple[Callable[[int], int], Callab
     import gmpy2
 
     return gmpy2.mpz, gmpy2.gcd
+
+
+def require_minors(rows: Sequence[Vector], count: int) -> None:
+    """Refuse to hold so many minors of the rows, if they could fill the memory. GMP would then abort."""
+    lengths = sorted((max(map(abs, row)).bit_length() for row in rows), reverse=True)
+    limits.require_memory(count, sum(lengths[: len(rows[0])]), "exact elimination on these coordinates")
 
 
 def dot(a: Iterable[int], b: Iterable[int]) -> int:
@@ -84,14 +90,16 @@ def require_dimension(dimension: int) -> None:
     limits.require("POLYTOPE_DIMENSION", dimension, "the dimension of the space")
 
 
-def read_point(values: Any, dimension: int, name: str) -> Vector:
+def read_point(values: Iterable[RationalLike], dimension: int, name: str) -> Vector:
     """Return a user's point in homogeneous form."""
-    if type(values) in (tuple, list) and len(values) == dimension and set(map(type, values)) == {int}:
+    if isinstance(values, (tuple, list)) and len(values) == dimension and set(map(type, values)) == {int}:
         return (1, *values)
     return homogeneous(point(values, dimension, name))
 
 
-def read_halfspaces(normals: Any, offsets: Any, dimension: int | None = None) -> list[Vector]:
+def read_halfspaces(
+    normals: Iterable[Iterable[RationalLike]], offsets: Iterable[RationalLike], dimension: int | None = None
+) -> list[Vector]:
     """Return the rows of a user's system A x ≤ b."""
     normals, offsets = sequence(normals, "A"), point(offsets, name="b")
     if len(normals) != len(offsets):

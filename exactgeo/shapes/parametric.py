@@ -170,7 +170,7 @@ class Parametric(Shape):
         generators = rings.rational_ring(len(self._parameters)).gens()
         stretch = [to_fmpq(a) + to_fmpq(b - a) * t for a, b, t in zip(ends[::2], ends[1::2], generators)]
         grid = Net.ones(rings.degrees(*(components := homogenize(self._quotients))))
-        terms = (wrap(component.compose(*stretch), self._parameters).terms for component in components)
+        terms = (wrap(rings.composed(component, stretch), self._parameters).terms for component in components)
         *nets, weights = (
             Net(grid.degrees, [each.get(i, Fraction(0)) for i in grid.indices()]).from_power() for each in terms
         )

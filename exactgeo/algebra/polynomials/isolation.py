@@ -44,7 +44,10 @@ def _variations(coefficients: list[fmpz]) -> int:
 
 
 def _unit_variations(coefficients: list[fmpz]) -> int:
-    return _variations(fmpz_poly(coefficients[::-1])(_X_PLUS_ONE).coeffs())
+    reversal = fmpz_poly(coefficients[::-1])
+    # The shift is done by long products, whose transforms take many times the space of their factors.
+    limits.require_memory(16 * len(coefficients), reversal.height_bits(), "the search for roots")
+    return _variations(reversal(_X_PLUS_ONE).coeffs())
 
 
 def _root_bound_exponent(coefficients: list[fmpz]) -> int:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
+from itertools import starmap
+from operator import mul
 from random import Random
 from typing import Any, TypeVar
 
@@ -19,6 +21,8 @@ Element = TypeVar("Element")
 # Below these, a result cannot be much larger than what it is made from, and a check would cost more than the work.
 _FEW_TERMS = 16
 _LOW_DEGREE = 16
+# Above this, FLINT's factorization in several variables takes far longer than a test for irreducibility.
+_HIGH_DEGREE = 100
 
 
 @cache
@@ -80,10 +84,29 @@ def require_root_degree(polynomial: fmpz_poly) -> None:
 
 def factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
     """Return the irreducible factors that are not constant, each primitive with a positive first term, and powers."""
+    if polynomial.total_degree() > _HIGH_DEGREE and is_plainly_irreducible(polynomial):
+        primitive = polynomial.primitive()[1]
+        return [(primitive if primitive.leading_coefficient() > 0 else -primitive, 1)]
+    if len(polynomial) > 2 and polynomial.total_degree() > _HIGH_DEGREE:
+        # FLINT lifts factors from a line, on which it has shifted the other variables: that fills in every term.
+        *_, second, first = sorted([0, *degrees(polynomial / polynomial.term_content())])
+        bits = coefficient_bits(polynomial) + first
+        limits.require_memory(4 * first * second, bits, "the factorization of a polynomial")
     try:
         return polynomial.factor()[1]
     except OverflowError:  # python-flint 0.9 fails to sort integer factors whose coefficients pass 31 bits.
         return [(clear_denominators([factor])[0], times) for factor, times in over_rationals(polynomial).factor()[1]]
+
+
+def is_plainly_irreducible(polynomial: fmpz_mpoly) -> bool:
+    """Whether it keeps its degree and is irreducible on one line, which is far quicker to see than its factors."""
+    degree, each = int(polynomial.total_degree()), polynomial.degrees()
+    if degree < 1 or degree not in each:
+        return False
+    axis = each.index(degree)
+    on_line = {int(e[axis]): c for e, c in polynomial.subs({i: i + 2 for i in range(len(each)) if i != axis}).terms()}
+    line = fmpz_poly([on_line.get(k, 0) for k in range(degree + 1)])
+    return [factor.degree() for factor, _ in line.factor()[1]] == [degree]
 
 
 def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:
@@ -169,6 +192,19 @@ def power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
     require_size(degree, each, terms, bits)
     limits.require_memory(min(terms, dense_terms(degree, each)), exponent * _denominator_bits(base), "a power")
     return base**exponent
+
+
+def composed(polynomial: fmpq_mpoly, values: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    """Substitute a polynomial for each variable. A change of coordinates fills in a sparse polynomial."""
+    if (degree := int(polynomial.total_degree())) > _LOW_DEGREE:
+        powers = [(power, value) for power, value in zip(degrees(polynomial), values) if power and value]
+        sparse = len(polynomial) * math.prod(math.comb(power + len(value) - 1, power) for power, value in powers)
+        each = [sum(power * degrees(value)[i] for power, value in powers) for i in range(values[0].context().nvars())]
+        dense = dense_terms(degree * max(int(value.total_degree()) for value in values), each)
+        bits = [(power, coefficient_bits(value) + len(value).bit_length()) for power, value in powers]
+        longest = min(sum(starmap(mul, bits)), degree * max((length for _, length in bits), default=0))
+        limits.require_memory(4 * min(sparse, dense), longest, "a polynomial in other coordinates")
+    return polynomial.compose(*values)
 
 
 def pairwise_sum(values: Sequence[Element]) -> Element:

@@ -35,7 +35,7 @@ def program_around(polynomial: fmpz_mpoly, landmarks: Sequence[Sequence[Fraction
         centres, units = (Fraction(0),) * dimension, (Fraction(1),) * dimension
     generators = rings.rational_ring(dimension).gens()
     moved = [to_fmpq(centre) + to_fmpq(unit) * y for centre, unit, y in zip(centres, units, generators)]
-    (local,) = rings.clear_denominators([rings.over_rationals(polynomial).compose(*moved)])
+    (local,) = rings.clear_denominators([rings.composed(rings.over_rationals(polynomial), moved)])
     padding = (0,) * (horner.AXES - dimension)
     terms = [(padding + exponents, c) for exponents, c in rings.integer_terms(local).items()]
     counts: list[int] = []

@@ -20,6 +20,7 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import Exponents
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Vector, dot, negated
+from exactgeo.progress import counted
 from exactgeo.queries.implicit.proof import Components
 
 
@@ -42,7 +43,8 @@ def predict(components: Components) -> Polytope:
     for axis, component in enumerate(components):
         if component.is_zero():
             return Polytope([[0] * space, [int(i == axis) for i in range(space)]])
-    crossings = [each for generators, weight in _cones(_factors(components)) for each in _crossings(generators, weight)]
+    cones = counted(_cones(_factors(components)), "cones")
+    crossings = [each for generators, weight in cones for each in _crossings(generators, weight)]
 
     @cache
     def lowest(w: Vector) -> tuple[Fraction, ...]:

@@ -12,11 +12,10 @@ from functools import cache
 from operator import sub
 from random import Random
 
-from flint import fmpz, fmpz_mat, fmpz_mpoly
+from flint import fmpz, fmpz_mat, fmpz_mpoly, nmod_mat
 
 from exactgeo import limits
-from exactgeo.algebra.polynomial import univariate
-from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials import modular, rings
 from exactgeo.algebra.polynomials.rings import Exponents
 
 Components = Sequence[fmpz_mpoly]
@@ -24,6 +23,7 @@ Components = Sequence[fmpz_mpoly]
 # Up to these sizes, the overhead on each term outweighs the arithmetic.
 _PLAIN_DEGREE = 9
 _PACKED_BITS = 400
+_EXACT_VALUES_TERMS = 2000
 
 
 def homogeneous(polynomial: fmpz_mpoly) -> fmpz_mpoly:
@@ -89,20 +89,11 @@ def vanishing_factor(form: fmpz_mpoly, components: Components, random: Random) -
     space, form = len(components) - 1, form.primitive()[1]
     multiple = form.subs({space: 1}).project_to_context(rings.integer_ring(space))
     factors = [(multiple, form)]
-    if not _is_plainly_irreducible(multiple):
+    if not rings.is_plainly_irreducible(multiple):
         factors = [(factor, homogeneous(factor)) for factor, _ in rings.factors(multiple)]
     at = [random.randrange(2**20) for _ in range(components[0].context().nvars())]
     point = [component(*at) for component in components]
     return next((factor for factor, its in factors if its(*point) == 0 and vanishes(its, components)), None)
-
-
-def _is_plainly_irreducible(polynomial: fmpz_mpoly) -> bool:
-    """Whether it keeps its degree and is irreducible on one line, which is far quicker to see than its factors."""
-    degree, degrees = int(polynomial.total_degree()), polynomial.degrees()
-    if degree < 1 or degree not in degrees:
-        return False
-    on_line = polynomial.subs({i: i + 2 for i in range(len(degrees)) if i != degrees.index(degree)})
-    return [factor.degree() for factor, _ in univariate(rings.over_rationals(on_line)).factor()[1]] == [degree]
 
 
 def tangent_rows(components: Components) -> list[list[fmpz_mpoly]]:
@@ -111,11 +102,19 @@ def tangent_rows(components: Components) -> list[list[fmpz_mpoly]]:
     return [list(components), *([c.derivative(j) for c in components] for j in range(count))]
 
 
+def _rank_at(rows: Sequence[Components], at: Sequence[int]) -> int:
+    """Return the rank at a point, or a lower bound. FLINT holds all the terms' exact values at once."""
+    if max(map(len, rows[0])) <= _EXACT_VALUES_TERMS:
+        return fmpz_mat([[entry(*at) for entry in row] for row in rows]).rank()
+    prime = next(modular.primes())
+    return nmod_mat([[int(entry(*at)) for entry in modular.reduced(row, prime)] for row in rows], prime).rank()
+
+
 def independent_parameters(components: Components, random: Random) -> list[int]:
     """Return as many parameters as the image has dimensions, with independent derivatives."""
     rows = tangent_rows(components)
     at = [random.randrange(2**20) for _ in rows[1:]]
-    if fmpz_mat([[entry(*at) for entry in row] for row in rows]).rank() == len(rows):
+    if _rank_at(rows, at) == len(rows):
         return list(range(len(at)))
     # A low rank at one point proves nothing, so eliminate over the polynomials (Bareiss).
     pending = dict(enumerate(([rings.over_rationals(entry) for entry in row] for row in rows), -1))

@@ -187,6 +187,8 @@ def joint_basis(bases: Sequence[Basis], degree: Callable[[Iterable[int]], int]) 
 def blossom(knots: Sequence[int], arguments: Sequence[int]) -> list[int]:
     """Return the masses of a span's control points in its blossom, from the 2 * degree knots around the span."""
     degree, row = len(arguments), [1]
+    if degree:
+        limits.require_memory(2 * degree, degree * (knots[-1] - knots[0]).bit_length(), "the basis at this parameter")
     for k, x in enumerate(arguments, 1):
         lows, highs = knots[degree - k : degree], knots[degree : degree + k]
         common, carried, longer = math.lcm(*map(sub, highs, lows)), 0, []
