@@ -20,7 +20,7 @@ HUGE = {
     'Polynomial("(x + y + 1)^200") - Polynomial("z/1e90000") ** 100': "WORKING_BYTES",
     'Polynomial("+".join(f"a{i}" for i in range(40000)))': "VARIABLES",
     'Polynomial("+".join(f"a{i}" for i in range(1900))) ** 2': "WORKING_BYTES",
-    'Polynomial("x^1000 - 1e9000*x^999 + x - 1").roots()': "WORKING_BYTES",
+    'Polynomial("x^500 - 1e9000*x^499 + x - 1").roots()': "WORKING_BYTES",
     'Algebraic("x^200 - 2", 1) + rational("1e-90000") ** 10': "WORKING_BYTES",
     'Algebraic("x^2 - 1e90000*x - 3", 1) ** 10000': "WORKING_BYTES",
     'Bezier([(i, i % 7) for i in range(1001)])("1e-90000")': "WORKING_BYTES",
@@ -32,8 +32,8 @@ HUGE = {
     'Polytope([("1e90000", 0), ("1e90000", 1000), (rational("1e90000") + 1000, 0)]).lattice_points()': "WORKING_BYTES",
     'Parametric(["(t + 1)^1000", "t"], domain=("1e-9000", 1)).to_bezier()': "WORKING_BYTES",
     'NURBS(200, [0] * 201 + [1] * 201, [(i, i % 7) for i in range(201)])(rational("1e-90000") ** 4)': "WORKING_BYTES",
-    'Hypersurface("(x^990 + y^990 - 1)*(x^990 + 2*y^990 - 3)")': "WORKING_BYTES",
-    "Polytope([[3**99999 * (i == j) + i * j for j in range(60)] for i in range(61)])": "WORKING_BYTES",
+    'Hypersurface("x^1400*y^1400 + 1e200*x + y")': "WORKING_BYTES",
+    "Polytope([[((i == j) << 160000) + i * j for j in range(60)] for i in range(61)])": "WORKING_BYTES",
     "Polytope([[int(i == j) for j in range(40)] for i in range(41)]).face_lattice()": "POLYTOPE_FACES",
 }
 

@@ -181,7 +181,7 @@ class Parser:
             return (token, self.bracket())
         if self.token == "(":
             raise InputError(f"{quote(token)} is not a known function; those are {', '.join(FUNCTIONS)}")
-        return PI if token == PI else adopting((variable_name(token),), [self.text])[0]
+        return PI if token == PI else adopting((variable_name(token),), (self.text,))[0]
 
     def bracket(self) -> Tree:
         if not self.take("("):

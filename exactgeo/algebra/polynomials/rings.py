@@ -19,7 +19,7 @@ Exponents = tuple[int, ...]
 Element = TypeVar("Element")
 
 # Below these, a result cannot be much larger than what it is made from, and a check would cost more than the work.
-_FEW_TERMS = 16
+_FEW_TERMS = 100
 _LOW_DEGREE = 16
 # Above this, FLINT's factorization in several variables takes far longer than a test for irreducibility.
 _HIGH_DEGREE = 100
@@ -132,14 +132,12 @@ def require_size(degree: int, each: Sequence[int], terms: int, bits: int) -> Non
 
 def _denominator_bits(*polynomials: fmpq_mpoly) -> int:
     """Return the length of the common denominator. FLINT stores every coefficient over it."""
-    if sum(map(len, polynomials)) < _FEW_TERMS:
-        return 0
-    return reduce(fmpz.lcm, {c.denominator for p in polynomials for c in p.coeffs()}).bit_length()
+    return reduce(fmpz.lcm, (c.denominator for p in polynomials for c in p.coeffs()), fmpz(1)).bit_length() - 1
 
 
 def total(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
-    terms = len(a) + len(b)
-    limits.require_memory(terms, _denominator_bits(a, b), "a sum of polynomials")
+    if (terms := len(a) + len(b)) > _FEW_TERMS:
+        limits.require_memory(terms, _denominator_bits(a, b), "a sum of polynomials")
     return a + b
 
 
@@ -175,7 +173,7 @@ def product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
     each = [int(i + j) for i, j in zip(a.degrees(), b.degrees())]
     bits = coefficient_bits(a) + coefficient_bits(b)
     require_size(int(a.total_degree() + b.total_degree()), each, len(a) * len(b), bits)
-    if len(a) * len(b) > _FEW_TERMS**2:
+    if len(a) * len(b) * (len(a) + len(b)) * bits > limits.POLYNOMIAL_BITS:
         terms = min(len(a) * len(b), dense_terms(sum(each), each))
         limits.require_memory(terms, _denominator_bits(a) + _denominator_bits(b), "a product of polynomials")
     return a * b
@@ -190,7 +188,8 @@ def power(base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
     terms = math.comb(exponent + len(base) - 1, exponent) if len(base) > 1 else 1
     each = [d * exponent for d in degrees(base)]
     require_size(degree, each, terms, bits)
-    limits.require_memory(min(terms, dense_terms(degree, each)), exponent * _denominator_bits(base), "a power")
+    if terms > 1:
+        limits.require_memory(min(terms, dense_terms(degree, each)), exponent * _denominator_bits(base), "a power")
     return base**exponent
 
 
