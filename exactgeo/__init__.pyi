@@ -120,6 +120,8 @@ from .results import check as check
 from .shapes.bezier import Bezier as Bezier
 from .shapes.bezier import BezierPatch as BezierPatch
 from .shapes.comparison import same_curve as same_curve
+from .shapes.geometry import Curve as Curve
+from .shapes.geometry import Surface as Surface
 from .shapes.nurbs import NURBS as NURBS
 from .shapes.nurbs_surface import NURBSSurface as NURBSSurface
 from .shapes.parametric import Parametric as Parametric
@@ -129,6 +131,8 @@ from .shapes.simplex import BezierSimplex as BezierSimplex
 from .shapes.simplices.nets import BezierNet as BezierNet
 from .shapes.spline import Spline as Spline
 from .shapes.triangulation import StandardTriangulation as StandardTriangulation
+from .shapes.trimmed import TrimmedCurve as TrimmedCurve
+from .shapes.trimmed import TrimmedSurface as TrimmedSurface
 
 __version__: str
 

@@ -150,12 +150,20 @@ class Answers(Result, Sequence[Item]):
         return super().__getstate__()
 
 
+def point_json(point: Sequence[object]) -> Json:
+    """Return a point as the input of a certificate."""
+    if not all(isinstance(x, Fraction) for x in point):
+        raise InputError("a certificate needs a rational point, and this one has an irrational coordinate")
+    return {"type": "point", "coordinates": [exact_json(x)["exact"]["value"] for x in point]}
+
+
 def verdict(holds: bool, witness: object, inputs: tuple[object, ...], certify: Callable[[], Json]) -> Verdict:
     return Verdict(holds, witness, certify=certify, _inputs=inputs)
 
 
 def envelope(kind: str, inputs: Sequence[Json], claim: Json, evidence: Json) -> Json:
     """Wrap a claim about the shapes `inputs`, and its evidence, in the format that the checker reads."""
+    require_certifiable(inputs)
     return {
         "format": "exactgeo.certificate",
         "version": 1,
@@ -163,6 +171,20 @@ def envelope(kind: str, inputs: Sequence[Json], claim: Json, evidence: Json) -> 
         "claim": {"inputs": list(inputs), **claim},
         "evidence": evidence,
     }
+
+
+def require_certifiable(inputs: Sequence[Json]) -> None:
+    if _has_trimmed(inputs):
+        raise InputError("a TrimmedCurve or a TrimmedSurface has no certificate; ask for one about its basis")
+
+
+def _has_trimmed(inputs: Iterable[Json | list[Json]]) -> bool:
+    return any(
+        _has_trimmed(each)
+        if isinstance(each, list)
+        else each.get("type") == "trimmed" or _has_trimmed([each.get("segments", []), each.get("shape", [])])
+        for each in inputs
+    )
 
 
 def check(certificate: Json | str, *, allow_assumptions: bool = False) -> str:

@@ -7,7 +7,6 @@ import sys
 import pytest
 
 import exactgeo as eg
-from exactgeo import _interface
 from exactgeo.checker import KINDS
 from exactgeo.cli import COMMANDS
 from tests.support import ROOT
@@ -18,7 +17,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("api", [*_interface.__all__, *(f"batch.{name}" for name in eg.batch.__all__)]),
+        (
+            "api",
+            [
+                *(name for name in eg.__all__ if name not in ("batch", "theorems")),
+                *(f"batch.{name}" for name in eg.batch.__all__),
+            ],
+        ),
         ("commands", COMMANDS),
         ("certificates", KINDS),
     ],

@@ -19,6 +19,9 @@ from exactgeo import limits
 from exactgeo.errors import InputError, blame, quote
 
 RationalLike: TypeAlias = SupportsFloat | str
+# A point or a vector, and a list of them. NumPy's arrays serve too.
+Coordinates: TypeAlias = Iterable[RationalLike]
+Rows: TypeAlias = Iterable[Coordinates]
 
 _PLAIN = re.compile(r"(-?[0-9]{1,30})\.([0-9]{0,30})")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?", re.ASCII | re.IGNORECASE)

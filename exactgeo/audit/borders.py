@@ -12,7 +12,7 @@ from flint import fmpz_mat, fmpz_poly
 
 from exactgeo.algebra.numbers import from_fmpq, over_common_denominator, to_fmpq
 from exactgeo.algebra.polynomials import rings
-from exactgeo.queries.differential.spans import to_powers
+from exactgeo.algebra.polynomials.bernstein import power_matrix
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
 
@@ -77,7 +77,9 @@ class Surface:
         points = [values[i : i + size] for i in range(0, len(values), size)]
         rows = [points[i : i + columns] for i in range(0, len(points), columns)]
         self._nets = [[[x for point in line for x in point] for line in net] for net in (rows, zip(*rows))]
-        self._powers = [{k: to_powers(b.degree) * fmpz_mat(b.extraction(k)) for k in b.spans()} for b in grid.bases]
+        self._powers = [
+            {k: fmpz_mat(power_matrix(b.degree)) * fmpz_mat(b.extraction(k)) for k in b.spans()} for b in grid.bases
+        ]
 
     def borders(self, axis: int, span: int, side: int) -> Iterator[Border]:
         """Yield the borders at the start (`side` 1) or at the end (-1) of a span."""

@@ -14,7 +14,7 @@ from exactgeo.algebra.numbers import to_fmpq, to_text
 from exactgeo.algebra.reals.algebraic import unit_roots
 from exactgeo.algebra.reals.precision import working
 from exactgeo.audit.borders import Border, Surface
-from exactgeo.audit.curves import Curve, Part
+from exactgeo.audit.curves import AuditedCurve, SpanOrFormula
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import ZERO_TEST_BITS, Formula, ball_of
 from exactgeo.audit.joints import Joint, end_point, joint, meet
@@ -22,12 +22,15 @@ from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, brief, length, 
 from exactgeo.queries.differential import unit_interval
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.splines.tensor import grid_of
 
 
-def check_curve_knots(name: str, curve: Curve) -> Finding | None:
+def check_curve_knots(name: str, curve: AuditedCurve) -> Finding | None:
     """Examine the inner knots, the joints, and the place where a contour closes, if there are any."""
-    splines = (segment for segment in curve.segments if isinstance(segment, NURBS))
-    promised = {t: order for spline in splines for t, order in spline._grid.bases[0].smoothness().items()}
+    promised: dict[Fraction, int] = {}
+    for segment, spans in zip(curve.segments, curve.parts):
+        if isinstance(segment, NURBS):
+            promised.update(zip(map(_start, spans[1:]), grid_of(segment).bases[0].smoothness().values()))
     knots, gaps = [], []
     for parts in curve.contours():
         for before, after in pairwise(parts):
@@ -73,11 +76,11 @@ def label(knot: Json) -> str:
     return f"at least {words}" if knot.get("undecided") or knot.get("at_least") else words
 
 
-def _start(part: Part) -> Fraction:
+def _start(part: SpanOrFormula) -> Fraction:
     return Fraction(part.index or 0) if isinstance(part, Formula) else part.lower
 
 
-def _start_text(curve: Curve, part: Part) -> str:
+def _start_text(curve: AuditedCurve, part: SpanOrFormula) -> str:
     is_alone = isinstance(part, Formula) and part.index is None
     return str(curve.shape.to_json()["domain"][0]) if is_alone else to_text(_start(part))
 

@@ -6,29 +6,29 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise, zip_longest
-from typing import Any
+from typing import Any, cast
 
 from exactgeo.algebra.numbers import over_common_denominator
 from exactgeo.algebra.reals.precision import working
 from exactgeo.audit import subdivision
-from exactgeo.audit.boxes import meeting_pairs
-from exactgeo.audit.curves import Curve, Part
+from exactgeo.audit.curves import AuditedCurve, SpanOrFormula
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import BITS, Formula
 from exactgeo.audit.joints import is_still, meet
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
+from exactgeo.kernels.box_tree import BoxTree
 from exactgeo.polytopes.vectors import dot
-from exactgeo.queries.differential.spans import Span
 from exactgeo.queries.intersection.queries import intersect, self_intersections
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.piecewise.rational import Span
 
 _WORDS = {"crossing": "crosses itself", "contact": "meets itself", "overlap": "runs over itself"}
 
 
-def check_simple(name: str, curve: Curve) -> Finding:
-    if len(curve.segments) == 1 and _always_advances(curve.segments[0]):
+def check_simple(name: str, curve: AuditedCurve) -> Finding:
+    if _always_advances(curve.shape):
         found, total, is_complete = [], 0, True
     elif curve.is_rational:
         result = self_intersections(curve.shape)
@@ -49,14 +49,14 @@ def check_simple(name: str, curve: Curve) -> Finding:
     return Finding("simple", (name,), PROVED, "it does not meet itself")
 
 
-def _always_advances(segment: NURBS | Formula) -> bool:
+def _always_advances(segment: object) -> bool:
     """Whether each control point is further along the chord than the last. Then so is each point of the curve.
 
     Most edges of a solid are like that, and their audit need not load the compiled filter.
     """
-    if isinstance(segment, Formula) or not segment.degree:
+    if not isinstance(segment, NURBS | Bezier) or not segment.degree:
         return False
-    values, _ = over_common_denominator(x for point in segment._grid.points for x in point)
+    values, _ = over_common_denominator(x for point in segment.points for x in point)
     points = [values[i : i + segment.dimension] for i in range(0, len(values), segment.dimension)]
     chord = [b - a for a, b in zip(points[0], points[-1])]
     return all(a < b for a, b in pairwise(dot(chord, point) for point in points))
@@ -66,20 +66,22 @@ def _of_crossing(crossing: Any, s: Any, t: Any) -> Json:
     return witness("crossing" if crossing.tangent is False else "contact", (s, t), crossing.point)
 
 
-def _of_overlap(curve: Curve, s: Sequence[Any], t: Sequence[Any]) -> Json:
+def _of_overlap(curve: AuditedCurve, s: Sequence[Any], t: Sequence[Any]) -> Json:
     return witness("overlap", (*s, *t), curve.point((near(s[0]) + near(s[1])) / 2))
 
 
-def _pairwise(curve: Curve) -> Iterator[Json | None]:
+def _pairwise(curve: AuditedCurve) -> Iterator[Json | None]:
     """Yield witnesses for an outline with irrational parts, and `None` for a pair of parts that stays undecided."""
-    parts, pieces, joined = _without_pauses(curve)
+    parts, joined = _without_constant_spans(curve)
     balls = [part if isinstance(part, Formula) else subdivision.SpanInBalls(part) for part in parts]
     plane = _plane(parts, curve.shape.dimension)
-    for i, j in sorted([*((i, i) for i in range(len(parts))), *meeting_pairs(list(map(_box, balls)))]):
+    for i, j in sorted(
+        [*((i, i) for i in range(len(parts))), *BoxTree([list(zip(*_box(part))) for part in balls]).own_pairs()]
+    ):
         a, b = parts[i], parts[j]
         joints = [(1, 0)] * ((i, j) in joined and i != j) + [(0, 1)] * ((j, i) in joined)
         if isinstance(a, Span) and isinstance(b, Span):
-            yield from _exactly(curve, a, b, pieces[i], None if i == j else pieces[j], joints)
+            yield from _exactly(curve, a, b, joints)
             continue
         crossing, is_complete = subdivision.search(balls[i], balls[j], joints, plane)
         if crossing:
@@ -89,29 +91,26 @@ def _pairwise(curve: Curve) -> Iterator[Json | None]:
             yield None
 
 
-def _without_pauses(curve: Curve) -> tuple[list[Part], list[Any], set[tuple[int, int]]]:
-    """Return the parts, their Bézier pieces, and the joints (i, j), where part i ends and part j starts.
+def _without_constant_spans(curve: AuditedCurve) -> tuple[list[SpanOrFormula], set[tuple[int, int]]]:
+    """Return the parts and the joints (i, j), where part i ends and part j starts.
 
     As for `self_intersections`, a span of no length only widens a joint, and a contour may start where the last ends.
     """
-    every = (p for each in curve.segments for p in (each.pieces() if isinstance(each, NURBS) else [None]))
-    parts: list[Part] = []
-    pieces, closings = [], []
+    parts: list[SpanOrFormula] = []
+    closings = []
     for contour in curve.contours():
         first = len(parts)
-        for (part, later), piece in zip(zip_longest(contour, contour[1:]), every):
+        for part, later in zip_longest(contour, contour[1:]):
             if not (is_still(part) and ((parts and meet(parts[-1], part)) or (later and meet(part, later)))):
                 parts.append(part)
-                pieces.append(piece)
         if len(parts) > first:
             closings.append((len(parts) - 1, first))
-    return parts, pieces, {(i, j) for i, j in (*pairwise(range(len(parts))), *closings) if meet(parts[i], parts[j])}
+    return parts, {(i, j) for i, j in (*pairwise(range(len(parts))), *closings) if meet(parts[i], parts[j])}
 
 
-def _exactly(
-    curve: Curve, a: Span, b: Span, first: Bezier, second: Bezier | None, joints: Sequence[tuple[Any, Any]]
-) -> Iterator[Json]:
-    result = self_intersections(first) if second is None else intersect(first, second)
+def _exactly(curve: AuditedCurve, a: Span, b: Span, joints: Sequence[tuple[Any, Any]]) -> Iterator[Json]:
+    first, second = cast(Bezier, a.shape), cast(Bezier, b.shape)
+    result = self_intersections(first) if a is b else intersect(first, second)
     for each in result.crossings:
         if (each.s, each.t) not in joints:
             yield _of_crossing(each, a.parameter(each.s), b.parameter(each.t))
@@ -119,13 +118,13 @@ def _exactly(
         yield _of_overlap(curve, list(map(a.parameter, overlap.s)), list(map(b.parameter, overlap.t)))
 
 
-def _plane(parts: Sequence[Part], dimension: int) -> list[int] | None:
+def _plane(parts: Sequence[SpanOrFormula], dimension: int) -> list[int] | None:
     """Return the axes along which the parts vary, if there are two."""
 
-    def level(part: Part, axis: int) -> object:
+    def level(part: SpanOrFormula, axis: int) -> object:
         if isinstance(part, Formula):
             return part.constant_value(axis)
-        return None if part.velocity()[axis] else Fraction(int(part.numerators[axis][0]), int(part.weight[0]))
+        return None if part.velocity()[axis] else Fraction(int(part.numerators[axis][0]), int(part.denominator[0]))
 
     levels = [{level(part, axis) for part in parts} for axis in range(dimension)]
     axes = [axis for axis, values in enumerate(levels) if len(values) > 1 or None in values]

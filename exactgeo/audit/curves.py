@@ -1,60 +1,64 @@
-"""Any curve or path, as the checks take it: splines on the shape's own parameters, and formulas."""
+"""A curve's pieces, grouped by segment as the checks take them."""
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 from exactgeo.audit.formulas import Formula
 from exactgeo.errors import InputError
-from exactgeo.queries.differential.spans import Span, spans_of
-from exactgeo.shapes.nurbs import NURBS, as_nurbs
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.parametric import Parametric, bounded_domain
 from exactgeo.shapes.path import Path
-from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
+from exactgeo.shapes.piecewise.piecewise import spans_of
+from exactgeo.shapes.piecewise.rational import Span
 
-Part = Span | Formula
+SpanOrFormula = Span | Formula
 
 
-class Curve:
-    def __init__(self, shape: Any) -> None:
+class AuditedCurve:
+    """`segments` are a path's own, or else the one curve."""
+
+    def __init__(self, shape: Curve) -> None:
         self.shape = shape
-        if isinstance(shape, Path):
-            self.segments = [_segment(segment, index) for index, segment in enumerate(shape.segments)]
-        else:
-            self.segments = [_segment(shape, None)]
-        self.is_rational = not any(isinstance(segment, Formula) for segment in self.segments)
+        self.segments: Sequence[Curve] = shape.segments if isinstance(shape, Path) else [shape]
 
     @cached_property
-    def parts(self) -> list[list[Part]]:
-        """The parts of each segment."""
-        return [[each] if isinstance(each, Formula) else list(spans_of(each, each.domain)) for each in self.segments]
+    def parts(self) -> list[Sequence[SpanOrFormula]]:
+        """The parts of each segment, in the whole curve's parameter."""
+        if not isinstance(self.shape, Path):
+            return [_parts(self.shape, None)]
+        return [_parts(segment, index) for index, segment in enumerate(self.segments)]
 
-    def contours(self) -> list[list[Part]]:
+    @property
+    def is_rational(self) -> bool:
+        return not any(isinstance(parts[0], Formula) for parts in self.parts)
+
+    def contours(self) -> list[list[SpanOrFormula]]:
         starts = self.shape.starts if isinstance(self.shape, Path) else (0,)
         ranges = pairwise((*starts, len(self.segments)))
         return [[part for parts in self.parts[first:last] for part in parts] for first, last in ranges]
 
     def point(self, t: Fraction) -> tuple[Fraction, ...]:
-        """Return the point of a rational curve, from the first segment that has the parameter."""
-        splines = (segment for segment in self.segments if isinstance(segment, NURBS))
-        return next(spline(t) for spline in splines if t <= spline.domain[1])
+        """Return the point on the first span that has the parameter."""
+        span = next(part for parts in self.parts for part in parts if isinstance(part, Span) and t <= part.upper)
+        return span.shape(*span.on_formula([max(t, span.lower)]))
 
 
-def _segment(shape: Any, index: int | None) -> NURBS | Formula:
-    domain = None if index is None else (Fraction(index), Fraction(index + 1))
-    if isinstance(shape, Parametric):
-        with suppress(InputError):
-            return _stretched(as_nurbs(shape.to_bezier()), domain or shape.domain)
-        return Formula(shape, index)
-    return as_nurbs(shape) if domain is None else _stretched(as_nurbs(shape), domain)
-
-
-def _stretched(curve: NURBS, domain: tuple[Fraction, Fraction]) -> NURBS:
-    first, last = curve.domain
-    scale = (domain[1] - domain[0]) / (last - first)
-    basis = Basis(curve.degree, tuple(domain[0] + (t - first) * scale for t in curve.knots))
-    return NURBS._of(curve._grid._replace(bases=(basis,)))
+def _parts(segment: Curve, index: int | None) -> Sequence[SpanOrFormula]:
+    try:
+        spans = spans_of(segment)
+    except InputError:  # It is not rational, or has a pole.
+        if not isinstance(segment, Parametric):
+            raise
+        return [Formula(AnalyticPiece(segment, bounded_domain(segment)), index)]
+    if index is None:
+        return spans
+    first, length = spans[0].lower, spans[-1].upper - spans[0].lower
+    return [
+        Span(span.shape, [(index + (span.lower - first) / length, index + (span.upper - first) / length)])
+        for span in spans
+    ]

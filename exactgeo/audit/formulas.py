@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from flint import arb
 
@@ -15,7 +14,7 @@ from exactgeo.algebra.reals import balls, constants
 from exactgeo.algebra.reals.constants import Real
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 
 BITS = 128
 ZERO_TEST_BITS = 1024
@@ -27,9 +26,9 @@ class Formula:
     Its balls are for use within `working(BITS)`.
     """
 
-    def __init__(self, shape: Parametric, index: int | None = None) -> None:
-        (self._name,), (self._domain,), self.index = shape.parameters, shape._bounded_domain(), index
-        self._orders = [list(shape._trees)]
+    def __init__(self, piece: AnalyticPiece, index: int | None = None) -> None:
+        (self._name,), (self._domain,), self.index = piece.names, piece.ends, index
+        self._piece, self._orders = piece, [list(piece.trees)]
 
     def derivative_at(self, end: int, order: int) -> list[Real]:
         """Return a derivative at s = 0 or 1, with respect to the path's parameter or else the curve's own."""
@@ -55,36 +54,23 @@ class Formula:
         return None if names_in(tree) else constants.constant(tree)
 
     def point(self, s: arb) -> list[arb]:
-        return self._at(self._folded[0], s)
+        return self._piece.values(s) or [arb.nan()] * len(self._orders[0])
 
     def slope(self, s: arb) -> list[arb]:
-        return [value * self._range[1] for value in self._at(self._folded[1], s)]
+        return self._piece.slopes(0, s) or [arb.nan()] * len(self._orders[0])
 
     def parameter(self, s: arb) -> Interval:
-        t = self._range[0] + s * self._range[1] if self.index is None else s + self.index
+        t = self._piece.own_parameter(s) if self.index is None else s + self.index
         return enclosure(t)
 
     @cached_property
     def _length(self) -> Real:
         return constants.constant(self._domain[1]) - constants.constant(self._domain[0])
 
-    @cached_property
-    def _range(self) -> tuple[arb, arb]:
-        lower, upper = (balls.ball(balls.value_of(end)) for end in self._domain)
-        return lower, upper - lower
-
-    @cached_property
-    def _folded(self) -> list[list[Any]]:
-        return [list(map(_fold, self._trees(order))) for order in (0, 1)]
-
     def _trees(self, order: int) -> list[Tree]:
         while len(self._orders) <= order:
             self._orders.append([differentiate(tree, self._name) for tree in self._orders[-1]])
         return self._orders[order]
-
-    def _at(self, trees: list[Any], s: arb) -> list[arb]:
-        t = self._range[0] + s * self._range[1]
-        return [balls.ball(_evaluate(tree, t)) for tree in trees]
 
 
 def enclosure(ball: arb) -> Interval:
@@ -105,16 +91,3 @@ def sign_of(value: Real) -> int | None:
 def is_zero(vector: Iterable[Real]) -> bool | None:
     signs = set(map(sign_of, vector))
     return False if signs & {1, -1} else None if None in signs else True
-
-
-def _fold(tree: Tree) -> Any:
-    """Replace the parts that do not vary by their values. A node keeps its tree, which an error would show."""
-    if not names_in(tree):
-        return balls.value_of(tree)
-    return (tree, list(map(_fold, tree[1:]))) if isinstance(tree, tuple) else tree
-
-
-def _evaluate(node: Any, t: arb) -> Any:
-    if isinstance(node, tuple):
-        return balls._apply(node[0], [_evaluate(operand, t) for operand in node[1]])
-    return t if isinstance(node, str) else node

@@ -12,10 +12,10 @@ from flint import arb, fmpq, fmpq_poly
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.reals.constants import Real
 from exactgeo.algebra.reals.precision import working
-from exactgeo.audit.curves import Part
+from exactgeo.audit.curves import SpanOrFormula
 from exactgeo.audit.formulas import BITS, ZERO_TEST_BITS, Formula, ball_of, is_zero, sign_of
 from exactgeo.audit.witnesses import degrees_between
-from exactgeo.queries.differential.spans import Span
+from exactgeo.shapes.piecewise.rational import Span
 
 # Two formulas may agree to every order, which no count of derivatives shows.
 FORMULA_ORDERS = 3
@@ -34,7 +34,7 @@ class Joint(NamedTuple):
     may_be_smoother: bool = False
 
 
-def joint(before: Part, after: Part) -> Joint:
+def joint(before: SpanOrFormula, after: SpanOrFormula) -> Joint:
     if _is_periodic(before, after):
         return Joint(math.inf, 2)
     if isinstance(before, Formula) or isinstance(after, Formula):
@@ -55,11 +55,11 @@ def joint(before: Part, after: Part) -> Joint:
     return Joint(order, 2 if ours is not None and ours == theirs else 1)
 
 
-def end_point(part: Part, end: int) -> list[Real]:
+def end_point(part: SpanOrFormula, end: int) -> list[Real]:
     return _derivatives(part, end, 0)[0]
 
 
-def meet(before: Part, after: Part) -> bool | None:
+def meet(before: SpanOrFormula, after: SpanOrFormula) -> bool | None:
     if isinstance(before, Span) and isinstance(after, Span):
         return before.meets(after)
     if isinstance(before, Formula) and isinstance(after, Formula):  # Balls are quicker than exact constants.
@@ -69,7 +69,7 @@ def meet(before: Part, after: Part) -> bool | None:
     return _is_periodic(before, after) or is_zero(a - b for a, b in zip(end_point(before, 1), end_point(after, 0)))
 
 
-def is_still(part: Part) -> bool:
+def is_still(part: SpanOrFormula) -> bool:
     return isinstance(part, Span) and not any(part.velocity())
 
 
@@ -77,7 +77,7 @@ def valuation(polynomial: fmpq_poly) -> float:
     return next((k for k in range(polynomial.length()) if polynomial[k]), math.inf)
 
 
-def _is_periodic(before: Part, after: Part) -> bool:
+def _is_periodic(before: SpanOrFormula, after: SpanOrFormula) -> bool:
     if before is not after or not isinstance(after, Formula) or not after.is_one_period:
         return False
     with working(BITS):  # Only a formula whose slope is bounded around the joint is analytic there: not acos(cos(t)).
@@ -86,14 +86,14 @@ def _is_periodic(before: Part, after: Part) -> bool:
 
 
 def _germ(span: Span, end: int) -> list[fmpq_poly]:
-    """Return the weight and the tops in h, the curve's parameter less its value at that end."""
+    """Return the denominator and the numerators in h, the curve's parameter less its value at that end."""
     s = fmpq_poly([end, 1 / to_fmpq(span.upper - span.lower)])
-    return [fmpq_poly(polynomial)(s) for polynomial in (span.weight, *span.numerators)]
+    return [fmpq_poly(polynomial)(s) for polynomial in (span.denominator, *span.numerators)]
 
 
 def _velocity(germ: Sequence[fmpq_poly]) -> list[fmpq_poly]:
     slope = germ[0].derivative()
-    return [top.derivative() * germ[0] - top * slope for top in germ[1:]]
+    return [p.derivative() * germ[0] - p * slope for p in germ[1:]]
 
 
 def _heading(velocity: Sequence[fmpq_poly], side: int) -> list[fmpq]:
@@ -110,7 +110,7 @@ def _curvature(weight: fmpq_poly, velocity: Sequence[fmpq_poly]) -> list[fmpq] |
     return [numerator[2 * order] * (weight[0] / speed[order]) ** 2 for numerator in numerators]
 
 
-def _of_constants(before: Part, after: Part) -> Joint:
+def _of_constants(before: SpanOrFormula, after: SpanOrFormula) -> Joint:
     if not (meets := meet(before, after)):
         return Joint(-1, -1, is_decided=meets is False)
     left, right = _derivatives(before, 1, FORMULA_ORDERS), _derivatives(after, 0, FORMULA_ORDERS)
@@ -138,7 +138,7 @@ def _geometric_order(left: Sequence[list[Real]], right: Sequence[list[Real]]) ->
     return 2 if same else 1, same is not None
 
 
-def _derivatives(part: Part, end: int, last: int) -> list[list[Real]]:
+def _derivatives(part: SpanOrFormula, end: int, last: int) -> list[list[Real]]:
     if isinstance(part, Formula):
         return [part.derivative_at(end, order) for order in range(last + 1)]
     weight, *numerators = _germ(part, end)

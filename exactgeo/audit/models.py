@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 from exactgeo.audit.borders import Surface
 from exactgeo.audit.continuity import check_curve_knots, check_surface_knots
 from exactgeo.audit.crossings import check_simple
-from exactgeo.audit.curves import Curve
+from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import CLAIMS, NOT_CHECKED, OTHER, UNDECIDED, Audit, Finding
 from exactgeo.audit.regularity import check_regular
 from exactgeo.audit.seams import check_seams
@@ -20,11 +20,11 @@ from exactgeo.io.formats import as_model
 from exactgeo.io.model import ModelLike
 from exactgeo.io.notes import UNPLACED
 from exactgeo.shapes.bezier import Bezier, BezierPatch
-from exactgeo.shapes.comparison import grid_of
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.splines.tensor import grid_of
 
 _NO_CLAIM = "no check takes a surface that has no inner knot and shares no edge"
 _CURVE_CHECKS = {"regular": check_regular, "simple": check_simple, "continuity": check_curve_knots}
@@ -59,10 +59,10 @@ def audit_model(model: ModelLike) -> Audit:
     return Audit(None, tuple(_qualified(each, notes) for each in findings), len(model.shapes), model.units, unshared)
 
 
-def is_curve(shape: object) -> bool:
+def is_curve(shape: object) -> TypeGuard[Bezier | NURBS | Path | Parametric]:
     if isinstance(shape, Parametric):
         return len(shape.parameters) == 1 and shape.domain is not None
-    return isinstance(shape, Bezier | NURBS | Path)
+    return all(map(is_curve, shape.segments)) if isinstance(shape, Path) else isinstance(shape, Bezier | NURBS)
 
 
 def as_surface(shape: object) -> BezierPatch | NURBSSurface | None:
@@ -81,7 +81,7 @@ def _of_shape(name: str, shape: object, surfaces: dict[str, Surface]) -> Iterato
     if symbols := getattr(shape, "symbols", ()):
         yield Finding(OTHER, (name,), NOT_CHECKED, f"the symbols {', '.join(symbols)} have no values")
     elif is_curve(shape):
-        curve = Curve(shape)
+        curve = AuditedCurve(shape)
         for check, function in _CURVE_CHECKS.items():
             yield from _guarded(check, name, lambda f: filter(None, [f(name, curve)]), function)
     elif patch := as_surface(shape):

@@ -14,7 +14,7 @@ from typing import Any
 from flint import arb
 
 from exactgeo.algebra.reals.precision import working
-from exactgeo.audit.curves import Curve
+from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import REFUTED, UNDECIDED, Audit
 from exactgeo.audit.formulas import BITS, Formula
 from exactgeo.audit.models import as_surface, is_curve
@@ -22,9 +22,10 @@ from exactgeo.errors import ExactGeoError
 from exactgeo.io.model import Model
 from exactgeo.io.notes import PARAMETER_SPACE
 from exactgeo.results import Json
-from exactgeo.shapes.comparison import grid_of
+from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.tensor import grid_of
 
 SIZE = 1000
 MOST_CLOSE_UPS = 12
@@ -123,8 +124,12 @@ def _wireframe(shape: Any) -> list[Line]:
         if getattr(shape, "symbols", ()):
             return []
         if is_curve(shape):
-            parts = Curve(shape).segments
-            lines = [_of_formula(each) if isinstance(each, Formula) else _of_curve(each._grid) for each in parts]
+            curve, lines = AuditedCurve(shape), []
+            for segment, parts in zip(curve.segments, curve.parts):
+                if isinstance(segment, NURBS):
+                    lines.append(_of_curve(grid_of(segment)))
+                else:
+                    lines += [_of_formula(p) if isinstance(p, Formula) else _of_curve(grid_of(p.shape)) for p in parts]
             return [line for line in lines if line]
         if surface := as_surface(shape):
             return _of_surface(grid_of(surface, "surface"))

@@ -3,33 +3,35 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import cast
 
 from flint import arb
 
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.precision import working
-from exactgeo.audit.curves import Curve
+from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import BITS, Formula, is_zero
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.queries.differential.invariants import cusps
+from exactgeo.queries.differential.invariants import cusps_of
 from exactgeo.results import Json
-from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.piecewise.rational import Span
 
 STEPS = 400
 
 _WORDS = {"cusp": "the derivative is zero or reverses", "stationary": "the curve stands still"}
 
 
-def check_regular(name: str, curve: Curve) -> Finding:
+def check_regular(name: str, curve: AuditedCurve) -> Finding:
     found: list[Json] = []
     is_open = False
-    for segment in curve.segments:
-        if isinstance(segment, NURBS):
-            found += _of_spline(segment)
-        elif not _always_moves(segment):
-            found += _at_ends(segment)
+    for parts in curve.parts:
+        if not isinstance(parts[0], Formula):
+            found += _of_spans(cast(Sequence[Span], parts))
+        elif not _always_moves(parts[0]):
+            found += _at_ends(parts[0])
             is_open = True
     found = [each for each, last in zip(found, [None, *found]) if each != last]  # Both sides of a joint.
     if found:
@@ -40,10 +42,14 @@ def check_regular(name: str, curve: Curve) -> Finding:
     return Finding("regular", (name,), PROVED, "the derivative is nowhere zero")
 
 
-def _of_spline(spline: NURBS) -> Iterator[Json]:
-    zeros = cusps(spline)
-    yield from (witness("cusp", [t], spline(near(t))) for t in zeros)
-    yield from (witness("stationary", ends, spline(ends[0])) for ends in zeros.intervals)
+def _of_spans(spans: Sequence[Span]) -> Iterator[Json]:
+    def point(t: Fraction) -> tuple[Fraction, ...]:
+        span = next((span for span in spans if t < span.upper), spans[-1])
+        return span.shape(min(max((t - span.lower) / (span.upper - span.lower), 0), 1))
+
+    found, stretches = cusps_of(spans)
+    yield from (witness("cusp", [t], point(near(t))) for t in sorted(set(map(Algebraic, found))))
+    yield from (witness("stationary", ends, point(ends[0])) for ends in stretches)
 
 
 def _always_moves(formula: Formula) -> bool:

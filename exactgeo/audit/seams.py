@@ -18,12 +18,13 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from exactgeo.algebra.numbers import from_fmpq, to_double, to_fmpq
 from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.bernstein import scaled_bernstein
 from exactgeo.algebra.polynomials.rings import lifted
 from exactgeo.algebra.reals.algebraic import Algebraic, sign_at, unit_roots
 from exactgeo.audit.borders import Border, Surface
-from exactgeo.audit.boxes import Box, meeting_pairs
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.witnesses import brief, degrees_between, double, near, witness
+from exactgeo.kernels.box_tree import BoxTree
 from exactgeo.queries.differential import unit_interval
 from exactgeo.results import Json
 
@@ -40,12 +41,10 @@ class _Piece:
     def normal(self) -> list[fmpz_poly] | None:
         return self.border.normal()
 
-    def box(self) -> Box:
+    def box(self) -> list[tuple[float, float]]:
         """Return the box of the control points. Rounding keeps order, so boxes that meet still do."""
         degree = max(polynomial.degree() for polynomial in self.border.jets[0])
-        weights, *numerators = (
-            unit_interval.scaled_bernstein(polynomial, degree) for polynomial in self.border.jets[0]
-        )
+        weights, *numerators = (scaled_bernstein(polynomial, degree) for polynomial in self.border.jets[0])
         if min(weights) <= 0:  # They were positive only at a higher degree.
             return [(-math.inf, math.inf)] * len(numerators)
         return [
@@ -75,7 +74,7 @@ def check_seams(surfaces: Mapping[str, Surface]) -> tuple[list[Finding], int]:
     """Return a finding for each pair of edges that share an arc, and the number of edges that share none."""
     pieces = [_Piece(name, b) for name, each in surfaces.items() for b in each.boundary() if not b.is_collapsed()]
     seams: dict[tuple[Any, Any], list[_Arc]] = {}
-    for i, j in meeting_pairs([piece.box() for piece in pieces]):
+    for i, j in BoxTree([list(zip(*piece.box())) for piece in pieces]).own_pairs():
         if arcs := _shared_arcs(pieces[i], pieces[j]):
             seams.setdefault((pieces[i].edge, pieces[j].edge), []).extend(arcs)
     unshared = {piece.edge for piece in pieces} - {edge for pair in seams for edge in pair}

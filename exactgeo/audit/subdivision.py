@@ -11,8 +11,9 @@ from flint import arb, arb_poly
 
 from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.solvers import newton_step
 from exactgeo.audit.formulas import Formula, enclosure
-from exactgeo.queries.differential.spans import Span
+from exactgeo.shapes.piecewise.rational import Span
 
 STEPS = 1_000
 
@@ -24,11 +25,11 @@ class SpanInBalls:
     """A `Span`, with the methods of a `Formula`."""
 
     def __init__(self, span: Span) -> None:
-        self._span, self._weight = span, arb_poly(span.weight)
+        self._span, self._weight = span, arb_poly(span.denominator)
         self._numerators, self._velocity = list(map(arb_poly, span.numerators)), list(map(arb_poly, span.velocity()))
 
     def point(self, s: arb) -> list[arb]:
-        return [top(s) / self._weight(s) for top in self._numerators]
+        return [p(s) / self._weight(s) for p in self._numerators]
 
     def slope(self, s: arb) -> list[arb]:
         weight = self._weight(s)
@@ -89,33 +90,24 @@ def _advance_together(ours: Sequence[arb], theirs: Sequence[arb]) -> bool:
 
 
 def _crossing(a: Enclosable, b: Enclosable, i: Stretch, j: Stretch, plane: Sequence[int]) -> tuple[arb, arb] | None:
-    """Prove a zero of a(s) - b(t) strictly inside the stretches: Krawczyk's operator maps them into themselves."""
-    if a is b and i[1] >= j[0]:
+    """Prove a zero of a(s) - b(t) strictly inside the stretches: Newton's operator maps them into themselves."""
+
+    def jet(box: Sequence[arb]) -> tuple[list[arb], list[list[arb]]]:
+        here, there, ours, theirs = a.point(box[0].mid()), b.point(box[1].mid()), a.slope(box[0]), b.slope(box[1])
+        return [here[k] - there[k] for k in plane], [[ours[k], -theirs[k]] for k in plane]
+
+    box = [_ball(i), _ball(j)]
+    if (a is b and i[1] >= j[0]) or not all(x.is_finite() for x in (*a.point(box[0]), *b.point(box[1]))):
         return None
-    s, t = _ball(i), _ball(j)
-    new = _krawczyk(a, b, s, t, plane)
+    new = newton_step(jet, box)
     if not all(lower < x < upper for x, (lower, upper) in zip(new, (i, j))):
         return None
     for _ in range(40):
-        s, t = s.intersection(new[0]), t.intersection(new[1])
-        new = _krawczyk(a, b, s, t, plane)
-        if not all(x.is_finite() for x in new) or max(s.rad(), t.rad()) < 2.0**-64:
+        box = [x.intersection(y) for x, y in zip(box, new)]
+        new = newton_step(jet, box)
+        if not all(x.is_finite() for x in new) or max(x.rad() for x in box) < 2.0**-64:
             break
-    return s, t
-
-
-def _krawczyk(a: Enclosable, b: Enclosable, s: arb, t: arb, plane: Sequence[int]) -> list[arb]:
-    here, there, ours, theirs = a.point(s.mid()), b.point(t.mid()), a.slope(s), b.slope(t)
-    gap, jacobian = [here[k] - there[k] for k in plane], [(ours[k], -theirs[k]) for k in plane]
-    (p, q), (u, v) = ([entry.mid() for entry in row] for row in jacobian)
-    if not abs(determinant := p * v - q * u) > 0 or not all(x.is_finite() for x in (*a.point(s), *b.point(t))):
-        return [arb.nan()] * 2
-    inverse = [[(entry / determinant).mid() for entry in row] for row in ((v, -q), (-u, p))]
-    offsets, result = (s - s.mid(), t - t.mid()), []
-    for row, (x, (m, n)) in enumerate(zip((s, t), inverse)):
-        rest = [int(row == column) - m * jacobian[0][column] - n * jacobian[1][column] for column in (0, 1)]
-        result.append(x.mid() - m * gap[0] - n * gap[1] + rest[0] * offsets[0] + rest[1] * offsets[1])
-    return result
+    return box[0], box[1]
 
 
 def _ball(stretch: Stretch) -> arb:

@@ -67,7 +67,11 @@ def separated(control_points: Any, obstacles: Any, by: RationalLike, *, budget: 
     answers, is_open = np.ones(len(curves), bool), np.ones(len(curves), bool)
     if not body.parts:
         is_open[:] = ~np.isfinite(curves).all(axis=(1, 2))
-    elif size - 1 <= doubles.HIGHEST_DEGREE and (packed := doubles.pack(body, not threshold)) is not None:
+    elif (
+        not body.slack
+        and size - 1 <= doubles.HIGHEST_DEGREE
+        and (packed := doubles.pack(body, not threshold)) is not None
+    ):
         below, above = doubles.at_most(threshold), doubles.at_least(threshold)
         roundoff = 0.0 if getattr(control_points, "dtype", None) == np.float64 else 2 * U
 
@@ -107,6 +111,17 @@ def _search(nets: Doubles, kind: int, packed: Doubles, roundoff: float, *aims: f
     return kernel()(records, packed, dimension, roundoff, *aims, 2 * doubles.ROOMS[0])
 
 
+def _of_irrational(
+    body: Body, tol: Fraction, budget: int, high: Doubles, low: Doubles | None, exact: ExactRow
+) -> tuple[Doubles, Doubles]:
+    while 8 * body.slack > tol:
+        body = read_body(body.source, "curve", 2 * body.bits)
+    parts = Body(body.source, body.parts, body.dimension, body.items)
+    lowers, uppers = _measure(parts, tol / 2, budget, high, low, exact)
+    lowers = np.maximum(np.nextafter(lowers - double_above(body.slack), -np.inf), 0)
+    return lowers, np.nextafter(uppers + double_above(body.blur), np.inf) if body.blur else uppers
+
+
 def _measure(
     body: Body, tol: Fraction, budget: int, high: Doubles, low: Doubles | None, exact: ExactRow
 ) -> tuple[Doubles, Doubles]:
@@ -114,9 +129,11 @@ def _measure(
     from exactgeo.batch.tables import tables_of
     from exactgeo.kernels.projection import kernel
 
+    if body.slack:  # The kernels see the rational parts alone.
+        return _of_irrational(body, tol, budget, high, low, exact)
     lowers, uppers, goal = np.full(len(high), np.nan), np.empty(len(high)), doubles.at_most(tol)
     if body.tables is None:
-        body.tables = tuple(tables_of([piece for _, piece in doubles.pieces_of(body) or ()]) or ())
+        body.tables = tuple(tables_of([piece for _, piece in doubles.stand_ins_of(body) or ()]) or ())
     if body.tables:
         project = kernel()
 

@@ -15,10 +15,10 @@ from exactgeo.algebra.numbers import floor_log2, over_common_denominator
 from exactgeo.kernels.errorfree import split
 from exactgeo.kernels.projection import HIGHEST_DEGREE, Tables
 from exactgeo.queries.distance.doubles import at_least
-from exactgeo.queries.distance.parts import Piece
+from exactgeo.queries.distance.parts import StandIn
 
 
-def tables_of(pieces: Sequence[Piece]) -> Tables | None:
+def tables_of(pieces: Sequence[StandIn]) -> Tables | None:
     """Return the tables, or `None` unless every piece is a curve that doubles can hold."""
     if any(piece.part.axes != 1 or len(piece.part.landmarks()) > HIGHEST_DEGREE + 1 for piece in pieces):
         return None
@@ -44,14 +44,13 @@ def tables_of(pieces: Sequence[Piece]) -> Tables | None:
     return Tables(sizes, reals, nets, slopes, binomials, np.array(list(map(float, origin))), float(scale))
 
 
-def _entries(piece: Piece, origin: Sequence[Fraction], scale: Fraction) -> tuple[Any, Any, Any]:
+def _entries(piece: StandIn, origin: Sequence[Fraction], scale: Fraction) -> tuple[Any, Any, Any]:
     """In the variable t / (1 - t), Bernstein coefficients times their binomials multiply as polynomials do."""
-    shape: Any = piece.part.shape  # type: ignore[union-attr]
-    *tops, weights = (net.values for net in shape._integral_nets())
+    *coordinates, weights = (net.values for net in piece.part.piece.nets)  # type: ignore[union-attr]
     (*shifts, factor), below = over_common_denominator([*(o * scale for o in origin), scale])
-    rows = [[x * factor - w * shift for x, w in zip(numerator, weights)] for numerator, shift in zip(tops, shifts)]
+    rows = [[x * factor - w * shift for x, w in zip(row, weights)] for row, shift in zip(coordinates, shifts)]
     rows.append([w * below for w in weights])
-    unit, n = max(rows[-1]), shape.degree
+    unit, n = max(rows[-1]), len(weights) - 1
     net = [[(*split(x * comb(n, i), unit), x / unit) for i, x in enumerate(row)] for row in rows]
     *numerators, denominator = map(_scaled, rows)
     if min(weights) == max(weights):

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
 from exactgeo.progress import counted
-from exactgeo.queries.regions.winding import closed_course, fills, winding
-from exactgeo.shapes.piecewise.piecewise import Course
+from exactgeo.queries.regions.winding import closed_curve, fills, rule_for, winding
+from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve
 
 _BOUNDARY = 2**62
 # Up to this many pairs of a point and a span, a file is done before Numba could load.
@@ -24,7 +25,7 @@ class Classifications(NamedTuple):
     windings: NDArray[np.int64]
 
 
-def classify(path: Any, points: Any, *, rule: str = "nonzero") -> Classifications:
+def classify(path: Curve, points: Any, *, rule: str | None = None) -> Classifications:
     """Return the exact location and winding number of each row of an (N, 2) array, or of a `PointsFile`.
 
     >>> from exactgeo import Bezier, Path
@@ -32,32 +33,37 @@ def classify(path: Any, points: Any, *, rule: str = "nonzero") -> Classification
     >>> classify(cap, np.array([[3, 3.75], [3, np.nextafter(3.75, 0)], [-1, 0]])).locations
     array([ 0,  1, -1], dtype=int8)
     """
-    is_inside, course = fills(rule), closed_course(path)
+    is_inside, piecewise = fills(rule_for(path, rule)), closed_curve(path)
     parts = [np.zeros(0, np.int64)]
     if not hasattr(points, "_blocks"):
-        parts.append(_settle(course, *as_doubles(points, 2)))
+        parts.append(_settle(piecewise, *as_doubles(points, 2)))
     else:
         for block in points._blocks(2):
-            if len(parts) == 1 and len(block) * len(course.spans) < _FEW:
-                parts.append(np.array([_exact(course, point) for point in block], np.int64))
+            if len(parts) == 1 and len(block) * len(piecewise.spans) < _FEW:
+                parts.append(np.array([_exact(piecewise, point) for point in block], np.int64))
             else:
-                parts.append(_settle(course, *(block.doubles() if block.array is None else as_doubles(block.array, 2))))
+                parts.append(
+                    _settle(piecewise, *(block.doubles() if block.array is None else as_doubles(block.array, 2)))
+                )
     windings = np.concatenate(parts)
     on_boundary = windings == _BOUNDARY
     windings[on_boundary] = 0
     return Classifications(np.where(on_boundary, 0, np.where(is_inside(windings), 1, -1)).astype(np.int8), windings)
 
 
-def _settle(course: Course, high: Doubles, _: Doubles | None, exact: ExactRow) -> NDArray[np.int64]:
+def _settle(piecewise: PiecewiseCurve, high: Doubles, _: Doubles | None, exact: ExactRow) -> NDArray[np.int64]:
     from exactgeo.kernels import winding as kernel
 
-    rows, starts = course.doubles
-    homes = starts[[contour[0] for contour in course.contours for _ in contour]]
-    windings = kernel.windings(rows, starts, homes, high)
+    rows, starts = piecewise.doubles
+    homes = starts[[contour[0] for contour in piecewise.contours for _ in contour]]
+    if any(span.is_trimmed for span in piecewise.spans):  # The filter sees whole spans only.
+        windings = np.full(len(high), kernel.DECLINED, np.int64)
+    else:
+        windings = kernel.windings(rows, starts, homes, high)
     for row in counted(np.flatnonzero(windings == kernel.DECLINED).tolist(), "exact points"):
-        windings[row] = _exact(course, exact(row))
+        windings[row] = _exact(piecewise, exact(row))
     return windings
 
 
-def _exact(course: Course, point: Any) -> int:
-    return _BOUNDARY if (turns := winding(course, point)) is None else turns
+def _exact(piecewise: PiecewiseCurve, point: Any) -> int:
+    return _BOUNDARY if (turns := winding(piecewise, point)) is None else turns

@@ -9,7 +9,7 @@ from typing import Any
 from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
-from exactgeo.queries.regions.winding import classify, closed_course
+from exactgeo.queries.regions.winding import classify, closed_curve
 
 _LOCATIONS = ("boundary", "inside", "outside")
 
@@ -18,7 +18,9 @@ def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
     values.allow_negative_values(parser)
     values.add_points_file(parser, "one point, such as 0.5,-1; or ")
-    parser.add_argument("--rule", choices=("nonzero", "evenodd"), default="nonzero", help="the fill rule")
+    parser.add_argument(
+        "--rule", choices=("nonzero", "evenodd"), help="the fill rule; by default the path's own, else nonzero"
+    )
     parser.add_argument("--summary", action="store_true", help="print only how many of a file's points are where")
     common.add_certificate(parser)
 
@@ -27,7 +29,7 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
     path = common.load_shape(arguments)
     with blame(arguments.shape):
-        closed_course(path)
+        closed_curve(path)
     if not os.path.exists(arguments.points) and is_number(arguments.points.strip(" ()[]").split(",")[0]):
         _classify_one(arguments, path)
     elif arguments.certificate is not None:

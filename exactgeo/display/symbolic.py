@@ -18,6 +18,8 @@ from exactgeo.algebra.reals.real import Real, closed_form_of
 from exactgeo.display import look_up
 from exactgeo.shapes.axes import default_axes
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.parametric import bounded_domain, expression_trees
+from exactgeo.shapes.piecewise.pieces import rational_pieces
 
 
 def to_sympy(thing: Any) -> Any:
@@ -41,7 +43,7 @@ def _symbol(name: str) -> Any:
 def _parametric(shape: Any) -> Any:
     """A name that came both as text and as a SymPy symbol is that symbol everywhere."""
     names = {name: name for name in (*shape.parameters, *shape.symbols)}
-    return sympy.Tuple(*(_from_tree(substitute(tree, names)) for tree in shape._trees))
+    return sympy.Tuple(*(_from_tree(substitute(tree, names)) for tree in expression_trees(shape)))
 
 
 def _from_tree(tree: Tree) -> Any:
@@ -72,7 +74,7 @@ def _formulas(piece: Any, at: Sequence[Any]) -> list[Any]:
         terms = (to_sympy(c) * math.prod(map(pow, at, e)) for e, c in zip(powers.indices(), powers.values))
         return sympy.expand(sympy.Add(*terms))
 
-    coordinates, weights = piece._nets()
+    coordinates, weights = piece.homogeneous
     return [expanded(net) / (expanded(weights) if weights else 1) for net in coordinates]
 
 
@@ -86,18 +88,20 @@ def _piecewise(cases: list[tuple[Sequence[Any], Any]]) -> Any:
 
 def _spline(shape: Any, at: Sequence[Any] = ()) -> list[tuple[Sequence[Any], Any]]:
     cases: list[tuple[Sequence[Any], Any]] = []
-    for piece, ranges in shape._spans():
+    for piece in rational_pieces(shape, whole=True):
+        ranges = piece.ranges
         ends = list(zip(at or _parameters(shape, len(ranges)), map(_tuple, ranges)))
+        local = [c + (t - a) / (b - a) * (d - c) for (t, (a, b)), (c, d) in zip(ends, map(_tuple, piece.trim))]
         condition = sympy.And(*(each for t, (a, b) in ends for each in (t >= a, t <= b)))
-        cases.append((_formulas(piece, [(t - a) / (b - a) for t, (a, b) in ends]), condition))
+        cases.append((_formulas(piece, local), condition))
     return cases
 
 
 def _path(path: Any) -> Any:
     (t,), cases = _parameters(path, 1), []
     for index, segment in enumerate(path.segments):
-        is_formula = hasattr(segment, "_trees")
-        lower, upper = map(_from_tree, (segment._bounded_domain() if is_formula else segment._inner_box())[0])
+        is_formula = hasattr(segment, "coordinates")
+        lower, upper = map(_from_tree, bounded_domain(segment)[0] if is_formula else segment.domain)
         own = lower + (t - index) * (upper - lower)
         if is_formula:
             point = to_sympy(segment).subs(_symbol(segment.parameters[0]), own)
@@ -143,6 +147,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "Parametric": _parametric,
     "TensorBezier": lambda shape: _piecewise(_spline(shape)),
     "TensorSpline": lambda shape: _piecewise(_spline(shape)),
+    "_Trimmed": lambda shape: _piecewise(_spline(shape)),
     "Spline": lambda s: to_sympy(NURBS(s.degree, s.knots, [(c,) for c in s.coefficients]))[0],
     "Path": _path,
     "BezierSimplex": lambda p: to_sympy(p.to_polynomial(_unused(default_axes(p.domain.dimension), p))),

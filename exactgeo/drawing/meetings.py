@@ -9,7 +9,8 @@ from exactgeo.drawing.canvas import COLOURS, INK, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.queries.distance.nearest import Nearest
 from exactgeo.queries.intersection.results import KINDS, Intersection
-from exactgeo.shapes.piecewise.piecewise import is_curve
+from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.shape import inner_box
 
 _STEPS = 200
 
@@ -19,7 +20,7 @@ def paint_intersection(found: Intersection, target: Any) -> Any:
     for shape, name, color in zip(found.inputs, "ab", COLOURS):
         axes = paint_shape(shape, axes, color=color, label=name if len(found.inputs) > 1 else "curve")
     first = found.inputs[0]
-    curve, ranges = (first, "s") if is_curve(first) else (found.inputs[1], "t")
+    curve, ranges = (first, "s") if isinstance(first, Curve) else (found.inputs[1], "t")
     _highlight(axes, curve, [getattr(overlap, ranges) for overlap in found.overlaps], "overlap")
     for kind, marker in zip(KINDS.values(), "oDs"):
         if points := [crossing.point for crossing in found.crossings if KINDS[crossing.tangent] == kind]:
@@ -41,7 +42,7 @@ def paint_nearest(found: Nearest, target: Any) -> Any:
 
 def _highlight(axes: Any, curve: Any, ranges: Any, label: str) -> None:
     for index, (lower, upper) in enumerate(floats(ranges)):
-        ((first, last),) = curve._inner_box()
+        ((first, last),) = inner_box(curve)
         # The samples stop short of the end, where a path's next contour starts.
         samples = [Fraction(lower + (upper - lower) * (k + 0.5) / _STEPS) for k in range(_STEPS)]
         line = floats(curve(min(max(t, first), last)) for t in samples)

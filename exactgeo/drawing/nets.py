@@ -6,7 +6,8 @@ from typing import Any
 
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.errors import InputError
-from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.shape import require_numbers
+from exactgeo.shapes.simplex import BezierSimplex, frame_of
 from exactgeo.shapes.simplices.casteljau import Index
 from exactgeo.shapes.simplices.nets import BezierNet
 from exactgeo.shapes.triangulation import StandardTriangulation
@@ -17,7 +18,7 @@ def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: st
     simplex = net.simplex
     points = _places(simplex)
     axes = _axes(target, simplex, points)
-    cells = _cells(simplex.degree, simplex._frame.dimension)
+    cells = _cells(simplex.degree, frame_of(simplex).dimension)
     path = _path(points, [[*cell, cell[0]] for cell in cells])
     axes.plot(*path, color=color, linewidth=1, marker="o", markersize=3, label=label)
     if len(cells[0]) == len(path) == 3:
@@ -35,8 +36,8 @@ def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: st
 
 def paint_simplex(simplex: BezierSimplex, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
     """Draw the polynomial faintly, with its net."""
-    simplex._require_numbers()
-    frame = simplex._frame
+    require_numbers(simplex)
+    frame = frame_of(simplex)
     axes = _axes(target, simplex, _places(simplex.net().simplex))
     steps = 200 if frame.dimension == 1 else 24
     samples = BezierSimplex.from_function(simplex, frame.vertices, steps)
@@ -62,8 +63,8 @@ def _plan(axes: Any, net: list[tuple[float, ...]], ridges: list[tuple[float, ...
 
 def _places(simplex: BezierSimplex) -> dict[Index, list[float]]:
     """Return where each coefficient is drawn. A graph is over the first axes that are independent on the simplex."""
-    simplex._require_numbers()
-    frame = simplex._frame
+    require_numbers(simplex)
+    frame = frame_of(simplex)
     if frame.dimension > 2:
         raise InputError("only a net on an interval or a triangle can be drawn; choose one with face()")
     points = simplex.coefficients

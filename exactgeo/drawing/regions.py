@@ -12,6 +12,7 @@ from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
 from exactgeo.kernels.signs import filter_signs
 from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, sign_program
+from exactgeo.shapes.shape import landmarks
 
 _PIXELS = 600
 
@@ -23,9 +24,9 @@ def paint_regions(surface: Hypersurface, target: Any, *, box: Any = None) -> Any
 
     if surface.dimension != 2:
         raise InputError("sign regions are drawn for plane curves only")
-    landmarks = floats(surface.shape._landmarks()) if surface.shape else []
+    marks = floats(landmarks(surface.shape)) if surface.shape else []
     if box is None:
-        low, high = (end(landmarks or [[-1.25, -1.25], [1.25, 1.25]], axis=0) for end in (np.min, np.max))
+        low, high = (end(marks or [[-1.25, -1.25], [1.25, 1.25]], axis=0) for end in (np.min, np.max))
         box = [(middle - (reach := max(high - low) or 1.0), middle + reach) for middle in (low + high) / 2]
     ends = floats(point(pair, 2, "each pair of box") for pair in sequence(box, "box"))
     if len(ends) != 2 or any(lower >= upper for lower, upper in ends):
@@ -38,7 +39,7 @@ def paint_regions(surface: Hypersurface, target: Any, *, box: Any = None) -> Any
     axes, colours = axes_for(target, 2), ListedColormap([COLOURS[1], INK, COLOURS[0]])
     look = {"cmap": colours, "vmin": -1, "vmax": 1, "alpha": 0.3, "interpolation": "nearest"}
     axes.imshow(signs.reshape(_PIXELS, _PIXELS), origin="lower", extent=[*ends[0], *ends[1]], **look)
-    if surface.shape and landmarks:
+    if surface.shape and marks:
         paint_shape(surface.shape, axes, color=INK)
     axes.set(adjustable="box", xlim=ends[0], ylim=ends[1])
     axes.legend(

@@ -10,18 +10,18 @@ from exactgeo.drawing.graphs import paint_spline
 from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS, as_nurbs
-from exactgeo.shapes.shape import Shape
+from exactgeo.shapes.shape import Shape, inner_box, require_numbers
 
 
 def paint_shape(shape: Shape, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
     """Draw a curve, or a surface's lines of constant parameter."""
-    shape._require_numbers()
+    require_numbers(shape)
     if shape.dimension == 1 and isinstance(shape, Bezier | NURBS) and not shape.weights:
         return paint_spline(as_nurbs(shape).homogeneous()[0][0], target, color=color, label=label)
     axes, pieces = axes_for(target, shape.dimension), shape.pieces()
     steps = max(400 // len(pieces), 4)
     for piece in pieces:
-        box = piece._inner_box()
+        box = inner_box(piece)
         if len(box) > 2:
             raise InputError("only curves and surfaces can be drawn")
         if len(box) == 1:

@@ -13,6 +13,7 @@ from exactgeo.io.model import Rounded, Storable, kind_of
 from exactgeo.io.reading import NumberReader
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.splines.tensor import grid_of
 
 
 def read_bpt(text: str, read: NumberReader) -> dict[str, BezierPatch]:
@@ -59,7 +60,7 @@ def write_bpt(shapes: Mapping[str, Storable], approximate: bool) -> tuple[list[s
 def _patch(patch: object, number: decimals.Decimals, approximate: bool) -> Iterator[str]:
     if (
         not isinstance(patch, BezierPatch)
-        or len(set(patch._weights or ())) > 1
+        or len(set(grid_of(patch).weights or ())) > 1
         or patch.dimension != 3
         or patch.symbols
     ):

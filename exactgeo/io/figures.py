@@ -19,7 +19,7 @@ from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import TURN, Ellipse, Segments, Vector, bezier, is_rational, vector
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.path import Path
+from exactgeo.shapes.path import Path, joined_path
 
 _ROUNDED = "it is irrational; its control points and weights are rounded to doubles"
 _CUT = "an irrational transform places this B-spline, so each of its spans is a segment of a path"
@@ -88,7 +88,7 @@ class Sheet:
             shape = Path(curves)
         else:  # Exact pieces join by construction. Rounded ones are checked.
             starts = list(accumulate((sum(len(part.curves) for part in each) for each in parts[:-1]), initial=0))
-            shape = Path(curves, starts) if is_rounded else Path._joined(curves, starts)
+            shape = Path(curves, starts) if is_rounded else joined_path(curves, starts)
         if isinstance(figure, NURBS) and not isinstance(shape, NURBS):
             notes = [*notes, _CUT]
         self.add(name, kind, shape, notes, _ROUNDED if is_rounded else "")

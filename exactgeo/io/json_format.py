@@ -27,6 +27,7 @@ from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
+from exactgeo.shapes.trimmed import trimmed
 
 FORMAT = "exactgeo.shapes"
 
@@ -49,7 +50,8 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "nurbs": (NURBS, {"degree": _PLAIN, "knots": _NUMBERS, "points": _NUMBERS, "weights?": _NUMBERS}),
     "surface": (NURBSSurface, {"degrees": _PLAIN, "knots": _NUMBERS, "points": _NUMBERS, "weights?": _NUMBERS}),
-    "path": (Path, {"segments": _PLAIN, "starts?": _PLAIN}),
+    "path": (Path, {"segments": _PLAIN, "starts?": _PLAIN, "rule?": _PLAIN}),
+    "trimmed": (trimmed, {"basis": _PLAIN, "domain": _NUMBERS, "backwards?": _PLAIN}),
     "spline": (Spline, {"degree": _PLAIN, "knots": _NUMBERS, "coefficients": _NUMBERS}),
     "simplex": (BezierSimplex, {"vertices": _NUMBERS, "coefficients": _NUMBERS}),
     "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),

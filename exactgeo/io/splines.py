@@ -10,6 +10,7 @@ from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.splines.grid import Grid, require_size
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.tensor import from_grid, grid_of
 
 Point = tuple[Fraction, ...]
 
@@ -28,7 +29,7 @@ def spline(
     if weights is not None and min(weight.numerator for weight in weights) <= 0:
         raise InputError("a weight is not positive")
     grid = Grid(tuple(bases), tuple(points), None if weights is None else tuple(weights), False)
-    return NURBS._of(grid) if len(bases) == 1 else NURBSSurface._of(grid)
+    return from_grid(grid)
 
 
 def polyline(points: Sequence[Point]) -> NURBS | NURBSSurface:
@@ -38,7 +39,7 @@ def polyline(points: Sequence[Point]) -> NURBS | NURBSSurface:
 
 def overshoots(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> bool:
     """Whether a range leaves the spline's domain by more than a file's rounding of its ends explains."""
-    domains = (basis.domain for basis in shape._grid.bases)
+    domains = (basis.domain for basis in grid_of(shape).bases)
     return any(
         max(lower - a, b - upper) > (upper - lower) * _ROUNDING for (lower, upper), (a, b) in zip(domains, ranges)
     )
@@ -47,9 +48,9 @@ def overshoots(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]
 def restricted(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> NURBS | NURBSSurface:
     """Return the part of a spline whose parameters are in the ranges."""
     bases = []
-    for basis, (start, end) in zip(shape._grid.bases, ranges, strict=True):
+    for basis, (start, end) in zip(grid_of(shape).bases, ranges, strict=True):
         lower, upper = max(start, basis.domain[0]), min(end, basis.domain[1])
         if lower >= upper:
             raise UnreadError("its range of parameters holds no part of the spline")
         bases.append(basis if (lower, upper) == basis.domain else basis.restricted(lower, upper))
-    return shape._of(shape._grid.converted(bases))
+    return from_grid(grid_of(shape).converted(bases))

@@ -27,7 +27,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from exactgeo.kernels.box_pairs import span_boxes, touching
+from exactgeo.kernels.box_tree import BoxTree, span_boxes
 from exactgeo.kernels.compilation import compile_kernel, inline
 
 _U = 2.0**-52
@@ -56,14 +56,14 @@ def screen_curves(a: Any, b: Any, axes: Sequence[int], following: Sequence[int |
     one with bounds of -1 for a declined pair. Crossings are proved only if `axes` are two.
     """
     curves, used = [a] if b is None else [a, b], list(axes[:3])
-    boxes = [span_boxes(points[:, list(axes)], starts) for points, starts in curves]
-    i, j = touching(boxes[0], boxes[-1])
+    trees = [BoxTree(span_boxes(points[:, list(axes)], starts)) for points, starts in curves]
+    i, j = trees[0].pairs(trees[-1])
     if b is None:
         i, j, later = i[i <= j], j[i <= j], np.array([-1 if k is None else k for k in following])
         pairs = np.stack([i, j, (i == j) * _SAME + (later[i] == j) * _FIRST_LEADS + (later[j] == i) * _SECOND_LEADS], 1)
         starts = a[1]
     else:
-        pairs, starts = np.stack([i, j + len(boxes[0]), 0 * i], 1), np.concatenate([a[1][:-1], b[1] + a[1][-1]])
+        pairs, starts = np.stack([i, j + len(trees[0].boxes), 0 * i], 1), np.concatenate([a[1][:-1], b[1] + a[1][-1]])
     table = np.zeros((starts[-1], 4))
     table[:, [*range(len(used)), 3]] = np.concatenate([points for points, _ in curves])[:, [*used, -1]]
     rows = _kernel()(table.ravel(), starts, np.ascontiguousarray(pairs, np.int64), len(axes) == 2)

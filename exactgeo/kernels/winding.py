@@ -18,7 +18,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from exactgeo.kernels.box_pairs import span_boxes
+from exactgeo.kernels.box_tree import span_boxes
 from exactgeo.kernels.compilation import compile_kernel, inline
 from exactgeo.kernels.threads import over_ranges
 

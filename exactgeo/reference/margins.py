@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from itertools import pairwise
 from operator import mul
 from typing import Any
@@ -16,15 +15,14 @@ from typing import Any
 from flint import fmpq, fmpz_poly
 
 from exactgeo.algebra.numbers import floor_log2, from_fmpq, over_common_denominator, to_fmpq
-from exactgeo.queries.differential import unit_interval
-from exactgeo.queries.differential.spans import Span
+from exactgeo.algebra.polynomials.bernstein import in_powers, scaled_bernstein
 from exactgeo.reference import inputs
 from exactgeo.reference.places import BITS, places
 from exactgeo.results import Json
+from exactgeo.shapes.piecewise.rational import Span
 
 LEAST_EXPONENT = -80
 _LARGEST = 2.0**1023
-_START, _END = Fraction(0), Fraction(1)
 
 Box = list[tuple[fmpq, fmpq]]
 
@@ -86,16 +84,10 @@ def spans(shape: Json) -> list[Span]:
 def _span(points: Sequence[inputs.Row], weights: inputs.Row | None) -> Span:
     values, unit = over_common_denominator([x for point in points for x in point])
     masses = over_common_denominator(weights)[0] if weights else [1] * len(points)
-    dimension, basis = len(points[0]), _bernstein(len(points) - 1)
+    dimension = len(points[0])
     columns = [list(map(mul, values[axis::dimension], masses)) for axis in range(dimension)]
-    *numerators, weight = (sum(map(mul, basis, column), fmpz_poly()) for column in (*columns, masses))
-    return Span(_START, _END, weight * unit, numerators)
-
-
-@lru_cache(maxsize=16)
-def _bernstein(degree: int) -> list[fmpz_poly]:
-    rising, falling = fmpz_poly([0, 1]), fmpz_poly([1, -1])
-    return [rising**i * falling ** (degree - i) * math.comb(degree, i) for i in range(degree + 1)]
+    *numerators, weight = map(in_powers, (*columns, masses))
+    return Span.of_polynomials(numerators, weight * unit)
 
 
 def slope(numerator: fmpz_poly, denominator: fmpz_poly, power: int = 1) -> fmpz_poly:
@@ -104,15 +96,15 @@ def slope(numerator: fmpz_poly, denominator: fmpz_poly, power: int = 1) -> fmpz_
 
 
 def point_at(span: Span, s: fmpq) -> list[fmpq]:
-    weight = span.weight(s)
+    weight = span.denominator(s)
     return [numerator(s) / weight for numerator in span.numerators]
 
 
 def squared_distance(span: Span, point: Sequence[fmpq]) -> tuple[fmpz_poly, fmpz_poly]:
     """Return top and bottom, where top / bottom**2 is the squared distance to the point."""
     common = math.lcm(*(int(x.q) for x in point))
-    steps = [numerator * common - span.weight * (x * common).p for numerator, x in zip(span.numerators, point)]
-    return sum((step * step for step in steps), fmpz_poly()), span.weight * common
+    steps = [numerator * common - span.denominator * (x * common).p for numerator, x in zip(span.numerators, point)]
+    return sum((step * step for step in steps), fmpz_poly()), span.denominator * common
 
 
 def are_apart(a: Span, b: Span) -> bool:
@@ -122,10 +114,8 @@ def are_apart(a: Span, b: Span) -> bool:
 
 
 def _box(span: Span) -> Box:
-    degree = max(polynomial.degree() for polynomial in (span.weight, *span.numerators))
-    weights, *nets = (
-        unit_interval.scaled_bernstein(polynomial, degree) for polynomial in (span.weight, *span.numerators)
-    )
+    degree = max(polynomial.degree() for polynomial in (span.denominator, *span.numerators))
+    weights, *nets = (scaled_bernstein(polynomial, degree) for polynomial in (span.denominator, *span.numerators))
     columns = [[fmpq(x, weight) for x, weight in zip(net, weights)] for net in nets]
     return [(min(column), max(column)) for column in columns]
 

@@ -8,16 +8,16 @@ from flint import fmpq, fmpz_poly
 
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import lifted
-from exactgeo.queries.differential.spans import Span
 from exactgeo.reference import margins
 from exactgeo.reference.places import places
+from exactgeo.shapes.piecewise.rational import Span
 
 _ENDS = fmpq(0), fmpq(1)
 
 
 def steps(a: Span, b: Span) -> list[Any]:
     """Return the numerators of a(s) - b(t)."""
-    below, under = lifted(a.weight, 0), lifted(b.weight, 1)
+    below, under = lifted(a.denominator, 0), lifted(b.denominator, 1)
     return [lifted(ours, 0) * under - below * lifted(theirs, 1) for ours, theirs in zip(a.numerators, b.numerators)]
 
 
@@ -53,4 +53,4 @@ def turns(a: Span, b: Span) -> list[fmpz_poly]:
 
 
 def _direction(span: Span) -> list[fmpz_poly]:
-    return span.velocity() if span.weight.degree() else [numerator.derivative() for numerator in span.numerators]
+    return span.velocity() if span.denominator.degree() else [numerator.derivative() for numerator in span.numerators]

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, overload
 
-from exactgeo.algebra.numbers import count
+from exactgeo.algebra.numbers import RationalLike, count
+from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError
+from exactgeo.shapes.geometry import Curve, Surface, is_irrational
 from exactgeo.shapes.tensor import TensorBezier
 
 if TYPE_CHECKING:
     from exactgeo.shapes.nurbs import NURBS
 
 
-class Bezier(TensorBezier):
+class Bezier(TensorBezier, Curve):
     """A curve on [0, 1], with one Cartesian control point a row, in any dimension. Weights are positive.
 
     >>> quarter = Bezier([(1, 0), (1, 1), (0, 1)], weights=[1, 1, 2])
@@ -31,9 +35,19 @@ class Bezier(TensorBezier):
     def degree(self) -> int:
         return self._degrees[0]
 
-    def split(self, t: Any) -> tuple[Bezier, Bezier]:
-        """Return the parts before and after `t`, each on [0, 1]."""
-        return self._split(0, t)
+    @property
+    def domain(self) -> tuple[Fraction, Fraction]:
+        return Fraction(0), Fraction(1)
+
+    @overload
+    def split(self, t: Algebraic) -> tuple[Curve, Curve]: ...  # type: ignore[overload-overlap]
+
+    @overload
+    def split(self, t: RationalLike | Polynomial) -> tuple[Bezier, Bezier]: ...
+
+    def split(self, t: RationalLike | Polynomial) -> tuple[Curve, Curve]:
+        """Return the parts before and after `t`, each on [0, 1]. At an irrational `t` they are those of `restrict`."""
+        return self._split_by_restricting(t) if is_irrational(t) else self._split(0, t)  # type: ignore[arg-type]
 
     def reverse(self) -> Bezier:
         """Return the curve run backwards."""
@@ -43,7 +57,7 @@ class Bezier(TensorBezier):
         """Return the same curve, written at a higher degree."""
         return self._elevate([count(by, "by")])
 
-    def insert_knot(self, t: Any, times: int = 1) -> NURBS:
+    def insert_knot(self, t: RationalLike, times: int = 1) -> NURBS:
         """Return the same curve as a `NURBS` with a knot at `t`.
 
         >>> Bezier([(0, 0), (1, 2), (2, 0)]).insert_knot("1/2").points[1]
@@ -55,7 +69,7 @@ class Bezier(TensorBezier):
         return NURBS(self.degree, knots, self.points, self.weights).insert_knot(t, times)
 
 
-class BezierPatch(TensorBezier):
+class BezierPatch(TensorBezier, Surface):
     """A surface on [0, 1]², with control points `points[i][j]`, i along u. Weights are positive.
 
     >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])
@@ -73,10 +87,21 @@ class BezierPatch(TensorBezier):
     def degrees(self) -> tuple[int, ...]:
         return self._degrees
 
-    def split(self, u: Any = None, v: Any = None) -> tuple[BezierPatch, ...]:
-        """Cut at `u`, at `v` or at both. The two or four parts come in order of u, then of v."""
+    @property
+    def domain(self) -> tuple[tuple[Fraction, Fraction], ...]:
+        return tuple(self._inner_box())
+
+    def split(
+        self, u: RationalLike | Polynomial | None = None, v: RationalLike | Polynomial | None = None
+    ) -> tuple[BezierPatch, ...]:
+        """Cut at `u`, at `v` or at both. The two or four parts come in order of u, then of v.
+
+        Each is on [0, 1]², unless a cut is irrational: then they are those of `restrict`.
+        """
         if u is None and v is None:
             raise InputError("give u, v or both, to say where to split")
+        if is_irrational(u) or is_irrational(v):
+            return self._split_by_restricting(u, v)  # type: ignore[return-value, arg-type]
         parts = (self,) if u is None else self._split(0, u)
         return parts if v is None else tuple(half for part in parts for half in part._split(1, v))
 

@@ -9,17 +9,21 @@ from itertools import pairwise, product
 from typing import Any
 
 from exactgeo.algebra.numbers import to_text
-from exactgeo.errors import InputError, quote
+from exactgeo.algebra.reals.separation import rational_between
+from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json, Verdict, envelope, verdict
-from exactgeo.shapes.bezier import Bezier, BezierPatch
-from exactgeo.shapes.nurbs import as_nurbs
-from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.geometry import Curve, Mapped, Surface
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.spline import Spline
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.tensor import grid_of
 from exactgeo.shapes.splines.univariate import GridHolder
+from exactgeo.shapes.tensor import TensorBezier
 
 
-def same_curve(a: Any, b: Any) -> Verdict:
+def same_curve(a: Curve | Surface | Spline, b: Curve | Surface | Spline) -> Verdict:
     """Decide whether two curves, splines or surfaces have one domain and the same point at every parameter.
 
     If not, the witness is a parameter (a pair, for surfaces) where they differ or only one is defined.
@@ -31,24 +35,48 @@ def same_curve(a: Any, b: Any) -> Verdict:
     >>> same_curve(arch, Bezier([(0, 0), (2 / 3, 4 / 3), (4 / 3, 4 / 3), (2, 0)]))
     Verdict(False, witness=Fraction(1, 5))
     """
-    first, second = grid_of(a, "a"), grid_of(b, "b")
-    if len(first.bases) != len(second.bases):
+    first, second = _as_shape(a, "a"), _as_shape(b, "b")
+    if first._parameter_count != second._parameter_count:
         raise InputError("a curve cannot be compared with a surface")
-    if len(first.points[0]) != len(second.points[0]):
-        raise InputError(f"a has {len(first.points[0])} coordinates, but b has {len(second.points[0])}")
-    at = next(_differences(first, second), None)
+    if first.dimension != second.dimension:
+        raise InputError(f"a has {first.dimension} coordinates, but b has {second.dimension}")
+    if all(isinstance(each, TensorBezier | GridHolder) for each in (first, second)):
+        at: Any = next(_differences(grid_of(first), grid_of(second)), None)
+    else:
+        at = next(_differences_by_pieces(first, second), None)
     return verdict(at is None, at if at is None or len(at) > 1 else at[0], (a, b), partial(_certificate, a, b, at))
 
 
-def grid_of(shape: object, name: str) -> Grid:
-    if isinstance(shape, Bezier):
-        shape = as_nurbs(shape)
-    elif isinstance(shape, BezierPatch):
-        knots = [[0] * (degree + 1) + [1] * (degree + 1) for degree in shape.degrees]
-        shape = NURBSSurface(shape.degrees, knots, shape.points, shape.weights)
-    if not isinstance(shape, GridHolder):
-        raise InputError(f"{name} must be a spline, or a Bézier or NURBS curve or surface, not {quote(shape)}")
-    return shape._grid
+def _as_shape(given: object, name: str) -> Mapped:
+    if isinstance(given, Spline):
+        return NURBS._of(given._grid)
+    if not isinstance(given, Mapped):
+        raise InputError(f"{name} must be a spline, a curve or a surface, not {quote(given)}")
+    if not isinstance(given, TensorBezier | GridHolder):
+        with blame(name):
+            rational_pieces(given)
+    return given
+
+
+def _differences_by_pieces(a: Mapped, b: Mapped) -> Iterator[tuple[object, ...]]:
+    """Do as `_differences` does, for shapes that have no knots."""
+    for one, other in ((a, b), (b, a)):
+        for corner in product(*one._ranges()):
+            if not all(lower <= t <= upper for t, (lower, upper) in zip(corner, other._ranges())):
+                yield corner
+                return
+    pieces = [piece for shape in (a, b) for piece in rational_pieces(shape, whole=True)]
+    axes = []
+    for axis in range(a._parameter_count):
+        number = 2 * max(piece.degrees[axis] for piece in pieces) + 1
+        breaks = sorted({t for piece in pieces for t in piece.ranges[axis]})
+        inner = (
+            (t, rational_between(t, upper))
+            for lower, upper in pairwise(breaks)
+            for t in [rational_between(lower, upper)]
+        )
+        axes.append([lower + (upper - lower) * k / number for lower, upper in inner for k in range(number)])
+    yield from (at for at in product(*axes) if a(*at) != b(*at))
 
 
 def _differences(a: Grid, b: Grid) -> Iterator[tuple[Fraction, ...]]:

@@ -13,6 +13,7 @@ from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.control_points import encode, match, read_points, show, symbols_in
+from exactgeo.shapes.geometry import Curve, is_irrational
 from exactgeo.shapes.spline import Spline, side_by_side
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
@@ -21,7 +22,7 @@ from exactgeo.shapes.splines.tensor import TensorSpline
 from exactgeo.shapes.splines.univariate import UnivariateSpline
 
 
-class NURBS(UnivariateSpline, TensorSpline):
+class NURBS(UnivariateSpline, TensorSpline, Curve):
     """A B-spline curve on the full knot vector, clamped or not, in any dimension. Weights are positive.
 
     >>> curve = NURBS(2, [0, 0, 0, 1, 2, 2, 2], [(0, 0), (2, 4), (4, 0), (6, 2)])
@@ -77,6 +78,10 @@ class NURBS(UnivariateSpline, TensorSpline):
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at a parameter of the domain, which may be `Algebraic`."""
         return (len(parameters) == 1 and self._quick_point(parameters[0])) or super().__call__(*parameters)
+
+    def split(self, t: RationalLike) -> tuple[NURBS, NURBS]:
+        """Return the parts before and after `t`, which keep their parameters. See `restrict` for an irrational `t`."""
+        return self._split_by_restricting(t) if is_irrational(t) else super().split(t)  # type: ignore[return-value]
 
     def homogeneous(self) -> tuple[tuple[Spline, ...], Spline | None]:
         """Return the numerator of each coordinate, and the denominator or `None`."""

@@ -11,6 +11,7 @@ from exactgeo.errors import InputError
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.control_points import encode, read_points, show, symbols_in
+from exactgeo.shapes.geometry import Surface, is_irrational
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
 from exactgeo.shapes.splines.knot_removal import without_knot
@@ -18,7 +19,7 @@ from exactgeo.shapes.splines.tensor import TensorSpline
 from exactgeo.shapes.splines.univariate import added_knots, inner_parameter, repeated_knot
 
 
-class NURBSSurface(TensorSpline):
+class NURBSSurface(TensorSpline, Surface):
     """A B-spline surface, with control points `points[i][j]`, i along u. `degrees` and `knots` are pairs.
 
     >>> roof = NURBSSurface((1, 1), ([0, 0, 1, 2, 2], [0, 0, 1, 1]),
@@ -94,6 +95,8 @@ class NURBSSurface(TensorSpline):
 
     def split(self, u: Any = None, v: Any = None) -> tuple[NURBSSurface, ...]:
         """Cut at `u`, at `v` or at both. The parts keep their parameters, and come in order of u, then of v."""
+        if is_irrational(u) or is_irrational(v):
+            return self._split_by_restricting(u, v)  # type: ignore[return-value]
         parts = [self._grid]
         for axis, name, value in _given(u, v):
             t = inner_parameter(self._grid.bases[axis], value, name)

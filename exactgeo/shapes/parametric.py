@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees as expressions
 from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.expressions.parser import parse, to_tree, variable_name, variable_names
 from exactgeo.algebra.expressions.trees import Tree, constant_value, in_order, names_in, substitute, write
-from exactgeo.algebra.numbers import RationalLike, Sign, positive, sequence, to_fmpq, to_literal
+from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, Sign, positive, sequence, to_fmpq, to_literal
 from exactgeo.algebra.polynomial import Polynomial, algebraic_value, scalar, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net
@@ -21,21 +21,43 @@ from exactgeo.algebra.polynomials.quotients import NotRationalError, Quotient, e
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.lazy import rationals_around
+from exactgeo.algebra.solvers.towers import coefficients
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.control_points import symbols_in
+from exactgeo.shapes.geometry import (
+    Curve,
+    Mapped,
+    RangeLike,
+    Surface,
+    read_affine,
+    read_range,
+)
 from exactgeo.shapes.half_angle import rationalize
 from exactgeo.shapes.rational_map import RationalMap
-from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
+from exactgeo.shapes.shape import derivative_orders, require_parameter_count
 
 Ends = tuple[Tree, Tree]
 
 
-class Parametric(Shape):
+if TYPE_CHECKING:
+    from exactgeo.shapes.piecewise.pieces import Piece
+
+
+class KnownParameter(NamedTuple):
+    """A parameter that a piece has worked out, and that is known to be in the domain."""
+
+    tree: Tree
+
+
+class Parametric(Curve, Surface):  # type: ignore[misc]
     """A shape with one expression a coordinate. Names other than the `parameters` are symbols.
 
     `domain` is `(lower, upper)`, or one such pair a parameter; the ends may be constants such as "2*pi".
     Without one the shape is unbounded. A rational shape evaluates exactly, and any other to `Interval`s.
+    It is a `Curve` if it has one parameter, and a `Surface` if it has two.
 
     >>> folium = Parametric(["3*t/(1 + t^3)", "3*t^2/(1 + t^3)"])
     >>> folium(2)
@@ -93,8 +115,8 @@ class Parametric(Shape):
         values, width = self._check_parameters(parameters), positive(tol, "tol")
         if self._quotients is None or any(isinstance(value, tuple | str) for value in values):
             self._require_numbers()
-            if any(isinstance(value, Algebraic | Polynomial) for value in values):
-                raise InputError("a shape that is not rational takes rational parameters, or constants like pi")
+            if any(isinstance(value, Polynomial) for value in values):
+                raise InputError("a shape that is not rational takes numbers as parameters, or constants like pi")
             named = dict(zip(self._parameters, values))
             return tuple(balls.enclose(substitute(tree, named), width) for tree in self._trees)
         try:
@@ -115,12 +137,62 @@ class Parametric(Shape):
         texts = map(write, trees) if quotients is None else (_text(q, self._names) for q in quotients)
         return Parametric(list(texts), self._parameters, self.domain)
 
-    def split(self, t: Any, parameter: Any = None) -> tuple[Parametric, Parametric]:
+    def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Parametric:
+        rows, shift = read_affine(matrix, offset, self.dimension)
+        if clash := set(self._parameters) & set(symbols_in([*(rows or ()), shift])):
+            raise InputError(f"the map has the symbol {min(clash)}, which is a parameter of the shape")
+        images = (
+            self._trees
+            if rows is None
+            else [expressions.add(*map(expressions.multiply, map(to_tree, row), self._trees)) for row in rows]
+        )
+        moved = [write(expressions.add(tree, to_tree(step))) for tree, step in zip(images, shift)]
+        return Parametric(moved, self._parameters, self.domain)
+
+    def reverse(self) -> Parametric:
+        """Return a curve run backwards over the same domain."""
+        self._ends()
+        ((lower, upper),), (name,) = self._bounded_domain(), self._parameters
+        mirrored = expressions.add(lower, upper, expressions.negate(name))
+        return Parametric([write(substitute(tree, {name: mirrored})) for tree in self._trees], [name], self.domain)
+
+    def restrict(  # type: ignore[override]
+        self,
+        lower: RationalLike | RangeLike | None = None,
+        upper: RationalLike | RangeLike | None = None,
+        *,
+        u: RangeLike | None = None,
+        v: RangeLike | None = None,
+    ) -> Parametric:
+        """Return a curve's part from `lower` to `upper`, or a surface's over the pairs `u` and `v`, in that order.
+
+        The ends may be constants such as "pi/2", and need no domain to be inside. An irrational `Algebraic` end gives a
+        `TrimmedCurve` or a `TrimmedSurface`.
+        """
+        if len(self._parameters) > 2 or (len(self._parameters) == 1 and (u, v) != (None, None)):
+            raise InputError("restrict takes lower and upper for a curve, and the pairs u and v for a surface")
+        given: list[Any] = [(lower, upper)] if len(self._parameters) == 1 else [u or lower, v or upper]
+        box = []
+        for axis, (name, ends) in enumerate(zip(self._parameters, given)):
+            pair = read_range(ends, name)
+            pair = [self._bounded_domain()[axis][k] if end is None else _end(end, name) for k, end in enumerate(pair)]
+            if not all(self._holds(axis, end) for end in pair):
+                raise InputError(
+                    f"an end for {name} is outside the domain [{', '.join(map(write, self._bounded_domain()[axis]))}]"
+                )
+            box.append((pair[0], pair[1]))
+        return self._restricted(box)  # type: ignore[return-value]
+
+    def split(self, t: RationalLike, parameter: object = None) -> tuple[Parametric, Parametric]:
         """Cut the domain where `parameter` is `t`. The halves keep their parameters."""
         name = self._parameters[0] if parameter is None else variable_name(parameter)
         if name not in self._parameters or (parameter is None and len(self._parameters) > 1):
             raise InputError(f"parameter must name the one to split: {' or '.join(self._parameters)}")
-        axis, cut = self._parameters.index(name), _constant(t, "t")
+        axis, cut = self._parameters.index(name), _end(t, "t")
+        if isinstance(cut, Algebraic) and len(self._parameters) == 1:
+            return self._split_by_restricting(t)  # type: ignore[return-value]
+        if isinstance(cut, Algebraic):
+            return Surface._split_by_restricting(self, *[(t, None), (None, t)][axis])  # type: ignore[return-value]
         domain = [(write(lower), write(upper)) for lower, upper in self._bounded_domain()]
         lower, upper = self._bounded_domain()[axis]
         if _order(lower, cut) >= 0 or _order(cut, upper) >= 0:
@@ -199,6 +271,66 @@ class Parametric(Shape):
         return f"Parametric({', '.join(parts)})"
 
     @property
+    def _parameter_count(self) -> int:
+        return len(self._parameters)
+
+    def _ends(self) -> Sequence[Any]:
+        if len(self._parameters) != 1:
+            raise InputError(f"only a curve has ends, and this shape has {len(self._parameters)} parameters")
+        return super()._ends()
+
+    def _ranges(self) -> Sequence[Any]:
+        return self._domain or [(None, None)] * len(self._parameters)
+
+    def _holds(self, axis: int, value: Any) -> bool:
+        return self._domain is None or (
+            _order(value, self._domain[axis][0]) >= 0 >= _order(value, self._domain[axis][1])
+        )
+
+    def _restricted(self, box: Sequence[Any]) -> Mapped:
+        if not any(isinstance(end, Algebraic) for ends in box for end in ends):
+            return Parametric(self.coordinates, self._parameters, [list(map(write, ends)) for ends in box])
+        if any(isinstance(end, tuple | str) for ends in box for end in ends):
+            raise InputError(
+                "a domain cannot have both an Algebraic end and one like 2*pi; give both ends as Algebraic"
+            )
+        if self._domain is not None and all(isinstance(end, Fraction) for ends in self._domain for end in ends):
+            return super()._restricted(box)
+        if self._quotients is None and self._domain is not None:
+            return super()._restricted(box)
+        around = [(rationals_around(a, 32)[0], rationals_around(b, 32)[1]) for a, b in box]
+        return Parametric(self.coordinates, self._parameters, around)._restricted(box)
+
+    def _pieces(self) -> list[Piece]:
+        from exactgeo.shapes.piecewise.analytic import AnalyticPiece
+        from exactgeo.shapes.piecewise.pieces import UNIT
+        from exactgeo.shapes.piecewise.rational import make_piece
+
+        box: Any = self._bounded_domain()
+        if len(box) > 2:
+            raise InputError(f"this query needs a curve or a surface, not a shape with {len(box)} parameters")
+        if self._quotients is None or not all(isinstance(end, Fraction) for ends in box for end in ends):
+            return [AnalyticPiece(self, box)]
+        return [
+            make_piece(self._symbolic_bezier() if self._symbols else self._bernstein_nets(), box, [UNIT] * len(box))
+        ]
+
+    def _symbolic_bezier(self) -> Bezier:
+        """Convert a bounded rational curve whose denominators have no symbol."""
+        if len(self._parameters) > 1:
+            self._require_numbers()
+        ((lower, upper),) = self._inner_box()
+        t, *symbols = rings.rational_ring(len(self._names)).gens()
+        stretch = to_fmpq(lower) + to_fmpq(upper - lower) * t
+        parts = [p.compose(stretch, *symbols) for p in homogenize(self._quotients or [])]
+        if any(rings.degrees(parts[-1])[1:]):
+            raise InputError("a symbol may not be in a denominator")
+        scale, size = parts[-1](*[0] * len(self._names)) or 1, rings.degrees(*parts)[0] + 1
+        rows = ([wrap(c / scale, self._names) for c in coefficients(p, 0)] for p in parts)
+        *numerators, denominator = ([*row, *[0] * (size - len(row))] for row in rows)
+        return Bezier.from_power(list(zip(*numerators)), None if parts[-1].is_constant() else denominator)
+
+    @property
     def _names(self) -> tuple[str, ...]:
         return self._parameters + self._symbols
 
@@ -241,15 +373,6 @@ class Parametric(Shape):
         tol = Fraction(1, 2**64)
         return [(balls.enclose(a, tol).upper, balls.enclose(b, tol).lower) for a, b in self._bounded_domain()]
 
-    def _spans(self) -> Sequence[tuple[Shape, Sequence[tuple[Fraction, Fraction]]]]:
-        ends = [end for pair in self._bounded_domain() for end in pair]
-        if self._quotients is None or not all(isinstance(end, Fraction) for end in ends):
-            raise InputError(
-                "this query needs a rational shape, on a domain with rational ends; "
-                "a file gives a rounded one with approximate=True or --approximate"
-            )
-        return super()._spans()
-
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         points = []
         with suppress(ExactGeoError):
@@ -261,10 +384,23 @@ class Parametric(Shape):
         """Return each as a `Fraction`, an `Algebraic`, a `Polynomial` or the tree of a constant."""
         require_parameter_count(len(parameters), len(self._parameters))
         values = [_parameter(*pair) for pair in zip(parameters, self._parameters)]
-        for name, value, (lower, upper) in zip(self._parameters, values, self._domain or ()):
-            if not isinstance(value, Polynomial) and (_order(value, lower) < 0 or _order(value, upper) > 0):
+        for name, given, value, (lower, upper) in zip(self._parameters, parameters, values, self._domain or ()):
+            if (
+                not isinstance(value, Polynomial)
+                and not isinstance(given, KnownParameter)
+                and (_order(value, lower) < 0 or _order(value, upper) > 0)
+            ):
                 raise InputError(f"{name} is outside the domain [{write(lower)}, {write(upper)}]")
         return values
+
+
+def expression_trees(shape: Parametric) -> tuple[Tree, ...]:
+    return shape._trees
+
+
+def bounded_domain(shape: Parametric) -> tuple[Ends, ...]:
+    """Return the ends of each parameter's range as trees, or raise `InputError` if the shape is unbounded."""
+    return shape._bounded_domain()
 
 
 def _read(value: Any, place: str) -> Tree:
@@ -282,9 +418,16 @@ def _constant(value: Any, place: str) -> Tree:
     return tree if exact is None else exact
 
 
+def _end(value: Any, name: str) -> Any:
+    """Read an end of a range: an irrational `Algebraic` as it is, and anything else as a constant."""
+    return value if isinstance(value, Algebraic) and not value.is_rational else _constant(value, name)
+
+
 def _parameter(value: Any, name: str) -> Any:
     if isinstance(value, Algebraic) and not value.is_rational:
         return value
+    if isinstance(value, KnownParameter):
+        return value.tree
     if not isinstance(value, str) and names_in(_read(value, name)):
         return scalar(value)
     return _constant(value, name)
@@ -298,6 +441,8 @@ def _order(a: Tree | Algebraic, b: Tree) -> Sign:
             if a not in around:
                 return Sign.of(a - around.lower)
         raise UndecidedError(f"cannot tell the parameter from the domain's end {write(b)}")
+    if isinstance(a, Fraction) and isinstance(b, Fraction):
+        return Sign.of(a - b)
     return Sign.ZERO if write(a) == write(b) else balls.sign(("+", a, ("-", b)))
 
 

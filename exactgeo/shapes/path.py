@@ -5,39 +5,50 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 from exactgeo.algebra.expressions.trees import in_order, substitute, write
-from exactgeo.algebra.numbers import RationalLike, argument, count, sequence, to_text
-from exactgeo.algebra.reals.algebraic import real, simplest_type
+from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, argument, count, sequence, to_text
+from exactgeo.algebra.reals.algebraic import Algebraic, real, simplest_type
 from exactgeo.algebra.reals.balls import enclose
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.lazy import along, share_of
+from exactgeo.algebra.reals.real import of_closed_form
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.geometry import Curve, is_irrational, read_affine
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.piecewise.pieces import Piece, all_pieces
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, require_parameter_count
+from exactgeo.shapes.trimmed import TrimmedCurve
 
-Segment: TypeAlias = Bezier | NURBS | Parametric
+Segment: TypeAlias = Bezier | NURBS | Parametric | TrimmedCurve
+RULES = ("nonzero", "evenodd")
 
 
-class Path(Shape):
+class Path(Curve):
     """Segments in a row. Segment i covers the parameters [i, i + 1], whatever its own domain.
 
     A new contour begins at each index in `starts`. By default one begins after a contour has closed, and wherever a
-    segment does not start exactly at the last one's end.
+    segment does not start exactly at the last one's end. `rule` is the default for `classify` and `area`.
 
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
     >>> cap("3/2"), cap.is_closed, cap.signed_area()
     ((Fraction(4, 1), Fraction(0, 1)), True, Fraction(64, 3))
     """
 
-    __slots__ = ("_prepared", "_segments", "_starts", "_symbols")
+    __slots__ = ("_rule", "_segments", "_starts", "_symbols")
 
-    def __init__(self, segments: Iterable[Segment], starts: Iterable[int] | None = None) -> None:
+    def __init__(
+        self, segments: Iterable[Curve], starts: Iterable[int] | None = None, *, rule: str | None = None
+    ) -> None:
+        self._rule = RULES[0] if rule is None else rule_name(rule)
         self._segments: tuple[Segment, ...] = tuple(sequence(segments, "segments"))
         if not self._segments:
             raise InputError("segments is empty")
@@ -50,14 +61,11 @@ class Path(Shape):
                 )
         self._starts = _natural_starts(ends) if starts is None else _given_starts(starts, ends)
         self._symbols = in_order({name for segment in self._segments for name in segment.symbols})
-        self._prepared: Any = None  # What the queries derive from the segments, kept for the next one.
 
-    @classmethod
-    def _joined(cls, segments: Iterable[Segment], starts: Iterable[int]) -> Path:
-        """Spare the checks, for curves without symbols that join by construction. `starts` begins with 0."""
-        path = cls.__new__(cls)
-        path._segments, path._starts, path._symbols, path._prepared = tuple(segments), tuple(starts), (), None
-        return path
+    @property
+    def rule(self) -> str:
+        """The fill rule: "nonzero" or "evenodd"."""
+        return self._rule
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -85,13 +93,15 @@ class Path(Shape):
     @property
     def is_closed(self) -> bool:
         """Whether every contour ends exactly where it starts."""
-        closed = [_meet(_ends(self._segments[a])[0], _ends(self._segments[b - 1])[1]) for a, b in self._ranges()]
+        closed = [
+            _meet(_ends(self._segments[a])[0], _ends(self._segments[b - 1])[1]) for a, b in self._contour_ranges()
+        ]
         if None in closed and False not in closed:
             raise UndecidedError("cannot tell whether a contour with irrational ends closes")
         return all(closed)
 
     def contours(self) -> tuple[Path, ...]:
-        return tuple(Path(self._segments[a:b], [0]) for a, b in self._ranges())
+        return tuple(self._with(self._segments[a:b], [0]) for a, b in self._contour_ranges())
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at a parameter. Between two contours it is the start of the later one."""
@@ -105,29 +115,38 @@ class Path(Shape):
     def reverse(self) -> Path:
         """Return the path run backwards over the same domain."""
         size = len(self._segments)
-        starts = self._starts and [size - end for _, end in reversed(self._ranges())]
-        return Path([_reversed(segment) for segment in reversed(self._segments)], starts)
+        starts = self._starts and [size - end for _, end in reversed(self._contour_ranges())]
+        return self._with([_reversed(segment) for segment in reversed(self._segments)], starts)
 
     def split(self, t: RationalLike) -> tuple[Path, Path]:
-        """Return the paths before and after `t`. Each numbers its segments from 0."""
+        """Return the paths before and after `t`. Each numbers its segments from 0.
+
+        At an irrational `t` they are those of `restrict`.
+        """
+        if is_irrational(t):
+            return self._split_by_restricting(t)  # type: ignore[return-value]
         at = argument(t, "t")
         if not 0 < at < len(self._segments):
             raise InputError(f"t must be strictly inside the domain [0, {len(self._segments)}]")
         index = math.floor(at)
         before, after = list(self._segments[:index]), list(self._segments[index:])
         if at != index:
-            last, after[0] = after[0].split(_own_parameter(after[0], at - index))
-            before.append(last)
+            halves: Any = after[0].split(_own_parameter(after[0], at - index))
+            before, after[0] = [*before, halves[0]], halves[1]
         if self._starts is None:
-            return Path(before), Path(after)
+            return self._with(before, None), self._with(after, None)
         later = [start - index for start in self._starts if start > at]
-        return Path(before, [start for start in self._starts if start < at]), Path(after, later)
+        return self._with(before, [start for start in self._starts if start < at]), self._with(after, later)
+
+    def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Path:
+        rows, shift = read_affine(matrix, offset, self.dimension)
+        return self._with([segment.transform(rows, shift) for segment in self._segments], self._starts)  # type: ignore[arg-type]
 
     def subs(self, /, **values: object) -> Path:
         """Replace symbols by numbers or polynomials."""
         self._require_symbols(values)
         segments = [s.subs(**{k: v for k, v in values.items() if k in s.symbols}) for s in self._segments]
-        return Path(segments, self._starts)
+        return self._with(segments, self._starts)
 
     def signed_area(self) -> Any:
         """Return the integral of the winding number over the plane, for a closed, polynomial path.
@@ -136,6 +155,8 @@ class Path(Shape):
         """
         if self.dimension != 2:
             raise InputError(f"an area needs a path in the plane, not in {self.dimension} dimensions")
+        if any(isinstance(segment, TrimmedCurve) for segment in self._segments):
+            raise InputError("signed_area needs segments with rational ends; exactgeo.area takes a TrimmedCurve")
         pieces: list[Any] = [p.to_bezier() if isinstance(p, Parametric) else p for p in self.pieces()]
         breaks = (pair for segment in self._segments for pair in pairwise(segment.pieces()))
         if not self.is_closed or any(_ends(a)[1] != _ends(b)[0] for a, b in breaks):
@@ -146,29 +167,38 @@ class Path(Shape):
 
     def to_json(self) -> Json:
         starts = {} if self._starts is None else {"starts": list(self._starts)}
-        return {"type": "path", "segments": [segment.to_json() for segment in self._segments], **starts}
+        rule = {} if self._rule == RULES[0] else {"rule": self._rule}
+        return {"type": "path", "segments": [segment.to_json() for segment in self._segments], **starts, **rule}
 
     def __repr__(self) -> str:
         is_natural = self._starts == _natural_starts([_ends(segment) for segment in self._segments])
-        return f"Path({list(self._segments)!r}{'' if is_natural else f', starts={list(self.starts)}'})"
+        rule = "" if self._rule == RULES[0] else f", rule={self._rule!r}"
+        return f"Path({list(self._segments)!r}{'' if is_natural else f', starts={list(self.starts)}'}{rule})"
 
-    def _ranges(self) -> list[tuple[int, int]]:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Path, rule=self._rule), (self._segments, self._starts)
+
+    def _with(self, segments: Iterable[Curve], starts: Iterable[int] | None) -> Path:
+        return Path(segments, starts, rule=self._rule)
+
+    def _pieces(self) -> list[Piece]:
+        pieces, starts = [], set(self._starts or ())
+        for index, segment in enumerate(self._segments):
+            with blame(f"segments[{index}]"):
+                own = segment._pieces() if type(segment) is Bezier else all_pieces(segment)
+            ends, breaks = (Fraction(index), Fraction(index + 1)), []
+            for piece in own[1:]:
+                share = share_of(piece.ranges[0][0], own[0].ranges[0][0], own[-1].ranges[0][1])
+                breaks.append(simplest_type(along(share, *ends)))
+            for k, (piece, (lower, upper)) in enumerate(zip(own, pairwise([ends[0], *breaks, ends[1]]))):
+                pieces.append(piece.placed(lower, upper, starts_contour=piece.starts_contour if k else index in starts))
+        return pieces
+
+    def _contour_ranges(self) -> list[tuple[int, int]]:
         return list(pairwise((*self.starts, len(self._segments))))
 
     def _arguments(self) -> tuple[Any, ...]:
-        return self._segments, self._starts
-
-    def _spans(self) -> list[tuple[Shape, list[tuple[Fraction, Fraction]]]]:
-        spans: list[tuple[Shape, list[tuple[Fraction, Fraction]]]] = []
-        for index, segment in enumerate(self._segments):
-            if isinstance(segment, Bezier):
-                spans.append((segment, [(Fraction(index), Fraction(index + 1))]))
-                continue
-            with blame(f"segments[{index}]"):
-                own = segment._spans()
-            first, length = own[0][1][0][0], own[-1][1][0][1] - own[0][1][0][0]
-            spans += [(p, [(index + (a - first) / length, index + (b - first) / length)]) for p, ((a, b),) in own]
-        return spans
+        return self._segments, self._starts, self._rule
 
     def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
         (t,) = parameters
@@ -194,12 +224,30 @@ class Path(Shape):
         return [simplest_type(t)]
 
 
+def joined_path(segments: Iterable[Segment], starts: Iterable[int], rule: str | None = None) -> Path:
+    """Spare the checks, for curves without symbols that join by construction. `starts` begins with 0."""
+    path = Path.__new__(Path)
+    path._segments, path._starts, path._symbols = tuple(segments), tuple(starts), ()
+    path._rule = RULES[0] if rule is None else rule_name(rule)
+    return path
+
+
+def rule_name(rule: object) -> str:
+    """Return a fill rule as it is spelt here, from any usual spelling."""
+    name = rule.replace("-", "").replace("_", "") if isinstance(rule, str) else ""
+    if name not in RULES:
+        raise InputError(f'rule must be "nonzero" or "evenodd", not {quote(rule)}')
+    return name
+
+
 Ends = tuple[tuple[Any, ...], tuple[Any, ...]]
 
 
 def _checked_ends(segment: object, place: str) -> Ends:
     if not isinstance(segment, Segment) or (isinstance(segment, Parametric) and len(segment.parameters) > 1):
-        raise InputError(f"{place} must be a Bezier, a NURBS or a Parametric curve, not {quote(segment)}")
+        raise InputError(
+            f"{place} must be a Bezier, a NURBS, a Parametric curve or a TrimmedCurve, not {quote(segment)}"
+        )
     with blame(place):
         return _ends(segment)
 
@@ -217,12 +265,26 @@ def _ends(segment: Any) -> Ends:
 
 def _meet(a: tuple[Any, ...], b: tuple[Any, ...]) -> bool | None:
     """Whether two ends are one point, or `None` where their enclosures cannot tell."""
+    if Interval in map(type, a + b):  # The end of a trimmed formula.
+        boxes = [[x if type(x) is Interval else _around(x) for x in p] for p in (a, b)]
+        return None if all(p.lower <= q.upper and q.lower <= p.upper for p, q in zip(*boxes)) else False
     if a == b or Constant not in map(type, a + b):
         return a == b
+    if Algebraic in map(type, a + b):
+        try:
+            return all(
+                x == y for x, y in zip(*([of_closed_form(x) if type(x) is Constant else x for x in p] for p in (a, b)))
+            )
+        except UndecidedError:
+            return None
     gaps = [enclose(tree_of(constant(x) - constant(y)), Fraction(1, 2**256)) for x, y in zip(a, b)]
     if any(0 not in gap for gap in gaps):
         return False
     return None if any(gap.width for gap in gaps) else True
+
+
+def _around(value: Any) -> Interval:
+    return (of_closed_form(value) if type(value) is Constant else Algebraic(value)).enclose(Fraction(1, 2**96))
 
 
 def _natural_starts(ends: Sequence[Ends]) -> tuple[int, ...] | None:
@@ -257,6 +319,11 @@ def _own_parameter(segment: Segment, share: Any) -> Any:
         return lower + share * (upper - lower)
     if share in (0, 1):
         return upper if share else lower
+    if isinstance(segment, TrimmedCurve):
+        return along(share, lower, upper)
+    if isinstance(share, Algebraic):
+        (piece,) = all_pieces(segment)
+        return piece.placed(Fraction(0), Fraction(1)).on_formula([share])[0]
     first, last = (to_text(end) if isinstance(end, Fraction) else end for end in (lower, upper))
     part = argument(share, "a parameter on a segment with irrational ends")
     return f"({first}) * ({to_text(1 - part)}) + ({last}) * ({to_text(part)})"

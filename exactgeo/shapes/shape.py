@@ -1,11 +1,11 @@
-"""What every curve and surface has in common."""
+"""What every shape has in common, and the functions by which other packages reach its insides."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from abc import ABCMeta, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from exactgeo.algebra.numbers import count
 from exactgeo.display_hooks import Shown
@@ -13,11 +13,24 @@ from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.rational_map import RationalMap
 
+Form = TypeVar("Form")
 
-class Shape(Shown, ABC):
+
+class _Kind(ABCMeta):
+    """Makes a shape a `Curve` or a `Surface` by its count of parameters, as one class serves for every formula."""
+
+    def __instancecheck__(cls, instance: object) -> bool:
+        if not type.__instancecheck__(cls, instance):
+            return False
+        count = cls.__dict__.get("_COUNT")
+        return count is None or count == instance._parameter_count  # type: ignore[attr-defined]
+
+
+class Shape(Shown, metaclass=_Kind):
     """A map from parameters to points. Shapes are immutable, and equal when their data are."""
 
-    __slots__ = ()
+    __slots__ = ("_derived",)
+    _derived: dict[object, Any]
 
     @property
     @abstractmethod
@@ -56,10 +69,6 @@ class Shape(Shown, ABC):
     @abstractmethod
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
         """Return each parameter's range, with any irrational end moved slightly inward."""
-
-    def _spans(self) -> Sequence[tuple[Shape, Sequence[tuple[Fraction, Fraction]]]]:
-        """Return each piece with its range in each of this shape's parameters, onto which its own domain maps."""
-        return [(self, self._inner_box())]
 
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
@@ -106,3 +115,44 @@ def derivative_orders(orders: Sequence[int], parameters: int) -> list[int]:
         return [1]
     require_parameter_count(len(orders), parameters, "derivative order")
     return [count(order, "a derivative's order") for order in orders]
+
+
+def derived(shape: Shape, key: object, build: Callable[[], Form]) -> Form:
+    """Return a form that is derived from a shape. It is built once, and lives as long as the shape."""
+    try:
+        kept = shape._derived
+    except AttributeError:
+        kept = shape._derived = {}
+    if key not in kept:
+        kept[key] = build()
+    return kept[key]  # type: ignore[no-any-return]
+
+
+def require_numbers(shape: Shape) -> None:
+    """Raise `InputError` if the shape has symbols."""
+    shape._require_numbers()
+
+
+def inner_box(shape: Shape) -> list[tuple[Fraction, Fraction]]:
+    """Return each parameter's range, with any irrational end moved slightly inward."""
+    return shape._inner_box()
+
+
+def rational_map(shape: Shape) -> RationalMap:
+    """Return a shape of one formula as quotients of integer polynomials, or raise `InputError`."""
+    return shape._rational_map()
+
+
+def landmarks(shape: Shape) -> Sequence[Sequence[Fraction]]:
+    """Return points that show roughly where the shape is. They affect speed, never an answer."""
+    return shape._landmarks()
+
+
+def checked_parameters(shape: Shape, parameters: Sequence[object]) -> list[Any]:
+    """Return exact parameters, having checked their number and that they are in the domain."""
+    return shape._check_parameters(parameters)
+
+
+def formulas_at(shape: Shape, parameters: Sequence[object]) -> list[tuple[Shape, list[Any]]]:
+    """Return those of `shape.pieces()` that hold the parameters, in order, each with its own parameters there."""
+    return shape._pieces_at(shape._check_parameters(parameters))

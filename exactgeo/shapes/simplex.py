@@ -422,3 +422,13 @@ class BezierSimplex(Shape):
 
     def _landmarks(self) -> Sequence[Any]:
         return list(zip(*self._values()))
+
+
+def frame_of(simplex: BezierSimplex) -> Frame:
+    """Return the vertices, with their barycentric coordinates."""
+    return simplex._frame
+
+
+def is_scalar(simplex: BezierSimplex) -> bool:
+    """Whether its values are numbers, and not vectors."""
+    return simplex._is_scalar

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from exactgeo.algebra.numbers import over_common_denominator, positive, ratio
+from exactgeo.algebra.numbers import Coordinates, Rows, over_common_denominator, positive, ratio
 from exactgeo.algebra.polynomial import Polynomial, scalar
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, require_degrees, scaled_basis
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.control_points import Points, encode, match, nest, read_points, show, substitute, symbols_in
+from exactgeo.shapes.geometry import Mapped, Range, is_irrational, transformed
 from exactgeo.shapes.rational_map import RationalMap
-from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
+from exactgeo.shapes.shape import derivative_orders, require_parameter_count
+
+if TYPE_CHECKING:
+    from exactgeo.shapes.piecewise.pieces import Piece
 
 
-class TensorBezier(Shape):
+class TensorBezier(Mapped):
     """Control points and weights, held flat in the order of `Net`."""
 
     __slots__ = ("_degrees", "_integral", "_points", "_symbols", "_weights")
@@ -34,10 +38,11 @@ class TensorBezier(Shape):
         self._integral: list[Net] | None = None
 
     @classmethod
-    def _of(cls, degrees: tuple[int, ...], points: Points) -> Self:
-        """Spare the checks, for rows of as many `Fraction`s each, without weights."""
+    def _of(cls, degrees: tuple[int, ...], points: Points, weights: tuple[Fraction, ...] | None = None) -> Self:
+        """Spare the checks, for rows of as many `Fraction`s each."""
         shape = cls.__new__(cls)
-        shape._degrees, shape._points, shape._weights, shape._symbols, shape._integral = degrees, points, None, (), None
+        shape._degrees, shape._points, shape._weights = degrees, points, weights
+        shape._symbols, shape._integral = (), None
         return shape
 
     @classmethod
@@ -120,6 +125,9 @@ class TensorBezier(Shape):
             denominator = denominator.times(weights)
         return self._from_nets([net.elevate_to(denominator.degrees) for net in coordinates], denominator)
 
+    def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Self:
+        return type(self)(nest(transformed(self._points, matrix, offset), self._degrees), self.weights)
+
     def subs(self, /, **values: object) -> Self:
         """Replace symbols by numbers or polynomials."""
         self._require_symbols(values)
@@ -132,6 +140,17 @@ class TensorBezier(Shape):
     def __repr__(self) -> str:
         weights = f", weights={show(self.weights)}" if self._weights else ""
         return f"{type(self).__name__}({show(self.points)}{weights})"
+
+    def _pieces(self) -> list[Piece]:
+        from exactgeo.shapes.piecewise.rational import Patch, Span
+
+        return [Span(self) if len(self._degrees) == 1 else Patch(self)]
+
+    def _restricted(self, box: Sequence[Range]) -> Mapped:
+        from exactgeo.shapes.splines.tensor import as_spline
+
+        is_rational = all(isinstance(t, Fraction) for ends in box for t in ends)
+        return as_spline(self)._restricted(box) if is_rational else super()._restricted(box)
 
     def _split(self, axis: int, at: Any) -> tuple[Self, Self]:
         t = self._check_parameter(at, self._PARAMETERS[axis])
@@ -190,13 +209,22 @@ class TensorBezier(Shape):
     @staticmethod
     def _check_parameter(value: Any, name: str) -> Any:
         with blame(name):
-            t = value if isinstance(value, Algebraic) and not value.is_rational else scalar(value)
+            t = (
+                real(value)
+                if type(value) not in (Fraction, int, str, float) and is_irrational(value)
+                else scalar(value)
+            )
         if not isinstance(t, Polynomial) and not 0 <= t <= 1:
             raise InputError(f"{name} is {'below 0' if t < 0 else 'above 1'}, outside the domain [0, 1]")
         return t
 
 
-def _quotient_rule(top: Net, weights: Net, power: int, axis: int) -> Net:
-    """Return the numerator, over W**(power + 1), of the derivative of top / W**power."""
-    first, second = top.derivative(axis).times(weights), top.times(weights.derivative(axis))
+def _quotient_rule(numerator: Net, weights: Net, power: int, axis: int) -> Net:
+    """Return the numerator, over W**(power + 1), of the derivative of numerator / W**power."""
+    first, second = numerator.derivative(axis).times(weights), numerator.times(weights.derivative(axis))
     return Net(first.degrees, [a - power * b for a, b in zip(first.values, second.values)])
+
+
+def control_net(shape: TensorBezier) -> tuple[Points, tuple[Fraction, ...] | None]:
+    """Return the flat control points and weights, for the fast paths that cannot afford to build a piece."""
+    return shape._points, shape._weights

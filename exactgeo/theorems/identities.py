@@ -18,7 +18,7 @@ from exactgeo.shapes.comparison import same_curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
-from exactgeo.shapes.shape import Shape
+from exactgeo.shapes.shape import Shape, inner_box
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
@@ -88,7 +88,7 @@ def _shape_differences(left: Any, right: Any) -> Iterator[Witness]:
     elif isinstance(left, Parametric) and isinstance(right, Parametric):
         if (left.parameters, left.domain) != (right.parameters, right.domain):
             raise InputError("the formulas must have the same parameters and domain")
-        ranges = dict(zip(left.parameters, left._inner_box())) if left.domain else {}
+        ranges = dict(zip(left.parameters, inner_box(left))) if left.domain else {}
         if left.dimension != right.dimension:
             raise InputError(f"left has {left.dimension} coordinates, but right has {right.dimension}")
         for item, pair in enumerate(zip(left.coordinates, right.coordinates)):

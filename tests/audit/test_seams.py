@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import exactgeo as eg
-from exactgeo.audit.boxes import meeting_pairs
+from exactgeo.kernels.box_tree import BoxTree
 from tests.audit.support import findings, only, parameters
 from tests.support import exactly, shared_file, small
 
@@ -121,4 +121,4 @@ def test_meeting_boxes(sides):
     pairs = combinations(enumerate(boxes), 2)
     expected = [(i, j) for (i, a), (j, b) in pairs if all(max(p[0], q[0]) <= min(p[1], q[1]) for p, q in zip(a, b))]
     assume(expected)
-    assert meeting_pairs(boxes) == expected
+    assert BoxTree([list(zip(*box)) for box in boxes]).own_pairs() == expected

@@ -40,11 +40,7 @@ def segment(shape):
 
 
 def on(shape):
-    return shape(*["1/3"] * (2 if "surface" in shape.to_json()["type"] or is_patch(shape) else 1))
-
-
-def is_patch(shape):
-    return isinstance(shape, eg.BezierPatch) or len(getattr(shape, "parameters", "t")) == 2
+    return shape(*["1/3"] * (2 if isinstance(shape, eg.Surface) else 1))
 
 
 def bounds(found):

@@ -15,6 +15,8 @@ def recorded(name):
     return json.loads((ROOT / "tests" / "data" / "version1" / f"{name}.json").read_text())
 
 
+# The default fill rule is now the path's own, which is "nonzero" for every path that a release could make.
+SAME = {"None": "'nonzero'"}
 INTERFACE, PICKLES, ANSWERS = map(recorded, ("interface", "pickles", "queries"))
 
 
@@ -29,7 +31,9 @@ def accepts(new, old):
     by_name = {name: default for name, _, default in new}
     return (
         [p[:2] for p in new[: len(positional)]] == [p[:2] for p in positional]
-        and all(name in by_name and default in (None, by_name[name]) for name, _, default in old)
+        and all(
+            name in by_name and default in (None, by_name[name], SAME.get(by_name[name])) for name, _, default in old
+        )
         and all(p[2] is not None or p[1].startswith("VAR") for p in new if p[0] not in {name for name, *_ in old})
     )
 
@@ -55,7 +59,8 @@ def test_names_keep_their_signatures_and_members(today, name):
 def test_commands_keep_their_flags(today, name):
     for flag, old in INTERFACE[name].items():
         new = today[name][flag]
-        assert (new["default"], new["words"]) == (old["default"], old["words"]), flag
+        assert old["default"] in (new["default"], SAME.get(new["default"])), flag
+        assert new["words"] == old["words"], flag
         assert set(old["choices"] or ()) <= set(new["choices"] or old["choices"] or ()), flag
 
 

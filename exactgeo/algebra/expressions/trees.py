@@ -4,7 +4,8 @@ A tree is a `Fraction`, a name, or a tuple of an operator and its operands:
 
     ("+", a, b, ...)   ("-", a)   ("*", a, b, ...)   ("/", a), which is 1/a   ("^", a, b)   ("sin", a)
 
-Sums and products are flat, so a tree's depth is that of its brackets, and recursion is safe.
+A leaf may also be an `Algebraic`, in a tree that is only evaluated. Sums and products are flat, so a tree's depth is
+that of its brackets, and recursion is safe.
 """
 
 from __future__ import annotations
@@ -201,8 +202,8 @@ def _operand(tree: Tree, binding: int = _SUM) -> str:
 
 
 def _write(tree: Tree) -> tuple[str, int]:
-    if isinstance(tree, str):
-        return tree, _ATOM
+    if not isinstance(tree, tuple | Fraction):
+        return tree if isinstance(tree, str) else repr(tree), _ATOM
     if isinstance(tree, Fraction):
         return to_text(tree), _SIGNED if tree < 0 else _ATOM if tree.denominator == 1 else _PRODUCT
     operator, first, *rest = tree

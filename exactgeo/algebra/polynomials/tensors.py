@@ -16,15 +16,16 @@ import numpy as np
 from flint import fmpz_mpoly, fmpz_poly
 from numpy.typing import NDArray
 
+from exactgeo.algebra.numbers import ratio
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, restriction_matrix
 
 Tensor: TypeAlias = NDArray[np.object_]
 
 
-def of_polynomials(polynomials: Sequence[fmpz_mpoly], least_degree: int = 1) -> Tensor:
-    """Return the Bernstein coefficients on the unit box, at the least degrees that hold them all."""
-    degrees = [max(least_degree, degree) for degree in rings.degrees(*polynomials)]
+def of_polynomials(polynomials: Sequence[fmpz_mpoly], degrees: Sequence[int] = ()) -> Tensor:
+    """Return the Bernstein coefficients on the unit box, by default at the least positive degrees that hold them."""
+    degrees = degrees or [max(1, degree) for degree in rings.degrees(*polynomials)]
     tensor = in_power_basis(polynomials, degrees)
     for axis, degree in enumerate(degrees):
         tensor = _along(tensor, axis, _from_powers(degree))
@@ -99,3 +100,24 @@ def _projective(n: int, p: int, q: int, r: int, s: int) -> Tensor:
 @lru_cache(maxsize=1024)
 def _restriction(degree: int, lower: Fraction, upper: Fraction) -> Tensor:
     return np.array(restriction_matrix(degree, lower, upper), object).T
+
+
+def least_ratio(numerators: Tensor, denominators: Tensor) -> Fraction:
+    """Return the least quotient of two polynomials' coefficients. With positive denominators, it bounds theirs."""
+    pairs = zip(numerators.ravel().tolist(), denominators.ravel().tolist())
+    least, below = next(pairs)
+    for numerator, denominator in pairs:
+        if numerator * below < least * denominator:
+            least, below = numerator, denominator
+    return ratio(least, below)
+
+
+def most_bent_axis(coefficients: Tensor) -> int:
+    """Return the variable whose halving brings one polynomial's coefficients nearest to its values.
+
+    They are within a multiple of the second differences along each axis, and in no way depend on the mixed ones.
+    """
+    bends = [
+        abs(np.diff(coefficients, 2, k)).max() * size if size > 2 else 0 for k, size in enumerate(coefficients.shape)
+    ]
+    return bends.index(max(bends))

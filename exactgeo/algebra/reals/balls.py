@@ -81,7 +81,7 @@ def ball(value: Fraction | arb) -> arb:
 def value_of(tree: Tree) -> Fraction | arb:
     """Return the value of a tree with no variables: exact if it is plainly rational, and else at Arb's precision."""
     if not isinstance(tree, tuple):
-        return tree if isinstance(tree, Fraction) else arb.pi()
+        return tree if isinstance(tree, Fraction) else arb.pi() if isinstance(tree, str) else tree._ball()
     values = [value_of(operand) for operand in tree[1:]]
     rationals = [value for value in values if isinstance(value, Fraction)]
     if len(rationals) == len(values) and (exact := combine(tree[0], rationals)) is not None:

@@ -6,11 +6,15 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import Any
 
 from flint import arb, arb_poly, fmpq_poly, fmpz, fmpz_poly
 
 from exactgeo.algebra.numbers import to_fmpq
-from exactgeo.algebra.reals.algebraic import Algebraic, image, of_rational
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, image, of_rational
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.series import exact
 
 _SHORT_SUM_DEGREE = 100
 _ONE = fmpq_poly([1])
@@ -75,3 +79,45 @@ def stretched(u: Algebraic, lower: Fraction, upper: Fraction) -> Algebraic:
     if lower == 0 and upper == 1:
         return u
     return deferred_image(u, fmpq_poly([to_fmpq(lower), to_fmpq(upper - lower)]), _ONE)
+
+
+def lazily(formula: Callable[..., Any], *numbers: ExactReal) -> ExactReal:
+    """Return a formula's value, deferred unless all are `Fraction`s. It must take balls and exact numbers alike."""
+    if all(isinstance(x, Fraction) for x in numbers):
+        return formula(*numbers)  # type: ignore[no-any-return]
+    return deferred(lambda: formula(*map(ball_of, numbers)), lambda: Algebraic(formula(*numbers)))
+
+
+def along(share: ExactReal, lower: ExactReal, upper: ExactReal) -> ExactReal:
+    """Return the number that lies a share of the way from `lower` to `upper`."""
+    if isinstance(share, Algebraic) and isinstance(lower, Fraction) and isinstance(upper, Fraction):
+        return stretched(share, lower, upper)
+    return lazily(lambda x, a, b: a + x * (b - a), share, lower, upper)
+
+
+def share_of(value: ExactReal, lower: ExactReal, upper: ExactReal) -> ExactReal:
+    """Undo `along`."""
+    if value is lower or value is upper:
+        return Fraction(value is upper)
+    if isinstance(value, Algebraic) and isinstance(lower, Fraction) and isinstance(upper, Fraction):
+        return stretched(value, -lower / (upper - lower), (1 - lower) / (upper - lower))
+    return lazily(lambda x, a, b: (x - a) / (b - a), value, lower, upper)
+
+
+def rationals_around(number: ExactReal, bits: int) -> tuple[Fraction, Fraction]:
+    """Return bounds at most 2**-bits apart, which are the same on every run. A deferred number mostly stays so."""
+    if isinstance(number, Fraction):
+        return number, number
+    step = Fraction(1, 1 << bits)
+    if number._recipe:
+        with working(bits + 128):
+            if (ball := number._ball()).is_finite():
+                lower, upper = _cell(exact(ball), step)
+                if lower < exact(ball.lower()) and exact(ball.upper()) < upper:
+                    return lower, upper
+    around = number.enclose(step)
+    return (around.lower, around.upper) if around.width or around.lower % step == 0 else _cell(around.lower, step)
+
+
+def _cell(value: Fraction, step: Fraction) -> tuple[Fraction, Fraction]:
+    return value // step * step, value // step * step + step

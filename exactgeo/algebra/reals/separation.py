@@ -10,7 +10,8 @@ from flint import fmpq, fmpz_poly
 
 from exactgeo.algebra.numbers import from_fmpq, rational, to_fmpq, to_text
 from exactgeo.algebra.polynomials.isolation import isolate
-from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real_roots
+from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.results import Json
 
 Bracketed = tuple[Algebraic, fmpq, fmpq]
@@ -47,3 +48,12 @@ def root_in_interval(number: Algebraic) -> Json | str:
         return to_text(rational(number))
     lower, upper = (to_text(from_fmpq(end)) for end in isolate(number._minimal)[number._index])
     return {"polynomial": str(number.polynomial), "lower": lower, "upper": upper}
+
+
+def rational_between(lower: ExactReal, upper: ExactReal) -> Fraction:
+    """Return a short rational strictly between two numbers, if it can without their polynomials."""
+    for doubling in count(3):
+        a, b = rationals_around(lower, 1 << doubling)[1], rationals_around(upper, 1 << doubling)[0]
+        if a < b:
+            break
+    return (a + b) / 2

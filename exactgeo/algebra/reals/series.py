@@ -1,4 +1,4 @@
-"""Expressions in one variable, on Arb's power series and on its balls."""
+"""Expressions on Arb's power series and on its balls."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 from flint import arb, arb_series
 
 from exactgeo.algebra.expressions.trees import HALF, PI, Tree, constant_value, write
-from exactgeo.algebra.reals.balls import ARB_NAMES, ball
+from exactgeo.algebra.reals.balls import ARB_NAMES, ball, value_of
 from exactgeo.errors import InputError, quote
 
 RANGE_BITS = 2**16
@@ -61,15 +61,20 @@ class Program:
     def __call__(self, variable: Any) -> list[Any] | None:
         """Return the trees' values at a series or a ball, or `None` if they cannot be bounded there.
 
-        Roots and inverse sines of a ball are enclosed on the part of it where they are defined. An argument that is
-        certainly outside its function's domain raises `InputError`.
+        Several variables come as a dict by name. Roots and inverse sines of a ball are enclosed on the part of it where
+        they are defined. An argument that is certainly outside its function's domain raises `InputError`.
         """
         values: list[Any] = []
         for tree, operands, exponent in self._steps:
             if isinstance(tree, tuple):
                 value = _step(tree, [values[k] for k in operands], exponent)
             else:
-                value = ball(tree) if isinstance(tree, Fraction) else arb.pi() if tree == PI else variable
+                is_variable = isinstance(tree, str) and tree != PI
+                value = (
+                    (variable[tree] if isinstance(variable, dict) else variable)
+                    if is_variable
+                    else ball(value_of(tree))
+                )
             # Arb's sine of an undefined value is [-1, 1], so stop at the first.
             if value is None or not _head(value).is_finite():
                 return None

@@ -11,19 +11,24 @@ from typing import NamedTuple
 from flint import fmpq_poly, fmpz_mpoly
 
 from exactgeo.algebra.numbers import to_fmpq
+from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, unit_roots
 from exactgeo.algebra.reals.lazy import stretched
 from exactgeo.algebra.reals.number_field import Embedding
 from exactgeo.algebra.reals.separation import separators
 from exactgeo.algebra.solvers import elimination
 from exactgeo.algebra.solvers.elimination import Zero
+from exactgeo.algebra.solvers.extensions import unit_roots_at, unit_zeros_at
 
 Box = Sequence[tuple[Fraction, Fraction]]
 UNIT_SQUARE: Box = ((Fraction(0), Fraction(1)),) * 2
 
 # A resultant of at most so many bits in all is found sooner than a subdivision starts.
 _SMALL_RESULTANT = 20_000
+
+
+_SAMPLES = [Algebraic(0), Algebraic(Fraction(1, 2)), Algebraic(1)]
 
 
 class Zeros(NamedTuple):
@@ -37,34 +42,34 @@ def solve(
     equations: Sequence[fmpz_mpoly],
     box: Box | None = None,
     *,
+    constants: Sequence[Algebraic] = (),
     nonzero: fmpz_mpoly | None = None,
     unwanted: fmpz_mpoly | None = None,
     eliminate: Callable[[], Zeros] | None = None,
 ) -> Zeros:
     """Return the common real zeros of integer polynomials in a closed box, by default the unit one.
 
-    Zeros at which `nonzero` vanishes are left out, and those at which `unwanted` is positive may be. Elimination is
-    built in for two variables; for more, the caller gives it as `eliminate`. A zero that subdivision proves is simple,
-    and its coordinates are deferred: they call for elimination only if their polynomials are needed.
+    The polynomials' last variables stand for the algebraic `constants`, which follow the unknowns in each zero's
+    coordinates. Zeros at which `nonzero` vanishes are left out, and those at which `unwanted` is positive may be.
+    Elimination is built in for one and two unknowns; for more, the caller gives it as `eliminate`. A zero that
+    subdivision proves is simple, and its coordinates call for elimination only if their polynomials are needed.
 
     >>> x, y = rings.integer_ring(2).gens()
     >>> [zero.coordinates for zero in solve([x * x + y * y - 1, x - y]).points]
     [(Algebraic('2*x**2 - 1', 1), Algebraic('2*x**2 - 1', 1))]
     """
-    box = box or [UNIT_SQUARE[0]] * equations[0].context().nvars()
-    exactly = cache(eliminate or partial(_eliminate, equations, box, nonzero))
-    if eliminate is None and _resultant_bits(equations) <= _SMALL_RESULTANT:
+    unknowns = equations[0].context().nvars() - len(constants)
+    box = box or [UNIT_SQUARE[0]] * unknowns
+    exactly = cache(eliminate or partial(_eliminate, equations, box, constants, nonzero))
+    if eliminate is None and not constants and (unknowns == 1 or _resultant_bits(equations) <= _SMALL_RESULTANT):
         return exactly()
     from exactgeo.algebra.solvers.subdivision import simple_zeros
-
-    def local(polynomial: fmpz_mpoly) -> fmpz_mpoly:
-        return _on_unit_box(polynomial, box)
 
     def local_zeros() -> list[Zero]:
         return [_moved(zero, [(-a / (b - a), (1 - a) / (b - a)) for a, b in box]) for zero in exactly().points]
 
-    found = simple_zeros(list(map(local, equations)), local_zeros, None if unwanted is None else local(unwanted))
-    if found is None:
+    limit = None if unwanted is None else _on_unit_box(unwanted, box)
+    if (found := simple_zeros([_on_unit_box(p, box) for p in equations], constants, local_zeros, limit)) is None:
         return exactly()
     zeros = [_moved(zero, box) for zero in found]
     is_clear = nonzero is None or all(zero.sign_by_balls(nonzero) for zero in zeros)
@@ -97,12 +102,33 @@ def special_points(curve: fmpz_mpoly, box: Box, *others: fmpz_mpoly) -> list[Zer
     return [zero for other in (*edges, curve.derivative(1), *others) for zero in isolated_zeros([curve, other], box)[0]]
 
 
-def _eliminate(equations: Sequence[fmpz_mpoly], box: Box, nonzero: fmpz_mpoly | None) -> Zeros:
+def _eliminate(
+    equations: Sequence[fmpz_mpoly], box: Box, constants: Sequence[Algebraic], nonzero: fmpz_mpoly | None
+) -> Zeros:
+    if len(box) == 2 and not constants:
+        return _in_the_plane(equations, box, nonzero)
+    local = [_on_unit_box(p, box) for p in equations]
+    places: Sequence[tuple[Algebraic, ...]]
+    if len(box) == 2:
+        places, is_finite = unit_zeros_at(local, constants)
+    else:
+        roots = unit_roots_at(local, constants) if constants else _common_roots(local)
+        places, is_finite = list(zip(_SAMPLES if roots is None else roots)), roots is not None
+    zeros = (_moved(Zero((*at, *constants), None), box) for at in places)
+    return Zeros([zero for zero in zeros if nonzero is None or not zero.vanishes(nonzero)], is_finite)
+
+
+def _common_roots(polynomials: Sequence[fmpz_mpoly]) -> list[Algebraic] | None:
+    common = univariate(rings.over_rationals(reduce(fmpz_mpoly.gcd, polynomials))).numer()
+    return [root for root, _ in unit_roots(common)] if common else None
+
+
+def _in_the_plane(equations: Sequence[fmpz_mpoly], box: Box, nonzero: fmpz_mpoly | None) -> Zeros:
     nonzero = rings.integer_ring(2).constant(1) if nonzero is None else nonzero
     points, common = isolated_zeros(equations, box)
     if common.is_zero():
         slices = (line(0, box[0][0] + (box[0][1] - box[0][0]) / k) for k in count(1))
-        return _eliminate([next(each for each in slices if each.gcd(nonzero).is_constant())], box, nonzero)
+        return _in_the_plane([next(each for each in slices if each.gcd(nonzero).is_constant())], box, nonzero)
     is_finite = True
     for curve in (factor for factor, _ in rings.factors(common) if factor.gcd(nonzero).is_constant()):
         special = special_points(curve, box, nonzero)
@@ -142,17 +168,19 @@ def _on_unit_box(polynomial: fmpz_mpoly, box: Box) -> fmpz_mpoly:
     """Return a positive multiple of the polynomial, in variables that run over [0, 1]."""
     if _is_unit(box):
         return polynomial
-    stretches = (to_fmpq(a) + to_fmpq(b - a) * x for (a, b), x in zip(box, rings.rational_ring(len(box)).gens()))
-    return rings.clear_denominators([rings.over_rationals(polynomial).compose(*stretches)])[0]
+    variables = rings.rational_ring(polynomial.context().nvars()).gens()
+    stretches = (to_fmpq(a) + to_fmpq(b - a) * x for (a, b), x in zip(box, variables))
+    return rings.clear_denominators([rings.over_rationals(polynomial).compose(*stretches, *variables[len(box) :])])[0]
 
 
 def _moved(zero: Zero, box: Box) -> Zero:
     """Return the image of a zero under the map from the unit box onto another."""
     if _is_unit(box):
         return zero
+    whole = [*box, *[UNIT_SQUARE[0]] * (len(zero.coordinates) - len(box))]  # The constants stay.
 
     def embed() -> Embedding:
         field, elements = zero.embedding
-        return field, [x * to_fmpq(b - a) + fmpq_poly([to_fmpq(a)]) for x, (a, b) in zip(elements, box)]
+        return field, [x * to_fmpq(b - a) + fmpq_poly([to_fmpq(a)]) for x, (a, b) in zip(elements, whole)]
 
-    return Zero((stretched(x, *ends) for x, ends in zip(zero, box)), zero.multiplicity, embed)
+    return Zero((stretched(x, *ends) for x, ends in zip(zero, whole)), zero.multiplicity, embed)

@@ -26,9 +26,10 @@ from exactgeo.algebra.polynomials import rings, tensors
 from exactgeo.algebra.polynomials.subresultants import rows_of
 from exactgeo.algebra.polynomials.tensors import Tensor
 from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
-from exactgeo.algebra.reals.lazy import deferred
+from exactgeo.algebra.reals.lazy import deferred, rationals_around
 from exactgeo.algebra.reals.number_field import Embedding, ball_at
 from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.reals.series import exact
 from exactgeo.algebra.solvers.elimination import Zero
 from exactgeo.algebra.solvers.newton import narrowed
@@ -39,17 +40,21 @@ _MOST_CELLS = 2_000
 _NARROWEST = Fraction(1, 2**20)
 _RADIUS_BITS = 36
 _GUESS_BITS = 800
+_CONSTANT_BITS = 96
 
 
 def simple_zeros(
-    equations: Sequence[fmpz_mpoly], eliminate: Callable[[], Sequence[Zero]], unwanted: fmpz_mpoly | None = None
+    equations: Sequence[fmpz_mpoly],
+    constants: Sequence[Algebraic],
+    eliminate: Callable[[], Sequence[Zero]],
+    unwanted: fmpz_mpoly | None,
 ) -> list[Zero] | None:
     """Return every zero in the closed unit box if all are simple, and else `None`. They defer to `eliminate`.
 
     Zeros at which `unwanted` is positive may be left out. With more equations than variables, the spare ones are mixed
     into the others, and then tested at each zero of that square system.
     """
-    size = equations[0].context().nvars()
+    size = equations[0].context().nvars() - len(constants)
     if len(equations) < size:
         return None
     spare = equations[size:]
@@ -57,11 +62,15 @@ def simple_zeros(
         sum((p * (3 + 2 * k) ** (j + 1) for j, p in enumerate(spare)), equation * (17 if spare else 1))
         for k, equation in enumerate(equations[:size])
     ]
-    limit = None if unwanted is None else tensors.of_polynomials([unwanted])
-    if (boxes := _isolating_boxes(tensors.of_polynomials([*square, *spare]), limit)) is None:
+    # The constants are further variables in a tiny box, all over which the tests then hold.
+    around = [*[(Fraction(0), Fraction(1))] * size, *(rationals_around(x, _CONSTANT_BITS) for x in constants)]
+    limit = None if unwanted is None else tensors.restricted(tensors.of_polynomials([unwanted]), around)
+    if (
+        boxes := _isolating_boxes(tensors.restricted(tensors.of_polynomials([*square, *spare]), around), size, limit)
+    ) is None:
         return None
     zeros = []
-    for root in (_SimpleZero(square, box, eliminate) for box in boxes):
+    for root in (_SimpleZero(square, box, constants, eliminate) for box in boxes):
         if spare and root.misses(spare):
             continue
         if spare and root.guess is None:  # Only elimination can tell whether it is a zero of the spare ones.
@@ -71,9 +80,8 @@ def simple_zeros(
     return zeros
 
 
-def _isolating_boxes(tensor: Tensor, limit: Tensor | None) -> list[_Box] | None:
+def _isolating_boxes(tensor: Tensor, size: int, limit: Tensor | None) -> list[_Box] | None:
     found: list[_Box] = []
-    size = tensor.ndim - 1
     pending = [[(Fraction(0), Fraction(1))] * size]
     for _ in range(_MOST_CELLS):
         if not pending:
@@ -127,7 +135,7 @@ def _preconditioned(tensor: Tensor) -> Tensor:
 
 def _is_dominant(tensor: Tensor) -> bool:
     for k, row in enumerate(tensor):
-        slopes = [np.diff(row, axis=j) * (row.shape[j] - 1) for j in range(row.ndim)]
+        slopes = [np.diff(row, axis=j) * (row.shape[j] - 1) for j in range(len(tensor))]
         if slopes.pop(k).min() <= sum(abs(slope).max() for slope in slopes):
             return False
     return True
@@ -143,6 +151,7 @@ def _is_inside(box: _Box, cell: _Box) -> bool:
 
 def _around_zero(tensor: Tensor, cell: _Box) -> _Box:
     """Propose a small box by Newton's method, for equations with a dominant diagonal."""
+    tensor = tensor[(..., *[0] * (tensor.ndim - 1 - len(cell)))]  # type: ignore[arg-type]
     scaled, at = np.array([row / abs(row).max() for row in tensor], float), np.full(len(cell), 0.5)
 
     def value(coefficients: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -167,8 +176,14 @@ def _around_zero(tensor: Tensor, cell: _Box) -> _Box:
 class _SimpleZero:
     """The one zero of a square system in a box. Newton's method narrows it, and algebra runs only when it must."""
 
-    def __init__(self, equations: Sequence[fmpz_mpoly], box: _Box, eliminate: Callable[[], Sequence[Zero]]) -> None:
-        self._equations, self._box, self._eliminate = equations, box, eliminate
+    def __init__(
+        self,
+        equations: Sequence[fmpz_mpoly],
+        box: _Box,
+        constants: Sequence[Algebraic],
+        eliminate: Callable[[], Sequence[Zero]],
+    ) -> None:
+        self._equations, self._box, self._constants, self._eliminate = equations, box, constants, eliminate
         self._known: dict[int, Sequence[arb]] = {}
 
     def zero_in_unit_box(self) -> Zero | None:
@@ -181,21 +196,24 @@ class _SimpleZero:
                     break
         else:
             found = self.guess or self._inside(self._eliminate())
-            return Zero(found, 1, self._embedding) if found and all(0 <= x <= 1 for x in found) else None
+            is_inside = found is not None and all(0 <= x <= 1 for x in found.coordinates[: len(self._box)])
+            return found if is_inside else None
         coordinates = (deferred(partial(self._ball, k), partial(self._coordinate, k)) for k in range(len(self._box)))
-        return Zero(coordinates, 1, self._embedding)
+        return Zero((*coordinates, *self._constants), 1, self._embedding)
 
     def misses(self, polynomials: Sequence[fmpz_mpoly]) -> bool:
         """Whether balls show that one of the polynomials does not vanish here."""
         for bits in (128, _GUESS_BITS):
             with working(bits):
-                if any(abs(ball_at(p, self._balls())) > 0 for p in polynomials):
+                if any(abs(ball_at(p, self._with_constants(self._balls()))) > 0 for p in polynomials):
                     return True
         return False
 
     @cached_property
     def guess(self) -> Zero | None:
         """The zero, if it is a short rational point or, in two variables, has one short rational coordinate."""
+        if self._constants:
+            return None
         with working(_GUESS_BITS):
             balls = self._balls()
             near = [to_fmpq(exact(ball).limit_denominator(1 << _GUESS_BITS // 4)) for ball in balls]
@@ -236,6 +254,9 @@ class _SimpleZero:
         return self._known[ctx.prec]
 
     def _jet(self, box: Sequence[arb]) -> tuple[list[arb], list[list[arb]]]:
-        middle = [ball.mid() for ball in box]
-        jacobian = [[ball_at(p.derivative(k), box) for k in range(len(box))] for p in self._equations]
+        middle, whole = self._with_constants([ball.mid() for ball in box]), self._with_constants(box)
+        jacobian = [[ball_at(p.derivative(k), whole) for k in range(len(box))] for p in self._equations]
         return [ball_at(p, middle) for p in self._equations], jacobian
+
+    def _with_constants(self, box: Sequence[arb]) -> list[arb]:
+        return [*box, *map(ball_of, self._constants)]

@@ -23,6 +23,7 @@ from exactgeo.algebra.reals.precision import working
 RING = rings.rational_ring(3)
 A, S, T = range(3)
 ZERO = RING.constant(0)
+ENDS = (RING.gen(S), RING.gen(S) - 1)
 
 # Bisection separates simple roots sooner than a gcd can show that they are simple.
 _HALVINGS_BEFORE_GCD = 10
@@ -245,3 +246,22 @@ def _pseudo_quotient(polynomial: fmpq_mpoly, divisor: fmpq_mpoly, axis: int) -> 
         term = coefficients(polynomial, axis)[-1] * RING.gen(axis) ** gap
         quotient, polynomial = quotient * lead + term, polynomial * lead - term * divisor
     return quotient
+
+
+def irreducible_factors(polynomials: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
+    """Return the distinct factors of those that are not zero."""
+    found = {str(factor): factor for each in polynomials if not each.is_zero() for factor, _ in each.factor()[1]}
+    return list(found.values())
+
+
+def critical_abscissas(equations: Sequence[fmpq_mpoly], ground: Ground) -> tuple[list[Root], bool]:
+    """Return the s in [0, 1] between which the common zeros are arcs that run straight through; and whether any can.
+
+    They include 0, 1 and the s of every isolated zero. The equations must be reduced.
+    """
+    common, critical = gcd_where(ground.vanishes, equations, T)
+    if has_arcs := degree(common, T) > 0:
+        critical += gcd_where(ground.vanishes, [common, common.derivative(T)], T)[1]
+        critical += [at(common, T, end) for end in (0, 1)]
+    factors = irreducible_factors([*ENDS, *critical])
+    return distinct(s for p in factors for s in unit_roots_above(ground, [p], S) or ()), has_arcs

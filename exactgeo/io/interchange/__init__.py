@@ -12,7 +12,9 @@ from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.shape import inner_box
 from exactgeo.shapes.spline import Spline
+from exactgeo.shapes.splines.tensor import grid_of
 
 # Each library's module here is imported when it is first needed.
 _MODULES = {
@@ -71,7 +73,10 @@ def to_library(shape: Convertible | Parametric, target: str) -> Any:
 
 def _on_its_domain(shape: Parametric) -> NURBS | NURBSSurface:
     net = shape.to_bezier()
-    knots = [[a] * (n + 1) + [b] * (n + 1) for n, (a, b) in zip(net._degrees, shape._inner_box())]
+    knots = [
+        [a] * (n + 1) + [b] * (n + 1)
+        for n, (a, b) in zip([basis.degree for basis in grid_of(net).bases], inner_box(shape))
+    ]
     if isinstance(net, Bezier):
         return NURBS(net.degree, knots[0], net.points, net.weights)
     return NURBSSurface(net.degrees, knots, net.points, net.weights)

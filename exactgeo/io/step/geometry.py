@@ -26,6 +26,7 @@ from exactgeo.shapes.conics import ROUNDED, Conic, Curve, Formula, one_curve, ov
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.splines.tensor import grid_of
 
 # Each of these is its first attribute, a curve in space, together with the surfaces that the curve lies on.
 ON_SURFACES = frozenset({"SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE", "BOUNDED_SURFACE_CURVE"})
@@ -246,7 +247,7 @@ def ends_at(curve: Any, points: list[Point], uncertainty: Fraction | None) -> bo
         and (knots := curve.knots)[0] is knots[curve.degree]
         and knots[-1] is knots[~curve.degree]
     ):
-        ends = [curve._grid.points[0], curve._grid.points[-1]]
+        ends = [grid_of(curve).points[0], grid_of(curve).points[-1]]
     else:
         ends = list(map(curve, (0, 1) if isinstance(curve, Bezier) else curve.domain))
     if ends == points:

@@ -17,9 +17,10 @@ from exactgeo.io.model import Rounded, Storable, kind_of
 from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.shape import require_numbers
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
-from exactgeo.shapes.splines.tensor import TensorSpline
+from exactgeo.shapes.splines.tensor import TensorSpline, grid_of
 from exactgeo.shapes.tensor import TensorBezier
 
 _OPENING = """ISO-10303-21;
@@ -103,12 +104,8 @@ def _grid(shape: Storable) -> Grid:
         shape = shape.to_bezier()
     if not isinstance(shape, TensorBezier | TensorSpline):
         raise InputError(f"STEP is written from curves, patches and points, and this is a {kind_of(shape)}; write JSON")
-    shape._require_numbers()
-    if isinstance(shape, TensorSpline):
-        grid = shape._grid
-    else:
-        bases = tuple(Basis.clamped(degree, (Fraction(0), Fraction(1)), {}) for degree in shape._degrees)
-        grid = Grid(bases, shape._points, shape._weights, False)
+    require_numbers(shape)
+    grid = grid_of(shape)
     return grid.elevated([int(not basis.degree) for basis in grid.bases])
 
 

@@ -19,8 +19,9 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import Program, coefficients
 from exactgeo.io.decimals import has_decimal
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.parametric import Parametric, bounded_domain, expression_trees
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.piecewise.rational import Span
 
 Point = tuple[Fraction, ...]
 
@@ -77,7 +78,7 @@ def short(value: Fraction) -> str:
 
 def _polynomials(curve: Bezier) -> list[fmpq_poly]:
     """Return the numerators of x and y, and their denominator."""
-    nets, weights = curve._nets()
+    nets, weights = Span(curve).homogeneous
     return [fmpq_poly(list(map(to_fmpq, net.to_power().values))) for net in (*nets[:2], weights or Net.ones([0]))]
 
 
@@ -96,9 +97,9 @@ def _by_nets(polynomials: list[fmpq_poly], cubic: Bezier, a: Fraction, b: Fracti
 
 def _program(curve: Parametric) -> Program:
     """Return the coordinates, with the domain mapped onto [0, 1]."""
-    (name,), ((lower, upper),) = curve.parameters, curve._bounded_domain()
+    (name,), ((lower, upper),) = curve.parameters, bounded_domain(curve)
     moved = {name: ("+", lower, ("*", name, ("+", upper, ("-", lower))))}
-    return Program([substitute(tree, moved) for tree in curve._trees[:2]])
+    return Program([substitute(tree, moved) for tree in expression_trees(curve)[:2]])
 
 
 def _by_series(program: Program, cubic: Bezier, a: Fraction, b: Fraction, allowed: Fraction) -> bool:
@@ -108,7 +109,7 @@ def _by_series(program: Program, cubic: Bezier, a: Fraction, b: Fraction, allowe
         everywhere = program(arb_series([middle + arb(0, 1) * half, half]))
         if not everywhere or not (centred := program(arb_series([middle, half]))):
             return False
-        for here, anywhere, net in zip(centred, everywhere, cubic._nets()[0]):
+        for here, anywhere, net in zip(centred, everywhere, Span(cubic).homogeneous[0]):
             near: Any = arb_poly(list(map(ball, net.to_power().values)))(arb_poly([0.5, 0.5]))
             gaps = (arb_poly(coefficients(here, _TERMS)) - near).coeffs()
             if not sum(map(abs, gaps), abs(coefficients(anywhere, _TERMS + 1)[-1])) <= ball(allowed):

@@ -21,8 +21,9 @@ from exactgeo.io.units import CSS_SYMBOLS
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.parametric import Parametric, bounded_domain
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.shape import require_numbers
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DIGITS = "numbers that are not finite decimals are rounded to 17 digits"
@@ -120,9 +121,9 @@ def _contours(shape: Any) -> list[Any]:
         return [[Bezier(side) for side in pairwise(_around(sorted(shape.vertices)))]]
     if not isinstance(shape, Path | Bezier | NURBS | Parametric) or len(getattr(shape, "parameters", "t")) > 1:
         raise InputError(f"SVG holds points, curves, paths and polygons, not {quote(shape)}")
-    shape._require_numbers()
+    require_numbers(shape)
     if isinstance(shape, Parametric):
-        shape._bounded_domain()
+        bounded_domain(shape)
     if isinstance(shape, Path):
         with suppress(UndecidedError):
             return [contour.pieces() for contour in shape.contours()]

@@ -12,25 +12,28 @@ from typing import Any, NamedTuple
 from flint import fmpz_poly
 
 from exactgeo.algebra.numbers import count, point, rational, sequence, to_brief, to_fmpq, to_text
+from exactgeo.algebra.polynomials.bernstein import scaled_bernstein
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError
 from exactgeo.polytopes.hull import Hull
 from exactgeo.polytopes.vectors import Vector, cartesian, dot, primitive
 from exactgeo.queries.differential import unit_interval
 from exactgeo.queries.differential.invariants import zeros
-from exactgeo.queries.differential.spans import (
+from exactgeo.queries.differential.turning import (
     Ends,
-    Span,
     common_factor,
     corners,
     heading,
+    invariant,
+    over_interval,
     read_curve,
-    read_interval,
     read_sign,
-    spans_of,
 )
 from exactgeo.results import Json
-from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs import NURBS, as_nurbs
+from exactgeo.shapes.piecewise.piecewise import spans_of
+from exactgeo.shapes.piecewise.rational import Span
+from exactgeo.shapes.splines.tensor import from_grid, grid_of
 
 
 class Family(NamedTuple):
@@ -47,7 +50,7 @@ class Family(NamedTuple):
         if degree is None:
             degree = max(entry.degree() for entry in reduced)
         scale = math.lcm(*(math.comb(degree, k) for k in range(degree + 1)))
-        rows = zip(*(unit_interval.scaled_bernstein(entry, degree) for entry in reduced))
+        rows = zip(*(scaled_bernstein(entry, degree) for entry in reduced))
         return [tuple(int(x) * (scale // math.comb(degree, k)) for x in row) for k, row in enumerate(rows)]
 
     def faults(self, place: Vector) -> Iterator[Fraction | Algebraic]:
@@ -83,13 +86,15 @@ class Conditions:
     """
 
     def __init__(self, curve: Any, index: int, sign: int, box: Any, interval: Any) -> None:
-        self.given, self.curve = curve, read_curve(curve, (2, 3), "a convex domain")
-        self.dimension, size = self.curve.dimension, len(self.curve._grid.points)
+        self.given, self.curve = curve, read_curve(as_nurbs(curve), (2, 3), "a convex domain")
+        self.dimension, size = self.curve.dimension, len(self.curve.points)
         self.index, self.sign = count(index, "index"), read_sign(sign)
         if self.index >= size:
             raise InputError(f"index is out of range: the control points are numbered from 0 to {size - 1}")
-        self.box, self.interval = _read_box(box, self.curve), read_interval(self.curve, interval)
-        spans = list(spans_of(self.curve, self.interval, self.index))
+        self.box, self.interval = _read_box(box, self.curve), over_interval(self.curve, interval).domain
+        if not all(isinstance(t, Fraction) for t in self.interval):
+            raise InputError("a convex domain needs an interval with rational ends")
+        spans = spans_with_free_point(self.curve, self.interval, self.index)
         self.corners = list(corners(spans, self.sign)) if self.dimension == 2 else []
         self.families = [self._family(span) for span in spans]
         self.moving = [family for family in self.families if any(family.row[1:])]
@@ -97,13 +102,13 @@ class Conditions:
         self.blocked = next((sample_at(f, rational(s)) for f in fixed for s in f.faults((1,))), None)
 
     def _family(self, span: Span) -> Family:
-        row = [entry * self.sign for entry in span.invariant(self.dimension)]
+        row = [entry * self.sign for entry in invariant(span, self.dimension)]
         return Family(span, row + [fmpz_poly()] * (self.dimension + 1 - len(row)), common_factor(row))
 
     @property
     def place(self) -> tuple[Fraction, ...]:
         """Where the control point is now."""
-        return self.curve._grid.points[self.index]
+        return tuple(self.curve.points[self.index])
 
     @cached_property
     def forced_zeros(self) -> tuple[tuple[Any, Any], ...]:
@@ -142,7 +147,7 @@ class Conditions:
         """Whether the place gives the curve a corner against the sign that `corners` knows nothing of."""
         if primitive(place) not in self._special_places:
             return False
-        return any(row[0] < 0 for _, row in corners([f.span.placed(place) for f in self.families], self.sign))
+        return any(row[0] < 0 for _, row in corners([_placed(f.span, place) for f in self.families], self.sign))
 
     @cached_property
     def _special_places(self) -> list[Vector]:
@@ -163,7 +168,7 @@ class Conditions:
 
 def _read_box(box: Any, curve: NURBS) -> tuple[Ends, ...]:
     if box is None:
-        tight = [(min(column), max(column)) for column in zip(*curve._grid.points)]
+        tight = [(min(column), max(column)) for column in zip(*curve.points)]
         if not (edge := max(upper - lower for lower, upper in tight)):
             raise InputError("the control points are all the same, so they suggest no box; give one")
         return tuple((lower - edge, upper + edge) for lower, upper in tight)
@@ -179,3 +184,19 @@ def _read_box(box: Any, curve: NURBS) -> tuple[Ends, ...]:
             )
         sides.append((ends[0], ends[1]))
     return tuple(sides)
+
+
+def spans_with_free_point(curve: NURBS, interval: tuple[Fraction, Fraction], index: int) -> Sequence[Span]:
+    """Return the spans over an interval with one more coordinate: the factor of control point `index` in the others."""
+    grid, zero = grid_of(curve), Fraction(0)
+    points = [(*point, zero) for point in grid.points]
+    points[index] = (*[zero] * curve.dimension, Fraction(1))
+    lifted, (lower, upper) = as_nurbs(from_grid(grid._replace(points=tuple(points)))), curve.domain
+    ends = max(interval[0], lower), min(interval[1], upper)
+    return spans_of(lifted if ends == (lower, upper) else lifted.restrict(*ends)) if ends[0] < ends[1] else ()
+
+
+def _placed(span: Span, place: Vector) -> Span:
+    """Return the span with the free control point at a homogeneous place."""
+    numerators = [p * place[0] + span.numerators[-1] * x for p, x in zip(span.numerators, place[1:])]
+    return Span.of_polynomials(numerators, span.denominator * place[0], span.ranges[0])

@@ -17,7 +17,7 @@ from exactgeo.polytopes.vectors import Vector, cartesian, dot, homogeneous, read
 from exactgeo.progress import counted
 from exactgeo.queries.convex_domains import evidence as domain_evidence
 from exactgeo.queries.convex_domains.conditions import Conditions
-from exactgeo.queries.convex_domains.inner_outer import Sandwich
+from exactgeo.queries.convex_domains.inner_outer import InnerOuter
 from exactgeo.queries.convex_domains.placement import Placement, least_bending, place_near
 from exactgeo.results import Json, Result, exact_json
 
@@ -141,54 +141,54 @@ def convex_domain(
     """
     rtol, budget = positive(rtol, "rtol"), count(budget, "budget", 1)
     conditions = Conditions(curve, index, sign, box, interval)
-    sandwich = Sandwich(conditions)
+    polytopes = InnerOuter(conditions)
     bits = max(-floor_log2(rtol), 1)
     # Deep cuts go first, since they shrink the outer polytope and so let most other cells be dropped.
     grade, goal = 1, max(bits - 2, 1)
     for _ in counted(iter(range(budget)), "rounds"):
-        if not sandwich.is_solid():
-            return _without_interior(sandwich, budget)
-        if sandwich.refine(grade):
+        if not polytopes.is_solid():
+            return _without_interior(polytopes, budget)
+        if polytopes.refine(grade):
             continue
-        if grade >= goal or not sandwich.cells:
-            inner, outer, measure = _measured(sandwich, bits + 64)
+        if grade >= goal or not polytopes.cells:
+            inner, outer, measure = _measured(polytopes, bits + 64)
             if measure.width <= rtol * measure.lower:
                 conditions.require_no_hole(inner)
                 return ConvexDomain(conditions, inner, outer, measure, ())
             goal = grade + 1 + (floor_log2(measure.width / measure.lower / rtol) if measure.lower else 0)
         grade = min(grade + 4, goal)
-    measure = _measured(sandwich, 64)[2]
+    measure = _measured(polytopes, 64)[2]
     state = "within rtol" if measure.lower else "either empty or not"
     raise UndecidedError(f"after {budget} rounds the domain is not proved {state}", measure)
 
 
-def _measured(sandwich: Sandwich, bits: int) -> tuple[Hull, Hull, Interval]:
-    inner, outer = sandwich.inner(), of_cone(sandwich.outer, sandwich.conditions.dimension)
+def _measured(polytopes: InnerOuter, bits: int) -> tuple[Hull, Hull, Interval]:
+    inner, outer = polytopes.inner(), of_cone(polytopes.outer, polytopes.conditions.dimension)
     if inner == outer:
         volume = FaceLattice(inner).volume()
         return inner, outer, Interval(volume, volume)
     return inner, outer, Interval(FaceLattice(inner).volume_bounds(bits)[0], FaceLattice(outer).volume_bounds(bits)[1])
 
 
-def _without_interior(sandwich: Sandwich, budget: int) -> ConvexDomain:
+def _without_interior(polytopes: InnerOuter, budget: int) -> ConvexDomain:
     """The measure is zero. Cut off the middle of what is left, until it is in the domain or nothing is left."""
-    conditions, zero = sandwich.conditions, Interval(0, 0)
+    conditions, zero = polytopes.conditions, Interval(0, 0)
     nothing, present = empty(conditions.dimension), homogeneous(conditions.place)
     is_met = all(dot(wall, present) >= 0 for wall in conditions.walls()) and conditions.hold_at(present)
     for _ in range(budget):
-        outer = of_cone(sandwich.outer, conditions.dimension)
+        outer = of_cone(polytopes.outer, conditions.dimension)
         if not outer.vertices:
-            return ConvexDomain(conditions, nothing, nothing, zero, domain_evidence.needed_cuts(sandwich, None))
+            return ConvexDomain(conditions, nothing, nothing, zero, domain_evidence.needed_cuts(polytopes, None))
         middle: Vector = homogeneous(
             sum(column, Fraction(0)) / len(column) for column in zip(*map(cartesian, outer.vertices))
         )
         if is_met or conditions.hold_at(middle):
             return ConvexDomain(conditions, nothing, outer, zero, ())
         # A sample's row is not negative on the polytope, so if it is zero in the middle it is zero all over.
-        for row, samples in sandwich.samples.items():
+        for row, samples in polytopes.samples.items():
             if not dot(row, middle) and any(sample.is_strict() for sample in samples):
-                return ConvexDomain(conditions, nothing, nothing, zero, domain_evidence.needed_cuts(sandwich, row))
-        if not sandwich.exclude(middle):
+                return ConvexDomain(conditions, nothing, nothing, zero, domain_evidence.needed_cuts(polytopes, row))
+        if not polytopes.exclude(middle):
             break
     raise UndecidedError("the domain has no interior, but is not proved either empty or not", zero)
 

@@ -10,7 +10,7 @@ from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Vector, negated
 from exactgeo.queries.convex_domains.conditions import Conditions
-from exactgeo.queries.convex_domains.inner_outer import Sandwich
+from exactgeo.queries.convex_domains.inner_outer import InnerOuter
 from exactgeo.results import Json, envelope
 
 # A necessary condition: its row, whether it is strict, and where the checker finds it.
@@ -25,17 +25,17 @@ def inner_certificate(conditions: Conditions, inner: Polytope) -> Json:
     return envelope("domain_inner", [conditions.given.to_json()], claim, {})
 
 
-def needed_cuts(sandwich: Sandwich, last: Vector | None) -> list[Cut]:
+def needed_cuts(polytopes: InnerOuter, last: Vector | None) -> list[Cut]:
     """Return the conditions that shaped the outer polytope, and the strict one `last` that fails on all of it."""
     cuts: dict[Vector, Cut] = {}
-    for row, samples in sandwich.samples.items():
+    for row, samples in polytopes.samples.items():
         sample = next((sample for sample in samples if sample.is_strict()), samples[0])
         cuts[row] = row, sample.is_strict(), sample.to_json()
-    for t, row in sandwich.conditions.corners:
+    for t, row in polytopes.conditions.corners:
         cuts.setdefault(row, (row, False, {"corner": to_text(t)}))
-    for number, row in enumerate(sandwich.conditions.walls()):
+    for number, row in enumerate(polytopes.conditions.walls()):
         cuts.setdefault(row, (row, False, {"wall": number}))
-    return [cuts[row] for row in (*sandwich.outer.rows, last) if row in cuts]
+    return [cuts[row] for row in (*polytopes.outer.rows, last) if row in cuts]
 
 
 def empty_certificate(conditions: Conditions, cuts: list[Cut]) -> Json:

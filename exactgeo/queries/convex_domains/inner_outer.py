@@ -24,7 +24,7 @@ from exactgeo.queries.differential import unit_interval
 
 
 @dataclass(slots=True)
-class Cell:
+class Segment:
     """The parameters from `position` to `position` + 1, over 2**depth, of a family.
 
     When last graded, `rows` cut about 2**-grade of the way from the outer polytope's boundary to its middle.
@@ -36,7 +36,7 @@ class Cell:
     position: int = 0
     grade: int = 0
 
-    def halves(self) -> tuple[Cell, Cell]:
+    def halves(self) -> tuple[Segment, Segment]:
         """De Casteljau's algorithm without its divisions, so both halves are 2**degree times too large."""
         left, right, rows = [], [], self.rows
         for shift in reversed(range(len(rows))):
@@ -44,17 +44,17 @@ class Cell:
             right.append(tuple([x << shift for x in rows[-1]]))
             rows = [tuple(map(add, a, b)) for a, b in pairwise(rows)]
         depth, position = self.depth + 1, 2 * self.position
-        return Cell(self.family, left, depth, position), Cell(self.family, right[::-1], depth, position + 1)
+        return Segment(self.family, left, depth, position), Segment(self.family, right[::-1], depth, position + 1)
 
 
-class Sandwich:
+class InnerOuter:
     """The outer polytope, as a cone, and the cells that could still cut it. `degree` is that of the cells' rows."""
 
     def __init__(self, conditions: Conditions, degree: int | None = None) -> None:
         self.conditions = conditions
         self.outer = Cone([(1,) + (0,) * conditions.dimension, *conditions.walls()])
         self.samples: dict[Vector, list[Sample]] = {}
-        self.cells: list[Cell] = []
+        self.cells: list[Segment] = []
         # Where a forced factor changes sign, so must the rest of the row. That holds the point to a plane.
         self.is_pinned = False
         if conditions.blocked:
@@ -67,7 +67,7 @@ class Sandwich:
                 for sample in (Sample(family, rational(s), side) for s in pins if s.is_rational for side in (1, -1)):
                     self.take(sample)
             else:
-                self.cells.append(cell := Cell(family, family.net(degree)))
+                self.cells.append(cell := Segment(family, family.net(degree)))
                 self.take(Sample(family, Fraction(0), 1), cell.rows[0])
                 self.take(Sample(family, Fraction(1), -1), cell.rows[-1])
 
@@ -82,7 +82,7 @@ class Sandwich:
         tight = [ray.tight for ray in self.outer.rays]
         return bool(tight) and not self.is_pinned and not set.intersection(*tight)
 
-    def split(self, cell: Cell) -> tuple[Cell, Cell]:
+    def split(self, cell: Segment) -> tuple[Segment, Segment]:
         left, right = cell.halves()
         self.take(Sample(cell.family, Fraction(right.position, 1 << right.depth), 1), right.rows[0])
         return left, right
@@ -121,11 +121,11 @@ class Sandwich:
             self.take(sample)
         return bool(samples)
 
-    def _keep(self, cells: list[Cell]) -> None:
+    def _keep(self, cells: list[Segment]) -> None:
         limits.require("DOMAIN_CELLS", len(cells), "the number of parts that the spans must be cut into")
         self.cells = cells
 
-    def _can_cut(self, cell: Cell) -> bool:
+    def _can_cut(self, cell: Segment) -> bool:
         return any(map(self.outer.is_cut_by, cell.rows[1:-1]))
 
     def _middle(self) -> Vector:
@@ -134,7 +134,7 @@ class Sandwich:
         shift = 32 + max(vertex[0].bit_length() for vertex in vertices)
         return tuple(map(sum, zip(*([(x << shift) // vertex[0] for x in vertex] for vertex in vertices))))
 
-    def _grades(self, cell: Cell, middle: Any) -> Iterator[int]:
+    def _grades(self, cell: Segment, middle: Any) -> Iterator[int]:
         for row in cell.rows[1:-1]:
             if vertex := self.outer.deepest(row):
                 yield (max(dot(row, middle), 0) * vertex[0] // (-dot(row, vertex) * middle[0])).bit_length()

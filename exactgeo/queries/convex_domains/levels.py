@@ -11,7 +11,7 @@ from exactgeo.algebra.numbers import count
 from exactgeo.polytopes.polytope import Polytope, from_hull, hull_of
 from exactgeo.queries.convex_domains.conditions import Conditions
 from exactgeo.queries.convex_domains.evidence import inner_certificate
-from exactgeo.queries.convex_domains.inner_outer import Sandwich
+from exactgeo.queries.convex_domains.inner_outer import InnerOuter
 from exactgeo.results import Json, Result
 
 
@@ -20,10 +20,10 @@ class DomainLevel(Result):
 
     def __init__(self, conditions: Conditions, level: int) -> None:
         self._conditions, self._level = conditions, level
-        sandwich = Sandwich(conditions, self._degree())
+        polytopes = InnerOuter(conditions, self._degree())
         for _ in range(level):
-            sandwich.refine_all()
-        self._polytope = from_hull(sandwich.inner())
+            polytopes.refine_all()
+        self._polytope = from_hull(polytopes.inner())
         if self._polytope.affine_dimension == conditions.dimension:
             conditions.require_no_hole(hull_of(self._polytope))
 

@@ -17,8 +17,7 @@ from exactgeo.errors import InputError
 from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.projection import nearest_point
 from exactgeo.polytopes.vectors import Point, cartesian, dot, homogeneous
-from exactgeo.queries.convex_domains.conditions import Conditions
-from exactgeo.queries.differential.spans import spans_of
+from exactgeo.queries.convex_domains.conditions import Conditions, spans_with_free_point
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
 
@@ -56,9 +55,11 @@ def least_bending(conditions: Conditions, tol: Fraction) -> Point:
     """
     curve, integrands = conditions.curve, []
     support = curve.knots[conditions.index], curve.knots[conditions.index + curve.degree + 1]
-    for span in spans_of(curve, support, conditions.index):
-        bends = [v.derivative() * span.weight - 2 * v * span.weight.derivative() for v in span.velocity()]
-        integrands.append(([bend * bends[-1] for bend in bends], span.weight, to_fmpq(span.upper - span.lower) ** 3))
+    for span in spans_with_free_point(curve, support, conditions.index):
+        bends = [v.derivative() * span.denominator - 2 * v * span.denominator.derivative() for v in span.velocity()]
+        integrands.append(
+            ([bend * bends[-1] for bend in bends], span.denominator, to_fmpq(span.upper - span.lower) ** 3)
+        )
     if not any(numerators[-1] for numerators, _, _ in integrands):
         return conditions.place
     if all(weight.degree() == 0 for _, weight, _ in integrands):

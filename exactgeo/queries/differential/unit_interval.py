@@ -6,18 +6,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
-from flint import fmpz, fmpz_poly
+from flint import fmpz_poly
 
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic, unit_roots
-
-_X_PLUS_ONE = fmpz_poly([1, 1])
-
-
-def scaled_bernstein(polynomial: fmpz_poly, degree: int) -> list[fmpz]:
-    """Return the Bernstein coefficients at `degree`, each times its binomial."""
-    shifted = fmpz_poly([polynomial[k] for k in range(degree, -1, -1)])(_X_PLUS_ONE)
-    return [shifted[k] for k in range(degree, -1, -1)]
 
 
 def crossings(polynomial: fmpz_poly) -> list[Algebraic]:

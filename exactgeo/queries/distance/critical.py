@@ -26,11 +26,11 @@ from exactgeo.algebra.solvers import solve
 from exactgeo.polytopes.nearest import nearest_blend
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point, dot
-from exactgeo.queries.distance.parts import UNIT, Hull, Mix, Net, Place
+from exactgeo.queries.distance.parts import UNIT, BezierPart, Hull, Mix, Place
 from exactgeo.queries.distance.taylor import square_to_face
 from exactgeo.queries.intersection.queries import intersect
 
-Rational = Hull | Net
+Rational = Hull | BezierPart
 Places = tuple[Place, Place]
 
 _ONE = Fraction(1)
@@ -39,7 +39,7 @@ _VERTEX = Mix.of([0], [1])
 
 def cost(first: Rational, second: Rational) -> int:
     """Return the product of the degrees in two parameters, or 0 if there is only one."""
-    degrees = [degree for part in (first, second) if isinstance(part, Net) for degree in part.true_degrees]
+    degrees = [degree for part in (first, second) if isinstance(part, BezierPart) for degree in part.true_degrees]
     return degrees[0] * degrees[1] if len(degrees) == 2 else 0
 
 
@@ -65,7 +65,7 @@ def _level(lines: Sequence[fmpq_poly], by: Fraction) -> list[Algebraic]:
     return _roots(excess.gcd(excess.derivative()))
 
 
-def _from_face(curve: Net, corners: Sequence[Point]) -> list[fmpq_poly]:
+def _from_face(curve: BezierPart, corners: Sequence[Point]) -> list[fmpq_poly]:
     """Return the perpendicular from the corners' affine hull to the curve."""
     *numerators, denominator = curve.lines
     offsets = [numerator - denominator * to_fmpq(x) for numerator, x in zip(numerators, corners[0])]
@@ -83,7 +83,7 @@ def difference(first: Rational, second: Rational) -> list[fmpq_mpoly]:
     ring = rings.rational_ring(2)
     (*ours, below), (*theirs, under) = (
         part.polynomials(side)
-        if isinstance(part, Net)
+        if isinstance(part, BezierPart)
         else [ring.constant(to_fmpq(x)) for x in (*part.vertices[0], _ONE)]
         for side, part in enumerate((first, second))
     )
@@ -121,18 +121,18 @@ def exactly_nearest(first: Sequence[Point], second: Sequence[Point]) -> tuple[Fr
 
 def candidates(first: Rational, second: Rational, error: Fraction) -> Iterator[Places]:
     """Yield rational places, at one of which the distance is within `error` of its minimum."""
-    width = error / (1 + sum(part.speed() for part in (first, second) if isinstance(part, Net))) / 2
+    width = error / (1 + sum(part.piece.speed for part in (first, second) if isinstance(part, BezierPart))) / 2
     if first.axes + second.axes == 2:
         parts = difference(first, second)
         for t in UNIT:
             yield from (_places(first, second, s, t) for s in _turns(_slice(parts, 1, t), width))
         for s in sorted({*UNIT, *(root.enclose(width).lower for root in _critical_abscissas(parts))}):
             yield from (_places(first, second, s, t) for t in _turns(_slice(parts, 0, s), width))
-    elif isinstance(first, Net) and isinstance(second, Hull):
+    elif isinstance(first, BezierPart) and isinstance(second, Hull):
         faces = ([second.vertices[k] for k in face] for face in second.proper_faces())
         for t in sorted({t for corners in faces for t in _turns(_from_face(first, corners), width)}):
             yield (t,), exactly_nearest([first.shape(t)], second.vertices)[2]
-    elif isinstance(second, Net):
+    elif isinstance(second, BezierPart):
         yield from ((b, a) for a, b in candidates(second, first, error))
 
 
@@ -158,13 +158,13 @@ def within(first: Rational, second: Rational, by: Fraction, *, edges_only: bool 
         found = _within_square(first, second, by, edges_only) if by or first.axes != 1 else _crossing(first, second)
         # To learn whether a crossing's parameter is rational takes its minimal polynomial.
         return found and _places(first, second, *(map(simplest_type, found) if cost(first, second) <= 16 else found))
-    if isinstance(first, Net) and isinstance(second, Hull):
+    if isinstance(first, BezierPart) and isinstance(second, Hull):
         return _within_hull(first, second, by)
     turned = within(second, first, by)
     return turned and (turned[1], turned[0])
 
 
-def _within_hull(curve: Net, hull: Hull, by: Fraction) -> Places | None:
+def _within_hull(curve: BezierPart, hull: Hull, by: Fraction) -> Places | None:
     for t in UNIT:
         square, _, mix = exactly_nearest([curve.shape(t)], hull.vertices)
         if square <= by**2:
@@ -176,7 +176,7 @@ def _within_hull(curve: Net, hull: Hull, by: Fraction) -> Places | None:
     return None
 
 
-def _foot_in_face(curve: Net, hull: Hull, face: Sequence[int], root: Algebraic) -> Mix | None:
+def _foot_in_face(curve: BezierPart, hull: Hull, face: Sequence[int], root: Algebraic) -> Mix | None:
     """Return the foot of the perpendicular from the curve at `root`, if it is in the face."""
     if len(face) == 1:
         return Mix.of(face, [1])

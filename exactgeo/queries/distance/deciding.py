@@ -20,7 +20,7 @@ from exactgeo.queries.distance.contact import Contact
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.enclosing import spent, undecided
 from exactgeo.queries.distance.formulas import Formula
-from exactgeo.queries.distance.parts import Hull, Net, Part
+from exactgeo.queries.distance.parts import BezierPart, Hull, Part
 from exactgeo.queries.distance.search import Pair, Search, scene_size
 from exactgeo.queries.distance.traces import Trace
 
@@ -156,7 +156,7 @@ class Decision:
 
 def _at_simple_places(pair: Pair, by: Fraction) -> critical.Places | None:
     """Try the simplest parameters near the pair's own, where a distance that was designed to be `by` tends to be."""
-    if not all(isinstance(part, Net) for part in pair.parts):
+    if not all(isinstance(part, BezierPart) for part in pair.parts):
         return None
     first, second = (tuple(x.limit_denominator(1000) for x in place) for place in pair.places)
     p, q = pair.parts[0].shape(*first), pair.parts[1].shape(*second)
@@ -180,4 +180,4 @@ def _rational_views(part: Part) -> list[tuple[Any, critical.Rational]]:
     """Return rational parts that lie in this one, each with its place there if it is a point."""
     if isinstance(part, Formula):
         return [((share,), Hull(point)) for share, point in part.exact_points]
-    return [(None, part)] if isinstance(part, Hull | Net) else []
+    return [(None, part)] if isinstance(part, Hull | BezierPart) else []

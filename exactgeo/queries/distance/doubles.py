@@ -13,7 +13,7 @@ from exactgeo.kernels.errorfree import U
 from exactgeo.kernels.records import DECLINED, FULL, HULL, PLACES, POLYNOMIAL, RATIONAL
 from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.queries.distance.bodies import Body
-from exactgeo.queries.distance.parts import Hull, Mix, Net, Piece, Place, along
+from exactgeo.queries.distance.parts import BezierPart, Hull, Mix, Place, StandIn, along, bezier_part
 from exactgeo.shapes.control_points import nest
 
 # The number of a part, and a place on it, for each body.
@@ -44,7 +44,7 @@ def at_least(value: Fraction) -> float:
 _DEFAULT_AIMS = at_most(DEFAULT_TOL), 0.0, 0.0
 
 
-def record(part: Hull | Net, radius: float, with_facets: bool) -> list[float]:
+def record(part: Hull | BezierPart, radius: float, with_facets: bool) -> list[float]:
     """Return a piece as `kernels.gaps` reads it. Raise `OverflowError` if doubles cannot hold it."""
     if isinstance(part, Hull):
         if not isinstance(part.source, Polytope):
@@ -56,11 +56,11 @@ def record(part: Hull | Net, radius: float, with_facets: bool) -> list[float]:
             largest = max(map(abs, row[1:]))
             numbers += [x / largest for x in row]
         return numbers
-    degrees, weights = part.shape._degrees, part.shape._weights
+    degrees, weights = part.piece.degrees, part.piece.weights
     if max(degrees) > HIGHEST_DEGREE:
         raise OverflowError
     numbers = [degrees[0] + 1, degrees[1] + 1 if part.axes == 2 else 1, RATIONAL if weights else POLYNOMIAL, radius, 0]
-    points: Any = part.shape._points
+    points: Any = part.piece.points
     # The public names are Python properties, which would cost a tenth of a small query.
     numbers += [x._numerator / x._denominator for point in points for x in point]
     if weights:
@@ -77,10 +77,10 @@ def pack(body: Body, with_facets: bool) -> Any:
         numbers: list[float] = []
         try:
             for part in body.parts:
-                if type(part) is Net or type(part) is Hull:
+                if type(part) is BezierPart or type(part) is Hull:
                     numbers += record(part, 0.0, with_facets)
                     continue
-                if (pieces := part.pieces()) is None:
+                if (pieces := part.stand_ins()) is None:
                     return None
                 for piece in pieces:
                     numbers += record(piece.part, piece.radius, False)
@@ -132,14 +132,14 @@ def _aims(tol: Fraction | None, by: Fraction) -> tuple[float, float, float]:
     return (0.0, at_most(by), at_least(by)) if tol is None else (at_most(tol) or 2.0**-1000, 0.0, 0.0)
 
 
-def pieces_of(body: Body) -> list[tuple[int, Piece]] | None:
-    listed = [(index, part.pieces()) for index, part in enumerate(body.parts)]
+def stand_ins_of(body: Body) -> list[tuple[int, StandIn]] | None:
+    listed = [(index, part.stand_ins()) for index, part in enumerate(body.parts)]
     return None if any(p is None for _, p in listed) else [(i, piece) for i, pieces in listed for piece in pieces or ()]
 
 
 def _attempt_moved(first: Body, second: Body, tol: Fraction | None, by: Fraction) -> tuple[int, Any, Any, Any]:
     """Try again in an exact frame of the scene's own, where a far origin or an extreme scale costs no bits."""
-    sides = [pieces_of(first), pieces_of(second)]
+    sides = [stand_ins_of(first), stand_ins_of(second)]
     if sides[0] is None or sides[1] is None:
         return NO_ANSWER
     origin = sides[0][0][1].part.landmarks()[0]
@@ -159,13 +159,13 @@ def _attempt_moved(first: Body, second: Body, tol: Fraction | None, by: Fraction
     return int(answer[0]), lower, upper, partial(_location, first, second, answer)
 
 
-def _moved(piece: Piece, origin: Sequence[Fraction], unit: Fraction) -> list[float]:
+def _moved(piece: StandIn, origin: Sequence[Fraction], unit: Fraction) -> list[float]:
     points = [[(x - o) / unit for x, o in zip(point, origin)] for point in piece.part.landmarks()]
     if isinstance(piece.part, Hull):
         return [len(points), 1, HULL, 0.0, 0, *(float(x) for point in points for x in point)]
     shape = piece.part.shape
     radius = at_least(Fraction(piece.radius) / unit)
-    return record(Net(type(shape)(nest(points, shape._degrees), shape.weights)), radius, False)
+    return record(bezier_part(type(shape)(nest(points, piece.part.piece.degrees), shape.weights)), radius, False)
 
 
 def _location(first: Body, second: Body, answer: list[float]) -> Location:
@@ -174,7 +174,7 @@ def _location(first: Body, second: Body, answer: list[float]) -> Location:
 
 def _place(body: Body, side: int, answer: list[float]) -> tuple[int, Place]:
     number, *numbers = answer[3 + 7 * side : 10 + 7 * side]
-    index, piece = (pieces_of(body) or [])[int(number)]
+    index, piece = (stand_ins_of(body) or [])[int(number)]
     if isinstance(piece.part, Hull):
         triples = answer[PLACES + 1 : PLACES + 1 + 3 * int(answer[PLACES])]
         return index, Mix.of(list(map(int, triples[side::3])), triples[2::3])

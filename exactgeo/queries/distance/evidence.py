@@ -22,7 +22,7 @@ from exactgeo.queries.distance.deciding import Decision
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.enclosing import DEEP
 from exactgeo.queries.distance.numerals import near
-from exactgeo.queries.distance.parts import UNIT, Hull, Mix, Net, Part, Place, Range
+from exactgeo.queries.distance.parts import UNIT, BezierPart, Hull, Mix, Part, Place, Range, bezier_part
 from exactgeo.queries.distance.search import Pair, Region, scene_size
 from exactgeo.results import Json, envelope
 
@@ -74,7 +74,9 @@ class _Proof(Decision):
 
 
 def _is_one_formula(pair: Pair) -> bool:
-    return all(isinstance(part, Net) or (isinstance(part, Hull) and len(part.vertices) == 1) for part in pair.parts)
+    return all(
+        isinstance(part, BezierPart) or (isinstance(part, Hull) and len(part.vertices) == 1) for part in pair.parts
+    )
 
 
 def _facing_vertex(pair: Pair) -> tuple[int, list[Any]] | None:
@@ -83,13 +85,12 @@ def _facing_vertex(pair: Pair) -> tuple[int, list[Any]] | None:
     if not curve.part.axes or len(picks := set(pair.places[hull.side].vertices)) > 1:
         return None
     (pick,), ((lower, upper),), piece = picks, curve.box, curve.part.shape
-    piece = piece.split(upper)[0] if upper < 1 else piece
-    piece = piece.split(lower / upper)[1] if lower else piece
+    piece = piece.restrict(lower, upper).pieces()[0]
     vertex = hull.part.vertices[pick]
     ours, theirs = ([tuple(map(sub, p, vertex)) for p in points] for points in (piece.points, hull.part.vertices))
     if any(dot(p, q) > 0 for p in ours for q in theirs):
         return None
-    return pick, [Net(piece) if region is curve else Hull(vertex) for region in pair.regions]
+    return pick, [bezier_part(piece) if region is curve else Hull(vertex) for region in pair.regions]
 
 
 class _Evidence:

@@ -13,10 +13,7 @@ from flint import arb
 
 from exactgeo.algebra.expressions.trees import (
     Tree,
-    add,
     constant_value,
-    differentiate,
-    multiply,
     negate,
     substitute,
     write,
@@ -31,10 +28,20 @@ from exactgeo.errors import InputError, blame
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.distance.cells import Cell, PaddedCell, Spot, spot_of, spread, units_above
 from exactgeo.queries.distance.numerals import decimal
-from exactgeo.queries.distance.parts import UNIT, Box, Net, Piece, Place, Range, Smooth, along, bits_above
+from exactgeo.queries.distance.parts import (
+    UNIT,
+    Box,
+    Place,
+    Range,
+    Smooth,
+    StandIn,
+    along,
+    bezier_part,
+    bits_above,
+)
 from exactgeo.queries.distance.taylor import Expansion, expand
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 
 PIECE_DEGREE = 16
 _PIECE_BITS = 50  # A piece's remainder is this far below the curve's size.
@@ -57,13 +64,8 @@ class Formula(Smooth):
 
     axes = 1
 
-    def __init__(self, shape: Parametric) -> None:
-        self.shape = shape
-        (self._name,), (self._ends,) = shape.parameters, shape._bounded_domain()
-        lower, upper = self._ends
-        stretch = add(lower, multiply(add(upper, negate(lower)), self._name))
-        self._trees = [substitute(tree, {self._name: stretch}) for tree in shape._trees]
-        self._program, self._domain = Program(shape._trees), Program(self._ends)
+    def __init__(self, piece: AnalyticPiece) -> None:
+        self.piece, (self._name,), (self._ends,) = piece, piece.names, piece.ends
         self._guard = 64
         self._samples, self._size = self._survey()
         for end in self._ends:
@@ -72,11 +74,10 @@ class Formula(Smooth):
         self._pieces = self._cut()
 
     def values(self, variable: Any) -> list[Any] | None:
-        lower, upper = self._domain(None) or (arb.nan(), arb.nan())
-        return self._program(variable * (upper - lower) + lower)
+        return self.piece.values(variable)
 
     def slopes(self, where: arb) -> list[Any] | None:
-        return self._derivative(where)
+        return self.piece.slopes(0, where)
 
     def precision(self, bits: int) -> int:
         return max(bits + floor_log2(self._size), 0) + self._guard
@@ -97,12 +98,17 @@ class Formula(Smooth):
         return spot
 
     def parameter(self, place: Place) -> Any:
+        ranges: Any = self.piece.ranges
+        if ranges and all(isinstance(end, Fraction) for end in ranges[0]):
+            return along(ranges[0], place[0])
+        return self._between(ranges[0] if ranges else self._ends, place[0])
+
+    def _between(self, ends: Sequence[Any], share: Any) -> Any:
         """Return a rational parameter. Where an end is irrational, it is within 1e-40 of the true one, and inside."""
-        (share,) = place
-        if all(isinstance(end, Fraction) for end in self._ends):
-            return along(self._ends, share)  # type: ignore[arg-type]
+        if all(isinstance(end, Fraction) for end in ends):
+            return along(ends, share)  # type: ignore[arg-type]
         bits = 2 * (share.width if isinstance(share, Interval) else share).denominator.bit_length() + 140
-        lower, upper = (balls.enclose(end, Fraction(1, 1 << (bits + self._guard))) for end in self._ends)
+        lower, upper = (balls.enclose(end, Fraction(1, 1 << (bits + self._guard))) for end in ends)
         if isinstance(share, Interval):
             return Interval(
                 along((lower.lower, upper.lower), share.lower), along((lower.upper, upper.upper), share.upper)
@@ -112,14 +118,14 @@ class Formula(Smooth):
     def landmarks(self) -> Sequence[Point]:
         return self._samples
 
-    def pieces(self) -> Sequence[Piece]:
+    def stand_ins(self) -> Sequence[StandIn]:
         return self._pieces
 
     def constants(self) -> list[Fraction | None]:
-        return [constant_value(tree) for tree in self.shape._trees]
+        return [constant_value(tree) for tree in self.piece.trees]
 
     def end_trees(self, end: int) -> list[Tree]:
-        return [substitute(tree, {self._name: self._ends[end]}) for tree in self.shape._trees]
+        return [substitute(tree, {self._name: self._ends[end]}) for tree in self.piece.trees]
 
     @cached_property
     def exact_points(self) -> list[tuple[Fraction, Point]]:
@@ -133,13 +139,9 @@ class Formula(Smooth):
             places[Fraction(1, 2)] = Fraction(0)
         found = []
         for share, t in places.items():
-            point: list[Any] = [balls.plain_value(substitute(tree, {self._name: t})) for tree in self.shape._trees]
+            point: list[Any] = [balls.plain_value(substitute(tree, {self._name: t})) for tree in self.piece.trees]
             found += [] if None in point else [(share, tuple(point))]
         return found
-
-    @cached_property
-    def _derivative(self) -> Program:
-        return Program([differentiate(tree, self._name) for tree in self._trees])
 
     def _at(self, where: arb) -> list[arb] | None:
         try:
@@ -156,8 +158,8 @@ class Formula(Smooth):
         return self._at(ball(ends[0]).union(ball(ends[1])))
 
     def _near(self, share: Fraction) -> str:
-        lower, t, upper = (Formula.parameter(self, [x]) for x in (UNIT[0], share, UNIT[1]))
-        step = Fraction(10) ** (floor_log2(upper - lower) * 3 // 10 - 5)
+        lower, t, upper = (self._between(self._ends, x) for x in (UNIT[0], share, UNIT[1]))
+        step = Fraction(10) ** (floor_log2(abs(upper - lower)) * 3 // 10 - 5)
         return f"near {self._name} = {decimal(round(t / step) * step, 30)}"
 
     def _unbounded(self, share: Fraction) -> InputError:
@@ -184,7 +186,7 @@ class Formula(Smooth):
     def _check_end(self, end: Tree) -> None:
         """Catch a domain that overshoots a function's own by less than the pieces could show."""
         with blame("the curve is not defined at an end of its domain"), working(self._guard + 4096, 1):
-            self._program((Program([end])(None) or [arb.nan()])[0])
+            self.piece.program((Program([end])(None) or [arb.nan()])[0])
 
     def _bounded_everywhere(self) -> list[arb]:
         """Return a box that holds the curve, having halved until Arb bounds each stretch."""
@@ -209,11 +211,11 @@ class Formula(Smooth):
         constant, expansion = Expansion([[x.mid()] for x in box], [x.rad() for x in box]), expand(self, ends, degree)
         return expansion if expansion is not None and expansion.remainder < constant.remainder else constant
 
-    def _cut(self) -> list[Piece]:
+    def _cut(self) -> list[StandIn]:
         """Halve until each stretch is a polynomial to within what doubles show."""
         bits = _PIECE_BITS + 10 - floor_log2(self._size)
         pending = deque([UNIT])
-        pieces: list[Piece] = []
+        pieces: list[StandIn] = []
         while pending:
             ends = pending.popleft()
             with working(self.precision(bits) + 2 * _depth(ends)):
@@ -229,16 +231,5 @@ class Formula(Smooth):
                     sum((x.rad() for x in point), arb(0)).upper() for point in controls
                 )
                 radius = math.nextafter(float(remainder.upper()), math.inf)  # The step covers what is flushed.
-            pieces.append(Piece(Net(Bezier([list(map(flushed, point)) for point in controls])), radius, ends))
+            pieces.append(StandIn(bezier_part(Bezier([list(map(flushed, point)) for point in controls])), radius, ends))
         return sorted(pieces, key=lambda piece: piece.range)
-
-
-class Stretched(Formula):
-    """A formula as the segment of a path that covers [index, index + 1]."""
-
-    def __init__(self, formula: Formula, index: int) -> None:
-        self.__dict__.update(formula.__dict__)
-        self._range = Fraction(index), Fraction(index + 1)
-
-    def parameter(self, place: Place) -> Any:
-        return along(self._range, place[0])

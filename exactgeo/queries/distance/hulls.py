@@ -9,8 +9,8 @@ from typing import Any
 
 from flint import arb
 
-from exactgeo.algebra.expressions.trees import write
-from exactgeo.algebra.numbers import floor_log2, point, sequence
+from exactgeo.algebra.numbers import floor_log2, point
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
@@ -21,17 +21,15 @@ from exactgeo.polytopes.vectors import Point, squared_distance
 from exactgeo.queries.distance.bodies import read_body
 from exactgeo.queries.distance.cells import Cell, spread, units_above
 from exactgeo.queries.distance.ellipsoids import energy, longest_detour
-from exactgeo.queries.distance.formulas import Formula, Stretched
 from exactgeo.queries.distance.parts import UNIT, Range
-from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.parametric import Parametric
-from exactgeo.shapes.path import Path
+from exactgeo.shapes.geometry import Curve, RangeLike, read_range
+from exactgeo.shapes.piecewise.pieces import pieces_of
+from exactgeo.shapes.piecewise.rational import Span
 
 _ACCURACY = 64
 
 # A part, the range of its own parameter that is wanted, and the length of its whole range in the curve's parameter.
-Stretch = tuple[Any, Range, Fraction]
+_Portion = tuple[Any, Range, Fraction]
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +50,7 @@ class Ellipsoid(Shown):
         return slack >= 0 and 4 * a * b <= slack**2
 
 
-def arc_length_bound(curve: Any, interval: Any = None) -> Interval:
+def arc_length_bound(curve: Curve, interval: RangeLike | None = None) -> Interval:
     """Enclose u = √(|Q| ∫ |ψ'|²), which is at least the arc's length, over the parameters Q: by default, all.
 
     It raises `InputError` where the speed is unbounded, as at the end of (t, √t).
@@ -66,7 +64,7 @@ def arc_length_bound(curve: Any, interval: Any = None) -> Interval:
     return bound
 
 
-def ellipsoid_hull(curve: Any, interval: Any = None) -> Ellipsoid:
+def ellipsoid_hull(curve: Curve, interval: RangeLike | None = None) -> Ellipsoid:
     """Return an ellipsoid that holds the arc over an interval. Its foci are the arc's ends, and its major axis is u.
 
     Irrational ends are rounded, and the axis grows to cover that. Where u may be infinite, a box gives the axis.
@@ -86,12 +84,12 @@ def ellipsoid_hull(curve: Any, interval: Any = None) -> Ellipsoid:
     return Ellipsoid((first, last), Fraction(longest_detour(Cell(corners, 0, corners)) + rounding, 1 << bits))
 
 
-def _bits(stretches: list[Stretch]) -> int:
+def _bits(stretches: list[_Portion]) -> int:
     size = Fraction(spread([p for part, _, _ in stretches for p in part.landmarks()])) or Fraction(1)
     return max(2 * _ACCURACY - floor_log2(size * max(b - a for _, (a, b), _ in stretches) ** 3), 0)
 
 
-def _bound(stretches: list[Stretch], bits: int) -> Interval | None:
+def _bound(stretches: list[_Portion], bits: int) -> Interval | None:
     with working(max(part.precision(bits) for part, _, _ in stretches) + 80):
         total = arb(0)
         for part, ends, length in stretches:
@@ -104,37 +102,23 @@ def _bound(stretches: list[Stretch], bits: int) -> Interval | None:
     return Interval(Fraction(lower * (1 << bits) // 1, 1 << bits), Fraction(upper, 1 << bits))
 
 
-def _stretches(curve: Any, interval: Any) -> list[Stretch]:
-    if not isinstance(curve, Bezier | NURBS | Path | Parametric):
+def _stretches(curve: Curve, interval: RangeLike | None) -> list[_Portion]:
+    if not isinstance(curve, Curve):
         raise InputError(f"curve must be a Bezier, a NURBS, a Path or a Parametric curve, not {quote(curve)}")
-    ends: Any = None
     if interval is not None:
-        given = (interval.lower, interval.upper) if isinstance(interval, Interval) else sequence(interval, "interval")
-        if len(given) != 2:
-            raise InputError("interval must be a (lower, upper) pair")
         with blame("interval"):
-            ends = [curve._check_parameters([end])[0] for end in given]
-            if isinstance(curve, Parametric):
-                curve, ends = Parametric(curve.coordinates, curve.parameters, list(map(write, ends))), None
-            elif (ends := point(ends, name="interval"))[0] >= ends[1]:
-                raise InputError("lower must be below upper")
-    stretches = []
-    for part in read_body(curve, "curve").parts:
-        is_alone = isinstance(part, Formula) and not isinstance(part, Stretched)
-        a, b = UNIT if is_alone else (part.parameter([end]) for end in UNIT)
-        lower, upper = (a, b) if ends is None else (max(a, ends[0]), min(b, ends[1]))
-        if lower < upper:
-            stretches.append((part, ((lower - a) / (b - a), (upper - a) / (b - a)), b - a))
-    _require_unbroken(curve, stretches)
-    return stretches
+            curve = curve.restrict(*read_range(interval, "interval"))
+    body = read_body(curve, "curve")
+    ranges = [piece.ranges[0] if piece.ranges else UNIT for piece in pieces_of(curve)]
+    if body.slack or any(isinstance(t, Algebraic) for ends in ranges for t in ends):
+        raise InputError("this bound needs rational ends; give a wider interval of the curve's basis")
+    _require_unbroken(curve)
+    return [(part, UNIT, Fraction(upper - lower)) for part, (lower, upper) in zip(body.parts, ranges)]  # type: ignore[arg-type]
 
 
-def _require_unbroken(curve: Any, stretches: list[Stretch]) -> None:
-    for (before, _, _), (after, _, _) in pairwise(stretches):
-        joint = after.parameter([Fraction(0)])
-        if before.is_rational and after.is_rational:
-            is_joined = before.shape(1) == after.shape(0)
-        else:
-            is_joined = joint not in curve.starts
-        if not is_joined:
+def _require_unbroken(curve: Curve) -> None:
+    for before, after in pairwise(pieces_of(curve)):
+        is_rational = isinstance(before, Span) and isinstance(after, Span)
+        if not before.meets(after) if is_rational else after.starts_contour:  # type: ignore[attr-defined]
+            joint = after.ranges[0][0]
             raise InputError(f"the curve jumps at {joint}, so no bound on its length holds it; take a shorter interval")

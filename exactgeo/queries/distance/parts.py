@@ -6,19 +6,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import arb, fmpq_mpoly, fmpq_poly
 
 from exactgeo.algebra.numbers import floor_log2, to_fmpq
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.polynomials.bernstein import in_powers
+from exactgeo.algebra.reals import lazy
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import deferred_image
+from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.polytopes.vectors import Point, Vector, homogeneous
 from exactgeo.queries.distance.cells import Cell, Spot, fixed, spread
+from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.piecewise.rational import Patch, RationalPiece, Span
 from exactgeo.shapes.tensor import TensorBezier
 
 Range = tuple[Fraction, Fraction]
@@ -41,10 +45,10 @@ class Mix(NamedTuple):
         return cls(tuple(vertices), tuple((Fraction(share),) for share in shares))
 
 
-class Piece(NamedTuple):
+class StandIn(NamedTuple):
     """A stand-in for a part over `range`, within `radius` of it at every parameter."""
 
-    part: Hull | Net
+    part: Hull | BezierPart
     radius: float = 0.0
     range: Range = UNIT
 
@@ -84,7 +88,7 @@ class Part(ABC):
         """Return the shape's own parameter at a place: a pair for a surface, and `None` for a convex set."""
         return None
 
-    def pieces(self) -> Sequence[Piece] | None:
+    def stand_ins(self) -> Sequence[StandIn] | None:
         """Return what the kernels take in the part's stead, if they can take it."""
         return None
 
@@ -144,7 +148,9 @@ class Hull(Part):
         point = fixed(self.point(place, bits), bits)
         return point, len(point)
 
-    def point(self, place: Mix, bits: int) -> tuple[Any, ...]:
+    def point(self, place: Mix | RealPoint, bits: int) -> tuple[Any, ...]:
+        if not isinstance(place, Mix):  # The point itself.
+            return tuple(place)
         vertices = self.vertices
         if len(set(place.vertices)) == 1:
             return vertices[place.vertices[0]]
@@ -159,11 +165,29 @@ class Hull(Part):
     def landmarks(self) -> Sequence[Point]:
         return self.vertices
 
-    def pieces(self) -> Sequence[Piece]:
-        return [Piece(self)]
+    def stand_ins(self) -> Sequence[StandIn]:
+        return [StandIn(self)]
 
     def constants(self) -> list[Fraction | None]:
         return _constants(self.vertices)
+
+
+class IrrationalPoint(Hull):
+    """An algebraic point. The searches see the rational `source` that is near it, and results show the point itself."""
+
+    def __init__(self, exact: RealPoint, bits: int) -> None:
+        super().__init__(tuple(lazy.rationals_around(x, bits)[0] for x in exact))
+        self.exact = exact
+
+    def spot(self, place: Mix, bits: int) -> Spot:
+        return fixed(self.vertices[0], bits), len(self.exact)
+
+    def point(self, place: Mix | RealPoint, bits: int) -> tuple[Any, ...]:
+        return self.exact
+
+
+def bezier_part(shape: TensorBezier) -> BezierPart:
+    return BezierPart(Span(shape) if isinstance(shape, Curve) else Patch(shape))
 
 
 class Smooth(Part):
@@ -182,24 +206,29 @@ class Smooth(Part):
         return None
 
 
-class Net(Smooth):
-    """A Bézier curve or patch, which covers `box` of its shape's parameters."""
+class BezierPart(Smooth):
+    """A rational piece. Where `source` has an irrational trim, `piece` is its part over a rational `box`."""
 
     is_rational = True
 
-    def __init__(self, shape: TensorBezier, box: Sequence[Range] | None = None) -> None:
-        self.shape, self.axes, self.box = shape, len(shape._degrees), box
+    def __init__(self, piece: RationalPiece, source: RationalPiece | None = None, box: Sequence[Range] = ()) -> None:
+        self.piece, self.axes, self.source, self.box = piece, len(piece.ranges), source or piece, box
+
+    @property
+    def shape(self) -> TensorBezier:
+        return self.piece.shape
+
+    def place_of(self, local: Sequence[Algebraic]) -> Place:
+        """Return the place at local parameters of `source`. On a trimmed one it may be just outside the unit box."""
+        return tuple(map(lazy.share_of, local, *zip(*self.box))) if self.box else tuple(local[: self.axes])
 
     def cell(self, box: Box, bits: int) -> Cell:
-        nets = self.shape._integral_nets()
-        for axis, ends in enumerate(box):
-            if ends != UNIT:
-                nets = [net.along(axis, lambda row, ends=ends: _restricted(row, *ends)) for net in nets]  # type: ignore[misc]
+        nets = [net.restricted(box) for net in self.piece.nets]
         points = [tuple([(x << bits) // row[-1] for x in row[:-1]]) for row in zip(*(net.values for net in nets))]
         dimension, size = len(points[0]), spread(points)
         if self.axes == 1:
             return Cell(points, dimension, [points[0], points[-1]], size)
-        columns = self.shape._degrees[1] + 1
+        columns = self.piece.degrees[1] + 1
         along_u = max(spread(points[j::columns]) for j in range(columns))
         along_v = max(spread(points[i : i + columns]) for i in range(0, len(points), columns))
         corners = [points[0], points[-columns], points[columns - 1], points[-1]]
@@ -211,18 +240,22 @@ class Net(Smooth):
 
     def point(self, place: Place, bits: int) -> tuple[Any, ...]:
         if self.axes == 1 and isinstance(place[0], Algebraic):
-            return tuple(deferred_image(place[0], top, self.lines[-1]) for top in self.lines[:-1])
+            return tuple(deferred_image(place[0], line, self.lines[-1]) for line in self.lines[:-1])
+        if isinstance(self.piece, Patch) and Algebraic in map(type, place):
+            return self.piece.point(AlgebraicPoint(place))
         return self.shape(*place)
 
     def parameter(self, place: Place) -> Any:
-        own = tuple(map(along, self.box, place)) if self.box else tuple(place)
+        local = tuple(map(along, self.box, place)) if self.box else tuple(place)
+        is_bounds = isinstance(local[0], Interval)
+        own = tuple(map(along, self.source.ranges, local)) if is_bounds else self.source.parameters(local)  # type: ignore[arg-type]
         return own[0] if self.axes == 1 else own
 
     def landmarks(self) -> Sequence[Any]:
-        return self.shape._points
+        return self.piece.points
 
-    def pieces(self) -> Sequence[Piece]:
-        return [Piece(self)]
+    def stand_ins(self) -> Sequence[StandIn]:
+        return [StandIn(self)]
 
     def constants(self) -> list[Fraction | None]:
         return _constants(self.landmarks())
@@ -230,7 +263,7 @@ class Net(Smooth):
     @cached_property
     def lines(self) -> list[fmpq_poly]:
         """A curve's numerators and then their denominator, which is positive on [0, 1]."""
-        return [fmpq_poly(net.to_power().values) for net in self.shape._integral_nets()]
+        return [fmpq_poly(in_powers(net.values)) for net in self.piece.nets]
 
     @cached_property
     def true_degrees(self) -> list[int]:
@@ -243,13 +276,7 @@ class Net(Smooth):
         if self.axes == 1:
             rows = (enumerate(line.coeffs()) for line in self.lines)
             return [ring.from_dict({(0, k) if variable else (k, 0): c for k, c in row}) for row in rows]
-        powers = (net.to_power() for net in self.shape._integral_nets())
-        return [ring.from_dict(dict(zip(net.indices(), net.values))) for net in powers]
-
-    def speed(self) -> Fraction:
-        """Bound the sum of the partial derivatives' lengths, from C' = Σ w B' (P - C) / W and Σ |B'| <= 2n."""
-        weights = self.shape._weights or (Fraction(1),)
-        return 2 * sum(self.shape._degrees) * max(weights) / min(weights) * spread(self.landmarks())
+        return list(map(rings.over_rationals, self.piece.powers))
 
     def values(self, variable: Any) -> list[Any] | None:
         results: list[Any] = []
@@ -266,22 +293,6 @@ class Net(Smooth):
         )
 
     def precision(self, bits: int) -> int:
-        weights = self.shape._weights or (Fraction(1),)
-        cancelled = 2 * self.shape._degrees[0] + floor_log2(max(weights) / min(weights))
+        weights = self.piece.weights or (Fraction(1),)
+        cancelled = 2 * self.piece.degrees[0] + floor_log2(max(weights) / min(weights))
         return bits + bits_above(self.landmarks()) + cancelled + 32
-
-
-def _restricted(row: list[int], lower: Fraction, upper: Fraction) -> list[int]:
-    """Return the Bernstein coefficients over a range, times a positive number that the range and degree decide."""
-    return _left_part(_left_part(row, upper)[::-1], 1 - lower / upper)[::-1]
-
-
-def _left_part(row: list[int], share: Fraction) -> list[int]:
-    p, q = share.as_integer_ratio()
-    if p == q:
-        return row
-    result, rest = [], q - p
-    while row:
-        result.append(row[0] * q ** (len(row) - 1))
-        row = [rest * a + p * b for a, b in pairwise(row)]
-    return result

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import RationalLike, argument, count, floor_log2, positive, to_brief
+from exactgeo.algebra.numbers import Coordinates, RationalLike, argument, count, floor_log2, positive, to_brief
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, quote
 from exactgeo.kernels.records import BOUNDED, MEET
-from exactgeo.queries.distance.bodies import Body, read_pair
+from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.distance.bodies import BITS, Body, read_body, read_pair
+from exactgeo.queries.distance.custom import ConvexSet, CustomCurve
 from exactgeo.queries.distance.deciding import Decision
 from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, attempt
-from exactgeo.queries.distance.enclosing import enclose
+from exactgeo.queries.distance.enclosing import enclose, undecided
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance, PointPair, assumptions_of
+from exactgeo.queries.distance.search import scene_size
 from exactgeo.queries.distance.traces import Trace
 from exactgeo.results import Json
+from exactgeo.shapes.geometry import Curve, Surface
+
+_Single: TypeAlias = Curve | Surface | Polytope | CustomCurve | ConvexSet | Coordinates
+# What can be measured: a shape, a solid polytope, a point, or a list of these.
+Measurable: TypeAlias = _Single | Iterable[_Single]
 
 METHODS = ("auto", "ellipsoid")
 BUDGET = 5_000
@@ -27,7 +36,9 @@ TOL = "1e-10"
 _ZERO = Fraction(0)
 
 
-def distance(a: Any, b: Any, *, tol: RationalLike = TOL, method: str = "auto", budget: int = BUDGET) -> Distance:
+def distance(
+    a: Measurable, b: Measurable, *, tol: RationalLike = TOL, method: str = "auto", budget: int = BUDGET
+) -> Distance:
     """Return bounds on the least distance, at most `tol` apart, and two points that are within the upper one.
 
     `a` and `b` are each a point, a solid `Polytope`, a curve or a list of these; against points, also a surface.
@@ -46,6 +57,20 @@ def distance(a: Any, b: Any, *, tol: RationalLike = TOL, method: str = "auto", b
 
 
 def measure(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budget: int) -> Distance:
+    if bodies[0].slack or bodies[1].slack:
+        while 8 * (bodies[0].slack + bodies[1].slack) > tol:
+            bodies = _finer(bodies)
+        found = _measure_parts(bodies, tol / 2, trace, budget)
+        return found._widened(bodies[0].slack + bodies[1].slack, bodies[0].blur + bodies[1].blur)
+    return _measure_parts(bodies, tol, trace, budget)
+
+
+def _finer(bodies: tuple[Body, Body]) -> tuple[Body, Body]:
+    first, second = (read_body(body.source, "a", 2 * body.bits) if body.slack else body for body in bodies)
+    return first, second
+
+
+def _measure_parts(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budget: int) -> Distance:
     if trace is None:
         status, lower, upper, locate = attempt(*bodies, tol, _ZERO)
         if status == BOUNDED:
@@ -54,7 +79,9 @@ def measure(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budge
     return Distance(bodies, bounds.lower, bounds.upper, location, *_kept(trace))
 
 
-def separated(a: Any, b: Any, by: RationalLike, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
+def separated(
+    a: Measurable, b: Measurable, by: RationalLike, *, method: str = "auto", budget: int = BUDGET
+) -> Clearance:
     """Say whether the distance is more than `by`. If not, the witness has two points that are at most `by` apart.
 
     It is exact for rational shapes. For others, and for two curves of high degree, a distance of exactly `by` may raise
@@ -69,7 +96,7 @@ def separated(a: Any, b: Any, by: RationalLike, *, method: str = "auto", budget:
     return decide(read_pair(a, b), threshold, _read_options(method, budget), budget)
 
 
-def collide(a: Any, b: Any, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
+def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
     """Say whether the shapes have a point in common. If so, that is the witness.
 
     It is exact for rational shapes. For others, a touch that does not cross may raise `UndecidedError`.
@@ -87,13 +114,7 @@ def decide(
 ) -> Clearance:
     witness = None
     if bodies[0].parts and bodies[1].parts:
-        status, _, upper, locate = attempt(*bodies, None, by) if trace is None else NO_ANSWER
-        if status in (BOUNDED, MEET) and upper <= by:
-            witness = PointPair(bodies, by, locate)
-        elif status == MEET:
-            witness = PointPair(bodies, _ZERO, partial(_meeting, bodies, budget))
-        elif status != BOUNDED and (location := Decision(bodies, by, budget, trace).location()) is not None:
-            witness = PointPair(bodies, by, location)
+        witness = (_irrational_witness if bodies[0].slack or bodies[1].slack else _witness)(bodies, by, trace, budget)
     steps, hulls = _kept(trace)
     return Clearance(
         (witness is None) != negate,
@@ -104,6 +125,38 @@ def decide(
         assumptions=assumptions_of(bodies),
         _inputs=(bodies[0].source, bodies[1].source),
     )
+
+
+def _witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int) -> PointPair | None:
+    """Return two points of the parts that are at most `by` apart, or `None` if there are none."""
+    status, _, upper, locate = attempt(*bodies, None, by) if trace is None else NO_ANSWER
+    if status in (BOUNDED, MEET) and upper <= by:
+        return PointPair(bodies, by, locate)
+    if status == MEET:
+        return PointPair(bodies, _ZERO, partial(_meeting, bodies, budget))
+    if status != BOUNDED and (location := Decision(bodies, by, budget, trace).location()) is not None:
+        return PointPair(bodies, by, location)
+    return None
+
+
+def _irrational_witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int) -> PointPair | None:
+    """Ask the rational parts with a margin on either side, and else exact algebra, and else finer parts."""
+    from exactgeo.queries.distance.irrational import exactly_within
+
+    for round_number in range(3):
+        slack, blur = bodies[0].slack + bodies[1].slack, bodies[0].blur + bodies[1].blur
+        margin = slack if round_number else slack + Fraction(1, 1 << BITS // 4) * scene_size(bodies)
+        if _witness(bodies, by + margin, trace, budget) is None:
+            return None
+        if not round_number:
+            location, is_complete = exactly_within(bodies, by)
+            if location is not None or is_complete:
+                return location and PointPair(bodies, by, location)
+        if by >= blur and (near := _witness(bodies, by - blur, trace, budget)) is not None:
+            return PointPair(bodies, by, near._location)
+        bodies = _finer(bodies)
+    bounds = Interval(max(by - 2 * slack, _ZERO), by + 2 * slack)
+    raise undecided("whether the distance is above the threshold", bounds, "an irrational end may be exactly at it")
 
 
 def _kept(trace: Trace | None) -> tuple[tuple[Interval, ...], tuple[Ellipsoid, ...]]:

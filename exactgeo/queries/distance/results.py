@@ -169,6 +169,12 @@ class Distance(PointPair):
 
         return distance_certificate(self._bodies, self.lower, self._reach, self._location)
 
+    def _widened(self, below: Fraction, above: Fraction) -> Distance:
+        history = tuple(Interval(max(each.lower - below, Fraction(0)), each.upper + above) for each in self._history)
+        return Distance(
+            self._bodies, max(self.lower - below, Fraction(0)), self.upper + above, self._found, history, self._hulls
+        )
+
     def _identity(self) -> tuple[Any, ...]:
         return self.lower, *super()._identity()
 

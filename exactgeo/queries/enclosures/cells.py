@@ -1,28 +1,27 @@
-"""A shape cut into cells, on each of which it has one Bernstein form."""
+"""A shape's pieces as blocks of coefficients, which are cut and converted to other bases."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.algebra.polynomial import from_terms, to_flint
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, Row
 from exactgeo.algebra.solvers import solve
-from exactgeo.errors import InputError, blame, quote
+from exactgeo.errors import InputError, quote
+from exactgeo.shapes.geometry import Mapped, numeric_shape
 from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.parametric import Parametric
-from exactgeo.shapes.path import Path
+from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.rational import RationalPiece
 from exactgeo.shapes.spline import Spline
-from exactgeo.shapes.splines.tensor import TensorSpline
-from exactgeo.shapes.tensor import TensorBezier
 
 Box = tuple[tuple[Fraction, Fraction], ...]
 
 
-class Cell(NamedTuple):
+class Block(NamedTuple):
     """The shape over `box` of its own parameters. With `weights`, the coordinates are homogeneous."""
 
     box: Box
@@ -37,17 +36,17 @@ class Cell(NamedTuple):
     def nets(self) -> list[Net]:
         return [*self.coordinates, *([self.weights] if self.weights else [])]
 
-    def split(self, axis: int, t: Fraction) -> tuple[Cell, Cell]:
+    def split(self, axis: int, t: Fraction) -> tuple[Block, Block]:
         lower, upper = self.box[axis]
         cut, size = lower + t * (upper - lower), len(self.coordinates)
         halves = zip(((lower, cut), (cut, upper)), zip(*(net.split(axis, t) for net in self.nets)))
         first, second = (
-            Cell((*self.box[:axis], ends, *self.box[axis + 1 :]), list(nets[:size]), self.weights and nets[size])
+            Block((*self.box[:axis], ends, *self.box[axis + 1 :]), list(nets[:size]), self.weights and nets[size])
             for ends, nets in halves
         )
         return first, second
 
-    def divide(self, parts: int, axis: int = 0) -> Iterator[Cell]:
+    def divide(self, parts: int, axis: int = 0) -> Iterator[Block]:
         """Yield `parts` equal parts along every axis, with the last running fastest."""
         if axis == len(self.box):
             yield self
@@ -61,7 +60,7 @@ class Cell(NamedTuple):
     def least_weight(self) -> Fraction:
         return Fraction(min(self.weights.values) if self.weights else 1)
 
-    def halve(self) -> tuple[Cell, Cell]:
+    def halve(self) -> tuple[Block, Block]:
         """Cut across the axis along which the weights change most."""
         assert self.weights is not None
         weights = self.weights
@@ -104,26 +103,19 @@ def _relative_steps(row: Row) -> Row:
     return [1 - min(row) / max(row)]
 
 
-def spans(shape: Any) -> list[Cell]:
-    """Return one cell for each formula of the shape."""
-    if isinstance(shape, Parametric):
-        nets, weights = shape._bernstein_nets()
-        return [Cell(tuple(shape._inner_box()), nets, weights)]
-    if isinstance(shape, Path):
-        return [cell for index, segment in enumerate(shape.segments) for cell in _on_unit_range(segment, index)]
+def spans(shape: object) -> list[Block]:
+    """Return one block for each formula of the shape. That of an irrational trim reaches slightly beyond it."""
     if isinstance(shape, Spline):
         shape = NURBS(shape.degree, shape.knots, [[c] for c in shape.coefficients])
-    if not isinstance(shape, TensorBezier | TensorSpline):
+    if not isinstance(shape, Mapped):
         raise InputError(f"expected a polynomial or rational curve or surface, got {quote(shape)}")
-    shape._require_numbers()
-    pieces = shape._spans() if isinstance(shape, TensorSpline) else [(shape, shape._inner_box())]
-    return [Cell(tuple(box), *piece._nets()) for piece, box in pieces]
+    pieces = map(_covering, rational_pieces(numeric_shape(shape), whole=True))
+    return [Block(piece.ranges, *piece.homogeneous) for piece in pieces]  # type: ignore[arg-type]
 
 
-def _on_unit_range(segment: Any, index: int) -> list[Cell]:
-    """Return the cells of a path's segment, in the path's parameter."""
-    with blame(f"segments[{index}]"):
-        cells = spans(segment)
-    first, last = cells[0].box[0][0], cells[-1].box[0][1]
-    ends = ([index + (t - first) / (last - first) for t in cell.box[0]] for cell in cells)
-    return [cell._replace(box=((lower, upper),)) for cell, (lower, upper) in zip(cells, ends)]
+def _covering(piece: RationalPiece) -> RationalPiece:
+    if not piece.is_trimmed:
+        return piece
+    if not (cover := piece.outer(64)):
+        raise InputError("the parameters are shifted by an irrational amount; enclose the curve's basis or segments")
+    return cover

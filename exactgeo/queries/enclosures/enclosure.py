@@ -18,7 +18,7 @@ from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point, require_dimension
 from exactgeo.queries.enclosures import slefe
 from exactgeo.queries.enclosures.basis import to_matrix
-from exactgeo.queries.enclosures.cells import Box, Cell, spans
+from exactgeo.queries.enclosures.cells import Block, Box, spans
 from exactgeo.queries.enclosures.conversion import converted, named, read_name
 from exactgeo.queries.enclosures.measures import Measures, measure
 from exactgeo.results import Answers, Json, envelope
@@ -32,7 +32,7 @@ _HALVINGS_BEFORE_ALGEBRA = 12
 class _Cover(NamedTuple):
     """One cell: its coefficients in the basis, and the boxes that it is cut into, each with its points."""
 
-    cell: Cell
+    cell: Block
     parts: list[tuple[Box, tuple[Point, ...]]]
 
 
@@ -130,11 +130,11 @@ def _breakpoints(chosen: int | None, degree: int) -> int:
     return chosen or max(degree + 1, 2)
 
 
-def _polytopes_a_cell(cell: Cell, basis: str, breakpoints: int | None) -> int:
+def _polytopes_a_cell(cell: Block, basis: str, breakpoints: int | None) -> int:
     return math.prod(_breakpoints(breakpoints, degree) - 1 for degree in cell.degrees) if basis == "slefe" else 1
 
 
-def _refined(cells: Sequence[Cell], pieces: int, cover: Callable[[Cell], _Cover | None]) -> Iterator[_Cover]:
+def _refined(cells: Sequence[Block], pieces: int, cover: Callable[[Block], _Cover | None]) -> Iterator[_Cover]:
     """Halve each part that `cover` declines. Without a pole that ends, since weights become nearly constant."""
     for whole in cells:
         pending, may_have_pole = [(part, 0) for part in whole.divide(pieces)], True
@@ -148,14 +148,14 @@ def _refined(cells: Sequence[Cell], pieces: int, cover: Callable[[Cell], _Cover 
                 may_have_pole = False
             limits.require("ENCLOSURE_HALVINGS", depth + 1, "the number of halvings towards a tiny denominator")
             # The worse half goes first, so that a pole is found before its surroundings are tiled.
-            pending += [(half, depth + 1) for half in sorted(cell.halve(), key=Cell.least_weight, reverse=True)]
+            pending += [(half, depth + 1) for half in sorted(cell.halve(), key=Block.least_weight, reverse=True)]
 
 
-def _by_control_points(basis: str, cell: Cell) -> _Cover | None:
+def _by_control_points(basis: str, cell: Block) -> _Cover | None:
     weights = cell.weights and _in_basis(basis, [cell.weights])[0]
     if weights and min(weights.values) <= 0:
         return None
-    result = Cell(cell.box, _in_basis(basis, cell.coordinates), weights)
+    result = Block(cell.box, _in_basis(basis, cell.coordinates), weights)
     points = zip(*(net.values for net in result.nets))
     return _Cover(result, [(cell.box, tuple(map(_projected, points) if weights else points))])
 
@@ -181,7 +181,7 @@ def _replaced(replacements: Iterator[Row], _: Row) -> Row:
     return list(map(from_fmpq, next(replacements)))
 
 
-def _by_slefe(breakpoints: int | None, cell: Cell) -> _Cover | None:
+def _by_slefe(breakpoints: int | None, cell: Block) -> _Cover | None:
     """Between breakpoints the shape is in a blend of their boxes, so in their hull. A projection keeps that."""
     counts = [_breakpoints(breakpoints, degree) for degree in cell.degrees]
     limits.require("SLEFE_DIMENSION", len(cell.nets), "the dimension of a SLEFE's boxes, with any weight,")
@@ -202,7 +202,7 @@ def _projected(homogeneous: Sequence[Fraction]) -> Point:
     return tuple(x / homogeneous[-1] for x in homogeneous[:-1])
 
 
-def _homogeneous(cell: Cell) -> list[Row]:
+def _homogeneous(cell: Block) -> list[Row]:
     return [net.values for net in (*cell.coordinates, cell.weights or Net.ones(cell.degrees))]
 
 

@@ -24,7 +24,7 @@ from exactgeo.queries.implicit.equation import implicit_polynomial
 from exactgeo.queries.implicit.orientation import orientation
 from exactgeo.queries.implicit.rays import Hits, read_ray
 from exactgeo.results import Json, envelope
-from exactgeo.shapes.shape import Shape, require_shape
+from exactgeo.shapes.shape import Shape, formulas_at, landmarks, rational_map, require_shape
 
 AXES = ("x", "y", "z", "w")
 METHODS = ("auto", "resultant", "interpolation")
@@ -127,9 +127,8 @@ class Hypersurface(Shown):
         """
         if self._shape is None:
             raise InputError("orientation needs a shape's normal, and this hypersurface has no shape")
-        exact = self._shape._check_parameters(parameters)
-        pieces = self._shape._pieces_at(exact)
-        signs = {orientation(self._homogeneous(), piece._rational_map(), local) for piece, local in pieces}
+        pieces = formulas_at(self._shape, parameters)
+        signs = {orientation(self._homogeneous(), rational_map(piece), local) for piece, local in pieces}
         return signs.pop() if len(signs) == 1 else Sign.ZERO
 
     def ray(self, origin: Any, direction: Any) -> Hits:
@@ -192,11 +191,11 @@ class Hypersurface(Shown):
             self._form = proof.homogeneous(self._flint)
         return self._form
 
-    def _program(self, landmarks: Sequence[Sequence[Fraction]] | None = None) -> horner.Program:
-        if landmarks is not None:
-            return frames.program_around(self._flint, landmarks)
+    def _program(self, around: Sequence[Sequence[Fraction]] | None = None) -> horner.Program:
+        if around is not None:
+            return frames.program_around(self._flint, around)
         if self._frame is None:
-            self._frame = self._program(() if self._shape is None else self._shape._landmarks())
+            self._frame = self._program(() if self._shape is None else landmarks(self._shape))
         return self._frame
 
     def _sides_certificate(self, points: Sequence[Sequence[Fraction]], signs: list[int]) -> Json:
@@ -235,7 +234,7 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
 
 
 def _piece_maps(shape: Shape) -> list[proof.Components]:
-    return [piece._rational_map().components for piece in shape.pieces()]
+    return [rational_map(piece).components for piece in shape.pieces()]
 
 
 def _image_dimension(components: proof.Components) -> int:
@@ -273,9 +272,9 @@ def exact_side(surface: Hypersurface, point: Sequence[Fraction]) -> Sign:
     return surface._exact_side(point)
 
 
-def sign_program(surface: Hypersurface, landmarks: Sequence[Sequence[Fraction]] | None = None) -> horner.Program:
-    """Return the floating stages' program around the landmarks; by default, around the shape."""
-    return surface._program(landmarks)
+def sign_program(surface: Hypersurface, around: Sequence[Sequence[Fraction]] | None = None) -> horner.Program:
+    """Return the floating stages' program around some points; by default, around the shape."""
+    return surface._program(around)
 
 
 def sides_certificate(surface: Hypersurface, points: Sequence[Sequence[Fraction]], signs: list[int]) -> Json:

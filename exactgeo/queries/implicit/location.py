@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
 from flint import fmpz_mpoly
 
-from exactgeo.algebra.numbers import point as exact_point
-from exactgeo.algebra.numbers import to_text
+from exactgeo.algebra.numbers import Coordinates, rational, to_fmpq
 from exactgeo.algebra.polynomial import wrap
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.algebra.solvers import solve
 from exactgeo.errors import InputError
-from exactgeo.queries.implicit.pieces import Piece, pieces_of
-from exactgeo.results import Answers, Json, envelope, exact_json
-from exactgeo.shapes.shape import Shape
+from exactgeo.results import Answers, Json, envelope, exact_json, point_json
+from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
+from exactgeo.shapes.piecewise.extrema import zeros_on_piece
+from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.rational import RationalPiece, Span
 
 
 class Location(Answers[tuple[Algebraic, ...]]):
@@ -26,13 +28,13 @@ class Location(Answers[tuple[Algebraic, ...]]):
 
     __slots__ = ("_is_finite", "_point", "_shape")
 
-    def __init__(self, shape: Shape, point: Any) -> None:
-        pieces = pieces_of(shape)
-        self._shape, self._point, self._is_finite = shape, exact_point(point, shape.dimension), True
+    def __init__(self, shape: Curve | Surface, point: Coordinates) -> None:
+        pieces = rational_pieces(numeric_shape(shape), whole=True)
+        self._shape, self._point, self._is_finite = shape, real_point(point, shape.dimension), True
         found = set()
         for piece in pieces:
-            solutions, is_finite = solve(self._equations(piece), piece.box, nonzero=piece.components[-1])
-            found |= {piece.parameters(solution) for solution in solutions}
+            places, is_finite = places_at(piece, self._point)
+            found |= {tuple(map(Algebraic, piece.parameters(place))) for place in places}
             self._is_finite &= is_finite
         super().__init__(sorted(found), (shape, self._point))
 
@@ -49,32 +51,40 @@ class Location(Answers[tuple[Algebraic, ...]]):
             "parameters": [list(map(root_in_interval, parameters)) for parameters in self],
             "complete": self._is_finite,
         }
-        inputs = [self._shape.to_json(), {"type": "point", "coordinates": list(map(to_text, self._point))}]
-        return envelope("location", inputs, claim, {"pieces": list(map(self._evidence, pieces_of(self._shape)))})
+        inputs = [self._shape.to_json(), point_json(self._point)]
+        pieces = [piece for piece in rational_pieces(self._shape, whole=True) if not piece.is_trimmed]
+        return envelope("location", inputs, claim, {"pieces": list(map(self._evidence, pieces))})
 
-    def _equations(self, piece: Piece) -> list[fmpz_mpoly]:
-        return [*piece.offsets(self._point), *piece.constraints]
-
-    def _evidence(self, piece: Piece) -> Json:
+    def _evidence(self, piece: RationalPiece) -> Json:
         """Give the checker what needs a gcd in two variables: lowest terms, and the equations' common factors."""
-        equations, one = self._equations(piece), rings.integer_ring(2).constant(1)
-        could_have_base_points = self._is_finite and not piece.components[-1].is_constant()
-        if could_have_base_points and solve([*equations, piece.components[-1]], piece.box, nonzero=one)[0]:
+        ring, one = rings.rational_ring(2), rings.integer_ring(2).constant(1)
+        box: Any = [*piece.ranges, (Fraction(0), Fraction(1))][:2]
+        local = [(t - to_fmpq(a)) / to_fmpq(b - a) for t, (a, b) in zip(ring.gens(), box)][: len(piece.ranges)]
+        components = rings.clear_denominators(
+            [rings.over_rationals(p).compose(*local, ctx=ring) for p in piece.polynomials]
+        )
+        equations = [
+            p * x.denominator - components[-1] * x.numerator for p, x in zip(components, map(rational, self._point))
+        ]
+        equations += rings.integer_ring(2).gens()[len(piece.ranges) :]  # A curve has t = 0.
+        could_have_base_points = self._is_finite and not components[-1].is_constant()
+        if could_have_base_points and solve([*equations, components[-1]], box)[0]:
             raise InputError("a location cannot be certified on a shape with a base point (0/0) in its domain")
         common = reduce(fmpz_mpoly.gcd, equations)
         factors = [f for f, times in rings.factors(common) for _ in range(times)] if self._is_finite else []
         product = reduce(fmpz_mpoly.__mul__, factors, one)
         return {
-            "components": _texts(piece.components),
+            "components": _texts(components),
             "factors": _texts(factors),
             "cofactors": _texts([equation / product for equation in equations]),
         }
 
 
-def locate(shape: Shape, point: Any) -> Location:
+def locate(shape: Curve | Surface, point: Coordinates) -> Location:
     """Return the parameters, as tuples of `Algebraic`, at which a bounded curve or surface meets the point.
 
-    It is empty if the point is off the piece, even where it is on the piece's implicit equation.
+    It is empty if the point is off the piece, even where it is on the piece's implicit equation. The point's
+    coordinates may be `Algebraic`.
 
     >>> from exactgeo import Bezier
     >>> loop = Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])
@@ -84,6 +94,21 @@ def locate(shape: Shape, point: Any) -> Location:
     2
     """
     return Location(shape, point)
+
+
+def places_at(piece: RationalPiece, point: RealPoint) -> tuple[list[Sequence[Algebraic]], bool]:
+    """Return the local parameters at which a piece is at the point, and whether they are finitely many."""
+    if piece.has_positive_weights:
+        if any(x < lower or x > upper for x, (lower, upper) in zip(point, piece.bounds)):
+            return [], True
+        if isinstance(piece, Span) and not piece.is_point:
+            return list(zip(piece.parameters_at(point))), True
+    offsets, denominator, constants = piece.offsets_from(point)
+    if piece.is_trimmed:
+        found = [each for each in zeros_on_piece(piece, offsets, constants) if not each.at.vanishes(denominator)]
+        return [each.at.coordinates[: len(piece.trim)] for each in found], not any(each.is_sample for each in found)
+    zeros, is_finite = solve(offsets, constants=constants, nonzero=None if piece.has_positive_weights else denominator)
+    return [zero.coordinates[: len(piece.trim)] for zero in zeros], is_finite
 
 
 def _texts(polynomials: Sequence[fmpz_mpoly]) -> list[str]:

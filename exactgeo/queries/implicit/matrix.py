@@ -23,7 +23,7 @@ from exactgeo.queries.implicit import proof
 from exactgeo.queries.implicit.equation import predicted, require_hypersurface
 from exactgeo.queries.implicit.hypersurface import proved_hypersurface
 from exactgeo.queries.implicit.interpolation import interpolate
-from exactgeo.shapes.shape import Shape, require_shape
+from exactgeo.shapes.shape import Shape, rational_map, require_shape
 
 Row = tuple[Fraction, ...]
 
@@ -35,7 +35,7 @@ def predicted_polytope(shape: Shape) -> Polytope:
     >>> predicted_polytope(Parametric(["3*t/(1 + t^3)", "3*t^2/(1 + t^3)"]))
     Polytope([(0, 3), (1, 1), (3, 0)])
     """
-    return predicted(require_shape(shape)._rational_map().components)
+    return predicted(rational_map(require_shape(shape)).components)
 
 
 class InterpolationMatrix:
@@ -54,7 +54,7 @@ class InterpolationMatrix:
 
     def __init__(self, shape: Shape, polytope: Polytope | None = None, *, normals: bool = False) -> None:
         self._shape, self._normals = shape, bool(normals)
-        self._components = components = require_shape(shape)._rational_map().components
+        self._components = components = rational_map(require_shape(shape)).components
         random = Random(0)
         require_hypersurface(components, random)
         self._polytope = predicted(components) if polytope is None else polytope

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import reduce
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpz_mpoly
 
-from exactgeo.algebra.numbers import over_common_denominator, point, to_text
+from exactgeo.algebra.numbers import Coordinates, over_common_denominator, point, to_text
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, real_roots
 from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.separation import root_in_interval
-from exactgeo.algebra.solvers import Box, Zero, isolated_zeros, line, solve, special_points
+from exactgeo.algebra.solvers import UNIT_SQUARE, Zero, solve, special_points
 from exactgeo.errors import InputError
 from exactgeo.queries.implicit import proof
-from exactgeo.queries.implicit.pieces import Piece, pieces_of
 from exactgeo.results import Answers, Json, Result, exact_json
-from exactgeo.shapes.shape import Shape
+from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
+from exactgeo.shapes.piecewise.extrema import critical_places, zeros_on_piece
+from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.rational import RationalPiece
 
 if TYPE_CHECKING:
     from exactgeo.queries.implicit.hypersurface import Hypersurface
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
 Point = tuple[Fraction, ...]
 
 
-def read_ray(origin: Any, direction: Any, dimension: int) -> tuple[Point, Point]:
+def read_ray(origin: Coordinates, direction: Coordinates, dimension: int) -> tuple[Point, Point]:
     start, step = point(origin, dimension, "origin"), point(direction, dimension, "direction")
     if not any(step):
         raise InputError("direction is zero")
@@ -82,7 +85,7 @@ class FirstHit(_Hit, Result):
         return {"hit": exact_json(self)}
 
 
-def first_hit(shape: Shape, origin: Any, direction: Any) -> FirstHit | None:
+def first_hit(shape: Curve | Surface, origin: Coordinates, direction: Coordinates) -> FirstHit | None:
     """Return the first point of a ray, its origin included, that is on a bounded curve or surface, or `None`.
 
     >>> from exactgeo import BezierPatch
@@ -92,7 +95,7 @@ def first_hit(shape: Shape, origin: Any, direction: Any) -> FirstHit | None:
     >>> first_hit(saddle, (0, 0, "1/2"), (-1, -1, 0)) is None
     True
     """
-    pieces = pieces_of(shape)
+    pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
     hits = [hit for piece in pieces for hit in _nearest_hits(piece, start, step)]
     if not hits:
@@ -103,35 +106,42 @@ def first_hit(shape: Shape, origin: Any, direction: Any) -> FirstHit | None:
     return found
 
 
-def _nearest_hits(piece: Piece, origin: Point, direction: Point) -> Iterator[tuple[Algebraic, tuple[Algebraic, ...]]]:
+def _nearest_hits(
+    piece: RationalPiece, origin: Point, direction: Point
+) -> Iterator[tuple[Algebraic, tuple[Algebraic, ...]]]:
     """Yield some hits on the piece, with the first among them."""
-    offsets, denominator = piece.offsets(origin), piece.components[-1]
-    # Where the piece meets the ray's line, offsets[i] = t * steps[i] * denominator / scale.
-    steps, scale = over_common_denominator(d * x.denominator for d, x in zip(direction, origin))
-    on_line = [a * d - b * c for (a, c), (b, d) in combinations(zip(offsets, steps), 2)] + list(piece.constraints)
-    axis = next(i for i, step in enumerate(steps) if step)
-    numerator, bottom = offsets[axis] * scale, denominator * steps[axis]
-
-    candidates, is_finite = solve(on_line, piece.box, nonzero=denominator)
+    offsets, denominator, _ = piece.offsets_from(origin)
+    steps, scale = over_common_denominator(direction)
+    axis = max(range(len(steps)), key=lambda k: abs(steps[k]))
+    on_line = [p * steps[axis] - offsets[axis] * step for k, (p, step) in enumerate(zip(offsets, steps)) if k != axis]
+    on_line = on_line or [denominator * 0]
+    along, below = offsets[axis] * scale, denominator * steps[axis]  # On the ray's line, t is their quotient.
+    nonzero = None if piece.has_positive_weights else denominator
+    zeros, is_finite = solve(on_line, nonzero=nonzero)
+    candidates: list[AlgebraicPoint] = list(zeros)
     if not is_finite:
-        if solve([denominator], piece.box, nonzero=denominator**0)[0]:
+        if nonzero is not None and solve([denominator]).points:
             raise InputError("the ray runs along a shape that has a pole in its domain; leave the pole out")
-        slopes = [numerator.derivative(j) * bottom - numerator * bottom.derivative(j) for j in range(2)]
         # Unless the origin is on the piece, t keeps its sign on each connected part, and is least at an extreme.
-        candidates += solve([*on_line, numerator], piece.box, nonzero=denominator)[0]
-        candidates += _extremes(on_line, slopes, piece.box)
+        candidates += [each.at for each in zeros_on_piece(piece, [*on_line, along])]
+        if all(p.is_zero() for p in on_line):
+            candidates += [each.at for each in critical_places(piece, along, below)]
+        else:
+            slopes = [along.derivative(j) * below - along * below.derivative(j) for j in range(2)]
+            candidates += _extremes(on_line, slopes)
+            candidates += [each.at for each in zeros_on_piece(piece, on_line)] if piece.is_trimmed else []
     for candidate in candidates:
-        if (t := candidate.value(numerator, bottom)) >= 0:
-            yield t, piece.parameters(candidate)
+        if piece.keeps(candidate.coordinates) and (t := candidate.value(along, below)) >= 0:
+            yield t, tuple(map(Algebraic, piece.parameters(candidate.coordinates)))
 
 
-def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly], box: Box) -> list[Zero]:
-    """Return zeros of the equations, among which a function with this gradient is least on each connected part."""
-    points, common = isolated_zeros(equations, box)
-    if common.is_zero():
-        edges = [[line(axis, end)] for axis, ends in enumerate(box) for end in ends]
-        parts = edges if all(slope.is_zero() for slope in slopes) else [*edges, slopes]
-        return [point for part in parts for point in _extremes(part, slopes, box)]
-    for curve, _ in rings.factors(common):
-        points += special_points(curve, box, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0])
-    return points
+def _extremes(equations: Sequence[fmpz_mpoly], slopes: Sequence[fmpz_mpoly]) -> list[Zero]:
+    """Return places on the equations' curves of zeros, among which a function with this gradient is least on each."""
+    curves = (curve for curve, _ in rings.factors(reduce(fmpz_mpoly.gcd, equations)))
+    return [
+        point
+        for curve in curves
+        for point in special_points(
+            curve, UNIT_SQUARE, curve.derivative(0) * slopes[1] - curve.derivative(1) * slopes[0]
+        )
+    ]

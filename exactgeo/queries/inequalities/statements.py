@@ -17,6 +17,7 @@ from exactgeo.queries.inequalities.restriction import restrict
 from exactgeo.queries.inequalities.searches import Exhausted, Search, run
 from exactgeo.results import Json
 from exactgeo.shapes.axes import axes_of, given_axes
+from exactgeo.shapes.shape import require_numbers
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.simplices.barycentric import Frame
 
@@ -69,7 +70,7 @@ def read_subject(polynomial: Any, region: Any, variables: Any, *, is_simplex: bo
     if isinstance(polynomial, BezierSimplex):
         if region is not None or variables is not None:
             raise InputError("a BezierSimplex has its own region and axes; for others, use its to_polynomial()")
-        polynomial._require_numbers()
+        require_numbers(polynomial)
         if not polynomial._is_scalar:
             raise InputError("an inequality needs a scalar polynomial, but this one has vectors as values")
         return Subject(polynomial.to_polynomial(), polynomial.domain, polynomial)

@@ -21,7 +21,7 @@ from exactgeo.algebra.polynomials.subresultants import Rows, chain, rows_of
 from exactgeo.algebra.reals.algebraic import Algebraic, of_rational, unit_roots
 from exactgeo.algebra.reals.separation import separators
 from exactgeo.algebra.solvers import isolated_zeros, multiplicity
-from exactgeo.shapes.piecewise.piecewise import START, Span
+from exactgeo.shapes.piecewise.rational import Span
 
 Pair = tuple[Algebraic, Algebraic]
 
@@ -40,10 +40,44 @@ class Contacts(NamedTuple):
 
 
 def contacts(a: Span, b: Span) -> Contacts:
+    found = _of_whole_spans(a, b)
+    if not (a.is_trimmed or b.is_trimmed):
+        return found
+    points = [each for each in found.points if a.keeps([each.s]) and b.keeps([each.t])]
+    clipped = [ends for arc in found.arcs if (ends := _clipped(arc, a, b)) is not None]
+    arcs = [(first, last) for first, last in clipped if first != last]
+    touches = {first for first, last in clipped if first == last} - {end for arc in arcs for end in arc}
+    return Contacts(points + [Contact(s, t, None) for s, t in sorted(touches)], arcs)
+
+
+def _clipped(arc: tuple[Pair, Pair], a: Span, b: Span) -> tuple[Pair, Pair] | None:
+    """Return the part of a shared arc that both spans keep, which may be one point."""
+    ends = list(arc)
+    for side, (ours, theirs) in enumerate(((a, b), (b, a))):
+        low, high = sorted((0, 1), key=lambda k: ends[k][side])
+        if ends[high][side] < ours.start or ends[low][side] > ours.end:
+            return None
+        for k, u in ((low, ours.start), (high, ours.end)):
+            if not ours.keeps([ends[k][side]]):
+                ends[k] = _partner(arc, side, u, ours, theirs)
+    return ends[0], ends[1]
+
+
+def _partner(arc: tuple[Pair, Pair], side: int, u: Algebraic, ours: Span, theirs: Span) -> Pair:
+    """Return the pair of a shared arc that has u on one side. Both spans pass its point in the same order."""
+    point, passes = ours.point(u), []
+    for span, (first, last) in ((ours, [end[side] for end in arc]), (theirs, [end[1 - side] for end in arc])):
+        inside = [x for x in Span(span.shape).parameters_at(point) if min(first, last) <= x <= max(first, last)]
+        passes.append(inside if first < last else inside[::-1])
+    other = passes[1][passes[0].index(u)]
+    return (other, u) if side else (u, other)
+
+
+def _of_whole_spans(a: Span, b: Span) -> Contacts:
     if a.is_point:
-        return Contacts([Contact(START, t, None) for t in b.parameters_at(a.points[0])], [])
+        return Contacts([Contact(a.start, t, None) for t in b.parameters_at(a.points[0])], [])
     if b.is_point:
-        return Contacts([Contact(s, START, None) for s in a.parameters_at(b.points[0])], [])
+        return Contacts([Contact(s, b.start, None) for s in a.parameters_at(b.points[0])], [])
     common, rest = factored_equations(a, b)
     shared, arcs = ([], []) if common.is_constant() else _shared_arcs(common, a, b)
     points = [

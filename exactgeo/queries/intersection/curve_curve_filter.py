@@ -19,7 +19,9 @@ from exactgeo.algebra.solvers import narrowed
 from exactgeo.queries.intersection.curve_curve_exact import Contact, contacts
 from exactgeo.queries.intersection.results import Crossing, Place
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.piecewise.piecewise import Course, Span
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve
+from exactgeo.shapes.piecewise.rational import Span
+from exactgeo.shapes.tensor import control_net
 
 # A crossing, after its span of the first curve and bounds on its parameter there.
 Ranked = tuple[int, float, float, Crossing]
@@ -48,25 +50,25 @@ def _kernels() -> Any:
 
 def is_plain(a: object, b: object) -> bool:
     """Whether these are two plane Bézier curves, for `screen_plain`."""
-    if type(a) is not Bezier or type(b) is not Bezier or a._symbols or b._symbols or _IS_ONE_OFF.get():
+    if type(a) is not Bezier or type(b) is not Bezier or a.symbols or b.symbols or _IS_ONE_OFF.get():
         return False
-    return len(a._points[0]) == len(b._points[0]) == 2
+    return a.dimension == b.dimension == 2
 
 
 def screen_plain(a: Any, b: Any) -> tuple[Crossing, ...] | None:
-    """Return the crossings if the filter proves them. This is `screen` without the cost of courses and arrays."""
+    """Return the crossings if the filter proves them. This is `screen` without the cost of pieces and arrays."""
     flat: list[float] = []
     try:
-        for curve in (a, b):
+        for points, weights in (net := control_net(a)), control_net(b):
             start = len(flat)
-            for x, y in curve._points:
+            for x, y in points:
                 (p, q), (u, v) = x.as_integer_ratio(), y.as_integer_ratio()
                 flat += p / q, u / v, 0.0, 1.0
-            if curve._weights:
-                flat[start + 3 :: 4] = map(float, curve._weights)
+            if weights:
+                flat[start + 3 :: 4] = map(float, weights)
     except OverflowError:
         return None
-    rows = _kernels().screen_pair(flat, len(a._points))
+    rows = _kernels().screen_pair(flat, len(net[0]))
     if not rows or rows[0][1] < 0:
         return None if rows else ()
     pair = _SpanPair(a, b, (0, 1))
@@ -78,7 +80,7 @@ def screen_plain(a: Any, b: Any) -> tuple[Crossing, ...] | None:
     return tuple(crossings if are_apart else sorted(crossings, key=Crossing._located))
 
 
-def screen(a: Course, b: Course | None) -> tuple[list[Ranked], list[tuple[int, int]]]:
+def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], list[tuple[int, int]]]:
     """Return the proved crossings, none of them at a span's end, and the pairs of spans that are still in doubt."""
     other = b or a
     if _IS_ONE_OFF.get() and _work(a) * _work(other) < _LITTLE_WORK:
@@ -86,9 +88,14 @@ def screen(a: Course, b: Course | None) -> tuple[list[Ranked], list[tuple[int, i
         return [], list(product(ours, range(len(b.spans))) if b else combinations_with_replacement(ours, 2))
     axes = [0, 1] if a.dimension == 2 else _axes(a, other)
     pairs, rows = _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following)
-    proved, declined, spans = [], [], {}
+    # The filter sees whole spans, so it cannot speak for the ends of an arc.
+    has_arcs = any(span.is_trimmed for span in (*a.spans, *other.spans))
+    trimmed = {(i, j) for i, j in pairs if a.spans[i].is_trimmed or other.spans[j].is_trimmed} if has_arcs else set()
+    proved, declined, spans = [], sorted(trimmed), {}
     for row in rows:
         i, j = key = tuple(pairs[int(row[0])])
+        if key in trimmed:
+            continue
         if row[1] < 0:
             declined.append((i, j))
         else:
@@ -98,15 +105,19 @@ def screen(a: Course, b: Course | None) -> tuple[list[Ranked], list[tuple[int, i
     return proved, declined
 
 
-def _work(course: Course) -> float:
+def _work(piecewise: PiecewiseCurve) -> float:
     """Estimate one curve's factor in the cost of exact algebra, from its degrees and the lengths of its numbers."""
-    bits = max(height_bits(x) for span in course.spans for point in span.points for x in point)
-    return sum((len(span.points) - 1) ** 3 + 3 for span in course.spans) * math.sqrt(bits + 30)
+    bits = max(height_bits(x) for span in piecewise.spans for point in span.points for x in point)
+    return sum((len(span.points) - 1) ** 3 + 3 for span in piecewise.spans) * math.sqrt(bits + 30)
 
 
-def _axes(a: Course, b: Course) -> list[int]:
+def _axes(a: PiecewiseCurve, b: PiecewiseCurve) -> list[int]:
     """Return the coordinates in which the curves could differ. If they are two, the curves share a plane."""
-    return [k for k in range(a.dimension) if k not in a.level or a.level[k] != b.level.get(k)] or [0]
+    return [
+        k
+        for k in range(a.dimension)
+        if k not in a.constant_coordinates or a.constant_coordinates[k] != b.constant_coordinates.get(k)
+    ] or [0]
 
 
 def in_order(ranked: list[Ranked]) -> tuple[Crossing, ...]:

@@ -26,54 +26,16 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.reals.separation import bracketed_roots, separators
 from exactgeo.algebra.solvers import Zero, Zeros, isolated_zeros, line, multiplicity, solve
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.implicit.hypersurface import implicitize, integer_polynomial
-from exactgeo.queries.implicit.pieces import Piece
 from exactgeo.queries.implicit.proof import homogeneous
 from exactgeo.queries.intersection.curve_curve_exact import Pair
-from exactgeo.shapes.bezier import BezierPatch
-from exactgeo.shapes.piecewise.piecewise import END, START, Span
+from exactgeo.shapes.piecewise.rational import END, START, Patch, Span
+from exactgeo.shapes.shape import derived
 
 _SQUARE = [(Fraction(0), Fraction(1))] * 2
 _PLANE, _SPACE = rings.integer_ring(2), rings.integer_ring(3)
 _EDGES = [line(axis, end) for axis in (0, 1) for end in _SQUARE[axis]]
-
-
-class Cell:
-    """A Bézier patch, which covers the surface's parameters in `ranges`."""
-
-    def __init__(self, patch: BezierPatch, ranges: Sequence[tuple[Fraction, Fraction]]) -> None:
-        self.patch, self.ranges = patch, ranges
-        self.box: Any = [(min(column), max(column)) for column in zip(*patch._points)]
-
-    @cached_property
-    def components(self) -> Sequence[fmpz_mpoly]:
-        return self.patch._rational_map().components
-
-    @cached_property
-    def derivative_numerators(self) -> list[list[fmpz_mpoly]]:
-        """The numerators of the derivatives along u and along v."""
-        *numerators, denominator = self.components
-        return [
-            [numerator.derivative(k) * denominator - numerator * denominator.derivative(k) for numerator in numerators]
-            for k in (0, 1)
-        ]
-
-    @cached_property
-    def normal(self) -> list[fmpz_mpoly]:
-        return rings.cross_product(self.derivative_numerators)
-
-    @cached_property
-    def equation(self) -> fmpz_mpoly | None:
-        """The implicit polynomial, unless the patch is only a curve or a point, or is past the limits."""
-        with suppress(InputError):
-            return integer_polynomial(implicitize(self.patch))
-        return None
-
-    def parameters_at(self, point: Sequence[Fraction]) -> list[Pair]:
-        """Return where the patch is at a point: all such places, or some of infinitely many."""
-        offsets = Piece(self.components, (), _SQUARE).offsets(point)
-        return [(u, v) for u, v in solve(offsets, nonzero=self.components[-1])[0]]
 
 
 class Hit(NamedTuple):
@@ -90,11 +52,37 @@ class Lying(NamedTuple):
     end: tuple[Algebraic, Pair]
 
 
-def patch_contacts(span: Span, cell: Cell) -> tuple[list[Hit], list[Lying]]:
+def patch_contacts(span: Span, patch: Patch) -> tuple[list[Hit], list[Lying]]:
+    """Return the isolated meetings and the shared stretches of the parts that a span and a patch keep."""
+    if not (span.is_trimmed or patch.is_trimmed):
+        return _of_whole_pieces(span, patch)
+    hits, lying = _of_whole_pieces(Span(span.shape), patch)
+    hits = [hit for hit in hits if span.keeps([hit.s]) and patch.keeps(hit.at)]
+    lying = [each for each in lying if each.start[0] <= span.end and span.start <= each.end[0]]
+    if lying and patch.is_trimmed:
+        raise UndecidedError(
+            "the curve runs along a TrimmedSurface's basis; restrict it at rational parameters instead"
+        )
+
+    def kept(end: tuple[Algebraic, Pair]) -> tuple[Algebraic, Pair]:
+        s = min(max(end[0], span.start), span.end)
+        return end if s is end[0] else (s, min(patch.parameters_at(span.point(s))))
+
+    stretches = []
+    for each in lying:
+        first, last = kept(each.start), kept(each.end)
+        if first[0] == last[0] and each.start[0] != each.end[0]:
+            hits.append(Hit(*first, False, None))
+        else:
+            stretches.append(Lying(first, last))
+    return hits, stretches
+
+
+def _of_whole_pieces(span: Span, patch: Patch) -> tuple[list[Hit], list[Lying]]:
     if span.is_point:
-        places = cell.parameters_at(span.points[0])
+        places = patch.parameters_at(span.points[0])
         return [], [Lying((START, places[0]), (END, places[0]))] if places else []
-    problem = _Problem(span, cell)
+    problem = _Problem(span, patch)
     zeros = solve(problem.equations, eliminate=problem.zeros).points
     return problem.solved or ([Hit(s, (u, v), True, 1) for s, u, v in zeros], [])
 
@@ -102,11 +90,11 @@ def patch_contacts(span: Span, cell: Cell) -> tuple[list[Hit], list[Lying]]:
 class _Problem:
     """The equations span(s) = patch(u, v), in the variables (s, u, v)."""
 
-    def __init__(self, span: Span, cell: Cell) -> None:
-        self._span, self._cell = span, cell
+    def __init__(self, span: Span, patch: Patch) -> None:
+        self._span, self._patch = span, patch
         self.solved: tuple[list[Hit], list[Lying]] | None = None
         *ours, below = (lifted(p, 0, 3) for p in span.components)
-        *theirs, under = (p.compose(*_SPACE.gens()[1:], ctx=_SPACE) for p in cell.components)
+        *theirs, under = (p.compose(*_SPACE.gens()[1:], ctx=_SPACE) for p in patch.polynomials)
         self.equations = [x * under - y * below for x, y in zip(ours, theirs)]
         # The span moves along the first of these axes.
         self._axes = sorted(range(3), key=lambda axis: span.derivative_numerators[axis].is_zero())
@@ -117,7 +105,7 @@ class _Problem:
         return Zeros([Zero((hit.s, *hit.at), hit.multiplicity) for hit in hits], not lying)
 
     def solve(self) -> tuple[list[Hit], list[Lying]]:
-        if (equation := self._cell.equation) and (passes := self._along(equation)) and not unit_roots(passes):
+        if (equation := self._equation) and (passes := self._along(equation)) and not unit_roots(passes):
             return [], []
         conditions = self._conditions()
         common = reduce(fmpz_mpoly.gcd, conditions, _PLANE.constant(0))
@@ -158,7 +146,7 @@ class _Problem:
 
         A span that lies in the patch's algebraic surface can meet the patch in isolation only at a singular point.
         """
-        if (equation := self._cell.equation) is None:
+        if (equation := self._equation) is None:
             return fmpz_poly()
         return self._along(equation) or reduce(fmpz_poly.gcd, (self._along(equation.derivative(k)) for k in range(3)))
 
@@ -178,7 +166,7 @@ class _Problem:
 
     def _special_places(self, common: fmpz_mpoly) -> tuple[dict[Pair, Zero], list[tuple[Pair, Pair]]]:
         """Return where a stretch along the curve can end or be crossed, and two places of each collapsed arc."""
-        weight, (along_u, along_v) = self._cell.components[-1], self._cell.derivative_numerators
+        weight, (along_u, along_v) = self._patch.polynomials[-1], self._patch.derivative_numerators
         solutions, collapsed = [], []
         if common.is_zero():  # The whole patch is on the curve, so it turns back on an edge or where it stops.
             curves = _EDGES
@@ -201,7 +189,7 @@ class _Problem:
 
         The curve's other branch at a node can cross the patch there, unless both are in one plane.
         """
-        normal, equation = self._cell.normal, self._cell.equation
+        normal, equation = self._patch.normal, self._equation
         is_singular = not any(p.gcd(curve).is_constant() for p in normal)
         others = [[edge] for edge in _EDGES] + ([[fold], [curve.derivative(1)]] if is_singular else [normal])
         if is_singular or equation is None or equation.total_degree() > 1 or self._along(equation):
@@ -216,15 +204,17 @@ class _Problem:
         for s, at in meetings:
             places[s].append(at)
         for end in (START, END):
-            places[end] += self._cell.parameters_at(self._span.points[-int(end)])
+            places[end] += self._patch.parameters_at(self._span.points[-int(end)])
         stops = sorted(places)
         for (start, end), sample in zip(pairwise(stops), separators(stops)[1:]):
-            if places[start] and places[end] and self._cell.parameters_at(self._span.piece(sample)):
+            if places[start] and places[end] and self._patch.parameters_at(self._span.shape(sample)):
                 yield Lying((start, min(places[start])), (end, min(places[end])))
 
     def _parameters(self, solution: Zero) -> list[Algebraic]:
         """Return the s at which the span meets one point of the patch, from those where one coordinate could."""
-        point = tuple(solution.value(numerator, self._cell.components[-1]) for numerator in self._cell.components[:-1])
+        point = tuple(
+            solution.value(numerator, self._patch.polynomials[-1]) for numerator in self._patch.polynomials[:-1]
+        )
         numerator, denominator = self._span.components[self._axes[0]], self._span.components[-1]
         minimal = minimal_polynomial(point[self._axes[0]])
         terms = (c * numerator**k * denominator ** (minimal.degree() - k) for k, c in enumerate(minimal.coeffs()))
@@ -242,6 +232,17 @@ class _Problem:
                 if abs(lead * fibre[-1]) > 0 and ends[0] * ends[1] < 0:
                     return True
         return AlgebraicPoint((s, *at)).vanishes(*self.equations)
+
+    @property
+    def _equation(self) -> fmpz_mpoly | None:
+        """The patch's implicit polynomial, unless it is only a curve or a point, or is past the limits."""
+
+        def find() -> fmpz_mpoly | None:
+            with suppress(InputError):
+                return integer_polynomial(implicitize(self._patch.shape))
+            return None
+
+        return derived(self._patch.shape, implicitize, find)
 
     @cached_property
     def _lead(self) -> fmpz_mpoly:

@@ -8,17 +8,18 @@ from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.queries import meet
 from exactgeo.results import Json, envelope
-from exactgeo.shapes.piecewise.piecewise import course_of, is_curve
+from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.piecewise.piecewise import piecewise_curve
 
 
 def certificate(inputs: tuple[Any, ...]) -> Json:
     """List every pair of parameters: at both ends of a closed contour and, for one curve, against a copy of itself."""
-    if not all(map(is_curve, inputs)):
+    if not all(isinstance(shape, Curve) for shape in inputs):
         raise InputError("only the intersection of curves has a certificate, and one of these shapes is a surface")
-    a, b = course_of(inputs[0], "a", seams=False), course_of(inputs[-1], "b", seams=False)
+    a, b = piecewise_curve(inputs[0], "a", seams=False), piecewise_curve(inputs[-1], "b", seams=False)
     crossings, overlaps = meet(a, b)
     # Where one contour ends and the next starts, a parameter stands for two points, so no tangent is claimed.
-    ours, theirs = ({course.rests[contour[0]][0] for contour in course.contours[1:]} for course in (a, b))
+    ours, theirs = ({piecewise.extents[contour[0]][0] for contour in piecewise.contours[1:]} for piecewise in (a, b))
     tangents = {(c.s, c.t): None if c.s in ours or c.t in theirs else c.tangent for c in crossings}
     claim = {
         "crossings": [

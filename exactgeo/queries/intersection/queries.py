@@ -13,13 +13,14 @@ from exactgeo.progress import counted
 from exactgeo.queries.intersection import curve_curve_filter
 from exactgeo.queries.intersection.curve_curve_exact import contacts
 from exactgeo.queries.intersection.results import Crossing, Intersection, Meetings, Overlap
-from exactgeo.shapes.piecewise.piecewise import END, START, Course, Site, course_of, is_curve
+from exactgeo.shapes.geometry import Curve, Surface
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, piecewise_curve
 from exactgeo.shapes.shape import Shape
 
 Sites = tuple[Site, Site]
 
 
-def intersect(a: Any, b: Any) -> Intersection:
+def intersect(a: Curve | Surface, b: Curve | Surface) -> Intersection:
     """Return every crossing and overlap of two rational curves or paths, or of one and a patch or NURBS surface.
 
     >>> from exactgeo import Bezier
@@ -32,18 +33,18 @@ def intersect(a: Any, b: Any) -> Intersection:
     if curve_curve_filter.is_plain(a, b):
         if (proved := curve_curve_filter.screen_plain(a, b)) is not None:
             return Intersection(proved, (), (a, b))
-        return Intersection(*_gather(Course(a, seams=False), Course(b, seams=False), [], [(0, 0)]), (a, b))
+        return Intersection(*_gather(piecewise_curve(a, "a"), piecewise_curve(b, "b"), [], [(0, 0)]), (a, b))
     if isinstance(a, Shape) and isinstance(b, Shape):
         if a.dimension != b.dimension:
             raise InputError(f"a has {a.dimension} coordinates, but b has {b.dimension}; put both in one space")
-        if is_curve(a) != is_curve(b):
-            from exactgeo.queries.intersection.curve_surface import pierce
+        if isinstance(a, Curve) != isinstance(b, Curve):
+            from exactgeo.queries.intersection.curve_surface import intersect_with_surface
 
-            return Intersection(*pierce(a, b), (a, b))
-    return Intersection(*meet(course_of(a, "a"), course_of(b, "b")), (a, b))
+            return Intersection(*intersect_with_surface(a, b), (a, b))
+    return Intersection(*meet(piecewise_curve(a, "a"), piecewise_curve(b, "b")), (a, b))
 
 
-def self_intersections(curve: Any) -> Intersection:
+def self_intersections(curve: Curve) -> Intersection:
     """Return the crossings and overlaps, with s below t, of a rational curve or path with itself.
 
     A cusp, a joint, and the place where a closed contour ends and starts, are none.
@@ -52,16 +53,19 @@ def self_intersections(curve: Any) -> Intersection:
     >>> self_intersections(Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])).crossings[0].point
     (Algebraic(1), Algebraic('6/7'))
     """
-    return Intersection(*meet(course_of(curve, "curve", seams=True), None), (curve,))
+    return Intersection(*meet(piecewise_curve(curve, "curve", seams=True), None), (curve,))
 
 
-def meet(a: Course, b: Course | None) -> Meetings:
-    """Intersect two courses, or the first with itself."""
+def meet(a: PiecewiseCurve, b: PiecewiseCurve | None) -> Meetings:
+    """Intersect two piecewise curves, or the first with itself."""
     return _gather(a, b, *curve_curve_filter.screen(a, b))
 
 
 def _gather(
-    a: Course, b: Course | None, proved: list[curve_curve_filter.Ranked], declined: list[tuple[int, int]]
+    a: PiecewiseCurve,
+    b: PiecewiseCurve | None,
+    proved: list[curve_curve_filter.Ranked],
+    declined: list[tuple[int, int]],
 ) -> Meetings:
     found = _Findings(a, b)
     for i, j in counted(declined, "pairs of spans"):
@@ -76,7 +80,7 @@ def _gather(
             elif b or s.lower != t.lower:  # A contour may start where the last one ends.
                 place = s.lower, t.lower, a.spans[first[0]].point(first[1])
                 exact.append((first[0], 0.0, 1.0, Crossing(place, tangent, multiplicity)))
-    overlaps += found.pauses_at_seams(overlaps)
+    overlaps += found.constant_parts_at_seams(overlaps)
     crossings = curve_curve_filter.in_order(proved + exact)
     if exact and len(a.contours) + len(found.b.contours) > 2:
         crossings = _without_twins(crossings, {id(each[-1]) for each in exact})
@@ -97,7 +101,7 @@ def _without_twins(crossings: tuple[Crossing, ...], suspects: set[int]) -> tuple
 class _Findings:
     """What exact algebra finds on pairs of spans, gathered across the joints."""
 
-    def __init__(self, a: Course, b: Course | None) -> None:
+    def __init__(self, a: PiecewiseCurve, b: PiecewiseCurve | None) -> None:
         self.a, self.b, self._is_alone = a, b or a, b is None
         self._inner: list[tuple[Sites, list[int | None]]] = []
         self._at_ends: dict[Sites, list[int | None]] = defaultdict(list)
@@ -105,13 +109,14 @@ class _Findings:
         self._arc_ends: list[tuple[int, Algebraic, int, Algebraic]] = []
 
     def add(self, i: int, j: int) -> None:
-        points, arcs = contacts(self.a.spans[i], self.b.spans[j])
+        ours, theirs = self.a.spans[i], self.b.spans[j]
+        points, arcs = contacts(ours, theirs)
         is_mirrored = self._is_alone and i == j
         for s, t, multiplicity in points:
             if is_mirrored and s >= t:
                 continue
             # Only a place at a span's end can be found twice. To hash the others would cost their polynomials.
-            if s in (START, END) or t in (START, END):
+            if s in (ours.start, ours.end) or t in (theirs.start, theirs.end):
                 self._at_ends[self._named(i, s, j, t)].append(multiplicity)
             else:
                 self._inner.append((((i, s), (j, t)), [multiplicity]))
@@ -143,12 +148,12 @@ class _Findings:
                 s = self.a.stretch(*start[0]).lower, self.a.stretch(*end[0]).upper
                 yield Overlap(s, (first.lower, last.upper) if rises else (first.upper, last.lower))
 
-    def pauses_at_seams(self, overlaps: list[Overlap]) -> list[Overlap]:
-        """Return where a curve waits on one side of a seam, at the end of an overlap that is on the other side."""
-        if all(course.is_brisk for course in (self.a, self.b)):
+    def constant_parts_at_seams(self, overlaps: list[Overlap]) -> list[Overlap]:
+        """Return where a curve is constant on one side of a seam, and an overlap ends on the other side."""
+        if not (self.a.has_constant_ends or self.b.has_constant_ends):
             return []
         ends = {sites for end in self._arc_ends if (sites := self._named(*end))[0] != sites[1] or not self._is_alone}
-        pauses = {
+        parts = {
             Overlap(tuple(s), tuple(t))
             for first, second in ends
             for s, t in product(self.a.stretches(first), self.b.stretches(second))
@@ -159,16 +164,16 @@ class _Findings:
             return bool(outer.s[0] <= s[0] and s[1] <= outer.s[1] and min(outer.t) <= t[0] and t[1] <= max(outer.t))
 
         return [
-            pause
-            for pause in pauses
-            if not any(holds(o, pause.s, pause.t) or (self._is_alone and holds(o, pause.t, pause.s)) for o in overlaps)
+            part
+            for part in parts
+            if not any(holds(o, part.s, part.t) or (self._is_alone and holds(o, part.t, part.s)) for o in overlaps)
         ]
 
     def kind(self, first: Site, second: Site, multiplicities: list[int | None]) -> tuple[bool | None, int | None]:
         """Return whether a crossing is tangent, and its multiplicity."""
         multiplicity = multiplicities[0] if len(set(multiplicities)) == 1 else None
-        for course, (index, u) in ((self.a, first), (self.b, second)):
-            if course.has_corner((index, u)) or (multiplicity != 1 and course.spans[index].stops_at(u)):
+        for piecewise, (index, u) in ((self.a, first), (self.b, second)):
+            if piecewise.has_corner((index, u)) or (multiplicity != 1 and piecewise.spans[index].stops_at(u)):
                 return None, multiplicity
         return multiplicities[0] != 1, multiplicity
 

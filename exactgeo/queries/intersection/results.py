@@ -95,7 +95,7 @@ class Intersection(Result):
 
     crossings: tuple[Crossing, ...]
     overlaps: tuple[Overlap, ...]
-    _inputs: tuple[Any, ...] = field(repr=False, compare=False)
+    _inputs: tuple[object, ...] = field(repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.crossings or self.overlaps)

@@ -6,23 +6,28 @@ high, less those back, that happen to the point's right. So a ray through a join
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 from flint import fmpq_poly
 
-from exactgeo.algebra.numbers import point as exact_point
-from exactgeo.algebra.numbers import to_brief, to_double, to_text
-from exactgeo.algebra.reals.algebraic import sign_at, unit_roots
-from exactgeo.errors import InputError, quote
-from exactgeo.results import Json, Result, envelope
-from exactgeo.shapes.piecewise.piecewise import END, START, Course, Span, course_of
+from exactgeo.algebra.numbers import Coordinates, to_brief
+from exactgeo.algebra.reals.algebraic import RealPoint, real_point, sign_at, unit_roots
+from exactgeo.algebra.reals.lazy import rationals_around
+from exactgeo.errors import InputError
+from exactgeo.queries.distance.nearest import least_squared_distance
+from exactgeo.results import Json, Result, envelope, point_json
+from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.path import Path, rule_name
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, piecewise_curve
+from exactgeo.shapes.piecewise.rational import START, Span
 
 Point = tuple[Fraction, ...]
 
-_LONG_PATH = 300
 _RULES: dict[str, Callable[[Any], Any]] = {"nonzero": lambda w: w != 0, "evenodd": lambda w: w % 2 == 1}
 
 
@@ -32,7 +37,7 @@ class Classification(Result):
 
     location: str
     winding: int | None
-    _inputs: tuple[Any, Point] = field(repr=False, compare=False)
+    _inputs: tuple[Curve, RealPoint] = field(repr=False, compare=False)
     _rule: str = field(repr=False, compare=False)
 
     def to_json(self) -> Json:
@@ -41,30 +46,29 @@ class Classification(Result):
     def certificate(self) -> Json:
         """Return a proof of the winding number and the location."""
         (path, point), rule = self._inputs, self._rule
-        inputs = [path.to_json(), {"type": "point", "coordinates": list(map(to_text, point))}]
+        inputs = [path.to_json(), point_json(point)]
         return envelope("winding", inputs, {"rule": rule, "location": self.location, "winding": self.winding}, {})
 
 
-def classify(path: Any, point: Any, *, rule: str = "nonzero") -> Classification:
+def classify(path: Curve, point: Coordinates, *, rule: str | None = None) -> Classification:
     """Place a point against a closed, rational path or curve in the plane, by the rule "nonzero" or "evenodd".
+
+    The default is the path's own rule, which is "nonzero" unless it was given another. The point may be `Algebraic`.
 
     >>> from exactgeo import Bezier, Path
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
     >>> classify(cap, (3, "3.75")), classify(cap, (3, "3.74999999999999999999"))
     (Classification(location='boundary', winding=None), Classification(location='inside', winding=1))
     """
-    name, course = rule_name(rule), closed_course(path)
-    at = exact_point(point, 2)
-    turns = winding(course, at)
+    name, piecewise = rule_for(path, rule), closed_curve(path)
+    at = real_point(point, 2)
+    turns = _winding_anywhere(piecewise, at)
     location = "boundary" if turns is None else "inside" if fills(name)(turns) else "outside"
     return Classification(location, turns, (path, at), name)
 
 
-def rule_name(rule: object) -> str:
-    name = rule.replace("-", "").replace("_", "") if isinstance(rule, str) else ""
-    if name not in _RULES:
-        raise InputError(f'rule must be "nonzero" or "evenodd", not {quote(rule)}')
-    return name
+def rule_for(path: object, rule: str | None) -> str:
+    return rule_name(rule) if rule is not None else path.rule if isinstance(path, Path) else "nonzero"
 
 
 def fills(rule: object) -> Callable[[Any], Any]:
@@ -72,49 +76,56 @@ def fills(rule: object) -> Callable[[Any], Any]:
     return _RULES[rule_name(rule)]
 
 
-def closed_course(path: Any) -> Course:
-    course = course_of(path, "path", seams=True)
-    if course.dimension != 2:
-        raise InputError(f"the path must be in the plane, but it has {course.dimension} coordinates")
-    for contour in course.contours:
-        first, last = course.spans[contour[0]], course.spans[contour[-1]]
-        if first.points[0] != last.points[-1]:
-            start, end = (", ".join(map(to_brief, point)) for point in (first.points[0], last.points[-1]))
+def closed_curve(path: Curve) -> PiecewiseCurve:
+    piecewise = piecewise_curve(path, "path", seams=True)
+    if piecewise.dimension != 2:
+        raise InputError(f"the path must be in the plane, but it has {piecewise.dimension} coordinates")
+    for contour in piecewise.contours:
+        first, last = piecewise.spans[contour[0]], piecewise.spans[contour[-1]]
+        if first.first_point != last.last_point:
+            start, end = (
+                ", ".join(to_brief(x) if isinstance(x, Fraction) else str(x) for x in point)
+                for point in (first.first_point, last.last_point)
+            )
             raise InputError(f"the path is open: a contour starts at ({start}) and ends at ({end}); close it")
-    return course
+    return piecewise
 
 
-def winding(course: Course, point: Point) -> int | None:
+def _winding_anywhere(piecewise: PiecewiseCurve, point: RealPoint) -> int | None:
+    """An irrational point off the path has the winding number of a rational one that is nearer than the path."""
+    if all(isinstance(x, Fraction) for x in point):
+        return winding(piecewise, point)  # type: ignore[arg-type]
+    for doubling in count(6):
+        near = tuple(rationals_around(x, 1 << doubling)[0] for x in point)
+        if least_squared_distance(piecewise, near) > Fraction(2, 4 ** (1 << doubling)):
+            break
+        if doubling == 6 and any(span.parameters_at(point) for span in piecewise.spans):
+            return None
+    return winding(piecewise, near)
+
+
+def winding(piecewise: PiecewiseCurve, point: Point) -> int | None:
     total = 0
-    for side, change in changes(course, point):
+    for side, change in changes(piecewise, point):
         if not side:
             return None
         total += change * (side > 0)
     return total
 
 
-def changes(course: Course, point: Point) -> Iterator[tuple[int, int]]:
+def changes(piecewise: PiecewiseCurve, point: Point) -> Iterator[tuple[int, int]]:
     """Yield (side, change) for the meetings with the point's level: side is 0 at the point, and 1 to its right.
 
     Those to its left may be left out, and those to its right summed.
     """
     x, y = point
-    for span in _spans_near_ray(course, point):
-        (left, right), (low, high) = span.box
+    for span in map(piecewise.spans.__getitem__, piecewise.meeting([(x, math.inf), (y, y)])):
+        (left, right), (low, high) = span.bounds
         if low <= y <= high and x <= right:
             if x < left:
-                yield 1, (span.points[-1][1] > y) - (span.points[0][1] > y)
+                yield 1, (span.last_point[1] > y) - (span.first_point[1] > y)
             else:
                 yield from _span_changes(span, point)
-
-
-def _spans_near_ray(course: Course, point: Point) -> list[Span]:
-    """Leave out, from a long path, spans whose boxes miss the ray. Rounding keeps the order, so none is lost."""
-    if len(course.spans) < _LONG_PATH:
-        return course.spans
-    (x, y), boxes = map(to_double, point), course.boxes
-    near = (boxes[:, 0, 1] <= y) & (y <= boxes[:, 1, 1]) & (x <= boxes[:, 1, 0])
-    return [course.spans[index] for index in near.nonzero()[0]]
 
 
 def _span_changes(span: Span, point: Point) -> Iterator[tuple[int, int]]:
@@ -122,9 +133,10 @@ def _span_changes(span: Span, point: Point) -> Iterator[tuple[int, int]]:
     if height.is_zero():
         yield from [(0, 0)] * len(span.parameters_at(point))
         return
-    is_high = next(c for c in height.coeffs() if c) > 0  # Just after the start.
+    is_high = next(c for c in height.coeffs() if c) > 0  # Just after 0.
     for u, times in unit_roots(height):
-        was_high = is_high and u != START
+        was_high = is_high and u != span.start
         if times % 2 and u != START:
             is_high = not is_high
-        yield sign_at(fmpq_poly(across), u), (is_high and u != END) - was_high
+        if span.keeps([u]):
+            yield sign_at(fmpq_poly(across), u), (is_high and u != span.end) - was_high

@@ -12,7 +12,7 @@ from exactgeo.algebra.reals.interval import Interval
 from exactgeo.queries.distance import collide, critical, distance, separated
 from exactgeo.queries.distance.bodies import read_pair
 from exactgeo.queries.distance.nearest import nearest
-from exactgeo.queries.distance.parts import Net
+from exactgeo.queries.distance.parts import BezierPart
 from exactgeo.queries.intersection.queries import intersect
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins, pairs
@@ -133,7 +133,9 @@ def _meet(first: Json, second: Json) -> bool:
 
 def _is_within(first: Json, second: Json, length: Fraction) -> bool:
     """Return true if the distance is this length, and false if it is more."""
-    (a,), (b,) = (cast(Sequence[Net], body.parts) for body in read_pair(inputs.exact(first), inputs.exact(second)))
+    (a,), (b,) = (
+        cast(Sequence[BezierPart], body.parts) for body in read_pair(inputs.exact(first), inputs.exact(second))
+    )
     return critical.within(a, b, length) is not None
 
 

@@ -11,7 +11,6 @@ from flint import fmpq, fmpq_mat, fmpz_poly
 from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.reals.algebraic import unit_roots
 from exactgeo.algebra.reals.lazy import deferred_image
-from exactgeo.queries.differential.spans import Span
 from exactgeo.queries.enclosures.conversion import converted, named
 from exactgeo.queries.enclosures.enclosure import enclose
 from exactgeo.reference import constructions as build
@@ -21,6 +20,7 @@ from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
 from exactgeo.reference.reals import reals
 from exactgeo.results import Json
+from exactgeo.shapes.piecewise.rational import Span
 
 _PLAIN_DEGREE = 7  # Higher ones go through `enclose`, which keeps the limits.
 
@@ -67,10 +67,10 @@ def _elevated(draws: Draws) -> Inputs:
 
 def _candidates(span: Span, top: fmpz_poly) -> list[Any]:
     """Return a coordinate's values at the ends, and wherever it turns."""
-    slope = margins.slope(top, span.weight)
+    slope = margins.slope(top, span.denominator)
     turns = [s for s, _ in unit_roots(slope)] if slope else []
-    ends = [from_fmpq(top(s) / span.weight(s)) for s in (fmpq(0), fmpq(1))]
-    return [*ends, *(deferred_image(s, top, span.weight) for s in turns)]
+    ends = [from_fmpq(top(s) / span.denominator(s)) for s in (fmpq(0), fmpq(1))]
+    return [*ends, *(deferred_image(s, top, span.denominator) for s in turns)]
 
 
 def _simplices(shape: Json) -> Any:

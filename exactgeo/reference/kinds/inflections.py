@@ -9,7 +9,7 @@ from flint import fmpq, fmpz_poly
 from exactgeo.algebra.numbers import floor_log2, from_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.queries.differential.invariants import cusps, inflections
-from exactgeo.queries.differential.spans import Span, read_curve
+from exactgeo.queries.differential.turning import read_curve
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
@@ -18,6 +18,7 @@ from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner, Results
 from exactgeo.reference.places import places
 from exactgeo.reference.reals import reals
 from exactgeo.results import Json
+from exactgeo.shapes.piecewise.rational import Span
 
 
 def _generic(draws: Draws) -> Inputs:
@@ -74,8 +75,10 @@ def _least_bend(span: Span, area: Fraction) -> float:
     velocity = span.velocity()
     parts = list(rings.maximal_minors([velocity, [v.derivative() for v in velocity]]).values())
     square = sum((part * part for part in parts), fmpz_poly())
-    turns = margins.slope(parts[0], span.weight, 4) if len(parts) == 1 else margins.slope(square, span.weight, 8)
-    least = from_fmpq(min(square(s) / span.weight(s) ** 8 for s in [fmpq(0), fmpq(1), *places(turns)]))
+    turns = (
+        margins.slope(parts[0], span.denominator, 4) if len(parts) == 1 else margins.slope(square, span.denominator, 8)
+    )
+    least = from_fmpq(min(square(s) / span.denominator(s) ** 8 for s in [fmpq(0), fmpq(1), *places(turns)]))
     return margins.from_exponent(floor_log2(least / area**2) // 2) if least else 0.0
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
-from exactgeo.queries.differential.spans import Span
 from exactgeo.queries.intersection.queries import intersect
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins, pairs
@@ -20,6 +19,7 @@ from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner, Results
 from exactgeo.reference.places import places
 from exactgeo.reference.reals import quotient_at, real, reals
 from exactgeo.results import Json
+from exactgeo.shapes.piecewise.rational import Span
 
 
 def _generic(draws: Draws) -> Inputs:
@@ -88,7 +88,7 @@ class _Curve:
     def point(self, crossing: Any) -> list[Json]:
         if self._only is None:
             return reals(crossing.point)
-        return [quotient_at(crossing.s, numerator, self._only.weight) for numerator in self._only.numerators]
+        return [quotient_at(crossing.s, numerator, self._only.denominator) for numerator in self._only.numerators]
 
     def heading(self, t: float) -> list[fmpq]:
         """Return a chord so short that it stands for the tangent."""
@@ -124,7 +124,7 @@ def _turning_points(spans: list[Span], others: list[Span]) -> Iterator[list[fmpq
                 for first, second in combinations(pairs.steps(span, other), 2):
                     # The other's equation in a plane of coordinates, at the span's point, is top / weight**power.
                     top, power = pairs.eliminant(first, second), int(first.degrees()[1] + second.degrees()[1])
-                    turns += places(margins.slope(top, span.weight, power))
+                    turns += places(margins.slope(top, span.denominator, power))
         yield from (margins.point_at(span, s) for s in turns)
 
 

@@ -14,6 +14,7 @@ from exactgeo.reference import inputs, margins
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
 from exactgeo.results import Json
+from exactgeo.shapes.shape import inner_box
 
 
 def _random_shape(draws: Draws) -> Json:
@@ -69,7 +70,7 @@ def _tie(draws: Draws) -> Inputs:
 def _equation(text: str) -> tuple[Hypersurface, int]:
     shape = inputs.exact(json.loads(text))
     surface = implicitize(shape)
-    return surface, int(surface.orientation(*((lower + upper) / 2 for lower, upper in shape._inner_box())))
+    return surface, int(surface.orientation(*((lower + upper) / 2 for lower, upper in inner_box(shape))))
 
 
 def _answer(shape: Json, at: Json) -> tuple[Json, float]:

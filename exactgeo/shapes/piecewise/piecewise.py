@@ -1,33 +1,35 @@
-"""A rational curve or path as the queries see it: Bézier spans that move, and how they are joined."""
+"""A rational curve or surface as the queries see it: its pieces, a tree of their boxes, and a curve's joints."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
-from itertools import chain, combinations
-from operator import mul
-from typing import Any, NamedTuple
+from functools import cached_property
+from itertools import combinations
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
-from flint import fmpq_poly, fmpz_poly
-
-from exactgeo.algebra.numbers import over_common_denominator, to_double, to_fmpq
-from exactgeo.algebra.polynomials.subresultants import divides
-from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, of_rational, unit_roots
-from exactgeo.algebra.reals.lazy import deferred_image, stretched
-from exactgeo.errors import InputError, blame, quote
-from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.algebra.numbers import to_double, to_fmpq
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, of_rational
+from exactgeo.algebra.reals.lazy import deferred_image, rationals_around
+from exactgeo.errors import blame
+from exactgeo.shapes.geometry import Curve, Surface, require_curve
 from exactgeo.shapes.path import Path
-from exactgeo.shapes.shape import Shape
+from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.rational import END, START, Patch, RationalPiece, Span
+from exactgeo.shapes.shape import derived
 
-START, END = Algebraic(0), Algebraic(1)
-_ZERO, _ONE, _UNITY = Fraction(0), Fraction(1), fmpq_poly([1])
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
-# A span's index, and a parameter in [0, 1] on it.
+    from exactgeo.kernels.box_tree import BoxTree
+
+Kind = TypeVar("Kind", bound=RationalPiece, covariant=True)
+# A span's index, and a local parameter on it.
 Site = tuple[int, Algebraic]
+
+# Up to this many pieces are quicker to look through than to put in a tree.
+_FEW = 64
 
 
 class Stretch(NamedTuple):
@@ -40,119 +42,107 @@ class Stretch(NamedTuple):
         return repr(tuple(self))
 
 
-class Span:
-    """A Bézier piece, which covers the curve's parameters from `lower` to `upper`."""
+class Piecewise(Generic[Kind]):
+    """Rational pieces with positive weights, and the one tree of their boxes."""
 
-    def __init__(self, piece: Bezier, lower: Fraction = _ZERO, upper: Fraction = _ONE) -> None:
-        self.piece, self.lower, self.upper = piece, lower, upper
-        self.points: tuple[tuple[Any, ...], ...] = piece._points
-        self.is_point = self.points[0] == self.points[-1] and self.points.count(self.points[0]) == len(self.points)
+    def __init__(self, pieces: Sequence[Kind]) -> None:
+        self.pieces, self.dimension = pieces, len(pieces[0].points[0])
 
     @cached_property
-    def components(self) -> list[fmpz_poly]:
-        """The numerators and then the denominator, in lowest terms. The denominator is positive on [0, 1]."""
-        weights, step = self.piece._weights, len(self.points[0])
-        if not weights:
-            integers, scale = over_common_denominator(chain.from_iterable(self.points))
-            return [*(_in_powers(integers[axis::step]) for axis in range(step)), fmpz_poly([scale])]
-        integers, _ = over_common_denominator(x * w for point, w in zip(self.points, weights) for x in (*point, 1))
-        full = [_in_powers(integers[axis :: step + 1]) for axis in range(step + 1)]
-        common = reduce(fmpz_poly.gcd, full)
-        return [each / (common if common[0] > 0 else -common) for each in full]
+    def doubles(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """The rounded control points, each with its weight last, and the row at which each piece starts."""
+        import numpy as np
+
+        flat = [x for piece in self.pieces for point in piece.points for x in point]
+        weights = [to_double(w) for piece in self.pieces for w in piece.weights or [1] * len(piece.points)]
+        rows = np.column_stack([np.reshape(list(map(to_double, flat)), (-1, self.dimension)), weights])
+        return rows, np.cumsum([0, *(len(piece.points) for piece in self.pieces)], dtype=np.int64)
 
     @cached_property
-    def derivative_numerators(self) -> list[fmpz_poly]:
-        """The derivative times the denominator's square, or times the denominator where that is constant."""
-        *numerators, denominator = self.components
-        if denominator.degree() == 0:
-            return [numerator.derivative() for numerator in numerators]
-        return [numerator.derivative() * denominator - numerator * denominator.derivative() for numerator in numerators]
+    def tree(self) -> BoxTree:
+        from exactgeo.kernels.box_tree import BoxTree, span_boxes
 
-    @cached_property
-    def stationary(self) -> fmpz_poly:
-        """The polynomial whose roots are where the derivative is zero."""
-        return reduce(fmpz_poly.gcd, self.derivative_numerators)
+        rows, starts = self.doubles
+        return BoxTree(span_boxes(rows[:, :-1], starts))
 
-    @cached_property
-    def box(self) -> list[tuple[Fraction, Fraction]]:
-        return [(min(column), max(column)) for column in zip(*self.points)]
+    def meeting(self, box: Sequence[tuple[Fraction | float, Fraction | float]]) -> Sequence[int]:
+        """Return, ascending, the indices of some pieces, among which are all whose boxes meet this one."""
+        if len(self.pieces) <= _FEW:
+            return range(len(self.pieces))
+        least, greatest = ([x if isinstance(x, float) else to_double(x) for x in corner] for corner in zip(*box))
+        return self.tree.meeting(least, greatest)
 
-    def stops_at(self, u: Algebraic) -> bool:
-        return self.stationary.degree() != 0 and divides(minimal_polynomial(u), self.stationary)
+    def by_distance(self, point: RealPoint) -> Iterator[tuple[Fraction, int]]:
+        """Yield a lower bound on the squared distance and the index of each piece that can be nearest, ascending."""
+        around, indices = [rationals_around(x, 128) for x in point], range(len(self.pieces))
+        if len(self.pieces) > _FEW:
+            guess = self.pieces[self.tree.nearest_guess([to_double(x) for x, _ in around])]
+            reach = sum(max(abs(high - a), abs(low - b)) for (low, high), (a, b) in zip(guess.bounds, around))
+            indices = self.meeting([(a - reach, b + reach) for a, b in around])  # type: ignore[assignment]
 
-    def offsets(self, point: tuple[Fraction, ...]) -> list[fmpz_poly]:
-        """Return positive multiples of the coordinates of span - point."""
-        denominator = self.components[-1]
-        return [numerator * x.denominator - denominator * x.numerator for numerator, x in zip(self.components, point)]
+        def gap(piece: RationalPiece) -> Fraction:
+            return sum(
+                (max(low - b, a - high, Fraction(0)) ** 2 for (low, high), (a, b) in zip(piece.bounds, around)),
+                Fraction(0),
+            )
 
-    def parameters_at(self, point: tuple[Fraction, ...]) -> list[Algebraic]:
-        """Return where the span is at a point. A span that is that point is there at its start."""
-        common = reduce(fmpz_poly.gcd, self.offsets(point))
-        return [START] if common.is_zero() else [u for u, _ in unit_roots(common)]
-
-    def parameter(self, u: Algebraic) -> Algebraic:
-        """Return the whole curve's parameter."""
-        return stretched(u, self.lower, self.upper)
-
-    def point(self, u: Algebraic) -> tuple[Algebraic, ...]:
-        return tuple(deferred_image(u, top, self.components[-1]) for top in self.components[:-1])
+        return iter(sorted((gap(self.pieces[index]), index) for index in indices))
 
 
-class Course:
-    """The spans of a curve. One that stays at a point is left out, and widens the joint, unless it is a whole contour.
+class PiecewiseCurve(Piecewise[Span]):
+    """The spans of a curve, in contours. A span of zero length is left out, unless it is a whole contour.
 
     `following[i]` is the span that continues span i, or `None`. With `seams`, a closed contour's first span follows
-    its last. `rests[i]` holds the parameters from which the curve waits at span i's start, and until which at its end.
+    its last. `extents[i]` is span i's range of parameters, widened by those of the constant spans on either side.
     """
 
-    def __init__(self, curve: Shape, *, seams: bool) -> None:
-        self.dimension = curve.dimension
+    def __init__(self, spans: Sequence[Span], *, seams: bool) -> None:
         self.spans: list[Span] = []
         self.following: list[int | None] = []
-        self.rests: list[tuple[Fraction, Fraction]] = []
+        self.extents: list[tuple[Any, Any]] = []
         self.contours: list[range] = []
-        for contour in _contours(curve):
+        for contour in _contours(spans) if len(spans) > 1 else [spans]:
             first, moving = len(self.spans), [span for span in contour if not span.is_point]
-            moving = moving or [Span(contour[0].piece, contour[0].lower, contour[0].lower)]
+            moving = moving or [Span(contour[0].shape, [(contour[0].lower, contour[0].lower)])]
             self.spans += moving
             self.contours.append(range(first, len(self.spans)))
-            closes = seams and moving[0].points[0] == moving[-1].points[-1] and not moving[0].is_point
+            closes = seams and moving[0].first_point == moving[-1].last_point and not moving[0].is_point
             self.following += [*range(first + 1, len(self.spans)), first if closes else None]
-            since, until = (
-                [contour[0].lower, *(s.upper for s in moving)],
-                [*(s.lower for s in moving), contour[-1].upper],
-            )
-            self.rests += zip(since, until[1:])
+            since = [contour[0].lower, *(span.upper for span in moving)]
+            self.extents += zip(since, [*(span.lower for span in moving[1:]), contour[-1].upper])
         self.preceding = {later: i for i, later in enumerate(self.following) if later is not None}
+        super().__init__(self.spans)
 
     @property
-    def is_brisk(self) -> bool:
-        """Whether no contour waits at its start or at its end."""
+    def has_constant_ends(self) -> bool:
+        """Whether a contour starts or ends with a span of zero length."""
         ends = (index for contour in self.contours for index in (contour[0], contour[-1]))
-        return all(self.rests[index] == (self.spans[index].lower, self.spans[index].upper) for index in ends)
+        return any(self.extents[index] != (self.spans[index].lower, self.spans[index].upper) for index in ends)
 
     def site(self, index: int, u: Algebraic, *, across_seams: bool = True) -> Site:
         """Return a place's one name: a joint belongs to the span that starts there."""
         later = self.following[index]
-        if later is not None and (across_seams or later > index) and u == END:
-            return later, START
+        if later is not None and (across_seams or later > index) and u == self.spans[index].end:
+            return later, self.spans[later].start
         return index, u
 
     def sides(self, site: Site) -> list[Site]:
-        """Return every name of a place."""
+        """Return every name of a place: two at a joint, with the earlier span's second."""
         index, u = site
-        return [site, (self.preceding[index], END)] if index in self.preceding and u == START else [site]
+        if index in self.preceding and u == self.spans[index].start:
+            return [site, (self.preceding[index], self.spans[self.preceding[index]].end)]
+        return [site]
 
     def stretch(self, index: int, u: Algebraic) -> Stretch:
         """Return the parameters for which the curve stays at a place."""
-        span, (since, until) = self.spans[index], self.rests[index]
-        if u == START:
+        span, (since, until) = self.spans[index], self.extents[index]
+        if u == span.start:
             lower, upper = since, until if span.is_point else span.lower
-        elif u == END:
+        elif u == span.end:
             lower, upper = span.upper, until
         else:
             return Stretch(at := span.parameter(u), at)
-        at = of_rational(to_fmpq(lower))
+        at = of_rational(to_fmpq(lower)) if type(lower) is Fraction else lower
         return Stretch(at, at if lower == upper else Algebraic(upper))
 
     def stretches(self, site: Site) -> list[Stretch]:
@@ -161,107 +151,56 @@ class Course:
         return [each for each in found if each.lower != each.upper] or found[:1]
 
     def has_corner(self, site: Site) -> bool:
-        """Whether the spans that are joined here leave in different directions, or one of them stops."""
+        """Whether the spans that are joined here leave in different directions, or one's derivative is zero."""
         if len(sides := self.sides(site)) == 1:
             return False
-        after, before = ([rate(int(u)) for rate in self.spans[index].derivative_numerators] for index, u in sides)
+        after, before = (
+            [
+                Fraction(int(rate(int(u)))) if u in (START, END) else deferred_image(u, rate, rate**0)
+                for rate in self.spans[index].derivative_numerators
+            ]
+            for index, u in sides
+        )
         pairs = combinations(zip(before, after), 2)
         return sum(a * b for a, b in zip(before, after)) <= 0 or any(a * d != b * c for (a, b), (c, d) in pairs)
 
     @cached_property
-    def level(self) -> dict[int, Fraction]:
-        """The coordinates that never change."""
+    def constant_coordinates(self) -> dict[int, Fraction]:
+        """The coordinates that never change, by axis."""
         points = [point for span in self.spans for point in span.points]
         return {k: x for k, x in enumerate(points[0]) if all(point[k] == x for point in points)}
 
-    @cached_property
-    def doubles(self) -> tuple[Any, Any]:
-        """The rounded control points, each with its weight last, and the row at which each span starts."""
-        import numpy as np
 
-        flat = [x for span in self.spans for point in span.points for x in point]
-        weights = [to_double(w) for span in self.spans for w in span.piece._weights or [_ONE] * len(span.points)]
-        rows = np.column_stack([np.reshape(list(map(to_double, flat)), (-1, self.dimension)), weights])
-        return rows, np.cumsum([0, *(len(span.points) for span in self.spans)], dtype=np.int64)
-
-    @cached_property
-    def boxes(self) -> Any:
-        from exactgeo.kernels.box_pairs import span_boxes
-
-        return span_boxes(*self.doubles)
-
-
-def _in_powers(coefficients: list[int]) -> fmpz_poly:
-    """Return the polynomial that has these Bernstein coefficients."""
-    return fmpz_poly([sum(map(mul, row, coefficients)) for row in _power_matrix(len(coefficients) - 1)])
-
-
-@lru_cache(maxsize=32)
-def _power_matrix(n: int) -> list[list[int]]:
-    return [[(-1) ** (k - i) * math.comb(n, k) * math.comb(k, i) for i in range(k + 1)] for k in range(n + 1)]
-
-
-def is_curve(shape: object) -> bool:
-    return isinstance(shape, Bezier | NURBS | Path) or (isinstance(shape, Parametric) and len(shape.parameters) == 1)
-
-
-def course_of(curve: Any, name: str, *, seams: bool | None = None) -> Course:
-    """Return the course of an argument. By default, only a `Path` has seams."""
-    if not is_curve(curve):
-        raise InputError(f"{name} must be a Bezier, NURBS or Parametric curve, or a Path, not {quote(curve)}")
+def piecewise_curve(curve: object, name: str, *, seams: bool | None = None) -> PiecewiseCurve:
+    """Return the spans and joints of an argument that must be a rational curve. By default only a `Path` has seams."""
+    checked = require_curve(curve, name)
+    closes = isinstance(checked, Path) if seams is None else seams
     with blame(name):
-        curve._require_numbers()
-        if not isinstance(curve, Path) or seams is False:
-            return Course(curve, seams=bool(seams))
-        if curve._prepared is None:
-            curve._prepared = Course(curve, seams=True)
-        return curve._prepared  # type: ignore[no-any-return]
+        return derived(checked, (PiecewiseCurve, closes), lambda: PiecewiseCurve(spans_of(checked), seams=closes))
 
 
-def _contours(curve: Shape) -> list[list[Span]]:
+def piecewise_surface(surface: Surface, name: str) -> Piecewise[Patch]:
+    """Return the patches of an argument that must be a rational surface."""
+    with blame(name):
+        return derived(surface, Piecewise, lambda: Piecewise(rational_pieces(surface)))  # type: ignore[arg-type]
+
+
+def spans_of(curve: Curve) -> tuple[Span, ...]:
+    """Return every span of a rational curve, those of zero length too."""
+    return rational_pieces(curve)  # type: ignore[return-value]
+
+
+def _contours(spans: Sequence[Span]) -> list[list[Span]]:
     """Group the spans. Besides a path's own starts, a spline's jump begins a contour."""
-    if isinstance(curve, Bezier):
-        return [[Span(curve)]]
-    pieces = curve._spans()
-    starts = set(curve.starts) if isinstance(curve, Path) else set()
     contours: list[list[Span]] = []
-    for piece, ((lower, upper),) in pieces:
-        for span in bezier_spans(piece, lower, upper):
-            if (
-                not contours
-                or (span.lower.denominator == 1 and span.lower.numerator in starts)
-                or contours[-1][-1].points[-1] != span.points[0]
-            ):
-                contours.append([])
-            contours[-1].append(span)
-    return _with_pauses_joined(contours)
-
-
-def _with_pauses_joined(contours: list[list[Span]]) -> list[list[Span]]:
-    """A contour that only stays where the last one ended is part of it, as a closing segment of no length is."""
+    for span in spans:
+        if not contours or span.starts_contour or contours[-1][-1].last_point != span.first_point:
+            contours.append([])
+        contours[-1].append(span)
     joined = contours[:1]
-    for contour in contours[1:]:
-        if all(span.is_point for span in contour) and contour[0].points[0] == joined[-1][-1].points[-1]:
+    for contour in contours[1:]:  # One that only stays where the last ended is part of it, like a closing segment.
+        if all(span.is_point for span in contour) and contour[0].first_point == joined[-1][-1].last_point:
             joined[-1] += contour
         else:
             joined.append(contour)
     return joined
-
-
-def bezier_spans(piece: Any, lower: Fraction, upper: Fraction) -> Iterator[Span]:
-    """Halve a rational formula until its weights are positive, which ends as it has no pole."""
-    if isinstance(piece, Bezier):
-        yield Span(piece, lower, upper)
-        return
-    nets, weights = piece._bernstein_nets()
-    if weights and unit_roots(fmpq_poly(list(map(to_fmpq, weights.to_power().values))).numer()):
-        raise InputError("the curve has a pole in its domain; split the domain, and leave the pole out")
-    pending = [(nets, weights, lower, upper)]
-    while pending:
-        nets, weights, lower, upper = pending.pop()
-        if weights is None or min(weights.values) > 0:
-            yield Span(Bezier._from_nets(nets, weights), lower, upper)
-        else:
-            middle = (lower + upper) / 2
-            (*first, before), (*second, after) = zip(*(net.split(0, Fraction(1, 2)) for net in (*nets, weights)))
-            pending += [(second, after, middle, upper), (first, before, lower, middle)]

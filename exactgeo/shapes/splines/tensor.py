@@ -7,14 +7,15 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from exactgeo.algebra.numbers import positive, sequence, to_fmpq
-from exactgeo.algebra.polynomial import Polynomial, scalar
+from exactgeo.algebra.numbers import Coordinates, Rows, positive, to_fmpq
+from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.errors import InputError, blame
+from exactgeo.errors import InputError, quote
 from exactgeo.shapes.control_points import match, nest, read_points, substitute, symbols_in
+from exactgeo.shapes.geometry import Mapped, Range, transformed
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
 from exactgeo.shapes.splines.grid import Grid, require_size
@@ -22,8 +23,13 @@ from exactgeo.shapes.splines.knots import Basis
 from exactgeo.shapes.splines.univariate import GridHolder
 from exactgeo.shapes.tensor import TensorBezier
 
+if TYPE_CHECKING:
+    from exactgeo.shapes.nurbs import NURBS
+    from exactgeo.shapes.nurbs_surface import NURBSSurface
+    from exactgeo.shapes.piecewise.pieces import Piece
 
-class TensorSpline(GridHolder, Shape):
+
+class TensorSpline(GridHolder, Mapped):
     """Control points with weights, over one knot vector or two."""
 
     __slots__ = ("_grid",)
@@ -79,21 +85,8 @@ class TensorSpline(GridHolder, Shape):
                 grid = grid.derivative(axis)
         return self._of(grid)
 
-    def transform(self, matrix: Any = None, offset: Any = None) -> Self:
-        """Return the image under x -> matrix x + offset. The matrix has one row for each new coordinate."""
-        points = self._grid.points
-        if matrix is not None:
-            _, rows = read_points(matrix, "matrix", 1)
-            if len(rows[0]) != self.dimension:
-                raise InputError(f"matrix has {len(rows[0])} columns, but the space has dimension {self.dimension}")
-            points = tuple(tuple(scalar(sum(a * x for a, x in zip(row, p))) for row in rows) for p in points)
-        if offset is not None:
-            if len(shift := sequence(offset, "offset")) != len(points[0]):
-                raise InputError(f"offset has {len(shift)} coordinates, but the image has {len(points[0])}")
-            with blame("offset"):
-                shift = list(map(scalar, shift))
-            points = tuple(tuple(scalar(x + step) for x, step in zip(p, shift)) for p in points)
-        return self._of(self._grid._replace(points=points, symbolic=True))
+    def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Self:
+        return self._of(self._grid._replace(points=transformed(self._grid.points, matrix, offset), symbolic=True))
 
     def subs(self, /, **values: object) -> Self:
         """Replace symbols by numbers or polynomials."""
@@ -123,12 +116,27 @@ class TensorSpline(GridHolder, Shape):
     def _piece(self, spans: Sequence[int]) -> tuple[TensorBezier, tuple[tuple[Fraction, Fraction], ...]]:
         cell = self._grid.cell(spans)
         degrees = [basis.degree for basis in cell.bases]
-        piece = self._PIECE(nest(cell.points, degrees), cell.weights and nest(cell.weights, degrees))
+        if cell.symbolic:
+            piece = self._PIECE(nest(cell.points, degrees), cell.weights and nest(cell.weights, degrees))
+        else:
+            piece = self._PIECE._of(tuple(degrees), cell.points, cell.weights)
         return piece, tuple(basis.domain for basis in cell.bases)
 
     def _spans(self) -> list[tuple[Any, tuple[tuple[Fraction, Fraction], ...]]]:
         """Return each Bézier piece with its range in each of this shape's parameters."""
         return [self._piece(spans) for spans in product(*(basis.spans() for basis in self._grid.bases))]
+
+    def _pieces(self) -> list[Piece]:
+        from exactgeo.shapes.piecewise.rational import Patch, Span
+
+        return [(Span if len(box) == 1 else Patch)(piece, box) for piece, box in self._spans()]
+
+    def _restricted(self, box: Sequence[Range]) -> Mapped:
+        ends: list[Any] = [t for pair in box for t in pair]
+        if not all(isinstance(t, Fraction) for t in ends):
+            return super()._restricted(box)
+        bases = [basis.restricted(a, b) for basis, a, b in zip(self._grid.bases, ends[::2], ends[1::2])]
+        return self._of(self._grid.converted(bases))
 
     def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
         around = [
@@ -158,3 +166,27 @@ class TensorSpline(GridHolder, Shape):
         require_parameter_count(len(parameters), len(names))
         given = zip(self._grid.bases, parameters, names)
         return [basis.check(t, name, algebraic=True, symbolic=symbolic) for basis, t, name in given]
+
+
+def as_spline(shape: TensorBezier | TensorSpline) -> TensorSpline:
+    """Return a Bézier curve or patch as a NURBS on the same parameters, and a NURBS as it is."""
+    if isinstance(shape, TensorSpline):
+        return shape
+    bases = tuple(Basis.clamped(degree, (Fraction(0), Fraction(1)), {}) for degree in shape._degrees)
+    return from_grid(Grid(bases, shape._points, shape._weights, bool(shape._symbols)))
+
+
+def from_grid(grid: Grid) -> NURBS | NURBSSurface:
+    """Return the `NURBS` or `NURBSSurface` of a grid that needs no check."""
+    from exactgeo.shapes.nurbs import NURBS
+    from exactgeo.shapes.nurbs_surface import NURBSSurface
+
+    return NURBS._of(grid) if len(grid.bases) == 1 else NURBSSurface._of(grid)
+
+
+def grid_of(shape: object, name: str = "shape") -> Grid:
+    """Return the knots, control points and weights of an argument that must have them."""
+    holder = as_spline(shape) if isinstance(shape, TensorBezier) else shape
+    if not isinstance(holder, GridHolder):
+        raise InputError(f"{name} must be a spline, or a Bézier or NURBS curve or surface, not {quote(shape)}")
+    return holder._grid

@@ -60,7 +60,8 @@ def test_an_equality_in_disguise_is_undecided():
 def test_sympys_algebraic_numbers_compare_by_value(expression):
     number = eg.Algebraic(expression)
     assert abs(number - eg.rational(expression.evalf(40))) < 1e-35
-    assert number == expression and expression == number and number <= expression
+    assert number == expression and number <= expression
+    assert expression == number or expression.is_NumberSymbol  # Those compare forms without asking us.
     assert number + Fraction(1, 10**60) != expression
     assert number != sympy.pi
 

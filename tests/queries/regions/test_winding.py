@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import exactgeo as eg
 from exactgeo.kernels.winding import DECLINED, windings
-from exactgeo.queries.regions.winding import closed_course
+from exactgeo.queries.regions.winding import closed_curve
 from tests.queries.curves import grid_paths, inner, polygon, polyline
 from tests.support import curves
 
@@ -58,8 +58,8 @@ def test_a_batch_is_right_within_ulps_of_the_path(curve, t, scale):
 
 
 def test_the_filter_settles_ordinary_points():
-    course = closed_course(eg.Bezier([(0, 0), (3, 1), (1, 3), (0, 0)]))
-    found = windings(*course.doubles, np.zeros(1, int), np.random.default_rng(0).random((5000, 2)) * 2)
+    piecewise = closed_curve(eg.Bezier([(0, 0), (3, 1), (1, 3), (0, 0)]))
+    found = windings(*piecewise.doubles, np.zeros(1, int), np.random.default_rng(0).random((5000, 2)) * 2)
     assert DECLINED not in found
     assert found.mean() * 4 == pytest.approx(1.2, rel=0.1)
 

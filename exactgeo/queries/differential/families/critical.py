@@ -16,13 +16,12 @@ from exactgeo.algebra.solvers.towers import Ground
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.queries.differential.families import crossings, turning
 from exactgeo.queries.differential.families.events import Event, eliminant, may_happen
-from exactgeo.queries.differential.families.spans import as_bezier, spans_of
+from exactgeo.queries.differential.families.spans import spans_of
 from exactgeo.queries.differential.invariants import cusps, inflections
 from exactgeo.queries.intersection.queries import intersect, self_intersections
 from exactgeo.results import Answers, Json, exact_json
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.path import Path
-from exactgeo.shapes.piecewise.piecewise import is_curve
 
 _KINDS = ("inflections", "cusps", "crossings")
 
@@ -63,10 +62,13 @@ class Count(NamedTuple):
     at_algebraic: Callable[[Ground], int]
 
 
-def critical_values(curve: Any, other: Any = None, *, of: str | Sequence[str] | None = None) -> CriticalValues:
+def critical_values(
+    curve: Curve, other: Curve | None = None, *, of: str | Sequence[str] | None = None
+) -> CriticalValues:
     """Return every real value of the one symbol near which the number of inflections, cusps or crossings varies.
 
-    The crossings are the curve's with itself, or with `other`. `of` names the counts; by default, all that apply.
+    The crossings are the curve's with itself, or with `other`. `of` names the counts. By default they are all that
+    apply, or for a path its crossings.
 
     >>> from exactgeo import Bezier, symbols
     >>> cubic = Bezier([(0, 0), (symbols("a"), 12), (0, 12), (12, 0)])
@@ -125,22 +127,22 @@ def _changes(count: Count) -> list[Algebraic]:
 
 
 def _read_curve(curve: Any, name: str) -> Any:
-    if not is_curve(curve):
+    if not isinstance(curve, Curve):
         hint = '; to choose a count, write of="cusps"' if isinstance(curve, str) else ""
         raise InputError(f"{name} must be a Bezier, NURBS or Parametric curve, or a Path, not {quote(curve)}{hint}")
-    if isinstance(curve, Path):
-        return Path([_read_curve(segment, name) for segment in curve.segments], curve.starts)
     with blame(name):
-        return as_bezier(curve) if isinstance(curve, Parametric) else curve
+        spans_of(curve)
+    return curve
 
 
 def _read_kinds(of: Any, curves: Sequence[Any]) -> list[str]:
-    if len(curves) == 2 or isinstance(curves[0], Path):
-        possible, subject = ["crossings"], "two curves" if len(curves) == 2 else "a path"
+    if len(curves) == 2:
+        possible, subject = ["crossings"], "two curves"
     else:
         possible = [kind for kind in _KINDS if kind != "inflections" or curves[0].dimension in (2, 3)]
         subject = "this curve"
-    kinds = possible if of is None else [of] if isinstance(of, str) else list(sequence(of, "of"))
+    default = ["crossings"] if isinstance(curves[0], Path) else possible
+    kinds = default if of is None else [of] if isinstance(of, str) else list(sequence(of, "of"))
     for kind in kinds or [None]:
         if not isinstance(kind, str) or kind not in possible:
             raise InputError(f"for {subject}, of must name {' or '.join(map(repr, possible))}, not {quote(kind)}")

@@ -14,26 +14,29 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from exactgeo.algebra.solvers.towers import (
+    ENDS,
     RING,
     Ground,
     Root,
     S,
     T,
     at,
+    critical_abscissas,
     degree,
     distinct,
     fences,
     gcd_where,
+    irreducible_factors,
     unit_roots_above,
 )
-from exactgeo.queries.differential.families.events import ENDS, Event, collisions, irreducible_factors, split
-from exactgeo.queries.differential.families.spans import Span, Vector, contours
+from exactgeo.queries.differential.families.events import Event, collisions, split
+from exactgeo.queries.differential.families.spans import SymbolicSpan, Vector, contours
 
 # A curve's spans, and whether a closed contour's two ends are one place.
-Track = tuple[Sequence[Span], bool]
+Spans = tuple[Sequence[SymbolicSpan], bool]
 
 
-def crossing_events(first: Track, second: Track | None) -> Iterator[Event]:
+def crossing_events(first: Spans, second: Spans | None) -> Iterator[Event]:
     for spans, _ in filter(None, (first, second)):
         yield from (a.gap(b) for a, b in pairwise(spans))
         yield from (spans[run[-1]].gap(spans[run[0]]) for run in contours(spans, fmpq_mpoly.is_zero))
@@ -41,9 +44,9 @@ def crossing_events(first: Track, second: Track | None) -> Iterator[Event]:
         yield from _pair_events(equations)
 
 
-def count_crossings(first: Track, second: Track | None, value: Ground) -> int:
+def count_crossings(first: Spans, second: Spans | None, value: Ground) -> int:
     inside, on_edges = 0, dict[Any, bool]()
-    following = [_following(track, value) for track in (first, second or first)]
+    following = [_following(curve, value) for curve in (first, second or first)]
     for i, j, equations in _pairs(first, second):
         isolated = 0
         for s, t, is_isolated in _columns(equations, value):
@@ -62,9 +65,9 @@ def count_crossings(first: Track, second: Track | None, value: Ground) -> int:
     return inside + sum(on_edges.values())
 
 
-def _following(track: Track, value: Ground) -> dict[int, int]:
+def _following(curve: Spans, value: Ground) -> dict[int, int]:
     """Return the span that starts where each one ends, if there is one."""
-    spans, has_seams = track
+    spans, has_seams = curve
     following: dict[int, int] = {}
     for run in contours(spans, value.vanishes):
         following.update(pairwise(run))
@@ -73,7 +76,7 @@ def _following(track: Track, value: Ground) -> dict[int, int]:
     return following
 
 
-def _pairs(first: Track, second: Track | None) -> Iterator[tuple[int, int, Vector]]:
+def _pairs(first: Spans, second: Spans | None) -> Iterator[tuple[int, int, Vector]]:
     ours, (a, _, t) = list(enumerate(first[0])), RING.gens()
     for (i, p), (j, q) in product(ours, enumerate(second[0])) if second else combinations_with_replacement(ours, 2):
         *numerators, weight = (each.compose(a, t, t) for each in (*q.numerators, q.weight))
@@ -112,11 +115,7 @@ def _gcd_along(curve: fmpq_mpoly, polynomials: Vector) -> tuple[fmpq_mpoly, list
 def _columns(equations: Vector, value: Ground) -> Iterator[tuple[Root, Root, bool]]:
     """Yield the solutions above each critical s, and whether they are isolated. Of a whole column, yield the ends."""
     equations = list(map(value.reduced, equations))
-    common, critical = gcd_where(value.vanishes, equations, T)
-    if has_arcs := degree(common, T) > 0:
-        critical += gcd_where(value.vanishes, [common, common.derivative(T)], T)[1]
-        critical += [at(common, T, end) for end in (0, 1)]
-    places = distinct(s for p in irreducible_factors([*ENDS, *critical]) for s in unit_roots_above(value, [p], S) or ())
+    places, has_arcs = critical_abscissas(equations, value)
     for k, s in enumerate(places):
         if (column := unit_roots_above(s, equations, T)) is None:
             yield from ((s, t, False) for t in unit_roots_above(s, [RING.gen(T) ** 2 - RING.gen(T)], T) or ())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import combinations, count, islice
 from math import prod
@@ -13,12 +13,11 @@ from exactgeo import limits
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.subresultants import rows_of
 from exactgeo.algebra.solvers import eliminant_of
-from exactgeo.algebra.solvers.towers import RING, ZERO, Ground, S, degree, unit_roots_above
+from exactgeo.algebra.solvers.towers import ZERO, Ground, S, degree, unit_roots_above
 from exactgeo.progress import counted
 
 Event = Sequence[fmpq_mpoly]
 
-ENDS = (RING.gen(S), RING.gen(S) - 1)
 _LEAST_INTERPOLATED = 8
 
 
@@ -26,12 +25,6 @@ def split(system: Sequence[fmpq_mpoly]) -> tuple[fmpq_mpoly, list[fmpq_mpoly]]:
     """Return the gcd, and over it the polynomials that are not zero."""
     common = reduce(fmpq_mpoly.gcd, system, ZERO)
     return common, [each / common for each in system if not each.is_zero()]
-
-
-def irreducible_factors(polynomials: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
-    """Return the distinct factors of those that are not zero."""
-    found = {str(factor): factor for each in polynomials if not each.is_zero() for factor, _ in each.factor()[1]}
-    return list(found.values())
 
 
 def collisions(curves: Sequence[fmpq_mpoly]) -> Iterator[Event]:

@@ -7,25 +7,25 @@ from itertools import combinations, pairwise
 
 from flint import fmpq_mpoly
 
-from exactgeo.algebra.solvers.towers import ZERO, Ground, Root, S, at, unit_roots_above
-from exactgeo.queries.differential.families.events import ENDS, Event, collisions, irreducible_factors, split
-from exactgeo.queries.differential.families.spans import Span, Vanishes, Vector, contours
+from exactgeo.algebra.solvers.towers import ENDS, ZERO, Ground, Root, S, at, irreducible_factors, unit_roots_above
+from exactgeo.queries.differential.families.events import Event, collisions, split
+from exactgeo.queries.differential.families.spans import SymbolicSpan, Vanishes, Vector, contours
 
 
-def cusp_events(spans: Sequence[Span]) -> Iterator[Event]:
+def cusp_events(spans: Sequence[SymbolicSpan]) -> Iterator[Event]:
     yield from (a.gap(b) for a, b in pairwise(spans))
     yield from _zero_events([[span.velocity()] for span in spans])
     yield from _joint_events([span.velocity() for span in spans])
 
 
-def inflection_events(spans: Sequence[Span]) -> Iterator[Event]:
+def inflection_events(spans: Sequence[SymbolicSpan]) -> Iterator[Event]:
     yield from (a.gap(b) for a, b in pairwise(spans))
     yield from _zero_events([[span.velocity(), _binormal(span)] for span in spans])
     yield from _joint_events([span.velocity() for span in spans])
     yield from _joint_events(list(map(_binormal, spans)))
 
 
-def count_cusps(spans: Sequence[Span], value: Ground) -> int:
+def count_cusps(spans: Sequence[SymbolicSpan], value: Ground) -> int:
     inside, at_knots, resting = 0, _reversals(spans, value), set[int]()
     for i, span in enumerate(spans):
         if (roots := unit_roots_above(value, span.velocity(), S)) is None:
@@ -36,7 +36,7 @@ def count_cusps(spans: Sequence[Span], value: Ground) -> int:
     return inside + len(at_knots - resting)
 
 
-def count_inflections(spans: Sequence[Span], value: Ground) -> int:
+def count_inflections(spans: Sequence[SymbolicSpan], value: Ground) -> int:
     fresh = _reversals(spans, value) | {contour[0] for contour in contours(spans, value.vanishes)}
     total, last = 0, None
     for i, span in enumerate(spans):
@@ -63,7 +63,7 @@ def _joint_events(vectors: Sequence[Vector]) -> Iterator[Event]:
         yield _minors(_heading(before, 1, is_zero), _heading(after, 0, is_zero))
 
 
-def _reversals(spans: Sequence[Span], value: Ground) -> set[int]:
+def _reversals(spans: Sequence[SymbolicSpan], value: Ground) -> set[int]:
     """Return the spans that leave in the direction from which the curve arrived."""
     found = set()
     for contour in contours(spans, value.vanishes):
@@ -78,7 +78,7 @@ def _minors(a: Vector, b: Vector) -> Vector:
     return [p * s - q * r for (p, q), (r, s) in combinations(zip(a, b), 2)]
 
 
-def _binormal(span: Span) -> Vector:
+def _binormal(span: SymbolicSpan) -> Vector:
     velocity = span.velocity()
     return _minors(velocity, [v.derivative(S) for v in velocity])
 
