@@ -81,7 +81,10 @@ def fin():
 
 def assert_is_a_value(thing):
     """It survives pickling and pasting, and keeps its hash."""
-    for copy in (pickle.loads(pickle.dumps(thing)), eval(repr(thing), {**vars(eg), "Fraction": Fraction})):
+    for copy in (
+        pickle.loads(pickle.dumps(thing)),
+        eval(repr(thing), {**{name: getattr(eg, name) for name in eg.__all__}, "Fraction": Fraction}),
+    ):
         assert copy == thing
         assert hash(copy) == hash(thing)
     with pytest.raises((AttributeError, TypeError)):

@@ -2,21 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import chain
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.algebra.numbers import point, sequence
+from exactgeo.algebra.numbers import Rows, point, sequence
 from exactgeo.display_hooks import is_array
 from exactgeo.errors import InputError
 from exactgeo.kernels.errorfree import split
 
 Doubles = NDArray[np.float64]
 ExactRow = Callable[[int], tuple[Fraction, ...]]
+
+
+class Block(Protocol):
+    """Some points of a file: an `array` of numbers, or else text that `doubles` reads."""
+
+    @property
+    def array(self) -> NDArray[np.generic] | None: ...
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[tuple[Fraction, ...]]: ...
+
+
+@runtime_checkable
+class PointBlocks(Protocol):
+    """What is asked of a `PointsFile`."""
+
+    def read_blocks(self, dimension: int | None) -> Iterator[Block]: ...
+
+
+Points = NDArray[np.generic] | Rows | PointBlocks
+
+
+def block_doubles(block: Block, dimension: int) -> tuple[Doubles, Doubles | None, ExactRow]:
+    return block.doubles() if block.array is None else as_doubles(block.array, dimension)  # type: ignore[attr-defined]
+
+
+def in_blocks(points: Points, dimension: int) -> Iterator[tuple[Doubles, Doubles | None, ExactRow]]:
+    """Yield `as_doubles` of an array, or of each block of a file."""
+    if isinstance(points, PointBlocks):
+        yield from (block_doubles(block, dimension) for block in points.read_blocks(dimension))
+    else:
+        yield as_doubles(points, dimension)
 
 
 def as_doubles(points: Any, dimension: int) -> tuple[Doubles, Doubles | None, ExactRow]:

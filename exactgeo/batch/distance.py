@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import RationalLike, count, double_above, double_below
-from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
+from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
 from exactgeo.batch.enclosures import as_curves
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels.errorfree import U
@@ -20,7 +20,7 @@ from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 from exactgeo.queries.distance import doubles
 from exactgeo.queries.distance.bodies import Body, read_body
-from exactgeo.queries.distance.queries import BUDGET, decide, measure, read_threshold, read_tol
+from exactgeo.queries.distance.queries import BUDGET, Measurable, decide, measure, read_threshold, read_tol
 from exactgeo.shapes.bezier import Bezier
 
 # Some milliseconds, so that threads share the work evenly, Ctrl-C is heard, and the kernels' own arrays stay small.
@@ -28,7 +28,9 @@ _POINTS_A_SLICE = 16_384
 _SEARCHES_A_SLICE = 2_048
 
 
-def distances(curve: Any, points: Any, *, tol: RationalLike = 1e-10, budget: int = BUDGET) -> tuple[Doubles, Doubles]:
+def distances(
+    curve: Measurable, points: Points, *, tol: RationalLike = 1e-10, budget: int = BUDGET
+) -> tuple[Doubles, Doubles]:
     """Return lower and upper bounds on the distance of each row of an (N, d) array from a curve.
 
     They are rounded outward, and at most `tol` and two ulps apart. `curve` may be anything that `distance` takes, and
@@ -41,11 +43,10 @@ def distances(curve: Any, points: Any, *, tol: RationalLike = 1e-10, budget: int
     width, budget, body = read_tol(tol), count(budget, "budget"), _read(curve, "curve")
     if not body.parts:
         raise InputError("curve is empty, so there is no distance")
-    if not hasattr(points, "_blocks"):
-        return _measure(body, width, budget, *as_doubles(points, body.dimension))
-    blocks = points._blocks(body.dimension)
-    arrays = (block.doubles() if block.array is None else as_doubles(block.array, body.dimension) for block in blocks)
-    lowers, uppers = zip((np.zeros(0), np.zeros(0)), *(_measure(body, width, budget, *each) for each in arrays))
+    found = [_measure(body, width, budget, *each) for each in in_blocks(points, body.dimension)]
+    if len(found) == 1:
+        return found[0]
+    lowers, uppers = zip((np.zeros(0), np.zeros(0)), *found)
     return np.concatenate(lowers), np.concatenate(uppers)
 
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
+from exactgeo.batch.arrays import Doubles, ExactRow, PointBlocks, Points, as_doubles, block_doubles
 from exactgeo.progress import counted
 from exactgeo.queries.implicit.hypersurface import (
     Hypersurface,
@@ -23,7 +22,7 @@ from exactgeo.shapes.shape import Shape
 _RECENTRE_ABOVE_POINTS = 400
 
 
-def sides(hypersurface: Hypersurface | Shape, points: Any) -> NDArray[np.int8]:
+def sides(hypersurface: Hypersurface | Shape, points: Points) -> NDArray[np.int8]:
     """Return the exact `side` of each row of an (N, d) array: 1, -1, or 0 on the hypersurface.
 
     Rows may hold floats, integers or anything else that `rational` takes. NaN and infinity raise `InputError`.
@@ -33,14 +32,14 @@ def sides(hypersurface: Hypersurface | Shape, points: Any) -> NDArray[np.int8]:
     array([ 0, -1,  1], dtype=int8)
     """
     surface = implicitize(hypersurface)  # type: ignore[arg-type]
-    if not hasattr(points, "_blocks"):
+    if not isinstance(points, PointBlocks):
         return _settle(surface, *as_doubles(points, surface.dimension))
     parts = [np.zeros(0, np.int8)]
-    for block in points._blocks(surface.dimension):
+    for block in points.read_blocks(surface.dimension):
         if len(parts) == 1 and is_quicker_uncompiled(surface, len(block)):
             parts.append(np.array([surface.side(point) for point in block], np.int8))
         else:
-            parts.append(_settle(surface, *block.doubles()) if block.array is None else sides(surface, block.array))
+            parts.append(_settle(surface, *block_doubles(block, surface.dimension)))
     return np.concatenate(parts)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
+from exactgeo.batch.arrays import Doubles, ExactRow, PointBlocks, Points, as_doubles, block_doubles
 from exactgeo.progress import counted
 from exactgeo.queries.regions.winding import closed_curve, fills, rule_for, winding
 from exactgeo.shapes.geometry import Curve
@@ -25,7 +25,7 @@ class Classifications(NamedTuple):
     windings: NDArray[np.int64]
 
 
-def classify(path: Curve, points: Any, *, rule: str | None = None) -> Classifications:
+def classify(path: Curve, points: Points, *, rule: str | None = None) -> Classifications:
     """Return the exact location and winding number of each row of an (N, 2) array, or of a `PointsFile`.
 
     >>> from exactgeo import Bezier, Path
@@ -35,16 +35,14 @@ def classify(path: Curve, points: Any, *, rule: str | None = None) -> Classifica
     """
     is_inside, piecewise = fills(rule_for(path, rule)), closed_curve(path)
     parts = [np.zeros(0, np.int64)]
-    if not hasattr(points, "_blocks"):
+    if not isinstance(points, PointBlocks):
         parts.append(_settle(piecewise, *as_doubles(points, 2)))
     else:
-        for block in points._blocks(2):
+        for block in points.read_blocks(2):
             if len(parts) == 1 and len(block) * len(piecewise.spans) < _FEW:
                 parts.append(np.array([_exact(piecewise, point) for point in block], np.int64))
             else:
-                parts.append(
-                    _settle(piecewise, *(block.doubles() if block.array is None else as_doubles(block.array, 2)))
-                )
+                parts.append(_settle(piecewise, *block_doubles(block, 2)))
     windings = np.concatenate(parts)
     on_boundary = windings == _BOUNDARY
     windings[on_boundary] = 0

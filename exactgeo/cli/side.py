@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from exactgeo import limits
@@ -55,7 +55,7 @@ def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
 
     from exactgeo.batch.signs import is_quicker_uncompiled, sides
 
-    exact = list(islice(points._points(surface.dimension), limits.CERTIFICATE_POINTS + 1))
+    exact = list(islice(chain.from_iterable(points.read_blocks(surface.dimension)), limits.CERTIFICATE_POINTS + 1))
     limits.require("CERTIFICATE_POINTS", len(exact), "the number of points read for a certificate")
     few = is_quicker_uncompiled(surface, len(exact))
     signs = np.array(list(map(surface.side, exact)), np.int8) if few else sides(surface, exact)

@@ -14,7 +14,7 @@ from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
-from exactgeo.queries.enclosures.basis import Basis
+from exactgeo.queries.enclosures.basis import Basis, scaled_rows
 from exactgeo.queries.enclosures.enclosure import BASES, Enclosure
 
 _TITLES = {"minvo": "MINVO", "bspline": "B-spline", "slefe": "SLEFE"}
@@ -31,7 +31,7 @@ def paint_basis(basis: Basis, target: Any) -> Any:
     steps, (middle, half) = 200 + 8 * basis.degree, (basis.interval.midpoint, basis.interval.width / 2)
     with working(64 + basis.degree * (4 + math.ceil(abs(middle) / half).bit_length())):
         places = [arb(to_fmpq(middle)) - to_fmpq(half) * arb.cos_pi(arb(k) / steps) for k in range(steps + 1)]
-        for i, (scale, row) in enumerate(zip(basis._scales, basis._rows)):
+        for i, (scale, row) in enumerate(scaled_rows(basis)):
             graph = floats(zip(places, (arb_poly(row) * arb(scale)).evaluate(places, algorithm="iter")))
             axes.plot(*zip(*graph), color=COLOURS[i % len(COLOURS)], linewidth=1.8 if basis.degree < 12 else 0.8)
     axes.axhline(0, color=INK, linewidth=0.6)

@@ -10,7 +10,7 @@ from exactgeo.shapes.shape import require_numbers
 from exactgeo.shapes.simplex import BezierSimplex, frame_of
 from exactgeo.shapes.simplices.casteljau import Index
 from exactgeo.shapes.simplices.nets import BezierNet
-from exactgeo.shapes.triangulation import StandardTriangulation
+from exactgeo.shapes.triangulation import cell_corners
 
 
 def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: str | None = "Bézier net") -> Any:
@@ -18,7 +18,7 @@ def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: st
     simplex = net.simplex
     points = _places(simplex)
     axes = _axes(target, simplex, points)
-    cells = _cells(simplex.degree, frame_of(simplex).dimension)
+    cells = cell_corners(simplex.degree, frame_of(simplex).dimension)
     path = _path(points, [[*cell, cell[0]] for cell in cells])
     axes.plot(*path, color=color, linewidth=1, marker="o", markersize=3, label=label)
     if len(cells[0]) == len(path) == 3:
@@ -41,7 +41,7 @@ def paint_simplex(simplex: BezierSimplex, target: Any, *, color: str = COLOURS[0
     axes = _axes(target, simplex, _places(simplex.net().simplex))
     steps = 200 if frame.dimension == 1 else 24
     samples = BezierSimplex.from_function(simplex, frame.vertices, steps)
-    points, cells = _places(samples), _cells(steps, frame.dimension)
+    points, cells = _places(samples), cell_corners(steps, frame.dimension)
     if frame.dimension == 2 and axes.name == "3d":
         _fill(axes, [[points[index] for index in cell] for cell in cells], INK, 0.16)
     else:
@@ -78,10 +78,6 @@ def _axes(target: Any, simplex: BezierSimplex, points: dict[Index, list[float]])
     if simplex.dimension == 1:  # A value is no length.
         axes.set_aspect("auto")
     return axes
-
-
-def _cells(k: int, dimension: int) -> list[list[Index]]:
-    return [corners for corners, _ in StandardTriangulation(k, dimension)._cells()]
 
 
 def _path(points: dict[Index, list[float]], lines: list[list[Index]]) -> list[tuple[float, ...]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, NoReturn
@@ -315,3 +315,8 @@ def _satisfies(rows: Iterable[Vector], coordinates: Sequence[Algebraic]) -> bool
         if sum(terms, Algebraic(constant)) < -last:
             return False
     return True
+
+
+def simplices_of(polytope: Polytope) -> Iterator[Face]:
+    """Yield a triangulation one simplex at a time, with no limit on their number."""
+    return polytope._faces.simplices()

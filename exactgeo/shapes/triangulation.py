@@ -169,3 +169,8 @@ def interpolation_weights(coordinates: Sequence[Fraction], k: int) -> Iterator[t
 
 def _written(corners: Sequence[Index]) -> Cell:
     return tuple(tuple(vertex for vertex, uses in enumerate(corner) for _ in range(uses)) for corner in corners)
+
+
+def cell_corners(k: int, dimension: int) -> list[list[Index]]:
+    """Return the multi-indices at the corners of each cell of the standard triangulation."""
+    return [corners for corners, _ in StandardTriangulation(k, dimension)._cells()]

@@ -19,7 +19,7 @@ from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.shape import Shape, inner_box
-from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.simplex import BezierSimplex, frame_of
 from exactgeo.shapes.spline import Spline
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
 
@@ -83,7 +83,7 @@ def _shape_differences(left: Any, right: Any) -> Iterator[Witness]:
             raise InputError("the polynomials are on different simplices; bring one over with on(vertices)")
         # The values at the net's points determine a polynomial.
         net = left.elevate(max(right.degree - left.degree, 0)).graph().coefficients.values()
-        for point in (corner[: left._frame.space] for corner in net):
+        for point in (corner[: frame_of(left).space] for corner in net):
             yield from (_within("point", point, witness) for witness in _differences(left(*point), right(*point)))
     elif isinstance(left, Parametric) and isinstance(right, Parametric):
         if (left.parameters, left.domain) != (right.parameters, right.domain):

@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -153,9 +154,18 @@ def test_a_trimmed_surface_leaves_out_what_is_cut_off():
 
 def test_a_paths_fill_rule_is_the_default():
     square = [(0, 0), (4, 0), (4, 4), (0, 4), (0, 0)]
-    sides = [eg.Bezier(side) for side in zip(square, square[1:])]
+    sides = [eg.Bezier(side) for side in pairwise(square)]
     ring = eg.Path([*sides, *(side.transform([["1/2", 0], [0, "1/2"]], (1, 1)) for side in sides)], rule="evenodd")
     for path in (ring, ring.reverse(), eg.from_json(ring.to_json()), pickle.loads(pickle.dumps(ring))):
         assert (eg.classify(path, (2, 2)).location, eg.area(path)) == ("outside", 12)
     assert eg.area(ring, rule="nonzero") == 16
     assert ring != eg.Path(ring.segments)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_length_bound_of_a_trimmed_segment_is_its_length(backwards):
+    part = eg.Bezier([(0, 0), (3, 4)]).restrict(ROOT / 4, ROOT / 2)
+    part = part.reverse() if backwards else part
+    bound, hull = eg.arc_length_bound(part), eg.ellipsoid_hull(part)
+    assert bound.lower <= 5 * ROOT / 4 <= bound.upper < bound.lower + Fraction(1, 10**15)
+    assert ("3/2", 2) in hull and (0, 0) not in hull

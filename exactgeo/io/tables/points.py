@@ -67,9 +67,10 @@ class PointsFile:
         return self._points(None)
 
     def _points(self, dimension: int | None) -> Iterator[Point]:
-        return chain.from_iterable(self._blocks(dimension))
+        return chain.from_iterable(self.read_blocks(dimension))
 
-    def _blocks(self, dimension: int | None) -> Iterator[Block]:
+    def read_blocks(self, dimension: int | None) -> Iterator[Block]:
+        """Yield the points some thousands at a time, as `batch` takes them. A block gives exact points if iterated."""
         if self.columns and dimension not in (None, len(self.columns)):
             raise InputError(f"columns names {len(self.columns)}, but the points need {dimension} coordinates")
         piped = self.path == "-"

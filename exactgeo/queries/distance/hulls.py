@@ -10,10 +10,9 @@ from typing import Any
 from flint import arb
 
 from exactgeo.algebra.numbers import floor_log2, point
-from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.reals.series import flushed
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, blame, quote
@@ -21,15 +20,15 @@ from exactgeo.polytopes.vectors import Point, squared_distance
 from exactgeo.queries.distance.bodies import read_body
 from exactgeo.queries.distance.cells import Cell, spread, units_above
 from exactgeo.queries.distance.ellipsoids import energy, longest_detour
-from exactgeo.queries.distance.parts import UNIT, Range
-from exactgeo.shapes.geometry import Curve, RangeLike, read_range
+from exactgeo.queries.distance.parts import UNIT, BezierPart
+from exactgeo.shapes.geometry import Curve, Range, RangeLike, read_range
 from exactgeo.shapes.piecewise.pieces import pieces_of
 from exactgeo.shapes.piecewise.rational import Span
 
 _ACCURACY = 64
 
-# A part, the range of its own parameter that is wanted, and the length of its whole range in the curve's parameter.
-_Portion = tuple[Any, Range, Fraction]
+# A part, and the range of the curve's parameter that its piece covers.
+_Portion = tuple[Any, Range]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,8 +57,8 @@ def arc_length_bound(curve: Curve, interval: RangeLike | None = None) -> Interva
     >>> 5 in arc_length_bound(Bezier([(0, 0), (3, 4)]))
     True
     """
-    stretches = _stretches(curve, interval)
-    if (bound := _bound(stretches, _bits(stretches))) is None:
+    portions, slack = _portions(curve, interval)
+    if (bound := _bound(portions, slack, _bits(portions))) is None:
         raise InputError("the curve's speed cannot be bounded there, so u may be infinite; ellipsoid_hull still works")
     return bound
 
@@ -73,47 +72,58 @@ def ellipsoid_hull(curve: Curve, interval: RangeLike | None = None) -> Ellipsoid
     >>> (1, 1) in hull, round(float(hull.major_axis), 6)
     (True, 3.05505)
     """
-    stretches = _stretches(curve, interval)
-    bits = _bits(stretches)
-    ends = (stretches[0][0], stretches[0][1][:1]), (stretches[-1][0], stretches[-1][1][1:])
+    portions, slack = _portions(curve, interval)
+    bits = _bits(portions)
+    ends = (portions[0][0], UNIT[:1]), (portions[-1][0], UNIT[1:])
     first, last = (part.point(place, bits) for part, place in ends)
-    rounding = sum(part.spot(place, bits)[1] for part, place in ends if not part.is_rational)
-    if (bound := _bound(stretches, bits)) is not None:
+    rounding = sum(part.spot(place, bits)[1] for part, place in ends if not part.is_rational) + 2 * slack * (1 << bits)
+    if (bound := _bound(portions, slack, bits)) is not None:
         return Ellipsoid((first, last), bound.upper + Fraction(rounding, 1 << bits))
-    corners = [corner for part, own, _ in stretches for corner in part.cell((own,), bits).bounds()]
+    corners = [corner for part, _ in portions for corner in part.cell((UNIT,), bits).bounds()]
     return Ellipsoid((first, last), Fraction(longest_detour(Cell(corners, 0, corners)) + rounding, 1 << bits))
 
 
-def _bits(stretches: list[_Portion]) -> int:
-    size = Fraction(spread([p for part, _, _ in stretches for p in part.landmarks()])) or Fraction(1)
-    return max(2 * _ACCURACY - floor_log2(size * max(b - a for _, (a, b), _ in stretches) ** 3), 0)
+def _bits(portions: list[_Portion]) -> int:
+    size = Fraction(spread([p for part, _ in portions for p in part.landmarks()])) or Fraction(1)
+    return max(2 * _ACCURACY - floor_log2(size), 0)
 
 
-def _bound(stretches: list[_Portion], bits: int) -> Interval | None:
-    with working(max(part.precision(bits) for part, _, _ in stretches) + 80):
+def _bound(portions: list[_Portion], slack: Fraction, bits: int) -> Interval | None:
+    with working(max(part.precision(bits) for part, _ in portions) + 80):
         total = arb(0)
-        for part, ends, length in stretches:
-            if (integral := energy(part, ends, _ACCURACY, 40)) is None:
+        for part, ends in portions:
+            if (integral := energy(part, UNIT, _ACCURACY, 40)) is None:
                 return None
-            total += integral / ball(length)
-        total *= ball(sum((b - a) * length for _, (a, b), length in stretches) + Fraction(0))
+            length = _length(ends)
+            if isinstance(part, BezierPart) and part.box:
+                # The part lacks its trimmed piece's two ends, each at most `slack` long and run at `speed` or less.
+                integral += arb(0).union(ball_of(2 * slack * part.source.speed))
+                length *= _length(part.box[0]) / _length(part.source.trim[0])
+            total += integral / length
+        total *= _length((portions[0][1][0], portions[-1][1][1]))
+        if not total.is_finite():
+            return None
         lower = flushed(total.lower().sqrt().lower()) if total > 0 else Fraction(0)
         upper = units_above(total.abs_upper().sqrt(), bits)
     return Interval(Fraction(lower * (1 << bits) // 1, 1 << bits), Fraction(upper, 1 << bits))
 
 
-def _stretches(curve: Curve, interval: RangeLike | None) -> list[_Portion]:
+def _length(ends: Range) -> arb:
+    lower, upper = ends
+    return ball_of(upper - lower) if type(lower) is type(upper) is Fraction else ball_of(upper) - ball_of(lower)
+
+
+def _portions(curve: Curve, interval: RangeLike | None) -> tuple[list[_Portion], Fraction]:
+    """Return the curve's parts, and how far from them an irrational trim leaves its points."""
     if not isinstance(curve, Curve):
         raise InputError(f"curve must be a Bezier, a NURBS, a Path or a Parametric curve, not {quote(curve)}")
     if interval is not None:
         with blame("interval"):
             curve = curve.restrict(*read_range(interval, "interval"))
     body = read_body(curve, "curve")
-    ranges = [piece.ranges[0] if piece.ranges else UNIT for piece in pieces_of(curve)]
-    if body.slack or any(isinstance(t, Algebraic) for ends in ranges for t in ends):
-        raise InputError("this bound needs rational ends; give a wider interval of the curve's basis")
     _require_unbroken(curve)
-    return [(part, UNIT, Fraction(upper - lower)) for part, (lower, upper) in zip(body.parts, ranges)]  # type: ignore[arg-type]
+    ranges = [piece.ranges[0] if piece.ranges else UNIT for piece in pieces_of(curve)]
+    return list(zip(body.parts, ranges)), body.slack
 
 
 def _require_unbroken(curve: Curve) -> None:

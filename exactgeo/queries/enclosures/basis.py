@@ -187,3 +187,8 @@ def to_doubles(enclosure: Callable[[], arb_mat], exact: Callable[[], fmpq_mat]) 
     if not np.isfinite(array := np.array(upper)).all():
         raise InputError("an entry is too large for a double; use the exact matrix, or an interval nearer to [-1, 1]")
     return array
+
+
+def scaled_rows(basis: Basis) -> list[tuple[fmpq, fmpq_poly]]:
+    """Return each polynomial as a factor and the rest, which spares multiplying out long coefficients."""
+    return list(zip(basis._scales, basis._rows))

@@ -19,7 +19,7 @@ from exactgeo.algebra.numbers import from_fmpq, over_common_denominator
 from exactgeo.algebra.polynomials import rings
 from exactgeo.errors import LimitError
 from exactgeo.polytopes.hull import Face
-from exactgeo.polytopes.polytope import Polytope
+from exactgeo.polytopes.polytope import Polytope, simplices_of
 from exactgeo.polytopes.vectors import Point, Vector, dot
 from exactgeo.queries.inequalities.searches import NEVER, Search
 from exactgeo.shapes.simplices.casteljau import Lattice
@@ -102,7 +102,7 @@ class Bisection:
         terms: Any = {(lattice.degree - sum(e), *e): c for e, c in integral.terms()}
         form, factors = ring.from_dict(terms), [common // each for each in lattice.multinomials]
         variables, zero = ring.gens(), ring.constant(0)
-        for simplex in region._faces.simplices():
+        for simplex in simplices_of(region):
             yield self._if_there_is_room(cost)
             corners = [vertices[vertex] for vertex in simplex]
             columns = [[self._denominator] * len(corners), *zip(*corners)]

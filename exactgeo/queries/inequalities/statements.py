@@ -18,7 +18,7 @@ from exactgeo.queries.inequalities.searches import Exhausted, Search, run
 from exactgeo.results import Json
 from exactgeo.shapes.axes import axes_of, given_axes
 from exactgeo.shapes.shape import require_numbers
-from exactgeo.shapes.simplex import BezierSimplex
+from exactgeo.shapes.simplex import BezierSimplex, is_scalar
 from exactgeo.shapes.simplices.barycentric import Frame
 
 Result = TypeVar("Result")
@@ -71,7 +71,7 @@ def read_subject(polynomial: Any, region: Any, variables: Any, *, is_simplex: bo
         if region is not None or variables is not None:
             raise InputError("a BezierSimplex has its own region and axes; for others, use its to_polynomial()")
         require_numbers(polynomial)
-        if not polynomial._is_scalar:
+        if not is_scalar(polynomial):
             raise InputError("an inequality needs a scalar polynomial, but this one has vectors as values")
         return Subject(polynomial.to_polynomial(), polynomial.domain, polynomial)
     if is_simplex:

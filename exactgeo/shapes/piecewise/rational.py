@@ -29,6 +29,7 @@ from exactgeo.algebra.solvers import solve
 from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.geometry import Range
+from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.piecewise.pieces import UNIT, Piece, common_part, rational_box_inside
 from exactgeo.shapes.rational_map import without_common_factor
 from exactgeo.shapes.shape import Shape
@@ -163,10 +164,15 @@ class RationalPiece(Piece):
         return [p * scale - denominator * x for p, x in zip(numerators, moved)], denominator * scale, constants
 
     def formula(self) -> Shape:
-        return self.shape
+        if self.has_positive_weights:
+            return self.shape
+        *numerators, denominator = self.polynomials
+        names = denominator.context().names()
+        return Parametric([f"({p}) / ({denominator})" for p in numerators], names, [UNIT] * len(names))
 
     def as_shape(self) -> Shape:
-        return self.shape._restricted(self.trim) if self.trim != (UNIT,) * len(self.trim) else self.shape
+        whole: Any = self.formula()
+        return whole._restricted(self.trim) if self.is_trimmed else whole  # type: ignore[no-any-return]
 
     def clipped(self, box: Sequence[Range]) -> RationalPiece | None:
         if (part := common_part(self.ranges, box)) is None:
