@@ -12,7 +12,7 @@ from pathlib import Path
 import exactgeo as eg
 from exactgeo.polytopes.vectors import primitive
 from exactgeo.queries.convex_domains.conditions import Conditions
-from exactgeo.queries.convex_domains.inner_outer import Cell
+from exactgeo.queries.convex_domains.inner_outer import Segment
 from tests.benchmarks.harness import report, seconds
 from tests.polytopes import normaliz
 
@@ -22,7 +22,7 @@ SPATIAL = [(0, 0, 0), (4, 0, 0), (7, 3, 1), (6, 7, 4), (2, 8, 8), (-1, 5, 13)]
 
 def halfspaces(curve, index, level, sign, box):
     conditions = Conditions(curve, index, sign, box, None)
-    cells = [Cell(family, family.net(7 if curve.dimension == 2 else 9)) for family in conditions.moving]
+    cells = [Segment(family, family.net(7 if curve.dimension == 2 else 9)) for family in conditions.moving]
     for _ in range(level):
         cells = [half for cell in cells for half in cell.halves()]
     rows = [primitive(row) for cell in cells for row in cell.rows] + conditions.walls()

@@ -54,6 +54,7 @@ def arc_length_bound(curve: Curve, interval: RangeLike | None = None) -> Interva
 
     It raises `InputError` where the speed is unbounded, as at the end of (t, √t).
 
+    >>> from exactgeo import Bezier
     >>> 5 in arc_length_bound(Bezier([(0, 0), (3, 4)]))
     True
     """
@@ -68,6 +69,7 @@ def ellipsoid_hull(curve: Curve, interval: RangeLike | None = None) -> Ellipsoid
 
     Irrational ends are rounded, and the axis grows to cover that. Where u may be infinite, a box gives the axis.
 
+    >>> from exactgeo import Bezier
     >>> hull = ellipsoid_hull(Bezier([(0, 0), (1, 2), (2, 0)]))
     >>> (1, 1) in hull, round(float(hull.major_axis), 6)
     (True, 3.05505)

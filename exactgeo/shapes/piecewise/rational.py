@@ -219,8 +219,10 @@ class RationalPiece(Piece):
 
     def _refuse_pole(self, *, is_last_try: bool) -> None:
         if len(self.ranges) == 1:
-            if any(self.keeps([root]) for root, _ in unit_roots(in_powers(self.nets[-1].values))):
-                raise InputError("the curve has a pole in its domain; split the domain, and leave the pole out")
+            for root, _ in unit_roots(in_powers(self.nets[-1].values)):
+                if self.keeps([root]):
+                    (t,) = self.parameters([root])
+                    raise InputError(f"the curve has a pole at t = {t}; split the domain, and leave the pole out")
         elif is_last_try:
             raise InputError(
                 "the surface has a pole in its domain, or very near it; give a domain that leaves the pole out"

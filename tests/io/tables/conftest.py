@@ -15,14 +15,14 @@ def read(tmp_path):
             exact = list(file._points(dimension))
         except eg.InputError as error:
             with pytest.raises(eg.InputError) as compiled:
-                [block.doubles() for block in file._blocks(dimension) if block.array is None]
+                [block.doubles() for block in file.read_blocks(dimension) if block.array is None]
             assert str(compiled.value) == str(error)
             raise
-        if any(block.array is not None for block in file._blocks(dimension)):
+        if any(block.array is not None for block in file.read_blocks(dimension)):
             return exact
         rows = [
             (high[i].tolist(), row(i))
-            for high, _, row in (block.doubles() for block in file._blocks(dimension))
+            for high, _, row in (block.doubles() for block in file.read_blocks(dimension))
             for i in range(len(high))
         ]
         assert rows == [(list(map(float, point)), point) for point in exact]

@@ -262,7 +262,7 @@ def test_the_fairest_place_beats_its_neighbours(name):
         ({"box": [(0, 1)]}, "each of the 2 axes"),
         ({"box": [(0, 1), (2, 2)]}, r"box\[1\] must be"),
         ({"interval": (0, 2)}, "outside the domain"),
-        ({"interval": (1, 0)}, "must ascend"),
+        ({"interval": (1, 0)}, "must be below upper"),
         ({"rtol": 0}, "rtol must be positive"),
         ({"curve": eg.Bezier([(0,), (1,)])}, "2 or 3 coordinates"),
         ({"curve": eg.Bezier([(0, 0), (eg.symbols("a"), 1)])}, "symbols a"),

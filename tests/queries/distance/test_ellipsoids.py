@@ -63,7 +63,7 @@ def test_bad_hulls():
         eg.ellipsoid_hull(eg.Path([WAVE, WAVE]))
     with pytest.raises(eg.InputError, match="outside the domain"):
         eg.ellipsoid_hull(CIRCLE, (0, 7))
-    with pytest.raises(eg.InputError, match="lower must be below upper"):
+    with pytest.raises(eg.InputError, match="must be below upper"):
         eg.arc_length_bound(WAVE, (1, 0))
 
 
