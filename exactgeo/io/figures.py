@@ -72,10 +72,12 @@ class Sheet:
         notes: Iterable[str] = (),
         *,
         has_gaps: bool = False,
+        rule: str | None = None,
     ) -> None:
         """Transform a figure by `place`, and add it: contours as a `Path`, and a lone piece as one curve if it can be.
 
         With `has_gaps`, the pieces of a contour need not join, and a new contour starts wherever they do not.
+        `rule` is the fill rule of a path.
         """
         parts = [[_placed(piece, place, self.approximate) for piece in contour] for contour in _contours(figure)]
         curves = [curve for contour in parts for part in contour for curve in part.curves]
@@ -85,10 +87,10 @@ class Sheet:
                 curves[0].points[0] if isinstance(curves[0], Bezier) and not curves[0].degree else curves[0]
             )
         elif has_gaps or isinstance(figure, NURBS):
-            shape = Path(curves)
+            shape = Path(curves, rule=rule)
         else:  # Exact pieces join by construction. Rounded ones are checked.
             starts = list(accumulate((sum(len(part.curves) for part in each) for each in parts[:-1]), initial=0))
-            shape = Path(curves, starts) if is_rounded else joined_path(curves, starts)
+            shape = Path(curves, starts, rule=rule) if is_rounded else joined_path(curves, starts, rule)
         if isinstance(figure, NURBS) and not isinstance(shape, NURBS):
             notes = [*notes, _CUT]
         self.add(name, kind, shape, notes, _ROUNDED if is_rounded else "")

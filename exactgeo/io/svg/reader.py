@@ -143,7 +143,8 @@ class _Reader:
             inner = self.enter(element, outer, use)
             if tag in SHAPES:
                 figure = Attributes(element, inner.viewport, self.read_number).figure()
-                self.sheet.draw(name, tag, figure, inner.place, inner.appearance.notes_on(figure, self.styles))
+                notes = inner.appearance.notes_on(figure, self.styles)
+                self.sheet.draw(name, tag, figure, inner.place, notes, rule=inner.appearance.fill_rule)
         if inner is None:
             self.visited.update(element.walk())
         elif tag == "use" and (target := self.target(element)):

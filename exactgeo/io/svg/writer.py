@@ -72,7 +72,8 @@ class _Writer:
         if isinstance(shape, Bezier) and shape.degree == 1:
             x1, y1, x2, y2 = (self.number(x) for end in contours[0][0].points for x in end)
             return f'<line id="{identity}" x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>\n'
-        return f'<path id="{identity}" d="{" ".join(word for c in contours for word in self.words(c))}"/>\n'
+        rule = ' fill-rule="evenodd"' * (isinstance(shape, Path) and shape.rule == "evenodd")
+        return f'<path id="{identity}"{rule} d="{" ".join(word for c in contours for word in self.words(c))}"/>\n'
 
     def words(self, contour: list[Command]) -> Iterator[str]:
         first = here = None

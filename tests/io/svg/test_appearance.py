@@ -1,7 +1,10 @@
 import pytest
 
+import exactgeo as eg
+from exactgeo.cli import main
 from tests.io.cad import sample
-from tests.io.svg.test_reader import model
+from tests.io.svg.test_reader import model, only
+from tests.support import ROOT
 
 BOX = '<rect id="r" width="4" height="4" {}/>'
 PLAIN = BOX.format("")
@@ -55,3 +58,51 @@ def test_what_hides_or_clips_is_noted(body, word):
 def test_what_is_seen_whole_has_no_note(body):
     found = model(body)
     assert (len(found.shapes), found.notes) == (1, {})
+
+
+@pytest.mark.parametrize("suffix", [".svg", ".json"])
+def test_the_hole_of_an_even_odd_ring_is_outside_and_stays_so_when_written(tmp_path, suffix):
+    ring = sample("evenodd_ring.svg").shapes["ring"]
+    eg.write(tmp_path / f"a{suffix}", {"ring": ring})
+    assert eg.read(tmp_path / f"a{suffix}").shapes == {"ring": ring}
+    assert [eg.classify(ring, point).location for point in ((100, 100), (30, 30))] == ["outside", "inside"]
+    assert eg.batch.classify(ring, [(100.0, 100.0), (30.0, 30.0)])[0].tolist() == [-1, 1]
+    assert eg.area(ring) == 160**2 - 80**2
+
+
+def test_the_command_follows_the_file_s_rule(capsys):
+    main(["classify", str(ROOT / "tests" / "data" / "files" / "evenodd_ring.svg"), "100,100"])
+    assert "outside" in capsys.readouterr().out
+
+
+def styled(sheet, attributes=""):
+    return f'<style>{sheet}</style><g class="outer">' + BOX.format(f'class="a b" {attributes}') + "</g>"
+
+
+@pytest.mark.parametrize(
+    ("body", "rule"),
+    [
+        (PLAIN, "nonzero"),
+        (f'<g fill-rule="evenodd"><g fill-rule="inherit">{PLAIN}</g></g>', "evenodd"),
+        (f'<g fill-rule="evenodd">{BOX}</g>'.format('fill-rule="nonzero"'), "nonzero"),
+        (f'<g fill-rule="evenodd">{BOX}</g>'.format('fill-rule="nonsense"'), "evenodd"),
+        (f'<defs fill-rule="nonzero">{PLAIN}</defs><use href="#r" fill-rule="evenodd"/>', "evenodd"),
+        (BOX.format('fill-rule="nonzero" style="fill: red; Fill-Rule : EvenOdd"'), "evenodd"),
+        (BOX.format('style="clip-rule:evenodd"'), "nonzero"),
+        ('<path fill-rule="evenodd" d="M0 0 a3 2 20 0 1 1 1 z"/>', "evenodd"),
+        (styled(".c, .a { fill-rule: evenodd }", 'fill-rule="nonzero"'), "evenodd"),
+        (styled(".outer { fill-rule: evenodd }"), "evenodd"),
+        (styled("path, .a.c { fill-rule: evenodd }"), "nonzero"),
+        (styled("#r { fill-rule: evenodd } rect.a.b { fill-rule: nonzero }"), "evenodd"),
+        (styled(".b { fill-rule: evenodd } .a { fill-rule: nonzero }"), "nonzero"),
+        (styled("#r { fill-rule: evenodd }", 'style="fill-rule: nonzero"'), "nonzero"),
+        (styled("* { fill-rule: evenodd !important }", 'style="fill-rule: nonzero"'), "evenodd"),
+    ],
+)
+def test_the_fill_rule_follows_the_cascade(body, rule):
+    assert (only(body).rule, only(body, approximate=True).rule, model(body).notes) == (rule, rule, {})
+
+
+@pytest.mark.parametrize("sheet", ["g > .a { fill-rule: evenodd }", "@media print { .a { fill-rule: evenodd } }"])
+def test_a_fill_rule_that_is_not_applied_is_noted(sheet):
+    assert ["fill rule" in note for note in model(styled(sheet)).notes["r"]] == [True]
