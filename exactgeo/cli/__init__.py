@@ -45,6 +45,7 @@ COMMANDS = (
     "export",
     "shell",
     "check",
+    "compile",
 )
 
 

@@ -7,7 +7,6 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.cli import common
 from exactgeo.cli.values import words
 from exactgeo.errors import blame
-from exactgeo.queries.intersection.curve_curve_filter import one_off
 from exactgeo.queries.intersection.queries import intersect, self_intersections
 from exactgeo.queries.intersection.results import KINDS, Crossing
 
@@ -24,7 +23,7 @@ def run(arguments: Namespace) -> int:
     inputs = tuple(common.split_reference(reference)[0] for reference in others)
     common.check_outputs(arguments, arguments.certificate, arguments.plot, inputs=inputs)
     shapes = [common.load_shape(arguments), *(common.read_shape(reference, arguments) for reference in others)]
-    with blame(" and ".join([arguments.shape, *others])), one_off():
+    with blame(" and ".join([arguments.shape, *others])):
         found = intersect(*shapes) if others else self_intersections(*shapes)
         certificate = None if arguments.certificate is None else found.certificate()
     if certificate is not None:

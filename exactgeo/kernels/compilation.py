@@ -1,60 +1,126 @@
-"""Compiling a kernel once: with no fast-math, a cache that survives a read-only install, and a notice."""
+"""Compiling a kernel: not before it pays, with no fast-math, and into a cache that survives a read-only install.
+
+Importing this loads no Numba.
+"""
 
 from __future__ import annotations
 
 import getpass
 import hashlib
 import os
+import pkgutil
+import re
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numba
-from numba.core import event
-from numba.extending import register_jitable
-
 _OPTIONS = {"fastmath": False, "error_model": "numpy"}
 _LOCK = threading.Lock()
+_FOLDER = Path(__file__).parent
+_INLINED: list[Callable[..., object]] = []
+# About what it takes to load Numba and a cached kernel, and the longest call that is worth sparing a compilation.
+_LOADING_SECONDS, _LONG_CALL_SECONDS = 0.5, 2.0
 
 
-def inline(*functions: Callable[..., Any]) -> None:
+class Tiered:
+    """A kernel that Python runs until that has taken as long as loading it would. `run` is the current way.
+
+    Both ways give the same bits, so the function may use only operations that IEEE 754 rounds correctly. `seconds`
+    forecasts Python's time from the arguments.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], compiled: Callable[[], Callable[..., Any]], seconds: Callable[..., float]
+    ) -> None:
+        self._function, self._compiled, self._seconds, self._spent = function, compiled, seconds, 0.0
+        self.run: Callable[..., Any] = self._choose
+
+    def interpreted(self, *arguments: object) -> Any:
+        import numpy as np
+
+        with np.errstate(all="ignore"):
+            return self._function(*arguments)
+
+    def _choose(self, *arguments: object) -> Any:
+        is_loaded = self._compiled.cache_info().currsize  # type: ignore[attr-defined]
+        if not is_loaded and self._spent < _LOADING_SECONDS and self._seconds(*arguments) < _LONG_CALL_SECONDS:
+            start = time.perf_counter()
+            try:
+                return self.interpreted(*arguments)
+            except (ArithmeticError, ValueError):  # Python raises where the machine goes on with an infinity or a NaN.
+                pass
+            finally:
+                self._spent += time.perf_counter() - start
+        self.run = self._compiled()
+        return self.run(*arguments)
+
+
+def inline(*functions: Callable[..., object]) -> None:
     """Let kernels call these plain functions."""
-    for function in functions:
-        register_jitable(forceinline=True, **_OPTIONS)(function)
+    _INLINED.extend(functions)
 
 
 def compile_kernel(function: Any, signature: Any, purpose: str) -> Any:
     """Return the compiled function, which releases the GIL. It comes from the cache if it is there."""
-    # Numba would miss a change to a function that the kernel calls, so the name in the cache has all their text.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    function.__qualname__ = f"{function.__name__}_{hashlib.sha256(sources).hexdigest()[:12]}"
-    with _LOCK, event.install_listener("numba:compile", _Notice(purpose)):
-        kernel = numba.njit(nogil=True, **_OPTIONS)(function)
-        if numba.config.DISABLE_JIT:
-            raise RuntimeError("exactgeo's kernels must be compiled; unset NUMBA_DISABLE_JIT")
-        try:
-            _enable_cache(kernel)
-            kernel.compile(signature)
-        except Exception:  # A cache that is unwritable or damaged costs time and nothing else.
-            kernel = kernel if kernel.signatures else numba.njit(signature, nogil=True, **_OPTIONS)(function)
+    import numba
+    from numba.core import event
+    from numba.extending import register_jitable
+
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError("exactgeo's kernels must be compiled; unset NUMBA_DISABLE_JIT")
+    function.__qualname__ = f"{function.__name__}_{_digest(function.__module__.rpartition('.')[2])}"
+    with _LOCK, event.install_listener("numba:compile", _notice(event.Listener, purpose)):
+        while _INLINED:
+            register_jitable(forceinline=True, **_OPTIONS)(_INLINED.pop())
+        for is_damaged in (False, True):
+            kernel = numba.njit(nogil=True, **_OPTIONS)(function)
+            with suppress(Exception):  # A cache that is unwritable or damaged costs time and nothing else.
+                _enable_cache(kernel, numba.config)
+                if is_damaged:
+                    kernel.recompile()  # With nothing compiled yet, this only empties the cache's index.
+                kernel.compile(signature)
+            if kernel.signatures:
+                break
+        else:
+            kernel = numba.njit(signature, nogil=True, **_OPTIONS)(function)
         kernel.disable_compile()
     return kernel
 
 
-def _enable_cache(kernel: Any) -> None:
+def all_kernels() -> Iterator[tuple[str, Callable[[], Any]]]:
+    """Yield the name of each module that has a kernel, and its function `kernel`, which compiles or loads that."""
+    for found in pkgutil.iter_modules([str(_FOLDER)]):
+        module = import_module(f"{__package__}.{found.name}")
+        if hasattr(module, "kernel"):
+            yield found.name, module.kernel
+
+
+def _digest(module: str) -> str:
+    """Hash a module and those that it imports, since Numba would miss a change to a function that a kernel calls."""
+    texts, pending = {}, [module]
+    while pending:
+        if (name := pending.pop()) not in texts:
+            texts[name] = (_FOLDER / f"{name}.py").read_bytes()
+            pending += [each.decode() for each in re.findall(rb"from exactgeo\.kernels\.(\w+) import", texts[name])]
+    return hashlib.sha256(b"".join(texts[name] for name in sorted(texts))).hexdigest()[:12]
+
+
+def _enable_cache(kernel: Any, config: Any) -> None:
     """Numba tries NUMBA_CACHE_DIR, the install and the user's cache folder. Then try a temporary one."""
     with suppress(RuntimeError):
         kernel.enable_caching()
         return
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_private_temporary_folder())
+    configured, config.CACHE_DIR = config.CACHE_DIR, str(_private_temporary_folder())
     try:
         kernel.enable_caching()
     finally:
-        numba.config.CACHE_DIR = configured
+        config.CACHE_DIR = configured
 
 
 def _private_temporary_folder() -> Path:
@@ -68,16 +134,16 @@ def _private_temporary_folder() -> Path:
     return folder
 
 
-class _Notice(event.Listener):
-    """Says, on a terminal, why there is a pause. Numba raises this event only on a miss of the cache."""
+def _notice(listener: Any, purpose: str) -> object:
+    """Return what says, on a terminal, why there is a pause. Numba raises its event only on a miss of the cache."""
+    unsaid = [f"exactgeo: compiling the kernel for {purpose}; later runs load it from a cache\n"]
 
-    def __init__(self, purpose: str) -> None:
-        self.message = f"exactgeo: compiling the kernel for {purpose}; later runs load it from a cache\n"
+    class Notice(listener):
+        def on_start(self, _: object) -> None:
+            if unsaid and sys.stderr is not None and sys.stderr.isatty():
+                sys.stderr.write(unsaid.pop())
 
-    def on_start(self, _: Any) -> None:
-        if self.message and sys.stderr is not None and sys.stderr.isatty():
-            sys.stderr.write(self.message)
-        self.message = ""
+        def on_end(self, _: object) -> None:
+            pass
 
-    def on_end(self, _: Any) -> None:
-        pass
+    return Notice()

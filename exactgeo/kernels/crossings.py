@@ -25,10 +25,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from exactgeo.kernels.box_tree import BoxTree, span_boxes
-from exactgeo.kernels.compilation import compile_kernel, inline
+from exactgeo.kernels.compilation import Tiered, compile_kernel, inline
 
 _U = 2.0**-52
 _TINY = 2.0**-900
@@ -41,7 +40,7 @@ _SAME, _FIRST_LEADS, _SECOND_LEADS = 1, 2, 4
 
 def screen_pair(flat: list[float], first_size: int) -> list[list[float]]:
     """Return `screen_curves`' rows for two plane spans, whose (x, y, 0, weight) follow each other in `flat`."""
-    return _kernel()(np.array(flat), *_one_pair(first_size, len(flat) // 4), True).tolist()  # type: ignore[no-any-return]
+    return SCREEN.run(np.array(flat), *_one_pair(first_size, len(flat) // 4), True).tolist()  # type: ignore[no-any-return]
 
 
 @cache
@@ -66,7 +65,7 @@ def screen_curves(a: Any, b: Any, axes: Sequence[int], following: Sequence[int |
         pairs, starts = np.stack([i, j + len(trees[0].boxes), 0 * i], 1), np.concatenate([a[1][:-1], b[1] + a[1][-1]])
     table = np.zeros((starts[-1], 4))
     table[:, [*range(len(used)), 3]] = np.concatenate([points for points, _ in curves])[:, [*used, -1]]
-    rows = _kernel()(table.ravel(), starts, np.ascontiguousarray(pairs, np.int64), len(axes) == 2)
+    rows = SCREEN.run(table.ravel(), starts, np.ascontiguousarray(pairs, np.int64), len(axes) == 2)
     return np.stack([i, j], 1).tolist(), rows.tolist()
 
 
@@ -165,7 +164,7 @@ def _advances(cell: Any, size: int, x: float, y: float, z: float, error: float) 
 
 def _advance_together(p: Any, m: int, q: Any, n: int, error: float) -> bool:
     a, b = _chord(p, m), _chord(q, n)
-    g, h = math.sqrt(b[0] ** 2 + b[1] ** 2 + b[2] ** 2), math.sqrt(a[0] ** 2 + a[1] ** 2 + a[2] ** 2)
+    g, h = math.sqrt(b[0] * b[0] + b[1] * b[1] + b[2] * b[2]), math.sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])
     x, y, z = a[0] * g + b[0] * h, a[1] * g + b[1] * h, a[2] * g + b[2] * h
     return _advances(p, m, x, y, z, 2.0 * error) and _advances(q, n, x, y, z, 2.0 * error)
 
@@ -327,6 +326,16 @@ inline(_advance_together, _transversal, _jet, _straddles, _is_inside, _prove, _s
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
+    from numba import types
+
     signature = types.float64[::1], types.int64[::1], types.int64[:, ::1], types.boolean
     return compile_kernel(_screen, signature, "crossings")
+
+
+def _seconds(flat: Any, starts: Any, pairs: Any, planar: bool) -> float:
+    """Forecast Python's time. A cell costs the square of the degree, and the cells grow with it."""
+    return 2e-4 * len(pairs) * float(np.diff(starts).max()) ** 3
+
+
+SCREEN = Tiered(_screen, kernel, _seconds)

@@ -40,14 +40,14 @@ def read_rows(
     `text` ends with a newline. `axes` gives each column's axis, or -1 to skip it. A space as the `delimiter` means
     any run of spaces and tabs. With `nearest`, a number is the double nearest to it.
     """
-    kernel, buffer = _kernel(), np.frombuffer(text, np.uint8)
+    run, buffer = kernel(), np.frombuffer(text, np.uint8)
     starts = np.concatenate(([0], np.flatnonzero(buffer == _NEWLINE) + 1))
     count = len(starts) - 1
     status, (high, low) = np.full(count, DECLINED, np.int8), np.zeros((2, count, max(axes) + 1))
     layout = (ord(delimiter), ord(mark), np.array(axes, np.int64), nearest, _powers())
 
     def work(rows: slice) -> None:
-        kernel(buffer, starts[rows], layout, status[rows], high[rows], low[rows])
+        run(buffer, starts[rows], layout, status[rows], high[rows], low[rows])
 
     over_ranges(work, count, 20_000)
     return starts, status, high, low
@@ -165,7 +165,7 @@ inline(_digit, _pair, _times, _number, _skip_blanks, _is_end, _read_line)
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     text, table = types.Array(types.uint8, 1, "C", readonly=True), types.float64[:, ::1]
     layout = types.Tuple((types.int64, types.int64, types.int64[::1], types.boolean, table))
     return compile_kernel(_read_lines, (text, types.intp[::1], layout, types.int8[::1], table, table), "decimals")

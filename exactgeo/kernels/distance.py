@@ -37,9 +37,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import types
 
-from exactgeo.kernels.compilation import compile_kernel, inline
+from exactgeo.kernels.compilation import Tiered, compile_kernel, inline
 from exactgeo.kernels.directions import between_hulls, between_segments
 from exactgeo.kernels.errorfree import U, rounds_to_nearest
 from exactgeo.kernels.horner import SLACK
@@ -446,6 +445,17 @@ inline(_push, _pop, _box_gap, _census, _record, answer_width, rounds_to_nearest)
 @cache
 def kernel() -> Any:
     """Return `_search`, compiled."""
+    from numba import types
+
     real, whole = types.float64, types.int64
     signature = real[:, ::1], real[::1], whole, real, real, real, real, whole
     return compile_kernel(_search, signature, "distances")
+
+
+def _seconds(firsts: Any, second: Any, dimension: int, *aims_and_room: float) -> float:
+    """Forecast Python's time: for the pairs of boxes, and for filling the room with nodes."""
+    (ours, _, one, _), (theirs, _, other, _) = (_census(x, 0, len(x), dimension) for x in (firsts[0], second))
+    return 8e-6 * ours * theirs + aims_and_room[-1] * (3e-4 + 2e-5 * max(one, other))
+
+
+SEARCH = Tiered(_search, kernel, _seconds)

@@ -55,14 +55,14 @@ _PRODUCTS_A_SLICE = 5_000_000
 def multiply(matrix: Doubles, operands: Doubles) -> tuple[Doubles, Doubles]:
     """Return matrix @ operands for (N, k, d) operands, and the N radii. A radius is NaN where it declines."""
     count, size, dimension = operands.shape
-    kernel, largest = _kernel(), float(np.abs(matrix).max())
+    run, largest = kernel(), float(np.abs(matrix).max())
     factor = (size + 4) * U * largest * SLACK
     floor = 16 * size * dimension * (1 + largest) * 2.0**-1022
     constants = factor, floor, 2.0**1023 / max(largest, 1)
     matrix, operands = (np.require(array, np.float64, ["C", "A"]) for array in (matrix, operands))
     products, radii = np.empty(operands.shape), np.full(count, np.nan)
     step = _PRODUCTS_A_SLICE // (size * size * dimension) + 1
-    over_ranges(lambda rows: kernel(matrix, constants, operands[rows], products[rows], radii[rows]), count, step)
+    over_ranges(lambda rows: run(matrix, constants, operands[rows], products[rows], radii[rows]), count, step)
     return products, radii
 
 
@@ -99,7 +99,7 @@ def _multiply(matrix: Any, constants: Any, operands: Any, products: Any, radii: 
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     matrix, operands = (types.Array(types.float64, axes, "C", readonly=True) for axes in (2, 3))
     signature = matrix, types.UniTuple(types.float64, 3), operands, types.float64[:, :, ::1], types.float64[::1]
     return compile_kernel(_multiply, signature, "enclosures")

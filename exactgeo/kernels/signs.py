@@ -26,13 +26,13 @@ def filter_signs(
     program: Program, high: NDArray[np.float64], low: NDArray[np.float64] | None, *, stages: int = 2
 ) -> NDArray[np.int8]:
     """Return 1 or -1 for each point high + low whose sign is proved, and 0 for the others."""
-    kernel = _kernel()
+    run = kernel()
     arrays = (np.array(program.centres), np.array(program.scales), np.array(program.counts, np.int64))
     compiled = (program.degree, *arrays, np.array(program.table))
     high, low = (np.require(a, np.float64, ["C", "A"]) for a in (high, high[:0] if low is None else low))
     signs = np.zeros(len(high), np.int8)
     step = max(_STEPS_A_SLICE // (len(program.table) // 3 + 200), WIDTH)
-    over_ranges(lambda rows: kernel(compiled, high[rows], low[rows], stages, signs[rows]), len(high), step)
+    over_ranges(lambda rows: run(compiled, high[rows], low[rows], stages, signs[rows]), len(high), step)
     return signs
 
 
@@ -64,7 +64,7 @@ def _settle(program: Any, high: Any, low: Any, stages: int, signs: Any) -> None:
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     doubles, points = types.float64[::1], types.Array(types.float64, 2, "C", readonly=True)
     program = types.Tuple((types.int64, doubles, doubles, types.int64[::1], doubles))
     return compile_kernel(_settle, (program, points, points, types.int64, types.int8[::1]), "signs")

@@ -38,9 +38,9 @@ def windings(rows: Any, starts: Any, homes: Any, points: NDArray[np.float64]) ->
     sizes, weights = np.abs(rows[:, :2]), rows[:, 2]
     if sizes.max() > 2.0**800 or not 2.0**-100 <= weights.min() <= weights.max() <= 2.0**100:
         return result
-    kernel, tree = _kernel(), _tree(rows, starts, homes)
+    run, tree = kernel(), _tree(rows, starts, homes)
     points = np.require(points, np.float64, ["C", "A"])
-    over_ranges(lambda part: kernel(rows, starts, tree, points[part], result[part]), len(points), _POINTS_A_SLICE)
+    over_ranges(lambda part: run(rows, starts, tree, points[part], result[part]), len(points), _POINTS_A_SLICE)
     return result
 
 
@@ -141,6 +141,6 @@ inline(_slack, _span)
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     table, points = types.float64[:, ::1], types.Array(types.float64, 2, "C", readonly=True)
     return compile_kernel(_wind, (table, types.int64[::1], table, points, types.int64[::1]), "winding numbers")

@@ -45,7 +45,7 @@ _DEFAULT_AIMS = at_most(DEFAULT_TOL), 0.0, 0.0
 
 
 def record(part: Hull | BezierPart, radius: float, with_facets: bool) -> list[float]:
-    """Return a piece as `kernels.gaps` reads it. Raise `OverflowError` if doubles cannot hold it."""
+    """Return a piece as `kernels.distance` reads it. Raise `OverflowError` if doubles cannot hold it."""
     if isinstance(part, Hull):
         if not isinstance(part.source, Polytope):
             return [1, 1, HULL, radius, 0, *[x.numerator / x.denominator for x in part.source]]
@@ -94,20 +94,20 @@ def pack(body: Body, with_facets: bool) -> Any:
 def _tools() -> tuple[Any, Any]:
     import numpy as np
 
-    from exactgeo.kernels.distance import kernel
+    from exactgeo.kernels.distance import SEARCH
 
-    return np.array, kernel()
+    return np.array, SEARCH
 
 
 def run(first: Any, second: Any, dimension: int, goal: float, below: float, above: float) -> list[float]:
-    kernel, rows = _tools()[1], first[None]
+    search, rows = _tools()[1], first[None]
     for room in ROOMS:
-        answer: list[float] = kernel(rows, second, dimension, U, goal, below, above, room).tolist()[0]
+        answer: list[float] = search.run(rows, second, dimension, U, goal, below, above, room).tolist()[0]
         if answer[0] != FULL:
             return answer
     # In a repeating pattern, each of many pieces holds a minimum.
     if (room := min(_ROOM_A_NUMBER * (len(first) + len(second)), _MOST_ROOM)) > ROOMS[-1]:
-        answer = kernel(rows, second, dimension, U, goal, below, above, room).tolist()[0]
+        answer = search.run(rows, second, dimension, U, goal, below, above, room).tolist()[0]
     return answer
 
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Sequence
 from functools import cache, partial
-from itertools import combinations_with_replacement, pairwise, product
+from itertools import pairwise
 from typing import Any
 
 from flint import arb, arb_poly, ctx
 
-from exactgeo.algebra.numbers import height_bits
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.solvers import narrowed
@@ -26,20 +22,6 @@ from exactgeo.shapes.tensor import control_net
 # A crossing, after its span of the first curve and bounds on its parameter there.
 Ranked = tuple[int, float, float, Crossing]
 
-# Exact algebra on so little (about a dozen pairs of cubics in doubles) ends before Numba could load.
-_LITTLE_WORK = 1_000_000
-_IS_ONE_OFF: ContextVar[bool] = ContextVar("is_one_off", default=False)
-
-
-@contextmanager
-def one_off() -> Iterator[None]:
-    """Say that no other query will follow, so that a small one does without the filter."""
-    token = _IS_ONE_OFF.set(True)
-    try:
-        yield
-    finally:
-        _IS_ONE_OFF.reset(token)
-
 
 @cache
 def _kernels() -> Any:
@@ -50,7 +32,7 @@ def _kernels() -> Any:
 
 def is_plain(a: object, b: object) -> bool:
     """Whether these are two plane Bézier curves, for `screen_plain`."""
-    if type(a) is not Bezier or type(b) is not Bezier or a.symbols or b.symbols or _IS_ONE_OFF.get():
+    if type(a) is not Bezier or type(b) is not Bezier or a.symbols or b.symbols:
         return False
     return a.dimension == b.dimension == 2
 
@@ -83,9 +65,6 @@ def screen_plain(a: Any, b: Any) -> tuple[Crossing, ...] | None:
 def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], list[tuple[int, int]]]:
     """Return the proved crossings, none of them at a span's end, and the pairs of spans that are still in doubt."""
     other = b or a
-    if _IS_ONE_OFF.get() and _work(a) * _work(other) < _LITTLE_WORK:
-        ours = range(len(a.spans))
-        return [], list(product(ours, range(len(b.spans))) if b else combinations_with_replacement(ours, 2))
     axes = [0, 1] if a.dimension == 2 else _axes(a, other)
     pairs, rows = _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following)
     # The filter sees whole spans, so it cannot speak for the ends of an arc.
@@ -103,12 +82,6 @@ def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], l
                 spans[key] = _SpanPair(a.spans[i], other.spans[j], axes)
             proved.append((i, row[1], row[2], Crossing(spans[key], False, 1, row)))
     return proved, declined
-
-
-def _work(piecewise: PiecewiseCurve) -> float:
-    """Estimate one curve's factor in the cost of exact algebra, from its degrees and the lengths of its numbers."""
-    bits = max(height_bits(x) for span in piecewise.spans for point in span.points for x in point)
-    return sum((len(span.points) - 1) ** 3 + 3 for span in piecewise.spans) * math.sqrt(bits + 30)
 
 
 def _axes(a: PiecewiseCurve, b: PiecewiseCurve) -> list[int]:

@@ -192,5 +192,5 @@ def test_a_path_s_certificate_needs_every_segment_where_it_is():
 
 
 def test_an_irrational_segment_is_named():
-    with pytest.raises(eg.InputError, match=r"segments\[1\]: only a rational"):
+    with pytest.raises(eg.InputError, match=r"segments\[1\]: this query needs a rational"):
         eg.enclose(eg.Path([QUARTER, eg.Parametric(["sin(t)", "cos(t)"], domain=(0, 1))]))

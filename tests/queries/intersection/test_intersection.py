@@ -5,12 +5,14 @@ from contextlib import contextmanager
 from fractions import Fraction
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import exactgeo as eg
-from exactgeo.queries.intersection import curve_curve_filter
+from exactgeo.kernels import crossings as kernel
+from exactgeo.kernels.box_tree import span_boxes
 from tests.queries.curves import (
     grid_paths,
     inner,
@@ -39,7 +41,15 @@ def curve(*coordinates, domain=(-1, 1)):
 
 @contextmanager
 def unfiltered():
-    with patch.object(curve_curve_filter, "_LITTLE_WORK", math.inf), curve_curve_filter.one_off():
+    """Make every box hold everything, and the filter decline every pair."""
+
+    def decline(flat, starts, pairs, planar):
+        return np.array([[k, -1, -1, -1, -1] for k in range(len(pairs))], float).reshape(-1, 5)
+
+    def whole(points, starts):
+        return span_boxes(points * 0, starts)
+
+    with patch.object(kernel.SCREEN, "run", decline), patch.object(kernel, "span_boxes", whole):
         yield
 
 
