@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
-from exactgeo.queries.implicit.location import locate
+from exactgeo.queries.intersection.location import locate
 
 
 def configure(parser: ArgumentParser) -> None:

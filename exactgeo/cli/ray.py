@@ -10,7 +10,7 @@ from argparse import ArgumentParser, Namespace
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.implicit.hypersurface import implicitize
-from exactgeo.queries.implicit.rays import FirstHit, first_hit
+from exactgeo.queries.intersection.rays import FirstHit, first_hit
 
 
 def configure(parser: ArgumentParser) -> None:

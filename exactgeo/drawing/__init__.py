@@ -30,6 +30,7 @@ _PAINTERS = {
     "Classification": "scenes.paint_classification",
     "Location": "scenes.paint_location",
     "Hits": "scenes.paint_hits",
+    **dict.fromkeys(("RayHits", "FirstHit"), "scenes.paint_ray_hits"),
     "Model": "scenes.paint_model",
     **dict.fromkeys(("tuple", "list", "dict"), "scenes.paint_several"),
 }

@@ -53,13 +53,31 @@ def paint_location(found: Any, target: Any) -> Any:
 
 
 def paint_hits(hits: Any, target: Any) -> Any:
-    surface, *ray = hits.inputs
-    shape, (origin, direction, ts) = surface.shape, floats([*ray, [t for t, _ in hits]])
+    return _paint_ray(hits.inputs, [t for t, _ in hits], target)
+
+
+def paint_ray_hits(found: Any, target: Any) -> Any:
+    """Draw all the hits of a ray, or its first."""
+    ts = [found.t] if hasattr(found, "t") else [hit.t for hit in found]
+    return _paint_ray(found.inputs, ts, target, overlaps=getattr(found, "overlaps", ()))
+
+
+def _paint_ray(inputs: Any, ts: Any, target: Any, *, overlaps: Any = ()) -> Any:
+    surface, origin, direction = inputs
+    shape = surface if isinstance(surface, Shape) else surface.shape
+    origin, direction, ts = floats([origin, direction, ts])
     axes = axes_for(target, len(origin))
     if shape is not None and getattr(shape, "domain", ()) is not None:
         paint_shape(shape, axes)
-    first, *met, last = ([x + t * step for x, step in zip(origin, direction)] for t in (0, *ts, 1.2 * max([1, *ts])))
-    axes.plot(*zip(first, last), color=COLOURS[1])
-    for point in met:
-        paint_point(point, axes)
+
+    def at(t: float) -> list[float]:
+        return [x + t * step for x, step in zip(origin, direction)]
+
+    reach = 1.2 * max([1, *ts])
+    axes.plot(*zip(at(0), at(reach)), color=COLOURS[1])
+    for lower, upper in overlaps:
+        ends = at(float(lower)), at(reach if upper is None else float(upper))
+        axes.plot(*zip(*ends), color=COLOURS[2], alpha=0.6, linewidth=8)
+    for t in ts:
+        paint_point(at(t), axes)
     return axes

@@ -13,8 +13,8 @@ from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.feet import possible_feet
 from exactgeo.queries.distance.parts import BezierPart, Hull, IrrationalPoint, Part, Place
 from exactgeo.queries.distance.taylor import square_to_face
-from exactgeo.queries.implicit.location import places_at
 from exactgeo.queries.intersection.curve_curve_exact import contacts
+from exactgeo.queries.intersection.location import places_at
 from exactgeo.shapes.piecewise.piecewise import Piecewise
 from exactgeo.shapes.piecewise.rational import Span
 

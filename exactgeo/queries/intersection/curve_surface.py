@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, combinations
+from typing import Any
 
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
@@ -18,15 +20,22 @@ from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.piecewise import Piecewise, PiecewiseCurve, Site, piecewise_curve, piecewise_surface
 from exactgeo.shapes.piecewise.rational import Patch
 
+# Whether a crossing is tangent, and its multiplicity.
+Kind = tuple[bool | None, int | None]
+
 
 def intersect_with_surface(a: object, b: object) -> Meetings:
     """Intersect a curve and a surface, in either order."""
     if isinstance(a, Curve):
         return _of_curve(piecewise_curve(a, "a"), _patches(b, "b"))
-    crossings, overlaps = _of_curve(piecewise_curve(b, "b"), _patches(a, "a"))
-    swapped = [Crossing((c.t, c.s, c.point), c.tangent, c.multiplicity) for c in crossings]
-    turned = [Overlap(o.t, o.s) if o.t[0] <= o.t[1] else Overlap(o.t[::-1], o.s[::-1]) for o in overlaps]
-    return tuple(sorted(swapped, key=Crossing._located)), tuple(sorted(turned, key=lambda o: (o.s, o.t)))
+    return swapped(_of_curve(piecewise_curve(b, "b"), _patches(a, "a")))
+
+
+def swapped(meetings: Meetings) -> Meetings:
+    """Return the meetings of two shapes as those of the same two in the other order."""
+    crossings = [Crossing((c.t, c.s, c.point), c.tangent, c.multiplicity) for c in meetings[0]]
+    turned = [Overlap(o.t, o.s) if o.t[0] <= o.t[1] else Overlap(o.t[::-1], o.s[::-1]) for o in meetings[1]]
+    return tuple(sorted(crossings, key=Crossing._located)), tuple(sorted(turned, key=lambda o: (o.s, o.t)))
 
 
 def _patches(surface: object, name: str) -> Piecewise[Patch]:
@@ -58,15 +67,26 @@ def _of_contour(
         for (start, first), (end, last) in lying:
             s = piecewise.stretch(index, start).lower, piecewise.stretch(index, end).upper
             stretches.append(Overlap(s, (_whole(patch, first), _whole(patch, last))))
+    places = [(site, at, partial(_kind, piecewise, site, found)) for (site, at), found in [*inner, *at_ends.items()]]
+    return along_contour(piecewise, places, stretches)
+
+
+def along_contour(
+    piecewise: PiecewiseCurve, places: Iterable[tuple[Site, Any, Callable[[], Kind]]], stretches: list[Overlap]
+) -> tuple[list[Crossing], list[Overlap]]:
+    """Return a contour's crossings and joined overlaps.
+
+    Each place is a site on the curve, the other shape's parameters, and what finds the kind of a crossing there.
+    """
     crossings = []
-    for (site, at), found in [*inner, *at_ends.items()]:
+    for site, at, kind in places:
         names = [piecewise.stretch(*side) for side in piecewise.sides(site)]
         if any(each.s[0] <= name.upper and name.lower <= each.s[1] for each in stretches for name in names):
             continue
         for s in piecewise.stretches(site):
             if s.lower == s.upper:
                 place = s.lower, at, piecewise.spans[site[0]].point(site[1])
-                crossings.append(Crossing(place, *_kind(piecewise, site, found)))
+                crossings.append(Crossing(place, *kind()))
             else:
                 stretches.append(Overlap(tuple(s), (at, at)))
     return crossings, _joined(stretches)
@@ -85,7 +105,7 @@ def _whole(patch: Patch, at: Pair) -> Pair:
     return u, v
 
 
-def _kind(piecewise: PiecewiseCurve, site: Site, found: list[tuple[Patch, Hit]]) -> tuple[bool | None, int | None]:
+def _kind(piecewise: PiecewiseCurve, site: Site, found: list[tuple[Patch, Hit]]) -> Kind:
     (patch, hit), multiplicities = found[0], {hit.multiplicity for _, hit in found}
     is_singular = not hit.is_transversal and (
         piecewise.spans[site[0]].stops_at(site[1]) or AlgebraicPoint(hit.at).vanishes(*patch.normal)

@@ -151,11 +151,7 @@ class _Problem:
         return self._along(equation) or reduce(fmpz_poly.gcd, (self._along(equation.derivative(k)) for k in range(3)))
 
     def _along(self, polynomial: fmpz_mpoly) -> fmpz_poly:
-        """Return the numerator of a polynomial in x, y and z on the span."""
-        along = homogeneous(polynomial).compose(
-            *(lifted(p, 0, 1) for p in self._span.components), ctx=rings.integer_ring(1)
-        )
-        return univariate(rings.over_rationals(along)).numer()
+        return on_span(polynomial, self._span)
 
     def _conditions(self) -> list[fmpz_mpoly]:
         """Return the coefficients in k of the resultant of the equations f and g + k h."""
@@ -263,6 +259,12 @@ class _Problem:
         members: Any = [first, *(chain(first, second) if second else ())]  # type: ignore[arg-type]
         # With no such member, a lead of zero leaves every point to exact arithmetic.
         return next((each for each in members if len(each) == laps + 1), [_PLANE.constant(0)])
+
+
+def on_span(polynomial: fmpz_mpoly, span: Span) -> fmpz_poly:
+    """Return the numerator of a polynomial in the coordinates, along a span."""
+    along = homogeneous(polynomial).compose(*(lifted(p, 0, 1) for p in span.components), ctx=rings.integer_ring(1))
+    return univariate(rings.over_rationals(along)).numer()
 
 
 def _pair(zero: Zero) -> Pair:

@@ -10,6 +10,7 @@ from typing import Any
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError
 from exactgeo.progress import counted
+from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection import curve_curve_filter
 from exactgeo.queries.intersection.curve_curve_exact import contacts
 from exactgeo.queries.intersection.results import Crossing, Intersection, Meetings, Overlap
@@ -20,8 +21,8 @@ from exactgeo.shapes.shape import Shape
 Sites = tuple[Site, Site]
 
 
-def intersect(a: Curve | Surface, b: Curve | Surface) -> Intersection:
-    """Return every crossing and overlap of two rational curves or paths, or of one and a patch or NURBS surface.
+def intersect(a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurface) -> Intersection:
+    """Return every crossing and overlap of two rational curves or paths, or of one and a surface or `Hypersurface`.
 
     >>> from exactgeo import Bezier
     >>> cup, cap = Bezier([(-1, 1), ("1/2", -2), (2, 4)]), Bezier([(-2, -4), ("1/2", 6), (3, -9)])
@@ -41,6 +42,10 @@ def intersect(a: Curve | Surface, b: Curve | Surface) -> Intersection:
             from exactgeo.queries.intersection.curve_surface import intersect_with_surface
 
             return Intersection(*intersect_with_surface(a, b), (a, b))
+    elif isinstance(a, Hypersurface) or isinstance(b, Hypersurface):
+        from exactgeo.queries.intersection.curve_hypersurface import intersect_with_hypersurface
+
+        return Intersection(*intersect_with_hypersurface(a, b), (a, b))
     return Intersection(*meet(piecewise_curve(a, "a"), piecewise_curve(b, "b")), (a, b))
 
 

@@ -1,0 +1,171 @@
+"""Where a ray meets a curve, a surface or a hypersurface: every hit, or the first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactgeo.algebra.numbers import Coordinates
+from exactgeo.algebra.reals.algebraic import Algebraic, real_point
+from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.queries.implicit.hypersurface import Hypersurface
+from exactgeo.queries.implicit.rays import read_ray
+from exactgeo.queries.intersection.location import places_at
+from exactgeo.queries.intersection.ray_exact import Place, piece_hits, stretches_on
+from exactgeo.queries.intersection.results import brief
+from exactgeo.results import Answers, Json, Result, exact_json
+from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
+from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.rational import RationalPiece
+
+Point = tuple[Fraction, ...]
+# The first and the last t at which a ray lies in a shape. The last is `None` if it never leaves.
+Along = tuple[Algebraic, Algebraic | None]
+
+
+class Hit(NamedTuple):
+    """`point` is origin + `t` * direction, and the shape's point at `parameters`. A `Hypersurface` has none."""
+
+    t: Algebraic
+    point: tuple[Algebraic, ...]
+    parameters: tuple[Algebraic, ...]
+
+
+class FirstHit(Hit, Result):
+    """Where a ray first meets a shape: `point` is origin + `t` * direction, and the shape's point at `parameters`."""
+
+    _inputs: tuple[object, ...] = ()
+
+    def to_json(self) -> Json:
+        return {"hit": exact_json(self)}
+
+
+class RayHits(Answers[Hit]):
+    """A ray's hits, in order of t and then of the parameters.
+
+    `overlaps` holds the ranges of t over which the ray lies in the shape, whose ends are among the hits.
+    """
+
+    __slots__ = ("_is_finite", "_overlaps")
+
+    def __init__(
+        self, found: Iterable[Hit], inputs: tuple[object, ...], overlaps: Iterable[Along] = (), is_finite: bool = True
+    ) -> None:
+        """`inputs` are the shape, the origin and the direction."""
+        super().__init__(found, inputs)
+        self._overlaps = tuple(overlaps)
+        self._is_finite = is_finite and not self._overlaps
+
+    @property
+    def overlaps(self) -> tuple[Along, ...]:
+        """Pairs of t, ascending. The last end is `None` if the ray never leaves the shape."""
+        return self._overlaps
+
+    @property
+    def is_finite(self) -> bool:
+        """False if there is an overlap, or if one hit stands for the infinitely many parameters of a pole."""
+        return self._is_finite
+
+    def to_json(self) -> Json:
+        return {"finite": self._is_finite, "hits": exact_json(self), "overlaps": exact_json(self._overlaps)}
+
+    def __repr__(self) -> str:
+        shown = [f"Hit(t={brief(t)}, point={brief(point)}, parameters={brief(at)})" for t, point, at in self]
+        return f"[{', '.join(shown)}]"
+
+
+def hits(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: Coordinates) -> RayHits:
+    """Return every point of a ray, its origin included, that is on a curve, a surface or a `Hypersurface`.
+
+    A point that the shape reaches at two places, as on a seam, is there once for each.
+
+    >>> from exactgeo import Parametric
+    >>> bowl = Parametric(["u", "v", "u^2 + v^2"], "u v", [(-1, 1), (-1, 1)])
+    >>> hits(bowl, (-2, 0, "1/4"), (1, 0, 0))[1].parameters
+    (Algebraic('1/2'), Algebraic(0))
+    >>> hits(Parametric(["u", "v", "u*v"], "u v", [(0, 1), (0, 1)]), (-2, 1, -2), (1, 0, 1)).overlaps
+    ((Algebraic(2), Algebraic(3)),)
+    """
+    if isinstance(shape, Hypersurface):
+        on_equation = shape.ray(origin, direction)
+        found = [Hit(t, point_on_ray(t, *on_equation.inputs[1:]), ()) for t, _ in on_equation]
+        return RayHits(found, on_equation.inputs, () if on_equation.is_finite else [(Algebraic(0), None)])
+    pieces = rational_pieces(numeric_shape(shape), whole=True)
+    start, step = read_ray(origin, direction, shape.dimension)
+    places: list[Place] = []
+    stretches: list[tuple[Algebraic, Algebraic]] = []
+    poles: list[Algebraic] = []
+    for piece in pieces:
+        own, is_finite = piece_hits(piece, start, step)
+        places += own
+        if not is_finite:
+            stretches += stretches_on(piece, start, step, own)
+            poles += [t for t, _ in own if _is_pole(piece, t, start, step)]
+    overlaps = _joined(stretches)
+    found = [Hit(t, point_on_ray(t, start, step), at) for t, at in _distinct(places, overlaps, poles)]
+    return RayHits(found, (shape, start, step), overlaps, not poles)
+
+
+def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: Coordinates) -> FirstHit | None:
+    """Return the first of `hits`, or `None`. It is quicker, since it looks no further.
+
+    >>> from exactgeo import BezierPatch
+    >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])
+    >>> first_hit(saddle, (0, 0, "1/2"), (1, 1, 0)).t
+    Algebraic('2*x**2 - 1', 1)
+    >>> first_hit(saddle, (0, 0, "1/2"), (-1, -1, 0)) is None
+    True
+    """
+    if isinstance(shape, Hypersurface):
+        return first_of(hits(shape, origin, direction))
+    pieces = rational_pieces(numeric_shape(shape), whole=True)
+    start, step = read_ray(origin, direction, shape.dimension)
+    places = [place for piece in pieces for place in piece_hits(piece, start, step)[0]]
+    if not places:
+        return None
+    t, parameters = min(places)
+    return _first((t, point_on_ray(t, start, step), parameters), (shape, start, step))
+
+
+def first_of(found: RayHits) -> FirstHit | None:
+    """Return what `first_hit` does, from all the hits."""
+    return _first(found[0], found.inputs) if found else None
+
+
+def point_on_ray(t: Algebraic, origin: Point, direction: Point) -> tuple[Algebraic, ...]:
+    return tuple(stretched(t, a, a + b) for a, b in zip(origin, direction))
+
+
+def _first(hit: tuple[Algebraic, tuple[Algebraic, ...], tuple[Algebraic, ...]], inputs: tuple[object, ...]) -> FirstHit:
+    found = FirstHit(*hit)
+    found._inputs = inputs
+    return found
+
+
+def _is_pole(piece: RationalPiece, t: Algebraic, origin: Point, direction: Point) -> bool:
+    """Whether the piece is at the ray's point for infinitely many parameters."""
+    return not places_at(piece, real_point(point_on_ray(t, origin, direction)))[1]
+
+
+def _joined(stretches: list[tuple[Algebraic, Algebraic]]) -> list[tuple[Algebraic, Algebraic]]:
+    joined: list[tuple[Algebraic, Algebraic]] = []
+    for lower, upper in sorted(stretches):
+        if joined and lower <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(upper, joined[-1][1])
+        else:
+            joined.append((lower, upper))
+    return joined
+
+
+def _distinct(
+    places: list[Place], overlaps: Sequence[tuple[Algebraic, Algebraic]], poles: Sequence[Algebraic]
+) -> list[Place]:
+    """Sort, and drop repeats and what is inside an overlap. At its end or a pole the least parameters stand for all."""
+    kept: list[Place] = []
+    single = [*poles, *(t for ends in overlaps for t in ends)]
+    for t, at in sorted(places):
+        is_repeat = kept and kept[-1][0] == t and (t in single or kept[-1][1] == at)
+        if not is_repeat and not any(lower < t < upper for lower, upper in overlaps):
+            kept.append((t, at))
+    return kept
