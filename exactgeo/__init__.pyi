@@ -3,6 +3,7 @@
 
 from . import batch as batch
 from . import limits as limits
+from . import predicates as predicates
 from . import theorems as theorems
 from .algebra.numbers import Sign as Sign
 from .algebra.numbers import rational as rational
@@ -37,6 +38,9 @@ from .polytopes.linear_programs import Optimum as Optimum
 from .polytopes.linear_programs import linear_program as linear_program
 from .polytopes.polytope import Polytope as Polytope
 from .polytopes.program import MinkowskiProgram as MinkowskiProgram
+from .predicates.failures import Failure as Failure
+from .predicates.failures import Failures as Failures
+from .predicates.predicate import Predicate as Predicate
 from .queries.convex_domains.domain import ConvexDomain as ConvexDomain
 from .queries.convex_domains.domain import convex_domain as convex_domain
 from .queries.convex_domains.levels import DomainLevel as DomainLevel

@@ -49,6 +49,8 @@ RHINO_SECONDS = 10
 CONSTANT_TERMS = 2_000
 LINE_BYTES = 2**22
 CERTIFICATE_POINTS = 2_000_000
+PREDICATE_ROOTS = 10
+EXPORT_STACK_BYTES = 2**18
 
 
 def require(limit: str, size: int, what: str) -> None:

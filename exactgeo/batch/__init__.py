@@ -2,7 +2,8 @@
 
 from exactgeo.batch.distance import distances, separated
 from exactgeo.batch.enclosures import enclose
-from exactgeo.batch.signs import sides
+from exactgeo.batch.hypersurfaces import sides
+from exactgeo.batch.predicates import signs
 from exactgeo.batch.winding import Classifications, classify
 
-__all__ = ["Classifications", "classify", "distances", "enclose", "separated", "sides"]
+__all__ = ["Classifications", "classify", "distances", "enclose", "separated", "sides", "signs"]

@@ -43,6 +43,7 @@ COMMANDS = (
     "vectors",
     "grade",
     "export",
+    "predicate",
     "shell",
     "check",
     "compile",

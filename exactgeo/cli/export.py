@@ -1,7 +1,7 @@
 """Print a shape's side test as a self-contained header for C99 and C++.
 
-int NAME(const double *point) returns 1 or -1 where doubles prove the sign, and 2 where they cannot. With EXACTGEO_GMP
-defined, int NAME_exact(const double *point) falls back on GMP and returns 1, 0 or -1.
+int NAME(const double *point) returns 1 or -1 where doubles prove the sign, and 2 where they cannot.
+int NAME_exact(const double *point) returns 1, 0 or -1. For a formula of your own, see `exactgeo predicate`.
 """
 
 from __future__ import annotations

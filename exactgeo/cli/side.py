@@ -6,8 +6,6 @@ equation's other sheets.
 
 from __future__ import annotations
 
-import json
-import sys
 from argparse import ArgumentParser, Namespace
 from itertools import chain, islice
 from typing import Any
@@ -38,22 +36,14 @@ def run(arguments: Namespace) -> int:
         signs = batch.sides(surface, points)
     else:
         signs = _certify(surface, points, arguments.certificate)
-    if arguments.summary:
-        counts = {name: int((signs == sign).sum()) for name, sign in (("positive", 1), ("negative", -1), ("zero", 0))}
-        words = ", ".join(f"{count:,} {name}" for name, count in counts.items())
-        common.show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {words}")
-    elif arguments.json:
-        opening, _, closing = json.dumps(common.with_notes(arguments, {"signs": []})).partition("[]")
-        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n")
-    elif len(signs):
-        _write_signs(signs, "", "\n", "\n")
+    values.show_signs(arguments, signs, {"positive": 1, "negative": -1, "zero": 0})
     return common.Exit.DONE
 
 
 def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
     import numpy as np
 
-    from exactgeo.batch.signs import is_quicker_uncompiled, sides
+    from exactgeo.batch.hypersurfaces import is_quicker_uncompiled, sides
 
     exact = list(islice(chain.from_iterable(points.read_blocks(surface.dimension)), limits.CERTIFICATE_POINTS + 1))
     limits.require("CERTIFICATE_POINTS", len(exact), "the number of points read for a certificate")
@@ -61,13 +51,3 @@ def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
     signs = np.array(list(map(surface.side, exact)), np.int8) if few else sides(surface, exact)
     common.write_json(path, sides_certificate(surface, exact, signs.tolist()))
     return signs
-
-
-def _write_signs(signs: Any, opening: str, separator: str, closing: str) -> None:
-    """Write in parts, so that ten million signs never become ten million strings."""
-    texts, step = ("0", "1", "-1"), 2**18
-    sys.stdout.write(opening)
-    for start in range(0, len(signs), step):
-        part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])
-        sys.stdout.write(separator + part if start else part)
-    sys.stdout.write(closing)

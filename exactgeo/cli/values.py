@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import json
 import re
+import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.cli.common import NUMBERS, note
+from exactgeo.cli.common import NUMBERS, note, show, with_notes
 from exactgeo.errors import blame
 from exactgeo.io.reading import number_reader
 from exactgeo.io.tables.points import PointsFile
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 Numbers: TypeAlias = "Algebraic | Sequence[Numbers]"
 
@@ -35,10 +41,11 @@ def read_point(arguments: Namespace, name: str, text: str | None = None) -> tupl
         return tuple(map(number_reader(arguments.numbers), cells))
 
 
-def add_points_file(parser: ArgumentParser, other: str = "") -> None:
+def add_points_file(parser: ArgumentParser, other: str = "", *, optional: bool = False) -> None:
     parser.add_argument(
         "points",
         metavar="POINTS",
+        nargs="?" if optional else None,
         help=f"{other}a table such as CSV; a .npy, OBJ, OFF, PLY, PTS or STL file; or - for standard input",
     )
     parser.add_argument("--point-numbers", choices=NUMBERS, help="like --numbers, for the points alone")
@@ -67,3 +74,26 @@ def points_file(arguments: Namespace) -> PointsFile:
 def words(value: Numbers) -> str:
     """Write a number, or nested numbers in brackets."""
     return str(value) if isinstance(value, Algebraic) else f"({', '.join(map(words, value))})"
+
+
+def show_signs(arguments: Namespace, signs: NDArray[np.int8], meanings: Mapping[str, int]) -> None:
+    """Print a sign a line, or as JSON. With --summary, print how many have each of the meanings."""
+    if arguments.summary:
+        counts = {name: int((signs == sign).sum()) for name, sign in meanings.items()}
+        tally = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+        show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {tally}")
+    elif arguments.json:
+        opening, _, closing = json.dumps(with_notes(arguments, {"signs": []})).partition("[]")
+        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n")
+    elif len(signs):
+        _write_signs(signs, "", "\n", "\n")
+
+
+def _write_signs(signs: NDArray[np.int8], opening: str, separator: str, closing: str) -> None:
+    """Write in parts, so that ten million signs never become ten million strings."""
+    texts, step = ("0", "1", "2", "-1"), 2**18
+    sys.stdout.write(opening)
+    for start in range(0, len(signs), step):
+        part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])
+        sys.stdout.write(separator + part if start else part)
+    sys.stdout.write(closing)

@@ -17,6 +17,7 @@ _PAINTERS = {
     "Enclosure": "enclosures.paint_enclosure",
     "Decomposition": "polytopes.paint_decomposition",
     "Hypersurface": "regions.paint_regions",
+    "Predicate": "predicates.paint_wrong_signs",
     "Intersection": "meetings.paint_intersection",
     "Nearest": "meetings.paint_nearest",
     "Distance": "distances.paint_distance",

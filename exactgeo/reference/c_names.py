@@ -17,6 +17,7 @@ typedef typeid typename typeof typeof_unqual union unsigned using virtual void v
 # What the implementation, GMP and the headers that ours include keep for themselves.
 _RESERVED = re.compile(
     r"_.*|.*__.*|.*_|main|std|NULL|offsetof|linux|unix|.*_t|(mp[fnqz]?|gmp|GMP|DBL|FLT|LDBL|EXACTGEO)_.*"
+    r"|(U?INT(\d+|PTR|MAX|_LEAST\d+|_FAST\d+)|SIZE|PTRDIFF|WCHAR|WINT|SIG_ATOMIC)_(MIN|MAX|C|WIDTH)"
     r"|mem(cpy|move|set|cmp|chr)|str(n?(cpy|cat|cmp)|r?chr|c?spn|len|str|tok|pbrk|coll|xfrm|error)"
 )
 
