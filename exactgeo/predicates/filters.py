@@ -11,7 +11,7 @@ Units
 
 Leaves
     A variable, a sum or difference of two numbers that are doubles, and such a thing scaled by a power of two within
-    2**±400, is within r|v| + f of its true value, where v is what was computed. For the sum, r = 2ε and f = 5η.
+    2**±400, is within r|v| + f of its true value, where v is what was computed. For the sum, r = ε/(1 - ε) and f = 5η.
     Its unit is max(|v|, τ), so its error is r + f/τ units. τ is about 2**(-490/D) for a formula of degree D.
 
 Products
@@ -188,7 +188,7 @@ class _Writer:
     def sum(self, operation: str, first: _Value, second: _Value) -> _Value:
         node = self.node(operation, first.node, second.node)
         if _is_double(first) and _is_double(second):
-            return _Leaf(node, 2 * _EPSILON, 5 * _ETA, "rounded")
+            return _Leaf(node, _EPSILON * _SLACK, 5 * _ETA, "rounded")
         a, b = self.term(first), self.term(second)
         if a.unit.factors == b.unit.factors:
             return self.rounded(node, a.unit, propagation.of_sum(a.bounds, b.bounds))

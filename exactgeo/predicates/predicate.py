@@ -72,7 +72,7 @@ class Predicate:
 
         >>> line = Predicate("y - 2*x")
         >>> Predicate(lambda x, y, t: line.formula(x + t, y))
-        Predicate('y - 2*(x + t)', variables=('x', 'y', 't'))
+        Predicate('y - 2*(x + t)')
         """
         is_flat = len(values) == len(self.variables)
         return apply_formula(self._formula.graph, values if is_flat else self._flattened(values))

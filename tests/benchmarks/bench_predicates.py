@@ -24,8 +24,10 @@ DRIVER = """
 #include <ctime>
 #include <vector>
 typedef CGAL::Exact_predicates_inexact_constructions_kernel K;
-#define P2(i) K::Point_2(v[2 * i], v[2 * i + 1])
-#define P3(i) K::Point_3(v[3 * i], v[3 * i + 1], v[3 * i + 2])
+// CGAL's points are read in place, so that it pays for no copy.
+static_assert(sizeof(K::Point_2) == 2 * sizeof(double) && sizeof(K::Point_3) == 3 * sizeof(double));
+#define P2(i) reinterpret_cast<const K::Point_2 *>(v)[i]
+#define P3(i) reinterpret_cast<const K::Point_3 *>(v)[i]
 // In space, CGAL's orientation is the opposite of Shewchuk's.
 int cgal_orient2d(const double *v) { return CGAL::orientation(P2(0), P2(1), P2(2)); }
 int cgal_orient3d(const double *v) { return -CGAL::orientation(P3(0), P3(1), P3(2), P3(3)); }

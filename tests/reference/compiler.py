@@ -12,7 +12,7 @@ STRICT = ["-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-pedantic", "-Werror"
 def attempt(compiler, *arguments, source):
     if not shutil.which(compiler):
         pytest.skip(f"{compiler} is not installed")
-    language = "c++" if compiler == "g++" else "c"
+    language = "c++" if compiler.endswith("++") else "c"
     command = [compiler, "-x", language, "-", *map(str, arguments)]
     return subprocess.run(command, input=source, capture_output=True, text=True, timeout=120)
 
