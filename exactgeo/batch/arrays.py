@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import Any, Protocol, runtime_checkable
@@ -34,7 +34,7 @@ class Block(Protocol):
 class PointBlocks(Protocol):
     """What is asked of a `PointsFile`."""
 
-    def read_blocks(self, dimension: int | None) -> Iterator[Block]: ...
+    def read_blocks(self, dimension: int | None, variables: Sequence[str] = ()) -> Iterator[Block]: ...
 
 
 Points = NDArray[np.generic] | Rows | PointBlocks

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo import limits
-from exactgeo.batch.arrays import Doubles, ExactRow, as_doubles
+from exactgeo.batch.arrays import Doubles, ExactRow, PointBlocks, Points, as_doubles, block_doubles
 from exactgeo.errors import InputError, LimitError, quote
 from exactgeo.predicates.graph import Graph
 from exactgeo.predicates.predicate import Predicate, point_sizes, stages_of
@@ -22,11 +21,12 @@ _NUMBA_PAYS_ABOVE = 300_000
 _EXACT_KERNEL_PAYS_ABOVE = 5_000
 
 
-def signs(predicate: Predicate, values: Any) -> NDArray[np.int8]:
+def signs(predicate: Predicate, values: Points) -> NDArray[np.int8]:
     """Return the exact sign at each row of an (N, k) array: 1, 0 or -1, and 2 where the formula is undefined.
 
     Rows may hold floats, integers or anything else that `rational` takes. NaN and infinity raise `InputError`.
-    `values` may also be a `PointsFile` or, for a predicate of points, an array of shape (N, points, coordinates).
+    `values` may also be a `PointsFile`, whose header may name the variables in any order, or for a predicate of points
+    an array of shape (N, points, coordinates).
 
     >>> signs(Predicate("x/y - 1/3"), np.array([[1, 3], [0.1, 0.3], [1, 0]]))
     array([0, 1, 2], dtype=int8)
@@ -34,24 +34,24 @@ def signs(predicate: Predicate, values: Any) -> NDArray[np.int8]:
     if not isinstance(predicate, Predicate):
         raise InputError(f"predicate must be a Predicate, not {quote(predicate)}; write Predicate(formula)")
     stages, width = stages_of(predicate), len(predicate.variables)
-    if not hasattr(values, "_blocks"):
+    if not isinstance(values, PointBlocks):
         return _of_array(stages, _as_rows(values, point_sizes(predicate)))
     parts = [np.zeros(0, np.int8)]
-    for block in values._blocks(width):
+    for block in values.read_blocks(width, predicate.variables):
         if len(parts) == 1 and len(block) * (len(stages.formula.nodes) + 10 * width) < _NUMBA_PAYS_ABOVE:
             parts.append(np.array(list(map(stages.exact_sign, block)), np.int8))
         else:
-            parts.append(_settle(stages, *block.doubles()) if block.array is None else _of_array(stages, block.array))
+            parts.append(_settle(stages, *block_doubles(block, width)))
     return np.concatenate(parts)
 
 
-def _as_rows(values: Any, sizes: tuple[int, ...]) -> Any:
+def _as_rows(values: Points, sizes: tuple[int, ...]) -> Points:
     if isinstance(values, np.ndarray) and values.ndim == 3 and (values.shape[2],) * values.shape[1] == sizes:
         return values.reshape(len(values), sum(sizes))
     return values
 
 
-def _of_array(stages: Stages, values: Any) -> NDArray[np.int8]:
+def _of_array(stages: Stages, values: Points) -> NDArray[np.int8]:
     width = stages.formula.variables
     if type(values) is not np.ndarray or values.dtype != np.float64 or values.shape[1:] != (width,):
         return _settle(stages, *as_doubles(values, width))
@@ -65,7 +65,10 @@ def _of_array(stages: Stages, values: Any) -> NDArray[np.int8]:
 
 
 def _settle(stages: Stages, high: Doubles, low: Doubles | None, exact: ExactRow) -> NDArray[np.int8]:
-    found = _filtered(stages.filter if low is None else stages.filter_for_rounded_inputs, high)
+    if low is None:
+        found = _filtered(stages.filter, high)
+    else:
+        found = _filtered(stages.filter_for_split_inputs, np.hstack([high, low]))
     declined = np.flatnonzero(found == 0)
     found[declined] = _exactly(stages, high[declined], low, lambda row: exact(int(declined[row])))
     return found

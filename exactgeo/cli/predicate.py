@@ -49,14 +49,21 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     _check_options(arguments)
     common.check_outputs(arguments, arguments.output, arguments.plot)
-    is_classical = isinstance(classical := getattr(predicates, arguments.formula, None), Predicate)
     with blame("FORMULA"):
-        predicate = Predicate(classical if is_classical else arguments.formula, arguments.variables)
+        predicate = Predicate(_formula(arguments.formula), arguments.variables)
     if arguments.points is not None:
         return _signs(arguments, predicate)
     if arguments.export is not None:
         return _export(arguments, predicate)
     return (_bound if arguments.bound else _counterexample)(arguments, predicate)
+
+
+def _formula(text: str) -> Predicate | str:
+    """One long name is more likely a misspelt predicate than a formula."""
+    classical = {name: each for name in predicates.__all__ if isinstance(each := getattr(predicates, name), Predicate)}
+    if text not in classical and text.isidentifier() and len(text) > 5:
+        raise InputError(f"there is no predicate {quote(text)}; there are {', '.join(classical)}")
+    return classical.get(text, text)
 
 
 def _check_options(arguments: Namespace) -> None:
@@ -95,8 +102,6 @@ def _box(arguments: Namespace, predicate: Predicate) -> list[tuple[Fraction, ...
 def _signs(arguments: Namespace, predicate: Predicate) -> int:
     from exactgeo import batch
 
-    if arguments.variables is None and arguments.columns is None and len(predicate.variables) > 1:
-        common.note(arguments, f"the coordinates of a row are taken as {', '.join(predicate.variables)}")
     values.show_signs(arguments, batch.signs(predicate, values.points_file(arguments)), _SIGNS)
     return common.Exit.DONE
 

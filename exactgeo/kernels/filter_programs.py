@@ -30,10 +30,10 @@ def filter_signs(
     A step is an operation's place in `OPERATIONS`, the result's register, and those of the operands. The operand of a
     variable is its column, and that of a constant is its place.
     """
-    kernel, signs = _kernel(), np.zeros(len(values), np.int8)
+    run, signs = kernel(), np.zeros(len(values), np.int8)
 
     def work(rows: slice) -> None:
-        kernel(steps, constants, result, np.require(values[rows], np.float64, ["C", "A"]), signs[rows])
+        run(steps, constants, result, np.require(values[rows], np.float64, ["C", "A"]), signs[rows])
 
     over_ranges(work, len(values), max(_STEPS_A_SLICE // len(steps), _BLOCK))
     return signs
@@ -93,7 +93,7 @@ def _run(steps: Any, constants: Any, result: int, values: Any, signs: Any) -> No
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     values = types.Array(types.float64, 2, "C", readonly=True)
     signature = (types.int64[:, ::1], types.float64[::1], types.int64, values, types.int8[::1])
     return compile_kernel(_run, signature, "predicates")

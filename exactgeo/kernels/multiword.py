@@ -32,11 +32,11 @@ def exact_signs(
     values: NDArray[np.float64],
 ) -> NDArray[np.int8]:
     """Return the first output's sign at each row of finite doubles, 2 where a second output is zero, or `NOT_RUN`."""
-    kernel, signs = _kernel(), np.full(len(values), NOT_RUN, np.int8)
+    run, signs = kernel(), np.full(len(values), NOT_RUN, np.int8)
     words = np.array(constants, np.uint64).view(np.int64)
     program = np.array(steps, np.int64), words, 2 * np.array(offsets, np.int64), np.array(outputs, np.int64)
     bits = np.require(values, np.float64, ["C", "A", "W"]).view(np.int64)
-    over_ranges(lambda rows: kernel(*program, bits[rows], signs[rows]), len(bits), _STEPS_A_SLICE // len(steps) + 1)
+    over_ranges(lambda rows: run(*program, bits[rows], signs[rows]), len(bits), _STEPS_A_SLICE // len(steps) + 1)
     return signs
 
 
@@ -124,6 +124,6 @@ def _run(steps: Any, constants: Any, offsets: Any, outputs: Any, bits: Any, sign
 
 
 @cache
-def _kernel() -> Any:
+def kernel() -> Any:
     row, table = types.int64[::1], types.int64[:, ::1]
     return compile_kernel(_run, (table, row, row, row, table, types.int8[::1]), "exact predicates")

@@ -14,6 +14,12 @@ Leaves
     2**±400, is within r|v| + f of its true value, where v is what was computed. For the sum, r = ε/(1 - ε) and f = 5η.
     Its unit is max(|v|, τ), so its error is r + f/τ units. τ is about 2**(-490/D) for a formula of degree D.
 
+Inputs that are not doubles
+    A batch may give x as (high, low), with |low| <= ε|high| and |x - high - low| <= 2**-100 |high| + 4η. Then high is
+    a leaf with r = 2ε and f = 9η. But far from the origin a difference of two such needs their low parts: v = (high ±
+    high') + (low ± low'). With H = |high| + |high'|, its three roundings cost ε(|v| + εH), ε²H and ε|v| to first order,
+    so it is within 3ε|v| + 2**-99 H + 24η. That is at most 3ε + 24η/τ in the unit max(|v| + 2**-47 H, τ).
+
 Products
     The unit of a product is the product of the units. It is multiplied out only when it is needed, or has many factors,
     or could fall below 2**-500. In the last two cases it is raised to that at least, so that no unit underflows.
@@ -101,12 +107,12 @@ class _OverflowError(Exception):
     """A value or a unit could overflow with this M."""
 
 
-def filter_of(formula: Graph, *, rounded_inputs: bool = False) -> Graph | None:
+def filter_of(formula: Graph, *, split_inputs: bool = False) -> Graph | None:
     """Return the filter, or `None` if the formula's constants are too large for one.
 
     Its operations are "+", "-", "*", "/", "negate", "abs", "sqrt", "max" and "above", which declines unless its first
     operand is above its second. A "bound" is a constant that may be rounded again. The last output has the sign.
-    With `rounded_inputs`, a true input may differ from the double x by 2ε|x| + 8η.
+    With `split_inputs` it has twice the variables: the high parts of all, and then the low parts.
     """
     degree = _degree(formula)
     floor = 2.0 ** -max(490 // degree, 30)
@@ -115,7 +121,7 @@ def filter_of(formula: Graph, *, rounded_inputs: bool = False) -> Graph | None:
         reach = 2.0 ** min(bits // degree, 500) if degree <= bits else 1 + bits / 2 / degree
         try:
             with working(propagation.PRECISION):
-                return _Writer(formula.variables, floor, reach).write(formula, rounded_inputs)
+                return _Writer(formula.variables * (1 + split_inputs), floor, reach).write(formula, split_inputs)
         except _OverflowError:
             continue
     return None
@@ -141,11 +147,14 @@ class _Writer:
         self.node = self.builder.node
         self.floor, self.reach = arb(floor), arb(reach)
         self.tests: list[int] = []
+        self.low_parts: dict[int, int] = {}
         self.guarded: set[int] = set()
         self.maxima: dict[frozenset[int], int] = {}
 
-    def write(self, formula: Graph, rounded_inputs: bool) -> Graph:
-        errors = (2 * _EPSILON, 9 * _ETA, "rounded") if rounded_inputs else (arb(0), _ETA, "double")
+    def write(self, formula: Graph, split_inputs: bool) -> Graph:
+        errors = (2 * _EPSILON, 9 * _ETA, "rounded") if split_inputs else (arb(0), _ETA, "double")
+        for place in range(formula.variables * split_inputs):
+            self.low_parts[self.builder.variable(place)] = self.builder.variable(formula.variables + place)
         inputs: list[_Value] = [_Leaf(self.builder.variable(i), *errors) for i in range(formula.variables)]
         operations: dict[str, Callable[..., _Value]] = {
             "+": lambda a, b: self.sum("+", a, b),
@@ -189,6 +198,8 @@ class _Writer:
         node = self.node(operation, first.node, second.node)
         if _is_double(first) and _is_double(second):
             return _Leaf(node, _EPSILON * _SLACK, 5 * _ETA, "rounded")
+        if first.node in self.low_parts and second.node in self.low_parts:
+            return self.sum_of_split_inputs(operation, first.node, second.node)
         a, b = self.term(first), self.term(second)
         if a.unit.factors == b.unit.factors:
             return self.rounded(node, a.unit, propagation.of_sum(a.bounds, b.bounds))
@@ -199,6 +210,13 @@ class _Writer:
         least, most = (p * a.unit.least + q * b.unit.least) / _SLACK, (p * a.unit.most + q * b.unit.most) * _SLACK
         size, error = (max((x / p).upper(), (y / q).upper()) * _SLACK for x, y in zip(a.bounds[:2], b.bounds[:2]))
         return self.rounded(node, _Unit((self.node("+", left, right),), least, most), Bounds(size, error))
+
+    def sum_of_split_inputs(self, operation: str, a: int, b: int) -> _Term:
+        node = self.node("+", self.node(operation, a, b), self.node(operation, self.low_parts[a], self.low_parts[b]))
+        far = self.node("*", self.bound(arb(2.0**-47)), self.node("+", self.node("abs", a), self.node("abs", b)))
+        unit = self.fresh_unit(self.node("+", self.node("abs", node), far))
+        error = (3 * _EPSILON + 24 * _ETA / self.floor) * _SLACK
+        return self.checked(node, unit, Bounds(_SLACK + error, error))
 
     def product(self, first: _Value, second: _Value) -> _Value:
         node = self.node("*", first.node, second.node)

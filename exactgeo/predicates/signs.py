@@ -54,11 +54,17 @@ class Stages:
 
     @cached_property
     def filter(self) -> Graph | None:
-        return filter_of(self.formula)
+        return filter_of(self._without_last_division())
 
     @cached_property
-    def filter_for_rounded_inputs(self) -> Graph | None:
-        return filter_of(self.formula, rounded_inputs=True)
+    def filter_for_split_inputs(self) -> Graph | None:
+        return filter_of(self._without_last_division(), split_inputs=True)
+
+    def _without_last_division(self) -> Graph:
+        """If ab is proved not to be zero, then a/b is defined and has its sign."""
+        *rest, last = self.formula.nodes
+        is_by_variables = last.operation == "/" and rest[last.operands[1]].operation != "constant"
+        return self.formula._replace(nodes=(*rest, last._replace(operation="*"))) if is_by_variables else self.formula
 
     @cached_property
     def integral(self) -> Graph:

@@ -10,7 +10,7 @@ def test_signs_of_a_table(run, tmp_path):
     table.write_text("a,b\n0.1,0.3\n1,2\n1,0\n-1,1\n")
     assert run("predicate", "a/b - 1/3", table) == (0, "0\n1\n2\n-1\n")
     assert run("predicate", "a/b - 1/3", table, "--numbers", "double") == (0, "1\n1\n2\n-1\n")
-    assert run("predicate", "-a+b", table, "--variables", "b,a") == (0, "-1\n-1\n1\n-1\n")
+    assert run("predicate", "-a+b", table, "--columns", "b,a") == (0, "-1\n-1\n1\n-1\n")
     assert json.loads(run("predicate", "a/b - 1/3", table, "--json")[1])["signs"] == [0, 1, 2, -1]
     summary = "4 points: 1 positive, 1 negative, 1 zero, 1 undefined\n"
     assert run("predicate", "a/b - 1/3", table, "--summary") == (0, summary)
@@ -21,6 +21,11 @@ def test_a_table_that_names_the_variables_is_read_by_name(run, tmp_path):
     assert run("predicate", "a - b", tmp_path / "rows.csv") == (0, "1\n-1\n")
     (tmp_path / "rows.csv").write_text("y,x\n1,2\n")
     assert run("predicate", "x - y", tmp_path / "rows.csv") == (0, "1\n")
+    assert run("predicate", "x - y", tmp_path / "rows.csv", "--variables", "y,x") == (0, "1\n")
+    (tmp_path / "rows.csv").write_text("b,c\n1,2\n")
+    assert "not each of a, b" in run("predicate", "a - b", tmp_path / "rows.csv")[1]
+    (tmp_path / "rows.csv").write_text("1,2\n")
+    assert run("predicate", "x - y", tmp_path / "rows.csv") == (0, "-1\n")
     assert run("predicate", "x - y", tmp_path / "rows.csv", "--variables", "y,x") == (0, "1\n")
 
 

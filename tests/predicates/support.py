@@ -37,7 +37,7 @@ def random_formula(rng, depth, operations="++--***/^n"):
 
 def in_python(text, number, root):
     """Return the formula as a function of x, y and z, in the arithmetic that `number` makes of a numeral."""
-    source = re.sub(r"(?<![*\w.])(\d[\d.]*(?:e-?\d+)?)", r"number('\1')", text)
+    source = re.sub(r"(?<!\*\*)(?<![\w.])(\d[\d.]*(?:e-?\d+)?)", r"number('\1')", text)
     return eval(f"lambda x, y, z: {source}", {"number": number, "sqrt": root})
 
 

@@ -125,7 +125,7 @@ def test_too_much_stack_is_refused_with_the_size():
     with pytest.raises(eg.LimitError, match=r"bytes of stack .* is [\d,]+, above the limit of 262,144"):
         eg.export(eg.Predicate("(x + y)^2000 - 1"), "f")
     with pytest.raises(eg.LimitError, match=r"bytes of stack"):
-        eg.export(eg.Predicate(" + ".join(f"sqrt(x{i})" for i in range(7)) + " - 1"), "f")
+        eg.export(eg.Predicate(" + ".join(f"sqrt(x{i})" for i in range(8)) + " - 1"), "f")
 
 
 def test_two_formulas_under_one_name_do_not_compile():

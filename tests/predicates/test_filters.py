@@ -11,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactgeo as eg
+from exactgeo.kernels.errorfree import split
 from exactgeo.predicates.filters import filter_of, interpreted
 from exactgeo.predicates.predicate import stages_of
-from tests.predicates.support import CLASSICAL, awkward, in_python, oracle, random_formula
+from tests.predicates.support import CLASSICAL, awkward, classical_sign, in_python, oracle, random_formula
 
 EPSILON, ETA = Fraction(1, 2**52), Fraction(1, 2**1022)
 
@@ -107,10 +108,27 @@ def test_underflow_overflow_and_doubtful_domains(text, values):
     assert stages_of(eg.Predicate(text, "x y z")).filtered_sign(values) in {0, oracle(text)(values)} - {2}
 
 
-def test_the_filter_for_rounded_inputs_allows_for_their_rounding():
-    formula = stages_of(eg.Predicate("x - y")).formula
-    assert interpreted(filter_of(formula))((1 + 3 * 2.0**-52, 1.0)) == 1
-    assert interpreted(filter_of(formula, rounded_inputs=True))((1 + 4 * 2.0**-52, 1.0)) == 0
+@pytest.mark.parametrize(
+    ("text", "highs", "share"), [("x - y", (1e6, 1e6), 0.4), ("x - y", (3, 1), 0.6), ("x*y", (3, 5), 0.55)]
+)
+def test_inputs_in_two_parts_may_be_off_by_what_a_batch_allows(text, highs, share):
+    program = filter_of(stages_of(eg.Predicate(text, "x y z")).formula, split_inputs=True)
+    worst, places = 0, value_nodes(program)
+    for x_way, y_way, x_low, y_low, *ways in product((-1, 1), repeat=4 + len(places)):
+        lows = x_low * EPSILON * Fraction(highs[0]), y_low * EPSILON * Fraction(highs[1])
+        x, y = (Fraction(h) * (1 + Fraction(w, 2**100)) + low for h, low, w in zip(highs, lows, (x_way, y_way)))
+        way = dict(zip(places, ways))
+        value, threshold = run(program, (*highs, 0, *lows, 0), lambda at, v, w=way: v * (1 + w.get(at, -1) * EPSILON))
+        worst = max(worst, abs(value - in_python(text, Fraction, root)(x, y, 0)) / threshold)
+    assert share < worst <= 1
+
+
+def test_decimals_far_from_the_origin_are_decided():
+    rng, decide = Random(2), interpreted(stages_of(eg.predicates.insphere).filter_for_split_inputs)
+    for _ in range(20):
+        exact = [Fraction(5 * 10**12 + rng.randrange(10**6), 10**6) for _ in range(15)]
+        highs, lows = zip(*(split(*x.as_integer_ratio()) for x in exact))
+        assert decide(highs + lows) == classical_sign("insphere", exact)
 
 
 @pytest.mark.parametrize("name", CLASSICAL)

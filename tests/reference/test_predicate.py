@@ -162,3 +162,28 @@ def test_two_shapes_under_one_name_do_not_compile():
 def test_a_name_of_the_string_library_is_refused(name):
     with pytest.raises(eg.InputError, match="reserved"):
         export(SHAPES["circle"], name)
+
+
+def test_the_header_says_which_way_the_sign_was_normalised():
+    about = " ".join(export(eg.Hypersurface("1 - x^2 - y^2"), "f").split("*/")[0].replace("\n *", "").split())
+    assert "sign is normalised" in about
+    assert "first term, in x^2, was made positive: the polynomial is x^2 + y^2 - 1" in about
+    assert "The side of the origin is -1" in about
+
+
+@pytest.mark.parametrize("flags", [[], ["-DEXACTGEO_GMP"]])
+def test_the_exact_side_needs_no_gmp(tmp_path, flags):
+    main = "int main(void) { double p[] = {0.6, 0.8}; return circle(p) != 2 || circle_exact(p) != 1; }"
+    build("gcc", "-std=c99", *flags, "-o", tmp_path / "alone", source=export(SHAPES["circle"], "circle") + main)
+    assert subprocess.run([tmp_path / "alone"]).returncode == 0
+
+
+def test_a_shape_that_is_too_long_for_the_stack_falls_back_on_gmp(tmp_path):
+    steep, points = (
+        eg.Hypersurface("x^3000 + y^3 - 2"),
+        [(1.0, 1.0), (1.0, 1 + 2.0**-52), (0.5, 1.0), (-1.0, 1 - 2.0**-53)],
+    )
+    assert "-lgmp" in export(steep, "steep") and "gmp" not in export(fin(), "fin").lower()
+    answers = run(tmp_path, {"steep": steep}, [(0, point) for point in points], "gcc", "-O1")
+    assert [exact for _, exact in answers] == [{0}, {1}, {-1}, {-1}]
+    assert answers[2][0] == {-1}

@@ -36,6 +36,7 @@ class Request(NamedTuple):
     header: bool | None
     transpose: bool
     note: Callable[[str], object]
+    variables: Sequence[str] = ()
 
     def row_reader(self, layout: Layout) -> RowReader:
         return RowReader(layout, number_reader(self.numbers), self.mark)
@@ -45,7 +46,8 @@ class Request(NamedTuple):
         if self.columns:
             chosen = headers.chosen_columns(self.columns, names)
         else:
-            chosen = [names.index(axis) for axis in headers.AXES if axis in names]
+            axes = [names.index(axis) for axis in headers.AXES if axis in names]
+            chosen = headers.variable_columns(self.variables, names) or axes
         if self.dimension not in (None, len(chosen)):
             mend = "; choose them, as in --columns x,y" if len(chosen) > (self.dimension or 0) else ""
             raise InputError(f"the file's points have {len(chosen)} coordinates, but {self.dimension} are needed{mend}")

@@ -91,6 +91,23 @@ def axis_columns(names: Sequence[str], numeric: Sequence[int], dimension: int | 
     return [columns[0] for columns in found.values()]
 
 
+def variable_columns(variables: Sequence[str], names: Sequence[str]) -> list[int]:
+    """Return each variable's column, or nothing unless the header names every one, exactly or apart from case."""
+    for wanted, given in ((variables, names), (list(map(bare, variables)), list(map(bare, names)))):
+        if len(set(wanted)) == len(wanted) and all(given.count(name) == 1 for name in wanted):
+            return [given.index(name) for name in wanted]
+    return []
+
+
+def refuse_misplaced(variables: Sequence[str], names: Sequence[str], columns: Sequence[int]) -> None:
+    """A header that names only some of the variables must agree with their order."""
+    for variable, column in zip(variables, columns):
+        if variable in names and (names.count(variable) > 1 or names.index(variable) != column):
+            raise InputError(
+                f"the header names {quote(variable)}, but not each of {', '.join(variables)} once; {CHOOSE}"
+            )
+
+
 def chosen_columns(columns: Sequence[str | int], names: Sequence[str]) -> list[int]:
     """Return the columns that a user gave by name, or by number from 1."""
     chosen = []

@@ -47,6 +47,7 @@ def find_layout(
     columns: Sequence[str | int] | None,
     has_header: bool | None,
     note: Callable[[str], object],
+    variables: Sequence[str] = (),
 ) -> Layout:
     """Return the layout that a file's first lines show. What is ambiguous goes to `note`, or raises `InputError`."""
     needed = dimension or (len(columns) if columns else len(headers.AXES))
@@ -72,11 +73,16 @@ def find_layout(
     first, numeric = data[0], _numeric(data)
     names = header.cells if header else []
     with blame(f"line {(header or first).place + 1}"):
-        chosen = headers.chosen_columns(columns, names) if columns else headers.axis_columns(names, numeric, dimension)
+        if columns:
+            chosen = headers.chosen_columns(columns, names)
+        else:
+            chosen = headers.variable_columns(variables, names) or headers.axis_columns(names, numeric, dimension)
         if not chosen:
             chosen = _by_position(names, numeric, data, dimension)
             for line in (line for line in table[: table.index(first)] if headers.lists_axes_out_of_order(line.text)):
                 raise InputError(f"{quote(line.text)} above suggests another order of the axes; {headers.CHOOSE}")
+        if not columns:
+            headers.refuse_misplaced(variables, names, chosen)
         width = len(names or first.cells)
         if max(chosen) >= width:
             raise InputError(f"there is no column {max(chosen) + 1}, only {width}")

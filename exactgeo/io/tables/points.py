@@ -69,8 +69,11 @@ class PointsFile:
     def _points(self, dimension: int | None) -> Iterator[Point]:
         return chain.from_iterable(self.read_blocks(dimension))
 
-    def read_blocks(self, dimension: int | None) -> Iterator[Block]:
-        """Yield the points some thousands at a time, as `batch` takes them. A block gives exact points if iterated."""
+    def read_blocks(self, dimension: int | None, variables: Sequence[str] = ()) -> Iterator[Block]:
+        """Yield the points some thousands at a time, as `batch` takes them. A block gives exact points if iterated.
+
+        If the coordinates are a formula's `variables`, a header that names those says which column is which.
+        """
         if self.columns and dimension not in (None, len(self.columns)):
             raise InputError(f"columns names {len(self.columns)}, but the points need {dimension} coordinates")
         piped = self.path == "-"
@@ -82,7 +85,9 @@ class PointsFile:
         def note(sentence: str) -> None:
             (self.on_note or warnings.warn)(f"{name}: {sentence}")
 
-        request = Request(name, dimension, self.numbers, self.columns, mark, self.header, self.transpose, note)
+        request = Request(
+            name, dimension, self.numbers, self.columns, mark, self.header, self.transpose, note, variables
+        )
         with about_file(name), open(sys.stdin.fileno() if piped else name, "rb", closefd=not piped) as stream:
             yield from _read(request, Source(stream))
 

@@ -31,7 +31,7 @@ def read(request: Request, head: list[str], stream: io.TextIOBase) -> Iterator[T
 
 
 def _blocks(request: Request, head: list[str], stream: io.TextIOBase) -> Iterator[TextBlock]:
-    layout = find_layout(head, request.dimension, request.columns, request.header, request.note)
+    layout = find_layout(head, request.dimension, request.columns, request.header, request.note, request.variables)
     reader = request.row_reader(layout)
     number, text = layout.first_row + 1, "".join(line + "\n" for line in head[layout.first_row :])
     while text := text + stream.read(_BLOCK_CHARACTERS) + read_line(stream):
