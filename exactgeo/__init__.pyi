@@ -1,5 +1,5 @@
-# The public names, for type checkers and for `lazy_loader`. Those not here, or in `batch`, `theorems` and `limits`,
-# may change.
+# The public names, for type checkers and for `lazy_loader`. Those not here, or in `batch`, `predicates`, `theorems`
+# and `limits`, may change.
 
 from . import batch as batch
 from . import limits as limits

@@ -56,7 +56,7 @@ def _of_array(stages: Stages, values: Points) -> NDArray[np.int8]:
     if type(values) is not np.ndarray or values.dtype != np.float64 or values.shape[1:] != (width,):
         return _settle(stages, *as_doubles(values, width))
     # The filter declines NaN and infinity, so only the rows that it declines need to be checked.
-    found = _filtered(stages.filter, values)
+    found = _filtered(stages.filter, values.view(np.float64))
     if len(declined := np.flatnonzero(found == 0)):
         if not np.isfinite(rest := values[declined]).all():
             as_doubles(values, width)  # Raises, naming the row.

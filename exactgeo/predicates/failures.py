@@ -119,7 +119,7 @@ def implementation_of(function: Any, count: int, point_sizes: Sequence[int]) -> 
     """Return a user's function as one of a tuple of doubles."""
     if not callable(function):
         raise InputError(f"function must be a Python callable or a ctypes function, not {quote(function)}")
-    is_foreign = isinstance(function, ctypes._CFuncPtr)  # type: ignore[attr-defined]
+    is_foreign = hasattr(function, "argtypes") and hasattr(function, "restype")
     arguments = (_foreign_arguments if is_foreign else _python_arguments)(function, count, point_sizes)
 
     def sign(values: Doubles) -> int:

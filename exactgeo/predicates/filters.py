@@ -18,7 +18,7 @@ Inputs that are not doubles
     A batch may give x as (high, low), with |low| <= ε|high| and |x - high - low| <= 2**-100 |high| + 4η. Then high is
     a leaf with r = 2ε and f = 9η. But far from the origin a difference of two such needs their low parts: v = (high ±
     high') + (low ± low'). With H = |high| + |high'|, its three roundings cost ε(|v| + εH), ε²H and ε|v| to first order,
-    so it is within 3ε|v| + 2**-99 H + 24η. That is at most 3ε + 24η/τ in the unit max(|v| + 2**-47 H, τ).
+    so it is within 3ε|v| + 3 * 2**-101 H + 24η. That is at most 3ε + 24η/τ in the unit max(|v| + 2**-49 H, τ).
 
 Products
     The unit of a product is the product of the units. It is multiplied out only when it is needed, or has many factors,
@@ -213,7 +213,7 @@ class _Writer:
 
     def sum_of_split_inputs(self, operation: str, a: int, b: int) -> _Term:
         node = self.node("+", self.node(operation, a, b), self.node(operation, self.low_parts[a], self.low_parts[b]))
-        far = self.node("*", self.bound(arb(2.0**-47)), self.node("+", self.node("abs", a), self.node("abs", b)))
+        far = self.node("*", self.bound(arb(2.0**-49)), self.node("+", self.node("abs", a), self.node("abs", b)))
         unit = self.fresh_unit(self.node("+", self.node("abs", node), far))
         error = (3 * _EPSILON + 24 * _ETA / self.floor) * _SLACK
         return self.checked(node, unit, Bounds(_SLACK + error, error))

@@ -109,7 +109,7 @@ def test_underflow_overflow_and_doubtful_domains(text, values):
 
 
 @pytest.mark.parametrize(
-    ("text", "highs", "share"), [("x - y", (1e6, 1e6), 0.4), ("x - y", (3, 1), 0.6), ("x*y", (3, 5), 0.55)]
+    ("text", "highs", "share"), [("x - y", (1e6, 1e6), 0.6), ("x - y", (3, 1), 0.6), ("x*y", (3, 5), 0.55)]
 )
 def test_inputs_in_two_parts_may_be_off_by_what_a_batch_allows(text, highs, share):
     program = filter_of(stages_of(eg.Predicate(text, "x y z")).formula, split_inputs=True)
