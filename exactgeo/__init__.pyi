@@ -127,6 +127,13 @@ from .results import check as check
 from .shapes.bezier import Bezier as Bezier
 from .shapes.bezier import BezierPatch as BezierPatch
 from .shapes.comparison import same_curve as same_curve
+from .shapes.elementary.surfaces import Cone as Cone
+from .shapes.elementary.surfaces import Cylinder as Cylinder
+from .shapes.elementary.surfaces import Plane as Plane
+from .shapes.elementary.surfaces import Sphere as Sphere
+from .shapes.elementary.surfaces import Torus as Torus
+from .shapes.elementary.swept import Extrusion as Extrusion
+from .shapes.elementary.swept import Revolution as Revolution
 from .shapes.geometry import Curve as Curve
 from .shapes.geometry import Surface as Surface
 from .shapes.nurbs import NURBS as NURBS

@@ -21,6 +21,8 @@ from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Plane, Sphere, Torus
+from exactgeo.shapes.elementary.swept import Extrusion, Revolution
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
@@ -44,6 +46,10 @@ def _polytope(vertices: Any, dimension: int | None = None) -> Polytope:
 
 # A type's fields are its constructor's arguments. Each holds numbers, expressions, or something to pass on as it is.
 _NUMBERS, _EXPRESSIONS, _PLAIN = range(3)
+_FRAMED = {"reference?": _NUMBERS, "domain?": _EXPRESSIONS}
+_ROUND = {**_FRAMED, "left_handed?": _PLAIN}
+_ON_AXIS = {"origin": _NUMBERS, "axis": _NUMBERS}
+_TUBE = {"major": _NUMBERS, "minor": _NUMBERS, "sheet?": _PLAIN}
 _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "point": (_point, {"coordinates": _NUMBERS}),
     "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
@@ -52,6 +58,13 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "surface": (NURBSSurface, {"degrees": _PLAIN, "knots": _NUMBERS, "points": _NUMBERS, "weights?": _NUMBERS}),
     "path": (Path, {"segments": _PLAIN, "starts?": _PLAIN, "rule?": _PLAIN}),
     "trimmed": (trimmed, {"basis": _PLAIN, "domain": _NUMBERS, "backwards?": _PLAIN}),
+    "plane": (Plane, {"origin": _NUMBERS, "normal": _NUMBERS, **_FRAMED}),
+    "cylinder": (Cylinder, {**_ON_AXIS, "radius": _NUMBERS, **_ROUND}),
+    "cone": (Cone, {**_ON_AXIS, "radius": _NUMBERS, "half_angle": _EXPRESSIONS, **_ROUND}),
+    "sphere": (Sphere, {"centre": _NUMBERS, "radius": _NUMBERS, "axis?": _NUMBERS, **_ROUND}),
+    "torus": (Torus, {"centre": _NUMBERS, "axis": _NUMBERS, **_TUBE, **_ROUND}),
+    "revolution": (Revolution, {"curve": _PLAIN, **_ON_AXIS, **_FRAMED}),
+    "extrusion": (Extrusion, {"curve": _PLAIN, "direction": _NUMBERS, "magnitude?": _NUMBERS, **_FRAMED}),
     "spline": (Spline, {"degree": _PLAIN, "knots": _NUMBERS, "coefficients": _NUMBERS}),
     "simplex": (BezierSimplex, {"vertices": _NUMBERS, "coefficients": _NUMBERS}),
     "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
