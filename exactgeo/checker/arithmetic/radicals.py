@@ -48,19 +48,27 @@ class Table:
         return number
 
     def parts(self, number: int) -> list[int]:
-        """With r² = n / d for p's last radical, and a + b·r = p times an even power of d, give d, a, b, a²d − b²n."""
+        """Return a and b, then two polynomials whose product has the sign of a² − b²r², for p's last radical r.
+
+        Here a + b·r is p times an even power of the denominator of r².
+        """
         if number not in self._parts:
             p, axis = self.items[number], self.last[number]
             is_root, _, n, d = self.radicals[axis - self.first]
-            n, d = integral([n, d] if is_root else [times(n, n), times(d, d)])
+            n, d = integral([n, d])
+            above, below = (n, d) if is_root else (times(n, n), times(d, d))
             top, sums = (degree(p, axis) // 2 + 1) // 2 * 2, [Poly(), Poly()]
             for k in {e[axis] for e in p}:
                 layer = {(*e[:axis], 0, *e[axis + 1 :]): c for e, c in p.items() if e[axis] == k}
-                scale = times(power(n, k // 2, self.count), power(d, top - k // 2, self.count))
+                scale = times(power(above, k // 2, self.count), power(below, top - k // 2, self.count))
                 sums[k % 2] = total([sums[k % 2], times(layer, scale)])
             a, b = sums
-            norm = total([times(times(a, a), d), scaled(times(times(b, b), n), -1)])
-            self._parts[number] = list(map(self.add, (d, a, b, norm)))
+            ad, bn = times(a, d), times(b, n)
+            if is_root:
+                norm = total([times(a, ad), scaled(times(b, bn), -1)]), d
+            else:
+                norm = total([ad, scaled(bn, -1)]), total([ad, bn])
+            self._parts[number] = list(map(self.add, (a, b, *norm)))
         return self._parts[number]
 
 
@@ -96,12 +104,11 @@ class Possible:
         """Where a and b·r have opposite signs, their sum has the sign of a·(a² − b²r²)."""
         radical = self._table.radicals[place]
         own = [abs(s) for s in self.of_quotient(radical.operand) if s >= 0 or not radical.is_root]
-        denominator, free, coefficient, norm = self._table.parts(number)
+        free, coefficient, *norm = self._table.parts(number)
         found: set[int] = set()
         for a, b in product(self._of_polynomial(free), multiplied(self._of_polynomial(coefficient), own)):
             if a * b < 0:
-                squares = multiplied(self._of_polynomial(norm), self._of_polynomial(denominator) - {0})
-                found |= multiplied(squares, [a])
+                found |= multiplied(multiplied(*map(self._of_polynomial, norm)), [a])
             else:
                 found.add(a or b)
         return frozenset(found)

@@ -18,11 +18,12 @@ from flint import fmpq
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq, to_text
+from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings, tensors
 from exactgeo.algebra.polynomials.tensors import Tensor
 from exactgeo.algebra.reals.algebraic import RealPoint
 from exactgeo.queries.inequalities.cylindrical_decomposition import simplest_between
-from exactgeo.queries.inequalities.searches import NEVER, Search
+from exactgeo.queries.inequalities.searches import NEVER, Search, run
 from exactgeo.queries.inequalities.sign_conditions import (
     ANY,
     PossibleSigns,
@@ -32,13 +33,14 @@ from exactgeo.queries.inequalities.sign_conditions import (
     implied_signs,
     sign_of,
 )
-from exactgeo.queries.inequalities.witnesses import fails_at
+from exactgeo.queries.inequalities.witnesses import AtPoint, fails_at
 
 # How a box was divided: not at all; in half across an axis; or into x < value, or x <= value, and the rest.
 Cut: TypeAlias = int | tuple[int, str, Fraction] | None
 
 _ADDITIONS_A_STEP = 250
 _MOST_HALVINGS = 200
+_BESIDE = Fraction(1, 2**60)  # It only guides the choice of cuts.
 
 
 @dataclass(frozen=True)
@@ -158,18 +160,19 @@ class Subdivision:
         return None
 
     def _bounds(self) -> list[tuple[int, str, Fraction]]:
-        """Return the cuts between the values of one symbol that a linear hypothesis allows, and the others."""
-        cuts = []
-        for ((number, power), *others), signs in self._known.items():
-            if others or power != 1 or number not in self._degrees or sum(self._degrees[number]) != 1:
+        """Return cuts at the rational values where a hypothesis on one symbol starts or stops to hold, then at 0."""
+        system, cuts = self._system, []
+        for hypothesis in system.hypotheses:
+            numbers, _ = run(system.polynomials.eliminated(factors_in([hypothesis])), None)
+            axes = {axis for number in numbers for axis, degree in enumerate(self._degrees[number]) if degree}
+            if len(axes) != 1:
                 continue
-            polynomial = self._system.polynomials[number]
-            slope, *rest = polynomial.coeffs()
-            axis, root = self._degrees[number].index(1), from_fmpq(-sum(rest, fmpq()) / slope)
-            for relation, side in (("<", -sign_of(slope)), ("<=", sign_of(slope))):
-                if (side in signs) != (0 in signs):
-                    cuts.append((axis, relation, root))
-        return cuts + [(axis, "", Fraction(0)) for axis in range(self._system.dimension)]
+            (axis,), polynomials = axes, (univariate(system.polynomials[number]) for number in numbers)
+            for root in sorted({from_fmpq(root) for p in polynomials if p for root, _ in p.roots()}):
+                points = ((root + k * _BESIDE,) * system.dimension for k in (-1, 0, 1))
+                before, at, after = (AtPoint(system, point).may_hold(hypothesis) for point in points)
+                cuts += [(axis, "<", root)] * (before != at) + [(axis, "<=", root)] * (at != after)
+        return cuts + [(axis, "", Fraction(0)) for axis in range(system.dimension)]
 
     def _unsettled(self, box: _Box) -> list[int] | None:
         """Return the polynomials whose signs would help, or `None` if the box has no counterexample."""

@@ -21,15 +21,18 @@ from exactgeo.queries.inequalities.searches import Search
 from exactgeo.queries.inequalities.sign_conditions import Atom, Condition, Factored, System, factors_in, sign_of
 from exactgeo.queries.inequalities.witnesses import fails_at, irrational_axes, rational_nearby
 
-_FIRST_TURN = 400
+_HEAD_START = 60
+_FIRST_TURN = 1_500
+_GROWTH = 4
 _RESOURCES_A_STEP = 100
 # z3 counts none of its work within one resultant or factorization, which may take hours. So a clock ends such a turn.
 _SECONDS_A_STEP = 1e-4
 _LEAST_SECONDS = 0.1
+_STUCK = 5  # How many times its steps such a turn is charged.
 _POLL_SECONDS = 0.02
 
 # Its time depends most on the order of the variables, so turns go through z3's rules for that.
-_ORDERINGS = (0, 1, 2, 3, 4, 5)
+_ORDERINGS = (0, 5, 0, 3, 0, 2, 1)
 
 _SMT_RELATIONS = {signs: {"==": "=", "!=": "distinct"}.get(name, name) for name, signs in RELATIONS.items()}
 
@@ -43,19 +46,20 @@ class Nlsat:
     def search(self, system: System, *, wants_rational: bool = True) -> Search[RealPoint | None]:
         """Ask about each way to fail in turn, with ever more steps for those that are still open."""
         pending = [failure.condition for failure in system.failures]
-        terms = sum(len(system.polynomials[number]) for number in factors_in(system.conditions))
-        yield terms**2 // 20  # On long polynomials it seldom ends, so subdivision gets a start.
+        # On long polynomials it seldom ends, so there its steps count for more, and its rival gets more time.
+        weight = 1 + max((len(system.polynomials[number]) for number in factors_in(system.conditions)), default=0) // 30
         for turn in count():
-            steps = _FIRST_TURN * 3 ** (turn // 2) * (1 + turn % 2)
+            steps = _FIRST_TURN * _GROWTH ** ((turn + 1) // 2)
             for condition in list(pending):
-                yield steps // 4
+                yield (advance := weight * (steps if turn else _HEAD_START))
                 conditions = [*system.hypotheses, condition]
                 answer, used = self._ask(system, _script(system, conditions), steps, turn)
                 if answer is False:
                     pending.remove(condition)
                 elif isinstance(answer, tuple) and fails_at(system, answer):
                     return self._rational(system, conditions, answer, 4 * steps, turn) if wants_rational else answer
-                yield max(used - steps // 4, 0)
+                if pending:
+                    yield max(weight * used - advance, 0)
             if not pending:
                 break
         return None
@@ -81,7 +85,7 @@ class Nlsat:
         answer = _check(solver, _LEAST_SECONDS + steps * _SECONDS_A_STEP)
         if answer not in ("sat", "unsat"):
             self._context = None  # It may have been interrupted, and may still be in use.
-            return None, steps
+            return None, steps * (_STUCK if answer == "stopped" else 1)
         used = min((_resources(solver) - before) % 2**32 // _RESOURCES_A_STEP, steps)
         if answer == "unsat":
             return False, used
@@ -124,7 +128,7 @@ def _check(solver: Any, seconds: float) -> str:
             abandoned.set()
             threading.Thread(target=stop, name="exactgeo z3 stop", daemon=True).start()
             finished.wait(0.3)
-    return answers[0] if answers and not abandoned.is_set() else "unknown"
+    return "stopped" if abandoned.is_set() else answers[0] if answers else "unknown"
 
 
 def _number(value: Any) -> Fraction | Algebraic:
@@ -183,7 +187,7 @@ def _rational(number: fmpq) -> str:
 
 def _polynomial(polynomial: fmpq_mpoly) -> str:
     terms = (
-        f"(* {_rational(c)}{''.join(f' v{axis}' * int(k) for axis, k in enumerate(exponents))})"
+        f"(* {_rational(c)}{''.join(f' v{axis}' * int(k) for axis, k in enumerate(exponents) if k)})"
         for exponents, c in polynomial.terms()
     )
-    return f"(+ 0 {' '.join(terms)})"
+    return f"(+ 0.0 {' '.join(terms)})"

@@ -99,26 +99,26 @@ class Polynomials:
         return self._last[number]
 
     def parts(self, number: int) -> tuple[int, ...]:
-        """Return d, a, b and a²d − b²n, which settle the sign of a polynomial p whose last radical r has r² = n / d.
+        """Return a and b, then two polynomials whose product has the sign of a² − b²r², for p's last radical r.
 
-        Here a + b·r is p times the least even power of d that clears its denominators.
+        Here a + b·r is p times an even power of the denominator of r², which is not zero where r is defined.
         """
         if number not in self._parts:
             place = self._last[number]
             assert place is not None
             is_root, _, n, d = self.radicals[place]
-            if not is_root:
-                n, d = rings.power(n, 2), rings.power(d, 2)
+            above, below = (n, d) if is_root else (rings.power(n, 2), rings.power(d, 2))
             variable, rest = d.context().gen(self.symbols + place), self[number]
             degree = int(rest.degrees()[self.symbols + place])
             top, sums = (degree // 2 + 1) // 2 * 2, [d * 0, d * 0]
             for k in range(degree + 1):
                 rest, coefficient = divmod(rest, variable)
-                scale = rings.product(rings.power(n, k // 2), rings.power(d, top - k // 2))
+                scale = rings.product(rings.power(above, k // 2), rings.power(below, top - k // 2))
                 sums[k % 2] += rings.product(coefficient, scale)
             a, b = sums
-            norm = rings.product(rings.power(a, 2), d) - rings.product(rings.power(b, 2), n)
-            self._parts[number] = tuple(map(self.add, (d, a, b, norm)))
+            ad, bn = rings.product(a, d), rings.product(b, n)
+            norm = (rings.product(a, ad) - rings.product(b, bn), d) if is_root else (ad - bn, ad + bn)
+            self._parts[number] = tuple(map(self.add, (a, b, *norm)))
         return self._parts[number]
 
     def eliminated(self, numbers: Iterable[int]) -> Search[list[int]]:
@@ -298,12 +298,11 @@ class PossibleSigns:
         radical = self._polynomials.radicals[place]
         operand = self.of_quotient(radical.operand)
         own = operand & NONNEGATIVE if radical.is_root else frozenset(map(abs, operand))
-        denominator, free, coefficient, norm = self._polynomials.parts(number)
+        free, coefficient, *norm = self._polynomials.parts(number)
         found: set[int] = set()
         for a, b in product(self.of_polynomial(free), times(self.of_polynomial(coefficient), own)):
             if a * b < 0:
-                squares = times(self.of_polynomial(norm), self.of_polynomial(denominator) & NONZERO)
-                found.update(a * sign for sign in squares)
+                found.update(a * sign for sign in times(*map(self.of_polynomial, norm)))
             else:
                 found.add(a or b)
         return frozenset(found)
