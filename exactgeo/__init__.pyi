@@ -96,6 +96,9 @@ from .queries.inequalities.decision import prove as prove
 from .queries.inequalities.extrema import Extremum as Extremum
 from .queries.inequalities.extrema import maximum as maximum
 from .queries.inequalities.extrema import minimum as minimum
+from .queries.inequalities.parameter_sets import ParameterRange as ParameterRange
+from .queries.inequalities.parameter_sets import ParameterSet as ParameterSet
+from .queries.inequalities.parameter_sets import holds_for as holds_for
 from .queries.inequalities.prover import prove_convex as prove_convex
 from .queries.inequalities.prover import prove_nonnegative as prove_nonnegative
 from .queries.inequalities.prover import prove_positive as prove_positive

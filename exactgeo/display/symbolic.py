@@ -33,6 +33,12 @@ def _tuple(items: Any) -> Any:
     return sympy.Tuple(*map(to_sympy, items))
 
 
+def _range(part: Any) -> Any:
+    lower = -sympy.oo if part.lower is None else to_sympy(part.lower)
+    upper = sympy.oo if part.upper is None else to_sympy(part.upper)
+    return sympy.Interval(lower, upper, not part.includes_lower, not part.includes_upper)
+
+
 def _symbol(name: str) -> Any:
     stem, _, indices = name.partition("[")
     if indices:
@@ -143,6 +149,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "Interval": _interval,
     "Extremum": _interval,
     "Distance": _interval,
+    "ParameterSet": lambda values: sympy.Union(*map(_range, values.intervals)),
     "Verdict": lambda verdict: sympy.true if verdict else sympy.false,
     "Parametric": _parametric,
     "TensorBezier": lambda shape: _piecewise(_spline(shape)),

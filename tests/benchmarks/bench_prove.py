@@ -22,9 +22,9 @@ from tests.support import ROOT
 
 Z3_SECONDS = 10
 OPERATORS = {
-    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
-    **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
-    **{ast.Eq: operator.eq, ast.NotEq: operator.ne},
+    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
+    ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
+    ast.Eq: operator.eq, ast.NotEq: operator.ne,
 }
 
 
@@ -110,4 +110,6 @@ def run():
         theirs, holds = cpu_seconds(z3_alone, *statement)
         assert certificate["claim"]["holds"] and holds is not False
         report(f"degree {degree} on a ball in {variables} variables", ours, "z3", theirs, 1, stopped=holds is None)
-        print(f"{'  checking its ' + format(len(certificate['evidence']['cuts']), ',') + ' boxes':<44} {duration(checking):>9}")
+        print(
+            f"{'  checking its ' + format(len(certificate['evidence']['cuts']), ',') + ' boxes':<44} {duration(checking):>9}"
+        )

@@ -17,11 +17,12 @@ from exactgeo.algebra.expressions.formulas import (
     formula_from_sympy,
     map_sides,
     parse_formula,
+    write_formula,
 )
 from exactgeo.algebra.expressions.parser import from_sympy, is_sympy, to_tree
 from exactgeo.algebra.expressions.trees import ZERO, Tree
 from exactgeo.algebra.numbers import rational
-from exactgeo.algebra.reals.algebraic import Algebraic, isolating_interval
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, isolating_interval
 from exactgeo.algebra.reals.radicals import algebraic_or_none
 from exactgeo.errors import InputError, blame, quote
 
@@ -59,7 +60,15 @@ class Statement(NamedTuple):
     claim: Formula
     given: tuple[Formula, ...]
     symbols: tuple[str, ...]
-    constants: Mapping[str, Algebraic]
+    constants: Mapping[str, ExactReal]
+
+    def texts(self) -> tuple[str, tuple[str, ...]]:
+        return write_formula(self.claim), tuple(map(write_formula, self.given))
+
+    def at(self, symbol: str, value: ExactReal) -> Statement:
+        """Return the statement for one value of a symbol."""
+        pinned = _pinned(symbol, value) if isinstance(value, Algebraic) else [("==", symbol, value)]
+        return self._replace(given=(*self.given, *pinned), constants={**self.constants, symbol: value})
 
 
 def read_statement(claim: ClaimLike, given: ClaimLike | Iterable[ClaimLike]) -> Statement:
@@ -179,8 +188,8 @@ def _expression(text: str) -> Tree:
     return found[1]  # type: ignore[no-any-return]
 
 
-def _assumed(name: str) -> list[Formula]:
-    """Return the hypothesis, if any, that a SymPy symbol's assumptions make on its sign. Refuse any others."""
+def assumed_signs(name: str) -> frozenset[int]:
+    """Return the signs that a SymPy symbol's assumptions leave it. Refuse assumptions on anything else."""
     signs, others = frozenset({-1, 0, 1}), {}
     for key, holds in (stated := assumptions_of(name)).items():
         if (plain := key.removeprefix("extended_")) in _RELATION_OF_ASSUMPTION:
@@ -198,7 +207,11 @@ def _assumed(name: str) -> list[Formula]:
             f"{name} has the SymPy assumption {key}={others[key]}, but here symbols are any real numbers; only "
             "assumptions of sign become hypotheses"
         )
-    if not signs:
+    return signs
+
+
+def _assumed(name: str) -> list[Formula]:
+    if not (signs := assumed_signs(name)):
         return [("or",)]
     return [(relation, str(name), ZERO) for relation, allowed in RELATIONS.items() if allowed == signs]
 

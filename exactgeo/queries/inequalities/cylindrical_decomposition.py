@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, pairwise, repeat
+from itertools import chain, combinations, pairwise, repeat
 from operator import mul
 from typing import Any
 
@@ -36,7 +36,7 @@ def negative_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[Point | N
     """Find an interior point of a solid polytope at which an irreducible polynomial is negative, if there is one."""
     count = region.dimension
     yield 8 * count**2
-    order = easiest_last(polynomial, range(count))
+    order = easiest_last([polynomial], range(count))
     (integral,) = rings.clear_denominators([on_axes(polynomial, order)])
     shadows = [shadow(region, order[: level + 1]) for level in range(count)]
     levels: list[list[fmpz_mpoly]] = [[] for _ in range(count)]
@@ -56,15 +56,34 @@ def negative_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[Point | N
     return tuple(from_fmpq(found[order.index(axis)]) for axis in range(count)) if found else None
 
 
-def easiest_last(polynomial: fmpq_mpoly, axes: Iterable[int]) -> list[int]:
+def easiest_last(polynomials: Iterable[fmpq_mpoly], axes: Iterable[int]) -> list[int]:
     """Order variables by Brown's rule: degree, then the highest degree and the number of the terms that have them."""
-    exponents = rings.monomials(polynomial)
+    exponents = [e for polynomial in polynomials for e in rings.monomials(polynomial)]
 
     def difficulty(axis: int) -> tuple[int, int, int]:
         terms = [e for e in exponents if e[axis]]
-        return max(e[axis] for e in terms), max(map(sum, terms)), len(terms)
+        return max((e[axis] for e in terms), default=0), max(map(sum, terms), default=0), len(terms)
 
     return sorted(axes, key=difficulty, reverse=True)
+
+
+def lazard_projection(polynomials: Iterable[fmpq_mpoly], order: Sequence[int]) -> Search[list[fmpq_poly]]:
+    """Return polynomials whose roots cut the first axis of `order` into the base of a sign-invariant decomposition.
+
+    Lazard's projection keeps leading and trailing coefficients, discriminants and resultants (McCallum, Parusiński and
+    Paunescu, "Validity proof of Lazard's method for CAD construction").
+    """
+    levels: list[list[fmpz_mpoly]] = [[] for _ in order]
+    for polynomial in polynomials:
+        file_factors(rings.clear_denominators([on_axes(polynomial, order)])[0], levels)
+    for level in range(len(order) - 1, 0, -1):
+        for p in levels[level]:
+            variable, degree = p.context().gen(level), int(p.degrees()[level])
+            for coefficient in (p // variable**degree, p % variable):
+                file_factors(coefficient, levels)
+        for p, q in chain(zip(levels[level], levels[level]), combinations(levels[level], 2)):
+            file_factors((yield from eliminate(p, q, level)), levels)
+    return [univariate(rings.over_rationals(p)) for p in levels[0]]
 
 
 def eliminate(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> Search[fmpz_mpoly]:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exactgeo.algebra.expressions import trees
-from exactgeo.algebra.expressions.formulas import write_formula
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, RealPoint
 from exactgeo.errors import InputError, LimitError, UndecidedError
@@ -106,7 +105,7 @@ def within(search: Search[Result], budget: int) -> tuple[Result, int]:
 def decide(statement: Statement, budget: int) -> Decision:
     system, solver = System(statement), Nlsat()
     (point, subdivision), spent = within(find(system, solver), budget)
-    inputs = write_formula(statement.claim), tuple(map(write_formula, statement.given))
+    inputs = statement.texts()
     evidence = Evidence(statement, point, subdivision.cuts() if subdivision and point is None else None, spent)
     if point is None:
         witness = None

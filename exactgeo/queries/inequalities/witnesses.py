@@ -109,7 +109,7 @@ def rational_nearby(system: System, point: RealPoint) -> RealPoint:
     here, table = AtPoint(system, point), system.polynomials
     plain = (number for number in factors_in(system.conditions) if table.last_radical(number) is None)
     walls = [system.in_symbols(number) for number in plain if here.of_polynomial(number) == {0}]
-    fixed = set(range(system.dimension - len(system.statement.constants), system.dimension))
+    fixed = set(map(system.statement.symbols.index, system.statement.constants))
     walls = [wall for wall in walls if fixed.isdisjoint(_axes(wall))]
     anchors = [next(_simple_zeros(wall), None) for wall in walls]
     for bits in _ROUNDING_BITS:

@@ -5,25 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
 
-from flint import fmpq_mpoly, fmpz_mpoly
+from flint import fmpq_mpoly
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq, rational, to_fmpq
-from exactgeo.algebra.polynomial import algebraic_value, univariate
+from exactgeo.algebra.polynomial import algebraic_value
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, simplest_type
 from exactgeo.algebra.solvers import isolated_zeros
 from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.queries.inequalities.cylindrical_decomposition import (
     easiest_last,
-    eliminate,
-    file_factors,
+    lazard_projection,
     roots_between,
     samples,
 )
-from exactgeo.queries.inequalities.restriction import RealPoint, magnitude, on_axes, value_at
+from exactgeo.queries.inequalities.restriction import RealPoint, magnitude, value_at
 from exactgeo.queries.inequalities.searches import Search, first_found
 
 # Only a point about this near to a zero needs algebraic arithmetic.
@@ -65,8 +64,9 @@ def _by_slices(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Sea
     irrational = []
     for axis, column in enumerate(zip(*region.vertices)):
         lower, upper = to_fmpq(min(column)), to_fmpq(max(column))
-        projection = yield from _lazard_projection(polynomial, axis)
-        roots = roots_between((univariate(rings.over_rationals(p)) for p in projection), lower, upper)
+        others = easiest_last([polynomial], (other for other in range(region.dimension) if other != axis))
+        projection = yield from lazard_projection([polynomial], [axis, *others])
+        roots = roots_between(projection, lower, upper)
         irrational.append([root for root in roots if not root.is_rational])
         heights = [rational(root) for root in roots if root.is_rational]
         for height in heights + list(map(from_fmpq, samples(roots, lower, upper))):
@@ -83,25 +83,6 @@ def _by_slices(polynomial: fmpq_mpoly, region: Polytope, on_flat: OnFlat) -> Sea
             if point in region and not algebraic_value(polynomial, polynomial.context().constant(1), point):
                 return point
     return None
-
-
-def _lazard_projection(polynomial: fmpq_mpoly, axis: int) -> Search[list[fmpz_mpoly]]:
-    """Return polynomials in one variable, whose roots cut its axis into the base of a sign-invariant decomposition.
-
-    Lazard's projection keeps leading and trailing coefficients, discriminants and resultants.
-    """
-    count = polynomial.context().nvars()
-    order = [axis, *easiest_last(polynomial, (other for other in range(count) if other != axis))]
-    levels: list[list[fmpz_mpoly]] = [[] for _ in range(count)]
-    levels[-1] += rings.clear_denominators([on_axes(polynomial, order)])
-    for level in range(count - 1, 0, -1):
-        for p in levels[level]:
-            variable, degree = p.context().gen(level), int(p.degrees()[level])
-            for coefficient in (p // variable**degree, p % variable):
-                file_factors(coefficient, levels)
-        for p, q in [*zip(levels[level], levels[level]), *combinations(levels[level], 2)]:
-            file_factors((yield from eliminate(p, q, level)), levels)
-    return levels[0]
 
 
 def _slice(region: Polytope, axis: int, height: Fraction) -> Polytope:
