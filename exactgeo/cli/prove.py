@@ -1,7 +1,7 @@
-"""Prove or refute that a polynomial is non-negative, positive or convex on a region, or enclose its extremes.
+"""Prove or refute a claim under hypotheses, or a property of a polynomial on a region, or enclose its extremes.
 
-For example: exactgeo prove nonnegative "(x - 1/3)^2 + (y^2 - 2)^2" "[0,1]x[-2,2]". Put an expression that starts with a
-minus in brackets.
+For example: exactgeo prove "x*y <= 1/2" --given "x^2 + y^2 <= 1", or exactgeo prove nonnegative "x - x^3" "[0,1]". Put
+an expression that starts with a minus in brackets.
 """
 
 from __future__ import annotations
@@ -9,12 +9,13 @@ from __future__ import annotations
 import os
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
 from exactgeo import limits
+from exactgeo.algebra.expressions.formulas import parse_formula, write_formula
 from exactgeo.algebra.expressions.parser import parse
 from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import floor_log2, to_text
@@ -26,6 +27,8 @@ from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.io.reading import number_reader
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.inequalities import extrema, prover
+from exactgeo.queries.inequalities.decision import CLAIM_BUDGET, prove
+from exactgeo.queries.inequalities.parameter_sets import holds_for
 from exactgeo.queries.inequalities.statements import BUDGET
 from exactgeo.results import Json, Verdict, exact_json
 from exactgeo.shapes.simplex import BezierSimplex
@@ -44,8 +47,19 @@ _POINTS = re.compile(r"\([^()]+\)(\s*,?\s*\([^()]+\))*")
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("statement", choices=_QUERIES, metavar="STATEMENT", help=", ".join(_QUERIES))
-    parser.add_argument("shape", metavar="POLYNOMIAL", help="an expression, or FILE[#NAME] of a polynomial or simplex")
+    parser.usage = (
+        "%(prog)s CLAIM [--given HYPOTHESIS ...] [options]\n       %(prog)s STATEMENT POLYNOMIAL [REGION] [options]"
+    )
+    positionals = [
+        parser.add_argument("statement", metavar="CLAIM or STATEMENT", help=f"a relation, or {', '.join(_QUERIES)}"),
+        parser.add_argument(
+            "shape", metavar="POLYNOMIAL", help="an expression, or FILE[#NAME] of a polynomial or simplex"
+        ),
+    ]
+    for positional in positionals:
+        positional.required = False  # With nargs="?", no option could stand between them.
+    parser.add_argument("--given", action="append", nargs="+", metavar="HYPOTHESIS", help="hypotheses of a claim")
+    parser.add_argument("--holds-for", metavar="SYMBOL", help="find the values of this symbol at which a claim holds")
     parser.add_argument(
         "region",
         metavar="REGION",
@@ -54,7 +68,9 @@ def configure(parser: ArgumentParser) -> None:
     )
     common.add_numbers(parser)
     parser.add_argument("--variables", help="the names of the axes, if not x,y,z,w or x0,x1,...")
-    parser.add_argument("--budget", type=int, help=f"steps allowed in more than two variables (default {BUDGET:,})")
+    parser.add_argument(
+        "--budget", type=int, help=f"steps allowed (default {CLAIM_BUDGET:,} for a claim, else {BUDGET:,})"
+    )
     parser.add_argument("--tol", help="the width of a minimum's or maximum's enclosure (default 1e-10)")
     parser.add_argument("--degree", type=int, help="the degree of the net, for net-convex")
     common.add_certificate(parser)
@@ -62,7 +78,54 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.statement is None:  # `--given` takes a claim that follows it for one more hypothesis.
+        longer = [group for group in arguments.given or () if len(group) > 1]
+        if len(longer) != 1:
+            raise InputError(f'give a claim first, such as "x^2 >= 0", or one of {", ".join(_QUERIES)}')
+        arguments.statement = longer[0].pop()
+    return _on_region(arguments) if arguments.statement in _QUERIES else _claim(arguments)
+
+
+def _claim(arguments: Namespace) -> int:
+    if re.fullmatch(r"[\w-]*", arguments.statement):
+        raise InputError(f"{quote(arguments.statement)} is no relation, nor one of {', '.join(_QUERIES)}")
+    if arguments.shape is not None:
+        raise InputError("a claim is one argument, in quotes, and its hypotheses follow --given")
+    for option in ("variables", "tol", "degree", "plot", *["certificate"] * (arguments.holds_for is not None)):
+        if getattr(arguments, option) is not None:
+            raise InputError(f"--{option} is not for {'a claim' if arguments.holds_for is None else '--holds-for'}")
+    common.check_outputs(Namespace(), arguments.certificate)
+
+    def read(text: str, place: str) -> str:
+        with blame(place):
+            return write_formula(parse_formula(text, number_reader(arguments.numbers)))
+
+    claim = read(arguments.statement, "claim")
+    given = [read(text, "--given") for group in arguments.given or () for text in group]
+    budget = CLAIM_BUDGET if arguments.budget is None else arguments.budget
+    if arguments.holds_for is not None:
+        values = holds_for(arguments.holds_for, claim, given, budget=budget)
+        ends = dict.fromkeys(end for part in values.intervals for end in (part.lower, part.upper) if end is not None)
+        common.show(arguments, values.to_json(), str(values), *_roots(ends))
+        return common.Exit.DONE if values else common.Exit.FALSE
+    decision = prove(claim, given, budget=budget)
+    if arguments.certificate is not None:
+        common.write_json(arguments.certificate, decision.certificate())
+    line = f"{'true' if decision else 'false'}: {decision}"
+    document = {"statement": claim, "given": given, **decision.to_json()}
+    common.show(arguments, document, line, *_roots((decision.witness or {}).values()))
+    return common.Exit.DONE if decision else common.Exit.FALSE
+
+
+def _roots(numbers: Iterable[Fraction | Algebraic]) -> list[str]:
+    irrational = dict.fromkeys(x for x in numbers if isinstance(x, Algebraic) and not x.is_rational)
+    return [f"{x} is a root of {x.polynomial}" for x in irrational]
+
+
+def _on_region(arguments: Namespace) -> int:
     statement = arguments.statement
+    if arguments.shape is None:
+        raise InputError(f"{statement} needs a POLYNOMIAL")
     files = () if arguments.region is None else (common.split_reference(arguments.region)[0],)
     common.check_outputs(arguments, arguments.certificate, arguments.plot, inputs=files)
     _refuse_unused_options(arguments)
@@ -89,6 +152,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _refuse_unused_options(arguments: Namespace) -> None:
+    if arguments.given is not None or arguments.holds_for is not None:
+        raise InputError(f'--given and --holds-for are for a claim, such as "x^2 >= 0", not for {arguments.statement}')
     if arguments.tol is not None and arguments.statement not in ("minimum", "maximum"):
         raise InputError("--tol is for minimum and maximum")
     if arguments.degree is not None and arguments.statement != "net-convex":

@@ -22,11 +22,12 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from exactgeo import theorems
+    from exactgeo.theorems.catalogue import takes_size
     from exactgeo.theorems.outcome import in_words
 
     entries = list(map(theorems.describe, arguments.names or theorems.names()))
     sizes = dict(map(_read_size, arguments.size))
-    if unknown := sorted(set(sizes) - {size for entry in entries for size in entry.sizes}):
+    if unknown := sorted(size for size in sizes if not any(takes_size(entry, size) for entry in entries)):
         raise InputError(f"--size: none of these theorems has a size {quote(unknown[0])}; --list shows their sizes")
     rows: list[Json] = []
     lines, is_false = [], False

@@ -5,11 +5,11 @@ from __future__ import annotations
 from difflib import get_close_matches
 
 from exactgeo.errors import InputError, quote
-from exactgeo.theorems import classical, convex_domains, implicitization, minvo, nets, proximity
+from exactgeo.theorems import classical, convex_domains, curves, implicitization, minvo, nets, proximity
 from exactgeo.theorems.outcome import Outcome
 from exactgeo.theorems.theorem import Theorem
 
-_CHAPTERS = (classical, nets, convex_domains, implicitization, minvo, proximity)
+_CHAPTERS = (classical, curves, nets, convex_domains, implicitization, minvo, proximity)
 _THEOREMS: dict[str, Theorem] = {theorem.name: theorem for module in _CHAPTERS for theorem in module.chapter}
 
 
@@ -29,6 +29,10 @@ def describe(name: str) -> Theorem:
         hint = f"did you mean {' or '.join(close)}?" if close else "names() and `exactgeo theorems --list` list them"
         raise InputError(f"no theorem is named {quote(name)}; {hint}")
     return _THEOREMS[name]
+
+
+def takes_size(theorem: Theorem, size: str) -> bool:
+    return size in theorem.sizes or (size == "instances" and theorem._takes_instances)
 
 
 def verify(name: str, **sizes: int) -> Outcome:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial, to_flint, wrap
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.convex_domains.domain import convex_domain
-from exactgeo.queries.convex_domains.levels import convex_domain_level
+from exactgeo.queries.inequalities.decision import Decision, prove
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
@@ -115,13 +114,26 @@ chapter.as_printed(
 )
 
 
-@chapter.theorem("Remark 2", "checked on {steps} pairs of polygons", lambda a, b: a in b, levels=(3, 1, 7))
-def levels_are_nested(is_nested: Any, levels: int) -> Steps:
+class _Level:
+    """The control points at which all the coefficients of a spline are positive: the inequalities (16)."""
+
+    def __init__(self, spline: Spline) -> None:
+        self._conditions = " and ".join(f"{c} > 0" for c in spline.coefficients)
+
+    def contains(self, other: _Level) -> Decision:
+        return prove(self._conditions, other._conditions)
+
+
+@chapter.theorem(
+    "Remark 2", "proved for all plane Bézier curves", lambda a, b: b.contains(a), levels=(3, 1, 7), degree=(4, 2, 8)
+)
+def levels_are_nested(is_nested: Any, levels: int, degree: int) -> Steps:
     """Each level's polygon lies in the next one's."""
-    for curve in map(Bezier, _CURVES):
-        polygons = [convex_domain_level(curve, curve.degree, level).polytope for level in range(levels + 1)]
-        for level, pair in enumerate(pairwise(polygons)):
-            yield unless(is_nested(*pair), curve=curve, level=level)
+    # The numerator of the curvature has the degree 2p - 3. Its coefficients are symbols, so any curve's are covered.
+    order = 2 * degree - 2
+    spline = Spline(order - 1, [0] * order + [1] * order, letters("h", order))
+    for _ in range(levels):
+        yield is_nested(_Level(spline), _Level(spline := spline.refine()))
 
 
 @chapter.theorem("Theorem 1", "checked on {steps} points of convex domains", lambda h, common: h / common)

@@ -17,10 +17,12 @@ from flint import fmpq_mat
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomial import Polynomial, from_terms
+from exactgeo.errors import UndecidedError
 from exactgeo.polytopes.decomposition import minkowski_splits
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.implicit.hypersurface import implicitize
 from exactgeo.queries.implicit.matrix import InterpolationMatrix
+from exactgeo.queries.inequalities.decision import prove
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.theorems.theorem import Chapter, Steps, seeded_polygons, unless
 
@@ -181,15 +183,21 @@ chapter.as_printed(
 )
 
 
-@chapter.theorem("Algorithm 1", "checked on {steps} summands", lambda li, lj: li * lj, instances=(12, 1, 999))
-def big_m_bound(term: Any, instances: int) -> Steps:
+@chapter.theorem("Algorithm 1", "proved for all polygons, term by term", lambda li, lj: li * lj, was_sampled=True)
+def big_m_bound(term: Any) -> Steps:
     """For positive r, the sum over i >= j of l[i] l[j] r[i] bounds that of (a[i] l[j] - a[j] l[i]) r[i]."""
-    for polygon, lengths, solutions in _polygons(instances):
+    claim = f"abs(ai*lj - aj*li) <= {term(Polynomial('li'), Polynomial('lj'))}"
+    if termwise := prove(claim, ["0 <= ai <= li", "0 <= aj <= lj"]):
+        yield termwise
+        return
+    # The sum could still be bounded where a term is not, so only a polygon refutes it.
+    for polygon, lengths, solutions in _polygons(12):
         pairs = [(i, j, i + 1) for i in range(len(lengths)) for j in range(i + 1)]
         bound = sum(term(lengths[i], lengths[j]) * r for i, j, r in pairs)
         for a in solutions:
             value = sum((a[i] * lengths[j] - a[j] * lengths[i]) * r for i, j, r in pairs)
             yield unless(abs(value) <= bound, polygon=polygon, a=a, r="1, 2, ...", sum=value, bound=bound)
+    raise UndecidedError("the bound fails for a single term, but on none of the polygons tried")
 
 
 chapter.as_printed(

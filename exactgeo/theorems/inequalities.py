@@ -1,101 +1,172 @@
-"""Polynomial inequalities on a region, on ranges of the symbols, or on all real numbers."""
+"""Inequalities on a region, on ranges of the symbols, or on all real numbers."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from fractions import Fraction
+from functools import partial
 from itertools import count, product
-from typing import Any
+from typing import Any, TypeAlias
 
 from exactgeo import limits
-from exactgeo.algebra.expressions.parser import variable_name, variable_names
-from exactgeo.algebra.expressions.trees import in_order
-from exactgeo.algebra.numbers import rational, sequence
-from exactgeo.algebra.polynomial import Polynomial, from_terms, used_variables
+from exactgeo.algebra.expressions.formulas import RELATIONS, Formula, map_sides, membership
+from exactgeo.algebra.expressions.parser import is_sympy, variable_name
+from exactgeo.algebra.expressions.trees import in_order, substitute
+from exactgeo.algebra.numbers import RationalLike, rational, sequence
+from exactgeo.algebra.polynomial import Polynomial, from_terms
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.errors import InputError, UndecidedError, blame, quote
+from exactgeo.errors import InputError, LimitError, UndecidedError, blame, quote
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.inequalities.claims import Reader, Statement, SymPyExpression, assumed_signs
+from exactgeo.queries.inequalities.decision import Decision, decide
+from exactgeo.queries.inequalities.on_polytopes import hypotheses_of
+from exactgeo.queries.inequalities.positivity import counterexample
 from exactgeo.queries.inequalities.prover import prove_nonnegative, prove_positive
-from exactgeo.queries.inequalities.statements import BUDGET, read_subject
+from exactgeo.queries.inequalities.searches import read_budget
+from exactgeo.queries.inequalities.statements import (
+    BUDGET,
+    PolynomialLike,
+    RegionLike,
+    Variables,
+    read_region,
+    read_subject,
+)
+from exactgeo.results import Json
 from exactgeo.theorems.identities import Witness
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
 
-_RELATIONS = ("<=", "<", ">=", ">")
-
 Range = tuple[Fraction | None, Fraction | None]
+Ranges: TypeAlias = Mapping[Any, Interval | SymPyExpression | Sequence[RationalLike | None]]
 
 
 def inequality(
-    left: Any, relation: str, right: Any, region: Any = None, *, variables: Any = None, budget: int = BUDGET
+    left: PolynomialLike,
+    relation: str,
+    right: PolynomialLike,
+    region: RegionLike | Ranges | None = None,
+    *,
+    variables: Variables = None,
+    budget: int = BUDGET,
 ) -> Outcome:
-    """Decide an inequality between polynomials. If it fails, the witness gives the symbols' values.
+    """Decide `left relation right`, whose sides are like those of `prove`. If it fails, the witness gives values.
 
     `region` is an `Interval`, a `Polytope`, or `{symbol: (lower, upper)}` with `None` for no bound. A symbol that it
-    leaves out is any real number. With more than two symbols, `UndecidedError` says that `budget` ran out.
+    leaves out is any real number. `UndecidedError` says that `budget` ran out.
 
     >>> inequality("a^2 + b^2", ">=", "2*a*b")
     <proved for all real a, b>
     >>> inequality("t^2", "<=", "t", {"t": (0, None)}).status
     'refuted'
     """
-    if not isinstance(relation, str) or relation not in _RELATIONS:
-        raise InputError(f"relation must be one of {', '.join(_RELATIONS)}, not {quote(relation)}")
+    if not isinstance(relation, str) or relation not in RELATIONS:
+        raise InputError(f"relation must be one of {', '.join(RELATIONS)}, not {quote(relation)}")
+    reader, budget = Reader(), read_budget(budget)
     with blame("left"):
-        _require_plain_symbols(left)
-        first = Polynomial(left)
+        first = reader.side(left)
     with blame("right"):
-        _require_plain_symbols(right)
-        second = Polynomial(right)
-    gap = first - second if ">" in relation else second - first
-    is_strict = "=" not in relation
-    if isinstance(region, Interval | Polytope):
-        # A symbol that cancels still counts, or the region would pass to another.
-        used = in_order({*used_variables(first), *used_variables(second)})
-        if variables is None and isinstance(region, Interval) and len(used) == 1:
-            variables = used
-        # As text would be read: the order of a difference's variables is no choice of the user's.
-        names = variables
-        if names is None:
-            names = read_subject("+".join(used) or "0", region, None).polynomial.variables
-        verdict = (prove_positive if is_strict else prove_nonnegative)(gap, region, variables=names, budget=budget)
-        if verdict:
-            return upheld("proved", "on the whole region", certify=verdict.certify)
-        return refuted(dict(zip(variable_names(names, "variables"), verdict.witness)), certify=verdict.certify)
+        second = reader.side(right)
+    claim = relation, first, second
+    # A symbol that cancels still counts, or the region would pass to another.
+    used = reader.names_in(claim)
+    gap = _polynomial_gap(left, relation, right)
+    if region is not None and not isinstance(region, Mapping):
+        if is_sympy(region) and variables is None and len(used) == 1 and not _is_closed(region):
+            region = {used[0]: region}  # type: ignore[dict-item]
+        else:
+            return _on_region(reader, claim, gap, region, variables, budget)
     if variables is not None:
         raise InputError("variables names the axes of an Interval or a Polytope; ranges name their own")
-    ranges = _read_ranges(region, gap.variables)
-    if (witness := _counterexample(gap, ranges, is_strict, budget)) is not None:
-        return refuted(witness)
-    scope = f"for all real {', '.join(ranges)}{' in their ranges' * bool(region)}" if ranges else "as it stands"
-    return upheld("proved", scope)
+    names = in_order({*used, *(gap.variables if gap is not None else ())})
+    ranges, given = _read_ranges(reader, region or {}, names)
+    scope = f"for all real {', '.join(names)}{' in their ranges' * bool(region)}" if names else "as it stands"
+    if gap is not None:  # A `Polynomial` may remember SymPy's assumptions, which have never counted here.
+        plain = partial(substitute, values={name: str(name) for name in names})
+        claim, *given = (map_sides(formula, plain) for formula in (claim, *given))
+    statement = partial(reader.statement, claim, given)
+    if gap is not None and len(names) == len(ranges) <= limits.PARAMETERS:
+        with suppress(UndecidedError) if budget >= BUDGET or len(names) < 3 else nullcontext():
+            witness = _counterexample(gap, ranges, "=" not in relation, budget)
+            certify = partial(_certificate, statement, budget)
+            return upheld("proved", scope, certify=certify) if witness is None else refuted(witness, certify=certify)
+    return _outcome(decide(statement(), budget), scope)
 
 
-def _require_plain_symbols(side: Any) -> None:
-    """Refuse SymPy's assumptions, since a verdict that ignored them would be on another statement."""
-    for symbol in sorted(getattr(side, "free_symbols", ()), key=str):
-        if symbol.assumptions0 not in (
-            type(symbol)("x", **{key: True}).assumptions0 for key in ("commutative", "real")
-        ):
-            raise InputError(
-                f"{symbol} has SymPy assumptions, which are not used here; use a plain symbol, and give its range"
-            )
+def _polynomial_gap(left: PolynomialLike, relation: str, right: PolynomialLike) -> Polynomial | None:
+    """Return the polynomial that should not be negative, if the methods for polytopes suit the statement."""
+    symbols = (symbol for side in (left, right) for symbol in getattr(side, "free_symbols", ()))
+    if relation in ("==", "!=") or any(len(assumed_signs(variable_name(symbol))) < 3 for symbol in symbols):
+        return None
+    try:
+        return (Polynomial(left) - Polynomial(right)) * (1 if ">" in relation else -1)
+    except LimitError:
+        raise
+    except InputError:
+        return None
 
 
-def _read_ranges(region: Any, names: tuple[str, ...]) -> dict[str, Range]:
-    if not isinstance(region, Mapping | None):
+def _is_closed(interval: Any) -> bool:
+    """Whether a set of SymPy's is an interval with rational ends that it includes."""
+    return (
+        type(interval).__name__ == "Interval"
+        and interval.is_closed
+        and all(x.is_Number and x.is_finite for x in interval.args[:2])
+    )
+
+
+def _on_region(
+    reader: Reader, claim: Formula, gap: Polynomial | None, region: object, variables: Variables, budget: int
+) -> Outcome:
+    if not isinstance(region, Interval | Polytope) and not is_sympy(region):
         raise InputError(f"region must be an Interval, a Polytope or {{symbol: (lower, upper)}}, not {quote(region)}")
-    ranges: dict[str, Range] = dict.fromkeys(in_order(set(names)), (None, None))
-    for key, given in (region or {}).items():
-        if (name := variable_name(key)) not in ranges:
-            raise InputError(f"region bounds {name}, which is not among the symbols ({', '.join(ranges)})")
+    # As text would be read: the order of a difference's variables is no choice of the user's.
+    axes = read_subject(
+        "+".join(reader.names_in(claim)) or "0" if variables is None or gap is None else gap, region, variables
+    )
+    names, scope = axes.polynomial.variables, "on the whole region"
+    if gap is None:
+        return _outcome(decide(reader.statement(claim, hypotheses_of(axes.region, names)), budget), scope)
+    verdict = (prove_nonnegative if "=" in claim[0] else prove_positive)(
+        gap, read_region(region), variables=names, budget=budget
+    )
+    if isinstance(verdict, Decision):
+        return _outcome(verdict, scope)
+    if verdict:
+        return upheld("proved", scope, certify=verdict.certify)
+    return refuted(dict(zip(names, verdict.witness)), certify=verdict.certify)
+
+
+def _outcome(decision: Decision, scope: str) -> Outcome:
+    if decision:
+        return upheld("proved", f"{scope}{decision.summary.replace('proved', ',', 1)}", certify=decision.certify)
+    return Outcome(False, decision.witness, certify=decision.certify, status="refuted", summary=decision.summary)
+
+
+def _certificate(statement: Callable[[], Statement], budget: int) -> Json:
+    return decide(statement(), budget).certificate()
+
+
+def _read_ranges(reader: Reader, region: Ranges, names: tuple[str, ...]) -> tuple[dict[str, Range], list[Formula]]:
+    """Return the closed ranges with rational ends, and all the ranges as hypotheses."""
+    ranges: dict[str, Range] = dict.fromkeys(names, (None, None))
+    given: list[Formula] = []
+    for key, bounds in region.items():
+        if (name := variable_name(key)) not in names:
+            raise InputError(f"region bounds {name}, which is not among the symbols ({', '.join(names)})")
         with blame(f"the range of {name}"):
-            ends = (given.lower, given.upper) if isinstance(given, Interval) else sequence(given, "it")
+            if is_sympy(bounds) and not _is_closed(bounds) and hasattr(bounds, "contains"):
+                given.append(membership(name, bounds, reader.side))
+                ranges.pop(name, None)
+                continue
+            closed = read_region(bounds) if _is_closed(bounds) else bounds
+            ends = (closed.lower, closed.upper) if isinstance(closed, Interval) else sequence(closed, "it")
             if len(ends) != 2:
                 raise InputError("it must be a pair (lower, upper)")
             lower, upper = ranges[name] = tuple(None if end is None else rational(end) for end in ends)  # type: ignore[assignment]
             if lower is not None and upper is not None:
                 Interval(lower, upper)
-    return ranges
+        given += [(sign, name, end) for sign, end in ((">=", lower), ("<=", upper)) if end is not None]
+    return ranges, given
 
 
 def _counterexample(gap: Polynomial, ranges: dict[str, Range], is_strict: bool, budget: int) -> Witness | None:
@@ -106,14 +177,15 @@ def _counterexample(gap: Polynomial, ranges: dict[str, Range], is_strict: bool, 
     gap = Polynomial(Polynomial(gap, list(ranges))(*images.values()), list(ranges))
     box: list[Any] = [(-1, 1) if None in ends else ends for ends in ranges.values()]
     free = [i for i, ends in enumerate(ranges.values()) if None in ends]
-    limits.require("PARAMETERS", len(box), "the number of symbols in an inequality")
     region, is_open = Polytope(list(product(*box))), False
-    for prove in (prove_nonnegative, prove_positive)[: 1 + is_strict]:
+    for strict in (False, True)[: 1 + is_strict]:
         for axis, chart in _charts(gap, free):
-            if (point := prove(chart, region, variables=list(ranges), budget=budget).witness) is None:
+            subject = read_subject(chart, region, list(ranges))
+            point: Any = subject.decide(counterexample(subject.flint, region, strict=strict), budget)[0]
+            if point is None:
                 continue
             if axis is not None and not point[axis]:
-                if prove is prove_positive:
+                if strict:
                     is_open = True
                     continue
                 near = ((*point[:axis], Fraction(1, 2**k), *point[axis + 1 :]) for k in count())
@@ -122,7 +194,7 @@ def _counterexample(gap: Polynomial, ranges: dict[str, Range], is_strict: bool, 
                 point = [(1 if i == axis else x) / point[axis] if i in free else x for i, x in enumerate(point)]
             return {name: Polynomial(image, list(ranges))(*point) for name, image in images.items()}
     if is_open:
-        raise UndecidedError("it holds with equality allowed, but is tight at infinity; bound the symbols")
+        raise UndecidedError("it holds with equality allowed, but is tight at infinity")
     return None
 
 

@@ -16,11 +16,12 @@ from typing import Any
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.polynomials import rings
 from exactgeo.polytopes.linear_programs import linear_program
+from exactgeo.queries.inequalities.decision import prove
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.simplices.barycentric import Frame
 from exactgeo.shapes.triangulation import StandardTriangulation
 from exactgeo.theorems.identities import difference
-from exactgeo.theorems.theorem import Chapter, Steps, determinant, letters, seeded_polygons, unless
+from exactgeo.theorems.theorem import Chapter, Steps, determinant, letters, unless
 
 chapter = Chapter("Goodman and Peters")
 
@@ -180,18 +181,18 @@ chapter.as_printed(
 )
 
 
-@chapter.theorem("Lemma 3.2", "checked on {steps} quadratics in the plane", lambda i, j: (i, j), instances=(20, 1, 999))
-def strong_convexity(edges: Any, instances: int) -> Steps:
+@chapter.theorem("Lemma 3.2", "proved for all quadratics in the plane", lambda i, j: (i, j), was_sampled=True)
+def strong_convexity(edges: Any) -> Steps:
     """A smooth f is strongly convex exactly if its derivative along V[i] - V[i-1] and V[j] - V[j-1] is never
     positive, for i < j."""
-    pairs = list(combinations(range(3), 2))
-    for (a, b), (c, _) in [[(1, 1), (1, 0)], *seeded_polygons(instances - 1, 2, 3)]:
-        f = Polynomial(f"({a})*x^2 + ({b})*x*y + ({c})*y^2", "x y")
-        # For a quadratic, (3.4) at one place and step is (3.4) at all.
-        holds = min(_excesses(BezierSimplex.from_function(f, _vertices(2), 2).coefficients)) >= 0
-        p = BezierSimplex.from_polynomial(f, _vertices(2))
-        claimed = all(p.derivative(*(_edge(2, edge) for edge in edges(*pair)))(0, 0) <= 0 for pair in pairs)
-        yield unless(holds == claimed, f=f, strongly_convex=holds)
+    p = _general(2, 2)
+    # For a quadratic, (3.4) at one place and step is (3.4) at all.
+    values = {g: p(Fraction(g[1], 2), Fraction(g[2], 2)) for g in _indices(2, 2)}
+    holds = " and ".join(f"{excess} >= 0" for excess in _excesses(values))
+    derivatives = (p.derivative(*(_edge(2, edge) for edge in edges(*pair))) for pair in combinations(range(3), 2))
+    claimed = " and ".join(f"{derivative(0, 0)} <= 0" for derivative in derivatives)
+    yield prove(claimed, holds)
+    yield prove(holds, claimed)
 
 
 chapter.as_printed(

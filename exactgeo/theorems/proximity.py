@@ -2,73 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from math import isqrt
 from typing import Any
 
-from exactgeo.algebra.numbers import rational
-from exactgeo.algebra.polynomial import Polynomial
-from exactgeo.algebra.reals.interval import Interval
-from exactgeo.errors import UndecidedError
+from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.queries.distance import arc_length_bound, collide, ellipsoid_hull
+from exactgeo.queries.distance import collide
+from exactgeo.queries.inequalities.decision import prove
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.theorems.identities import difference
-from exactgeo.theorems.inequalities import inequality
-from exactgeo.theorems.theorem import Chapter, Steps, bernstein_sum, integral, letters, seeded_polygons, unless
+from exactgeo.theorems.theorem import (
+    Chapter,
+    Steps,
+    bernstein_sum,
+    integral,
+    integral_of_square,
+    letters,
+    unless,
+)
 
 chapter = Chapter("Lakshmanan, Patterson, Cichella and Hovakimyan")
 t = Polynomial("t")
 
-_SIZES = {"degree": (3, 2, 10), "instances": (5, 1, 200)}
-_UNITS = 2**64
-_HALVINGS = 10
+_ALL = "proved for all control points, in any dimension"
 
 
-def _curves(degree: int, instances: int) -> Iterator[tuple[Bezier, Any]]:
-    """Yield curves, each with its squared speed."""
-    for curve in map(Bezier, seeded_polygons(instances, degree + 1)):
-        yield curve, Polynomial(sum(x * x for x in curve.derivative()(t)))
+def _velocity(degree: int) -> Polynomial:
+    """Return one coordinate's derivative, with symbols as coefficients.
+
+    Squared speeds and distances are sums over the coordinates, so what is linear in those holds in any dimension.
+    """
+    return Polynomial(sum(p * t**k for k, p in enumerate(letters("p", degree))) + 0 * t)
 
 
 def _square(p: Sequence[Any], q: Sequence[Any]) -> Any:
     return sum((x - y) ** 2 for x, y in zip(p, q))
 
 
-def _length(polygons: Sequence[Sequence[Any]]) -> Interval:
-    floors = [isqrt(int(_square(p, q) * _UNITS**2)) for polygon in polygons for p, q in pairwise(polygon)]
-    return Interval(Fraction(sum(floors), _UNITS), Fraction(sum(floors) + len(floors), _UNITS))
+def _chords_are_short(velocity: Polynomial) -> Steps:
+    """Prove that the squared chord from x to y is at most y - x times the integral of the squared speed there."""
+    x, y, chord = Polynomial("x"), Polynomial("y"), integral(velocity, Polynomial("y"), Polynomial("x"))
+    mean = integral(velocity.subs(t=x + (y - x) * t))
+    yield difference(
+        (y - x) * integral(velocity**2, y, x) - chord**2, (y - x) * integral_of_square(velocity - mean, y, x)
+    )
 
 
-@chapter.theorem("Lemma 1", "checked on {steps} curves", integral, **_SIZES)
-def arc_length_is_bounded(squared_bound: Any, degree: int, instances: int) -> Steps:
+@chapter.theorem("Lemma 1", _ALL, integral, was_sampled=True, degree=(3, 2, 10))
+def arc_length_is_bounded(squared_bound: Any, degree: int) -> Steps:
     """An arc over Q is no longer than u, the root of |Q| times the integral of the squared speed."""
-    for curve, speed in _curves(degree, instances):
-        square, parts = rational(squared_bound(speed)), [curve]
-        # The length is between those of the chords and of the control polygons.
-        for _ in range(_HALVINGS):
-            least = _length([(part.points[0], part.points[-1]) for part in parts]).lower
-            if least**2 > square or _length([part.points for part in parts]).upper ** 2 <= square:
-                break
-            parts = [half for part in parts for half in part.split("1/2")]
-        else:
-            raise UndecidedError(f"the length of {curve} is too close to the bound")
-        u = arc_length_bound(curve)
-        yield unless(max(least, u.lower) ** 2 <= square <= u.upper**2, curve=curve, length_at_least=float(least))
+    velocity = _velocity(degree)
+    yield difference(squared_bound(velocity**2), integral_of_square(velocity))
+    yield from _chords_are_short(velocity)
+    # So by induction no inscribed polygon is longer. One of length a, over a time p in which the squared speed has the
+    # integral A, is extended by a chord b, over a time q with the integral B.
+    given = ["a^2 <= p*A", "b^2 <= q*B", *(f"{name} >= 0" for name in "abpqAB")]
+    yield prove("(a + b)^2 <= (p + q)*(A + B)", given)
 
 
-@chapter.theorem("Theorem 1", "checked on {steps} curves, for all t", integral, **_SIZES)
-def ellipsoid_holds_arc(squared_bound: Any, degree: int, instances: int) -> Steps:
+@chapter.theorem("Theorem 1", f"{_ALL}, and all t", integral, was_sampled=True, degree=(3, 2, 10))
+def ellipsoid_holds_arc(squared_bound: Any, degree: int) -> Steps:
     """An arc lies in the ellipsoid with its ends as foci, and u as major axis."""
-    for curve, speed in _curves(degree, instances):
-        hull, outcomes = ellipsoid_hull(curve), []
-        for square in (squared_bound(speed), hull.major_axis**2):
-            a, b = (_square(curve(t), focus) for focus in hull.foci)
-            slack = square - a - b  # √a + √b <= u, squared twice.
-            outcomes += [inequality(side, ">=", 0, Interval(0, 1)) for side in (slack, slack**2 - 4 * a * b)]
-        yield next(({"curve": curve, **outcome.witness} for outcome in outcomes if not outcome), None)
+    velocity, x = _velocity(degree), Polynomial("x")
+    # At the parameter x, u^2 is A + B, the integrals before and after it, and a and b are the distances to the foci.
+    yield difference(squared_bound(velocity**2), integral_of_square(velocity, x) + integral_of_square(velocity, 1, x))
+    yield from _chords_are_short(velocity)
+    given = ["0 <= x <= 1", "a^2 <= x*A", "b^2 <= (1 - x)*B", *(f"{name} >= 0" for name in "abAB")]
+    yield prove("(a + b)^2 <= A + B", given)
 
 
 @chapter.theorem("Remark on Theorem 1", "proved for all control points", lambda u2, c2: u2 - c2, degree=(3, 1, 12))
@@ -79,16 +81,15 @@ def minor_axis_is_real(squared_axis: Any, degree: int) -> Steps:
     yield difference(squared_axis(integral(velocity**2), chord**2), integral((velocity - chord) ** 2))
 
 
-@chapter.theorem(
-    "Theorem 3", "checked on {steps} curves, for all Q", lambda q, k: q * k, degree=(2, 2, 4), instances=(3, 1, 50)
-)
-def uniform_convergence(bound: Any, degree: int, instances: int) -> Steps:
+@chapter.theorem("Theorem 3", f"{_ALL}, and all Q", lambda q, k: q * k, was_sampled=True, degree=(2, 2, 10))
+def uniform_convergence(bound: Any, degree: int) -> Steps:
     """If k, the integral of the squared speed over the whole domain, is finite, then u(Q)^2 <= |Q| k for every Q."""
-    x, y = Polynomial("x"), Polynomial("y")
-    for curve, speed in _curves(degree, instances):
-        square, ordered = (y - x) * integral(speed, y, x), Polytope([(0, 0), (0, 1), (1, 1)])
-        outcome = inequality(square, "<=", bound(y - x, integral(speed)), ordered)
-        yield None if outcome else {"curve": curve, "Q": tuple(outcome.witness.values())}
+    velocity, (x, y, q, before, during, after) = _velocity(degree), symbols("x y q before during after")
+    # With Q = [x, y], of length q, k is the sum of three integrals that are not negative.
+    parts = [integral_of_square(velocity, upper, lower) for lower, upper in pairwise([0, x, y, 1])]
+    yield difference([integral(velocity**2), integral(velocity**2, y, x)], [sum(parts), parts[1]])
+    given = ["0 <= q <= 1", *(f"{part} >= 0" for part in (before, during, after))]
+    yield prove(f"{q * during} <= {bound(q, before + during + after)}", given)
 
 
 @chapter.theorem("Theorem 3", "checked on the curves (t, t^p) for p = 1, 3/2 and 2", (2, 3, 4))

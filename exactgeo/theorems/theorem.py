@@ -12,11 +12,12 @@ from exactgeo.algebra.numbers import count
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.polynomials.rings import maximal_minors
 from exactgeo.errors import InputError, LimitError
+from exactgeo.queries.inequalities.decision import Decision
 from exactgeo.theorems.identities import Witness
 from exactgeo.theorems.outcome import Outcome, in_words, refuted, upheld
 
-# For each thing that has to hold, `None` if it does, and else a witness.
-Steps = Iterator[Witness | None]
+# For each thing that has to hold, `None` if it does and else a witness; or what `prove` decided.
+Steps = Iterator[Witness | Decision | None]
 
 
 class Size(NamedTuple):
@@ -29,8 +30,8 @@ class Size(NamedTuple):
 class Theorem:
     """A `statement` and its `source`. `corrected` names the true form of a false one, and is `None` for the others.
 
-    The part of the statement that could be wrong is `_claim`, which `_check` is given. So a false statement and its
-    correction are one check, with two claims.
+    `_check` is the function that verifies it. Its first argument, `_claim`, is the formula or constant that the
+    statement asserts, so a false statement and its correction share one function.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Theorem:
     _sizes: Mapping[str, Size] = field(compare=False)
     _check: Callable[..., Steps]
     _claim: Any = field(compare=False)
+    _takes_instances: bool = field(default=False, compare=False)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -53,21 +55,26 @@ class Theorem:
     def _verify(self, given: Mapping[str, Any]) -> Outcome:
         sizes = self.sizes
         for name, value in given.items():
+            if name == "instances" and self._takes_instances:
+                count(value, name, 1)
+                continue
             if name not in sizes:
                 raise InputError(f"{self.name} has no size {name}; it takes {', '.join(sizes) or 'none'}")
             _, least, most = self._sizes[name]
             sizes[name] = count(value, name, least)
             if sizes[name] > most:
                 raise LimitError(f"{name} must be at most {most} for {self.name}")
-        steps = 0
-        for witness in self._check(self._claim, **sizes):
-            if witness is not None:
+        steps, decisions = 0, []
+        for step in self._check(self._claim, **sizes):
+            if (witness := step.witness if isinstance(step, Decision) else step) is not None:
                 return refuted(witness)
             steps += 1
+            decisions += [step] if isinstance(step, Decision) else []
         if not steps:
             raise InputError(f"{self.name} says nothing at these sizes; take larger ones")
         status, _, scope = self._scope.format(steps=steps).partition(" ")
-        return upheld(status, f"{scope}, at {in_words(sizes)}" if sizes else scope)
+        scope += f", at {in_words(sizes)}" if sizes else ""
+        return upheld(status, f"{scope}, by z3" if any(each.method == "z3" for each in decisions) else scope)
 
 
 class Chapter(list[Theorem]):
@@ -78,17 +85,18 @@ class Chapter(list[Theorem]):
         self._source = source
 
     def theorem(
-        self, place: str, scope: str, claim: Any, **sizes: tuple[int, int, int]
+        self, place: str, scope: str, claim: Any, *, was_sampled: bool = False, **sizes: tuple[int, int, int]
     ) -> Callable[[Callable[..., Steps]], Theorem]:
         """Enter a check under its own name, with its docstring as the statement. A size is (default, least, most).
 
-        `scope` starts with "proved" or "checked", and says what a pass covers.
+        `scope` starts with "proved" or "checked", and says what a pass covers. An entry that `was_sampled` in an
+        earlier release still takes the size `instances`, which its proof has no use for.
         """
 
         def enter(check: Callable[..., Steps]) -> Theorem:
             statement, source = " ".join((check.__doc__ or "").split()), ", ".join(filter(None, (self._source, place)))
             ranges = {name: Size(*size) for name, size in sizes.items()}
-            self.append(Theorem(check.__name__, source, statement, None, scope, ranges, check, claim))
+            self.append(Theorem(check.__name__, source, statement, None, scope, ranges, check, claim, was_sampled))
             return self[-1]
 
         return enter
@@ -125,6 +133,18 @@ def integral(polynomial: Any, upper: Any = 1, lower: Any = 0) -> Any:
         start = term.subs(t=0) if "t" in term.variables else term
         total, term, k = total + start * (upper**k - lower**k) / math.factorial(k), term.derivative("t"), k + 1
     return total
+
+
+def integral_of_square(polynomial: Polynomial, upper: Any = 1, lower: Any = 0) -> Any:
+    """Return the integral in t of a polynomial's square, in a form that shows it is not negative if lower <= upper.
+
+    That is upper - lower times a sum of squares: by Parseval's identity, those of its Legendre coefficients.
+    """
+    t = Polynomial("t")
+    local = Polynomial(polynomial + 0 * t).subs(t=lower + (upper - lower) * t) + 0 * t
+    degree = max((e[local.variables.index("t")] for e in local.terms), default=0)
+    legendre = (bernstein_sum([(-1) ** i * math.comb(k, i) for i in range(k + 1)], t) for k in range(degree + 1))
+    return (upper - lower) * sum((2 * k + 1) * integral(local * p) ** 2 for k, p in enumerate(legendre))
 
 
 def seeded_polygons(instances: int, points: int, reach: int = 9) -> Iterable[list[tuple[int, int]]]:

@@ -8,23 +8,28 @@ the claim is false or undefined. Unlike `prove`, it neither confirms that point 
 import ast
 import json
 import operator
-import random
 import statistics
 import time
-from fractions import Fraction
-from itertools import product
 
 import z3
 
 import exactgeo as eg
 from tests.benchmarks.harness import duration, report
+from tests.queries.inequalities.inequalities import dense_on_a_ball
 from tests.support import ROOT
 
 Z3_SECONDS = 10
 OPERATORS = {
-    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
-    ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
-    ast.Eq: operator.eq, ast.NotEq: operator.ne,
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
 }
 
 
@@ -74,23 +79,6 @@ def z3_alone(claim, given):
     return {"unsat": True, "sat": False}.get(str(solver.check()))
 
 
-def dense_on_a_ball(variables, degree, seed):
-    """Return a claim with every monomial, whose bound is a tenth of the sampled range below the least sample."""
-    rng, names = random.Random(seed), "xyzw"[:variables]
-    monomials = [e for e in product(range(degree + 1), repeat=variables) if sum(e) <= degree]
-    text = " + ".join(
-        "*".join([f"({rng.choice([-1, 1]) * rng.randint(1, 9)})", *(f"{x}^{k}" for x, k in zip(names, e) if k)])
-        for e in monomials
-    )
-    polynomial, values = eg.Polynomial(text), []
-    while len(values) < 3000:
-        point = [Fraction(rng.randint(-64, 64), 64) for _ in names]
-        if sum(x * x for x in point) <= 1:
-            values.append(polynomial(*point))
-    bound = (min(values) - (max(values) - min(values)) / 10) // 1
-    return f"{text} >= {bound}", [" + ".join(f"{x}^2" for x in names) + " <= 1"]
-
-
 def run():
     eg.prove("x*y <= 1/2", "x^2 + y^2 <= 1")  # Loads z3.
     pairs = []
@@ -110,6 +98,5 @@ def run():
         theirs, holds = cpu_seconds(z3_alone, *statement)
         assert certificate["claim"]["holds"] and holds is not False
         report(f"degree {degree} on a ball in {variables} variables", ours, "z3", theirs, 1, stopped=holds is None)
-        print(
-            f"{'  checking its ' + format(len(certificate['evidence']['cuts']), ',') + ' boxes':<44} {duration(checking):>9}"
-        )
+        case = f"  checking its {len(certificate['evidence']['cuts']):,} boxes"
+        print(f"{case:<44} {duration(checking):>9}")

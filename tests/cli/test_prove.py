@@ -119,3 +119,49 @@ def test_the_example(tmp_path):
     assert "<02, 12, 13, 23>  F = 121" in output
     assert "Bézier polynomial is convex" in output
     assert (tmp_path / "net.png").exists()
+
+
+def test_claims(prove, run):
+    assert prove("x*y <= 1/2", "--given", "x^2 + y^2 <= 1") == (0, "true: proved by z3\n")
+    assert prove("--given", "x > 1", "x^2 > 1", "--certificate", "true.json") == (0, "true: proved by subdivision\n")
+    assert run("check", "true.json")[0] == 0
+    assert prove("x*y > 1", "--given", "x > 1", "y > 1")[0] == prove("x*y > 1", "--given=x>1", "--given=y>1")[0] == 0
+    assert prove("x^2 != 2", "--given", "x > 0") == (
+        1,
+        "false: refuted by x = 1.4142135623730950...\n1.4142135623730950... is a root of x**2 - 2\n",
+    )
+    document = json.loads(prove("1/x != 0", "--json")[1])
+    assert (document["holds"], document["method"], document["witness"]["x"]["double"]) == (False, "counterexample", 0)
+    assert (prove("10*0.1 == 1")[0], prove("10*0.1 == 1", "--numbers", "double")[0]) == (0, 1)
+    assert prove("x*y <= 1/2", "--given", "x^2 + y^2 <= 1", "--budget", "1")[0] == 3
+
+
+def test_holds_for(prove):
+    assert prove("x^2 + k*x + 1 > 0", "--holds-for", "k") == (0, "k in (-2, 2)\n")
+    code, output = prove("x^2 < k", "--holds-for", "k", "--json")
+    assert (code, json.loads(output)) == (1, {"symbol": "k", "intervals": []})
+
+
+def test_options_may_stand_between_the_arguments(prove):
+    assert prove("nonnegative", "--budget", "9", "t^2", "[0,1]")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((), "give a claim"),
+        (("--given", "x > 0"), "give a claim"),
+        (("nonnegativ", "x", "[0,1]"), "nor one of nonnegative"),
+        (("nonnegative",), "needs a POLYNOMIAL"),
+        (("nonnegative", "x", "[0,1]", "--given", "x > 0"), "for a claim"),
+        (("x > 0", "[0,1]"), "--given"),
+        (("x + 1",), "no relation"),
+        (("x > 0", "--tol", "1"), "--tol"),
+        (("x > 0", "--given", "x > 1", "x < 0"), "contradict"),
+        (("x > k", "--holds-for", "k", "--certificate", "c.json"), "--certificate"),
+    ],
+)
+def test_bad_claims(prove, arguments, words):
+    code, message = prove(*arguments)
+    assert code == 2
+    assert words in message

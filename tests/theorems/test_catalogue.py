@@ -28,6 +28,16 @@ MUTANTS = {
     "de_casteljau_subdivision": lambda c, u: (c * u, c + c * u),
     "product_formula": lambda m, n, i, j: Fraction(comb(m, i), comb(m + n, i + j)),
     "knot_insertion": lambda x, lower, upper: (upper - x) / (upper - lower),
+    "convex_cubic_no_inflection": slice(1),
+    "convex_cubic_no_loop": slice(2),
+    "fritsch_carlson_square": "3.000001",
+    "fritsch_carlson_disc": "3.000001",
+    "typical_cubic_is_spiral": "a > 0 and a^2 + b^2 >= 1",
+    "sapidis_frey_quadratic_spiral": "0.250001",
+    "circle_5523_error": "0.00027",
+    "cubic_flatness_bound": "0.749",
+    "floater_derivative_bound": "3.9",
+    "centripetal_catmull_rom_no_cusp": "1",
     "triangulation_cells": lambda k, m: k * m,
     "triangulation_refinement": swapped,
     "triangulation_restriction": lambda k: k + 1,
@@ -39,7 +49,7 @@ MUTANTS = {
     "curvature_is_affine": (2, 1),
     "rational_curvature": 2,
     "invariant_degrees": lambda p: (2 * p - 3, 3 * p - 6),
-    "levels_are_nested": lambda a, b: b in a,
+    "levels_are_nested": lambda a, b: a.contains(b),
     "kernel_dimension": lambda fitting: 1,
     "eight_surface_summands": (67, 11),
     "minvo_is_optimal": lambda n: eg.minvo_basis(n, model=True),
@@ -90,6 +100,16 @@ def test_the_least_and_the_next_sizes(name):
 def test_instances_are_never_called_a_proof():
     sampled = [name for name in TRUE if "instances" in theorems.describe(name).sizes]
     assert {theorems.verify(name).status for name in sampled} == {"checked"}
+
+
+@pytest.mark.parametrize("name", ["strong_convexity", "arc_length_is_bounded", "uniform_convergence", "big_m_bound"])
+def test_an_entry_that_was_sampled_still_takes_instances(name):
+    assert theorems.verify(name, instances=3).status == "proved"
+
+
+def test_an_entry_says_when_it_rests_on_z3():
+    assert theorems.verify("fritsch_carlson_disc").summary.endswith("by z3")
+    assert "z3" not in theorems.verify("circle_5523_error").summary
 
 
 def test_witnesses_hold_up():

@@ -79,9 +79,27 @@ def test_a_region_gives_a_certificate():
     assert "nonnegative" in eg.check(inequality("x*y", "<=", "x", eg.Polytope(TRIANGLE)).certificate())
 
 
-def test_a_strict_inequality_that_is_tight_at_infinity_is_not_guessed():
-    with pytest.raises(eg.UndecidedError, match="bound the symbols"):
-        inequality("(a*b - 1)^2 + a^2", ">", 0)
+def test_a_strict_inequality_that_is_tight_at_infinity():
+    assert inequality("(a*b - 1)^2 + a^2", ">", 0)
+    assert not inequality("(a*b - 1)^2 + (a - b)^2", ">", 0)
+
+
+def test_sides_and_regions_are_those_of_prove():
+    t, p = sympy.Symbol("t"), sympy.IndexedBase("p")
+    assert inequality("1/(1 + t^2)", "<=", 1)
+    assert inequality("sqrt(x + y)", "<=", 1, eg.Polytope(TRIANGLE))
+    assert inequality("abs(t)", "==", "t", eg.Interval(-1, 1)).witness["t"] < 0
+    assert inequality(t**2, "<=", t, sympy.Interval(0, 1))
+    assert inequality(t**2, "<", t, sympy.Interval.open(0, 1))
+    assert inequality(t**2, "<", t, sympy.Interval.Lopen(0, 1)).witness == {"t": 1}
+    assert inequality(p[0] * t, ">=", 0, {p[0]: sympy.Interval(0, sympy.oo), t: sympy.Interval(0, 1)})
+    assert inequality(t, "<=", eg.Algebraic("sqrt(2)"), {t: sympy.Interval(0, sympy.sqrt(2))})
+
+
+def test_ranges_give_a_certificate_of_the_same_statement():
+    assert "with t >= 0 and t <= 1" in eg.check(inequality("t^2", "<=", "t", {"t": (0, 1)}).certificate())
+    outcome = inequality(eg.Polynomial(sympy.Symbol("p", positive=True)), ">", 0)
+    assert outcome.certificate()["claim"]["holds"] is outcome.holds is False
 
 
 @pytest.mark.parametrize(
@@ -92,7 +110,7 @@ def test_a_strict_inequality_that_is_tight_at_infinity_is_not_guessed():
         (lambda: identity([1], [1, 2]), "one length"),
         (lambda: identity(eg.Bezier([[0]]), 0), "must be"),
         (lambda: inequality(a, "=", 0), "relation"),
-        (lambda: inequality(a, "<", "1/a"), "right"),
+        (lambda: inequality(a, "<", "sin(a)"), "right"),
         (lambda: inequality(a, "<", 0, {"c": (0, 1)}), "bounds c"),
         (lambda: inequality(a, "<", 0, {"a": (1, 0)}), "range of a"),
         (lambda: inequality(a, "<", 0, (0, 1)), "region"),
@@ -129,8 +147,9 @@ def test_sympys_assumptions_are_not_ignored():
     p, q = sympy.symbols("p q", commutative=False)
     with pytest.raises(eg.InputError, match="commute"):
         identity(p * q, q * p)
-    with pytest.raises(eg.InputError, match="assumptions"):
-        inequality(sympy.Symbol("p", positive=True), ">", 0)
+    with pytest.raises(eg.InputError, match="integer"):
+        inequality(sympy.Symbol("p", integer=True), ">", 0)
+    assert inequality(sympy.Symbol("p", positive=True), ">", 0)
     assert inequality(sympy.Symbol("p", real=True) ** 2, ">=", -(sympy.Symbol("q") ** 2))
 
 

@@ -65,7 +65,7 @@ def formula_from_sympy(value: Any, side: Callable[[Any], Tree], depth: int = 0) 
     if kind in ("BooleanTrue", "BooleanFalse"):
         return ("and",) if value else ("or",)
     if kind == "Contains":
-        return _membership(side(value.args[0]), value.args[1], side)
+        return membership(side(value.args[0]), value.args[1], side)
     if kind not in ("And", "Or", "Not", "Implies", "Equivalent"):
         raise InputError(f"SymPy's {kind} is no relation; compare two expressions, as in x**2 >= 0 or Eq(x, y)")
     parts = [formula_from_sympy(part, side, depth + 1) for part in value.args]
@@ -76,7 +76,8 @@ def formula_from_sympy(value: Any, side: Callable[[Any], Tree], depth: int = 0) 
     return (kind.lower(), *parts)
 
 
-def _membership(element: Tree, subset: Any, side: Callable[[Any], Tree]) -> Formula:
+def membership(element: Tree, subset: Any, side: Callable[[Any], Tree]) -> Formula:
+    """Return the condition for `element` to be in a set of SymPy's."""
     kind = type(subset).__name__
     if kind in ("Interval", "Reals"):
         ends = [(">" if subset.left_open else ">=", subset.start), ("<" if subset.right_open else "<=", subset.end)]
@@ -85,7 +86,7 @@ def _membership(element: Tree, subset: Any, side: Callable[[Any], Tree]) -> Form
     if kind == "FiniteSet":
         return ("or", *(("==", element, side(member)) for member in subset.args))
     if kind in ("Union", "Intersection"):
-        return ("or" if kind == "Union" else "and", *(_membership(element, part, side) for part in subset.args))
+        return ("or" if kind == "Union" else "and", *(membership(element, part, side) for part in subset.args))
     raise InputError(f"SymPy's {kind} is not a set that is known here; use intervals, finite sets and their unions")
 
 

@@ -28,7 +28,7 @@ from exactgeo.shapes.simplices.casteljau import Lattice
 _ADDITIONS_A_STEP = 100
 
 
-class _Cell(NamedTuple):
+class _Simplex(NamedTuple):
     """With each cut, the vertices are doubled and the coefficients multiplied by 2**degree."""
 
     least: fmpq
@@ -51,7 +51,7 @@ class Bisection:
         self._polynomial, self._region, self._goal = polynomial, region, goal
         self._lattice = Lattice(region.dimension, int(polynomial.total_degree()))
         self._additions = math.comb(sum(self._lattice), region.dimension + 1) + 2 * self._lattice.size
-        self._pending: list[_Cell] = []
+        self._pending: list[_Simplex] = []
         self._best: tuple[fmpq, Vector, int] | None = None
 
     @property
@@ -143,7 +143,7 @@ class Bisection:
         assert self._best
         least = fmpq(min(values), 1 << (cuts * self._lattice.degree))
         if least < (self._best[0] if self._goal is None else self._goal):
-            heapq.heappush(self._pending, _Cell(least, number, cuts, vertices, values))
+            heapq.heappush(self._pending, _Simplex(least, number, cuts, vertices, values))
 
 
 def settle_sign(bisection: Bisection, *, strict: bool) -> Search[Point | None]:

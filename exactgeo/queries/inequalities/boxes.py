@@ -12,15 +12,14 @@ from collections import deque
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from flint import fmpq
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq, to_text
 from exactgeo.algebra.polynomial import univariate
-from exactgeo.algebra.polynomials import rings, tensors
-from exactgeo.algebra.polynomials.tensors import Tensor
+from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import RealPoint
 from exactgeo.queries.inequalities.cylindrical_decomposition import simplest_between
 from exactgeo.queries.inequalities.searches import NEVER, Search, run
@@ -34,6 +33,9 @@ from exactgeo.queries.inequalities.sign_conditions import (
     sign_of,
 )
 from exactgeo.queries.inequalities.witnesses import AtPoint, fails_at
+
+if TYPE_CHECKING:
+    from exactgeo.algebra.polynomials.tensors import Tensor
 
 # How a box was divided: not at all; in half across an axis; or into x < value, or x <= value, and the rest.
 Cut: TypeAlias = int | tuple[int, str, Fraction] | None
@@ -191,6 +193,8 @@ class Subdivision:
         return None if signs.failure(self._system) is None else unsettled
 
     def _signs(self, box: _Box, number: int) -> Signs:
+        from exactgeo.algebra.polynomials import tensors  # It loads NumPy.
+
         degrees = self._degrees[number]
         if not any(degrees):
             return frozenset({sign_of(self._system.polynomials[number].leading_coefficient())})
@@ -213,6 +217,8 @@ class Subdivision:
         return min(useful)[1] if useful and min(useful)[0] < _MOST_HALVINGS else None
 
     def _divide(self, box: _Box, cut: int | tuple[int, str, Fraction]) -> list[_Box]:
+        from exactgeo.algebra.polynomials import tensors
+
         axis = cut[0] if isinstance(cut, tuple) else cut
         sides = box.sides[axis].cut(*cut[1:]) if isinstance(cut, tuple) else box.sides[axis].halves
         parts = [_Box((*box.sides[:axis], side, *box.sides[axis + 1 :]), dict(box.settled)) for side in sides]

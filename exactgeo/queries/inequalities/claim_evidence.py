@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import count
 
 from flint import fmpq_mpoly
@@ -36,18 +35,19 @@ class Evidence:
     point: RealPoint | None
     cuts: list[object] | None
     spent: int
+    _has_tried: bool = False
 
-    @cached_property
     def method(self) -> str:
         """Where z3 finished first, subdivision now gets more steps, since its proof needs no assumption."""
         if self.point is not None:
             return "counterexample"
-        if self.cuts is None:
+        if self.cuts is None and not self._has_tried:
             with suppress(Exhausted, LimitError):
                 subdivision = Subdivision(System(self.statement))
                 refuted, _ = run(subdivision.search(), 2 * self.spent + _MORE_STEPS)
                 assert refuted is None, "z3 has found that there is no counterexample"
                 self.cuts = subdivision.cuts()
+        self._has_tried = True
         return "z3" if self.cuts is None else "subdivision"
 
     def certificate(self) -> Json:
@@ -57,8 +57,8 @@ class Evidence:
             "statement": _formula(self.statement.claim),
             "holds": self.point is None,
         }
-        evidence = {"method": self.method}
-        if self.method == "z3":
+        evidence = {"method": self.method()}
+        if evidence["method"] == "z3":
             return envelope("claim", [], claim, evidence) | {"assumptions": [Z3_ASSUMPTION]}
         own = {"cuts": deepcopy(self.cuts)} if self.point is None else _counterexample(self.point)
         return envelope("claim", [], claim, evidence | own | _algebra(System(self.statement)))

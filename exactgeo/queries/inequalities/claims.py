@@ -118,12 +118,14 @@ class Reader:
                 raise InputError(f"two of SymPy's symbols are named {symbol}, with different assumptions; use one")
         return self._algebraic(from_sympy(value, self._other_sympy))
 
+    def names_in(self, formula: Formula) -> tuple[str, ...]:
+        return trees.in_order(trees.names_in(formula) - set(self._constants))
+
     def statement(self, claim: Formula, given: Iterable[Formula]) -> Statement:
         """Add the hypotheses that SymPy's assumptions and the irrational constants stand for."""
         whole: Formula = ("and", claim, *given)
-        names = trees.names_in(whole) - set(self._constants)
-        symbols = trees.in_order(names)
-        fresh = (name for number in count() if (name := f"c{number}") not in names)
+        symbols = self.names_in(whole)
+        fresh = (name for number in count() if (name := f"c{number}") not in symbols)
         renamed = dict(zip(self._constants, fresh))
         constants = {renamed[name]: value for name, value in self._constants.items()}
         if renamed:

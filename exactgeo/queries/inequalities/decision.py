@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,12 +10,12 @@ from typing import NamedTuple
 from exactgeo.algebra.expressions import trees
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, RealPoint
-from exactgeo.errors import InputError, LimitError, UndecidedError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.inequalities.boxes import Subdivision
 from exactgeo.queries.inequalities.claim_evidence import Z3_ASSUMPTION, Evidence
 from exactgeo.queries.inequalities.claims import ClaimLike, Statement, read_statement
 from exactgeo.queries.inequalities.nlsat import Nlsat
-from exactgeo.queries.inequalities.searches import Exhausted, Result, Search, patiently, race, read_budget, run
+from exactgeo.queries.inequalities.searches import Search, patiently, race, read_budget, within
 from exactgeo.queries.inequalities.sign_conditions import Failure, Junction, System
 from exactgeo.queries.inequalities.witnesses import AtPoint
 from exactgeo.results import Json, Verdict
@@ -27,8 +27,8 @@ CLAIM_BUDGET = 1_000_000
 class Decision(Verdict):
     """The `Verdict` of `prove`, which also says what it rests on."""
 
-    _evidence: Evidence = field(kw_only=True)
-    _remark: str = field(kw_only=True)
+    _method: Callable[[], str] = field(kw_only=True)
+    _remark: str = field(default="", kw_only=True)
 
     @property
     def method(self) -> str:
@@ -36,7 +36,7 @@ class Decision(Verdict):
 
         If z3 gave the answer, the first look at this gives subdivision a little longer to prove it too.
         """
-        return self._evidence.method
+        return self._method()
 
     @property
     def summary(self) -> str:
@@ -92,18 +92,8 @@ def find(system: System, solver: Nlsat, *, wants_rational: bool = True) -> Searc
     return (yield from race(by(subdivision.search(), subdivision), by(by_z3, None)))
 
 
-def within(search: Search[Result], budget: int) -> tuple[Result, int]:
-    """Run a search that may not end."""
-    try:
-        return run(search, budget)
-    except Exhausted:
-        raise UndecidedError(f"the budget of {budget:,} steps ran out; raise budget") from None
-    except LimitError as error:
-        raise UndecidedError(f"on the way, {error}") from None
-
-
 def decide(statement: Statement, budget: int) -> Decision:
-    system, solver = System(statement), Nlsat()
+    system, solver = System(statement), Nlsat(budget)
     (point, subdivision), spent = within(find(system, solver), budget)
     inputs = statement.texts()
     evidence = Evidence(statement, point, subdivision.cuts() if subdivision and point is None else None, spent)
@@ -114,7 +104,7 @@ def decide(statement: Statement, budget: int) -> Decision:
         witness = {name: x for name, x in zip(statement.symbols, point) if name not in statement.constants}
         remark = _refutation(witness, AtPoint(system, point).failure(system))
     return Decision(
-        witness is None, witness, certify=evidence.certificate, _inputs=inputs, _evidence=evidence, _remark=remark
+        witness is None, witness, certify=evidence.certificate, _inputs=inputs, _method=evidence.method, _remark=remark
     )
 
 

@@ -11,13 +11,13 @@ from flint import fmpq_mpoly, fmpq_poly
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq, to_text
 from exactgeo.algebra.polynomial import wrap
-from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, range_on, sign_at
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, minimal_polynomial, range_on, sign_at
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.inequalities import hessian
 from exactgeo.queries.inequalities.bisection import Bisection, settle_sign
 from exactgeo.queries.inequalities.positivity import general_point, positive_factors
-from exactgeo.queries.inequalities.restriction import RealPoint, convex_weights, restrict, value_at
+from exactgeo.queries.inequalities.restriction import convex_weights, restrict, value_at
 from exactgeo.queries.inequalities.searches import Exhausted, run
 from exactgeo.queries.inequalities.statements import BUDGET, Subject
 from exactgeo.results import Json, envelope

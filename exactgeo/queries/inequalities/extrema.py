@@ -18,8 +18,16 @@ from exactgeo.queries.inequalities.evidence import extremum_certificate
 from exactgeo.queries.inequalities.positivity import counterexample
 from exactgeo.queries.inequalities.restriction import magnitude, restrict, value_at
 from exactgeo.queries.inequalities.searches import Exhausted, Search, race, read_budget, run
-from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_subject
+from exactgeo.queries.inequalities.statements import (
+    BUDGET,
+    PolynomialLike,
+    RegionLike,
+    Subject,
+    Variables,
+    read_subject,
+)
 from exactgeo.results import Json, Result, exact_json
+from exactgeo.shapes.simplex import BezierSimplex
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +61,12 @@ class Extremum(Result):
 
 
 def minimum(
-    polynomial: Any, region: Any = None, *, tol: RationalLike = "1e-10", variables: Any = None, budget: int = BUDGET
+    polynomial: PolynomialLike | BezierSimplex,
+    region: RegionLike | None = None,
+    *,
+    tol: RationalLike = "1e-10",
+    variables: Variables = None,
+    budget: int = BUDGET,
 ) -> Extremum:
     """Enclose the least value within `tol`. The other arguments are those of `prove_nonnegative`.
 
@@ -65,7 +78,12 @@ def minimum(
 
 
 def maximum(
-    polynomial: Any, region: Any = None, *, tol: RationalLike = "1e-10", variables: Any = None, budget: int = BUDGET
+    polynomial: PolynomialLike | BezierSimplex,
+    region: RegionLike | None = None,
+    *,
+    tol: RationalLike = "1e-10",
+    variables: Variables = None,
+    budget: int = BUDGET,
 ) -> Extremum:
     """Enclose the greatest value within `tol`. The other arguments are those of `prove_nonnegative`.
 

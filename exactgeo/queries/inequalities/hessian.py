@@ -14,7 +14,7 @@ from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point
-from exactgeo.queries.inequalities.positivity import counterexample
+from exactgeo.queries.inequalities.positivity import Finder
 from exactgeo.queries.inequalities.restriction import between, inner_points, points_near, restrict, value_at
 from exactgeo.queries.inequalities.searches import Search, first_found
 
@@ -49,7 +49,9 @@ def pivots(matrix: Matrix) -> Search[list[fmpq_mpoly]]:
     return found
 
 
-def concave_chord(polynomial: fmpq_mpoly, whole: Polytope) -> Search[tuple[Point, Point] | None]:
+def concave_chord(
+    polynomial: fmpq_mpoly, whole: Polytope, counterexample: Finder
+) -> Search[tuple[Point, Point] | None]:
     """Find two points whose midpoint has a value above the mean of theirs, if there are any."""
     problem = restrict(polynomial, whole)
     polynomial, region = problem.polynomial, problem.region

@@ -40,7 +40,8 @@ _SMT_RELATIONS = {signs: {"==": "=", "!=": "distinct"}.get(name, name) for name,
 class Nlsat:
     """Questions about one system. They share a context of z3's, which no other thread or query sees."""
 
-    def __init__(self) -> None:
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
         self._context: Any = None
 
     def search(self, system: System, *, wants_rational: bool = True) -> Search[RealPoint | None]:
@@ -49,7 +50,7 @@ class Nlsat:
         # On long polynomials it seldom ends, so there its steps count for more, and its rival gets more time.
         weight = 1 + max((len(system.polynomials[number]) for number in factors_in(system.conditions)), default=0) // 30
         for turn in count():
-            steps = _FIRST_TURN * _GROWTH ** ((turn + 1) // 2)
+            steps = min(_FIRST_TURN * _GROWTH ** ((turn + 1) // 2), self._budget // 2 + 1)
             for condition in list(pending):
                 yield (advance := weight * (steps if turn else _HEAD_START))
                 conditions = [*system.hypotheses, condition]

@@ -23,9 +23,9 @@ from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.queries.inequalities.claims import ClaimLike, SymPyExpression, assumed_signs, read_statement
 from exactgeo.queries.inequalities.cylindrical_decomposition import easiest_last, lazard_projection, samples
-from exactgeo.queries.inequalities.decision import CLAIM_BUDGET, find, is_consistent, within
+from exactgeo.queries.inequalities.decision import CLAIM_BUDGET, find, is_consistent
 from exactgeo.queries.inequalities.nlsat import Nlsat
-from exactgeo.queries.inequalities.searches import Search, patiently, race, read_budget
+from exactgeo.queries.inequalities.searches import Search, patiently, race, read_budget, within
 from exactgeo.queries.inequalities.sign_conditions import System, atoms, factors_in
 from exactgeo.queries.inequalities.witnesses import fails_at
 from exactgeo.results import Json, Result, exact_json
@@ -108,7 +108,7 @@ def holds_for(
         raise InputError(f"symbol {quote(name)} is not among the statement's symbols ({', '.join(names)}){hint}")
     uses = [name, *(node for node in trees.walk(("and", statement.claim, *statement.given)) if node == name)]
     signs = frozenset.intersection(*map(assumed_signs, uses))  # type: ignore[arg-type]
-    system, solver = System(statement), Nlsat()
+    system, solver = System(statement), Nlsat(budget)
     intervals, _ = within(_search(system, str(name), signs, solver), budget)
     may_be_vacuous = intervals == (ParameterRange(None, None, False, False),) or len(signs) < 3
     if may_be_vacuous and not is_consistent(system, solver, budget):

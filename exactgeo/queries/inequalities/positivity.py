@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from itertools import chain
+from typing import Protocol
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, simplest_type
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.inequalities import zeros
 from exactgeo.queries.inequalities.bisection import Bisection, settle_sign
 from exactgeo.queries.inequalities.cylindrical_decomposition import negative_point, roots_between, samples
 from exactgeo.queries.inequalities.restriction import (
-    RealPoint,
     between,
     inner_points,
     points_near,
@@ -24,6 +24,12 @@ from exactgeo.queries.inequalities.restriction import (
     value_at,
 )
 from exactgeo.queries.inequalities.searches import Search, first_found, patiently, race
+
+
+class Finder(Protocol):
+    """A search like `counterexample`."""
+
+    def __call__(self, polynomial: fmpq_mpoly, region: Polytope, *, strict: bool) -> Search[RealPoint | None]: ...
 
 
 def counterexample(polynomial: fmpq_mpoly, region: Polytope, *, strict: bool) -> Search[RealPoint | None]:

@@ -1,28 +1,48 @@
 """Is this polynomial non-negative, positive or convex on this region?
 
 A `polynomial` is text, a `Polynomial` or a SymPy expression, and a `region` is an `Interval` or a `Polytope`. A scalar
-`BezierSimplex` is both at once. The variables x, y, z, w or x0, x1, ... name the axes; for others, give `variables`.
-In one and two variables every statement is decided. In more, `UndecidedError` says that `budget` ran out.
+`BezierSimplex` is both at once. The variables x, y, z, w or x0, x1, ... name the axes; for others, give `variables`,
+unless there is only one. In one and two variables every statement is decided. In more, `UndecidedError`
+says that `budget` ran out.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from exactgeo.algebra.numbers import RationalLike
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import LimitError, UndecidedError
 from exactgeo.queries.inequalities import hessian
+from exactgeo.queries.inequalities.claim_evidence import Z3_ASSUMPTION
+from exactgeo.queries.inequalities.decision import Decision
 from exactgeo.queries.inequalities.evidence import inequality_certificate
 from exactgeo.queries.inequalities.extrema import rough_minimum
-from exactgeo.queries.inequalities.positivity import counterexample
-from exactgeo.queries.inequalities.searches import Search, first_found, read_budget
-from exactgeo.queries.inequalities.statements import BUDGET, Subject, read_subject
-from exactgeo.results import Verdict, verdict
+from exactgeo.queries.inequalities.on_polytopes import counterexample_of_claim
+from exactgeo.queries.inequalities.positivity import Finder, counterexample
+from exactgeo.queries.inequalities.searches import Search, first_found, read_budget, within
+from exactgeo.queries.inequalities.statements import (
+    BUDGET,
+    PolynomialLike,
+    RegionLike,
+    Subject,
+    Variables,
+    read_subject,
+)
+from exactgeo.results import Json, Verdict, verdict
+from exactgeo.shapes.simplex import BezierSimplex
 
 
-def prove_nonnegative(polynomial: Any, region: Any = None, *, variables: Any = None, budget: int = BUDGET) -> Verdict:
+def prove_nonnegative(
+    polynomial: PolynomialLike | BezierSimplex,
+    region: RegionLike | None = None,
+    *,
+    variables: Variables = None,
+    budget: int = BUDGET,
+) -> Verdict:
     """Decide whether the polynomial is 0 or more on the whole region. If not, the witness is a rational point.
 
     >>> from exactgeo import Interval, Polytope
@@ -34,7 +54,13 @@ def prove_nonnegative(polynomial: Any, region: Any = None, *, variables: Any = N
     return _sign(read_subject(polynomial, region, variables), read_budget(budget), strict=False)
 
 
-def prove_positive(polynomial: Any, region: Any = None, *, variables: Any = None, budget: int = BUDGET) -> Verdict:
+def prove_positive(
+    polynomial: PolynomialLike | BezierSimplex,
+    region: RegionLike | None = None,
+    *,
+    variables: Variables = None,
+    budget: int = BUDGET,
+) -> Verdict:
     """Decide whether the polynomial is above 0 on the region. If it only touches 0, the witness may be irrational.
 
     >>> from exactgeo import Polytope
@@ -51,7 +77,13 @@ def prove_positive(polynomial: Any, region: Any = None, *, variables: Any = None
     return verdict
 
 
-def prove_convex(polynomial: Any, region: Any = None, *, variables: Any = None, budget: int = BUDGET) -> Verdict:
+def prove_convex(
+    polynomial: PolynomialLike | BezierSimplex,
+    region: RegionLike | None = None,
+    *,
+    variables: Variables = None,
+    budget: int = BUDGET,
+) -> Verdict:
     """Decide whether the polynomial is convex on the region, which may be flat.
 
     If not, the witness is two rational points a and b of the region, with p((a + b) / 2) > (p(a) + p(b)) / 2.
@@ -63,13 +95,15 @@ def prove_convex(polynomial: Any, region: Any = None, *, variables: Any = None, 
     ((Fraction(-1, 1),), (Fraction(0, 1),))
     """
     subject, budget = read_subject(polynomial, region, variables), read_budget(budget)
-    if subject.region.is_empty:
-        return _verdict(subject, "convex", None, 0)
-    return _verdict(subject, "convex", *subject.decide(hessian.concave_chord(subject.flint, subject.region), budget))
+    return _decide(subject, "convex", partial(hessian.concave_chord, subject.flint, subject.region), budget)
 
 
 def prove_strongly_convex(
-    polynomial: Any, vertices: Any = None, *, variables: Any = None, budget: int = BUDGET
+    polynomial: PolynomialLike | BezierSimplex,
+    vertices: Iterable[Iterable[RationalLike]] | None = None,
+    *,
+    variables: Variables = None,
+    budget: int = BUDGET,
 ) -> Verdict:
     """Decide Goodman and Peters' strong convexity on a simplex, whose `vertices` are in order (their Lemma 3.2).
 
@@ -81,23 +115,49 @@ def prove_strongly_convex(
     subject, budget = read_subject(polynomial, vertices, variables, is_simplex=True), read_budget(budget)
     derivatives = hessian.mixed_derivatives(subject.flint, subject.vertices)
 
-    def of_edges(edges: tuple[int, int]) -> Search[Any]:
-        point = yield from counterexample(derivatives[edges], subject.region, strict=False)
+    def of_edges(edges: tuple[int, int], finder: Finder) -> Search[Any]:
+        point = yield from finder(derivatives[edges], subject.region, strict=False)
         return point and (point, *edges)
 
-    return _verdict(subject, "strongly convex", *subject.decide(first_found(map(of_edges, derivatives)), budget))
+    def search(finder: Finder) -> Search[Any]:
+        return first_found(of_edges(edges, finder) for edges in derivatives)
+
+    return _decide(subject, "strongly convex", search, budget)
 
 
 def _sign(subject: Subject, budget: int, *, strict: bool) -> Verdict:
     statement = "positive" if strict else "nonnegative"
-    if subject.region.is_empty:
-        return _verdict(subject, statement, None, 0)
     try:
-        found, spent = subject.decide(counterexample(subject.flint, subject.region, strict=strict), budget)
+        return _decide(subject, statement, lambda finder: finder(subject.flint, subject.region, strict=strict), budget)
     except UndecidedError as error:
         error.bounds = rough_minimum(subject, budget // 4)
         raise
-    return _verdict(subject, statement, found, spent)
+
+
+def _decide(subject: Subject, statement: str, search: Callable[[Finder], Search[Any]], budget: int) -> Verdict:
+    """Try the methods for polytopes, and then the search of `prove`, unless the user has cut the budget short."""
+    if subject.region.is_empty:
+        return _verdict(subject, statement, None, 0)
+    try:
+        return _verdict(subject, statement, *subject.decide(search(counterexample), budget))
+    except UndecidedError:
+        if budget < BUDGET:
+            raise
+    witness, _ = within(search(partial(counterexample_of_claim, budget=budget)), budget)
+    if witness is not None:
+        return _verdict(subject, statement, witness, 0)
+    certify, inputs = partial(_resting_on_z3, subject, statement), (subject.polynomial, subject.given)
+    return Decision(True, certify=certify, _inputs=inputs, _method=partial(_method_of, certify))
+
+
+def _resting_on_z3(subject: Subject, statement: str) -> Json:
+    certificate = inequality_certificate(subject, statement, None, 0)
+    certificate.get("assumptions", []).append(Z3_ASSUMPTION)
+    return certificate
+
+
+def _method_of(certify: Callable[[], Json]) -> str:
+    return "z3" if "assumptions" in certify() else "subdivision"
 
 
 def _verdict(subject: Subject, statement: str, witness: Any, spent: int) -> Verdict:

@@ -13,13 +13,12 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly
 
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic, image, sign_at, simplest_type
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, image, sign_at, simplest_type
 from exactgeo.algebra.reals.primitive_element import common_field
 from exactgeo.polytopes.hull import of_points
 from exactgeo.polytopes.polytope import Polytope, from_hull, hull_of
 from exactgeo.polytopes.vectors import Point, dot, primitive
 
-RealPoint = tuple[Fraction | Algebraic, ...]
 Multivariate = TypeVar("Multivariate", fmpq_mpoly, fmpz_mpoly)
 
 

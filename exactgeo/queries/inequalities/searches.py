@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeAlias, TypeVar
 
 from exactgeo.algebra.numbers import count
-from exactgeo.errors import LimitError
+from exactgeo.errors import LimitError, UndecidedError
 from exactgeo.progress import progress
 
 Result = TypeVar("Result")
@@ -41,6 +41,16 @@ def run(search: Search[Result], budget: int | None) -> tuple[Result, int]:
             if budget is not None and spent > budget:
                 raise Exhausted
             advance(steps)
+
+
+def within(search: Search[Result], budget: int) -> tuple[Result, int]:
+    """Run a search that may not end, or raise `UndecidedError`."""
+    try:
+        return run(search, budget)
+    except Exhausted:
+        raise UndecidedError(f"the budget of {budget:,} steps ran out; raise budget") from None
+    except LimitError as error:
+        raise UndecidedError(f"on the way, {error}") from None
 
 
 def race(*searches: Search[Result]) -> Search[Result]:

@@ -13,7 +13,7 @@ from exactgeo import limits
 from exactgeo.algebra.numbers import from_fmpq, rational, to_fmpq
 from exactgeo.algebra.polynomial import algebraic_value
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, simplest_type
+from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, minimal_polynomial, simplest_type
 from exactgeo.algebra.solvers import isolated_zeros
 from exactgeo.polytopes.polytope import Polytope, hull_of
 from exactgeo.queries.inequalities.cylindrical_decomposition import (
@@ -22,7 +22,7 @@ from exactgeo.queries.inequalities.cylindrical_decomposition import (
     roots_between,
     samples,
 )
-from exactgeo.queries.inequalities.restriction import RealPoint, magnitude, value_at
+from exactgeo.queries.inequalities.restriction import magnitude, value_at
 from exactgeo.queries.inequalities.searches import Search, first_found
 
 # Only a point about this near to a zero needs algebraic arithmetic.

@@ -1,5 +1,7 @@
 """Inequalities in one to four variables, true and false, for the tests and the benchmark."""
 
+import random
+from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -75,3 +77,20 @@ CASES = [
     Case("product on a simplex", "positive", "1/3000 - x*y*z*w*(1 - x - y - z - w)", corner(4), True),
     Case("cubic saddle", "convex", "x^2 + y^2 + z^2 + w^2 - 3*x*y*z", box(*[(0, 1)] * 4), False),
 ]
+
+
+def dense_on_a_ball(variables, degree, seed):
+    """Return a claim with every monomial, whose bound is a tenth of the sampled range below the least sample."""
+    rng, names = random.Random(seed), "xyzw"[:variables]
+    monomials = [e for e in product(range(degree + 1), repeat=variables) if sum(e) <= degree]
+    text = " + ".join(
+        "*".join([f"({rng.choice([-1, 1]) * rng.randint(1, 9)})", *(f"{x}^{k}" for x, k in zip(names, e) if k)])
+        for e in monomials
+    )
+    polynomial, values = eg.Polynomial(text), []
+    while len(values) < 1000:
+        point = [Fraction(rng.randint(-64, 64), 64) for _ in names]
+        if sum(x * x for x in point) <= 1:
+            values.append(polynomial(*point))
+    bound = (min(values) - (max(values) - min(values)) / 10) // 1
+    return f"{text} >= {bound}", [" + ".join(f"{x}^2" for x in names) + " <= 1"]

@@ -233,7 +233,7 @@ def test_variables_name_the_axes():
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        (("t", eg.Interval(0, 1)), {}, "variables="),
+        (("s*t", eg.Interval(0, 1)), {}, "variables="),
         (("x + z", SQUARE), {}, "variables="),
         (("x + x1", SQUARE), {}, "variables="),
         ((eg.Polynomial("x - y", "y x"), SQUARE), {}, "another order"),
