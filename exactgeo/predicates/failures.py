@@ -55,7 +55,7 @@ class Failures(Answers[Failure]):
 
 
 def counterexample(stages: Stages, box: Box | None, rounds: int) -> Doubles | None:
-    """Prefer a reversed sign to a false or a lost zero, and that to NaN."""
+    """Prefer any sign to NaN, then ordinary sizes, and then a reversed sign to a false or a lost zero."""
 
     def gravity(values: Doubles, expected: int) -> int:
         if expected == UNDEFINED or expected in (signs := stages.signs_in_doubles(values)):
@@ -67,11 +67,11 @@ def counterexample(stages: Stages, box: Box | None, rounds: int) -> Doubles | No
     for cases in counted(hard_cases(stages, box, rounds), "rounds"):
         found += [(grade, values) for values, expected in cases if (grade := gravity(values, expected))]
         since += any(grade > 1 for grade, _ in found)
-        if since > _FURTHER_ROUNDS or sum(grade == 3 for grade, _ in found) >= _ENOUGH_REVERSALS:
+        if since > _FURTHER_ROUNDS or sum(g == 3 and not _is_extreme(v) for g, v in found) >= _ENOUGH_REVERSALS:
             break
     if not found:
         return None
-    worst, values = min(found, key=lambda each: (-each[0], _complexity(each[1])))
+    worst, values = min(found, key=lambda each: (each[0] == 1, _is_extreme(each[1]), -each[0], _complexity(each[1])))
     return _simplified(values, lambda v: is_in(box, v) and gravity(v, stages.true_sign(v)) >= worst)
 
 
@@ -98,10 +98,13 @@ def failures(
     return [Failure(v, Sign(cases[v]), None if failed[v] == UNDEFINED else Sign(failed[v])) for v in chosen], counts
 
 
+def _is_extreme(values: Doubles) -> bool:
+    return any(x and not 1e-30 < abs(x) < 1e30 for x in values)
+
+
 def _complexity(values: Doubles) -> tuple[bool, int, Doubles]:
     """Ordinary sizes come first, and then short numerals."""
-    is_extreme = any(x and not 1e-30 < abs(x) < 1e30 for x in values)
-    return is_extreme, sum(len(repr(x)) - (x == 0) for x in values), values
+    return _is_extreme(values), sum(len(repr(x)) - (x == 0) for x in values), values
 
 
 def _simplified(values: Doubles, fails: Callable[[Doubles], bool]) -> Doubles:

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import inspect
-import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
 from exactgeo import limits
-from exactgeo.algebra.expressions.parser import Parser, is_sympy, to_tree, variable_names
+from exactgeo.algebra.expressions.parser import Parser, from_sympy, is_sympy, to_tree, variable_names
 from exactgeo.algebra.expressions.trees import PI, Tree, constant_value, in_order, names_in
 from exactgeo.algebra.numbers import rational, sequence, to_text
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.errors import InputError, quote
 from exactgeo.predicates.graph import Builder, Graph, Node
-from exactgeo.predicates.terms import Term, apply_formula, det, is_collection, term_of
+from exactgeo.predicates.terms import Term, apply_formula, det, is_collection, is_whole_double, term_of
 
 _KNOWN = "a predicate has + - * /, whole powers, sqrt, abs and det"
 
@@ -39,12 +39,23 @@ class _Parser(Parser):
         if name == "abs":
             return (name, self.bracket())
         self.take("(")
-        entries = [self.sum()]
-        while self.take(","):
-            entries.append(self.sum())
-        if not self.take(")"):
-            self.fail("a comma or )")
-        return (name, *entries)
+        rows = self.entries(")")
+        if len(rows) == 1 and isinstance(rows[0], list):
+            rows = rows[0]
+        if not any(isinstance(row, list) for row in rows):
+            return (name, *rows)
+        if not all(isinstance(row, list) and len(row) == len(rows) and list not in map(type, row) for row in rows):
+            raise InputError("det needs a square matrix, as in det(a, b, c, d) or det([[a, b], [c, d]])")
+        return (name, *(entry for row in rows for entry in row))
+
+    def entries(self, closing: str, depth: int = 0) -> list[Any]:
+        """Return the trees up to the closing bracket, and a list of them for each row in square brackets."""
+        found: list[Any] = []
+        while not found or self.take(","):
+            found.append(self.entries("]", depth + 1) if depth < 2 and self.take("[") else self.sum())
+        if not self.take(closing):
+            self.fail(f"a comma or {closing}")
+        return found
 
 
 def read(formula: Any, variables: Any) -> Formula:
@@ -147,7 +158,8 @@ def _parameter_names(function: Callable[..., object]) -> tuple[str, ...]:
         raise InputError("the function does not tell its parameters; name them in variables=") from None
     if any(each.kind == each.VAR_POSITIONAL for each in parameters):
         raise InputError("the function takes any number of arguments; name them in variables=")
-    return tuple(each.name for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD))
+    positional = [each for each in parameters if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)]
+    return tuple(each.name for each in positional if each.default is each.empty)
 
 
 def _from_sympy(expression: Any) -> Tree:
@@ -159,6 +171,8 @@ def _from_sympy(expression: Any) -> Tree:
         kind = type(part).__name__
         if kind == "Add":
             return ("+", *(convert(term, depth + 1) for term in part.as_ordered_terms()))
+        if kind == "Mul" and part.as_coeff_Mul()[0] < 0:
+            return ("-", convert(_negated(part), depth + 1))
         if kind == "Mul":
             factors = [(each, each.is_Pow and bool(each.exp.is_negative)) for each in part.as_ordered_factors()]
             above = [convert(each, depth + 1) for each, divides in factors if not divides]
@@ -170,11 +184,20 @@ def _from_sympy(expression: Any) -> Tree:
             return ("^" if kind == "Pow" else "abs", *(convert(each, depth + 1) for each in part.args))
         if part.is_Relational:
             raise InputError("the formula must be the number whose sign is wanted: a - b in place of a > b")
-        return to_tree(part)
+        return from_sympy(part, refuse)
+
+    def refuse(part: Any) -> Tree:
+        raise InputError(f"SymPy's {type(part).__name__} is not known here; {_KNOWN}")
 
     if getattr(expression, "is_Matrix", False):
         raise InputError("the formula must be one number, not a matrix; take its determinant")
     return convert(expression, 0)
+
+
+def _negated(product: Any) -> Any:
+    """SymPy's own minus would multiply a sum out."""
+    coefficient, rest = product.as_coeff_Mul()
+    return rest if coefficient == -1 else product.func(-coefficient, *product.make_args(rest), evaluate=False)
 
 
 def _term(tree: Tree, builder: Builder, variables: dict[str, Term]) -> Term:
@@ -248,10 +271,13 @@ def write(graph: Graph, names: Sequence[str], longest: int) -> str | None:
 
 
 def _numeral(value: Fraction) -> tuple[str, int]:
-    """Write a decimal where there is a short one."""
-    if value.denominator == 1:
-        return to_text(value), _ATOM
-    if math.gcd(value.denominator, 10**20) != value.denominator:
-        return to_text(value), _PRODUCT
-    digits = to_text(value * 10**20).rjust(21, "0")
-    return f"{digits[:-20]}.{digits[-20:].rstrip('0')}", _ATOM
+    """Write a decimal if there is one, unless a quotient is shorter and is read as one constant too."""
+    quotient = to_text(value), _ATOM if value.denominator == 1 else _PRODUCT
+    places = value.denominator.bit_length()
+    if value.denominator == 1 or pow(10, places, value.denominator):
+        return quotient
+    digits = to_text(value * 10**places)
+    kept = digits.rstrip("0")
+    decimal = str(Decimal(f"{kept}e{len(digits) - len(kept) - places}")).lower()
+    is_one_constant = all(map(is_whole_double, value.as_integer_ratio()))
+    return quotient if is_one_constant and len(decimal) > max(len(quotient[0]), 20) else (decimal, _ATOM)

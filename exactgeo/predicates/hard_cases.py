@@ -106,6 +106,8 @@ class _Search:
     def round(self, family: Callable[[], Callable[[], float]]) -> Iterator[Doubles]:
         coordinate, stretch = family(), self.random.random() < 0.3
         points = [self.draw(coordinate, stretch) for _ in range(_DRAWS_A_ROUND)]
+        if self.random.random() < 0.25:
+            points = self.with_repeats(points)
         yield from points
         by_sign = {self.stages.true_sign(point): point for point in points}
         if 1 in by_sign and -1 in by_sign:
@@ -115,6 +117,12 @@ class _Search:
         neighbours = [_with(near, axis, of_rank(rank(near[axis]) + step)) for step in _STEPS]
         neighbours += [tuple(of_rank(rank(x) + self.random.randint(-2, 2)) if x else x for x in near) for _ in range(2)]
         yield from (point for point in neighbours if is_in(self.box, point))
+
+    def with_repeats(self, points: list[Doubles]) -> list[Doubles]:
+        """Draw again from two or three values for each range, which gives coincident points and rectangles."""
+        ranges = self.box or [(-math.inf, math.inf)] * self.count
+        pools = dict(zip(ranges, zip(*points[: self.random.choice((2, 2, 3))])))
+        return [tuple(self.random.choice(pools[each]) for each in ranges) for _ in range(3 * len(points))]
 
     def crossing(self, positive: Doubles, negative: Doubles) -> tuple[Doubles, int]:
         """Return a point and an axis along which the next double is positive, while it is not."""

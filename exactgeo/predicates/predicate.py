@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import Sign, count, double_above, double_below, sequence
+from exactgeo.algebra.numbers import Sign, count, double_above, double_below, is_number, sequence
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real, simplest_type
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, blame
@@ -179,7 +179,7 @@ def _exact(value: Any, name: str) -> ExactReal:
     if type(value) is int:
         return Fraction(value)
     try:
-        return simplest_type(Algebraic(value) if isinstance(value, str) and "(" in value else real(value))
+        return simplest_type(Algebraic(value) if isinstance(value, str) and not is_number(value) else real(value))
     except InputError:
         if isinstance(value, Term):
             raise InputError("a sign is not a formula; inside another predicate, call p.formula(...)") from None

@@ -29,8 +29,11 @@ def allocate(graph: Graph, sizes: Sequence[int] | None = None) -> tuple[list[int
     free: list[tuple[int, int]] = []
     for place, node in enumerate(graph.nodes):
         size = sizes[place] if sizes else 1
-        if free:  # The smallest that is large enough, or else the largest.
-            register = free.pop(min(bisect_left(free, (size, 0)), len(free) - 1))[1]
+        # The smallest that is large enough, unless most of it would lie idle; or else the next smaller, which grows.
+        at = bisect_left(free, (size, 0))
+        at -= at == len(free) or free[at][0] > 2 * size + 8
+        if at >= 0:
+            register = free.pop(at)[1]
             room[register] = max(room[register], size)
         else:
             register = len(room)

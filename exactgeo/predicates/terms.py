@@ -19,7 +19,7 @@ from exactgeo.predicates.graph import Builder, Graph, evaluate
 class Term:
     """A node of a formula, with the operators of a number.
 
-    Only what rounds alike is merged: a + (-b) is a - b, and a quotient or a power of integers is one constant.
+    Only what rounds alike is merged: a + (-b) is a - b, and a quotient of integers that are doubles is one constant.
     """
 
     __slots__ = ("builder", "place")
@@ -43,8 +43,9 @@ class Term:
         return Term(self.builder, node.operands[0]) if node.operation == "negate" else None
 
     def _integer(self) -> int | None:
+        """Return the value if this is a constant that is an integer and a double."""
         operation, _, number = self.builder.nodes[self.place]
-        return int(number) if operation == "constant" and number.denominator == 1 else None
+        return int(number) if operation == "constant" and is_whole_double(number) else None
 
     def _sum(self, other: Term, operation: str) -> Term:
         if (positive := other._negated()) is not None:
@@ -53,9 +54,7 @@ class Term:
 
     def _quotient(self, divisor: Term) -> Term:
         above, below = self._integer(), divisor._integer()
-        if below == 0:
-            raise InputError("division by zero")
-        if above is None or below is None:
+        if above is None or not below:
             return self._apply("/", divisor)
         return term_of(self.builder, Fraction(above, below))
 
@@ -108,8 +107,7 @@ class Term:
             return self.sqrt() ** (2 * exact)
         if whole < 0:
             return 1 / self**-whole
-        if (base := self._integer()) is not None:
-            limits.require("NUMBER_BITS", base.bit_length() * whole, "the number of bits in a power")
+        if (base := self._integer()) is not None and is_whole_double(base**whole):
             return term_of(self.builder, base**whole)
         if whole == 0:
             return 1 + 0 * self  # It is undefined where its base is.
@@ -146,12 +144,19 @@ class Term:
     __hash__ = object.__hash__
 
 
+def is_whole_double(number: Fraction | int) -> bool:
+    return number.denominator == 1 and to_double(number) == number
+
+
 def term_of(builder: Builder, value: Any) -> Term:
     """Return a number, or a term of this formula, as a term."""
     if isinstance(value, Term):
         if value.builder is not builder:
             raise InputError("the function kept a value from the formula of another predicate")
         return value
+    if isinstance(value, Algebraic) and not value.is_rational and (square := value * value).is_rational:
+        root = term_of(builder, square).sqrt()  # As from `sqrt(2)`.
+        return -root if value < 0 else root
     with blame("a constant of the formula"):
         number = rational(value)
     size = Term(builder, builder.constant(abs(number)))

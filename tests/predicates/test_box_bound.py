@@ -97,6 +97,12 @@ def test_roots_at_zero_and_divisors_that_only_seem_to_vanish():
     assert eg.Predicate("1/(x*x - x + 1)").error_bound([(0, 2)]) < 1e-12
 
 
+@pytest.mark.parametrize("text", ["x*1e25**2", "x*1e23**5", "x*(1e23/3)", "x*(1e23/1e29)"])
+def test_large_constants_are_rounded_before_they_are_combined(text):
+    box = [(1, 1)] * 3
+    assert worst_error(text, box, Random(0), 1) <= eg.Predicate(text, "x y z").error_bound(box)
+
+
 def test_the_forms_of_a_box():
     predicate = eg.Predicate("x*y")
     bound = predicate.error_bound([(0, 1), ("1/2", 30)])

@@ -128,6 +128,10 @@ def test_too_much_stack_is_refused_with_the_size():
         eg.export(eg.Predicate(" + ".join(f"sqrt(x{i})" for i in range(8)) + " - 1"), "f")
 
 
+def test_a_dense_polynomial_keeps_its_short_terms_in_short_registers():
+    assert stages_of(eg.Predicate(eg.Polynomial("(x + y + z + 1)^20"))).exact_program.stack_bytes < 100_000
+
+
 def test_two_formulas_under_one_name_do_not_compile():
     source = eg.export(eg.Predicate("x - y"), "f") + eg.export(eg.Predicate("y - x"), "f")
     assert "redefinition" in attempt("gcc", "-fsyntax-only", source=source).stderr

@@ -49,6 +49,11 @@ def test_every_classical_predicate_has_a_reversed_sign(name):
     assert sign(predicate.formula(*found)) == -classical_sign(name, found) != 0
 
 
+def test_a_box_of_few_doubles_far_from_the_origin():
+    found = eg.predicates.incircle.counterexample([(1e6, 1e6 + 1)] * 8)
+    assert sign(eg.predicates.incircle.formula(*found)) != classical_sign("incircle", found)
+
+
 def test_none_is_found_where_there_is_none():
     assert eg.Predicate("x - y").counterexample(budget=30) is None
     assert eg.Predicate("x*x + y").counterexample([(1, 2)] * 2, budget=30) is None

@@ -27,6 +27,10 @@ OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": oper
 EXACT = {"max": max, "abs": abs, "negate": operator.neg}
 
 
+def is_power_of_two(node):
+    return node.operation == "constant" and abs(math.frexp(node.number)[0]) == 0.5
+
+
 def run(program, values, rounding):
     """Return the value and the threshold, or `None` if an earlier test declines."""
     found = []
@@ -39,7 +43,9 @@ def run(program, values, rounding):
                 return None
             found.append(None)
         elif operation in OPERATIONS:
-            found.append(rounding(place, OPERATIONS[operation](*arguments)))
+            exact = OPERATIONS[operation](*arguments)
+            scales = operation == "*" and any(is_power_of_two(program.nodes[each]) for each in operands)
+            found.append(exact if scales and ETA <= abs(exact) < 2**1023 else rounding(place, exact))
         elif operation == "variable":
             found.append(Fraction(values[number]) * (abs(values[number]) >= ETA))
         else:
@@ -97,6 +103,7 @@ def test_the_bound_holds_under_any_rounding_and_flushing(rng):
     [
         ("x*y*z - 1e-200", (1e-170, 1e-170, 1e141)),  # A product underflows, and is then enlarged.
         ("1e200*(x*x) - y + 0*z", (1e-170, 1e-141, 0.0)),
+        ("x*1e-200*1e-200*1e290 - y + 0*z", (1.0, 1e-111, 0.0)),
         ("x*y/z - 1", (1e200, 1e200, 1e308)),
         ("1/(x*y) - z", (1e200, 1e109, 1e-310)),
         ("1/(x + y - x - z)", (1.0, 1e-17, 1e-17)),

@@ -102,6 +102,10 @@ def test_every_form_gives_the_same_predicate():
     matrix = sympy.Determinant(sympy.Matrix([[X, Y], [1, X]]))
     for form in (matrix, lambda x, y: det([[x, y], [1, x]]), lambda x, y: det(np.array([[x, y], [1, x]]))):
         assert eg.Predicate(form) == eg.Predicate("det(x, y, 1, x)") == eg.Predicate("x*x - y*1")
+    assert eg.Predicate("det([[x, y], [1, x]])") == eg.Predicate("det([x, y], [1, x])") == eg.Predicate(matrix)
+    assert eg.Predicate(X**2 - 3 * X * (Y + 1) - Y) == eg.Predicate("x^2 - 3*x*(y + 1) - y")
+    assert eg.Predicate(lambda x, r=2: x - sqrt(r)) == eg.Predicate("x - sqrt(2)")
+    assert_is_a_value(eg.Predicate(lambda x: 0.1 * x - 5e-324 + Fraction(1, 3)))
     assert eg.Predicate(X / Y) == eg.Predicate("x/y")
     assert eg.Predicate(lambda x, y: np.float64(0.5) * np.dot([x, y], [y, x]))(1, -1) == -1
 
@@ -136,7 +140,9 @@ def test_it_is_a_value(rng):
     assert_is_a_value(eg.Predicate(random_formula(rng, 4, "+-*/^nnra"), "z y x"))
 
 
-@pytest.mark.parametrize("text", ["1/x", "0*(1/x)", "x/x", "(1/x)^0", "x^-2", "sqrt(x - 1)^2", "0*sqrt(x - 1e-999)"])
+@pytest.mark.parametrize(
+    "text", ["1/x", "x + 1/0", "0*(1/x)", "x/x", "(1/x)^0", "x^-2", "sqrt(x - 1)^2", "0*sqrt(x - 1e-999)"]
+)
 def test_no_simplification_hides_where_it_is_undefined(text):
     with pytest.raises(eg.InputError, match=r"division by zero|root of a negative"):
         eg.Predicate(text)(0)
@@ -166,7 +172,8 @@ def test_no_simplification_hides_where_it_is_undefined(text):
         ("x^y", "fixed number"),
         ("det(x, y, z)", "square matrix"),
         ("det(x, y", "comma"),
-        ("x/0", "division by zero"),
+        ("det([[x, y], [z]])", "square matrix"),
+        (sympy.Max(X, Y), "Max is not known here; a predicate has"),
         ("__import__('os')", "not a known function"),
         ("3", "no variables"),
         ([1], "formula must be"),

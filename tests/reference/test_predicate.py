@@ -180,7 +180,7 @@ def test_the_exact_side_needs_no_gmp(tmp_path, flags):
 
 def test_a_shape_that_is_too_long_for_the_stack_falls_back_on_gmp(tmp_path):
     steep, points = (
-        eg.Hypersurface("x^3000 + y^3 - 2"),
+        eg.Hypersurface("x^1000 + y^3 - 2"),
         [(1.0, 1.0), (1.0, 1 + 2.0**-52), (0.5, 1.0), (-1.0, 1 - 2.0**-53)],
     )
     assert "-lgmp" in export(steep, "steep") and "gmp" not in export(fin(), "fin").lower()
