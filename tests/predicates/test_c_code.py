@@ -38,6 +38,7 @@ int main(void) {
 }
 """
 RATIONAL = ["x", "x - x", "1 - x*x - y*y", "x/y - z/3", "0.1*x**3 - abs(y)", "1e400*x*x - y", "x*y/(z - z)", "x*0 + 2"]
+RATIONAL += ["x + y + z + x + y - 5*z", "(x + y + z + x)*(x + y + z + y) - 16*z*z"]  # Limbs at their largest.
 ROOTS = ["sqrt(x) + sqrt(y) - sqrt(z)", "sqrt(x*x + y*y) - z", "sqrt(x/y) - z", "1/(sqrt(x + sqrt(y)) - z)"]
 
 
@@ -102,8 +103,7 @@ def test_headers_are_clean_and_share_a_file(command):
     names = ["f", "f_exact", "f_filter", "values", "sign", "one", "top", *(f"t{i}" for i in range(len(predicates)))]
     source = "".join(header * 2 for header in map(eg.export, predicates, names))
     source += eg.export(eg.Hypersurface("x^2 - y"), "shape")
-    unused = ["-Wno-unused-function"] * ("clang" in command)  # It warns only of those in the main file.
-    build(*command.split(), *STRICT, *unused, "-fsyntax-only", source=source)
+    build(*command.split(), *STRICT, "-fsyntax-only", source=source)
 
 
 def test_it_needs_no_library_no_heap_and_no_state(tmp_path):

@@ -104,6 +104,7 @@ def test_the_bound_holds_under_any_rounding_and_flushing(rng):
         ("x*y*z - 1e-200", (1e-170, 1e-170, 1e141)),  # A product underflows, and is then enlarged.
         ("1e200*(x*x) - y + 0*z", (1e-170, 1e-141, 0.0)),
         ("x*1e-200*1e-200*1e290 - y + 0*z", (1.0, 1e-111, 0.0)),
+        ("1 + 0*z/(x + y - x - y)", (1.0, 1e-17, 1.0)),
         ("x*y/z - 1", (1e200, 1e200, 1e308)),
         ("1/(x*y) - z", (1e200, 1e109, 1e-310)),
         ("1/(x + y - x - z)", (1.0, 1e-17, 1e-17)),

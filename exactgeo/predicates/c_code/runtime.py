@@ -17,12 +17,13 @@ typedef char EXACTGEO_V1_needs_double_constants[sizeof(1.0) == sizeof(double) ? 
 #endif
 
 #ifdef __GNUC__
-#define EXACTGEO_V1_INLINE static inline __attribute__((unused))
+#define EXACTGEO_V1_MAY_BE_UNUSED __attribute__((unused))
 #define EXACTGEO_V1_APART static __attribute__((noinline, unused))
 #else
-#define EXACTGEO_V1_INLINE static inline
+#define EXACTGEO_V1_MAY_BE_UNUSED
 #define EXACTGEO_V1_APART static
 #endif
+#define EXACTGEO_V1_INLINE EXACTGEO_V1_MAY_BE_UNUSED static inline
 
 #if defined(__GNUC__) && defined(__SIZEOF_INT128__) && !defined(EXACTGEO_PORTABLE)
 #define EXACTGEO_V1_BITS 64

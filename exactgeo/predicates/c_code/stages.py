@@ -25,7 +25,8 @@ _IN_ORDER = ["#if defined(__clang__) && __clang_major__ >= 13", "#pragma clang f
 def function(signature: str, body: Iterable[str], *, apart: bool = False) -> str:
     """Return a static function. One that is `apart` is never inlined, so only its own calls pay for its stack."""
     lines = "\n".join(line if line.startswith("#") else f"    {line}" for line in body)
-    return f"{'EXACTGEO_V1_APART' if apart else 'static inline'} {signature}\n{{\n{lines}\n}}\n"
+    storage = "EXACTGEO_V1_APART" if apart else "EXACTGEO_V1_MAY_BE_UNUSED\nstatic inline"
+    return f"{storage} {signature}\n{{\n{lines}\n}}\n"
 
 
 def filter_stage(name: str, program: Graph | None) -> str:
