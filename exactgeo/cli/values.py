@@ -42,12 +42,12 @@ def read_point(arguments: Namespace, name: str, text: str | None = None) -> tupl
 
 
 def add_points_file(parser: ArgumentParser, other: str = "", *, optional: bool = False) -> None:
-    parser.add_argument(
+    points = parser.add_argument(
         "points",
-        metavar="POINTS",
-        nargs="?" if optional else None,
+        metavar="[POINTS]" if optional else "POINTS",
         help=f"{other}a table such as CSV; a .npy, OBJ, OFF, PLY, PTS or STL file; or - for standard input",
     )
+    points.required = not optional  # With nargs="?", argparse would not find it after an option.
     parser.add_argument("--point-numbers", choices=NUMBERS, help="like --numbers, for the points alone")
     parser.add_argument("--columns", help="the coordinates' columns, by name or by number from 1, such as 2,3,4")
     parser.add_argument(

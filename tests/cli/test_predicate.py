@@ -9,7 +9,7 @@ def test_signs_of_a_table(run, tmp_path):
     table = tmp_path / "rows.csv"
     table.write_text("a,b\n0.1,0.3\n1,2\n1,0\n-1,1\n")
     assert run("predicate", "a/b - 1/3", table) == (0, "0\n1\n2\n-1\n")
-    assert run("predicate", "a/b - 1/3", table, "--numbers", "double") == (0, "1\n1\n2\n-1\n")
+    assert run("predicate", "a/b - 1/3", "--numbers", "double", table) == (0, "1\n1\n2\n-1\n")
     assert run("predicate", "-a+b", table, "--columns", "b,a") == (0, "-1\n-1\n1\n-1\n")
     assert json.loads(run("predicate", "a/b - 1/3", table, "--json")[1])["signs"] == [0, 1, 2, -1]
     summary = "4 points: 1 positive, 1 negative, 1 zero, 1 undefined\n"
