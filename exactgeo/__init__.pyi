@@ -64,6 +64,8 @@ from .queries.distance import collide as collide
 from .queries.distance import distance as distance
 from .queries.distance import ellipsoid_hull as ellipsoid_hull
 from .queries.distance import separated as separated
+from .queries.distance.hausdorff import Hausdorff as Hausdorff
+from .queries.distance.hausdorff import hausdorff as hausdorff
 from .queries.distance.nearest import Nearest as Nearest
 from .queries.distance.nearest import nearest as nearest
 from .queries.distance.results import PointPair as PointPair

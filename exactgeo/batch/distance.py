@@ -19,7 +19,7 @@ from exactgeo.kernels.records import BOUNDED, HEADER, HULL, MEET, POLYNOMIAL
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 from exactgeo.queries.distance import doubles
-from exactgeo.queries.distance.bodies import Body, read_body
+from exactgeo.queries.distance.bodies import Body, finer, read_body
 from exactgeo.queries.distance.queries import BUDGET, Measurable, decide, measure, read_threshold, read_tol
 from exactgeo.shapes.bezier import Bezier
 
@@ -63,8 +63,6 @@ def separated(control_points: Any, obstacles: Any, by: RationalLike, *, budget: 
     _, size, dimension = curves.shape
     if body.dimension not in (0, dimension):
         raise InputError(f"the curves have {dimension} coordinates, but the obstacles have {body.dimension}")
-    if any(part.axes == 2 for part in body.parts):
-        raise InputError("obstacles: a surface can be measured against points only")
     answers, is_open = np.ones(len(curves), bool), np.ones(len(curves), bool)
     if not body.parts:
         is_open[:] = ~np.isfinite(curves).all(axis=(1, 2))
@@ -116,9 +114,8 @@ def _of_irrational(
     body: Body, tol: Fraction, budget: int, high: Doubles, low: Doubles | None, exact: ExactRow
 ) -> tuple[Doubles, Doubles]:
     while 8 * body.slack > tol:
-        body = read_body(body.source, "curve", 2 * body.bits)
-    parts = Body(body.source, body.parts, body.dimension, body.items)
-    lowers, uppers = _measure(parts, tol / 2, budget, high, low, exact)
+        body = finer(body)
+    lowers, uppers = _measure(body.without_slack(), tol / 2, budget, high, low, exact)
     lowers = np.maximum(np.nextafter(lowers - double_above(body.slack), -np.inf), 0)
     return lowers, np.nextafter(uppers + double_above(body.blur), np.inf) if body.blur else uppers
 

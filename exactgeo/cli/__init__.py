@@ -28,6 +28,7 @@ COMMANDS = (
     "classify",
     "distance",
     "clearance",
+    "hausdorff",
     "fit",
     "matrix",
     "decompose",

@@ -1,4 +1,4 @@
-"""What `distance` and `clearance` share: two things to measure between, and a point on each."""
+"""What `distance`, `clearance` and `hausdorff` share: two things to measure between, and a point on each."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from exactgeo.queries.distance.bodies import read_body
 from exactgeo.queries.distance.numerals import words
 from exactgeo.queries.distance.queries import BUDGET, METHODS
 from exactgeo.queries.distance.results import PointPair
+from exactgeo.queries.distance.unbounded import is_unbounded
 from exactgeo.results import Json
 
 
@@ -23,14 +24,15 @@ class Side(NamedTuple):
     names: Sequence[str] = ()
 
 
-def configure(parser: ArgumentParser) -> None:
+def configure(parser: ArgumentParser, *, has_methods: bool = True) -> None:
     values.allow_negative_values(parser)
     for name in "ab":
         parser.add_argument(name, metavar=name.upper(), help="FILE#NAME, a FILE for all its shapes, or a point: 0.5,-1")
-    parser.add_argument(
-        "--method", choices=METHODS, default="auto", help="bound curves by control points or ellipsoids"
-    )
-    parser.add_argument("--budget", type=int, default=BUDGET, metavar="STEPS", help="for shapes that are not rational")
+    if has_methods:
+        parser.add_argument(
+            "--method", choices=METHODS, default="auto", help="bound curves by control points or ellipsoids"
+        )
+    parser.add_argument("--budget", type=int, default=BUDGET, metavar="STEPS", help="for a search that may not end")
     common.add_reading(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
@@ -51,7 +53,8 @@ def _read_side(arguments: Namespace, key: str) -> Side:
     if name is not None or len(model.shapes) < 2:
         return Side(common.read_shape(reference, arguments))
     for each, shape in model.shapes.items():  # To pass over one could call a collision clear.
-        read_body(shape, f"{path}#{each}")
+        if not is_unbounded(shape):
+            read_body(shape, f"{path}#{each}")
     common.note_skipped(arguments, path, model)
     common.note_shapes(arguments, path, model, model.shapes)
     return Side(list(model.shapes.values()), list(model.shapes))

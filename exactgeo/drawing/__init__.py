@@ -23,6 +23,7 @@ _PAINTERS = {
     "Nearest": "meetings.paint_nearest",
     "Distance": "distances.paint_distance",
     "Clearance": "distances.paint_clearance",
+    "Hausdorff": "distances.paint_hausdorff",
     "Ellipsoid": "distances.paint_ellipsoid",
     "Polytope": "polytopes.paint_polytope",
     "Shape": "shapes.paint_shape",

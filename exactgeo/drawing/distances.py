@@ -12,6 +12,7 @@ from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import Body, read_body, read_pair
+from exactgeo.queries.distance.hausdorff import Hausdorff
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance
 from exactgeo.shapes.shape import Shape
@@ -22,6 +23,12 @@ _TURN = [2 * math.pi * k / 96 for k in range(97)]
 def paint_distance(found: Distance, target: Any) -> Any:
     axes = _paint_scene(read_pair(*found.inputs), found.hulls, found.points, "closest points", target)
     axes.set_title(f"distance {float(found.upper):.6g}")
+    return axes
+
+
+def paint_hausdorff(found: Hausdorff, target: Any) -> Any:
+    axes = _paint_scene(read_pair(*found.inputs), (), found.points, "greatest deviation", target)
+    axes.set_title(f"{'directed ' * found.directed}Hausdorff distance {float(found.upper):.6g}")
     return axes
 
 

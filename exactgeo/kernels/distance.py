@@ -109,6 +109,47 @@ def _measure(node: int, nodes: Any, reals: Any, pool: Any) -> None:
     reals[node, _SIZE] = max(along, across)
 
 
+def _measure_bend(node: int, nodes: Any, reals: Any, pool: Any) -> None:
+    """Find the parameter whose halving brings the net nearest to a parallelogram, and how far it is from one.
+
+    So a tube is cut into strips, and a whole line of nearest points is settled at once. A twist counts against the
+    longer side, and so does a change of weight, which moves points along the net.
+    """
+    _measure(node, nodes, reals, pool)
+    if nodes[node, _KIND] == HULL:
+        return
+    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    dimension, along, across, twist = pool.shape[1] - 1, 0.0, 0.0, 0.0
+    for i in range(rows):
+        for j in range(columns):
+            row = start + i * columns + j
+            along += _bend(row, columns, min(i, 2), pool) * (rows - 1) / columns
+            across += _bend(row, 1, min(j, 2), pool) * (columns - 1) / rows
+            for c in range(dimension if i and j else 0):
+                twist += abs(pool[row, c] - pool[row - 1, c] - pool[row - columns, c] + pool[row - columns - 1, c])
+    if nodes[node, _AXIS]:
+        across += twist
+    else:
+        along += twist
+    # Rounding alone bends a net by about its error. One that is no more bent than that is still halved by its length.
+    noise = reals[node, _ERROR] * (rows + columns)
+    if max(along, across) > 4 * noise:
+        nodes[node, _AXIS], reals[node, _SIZE] = across > along, max(along, across)
+    else:
+        reals[node, _SIZE] = min(reals[node, _SIZE], 4 * noise * min(reals[node, _SIZE] + 0.5, 1.0))
+
+
+def _bend(row: int, stride: int, before: int, pool: Any) -> float:
+    """Return the second difference that ends at a row, and the last step times its change of weight."""
+    dimension, total = pool.shape[1] - 1, 0.0
+    for c in range(dimension if before else 0):
+        step, weight, last = pool[row, c] - pool[row - stride, c], pool[row, dimension], pool[row - stride, dimension]
+        total += abs(step * (weight - last)) / (weight + last)
+        if before > 1:
+            total += abs(step - pool[row - stride, c] + pool[row - 2 * stride, c])
+    return total
+
+
 def _halve(node: int, child: int, start: int, nodes: Any, reals: Any, pool: Any) -> None:
     """Make the nodes `child` and `child + 1` by de Casteljau's algorithm, with their nets from `start` on."""
     rows, columns, axis = nodes[node, _ROWS], nodes[node, _COLUMNS], nodes[node, _AXIS]
@@ -271,6 +312,19 @@ def _census(data: Any, at: int, end: int, dimension: int) -> tuple[int, int, int
     return pieces, points, largest, net
 
 
+def _is_wide(theirs: int, roots: int, nodes: Any) -> bool:
+    """Whether there is a patch, and neither side is just points."""
+    has_patch, first, second = False, False, False
+    for node in range(roots):
+        is_long = nodes[node, _ROWS] * nodes[node, _COLUMNS] > 1
+        has_patch, first, second = (
+            has_patch or nodes[node, _COLUMNS] > 1,
+            first or (is_long and node >= theirs),
+            second or (is_long and node < theirs),
+        )
+    return has_patch and first and second
+
+
 def _search(
     firsts: Any, second: Any, dimension: int, roundoff: float, goal: float, below: float, above: float, room: int
 ) -> Any:
@@ -303,7 +357,7 @@ def _search(
             data[len(second) + k] = firsts[item, k]
         if _index(data, len(second), len(data), theirs, roundoff, nodes, reals, boxes) < 0:
             continue
-        extent = 0.0
+        extent, is_wide = 0.0, _is_wide(theirs, roots, nodes)
         for node in range(roots):
             nodes[node, _START], nodes[node, _CHILD] = -1, 0
             for axis in range(dimension):
@@ -355,7 +409,10 @@ def _search(
                     _load(data, origin, scale, node, used, nodes, reals, pool)
                     used += nodes[node, _ROWS] * nodes[node, _COLUMNS]
                 if not is_fresh and reals[node, _SIZE] < 0:
-                    _measure(node, nodes, reals, pool)
+                    if is_wide:
+                        _measure_bend(node, nodes, reals, pool)
+                    else:
+                        _measure(node, nodes, reals, pool)
             node = a if reals[a, _SIZE] >= reals[b, _SIZE] else b
             if not is_fresh:
                 error, count = reals[a, _ERROR] + reals[b, _ERROR], 2 * nodes[node, _ROWS] * nodes[node, _COLUMNS]
@@ -439,7 +496,7 @@ def _record(
 
 
 inline(_index, _load, _measure, _halve, _corners, _heights, _blend, _is_inside, _straddles)
-inline(_push, _pop, _box_gap, _census, _record, answer_width, rounds_to_nearest)
+inline(_measure_bend, _bend, _is_wide, _push, _pop, _box_gap, _census, _record, answer_width, rounds_to_nearest)
 
 
 @cache

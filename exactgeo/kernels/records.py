@@ -1,4 +1,4 @@
-"""The layout of what the kernel in `gaps` reads and returns. Importing this loads neither NumPy nor Numba."""
+"""The layout of what the kernel in `distance` reads and returns. Importing this loads neither NumPy nor Numba."""
 
 HEADER = 5
 HULL, POLYNOMIAL, RATIONAL = range(3)

@@ -16,8 +16,8 @@ from ..arithmetic import expressions, fibres
 from ..arithmetic.polynomials import Poly, compose, constant, degree, power, scaled, times, total, variable
 from ..arithmetic.roots import Root, rational_root, read_root, real_roots
 from ..fields import index, items, number, record, require, vector
-from ..geometry import nets
 from ..geometry.parts import Part, parts_of
+from .surface_pairs import require_level_sets, require_passage
 
 ASSUMPTION = "the bounds that Arb found, where the evidence gives them, are right"
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -28,7 +28,7 @@ Proved = tuple[str, list[str], list[str]]
 def check_distance(claim: Any, evidence: Any) -> Proved:
     record(claim, "the claim", ("inputs", "lower", "upper"))
     record(evidence, "the evidence", ("subdivision", "points"))
-    inputs, lower, upper = _Inputs(claim["inputs"]), number(claim["lower"], "lower"), number(claim["upper"], "upper")
+    inputs, lower, upper = Inputs(claim["inputs"]), number(claim["lower"], "lower"), number(claim["upper"], "upper")
     require(0 <= lower <= upper, "the bounds are negative, or out of order")
     if lower or evidence["subdivision"] != []:
         inputs.require_above(lower, evidence["subdivision"])
@@ -38,7 +38,7 @@ def check_distance(claim: Any, evidence: Any) -> Proved:
 
 def check_clearance(claim: Any, evidence: Any) -> Proved:
     record(claim, "the claim", ("inputs", "by", "separated"))
-    inputs, by, is_separated = _Inputs(claim["inputs"]), number(claim["by"], "by"), claim["separated"]
+    inputs, by, is_separated = Inputs(claim["inputs"]), number(claim["by"], "by"), claim["separated"]
     require(by >= 0 and isinstance(is_separated, bool), "by is negative, or separated is neither true nor false")
     if is_separated:
         inputs.require_above(by, record(evidence, "the evidence", ("subdivision",))["subdivision"])
@@ -48,7 +48,7 @@ def check_clearance(claim: Any, evidence: Any) -> Proved:
     return f"the distance between the two inputs is {relation} {claim['by']}", *inputs.assumptions()
 
 
-class _Inputs:
+class Inputs:
     def __init__(self, inputs: Any) -> None:
         self.sides = [parts_of(each) for each in items(inputs, "inputs", 2)]
         dimensions = {part.dimension for side in self.sides for part in side}
@@ -89,6 +89,9 @@ class _Inputs:
                         _nearest_vertex(second, first, step["vertex"]),
                     )
                 _require_positive(_excess(first, second, bound), step["factors"])
+            elif isinstance(step, dict) and "levels" in step:
+                require(len(pair[0]) == len(pair[1]) == 1, "levels are given for more than one pair of parts")
+                require_level_sets(pair[0][0], pair[1][0], bound, step)
             else:
                 self._require_separated(pair, bound, record(step, "a step", ("direction",), ("least", "most")))
         require(not pending, "the subdivision does not cover every pair")
@@ -112,6 +115,11 @@ class _Inputs:
         if points == "assumed":
             require(any(not part.net for side in self.sides for part in side), "points of rational shapes are assumed")
             self.assumed, self.is_upper_unproved = [ASSUMPTION], True
+            return
+        if isinstance(points, dict) and "boxes" in points:
+            numbers = items(record(points, "points", ("parts", "boxes", "directions"))["parts"], "parts", 2)
+            parts = [side[index(k, "part", len(side))] for side, k in zip(self.sides, numbers)]
+            require_passage(parts, points["boxes"], points["directions"])
             return
         if isinstance(points, dict):
             stretches = items(record(points, "points", ("cross",))["cross"], "cross", 2)
@@ -173,8 +181,7 @@ def _control_points(side: list[Part], given: Any) -> list[list[Fraction]]:
     lower, upper = vector(given["range"], "range", 2)
     require(part.net and part.parameters == 1 and part.dimension == 2, "a stretch is of no rational plane curve")
     require(0 <= lower < upper <= 1, "a range is outside its piece")
-    (n,) = nets.degrees_of(part.net)
-    net = nets.restricted(part.net, [[ZERO] * n + [ONE] * n], [(lower, upper)])
+    net = part.restricted([(lower, upper)]).net
     return [[Fraction(x, row[-1]) for x in row[:-1]] for _, row in sorted(net.items())]
 
 

@@ -93,6 +93,18 @@ def restricted(net: Net, knots: Sequence[Sequence[Fraction]], box: Sequence[Ends
     return integral(net)
 
 
+def on_box(net: Net, box: Sequence[Ends]) -> Net:
+    """Return a Bézier net over part of the unit box. A range may be a single value."""
+    for axis, (n, (lower, upper)) in enumerate(zip(degrees_of(net), box)):
+        if upper == lower == 1:  # De Boor's algorithm would divide by the length of what is left.
+            net = along(net, axis, lambda row: row[-1:] * len(row))
+        elif n:
+            net = along(
+                net, axis, partial(_blossoms, knots=[Fraction(0)] * n + [Fraction(1)] * n, lower=lower, upper=upper)
+            )
+    return integral(net)
+
+
 def _blossoms(row: Dense, knots: Sequence[Fraction], lower: Fraction, upper: Fraction) -> Dense:
     """Insert each end as often as the degree, by de Boor's algorithm."""
     n = len(row) - 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..arithmetic.polynomials import Poly
@@ -25,6 +26,10 @@ class Part(NamedTuple):
     def halves(self, axis: int) -> list[Part]:
         require(axis < self.parameters, "a step halves a parameter that is not there")
         return [self._replace(net=half) for half in nets.halves(self.net, axis)] if self.net else [self, self]
+
+    def restricted(self, box: Sequence[nets.Ends]) -> Part:
+        """Return a piece over a box, whose ranges may be single values."""
+        return self._replace(net=nets.on_box(self.net, box))
 
     def polynomials(self) -> list[Poly]:
         """Return the numerators and then the denominator of a piece, or of a single point."""

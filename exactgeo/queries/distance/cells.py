@@ -46,17 +46,38 @@ def spread(points: Sequence[Sequence[int]]) -> int:
     return sum(max(column) - min(column) for column in zip(*points))
 
 
+def _bend(lines: Sequence[Sequence[Vector]]) -> int:
+    """Return the largest second difference along the lines, times the square of their degree."""
+    triples = (triple for line in lines for triple in zip(line, line[1:], line[2:]))
+    return (
+        max((sum(abs(a - 2 * b + c) for a, b, c in zip(*each)) for each in triples), default=0)
+        * (len(lines[0]) - 1) ** 2
+    )
+
+
 class Cell:
     """All within `radius` of the hull of `points`.
 
     `core` stands for the stretch when a direction is sought: a hull's vertices, or the stretch's own corners, which are
     within `radius` of the true ones. `size` is zero if halving cannot help, and `axis` is the parameter to halve.
+    Of two cells, that with more `bend` is halved, and else the larger.
     """
 
-    __slots__ = ("axis", "core", "points", "radius", "size")
+    __slots__ = ("axis", "bend", "core", "points", "radius", "size")
 
     def __init__(self, points: list[Vector], radius: int, core: list[Vector], size: int = 0, axis: int = 0) -> None:
         self.points, self.radius, self.core, self.size, self.axis = points, radius, core, size, axis
+        self.bend = 0
+
+    def measure_bend(self, columns: int) -> None:
+        """Find how far a net is from a parallelogram, and choose the parameter whose halving mends that most."""
+        points = self.points
+        rows = [points[k : k + columns] for k in range(0, len(points), columns)]
+        bends = [_bend(list(zip(*rows))), _bend(rows)]
+        corners = rows[0][0], rows[0][-1], rows[-1][0], rows[-1][-1]
+        bends[self.axis] += sum(abs(a - b - c + d) for a, b, c, d in zip(*corners))
+        if max(bends) > 4 * self.radius * len(points) ** 2:  # Less may be rounding.
+            self.bend, self.axis = max(bends), bends.index(max(bends))
 
     def lowest(self, direction: Vector) -> int:
         """Return a lower bound on direction · x."""

@@ -85,7 +85,7 @@ class Contact:
         boxes, cells = [box for box, _ in regions], []
         for part, (box, cell), place in zip(self.parts, regions, nearest):
             if box:  # On a line a curve holds all between its ends. Elsewhere only its own points count.
-                places = [place] if len(self.axes) > 1 else [[end] for end in box[0]]
+                places = [place] if len(self.axes) > 1 or len(box) > 1 else [[end] for end in box[0]]
                 points, radii = zip(*(part.spot(each, self.bits) for each in places))
                 cell = Cell(list(points), max(radii), list(points))
             cells.append(cell)

@@ -16,7 +16,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from flint import fmpq_mat, fmpq_mpoly, fmpq_poly
+from flint import fmpq_mat, fmpq_mpoly, fmpq_poly, fmpz_mpoly
 
 from exactgeo.algebra.numbers import from_fmpq, over_common_denominator, rational, to_fmpq
 from exactgeo.algebra.polynomial import univariate
@@ -26,7 +26,7 @@ from exactgeo.algebra.solvers import solve
 from exactgeo.polytopes.nearest import nearest_blend
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import Point, dot
-from exactgeo.queries.distance.parts import UNIT, BezierPart, Hull, Mix, Place
+from exactgeo.queries.distance.parts import UNIT, BezierPart, Hull, Mix, Part, Place
 from exactgeo.queries.distance.taylor import square_to_face
 from exactgeo.queries.intersection.queries import intersect
 
@@ -41,6 +41,12 @@ def cost(first: Rational, second: Rational) -> int:
     """Return the product of the degrees in two parameters, or 0 if there is only one."""
     degrees = [degree for part in (first, second) if isinstance(part, BezierPart) for degree in part.true_degrees]
     return degrees[0] * degrees[1] if len(degrees) == 2 else 0
+
+
+def is_wide(first: Part, second: Part) -> bool:
+    """Whether one is a patch, and the other is more than a point or the patch is fitted. Little here reaches those."""
+    orders = (first, second), (second, first)
+    return any(a.axes == 2 and (a.is_fitted or not isinstance(b, Hull) or len(b.vertices) > 1) for a, b in orders)
 
 
 def _square(values: Sequence[Any]) -> Any:
@@ -207,9 +213,14 @@ def _within_square(first: Rational, second: Rational, by: Fraction, edges_only: 
             return (root, end) if axis else (end, root)
     if edges_only:
         return None
-    system = rings.clear_denominators([excess, *_gradient(parts)] if by else parts[:-1])
-    points, _ = solve(system)
+    points, _ = solve(at_distance(parts, by))
     return (points[0].coordinates[0], points[0].coordinates[1]) if points else None
+
+
+def at_distance(parts: Sequence[fmpq_mpoly], by: Fraction) -> list[fmpz_mpoly]:
+    """Return equations for where a rational map's length is `by`, and stationary."""
+    excess = _square(parts[:-1]) - (parts[-1] * to_fmpq(by)) ** 2
+    return rings.clear_denominators([excess, *_gradient(parts)] if by else parts[:-1])
 
 
 def _crossing(first: Any, second: Any) -> tuple[Any, Any] | None:

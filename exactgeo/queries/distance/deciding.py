@@ -6,6 +6,7 @@ every inequality at some precision, so the precision rises until they do. An equ
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -29,6 +30,7 @@ FIRST_BITS = 96
 EQUALITY_REACH = 49
 # Beyond it, a pair may take several budgets to bring the bounds within so many bits, which shows a gap of 1e-300.
 _GAP_BITS, _BUDGETS_A_GAP = 1_100, 8
+_ATTEMPTS_A_PAIR = 8  # At exact places on a wide pair, each from the places of another cell.
 
 
 class Outcome(NamedTuple):
@@ -44,6 +46,7 @@ class Decision:
         self.bodies, self.by, self.budget, self.trace = bodies, by, budget, trace
         self._unequal: dict[tuple[int, int], bool] = {}  # Whether that is proved, for the pairs of parts examined.
         self._contacts: dict[tuple[int, int, int], Contact] = {}
+        self._attempts: Counter[tuple[int, int]] = Counter()
         self._spent = 0
 
     def location(self) -> Location | None:
@@ -78,6 +81,16 @@ class Decision:
             self._require_budget(pair)
             if self._is_apart(pair.key) or self._is_left_to_the_checker(pair):
                 search.settled[pair.key] = pair.lower
+            elif pair.is_wide and pair.size > finest:
+                if search.is_promising(pair):
+                    search.polish(pair)
+                    if (places := self._wide_meeting(pair)) is not None:
+                        return Outcome(((pair.key[0], places[0]), (pair.key[1], places[1])))
+                    if self._is_apart(pair.key) or self._excess() <= 0 or search.separate(pair, int(threshold) + 1):
+                        continue
+                    if self._excess() <= finest**2 // search.scene and search.accuracy < _GAP_BITS:
+                        return None
+                search.halve(pair)
             elif self._is_solvable(pair):
                 search.solve(pair)
             elif pair.size <= finest or (
@@ -86,6 +99,32 @@ class Decision:
                 return None
             elif not (search.is_flooded(pair) and self._sharpen(pair)):
                 search.halve(pair)
+
+    def _excess(self) -> Fraction:
+        """Return how far the upper bound is above the threshold."""
+        return (self.search.upper or 0) - self.search.units(self.by)
+
+    def _wide_meeting(self, pair: Pair) -> critical.Places | None:
+        """Look for exact places, if Newton's method has brought the upper bound next to the threshold."""
+        from exactgeo.queries.distance import surface_contacts
+
+        search = self.search
+        if not 0 < self._excess() <= search.scene >> 64 or self._attempts[pair.key] >= _ATTEMPTS_A_PAIR:
+            return None
+        if any(part.is_fitted for part in pair.parts):
+            return None
+        if search.units(self.by) + (search.scene >> 60) < search.sample(pair.key, pair.places):
+            return None
+        self._attempts[pair.key] += 1
+        if (places := surface_contacts.at_once(pair.parts, pair.places, self.by)) is not None:
+            return places
+        if pair.key not in self._unequal:
+            try:
+                places, is_complete = surface_contacts.by_algebra(pair.parts, pair.places, self.by, EQUALITY_REACH)
+            except LimitError:
+                is_complete = False
+            self._unequal[pair.key] = is_complete
+        return places
 
     def _steps(self) -> int:
         """Count the steps so far. One on long numbers counts as several."""
@@ -105,9 +144,10 @@ class Decision:
         return all(part.axes < 2 for part in pair.parts) and self.search.sharpen(pair)
 
     def _require_budget(self, pair: Pair) -> None:
-        if pair.is_rational and self._unequal.get(pair.key, True):
+        is_narrow = pair.is_rational and not pair.is_wide
+        if (is_narrow and self._unequal.get(pair.key, True)) or self._is_apart(pair.key):
             return
-        if pair.is_rational and self._steps() < _BUDGETS_A_GAP * self.budget and not self._is_near_equality():
+        if is_narrow and self._steps() < _BUDGETS_A_GAP * self.budget and not self._is_near_equality():
             return
         question = "whether the distance is above the threshold" if self.by else "whether the shapes touch"
         if self._steps() >= self.budget:
@@ -121,6 +161,8 @@ class Decision:
 
     def _meeting(self, pair: Pair) -> critical.Places | None:
         """Look for what bounds cannot show: a distance of exactly `by`."""
+        if pair.is_wide:
+            return None if pair.is_rational or self.by else self._inside_a_set(pair)
         if pair.is_rational:
             return self._equality(pair)
         if pair.key not in self._unequal:
@@ -146,6 +188,10 @@ class Decision:
             places, is_complete = None, False
         self._unequal[pair.key] = is_complete
         return places
+
+    def _inside_a_set(self, pair: Pair) -> critical.Places | None:
+        """A patch is proved to meet a user's function only where that is a convex set."""
+        return self._contact(pair) if min(part.axes for part in pair.parts) == 0 else None
 
     def _contact(self, pair: Pair) -> critical.Places | None:
         bits = self.search.bits

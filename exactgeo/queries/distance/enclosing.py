@@ -11,7 +11,7 @@ from exactgeo.progress import progress
 from exactgeo.queries.distance.bodies import Body
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.numerals import decimal
-from exactgeo.queries.distance.search import Search
+from exactgeo.queries.distance.search import Pair, Search
 from exactgeo.queries.distance.traces import Trace
 
 # After this many halvings, roots are refined faster than cells are.
@@ -43,10 +43,22 @@ def enclose(bodies: tuple[Body, Body], tol: Fraction, budget: int, trace: Trace 
                 return search.bounds(), search.location
             if pair is None or (pair.is_of_parts and not pair.size):
                 raise undecided("the distance to tol", search.bounds(), "the functions given are no more accurate")
-            if pair.is_of_parts and not pair.is_rational and search.steps >= budget:
+            if pair.is_of_parts and (pair.is_wide or not pair.is_rational) and search.steps >= budget:
                 raise undecided("the distance to tol", search.bounds(), spent(budget))
             is_flooded = search.is_flooded(pair)
-            if (is_flooded or pair.depth > DEEP) and search.algebra_pays(pair):
+            has_patch = pair.is_of_parts and any(part.axes == 2 for part in pair.parts)
+            if has_patch and search.is_promising(pair) and _is_settled(search, pair, int(width)):
+                continue
+            if pair.is_wide:
+                search.halve(pair)
+            elif (is_flooded or pair.depth > DEEP) and search.algebra_pays(pair):
                 search.solve(pair)
             elif not (is_flooded and search.sharpen(pair)):
                 search.halve(pair)
+
+
+def _is_settled(search: Search, pair: Pair, width: int) -> bool:
+    """Whether Newton's method and level sets bring the bound of a pair with a patch within `width` of the upper one."""
+    search.polish(pair)
+    assert search.upper is not None
+    return search.upper - pair.lower <= width or search.separate(pair, search.upper - width * 7 // 8)

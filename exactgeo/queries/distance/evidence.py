@@ -12,7 +12,9 @@ from exactgeo.algebra.numbers import floor_log2, to_fmpq, to_text
 from exactgeo.algebra.polynomial import wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.separation import root_in_interval
+from exactgeo.errors import UndecidedError
 from exactgeo.polytopes.vectors import Vector, dot, negated
 from exactgeo.queries.distance import critical
 from exactgeo.queries.distance.bodies import Body
@@ -21,9 +23,11 @@ from exactgeo.queries.distance.contact import Contact
 from exactgeo.queries.distance.deciding import Decision
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.enclosing import DEEP
+from exactgeo.queries.distance.matching import Cover, Match
 from exactgeo.queries.distance.numerals import near
 from exactgeo.queries.distance.parts import UNIT, BezierPart, Hull, Mix, Part, Place, Range, bezier_part
 from exactgeo.queries.distance.search import Pair, Region, scene_size
+from exactgeo.queries.distance.transversal import passage_near
 from exactgeo.results import Json, envelope
 
 # The checker has the same sentence, and requires it wherever the evidence gives a number that it cannot derive.
@@ -45,10 +49,35 @@ def clearance_certificate(bodies: tuple[Body, Body], by: Fraction, location: Loc
     return evidence.sealed("clearance", inputs, {"by": to_text(by), "separated": location is None}, fields)
 
 
+def hausdorff_certificate(
+    bodies: tuple[Body, Body], bounds: Interval, location: Location, side: int, covers: list[Cover]
+) -> Json:
+    """The input `side` has the point that is farthest from the other."""
+    inputs, (index, place) = [body.to_json() for body in bodies], location[side]
+    part = bodies[side].parts[index]
+    point = part.point(place, 0)
+    evidence = _Evidence((Body(point, [Hull(point)], len(point)), bodies[1 - side]))
+    fields = {
+        "farthest": {"input": side, "part": index, "parameters": list(map(to_text, place)) if part.axes else []},
+        "subdivision": evidence.subdivision(bounds.lower) if bounds.lower else [],
+        "covers": [[list(map(_match, matches)) for matches in cover] for cover in covers],
+    }
+    claim = {"directed": len(covers) == 1, "lower": to_text(bounds.lower), "upper": to_text(bounds.upper)}
+    return evidence.sealed("hausdorff", inputs, claim, fields)
+
+
+def _match(match: Match) -> Json:
+    path = [list(map(to_text, row)) for row in match.path]
+    return {"to": to_text(match.to), "onto": match.onto, "path": path, "halvings": list(match.halvings)}
+
+
 class _Proof(Decision):
     """The search when the distance is known to be above `by`. It leaves long, even stretches to Sturm's theorem."""
 
     def _meeting(self, pair: Pair) -> None:
+        return None
+
+    def _wide_meeting(self, pair: Pair) -> None:
         return None
 
     def _is_apart(self, key: tuple[int, int]) -> bool:
@@ -74,7 +103,7 @@ class _Proof(Decision):
 
 
 def _is_one_formula(pair: Pair) -> bool:
-    return all(
+    return not pair.is_wide and all(
         isinstance(part, BezierPart) or (isinstance(part, Hull) and len(part.vertices) == 1) for part in pair.parts
     )
 
@@ -118,6 +147,8 @@ class _Evidence:
             elif pair.halved is not None:
                 yield "ab"[pair.halved.side] + ("" if pair.halved.cell is None else str(pair.halved.cell.axis))
                 pending += reversed(pair.children)
+            elif pair.separation is not None:
+                yield pair.separation.to_json()
             elif pair.is_sharpened and pair.is_rational and (facing := _facing_vertex(pair)) is not None:
                 vertex, (first, second) = facing
                 yield {"vertex": vertex, "factors": _factors(first, second, proof.by)}
@@ -140,7 +171,7 @@ class _Evidence:
     def points(self, location: Location, reach: Fraction) -> Any:
         parts = [(k, body.parts[k], place) for body, (k, place) in zip(self._bodies, location)]
         if all(part.is_rational for _, part, _ in parts):
-            return _crossing(parts) or [{"part": k, **_exact_place(place)} for k, _, place in parts]
+            return _crossing(parts) or _passage(parts) or [{"part": k, **_exact_place(place)} for k, _, place in parts]
         self._is_assumed = True
         bits = max(100 - floor_log2(min(reach or Fraction(1), scene_size(self._bodies))), 0)
         for more in (0, bits + 64) if reach and all(map(_is_plain, (place for _, _, place in parts))) else ():
@@ -163,6 +194,21 @@ def _crossing(parts: list[tuple[int, Any, Place]]) -> Json | None:
             cells = [part.cell((ends,), bits) for (_, part, _), ends in zip(parts, ranges)]
             if Contact((parts[0][1], parts[1][1]), bits).crosses(cells):
                 return {"cross": [{"part": p[0], "range": list(map(to_text, ends))} for p, ends in zip(parts, ranges)]}
+    return None
+
+
+def _passage(parts: list[tuple[int, Any, Place]]) -> Json | None:
+    """Return boxes over which a patch and another part cross, where their common point is irrational."""
+    if not critical.is_wide(parts[0][1], parts[1][1]):
+        return None
+    hulls = [place for _, part, place in parts if isinstance(part, Hull)]
+    count = sum(isinstance(x, Algebraic) for _, part, place in parts if part.axes for x in place)
+    if count and not hulls:
+        start = [tuple(near(x, 192) if isinstance(x, Algebraic) else x for x in place) for _, _, place in parts]
+        if (passage := passage_near([part for _, part, _ in parts], start)) is not None:
+            return {"parts": [k for k, _, _ in parts], **passage.to_json()}
+    if count > 2 or not all(isinstance(place, Mix) for place in hulls):
+        raise UndecidedError("the shapes touch without crossing, at irrational parameters, which no certificate shows")
     return None
 
 

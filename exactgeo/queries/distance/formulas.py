@@ -59,6 +59,22 @@ def _halves(ends: Range) -> list[Range]:
     return [(ends[0], middle), (middle, ends[1])]
 
 
+def own_parameters(piece: AnalyticPiece, shares: Sequence[Any], guard: int = 64) -> tuple[Any, ...]:
+    """Return the whole shape's parameters at local ones, which may be `Interval`s."""
+    return tuple(_between(ends, share, guard) for ends, share in zip(piece.ranges or piece.ends, shares))
+
+
+def _between(ends: Sequence[Any], share: Any, guard: int) -> Any:
+    """Return a rational parameter. Where an end is irrational, it is within 1e-40 of the true one, and inside."""
+    if all(isinstance(end, Fraction) for end in ends):
+        return along(ends, share)  # type: ignore[arg-type]
+    bits = 2 * (share.width if isinstance(share, Interval) else share).denominator.bit_length() + 140
+    lower, upper = (balls.enclose(end, Fraction(1, 1 << (bits + guard))) for end in ends)
+    if isinstance(share, Interval):
+        return Interval(along((lower.lower, upper.lower), share.lower), along((lower.upper, upper.upper), share.upper))
+    return along((lower.upper, upper.lower), share)
+
+
 class Formula(Smooth):
     """The curve, with its domain mapped onto [0, 1]. Making one refuses a pole or an undefined value."""
 
@@ -98,22 +114,7 @@ class Formula(Smooth):
         return spot
 
     def parameter(self, place: Place) -> Any:
-        ranges: Any = self.piece.ranges
-        if ranges and all(isinstance(end, Fraction) for end in ranges[0]):
-            return along(ranges[0], place[0])
-        return self._between(ranges[0] if ranges else self._ends, place[0])
-
-    def _between(self, ends: Sequence[Any], share: Any) -> Any:
-        """Return a rational parameter. Where an end is irrational, it is within 1e-40 of the true one, and inside."""
-        if all(isinstance(end, Fraction) for end in ends):
-            return along(ends, share)  # type: ignore[arg-type]
-        bits = 2 * (share.width if isinstance(share, Interval) else share).denominator.bit_length() + 140
-        lower, upper = (balls.enclose(end, Fraction(1, 1 << (bits + self._guard))) for end in ends)
-        if isinstance(share, Interval):
-            return Interval(
-                along((lower.lower, upper.lower), share.lower), along((lower.upper, upper.upper), share.upper)
-            )
-        return along((lower.upper, upper.lower), share)
+        return own_parameters(self.piece, place, self._guard)[0]
 
     def landmarks(self) -> Sequence[Point]:
         return self._samples
@@ -158,7 +159,7 @@ class Formula(Smooth):
         return self._at(ball(ends[0]).union(ball(ends[1])))
 
     def _near(self, share: Fraction) -> str:
-        lower, t, upper = (self._between(self._ends, x) for x in (UNIT[0], share, UNIT[1]))
+        lower, t, upper = (_between(self._ends, x, self._guard) for x in (UNIT[0], share, UNIT[1]))
         step = Fraction(10) ** (floor_log2(abs(upper - lower)) * 3 // 10 - 5)
         return f"near {self._name} = {decimal(round(t / step) * step, 30)}"
 

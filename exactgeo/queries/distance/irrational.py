@@ -49,7 +49,8 @@ def _within(first: Part, second: Part, by: Fraction) -> tuple[Place, Place] | No
         return None if (place := _near_point(second, point, by)) is None else (point, place)
     if by or not (isinstance(first, BezierPart) and isinstance(second, BezierPart)):
         raise _NoMethodError
-    assert isinstance(first.source, Span) and isinstance(second.source, Span)  # A surface meets points only.
+    if not (isinstance(first.source, Span) and isinstance(second.source, Span)):
+        raise _NoMethodError
     points, arcs = contacts(first.source, second.source)
     pairs = [*((each.s, each.t) for each in points), *(start for start, _ in arcs)]
     return (first.place_of(pairs[0][:1]), second.place_of(pairs[0][1:])) if pairs else None

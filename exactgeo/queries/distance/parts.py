@@ -57,7 +57,7 @@ class Part(ABC):
     """A convex set, or a curve or patch with one formula. `axes` counts its parameters."""
 
     axes: int
-    is_rational = False
+    is_rational = is_fitted = False
     assumption: str | None = None
 
     @abstractmethod
@@ -92,6 +92,14 @@ class Part(ABC):
         """Return what the kernels take in the part's stead, if they can take it."""
         return None
 
+    @cached_property
+    def magnitude(self) -> int:
+        """About how many bits the largest coordinate has before the point."""
+        return (
+            max(max(abs(x.numerator).bit_length() - x.denominator.bit_length() for p in self.landmarks() for x in p), 0)
+            + 1
+        )
+
     def constants(self) -> list[Fraction | None]:
         """Return each coordinate that is known to be the same all over the part."""
         return [None] * len(self.landmarks()[0])
@@ -101,6 +109,8 @@ def along(ends: Range, share: Any) -> Any:
     """Return what lies a share of the way between the ends. The share may be an `Algebraic` or an `Interval`."""
     if isinstance(share, Interval):
         return Interval(along(ends, share.lower), along(ends, share.upper))
+    if isinstance(share, Algebraic):
+        return lazy.along(share, *ends)
     return share if ends == UNIT else ends[0] + (ends[1] - ends[0]) * share
 
 

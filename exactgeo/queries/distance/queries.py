@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -10,15 +11,16 @@ from typing import Any, TypeAlias
 from exactgeo import limits
 from exactgeo.algebra.numbers import Coordinates, RationalLike, argument, count, floor_log2, positive, to_brief
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.errors import InputError, quote
+from exactgeo.errors import InputError, UndecidedError, quote
 from exactgeo.kernels.records import BOUNDED, MEET
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.queries.distance.bodies import BITS, Body, read_body, read_pair
+from exactgeo.queries.distance.bodies import BITS, Body, finer, read_pair
 from exactgeo.queries.distance.custom import ConvexSet, CustomCurve
 from exactgeo.queries.distance.deciding import Decision
-from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, attempt
+from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, Location, attempt
 from exactgeo.queries.distance.enclosing import enclose, undecided
 from exactgeo.queries.distance.hulls import Ellipsoid
+from exactgeo.queries.distance.parts import IrrationalPoint
 from exactgeo.queries.distance.results import Clearance, Distance, PointPair, assumptions_of
 from exactgeo.queries.distance.search import scene_size
 from exactgeo.queries.distance.traces import Trace
@@ -34,6 +36,7 @@ BUDGET = 5_000
 TOL = "1e-10"
 
 _ZERO = Fraction(0)
+_ODD_FACTOR = Fraction(1021, 3)
 
 
 def distance(
@@ -41,8 +44,8 @@ def distance(
 ) -> Distance:
     """Return bounds on the least distance, at most `tol` apart, and two points that are within the upper one.
 
-    `a` and `b` are each a point, a solid `Polytope`, a curve or a list of these; against points, also a surface.
-    `UndecidedError` is raised if a shape that is not rational needs more than `budget` steps.
+    `a` and `b` are each a point, a solid `Polytope`, a curve, a surface or a list of these. `UndecidedError` is raised
+    if a shape that is not rational, or a surface against more than points, needs more than `budget` steps.
 
     >>> from exactgeo import Bezier, Polytope
     >>> found = distance(Bezier([(0, 0), (1, 2), (2, 0)]), Polytope([(0, 3), (2, 3), (1, 5)]))
@@ -60,14 +63,26 @@ def measure(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budge
     if bodies[0].slack or bodies[1].slack:
         while 8 * (bodies[0].slack + bodies[1].slack) > tol:
             bodies = _finer(bodies)
-        found = _measure_parts(bodies, tol / 2, trace, budget)
+        with _allowing_for_slack(bodies):
+            found = _measure_parts(bodies, tol / 2, trace, budget)
         return found._widened(bodies[0].slack + bodies[1].slack, bodies[0].blur + bodies[1].blur)
     return _measure_parts(bodies, tol, trace, budget)
 
 
 def _finer(bodies: tuple[Body, Body]) -> tuple[Body, Body]:
-    first, second = (read_body(body.source, "a", 2 * body.bits) if body.slack else body for body in bodies)
-    return first, second
+    return finer(bodies[0]), finer(bodies[1])
+
+
+@contextmanager
+def _allowing_for_slack(bodies: tuple[Body, Body]) -> Iterator[None]:
+    """Make the bounds of an error about the parts hold for the arguments."""
+    try:
+        yield
+    except UndecidedError as error:
+        if not isinstance(bounds := error.bounds, Interval):
+            raise
+        slack = bodies[0].slack + bodies[1].slack
+        raise UndecidedError(str(error), Interval(max(bounds.lower - slack, _ZERO), bounds.upper + slack)) from None
 
 
 def _measure_parts(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budget: int) -> Distance:
@@ -113,7 +128,9 @@ def decide(
     bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int, *, negate: bool = False
 ) -> Clearance:
     witness = None
-    if bodies[0].parts and bodies[1].parts:
+    if bodies[0].parts and bodies[1].parts and (bodies[0].is_fitted or bodies[1].is_fitted):
+        witness = _fitted_witness(bodies, by, trace, budget)
+    elif bodies[0].parts and bodies[1].parts:
         witness = (_irrational_witness if bodies[0].slack or bodies[1].slack else _witness)(bodies, by, trace, budget)
     steps, hulls = _kept(trace)
     return Clearance(
@@ -123,7 +140,7 @@ def decide(
         history=steps,
         hulls=hulls,
         assumptions=assumptions_of(bodies),
-        _inputs=(bodies[0].source, bodies[1].source),
+        _inputs=(bodies[0].given, bodies[1].given),
     )
 
 
@@ -157,6 +174,38 @@ def _irrational_witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | 
         bodies = _finer(bodies)
     bounds = Interval(max(by - 2 * slack, _ZERO), by + 2 * slack)
     raise undecided("whether the distance is above the threshold", bounds, "an irrational end may be exactly at it")
+
+
+def _fitted_witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int) -> PointPair | None:
+    """Ask the polynomial pieces with a margin on either side, or for a crossing that their errors cannot undo."""
+    from exactgeo.queries.distance.fitted_contacts import meeting
+
+    for is_last in (False, True):
+        slack = bodies[0].slack + bodies[1].slack
+        with _allowing_for_slack(bodies):
+            # The factors keep clear of an equality that a design may have left in the pieces.
+            if (near := _witness(bodies, by + slack * _ODD_FACTOR, trace, budget)) is None:
+                return None
+            if by > slack * _ODD_FACTOR and (nearer := _witness(bodies, by - slack * _ODD_FACTOR, trace, budget)):
+                return PointPair(bodies, by, nearer._location)
+        if not is_last and (exact := _among_exact_parts(bodies, by, budget)) is not None:
+            return PointPair(bodies, by, exact)
+        if (location := meeting(bodies, near._location)) is not None:
+            return PointPair(bodies, _ZERO, location)
+        bodies = bodies if is_last else _finer(bodies)
+    bounds = Interval(max(by - 2 * _ODD_FACTOR * slack, _ZERO), by + 2 * _ODD_FACTOR * slack)
+    question = "whether the distance is above the threshold" if by else "whether the shapes touch"
+    raise undecided(question, bounds, "a formula that is not rational may be exactly there")
+
+
+def _among_exact_parts(bodies: tuple[Body, Body], by: Fraction, budget: int) -> Location | None:
+    """Return places at most `by` apart on those members of two lists that no other part stands in for."""
+    kept = [[k for k, p in enumerate(b.parts) if not (p.is_fitted or isinstance(p, IrrationalPoint))] for b in bodies]
+    first, second = (Body(b.source, [b.parts[k] for k in ks], b.dimension) for b, ks in zip(bodies, kept))
+    if not all(kept) or (found := _witness((first, second), by, None, budget)) is None:
+        return None
+    (i, here), (j, there) = found._location
+    return (kept[0][i], here), (kept[1][j], there)
 
 
 def _kept(trace: Trace | None) -> tuple[tuple[Interval, ...], tuple[Ellipsoid, ...]]:

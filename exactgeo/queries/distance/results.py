@@ -12,6 +12,7 @@ from exactgeo.algebra.reals.interval import Interval
 from exactgeo.polytopes.vectors import squared_distance
 from exactgeo.queries.distance.bodies import Body
 from exactgeo.queries.distance.doubles import Location
+from exactgeo.queries.distance.fitted import Fitted
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.numerals import decimal_bounds, words
 from exactgeo.queries.distance.search import scene_size
@@ -49,7 +50,7 @@ class PointPair(Result):
 
     @property
     def inputs(self) -> tuple[Any, ...]:
-        return self._bodies[0].source, self._bodies[1].source
+        return self._bodies[0].given, self._bodies[1].given
 
     def to_json(self) -> Json:
         return {"points": exact_json(self.points), "parameters": exact_json(self.parameters)}
@@ -73,7 +74,8 @@ class PointPair(Result):
         if all(part.is_rational for part, _ in parts):
             if self._reach:
                 return tuple(part.point(place, 0) for part, place in parts)
-            part, place = min(parts, key=lambda each: each[0].axes != 1 and len(each[0].landmarks()))
+            fitted = [each for each in parts if isinstance(each[0], Fitted)]
+            part, place = min(fitted or parts, key=lambda each: each[0].axes != 1 and len(each[0].landmarks()))
             return (part.point(place, 0),) * 2
         bits = max(140 - floor_log2(min(self._reach or Fraction(1), scene_size(self._bodies))), 0)
         if not self._reach:

@@ -30,9 +30,11 @@ from exactgeo.queries.distance.cells import (
     units_below,
 )
 from exactgeo.queries.distance.custom import Supported
+from exactgeo.queries.distance.descent import polished
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.ellipsoids import ellipsoid_cell
-from exactgeo.queries.distance.parts import UNIT, Box, Hull, Mix, Part, Place, Smooth, along
+from exactgeo.queries.distance.level_sets import LevelSets, Separation
+from exactgeo.queries.distance.parts import UNIT, BezierPart, Box, Hull, Mix, Part, Place, Smooth, along
 
 # Near an isolated minimum a few pairs of each size are halved. This many means a stretch of nearly equal distances.
 FLOOD = 16
@@ -97,6 +99,7 @@ class Pair:
         "lower",
         "places",
         "regions",
+        "separation",
     )
 
     def __init__(self, regions: tuple[Region, Region], depth: int) -> None:
@@ -104,6 +107,7 @@ class Pair:
         self.lower, self.is_sharpened, self.follows_sharpened = 0, False, False
         self.direction: Vector = ()
         self.places: Any = None
+        self.separation: Separation | None = None
         self.halved: Region | None = None
         self.children: list[Pair] = []
 
@@ -122,6 +126,10 @@ class Pair:
     @property
     def is_rational(self) -> bool:
         return all(part.is_rational for part in self.parts)
+
+    @property
+    def is_wide(self) -> bool:
+        return self.is_of_parts and critical.is_wide(*self.parts)
 
     @property
     def size(self) -> int:
@@ -147,6 +155,11 @@ class Search:
         is_round = ellipsoids or any(part.assumption for body in bodies for part in body.parts)
         self.bits = max((1 + is_round) * self.accuracy - floor_log2(scene), 0)
         self.scene = fixed([scene], self.bits)[0]
+        self._by_bend = not is_round and any(
+            one.has_surface and any(len(part.landmarks()) > 1 for part in other.parts)
+            for one, other in (bodies, bodies[::-1])
+        )
+        self._level_sets = LevelSets(max(self.bits, self.accuracy) + 8)
         self.upper: int | None = None
         self.location: Location | None = None
         self.settled: dict[tuple[int, int], int] = {}
@@ -162,7 +175,10 @@ class Search:
     def cell(self, part: Part, box: Box) -> Cell:
         if self.ellipsoids and isinstance(part, Smooth) and part.axes == 1:
             return ellipsoid_cell(part, box, self.bits)
-        return part.cell(box, self.bits)
+        cell = part.cell(box, self.bits)
+        if self._by_bend and isinstance(part, BezierPart):
+            cell.measure_bend(part.piece.degrees[1] + 1 if part.axes == 2 else 1)
+        return cell
 
     def units(self, length: Fraction) -> Fraction:
         return length * (1 << self.bits)
@@ -191,6 +207,8 @@ class Search:
 
     def algebra_pays(self, pair: Pair) -> bool:
         """Whether a pair is better solved than halved. A patch has no bound of high order."""
+        if pair.is_wide:
+            return False
         has_patch = any(part.axes == 2 for part in pair.parts)
         return pair.is_rational and (has_patch or critical.cost(*pair.parts) <= ALGEBRA_PAYS or self.is_stalled(pair))
 
@@ -200,7 +218,7 @@ class Search:
         self.steps += 1
         first, second = pair.regions
         if pair.is_of_parts:
-            pair.halved = first if first.cell.size >= second.cell.size else second
+            pair.halved = max(pair.regions, key=lambda region: (region.cell.bend, region.cell.size))
             self._visits[pair.key, pair.depth] += 1
             if self._visits[pair.key, pair.depth] > FLOOD:
                 self._flooded.add(pair.key)
@@ -274,6 +292,28 @@ class Search:
             return False
         self.raise_top(pair, lower)
         return True
+
+    def is_promising(self, pair: Pair) -> bool:
+        """Whether a pair is worth Newton's method and level sets: now and then, and as long as those succeed."""
+        level = pair.key, pair.depth
+        visits, luck = self._visits[level], self._luck[level]
+        is_due = luck >= -visits // FLOOD if pair.depth % 4 == 0 else luck > 0 or visits % FLOOD == FLOOD - 1
+        return pair.is_rational and not pair.is_sharpened and not self.ellipsoids and is_due
+
+    def polish(self, pair: Pair) -> None:
+        """Move a rational pair's places to where the distance is locally least, which may be outside its boxes."""
+        pair.places = polished(pair.parts, pair.places, self.bits)
+        self.sample(pair.key, pair.places)
+
+    def separate(self, pair: Pair, lower: int) -> bool:
+        """Try to raise the top pair's bound to `lower` by level sets. Its places must be polished."""
+        self.steps += _STEPS_A_TAYLOR_BOUND
+        boxes, by = [region.box for region in pair.regions], Fraction(lower, 1 << self.bits)
+        pair.separation = self._level_sets.separate(pair.parts, boxes, pair.places, by) if lower > pair.lower else None
+        self._luck[pair.key, pair.depth] += -1 if pair.separation is None else 1
+        if pair.separation is not None:
+            self.raise_top(pair, lower)
+        return pair.separation is not None
 
     def raise_top(self, pair: Pair, lower: int) -> None:
         """Give the top pair a better bound than its direction shows."""

@@ -186,7 +186,6 @@ def test_a_spent_budget_gives_the_bounds():
         (eg.Polytope([], dimension=2), WAVE, {}, "a is empty"),
         (WAVE, "0,0", {}, "b must be a point"),
         (eg.Bezier([(0, 0), (*eg.symbols("p q"),)]), (0, 0), {}, "symbols p, q are left"),
-        (OCTANT, lifted(WAVE, 0), {}, "against points only"),
         (eg.Parametric(["t", "t"]), (0, 0), {}, "unbounded"),
         (formula("t, 1/(t^2 - 2)", (0, 2)), (0, 0), {}, "pole at t = 1.414"),
         (formula("t, tan(t)", (0, 2)), (0, 0), {}, "pole or an undefined value near t = 1.5708"),
