@@ -21,7 +21,7 @@ from operator import mul
 from typing import NamedTuple, Protocol
 
 from exactgeo.polytopes.vectors import Point
-from exactgeo.queries.distance.parts import BezierPart, Hull, Mix, Place
+from exactgeo.queries.distance.parts import UNIT, BezierPart, Box, Hull, Mix, Place, along
 
 Decimals = list[Decimal]
 ZERO, ONE = Decimal(0), Decimal(1)
@@ -75,10 +75,10 @@ class Affine:
 
 
 class Rational:
-    """A Bézier curve or patch in powers of its parameters, rounded to the current precision."""
+    """A Bézier curve or patch, or its part over a box, in powers of parameters on [0, 1], at the current precision."""
 
-    def __init__(self, part: BezierPart) -> None:
-        nets, self._degrees = part.piece.nets, part.piece.degrees
+    def __init__(self, part: BezierPart, box: Box = ()) -> None:
+        nets, self._degrees = [net.restricted(box) for net in part.piece.nets], part.piece.degrees
         scale, length = Decimal(nets[-1].values[0]), self._degrees[-1] + 1
         self._is_weighted = bool(part.piece.weights)
         flat = ([c / scale for c in net.to_power().values] for net in nets[: None if self._is_weighted else -1])
@@ -194,23 +194,27 @@ def _iterates(
         at = clamped(at, step)
 
 
-def polished(parts: Sequence[Hull | BezierPart], places: Sequence[Place], bits: int) -> tuple[Place, Place]:
-    """Return places near these at which the distance is locally least, to about 2**-bits. They may be no nearer."""
+def polished(
+    parts: Sequence[Hull | BezierPart], places: Sequence[Place], bits: int, boxes: Sequence[Box] = ((), ())
+) -> tuple[Place, Place]:
+    """Return places, in any boxes, at which the distance is locally least to about 2**-bits. They may be no nearer."""
     with localcontext(context_for(bits + 16, parts)):
-        charts, starts = zip(*map(chart_at, parts, places))
+        charts, starts = zip(*map(_chart_at, parts, places, boxes))
         at, enough, count = starts[0] + starts[1], ONE / 4 ** (bits + 4), len(starts[0])
         # Reach the floor of a valley first. Only then is it safe to follow the floor, which may be all but level.
         for flat in (FLAT, FLAT**3):
             at = min(_iterates(charts, count, at, flat, enough, _STEPS + bits.bit_length()))[1]
         size = max(part.magnitude for part in parts)
         exact = [to_dyadic(x, bits + size + 8) for x in at]
-    return _place(places[0], exact[:count]), _place(places[1], exact[count:])
+    return _place(places[0], exact[:count], boxes[0]), _place(places[1], exact[count:], boxes[1])
 
 
-def chart_at(part: Hull | BezierPart, place: Place) -> tuple[Chart, Decimals]:
+def _chart_at(part: Hull | BezierPart, place: Place, box: Box) -> tuple[Chart, Decimals]:
     """Return a part, or the face of a hull that holds the place, as a function; and the place's parameters in it."""
     if isinstance(part, BezierPart):
-        return Rational(part), list(map(to_decimal, place))
+        return Rational(part, box), [
+            to_decimal((x - a) / (b - a)) for x, (a, b) in zip(place, box or [UNIT] * part.axes)
+        ]
     shares = _shares(place)
     total = sum(shares.values())
     return Affine([part.vertices[k] for k in shares]), [to_decimal(x / total) for x in shares.values()][1:]
@@ -223,7 +227,7 @@ def _shares(mix: Mix) -> dict[int, Fraction]:
     return shares
 
 
-def _place(start: Place, at: list[Fraction]) -> Place:
+def _place(start: Place, at: list[Fraction], box: Box) -> Place:
     if not isinstance(start, Mix):
-        return tuple(at)
+        return tuple(map(along, box, at) if box else at)
     return Mix.of(list(_shares(start)), [max(1 - sum(at), 0), *at])

@@ -162,7 +162,8 @@ class LevelSets:
             middle, step = tuple((a + b) / 2 for a, b in zip(first, second)), (dr, dz)
             bends = [self._bend(gauge, *each, middle, step) for each in zip(parts, places)] if dr or dz else [_ZERO] * 2
             if bends[0] * bends[1] > 0:
-                bend = min(sum(bends) / 2, 2 * min(bends, key=abs), key=abs)
+                gentler, sharper = sorted(map(abs, bends))
+                bend = min((gentler + sharper) / 2, 2 * gentler) * (1 if bends[0] > 0 else -1)
                 yield self._shortened(gauge.around(*(x + dx / bend for x, dx in zip(middle, step))))
 
     def _bend(self, gauge: Gauge, part: Hull | BezierPart, place: Place, middle: Point, step: Point) -> Fraction:

@@ -301,8 +301,8 @@ class Search:
         return pair.is_rational and not pair.is_sharpened and not self.ellipsoids and is_due
 
     def polish(self, pair: Pair) -> None:
-        """Move a rational pair's places to where the distance is locally least, which may be outside its boxes."""
-        pair.places = polished(pair.parts, pair.places, self.bits)
+        """Move a rational pair's places to where the distance is locally least."""
+        pair.places = polished(pair.parts, pair.places, self.bits, [region.box for region in pair.regions])
         self.sample(pair.key, pair.places)
 
     def separate(self, pair: Pair, lower: int) -> bool:
