@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise, zip_longest
+from itertools import pairwise, product, zip_longest
 from typing import Any, cast
 
-from exactgeo.algebra.numbers import over_common_denominator
+import numpy as np
+
+from exactgeo.algebra.numbers import over_common_denominator, to_double
 from exactgeo.algebra.reals.precision import working
 from exactgeo.audit import subdivision
 from exactgeo.audit.curves import AuditedCurve, SpanOrFormula
@@ -16,8 +18,9 @@ from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import BITS, Formula
 from exactgeo.audit.joints import is_still, meet
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.kernels.box_tree import BoxTree
+from exactgeo.kernels.oriented_tree import OrientedTree
 from exactgeo.polytopes.vectors import dot
+from exactgeo.progress import counted
 from exactgeo.queries.intersection.queries import intersect, self_intersections
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
@@ -75,9 +78,7 @@ def _pairwise(curve: AuditedCurve) -> Iterator[Json | None]:
     parts, joined = _without_constant_spans(curve)
     balls = [part if isinstance(part, Formula) else subdivision.SpanInBalls(part) for part in parts]
     plane = _plane(parts, curve.shape.dimension)
-    for i, j in sorted(
-        [*((i, i) for i in range(len(parts))), *BoxTree([list(zip(*_box(part))) for part in balls]).own_pairs()]
-    ):
+    for i, j in counted(_candidates(parts), "pairs of parts"):
         a, b = parts[i], parts[j]
         joints = [(1, 0)] * ((i, j) in joined and i != j) + [(0, 1)] * ((j, i) in joined)
         if isinstance(a, Span) and isinstance(b, Span):
@@ -89,6 +90,18 @@ def _pairwise(curve: AuditedCurve) -> Iterator[Json | None]:
             yield witness("crossing", (balls[i].parameter(s), balls[j].parameter(t)), balls[i].point(s))
         elif not is_complete:
             yield None
+
+
+def _candidates(parts: Sequence[SpanOrFormula]) -> list[tuple[int, int]]:
+    """Return, ascending, pairs i <= j among which are all of parts that meet."""
+    hulls = [
+        list(product(*_box(part))) if isinstance(part, Formula) else [tuple(map(to_double, p)) for p in part.points]
+        for part in parts
+    ]
+    if not hulls:
+        return []
+    tree = OrientedTree(np.concatenate(hulls), np.cumsum([0, *map(len, hulls)]))
+    return sorted(pair for i, j in tree.candidates(tree) for pair in zip(i.tolist(), j.tolist()))
 
 
 def _without_constant_spans(curve: AuditedCurve) -> tuple[list[SpanOrFormula], set[tuple[int, int]]]:

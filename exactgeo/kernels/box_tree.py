@@ -5,8 +5,9 @@ Rounding to the nearest double keeps the order of numbers, so boxes that meet ex
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,6 +38,10 @@ class BoxTree:
 
     def pairs(self, other: BoxTree) -> tuple[Indices, Indices]:
         """Return the indices i and j, in order, for which box i here meets box j of the other tree."""
+        return cast(tuple[Indices, Indices], self.pairs_up_to(other, math.inf))
+
+    def pairs_up_to(self, other: BoxTree, most: float) -> tuple[Indices, Indices] | None:
+        """Return `pairs`, or `None` as soon as more than `most` pairs of nodes meet on one level."""
         if len(self.boxes) * len(other.boxes) <= _ALL_PAIRS or min(len(self.boxes), len(other.boxes)) == 1:
             i, j = _meet(self.boxes[:, None], other.boxes[None, :]).nonzero()
             return i, j
@@ -49,6 +54,8 @@ class BoxTree:
                 i, j = np.tile(i, 2), np.concatenate([2 * j, 2 * j + 1])
             kept = _meet(first[min(depth, len(first) - 1)][i], second[min(depth, len(second) - 1)][j])
             i, j = i[kept], j[kept]
+            if len(i) > most:
+                return None
         i, j = first_order[i], second_order[j]
         order = np.lexsort((j, i))
         return i[order], j[order]
@@ -89,9 +96,15 @@ def _tree(boxes: Boxes) -> tuple[Indices, list[Boxes]]:
             widest = np.argmax(np.nan_to_num(np.fmax.reduce(nodes, axis=1) - np.fmin.reduce(nodes, axis=1)), axis=1)
             keys = nodes[np.arange(2**level), :, widest]
             order = np.take_along_axis(order.reshape(keys.shape), np.argsort(keys, axis=1), axis=1).ravel()
-    levels = [padded[order]]
+    return order, unions(padded[order])
+
+
+def unions(leaves: Boxes) -> list[Boxes]:
+    """Return each level's boxes from the root down, over these leaves. Spare ones are NaN."""
+    spare = 2 ** (len(leaves) - 1).bit_length() - len(leaves)
+    levels = [np.concatenate([leaves, np.full((spare, *leaves.shape[1:]), np.nan)])]
     while len(below := levels[-1]) > 1:
         levels.append(
             np.stack([np.fmin(below[::2, 0], below[1::2, 0]), np.fmax(below[::2, 1], below[1::2, 1])], axis=1)
         )
-    return order, levels[::-1]
+    return levels[::-1]

@@ -20,14 +20,14 @@ Tests on a cell, each allowing for that error:
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from exactgeo.kernels.box_tree import BoxTree, span_boxes
 from exactgeo.kernels.compilation import Tiered, compile_kernel, inline
+from exactgeo.kernels.oriented_tree import OrientedTree
 
 _U = 2.0**-52
 _TINY = 2.0**-900
@@ -48,25 +48,25 @@ def _one_pair(first_size: int, size: int) -> tuple[Any, Any]:
     return np.array([0, first_size, size], np.int64), np.array([[0, 1, 0]], np.int64)
 
 
-def screen_curves(a: Any, b: Any, axes: Sequence[int], following: Sequence[int | None]) -> tuple[Any, Any]:
+def screen_curves(a: Any, b: Any, axes: Sequence[int], following: Sequence[int | None]) -> Iterator[tuple[Any, Any]]:
     """Screen the spans of two curves, or of `a` alone, each given as (points with weights, starts).
 
-    Return the pairs of spans, and rows (pair, s lower, s upper, t lower, t upper): one for each proved crossing, or
-    one with bounds of -1 for a declined pair. Crossings are proved only if `axes` are two.
+    Yield batches: pairs of spans, and rows (pair, s lower, s upper, t lower, t upper), one for each proved crossing,
+    or one with bounds of -1 for a declined pair. Crossings are proved only if `axes` are two.
     """
     curves, used = [a] if b is None else [a, b], list(axes[:3])
-    trees = [BoxTree(span_boxes(points[:, list(axes)], starts)) for points, starts in curves]
-    i, j = trees[0].pairs(trees[-1])
-    if b is None:
-        i, j, later = i[i <= j], j[i <= j], np.array([-1 if k is None else k for k in following])
-        pairs = np.stack([i, j, (i == j) * _SAME + (later[i] == j) * _FIRST_LEADS + (later[j] == i) * _SECOND_LEADS], 1)
-        starts = a[1]
-    else:
-        pairs, starts = np.stack([i, j + len(trees[0].boxes), 0 * i], 1), np.concatenate([a[1][:-1], b[1] + a[1][-1]])
+    trees = [OrientedTree(points[:, list(axes)], starts) for points, starts in curves]
+    starts = a[1] if b is None else np.concatenate([a[1][:-1], b[1] + a[1][-1]])
+    later = np.array([-1 if k is None else k for k in following])
     table = np.zeros((starts[-1], 4))
     table[:, [*range(len(used)), 3]] = np.concatenate([points for points, _ in curves])[:, [*used, -1]]
-    rows = SCREEN.run(table.ravel(), starts, np.ascontiguousarray(pairs, np.int64), len(axes) == 2)
-    return np.stack([i, j], 1).tolist(), rows.tolist()
+    for i, j in trees[0].candidates(trees[-1]):
+        if b is None:
+            pairs = [i, j, (i == j) * _SAME + (later[i] == j) * _FIRST_LEADS + (later[j] == i) * _SECOND_LEADS]
+        else:
+            pairs = [i, j + len(later), 0 * i]
+        rows = SCREEN.run(table.ravel(), starts, np.ascontiguousarray(np.stack(pairs, 1), np.int64), len(axes) == 2)
+        yield np.stack([i, j], 1), rows
 
 
 def _error(size: int) -> float:

@@ -15,6 +15,7 @@ from exactgeo.errors import InputError, UndecidedError, quote
 from exactgeo.kernels.records import BOUNDED, MEET
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import BITS, Body, finer, read_pair
+from exactgeo.queries.distance.candidates import BEYOND_EXACT, BEYOND_KERNEL, first_witness, has_many_pairs, least_distance
 from exactgeo.queries.distance.custom import ConvexSet, CustomCurve
 from exactgeo.queries.distance.deciding import Decision
 from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, Location, attempt
@@ -87,9 +88,12 @@ def _allowing_for_slack(bodies: tuple[Body, Body]) -> Iterator[None]:
 
 def _measure_parts(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budget: int) -> Distance:
     if trace is None:
-        status, lower, upper, locate = attempt(*bodies, tol, _ZERO)
+        is_long = has_many_pairs(bodies, BEYOND_KERNEL)
+        status, lower, upper, locate = NO_ANSWER if is_long else attempt(*bodies, tol, _ZERO)
         if status == BOUNDED:
             return Distance(bodies, lower, upper, locate)
+        if has_many_pairs(bodies, BEYOND_EXACT):
+            return least_distance(bodies, tol, partial(_measure_parts, tol=tol, trace=None, budget=budget))
     bounds, location = enclose(bodies, tol, budget, trace)
     return Distance(bodies, bounds.lower, bounds.upper, location, *_kept(trace))
 
@@ -146,11 +150,14 @@ def decide(
 
 def _witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int) -> PointPair | None:
     """Return two points of the parts that are at most `by` apart, or `None` if there are none."""
-    status, _, upper, locate = attempt(*bodies, None, by) if trace is None else NO_ANSWER
+    is_for_kernel = trace is None and not has_many_pairs(bodies, BEYOND_KERNEL)
+    status, _, upper, locate = attempt(*bodies, None, by) if is_for_kernel else NO_ANSWER
     if status in (BOUNDED, MEET) and upper <= by:
         return PointPair(bodies, by, locate)
     if status == MEET:
         return PointPair(bodies, _ZERO, partial(_meeting, bodies, budget))
+    if status != BOUNDED and trace is None and has_many_pairs(bodies, BEYOND_EXACT):
+        return first_witness(bodies, by, partial(_witness, by=by, trace=None, budget=budget))
     if status != BOUNDED and (location := Decision(bodies, by, budget, trace).location()) is not None:
         return PointPair(bodies, by, location)
     return None

@@ -12,6 +12,7 @@ from flint import arb, arb_poly, ctx
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.solvers import narrowed
+from exactgeo.progress import progress
 from exactgeo.queries.intersection.curve_curve_exact import Contact, contacts
 from exactgeo.queries.intersection.results import Crossing, Place
 from exactgeo.shapes.bezier import Bezier
@@ -66,22 +67,20 @@ def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], l
     """Return the proved crossings, none of them at a span's end, and the pairs of spans that are still in doubt."""
     other = b or a
     axes = [0, 1] if a.dimension == 2 else _axes(a, other)
-    pairs, rows = _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following)
-    # The filter sees whole spans, so it cannot speak for the ends of an arc.
-    has_arcs = any(span.is_trimmed for span in (*a.spans, *other.spans))
-    trimmed = {(i, j) for i, j in pairs if a.spans[i].is_trimmed or other.spans[j].is_trimmed} if has_arcs else set()
-    proved, declined, spans = [], sorted(trimmed), {}
-    for row in rows:
-        i, j = key = tuple(pairs[int(row[0])])
-        if key in trimmed:
-            continue
-        if row[1] < 0:
-            declined.append((i, j))
-        else:
-            if key not in spans:
-                spans[key] = _SpanPair(a.spans[i], other.spans[j], axes)
-            proved.append((i, row[1], row[2], Crossing(spans[key], False, 1, row)))
-    return proved, declined
+    proved, declined, spans = [], set(), {}
+    with progress(None, "pairs of spans") as advance:
+        for pairs, rows in _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following):
+            if a.has_arcs or other.has_arcs:  # The filter sees whole spans, so it cannot speak for the ends of an arc.
+                declined |= {(i, j) for i, j in pairs.tolist() if a.spans[i].is_trimmed or other.spans[j].is_trimmed}
+            for (i, j), row in zip(pairs[rows[:, 0].astype(int)].tolist(), rows.tolist()):
+                if row[1] < 0:
+                    declined.add((i, j))
+                elif (key := (i, j)) not in declined:
+                    if key not in spans:
+                        spans[key] = _SpanPair(a.spans[i], other.spans[j], axes)
+                    proved.append((i, row[1], row[2], Crossing(spans[key], False, 1, row)))
+            advance(len(pairs))
+    return proved, sorted(declined)
 
 
 def _axes(a: PiecewiseCurve, b: PiecewiseCurve) -> list[int]:

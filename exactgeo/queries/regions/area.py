@@ -15,6 +15,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
 from exactgeo.algebra.reals.lazy import deferred_image, total
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.errors import InputError
+from exactgeo.progress import counted
 from exactgeo.queries.intersection.queries import meet
 from exactgeo.queries.regions.winding import changes, closed_curve, fills, rule_for
 from exactgeo.shapes.geometry import Curve
@@ -38,7 +39,7 @@ def area(path: Curve, *, rule: str | None = None) -> Algebraic:
         raise InputError("an exact area needs polynomial segments; under weights it is seldom algebraic")
     levels = {point[1] for span in piecewise.spans for point in (span.first_point, span.last_point)}
     plain, terms = Fraction(0), []
-    for run in _runs(piecewise):
+    for run in counted(_runs(piecewise), "runs of spans"):
         share = _share(piecewise, run, levels, is_inside)
         for span, start, end in run if share else ():
             x, y, weight = map(fmpq_poly, span.components)

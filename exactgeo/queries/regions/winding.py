@@ -7,7 +7,7 @@ high, less those back, that happen to the point's right. So a ray through a join
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
@@ -15,7 +15,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from exactgeo.algebra.numbers import Coordinates, to_brief
+from exactgeo.algebra.numbers import Coordinates, to_brief, to_double
 from exactgeo.algebra.reals.algebraic import RealPoint, real_point, sign_at, unit_roots
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.errors import InputError
@@ -28,6 +28,8 @@ from exactgeo.shapes.piecewise.rational import START, Span
 
 Point = tuple[Fraction, ...]
 
+# The strip tree pays when a ray meets more boxes than this, and when there are too many spans to look at each box.
+_FEW_MET, _FEW_SPANS = 64, 4000
 _RULES: dict[str, Callable[[Any], Any]] = {"nonzero": lambda w: w != 0, "evenodd": lambda w: w % 2 == 1}
 
 
@@ -119,13 +121,33 @@ def changes(piecewise: PiecewiseCurve, point: Point) -> Iterator[tuple[int, int]
     Those to its left may be left out, and those to its right summed.
     """
     x, y = point
-    for span in map(piecewise.spans.__getitem__, piecewise.meeting([(x, math.inf), (y, y)])):
+    near: Sequence[int] = range(len(piecewise.spans))
+    if len(near) <= _FEW_SPANS or piecewise.has_arcs:
+        near = piecewise.meeting([(x, math.inf), (y, y)])
+    if len(near) > _FEW_MET and not piecewise.has_arcs:
+        near, runs = piecewise.strip_tree.along_ray([to_double(x), to_double(y)])
+        yield 1, sum(_run_changes(piecewise, first, last, point) for first, last in runs)
+    for span in map(piecewise.spans.__getitem__, near):
         (left, right), (low, high) = span.bounds
         if low <= y <= high and x <= right:
             if x < left:
                 yield 1, (span.last_point[1] > y) - (span.first_point[1] > y)
             else:
                 yield from _span_changes(span, point)
+
+
+def _run_changes(piecewise: PiecewiseCurve, first: int, last: int, point: Point) -> int:
+    """Sum the changes to the right of a point on a run of spans whose hull misses it, so that chords do as well.
+
+    Whole contours cancel, which leaves the first one's tail and the last one's head.
+    """
+    ours, theirs = piecewise.contour_of[first], piecewise.contour_of[last]
+    (x, y), total = point, 0
+    for i, j in [(first, last)] if ours == theirs else [(first, ours[-1]), (theirs[0], last)]:
+        (a, b), (c, d) = piecewise.spans[i].first_point, piecewise.spans[j].last_point
+        if (change := (d > y) - (b > y)) and change * ((a - x) * (d - y) - (b - y) * (c - x)) > 0:
+            total += change
+    return total
 
 
 def _span_changes(span: Span, point: Point) -> Iterator[tuple[int, int]]:

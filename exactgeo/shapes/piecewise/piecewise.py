@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from exactgeo.kernels.box_tree import BoxTree
+    from exactgeo.kernels.oriented_tree import OrientedTree
 
 Kind = TypeVar("Kind", bound=RationalPiece, covariant=True)
 # A span's index, and a local parameter on it.
@@ -163,6 +164,27 @@ class PiecewiseCurve(Piecewise[Span]):
         )
         pairs = combinations(zip(before, after), 2)
         return sum(a * b for a, b in zip(before, after)) <= 0 or any(a * d != b * c for (a, b), (c, d) in pairs)
+
+    @cached_property
+    def contour_of(self) -> list[range]:
+        """Each span's contour."""
+        return [contour for contour in self.contours for _ in contour]
+
+    @cached_property
+    def strip_tree(self) -> OrientedTree:
+        """The tree whose leaves are in order along each contour. Contours that are near each other are kept so."""
+        import numpy as np
+
+        from exactgeo.kernels.oriented_tree import OrientedTree
+
+        rows, starts = self.doubles
+        order, _ = OrientedTree(rows[:, :-1], starts[[*(each[0] for each in self.contours), -1]]).oriented
+        return OrientedTree(rows[:, :-1], starts, np.array([i for k in order.tolist() for i in self.contours[k]]))
+
+    @cached_property
+    def has_arcs(self) -> bool:
+        """Whether a span is trimmed at an irrational parameter."""
+        return any(span.is_trimmed for span in self.spans)
 
     @cached_property
     def constant_coordinates(self) -> dict[int, Fraction]:
