@@ -83,6 +83,11 @@ class Cell:
         """Return a lower bound on direction · x."""
         return min([dot(direction, point) for point in self.points]) - self.radius * norm_above(direction)
 
+    def thickness(self) -> int:
+        """Return about how far a curve's cell strays from its chord, run through at an even speed."""
+        triples = zip(self.points, self.points[1:], self.points[2:])
+        return max((sum(abs(a - 2 * b + c) for a, b, c in zip(*triple)) for triple in triples), default=0)
+
     def deepest(self, direction: Vector) -> Vector | None:
         """Return a point at which direction · x is least, if the cell is round."""
         return None
@@ -122,6 +127,9 @@ class EllipsoidCell(Cell):
 
     def lowest(self, direction: Vector) -> int:
         return (sum(dot(direction, focus) for focus in self.core) - self._reach(direction)[2]) // 2
+
+    def thickness(self) -> int:
+        return isqrt(max(self._reach(self.core[0])[1], 0))
 
     def deepest(self, direction: Vector) -> Vector:
         focal, minor, breadth = self._reach(direction)

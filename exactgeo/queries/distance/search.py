@@ -222,12 +222,19 @@ class Search:
             self._visits[pair.key, pair.depth] += 1
             if self._visits[pair.key, pair.depth] > FLOOD:
                 self._flooded.add(pair.key)
+            if pair.key in self._flooded and not pair.is_rational:
+                pair.halved = max(pair.regions, key=self._doubt)
         else:
             pair.halved = first if len(first.parts) >= len(second.parts) else second
         for half in pair.halved.halves():
             regions = (half, second) if pair.halved is first else (first, half)
             pair.children.append(self._add(regions, pair.depth + pair.is_of_parts, pair.lower))
             pair.children[-1].follows_sharpened = pair.is_sharpened or pair.follows_sharpened
+
+    def _doubt(self, region: Region) -> tuple[int, int]:
+        """Estimate what a cell costs a bound: about the square of its size, but at a cusp the size itself."""
+        cell = region.cell
+        return cell.size and cell.size**2 // self.scene + cell.thickness(), cell.size
 
     def _add(self, regions: tuple[Region, Region], depth: int, known: int) -> Pair:
         pair = Pair(regions, depth)
@@ -336,11 +343,8 @@ class Search:
                 self.sample(pair.key, (places[curves[0].side], places[hull.side]))
                 face = [hull.part.vertices[k] for k in picks]
                 bound = taylor.from_hull(expansions[0], hull.part.vertices, face)
-            elif (found := taylor.from_curve(*expansions)) is not None:
-                bound, foot = found
-                (ours,), (theirs,) = (region.box for region in curves)
-                nearest = min(max(along(theirs, (foot + 1) / 2), UNIT[0]), UNIT[1])
-                self.sample(pair.key, ((along(ours, Fraction(1, 2)),), (nearest,)))
             else:
-                return 0
+                bound, *feet = taylor.from_curve(*expansions)
+                s, t = (min(max(along(r.box[0], (x + 1) / 2), UNIT[0]), UNIT[1]) for r, x in zip(curves, feet))
+                self.sample(pair.key, ((s,), (t,)))
             return units_below(bound.lower(), self.bits) if bound > 0 else 0

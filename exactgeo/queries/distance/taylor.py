@@ -118,13 +118,37 @@ def from_hull(curve: Expansion, vertices: Sequence[Point], face: Sequence[Point]
     return length - max(height.upper() for height in heights) / length - curve.remainder if length > 0 else arb(0)
 
 
-def from_curve(first: Expansion, second: Expansion) -> tuple[arb, Fraction] | None:
-    """Bound the distance from below, and say where on the second polynomial the first one's middle is nearest.
+def from_curve(first: Expansion, second: Expansion) -> tuple[arb, Fraction, Fraction]:
+    """Bound the distance from below, and give a parameter on each polynomial at which they are near each other.
 
-    Let f = |A(x) - B(y)|² have f_yy >= 2m > 0. Then for any φ(x), f(x, y) >= f(x, φ) - f_y(x, φ)² / 4m.
+    The nearest point is followed along either curve. Where one point is equally far from all of the other curve, only
+    one way works; where that is so both ways, as between linked circles, the squared distance itself is very flat.
     """
     ours, theirs = ([arb_poly(row) for row in curve.rows] for curve in (first, second))
-    if (foot := _foot(ours, theirs, len(first.rows[0]))) is None:
+    x = y = Fraction(0)
+    if (found := _along_foot(ours, theirs, len(first.rows[0]))) is not None:
+        square, y = found
+    elif (found := _along_foot(theirs, ours, len(first.rows[0]))) is not None:
+        square, x = found
+    else:
+        square = _range(arb_poly(list(map(_range, _squared_distance(ours, theirs)))))
+    return _root_below(square) - first.remainder - second.remainder, x, y
+
+
+def _squared_distance(ours: list[arb_poly], theirs: list[arb_poly]) -> list[arb_poly]:
+    """Return |A(x) - B(y)|² as the coefficients of the powers of x. Terms that cancel do so before any is bounded."""
+    gaps, steps = [a[0] - b for a, b in zip(ours, theirs)], [a - a[0] for a in ours]
+    squares = _dot(steps, steps)
+    rows = (2 * _dot(gaps, [step[k] for step in steps]) + squares[k] for k in range(1, squares.length()))
+    return [_dot(gaps, gaps), *rows]
+
+
+def _along_foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> tuple[arb, Fraction] | None:
+    """Return a ball whose lower end is below f = |A(x) - B(y)|², and the y that is nearest at x = 0.
+
+    Let f_yy >= 2m > 0. Then for any φ(x), f(x, y) >= f(x, φ) - f_y(x, φ)² / 4m.
+    """
+    if (foot := _foot(ours, theirs, length)) is None:
         return None
     reach = arb(0, 1).union(_range(foot))
     slopes = [each.derivative() for each in theirs]
@@ -132,11 +156,12 @@ def from_curve(first: Expansion, second: Expansion) -> tuple[arb, Fraction] | No
     tangent = [each(reach) for each in slopes]
     bend = _dot(tangent, tangent) - _dot(near, [each.derivative()(reach) for each in slopes])
     if not bend > 0:
+        bend = _range(arb_poly([row.derivative().derivative()(reach) for row in _squared_distance(ours, theirs)])) / 2
+    if not bend > 0:
         return None
     gaps = [a - _after(b, foot) for a, b in zip(ours, theirs)]
     pull = _range(_dot(gaps, [_after(each, foot) for each in slopes]))
-    lower = _root_below(_range(_dot(gaps, gaps)) - pull * pull / bend.lower()) - first.remainder - second.remainder
-    return lower, flushed(foot(arb(0)))
+    return _range(_dot(gaps, gaps)) - pull * pull / bend.lower(), flushed(foot(arb(0)))
 
 
 def _foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> arb_poly | None:
