@@ -1,6 +1,8 @@
 """`Result`, which every query's answer is; the envelope of a certificate, and its check."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, SupportsFloat, TypeVar, overload
@@ -10,6 +12,8 @@ from exactgeo.errors import CertificateError, InputError
 
 Json = dict[str, Any]
 Item = TypeVar("Item", covariant=True)
+
+_HAS_EXACT_FORMS = ContextVar("has_exact_forms", default=True)
 
 
 class Result(Shown):
@@ -38,6 +42,16 @@ class Result(Shown):
         raise InputError(f"a result of the type {type(self).__name__} has no certificate")
 
 
+@contextmanager
+def exact_forms(are_wanted: bool) -> Iterator[None]:
+    """Say whether `exact_json` writes a number's exact form meanwhile, or only its double."""
+    token = _HAS_EXACT_FORMS.set(are_wanted)
+    try:
+        yield
+    finally:
+        _HAS_EXACT_FORMS.reset(token)
+
+
 def exact_json(value: object) -> Any:
     """Return numbers, nested as given, each as `from_json` reads it beside its nearest double, if it has one.
 
@@ -45,24 +59,27 @@ def exact_json(value: object) -> Any:
     """
     if value is None or isinstance(value, bool | str):
         return value
-    if isinstance(value, int | Fraction):
-        from flint import fmpq  # Python refuses to write very long integers.
-
-        exact = {"type": "algebraic", "value": str(fmpq(value.numerator, value.denominator))}
-    elif isinstance(value, Mapping) or hasattr(value, "_asdict"):
+    if isinstance(value, Mapping) or hasattr(value, "_asdict"):
         return {str(k): exact_json(v) for k, v in (value if isinstance(value, Mapping) else value._asdict()).items()}
-    elif isinstance(value, Sequence):
+    if isinstance(value, Sequence):
         return list(map(exact_json, value))
-    elif not hasattr(value, "to_json"):
+    if not isinstance(value, int | Fraction) and not hasattr(value, "to_json"):
         return str(value)
-    elif not isinstance(getattr(value, "midpoint", value), SupportsFloat):
-        return value.to_json()
-    else:
-        exact = value.to_json()
+    if not isinstance(number := getattr(value, "midpoint", value), SupportsFloat):
+        return _exact_form(value)
+    exact = {"exact": _exact_form(value)} if number is not value or _HAS_EXACT_FORMS.get() else {}
     try:
-        return {"exact": exact, "double": float(getattr(value, "midpoint", value))}  # type: ignore[arg-type]
+        return {**exact, "double": float(number)}
     except OverflowError:
-        return {"exact": exact, "double": None}
+        return {**exact, "double": None}
+
+
+def _exact_form(value: Any) -> Any:
+    if not isinstance(value, int | Fraction):
+        return value.to_json()
+    from flint import fmpq  # Python refuses to write very long integers.
+
+    return {"type": "algebraic", "value": str(fmpq(value.numerator, value.denominator))}
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)

@@ -22,10 +22,14 @@ def run(arguments: Namespace) -> int:
     a, b = sides = pairs.read_sides(arguments)
     verdict = separated(a.thing, b.thing, by, method=arguments.method, budget=arguments.budget)
     pairs.write_files(arguments, verdict)
-    witness, lines = (None, []) if verdict else pairs.describe(verdict.witness, sides)
     if by:
         heading = f"clear: more than {arguments.by} apart" if verdict else f"not clear: at most {arguments.by} apart"
     else:
         heading = "clear: they do not touch" if verdict else "not clear: they touch"
-    common.show(arguments, {"separated": bool(verdict), "by": to_text(by), "witness": witness}, heading, *lines)
+    pair = verdict.witness
+    common.report(
+        arguments,
+        lambda: {"separated": bool(verdict), "by": to_text(by), "witness": pair and pairs.pair_json(pair, sides)},
+        lambda: [heading, *(pairs.pair_lines(pair, sides) if pair else ())],
+    )
     return common.Exit.DONE if verdict else common.Exit.FALSE

@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from itertools import islice
@@ -17,7 +17,7 @@ from exactgeo.io.files import write_whole
 from exactgeo.io.formats import read
 from exactgeo.io.model import Fault, Model, Rounded, Skipped, Storable
 from exactgeo.io.notes import unit_of
-from exactgeo.results import Json
+from exactgeo.results import Json, exact_forms
 
 NUMBERS = ("decimal", "double")
 
@@ -57,6 +57,15 @@ def add_numbers(parser: ArgumentParser) -> None:
 
 def add_certificate(parser: ArgumentParser) -> None:
     parser.add_argument("--certificate", metavar="FILE", help="write a proof that `exactgeo check` verifies")
+
+
+def add_no_exact(parser: ArgumentParser) -> None:
+    """Add the option of every command that prints algebraic numbers, which `report` obeys."""
+    parser.add_argument(
+        "--no-exact",
+        action="store_true",
+        help="with --json, give each algebraic number's nearest double alone; its exact form can take far longer",
+    )
 
 
 def add_plot(parser: ArgumentParser) -> None:
@@ -198,6 +207,15 @@ def write_plot(path: str, thing: object, **options: Any) -> None:
 def show(arguments: Namespace, document: Json, *lines: str) -> None:
     """Print the document if --json was given, and else the lines."""
     print(json.dumps(with_notes(arguments, document)) if arguments.json else "\n".join(map(printable, lines)))
+
+
+def report(arguments: Namespace, document: Callable[[], Json], lines: Callable[[], Iterable[str]]) -> None:
+    """Do as `show` does, but work out only the form that is printed."""
+    if not arguments.json:
+        show(arguments, {}, *lines())
+        return
+    with exact_forms(not arguments.no_exact):
+        show(arguments, document())
 
 
 def losses(skipped: Sequence[Skipped], rounded: Sequence[Rounded]) -> tuple[Json, list[str]]:

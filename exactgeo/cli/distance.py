@@ -18,8 +18,6 @@ def run(arguments: Namespace) -> int:
     a, b = sides = pairs.read_sides(arguments)
     found = distance(a.thing, b.thing, tol=arguments.tol, method=arguments.method, budget=arguments.budget)
     pairs.write_files(arguments, found)
-    document, lines = pairs.describe(found, sides)
-    document = {**found.to_json(), **document} if arguments.json else {}
-    lower, upper = decimal_bounds(found.lower, found.upper)
-    common.show(arguments, document, f"distance from {lower} to {upper}", *lines)
+    heading = f"distance from {' to '.join(decimal_bounds(found.lower, found.upper))}"
+    common.report(arguments, lambda: pairs.pair_json(found, sides), lambda: [heading, *pairs.pair_lines(found, sides)])
     return common.Exit.DONE

@@ -30,6 +30,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--fairest", action="store_true", help="give the place with the least bending energy")
     parser.add_argument("--margin", default="1e-6", help="how far inside those two must be (default 1e-6)")
     parser.add_argument("--levels", type=int, metavar="N", help="tabulate uniform subdivision, from level 0 to N")
+    common.add_no_exact(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
 
@@ -47,7 +48,7 @@ def run(arguments: Namespace) -> int:
     with blame(arguments.shape):
         domain = convex_domain(curve, arguments.index, rtol=arguments.rtol, budget=arguments.budget, **options)
     measure = domain.measure
-    document = domain.to_json()
+    document: Json = {}
     lines = [
         f"{'area' if curve.dimension == 2 else 'volume'} between {_short(measure.lower, ROUND_FLOOR)} and "
         f"{_short(measure.upper, ROUND_CEILING)}",
@@ -72,7 +73,7 @@ def run(arguments: Namespace) -> int:
         common.write_json(arguments.certificate, domain.certificate())
     if arguments.plot is not None:
         common.write_plot(arguments.plot, domain)
-    common.show(arguments, document, *lines)
+    common.report(arguments, lambda: domain.to_json() | document, lambda: lines)
     return common.Exit.DONE if document.get("contains", True) else common.Exit.FALSE
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 
 from exactgeo.cli import common
+from exactgeo.cli.values import words
 from exactgeo.errors import blame
-from exactgeo.queries.differential.invariants import cusps, inflections, torsion_zeros
-from exactgeo.results import Json
+from exactgeo.queries.differential.invariants import STRETCHES, Parameters, cusps, inflections, torsion_zeros
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
+    common.add_no_exact(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
 
@@ -27,12 +29,14 @@ def run(arguments: Namespace) -> int:
         common.write_json(arguments.certificate, found["inflections"].certificate())
     if arguments.plot is not None:
         common.write_plot(arguments.plot, found["inflections"])
-    document: Json = {}
-    lines = []
-    for name, parameters in found.items():
-        document |= parameters.to_json()
-        _, stretch = parameters.to_json()
-        lines.append(f"{name.replace('_', ' ')}: {', '.join(map(str, parameters)) or 'none'}")
-        lines += [f"{stretch} from {a} to {b}" for a, b in document[stretch]]
-    common.show(arguments, document, *lines)
+    common.report(
+        arguments,
+        lambda: {key: value for each in found.values() for key, value in each.to_json().items()},
+        lambda: (line for each in found.values() for line in _lines(each)),
+    )
     return common.Exit.DONE
+
+
+def _lines(parameters: Parameters) -> Iterator[str]:
+    yield f"{parameters.kind.replace('_', ' ')}: {', '.join(map(words, parameters)) or 'none'}"
+    yield from (f"{STRETCHES[parameters.kind]} from {words(a)} to {words(b)}" for a, b in parameters.intervals)

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 
 from exactgeo.cli import common
 from exactgeo.cli.values import words
 from exactgeo.errors import blame
+from exactgeo.progress import counted
 from exactgeo.queries.intersection.queries import intersect, self_intersections
-from exactgeo.queries.intersection.results import KINDS, Crossing
+from exactgeo.queries.intersection.results import KINDS, Crossing, Intersection
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
     parser.add_argument("other", metavar="OTHER", nargs="?", help="a second shape; without it, the first meets itself")
+    common.add_no_exact(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
 
@@ -30,15 +33,17 @@ def run(arguments: Namespace) -> int:
         common.write_json(arguments.certificate, certificate)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, found)
-    counts = (("crossing", len(found.crossings)), ("overlap", len(found.overlaps)))
-    common.show(
-        arguments,
-        found.to_json() if arguments.json else {},
-        ", ".join(f"{number} {name}{'s' * (number != 1)}" for name, number in counts),
-        *(f"  s = {words(c.s)}, t = {words(c.t)}, at {words(c.point)}: {_kind(c)}" for c in found.crossings),
-        *(f"  s from {' to '.join(map(words, o.s))}, t from {' to '.join(map(words, o.t))}" for o in found.overlaps),
-    )
+    common.report(arguments, found.to_json, lambda: _lines(found))
     return common.Exit.DONE
+
+
+def _lines(found: Intersection) -> Iterator[str]:
+    counts = (("crossing", len(found.crossings)), ("overlap", len(found.overlaps)))
+    yield ", ".join(f"{number} {name}{'s' * (number != 1)}" for name, number in counts)
+    for c in counted(found.crossings, "crossings"):
+        yield f"  s = {words(c.s)}, t = {words(c.t)}, at {words(c.point)}: {_kind(c)}"
+    for o in found.overlaps:
+        yield f"  s from {' to '.join(map(words, o.s))}, t from {' to '.join(map(words, o.t))}"
 
 
 def _kind(crossing: Crossing) -> str:

@@ -15,6 +15,7 @@ from exactgeo.queries.intersection.location import locate
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
     values.add_point(parser, "point")
+    common.add_no_exact(parser)
     common.add_certificate(parser)
 
 
@@ -26,6 +27,6 @@ def run(arguments: Namespace) -> int:
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, found.certificate())
     heading = "on the shape at" if found.is_finite else "on the shape at infinitely many parameters, such as"
-    document = found.to_json() if arguments.json else {}
-    common.show(arguments, document, heading if found else "not on the shape", *(f"  {values.words(p)}" for p in found))
+    heading = heading if found else "not on the shape"
+    common.report(arguments, found.to_json, lambda: [heading, *(f"  {values.words(p)}" for p in found)])
     return common.Exit.DONE if found else common.Exit.FALSE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import is_number
@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser, *, has_methods: bool = True) -> None:
         )
     parser.add_argument("--budget", type=int, default=BUDGET, metavar="STEPS", help="for a search that may not end")
     common.add_reading(parser)
+    common.add_no_exact(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
 
@@ -67,10 +68,15 @@ def write_files(arguments: Namespace, result: Any) -> None:
         common.write_plot(arguments.plot, result)
 
 
-def describe(pair: PointPair, sides: Sequence[Side]) -> tuple[Json, list[str]]:
-    names = [None if index is None else side.names[index] for side, index in zip(sides, pair.indices)]
-    lines = []
-    for label, name, point, parameter in zip("AB", names, pair.points, pair.parameters):
+def names_of(pair: PointPair, sides: Sequence[Side]) -> list[str | None]:
+    return [None if index is None else side.names[index] for side, index in zip(sides, pair.indices)]
+
+
+def pair_json(pair: PointPair, sides: Sequence[Side]) -> Json:
+    return {**pair.to_json(), "names": names_of(pair, sides)}
+
+
+def pair_lines(pair: PointPair, sides: Sequence[Side]) -> Iterator[str]:
+    for label, name, point, parameter in zip("AB", names_of(pair, sides), pair.points, pair.parameters):
         where = "" if parameter is None else f", at the parameter {words(parameter)}"
-        lines.append(f"  on {label}{'' if name is None else f'#{name}'}: {words(point)}{where}")
-    return {**PointPair.to_json(pair), "names": names}, lines
+        yield f"  on {label}{'' if name is None else f'#{name}'}: {words(point)}{where}"

@@ -30,7 +30,7 @@ from exactgeo.queries.inequalities import extrema, prover
 from exactgeo.queries.inequalities.decision import CLAIM_BUDGET, prove
 from exactgeo.queries.inequalities.parameter_sets import holds_for
 from exactgeo.queries.inequalities.statements import BUDGET
-from exactgeo.results import Json, Verdict, exact_json
+from exactgeo.results import Json, Verdict, exact_forms, exact_json
 from exactgeo.shapes.simplex import BezierSimplex
 
 _QUERIES: dict[str, Any] = {
@@ -73,6 +73,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--tol", help="the width of a minimum's or maximum's enclosure (default 1e-10)")
     parser.add_argument("--degree", type=int, help="the degree of the net, for net-convex")
+    common.add_no_exact(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
 
@@ -142,12 +143,16 @@ def _on_region(arguments: Namespace) -> int:
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, result.certificate())
     if isinstance(result, Verdict):
-        witness, reason = (None, "") if result else _witness(statement, result.witness)
+        with exact_forms(not arguments.no_exact):
+            witness, reason = (None, "") if result else _witness(statement, result.witness)
         line = f"true: {statement}" if result else f"false: {reason}"
         common.show(arguments, {"statement": statement, "holds": bool(result), "witness": witness}, line)
         return common.Exit.DONE if result else common.Exit.FALSE
-    document = {"of": statement, **_ends(result.interval), "point": _point(result.point)}
-    common.show(arguments, document, f"{statement} {_range(result.interval)}", f"near {_shown(result.point)}")
+    common.report(
+        arguments,
+        lambda: {"of": statement, **_ends(result.interval), "point": _point(result.point)},
+        lambda: (f"{statement} {_range(result.interval)}", f"near {_shown(result.point)}"),
+    )
     return common.Exit.DONE
 
 

@@ -18,6 +18,7 @@ def configure(parser: ArgumentParser) -> None:
     values.add_point(parser, "origin")
     values.add_point(parser, "direction")
     parser.add_argument("--first", action="store_true", help="only the first hit, and on the bounded shape")
+    common.add_no_exact(parser)
     common.add_certificate(parser)
 
 
@@ -32,9 +33,8 @@ def run(arguments: Namespace) -> int:
         hits = implicitize(shape).ray(*ray)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, hits.certificate())
-    document = hits.to_json()
     lines = [f"{len(hits)} hit{'s' * (len(hits) != 1)}", *(f"  t = {t}, multiplicity {k}" for t, k in hits)]
-    common.show(arguments, document, *(lines if hits.is_finite else ["the ray lies in the hypersurface"]))
+    common.report(arguments, hits.to_json, lambda: lines if hits.is_finite else ["the ray lies in the hypersurface"])
     return common.Exit.DONE
 
 
@@ -42,6 +42,5 @@ def _show_first(arguments: Namespace, hit: FirstHit | None) -> int:
     if hit is None:
         common.show(arguments, {"hit": None}, "no hit")
         return common.Exit.FALSE
-    lines = [f"{name} = {values.words(value)}" for name, value in hit._asdict().items()]
-    common.show(arguments, hit.to_json() if arguments.json else {}, *lines)
+    common.report(arguments, hit.to_json, lambda: (f"{k} = {values.words(x)}" for k, x in hit._asdict().items()))
     return common.Exit.DONE

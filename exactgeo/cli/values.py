@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-import json
 import re
-import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, Context
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.cli.common import NUMBERS, note, show, with_notes
+from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.series import exact
+from exactgeo.cli.common import NUMBERS, note
 from exactgeo.errors import blame
 from exactgeo.io.reading import number_reader
 from exactgeo.io.tables.points import PointsFile
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    pass
 
-Numbers: TypeAlias = "Algebraic | Sequence[Numbers]"
+Numbers: TypeAlias = "Algebraic | Fraction | Sequence[Numbers]"
+
+# A ball of this many bits seldom holds a fraction with so short a denominator by chance.
+_BITS, _LONGEST_DENOMINATOR = 1200, 10**150
 
 
 def allow_negative_values(parser: ArgumentParser) -> None:
@@ -72,28 +76,20 @@ def points_file(arguments: Namespace) -> PointsFile:
 
 
 def words(value: Numbers) -> str:
-    """Write a number, or nested numbers in brackets."""
-    return str(value) if isinstance(value, Algebraic) else f"({', '.join(map(words, value))})"
+    """Write a number as `str` does, or nested numbers in brackets."""
+    if isinstance(value, Sequence):
+        return f"({', '.join(map(words, value))})"
+    return (isinstance(value, Algebraic) and is_deferred(value) and _leading_digits(value)) or str(Algebraic(value))
 
 
-def show_signs(arguments: Namespace, signs: NDArray[np.int8], meanings: Mapping[str, int]) -> None:
-    """Print a sign a line, or as JSON. With --summary, print how many have each of the meanings."""
-    if arguments.summary:
-        counts = {name: int((signs == sign).sum()) for name, sign in meanings.items()}
-        tally = ", ".join(f"{count:,} {name}" for name, count in counts.items())
-        show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {tally}")
-    elif arguments.json:
-        opening, _, closing = json.dumps(with_notes(arguments, {"signs": []})).partition("[]")
-        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n")
-    elif len(signs):
-        _write_signs(signs, "", "\n", "\n")
-
-
-def _write_signs(signs: NDArray[np.int8], opening: str, separator: str, closing: str) -> None:
-    """Write in parts, so that ten million signs never become ten million strings."""
-    texts, step = ("0", "1", "2", "-1"), 2**18
-    sys.stdout.write(opening)
-    for start in range(0, len(signs), step):
-        part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])
-        sys.stdout.write(separator + part if start else part)
-    sys.stdout.write(closing)
+def _leading_digits(number: Algebraic) -> str | None:
+    """Return 17 digits and dots with no minimal polynomial, if a ball shows them, and that it is no short fraction."""
+    with working(_BITS):
+        if not (ball := ball_of(number)).is_finite():
+            return None
+        lower, upper = exact(ball.lower()), exact(ball.upper())
+    if lower <= ((lower + upper) / 2).limit_denominator(_LONGEST_DENOMINATOR) <= upper:
+        return None
+    first, last = (Context(17, ROUND_DOWN, MIN_EMIN, MAX_EMAX).divide(*x.as_integer_ratio()) for x in (lower, upper))
+    mantissa, e, exponent = str(first).lower().partition("e")
+    return f"{mantissa}...{e}{exponent}" if first == last else None

@@ -34,7 +34,7 @@ from exactgeo.shapes.geometry import Curve, RangeLike
 from exactgeo.shapes.piecewise.piecewise import spans_of
 from exactgeo.shapes.piecewise.rational import Span
 
-_STRETCHES = {"inflections": "straight", "cusps": "stationary", "torsion_zeros": "planar"}
+STRETCHES = {"inflections": "straight", "cusps": "stationary", "torsion_zeros": "planar"}
 
 
 class Parameters(Answers[Algebraic]):
@@ -59,7 +59,7 @@ class Parameters(Answers[Algebraic]):
         stretches = [
             [to_text(t) if isinstance(t, Fraction) else exact_json(t) for t in ends] for ends in self._intervals
         ]
-        return {self._kind: exact_json(self), _STRETCHES[self._kind]: stretches}
+        return {self._kind: exact_json(self), STRETCHES[self._kind]: stretches}
 
     def certificate(self) -> Json:
         """Return a proof that these are all the parameters and stretches."""

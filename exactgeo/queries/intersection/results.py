@@ -10,6 +10,7 @@ from typing import Any
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.display_hooks import Exact
+from exactgeo.progress import counted
 from exactgeo.results import Json, Result, exact_json
 
 Place = tuple[Algebraic, Any, tuple[Algebraic, ...]]
@@ -104,7 +105,7 @@ class Intersection(Result):
         crossings = [
             {"s": exact_json(c.s), "t": exact_json(c.t), "point": exact_json(c.point)}
             | {"tangent": c.tangent, "multiplicity": c.multiplicity}
-            for c in self.crossings
+            for c in counted(self.crossings, "crossings")
         ]
         overlaps = [{"s": exact_json(each.s), "t": exact_json(each.t)} for each in self.overlaps]
         return {"crossings": crossings, "overlaps": overlaps}
