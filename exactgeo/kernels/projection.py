@@ -14,6 +14,11 @@ Errors in g
     the sum cost (d + 4) u M, each halving N u M, and an evaluation (3N + 6) u M. The parameter is rounded by 3u on its
     way to the next step, which moves g by 6 N u M and f by 6 u |g| / w³ at most.
 
+The point
+    A coordinate comes as doubles (high, low) under the terms of `horner`, which are wider than what `decimals` proves:
+    it is off by 64 u² |high|. Taking away the origin rounds once, by 3 u² |high| + u² |origin| at most. All else is
+    about the point that results, and a distance moves no further than its point does.
+
 Errors in the distance
     X and W are evaluated at s = t / (1 - t), or its inverse, by Horner's rule with its errors carried along, and all
     that follows is in double-double. A degree n costs about (2n)² u² of W, and 16 (n + d + 3)² u² (d + Σ |p|) covers
@@ -166,6 +171,30 @@ def _above(x: float) -> float:
     return x + x * (U * (1 + 2 * U))
 
 
+def _point_error(high: float, origin: float) -> float:
+    return 67 * U * U * (abs(high) + abs(origin))
+
+
+def _box_error(levels: int, longest: int, dimension: int, extent: float) -> float:
+    """Bound what rounding can do to a box, to an anchor and to the distances from them."""
+    return 2 * (2 * levels * longest + 2 * dimension + 12) * U * extent
+
+
+def _slope_roundings(dimension: int, halvings: int, size: int) -> int:
+    """Bound the error of a coefficient of g, in units of u M."""
+    return dimension + 4 + halvings * size
+
+
+def _root_loss(residual: float, error: float, unit: float, size: int, steepness: float) -> float:
+    """Bound how far f is above its least, times w³, where g was evaluated as `residual` from inexact coefficients."""
+    residual += error + (3 * size + 6) * unit
+    return residual * (residual / steepness) + 6 * U * (residual + 6 * size * unit)
+
+
+def _distance_error(longest: int, dimension: int, extent: float) -> float:
+    return 16 * (longest + dimension + 3) ** 2 * U * U * extent
+
+
 def _project(tables: Any, high: Any, low: Any, tol: float, lowers: Any, uppers: Any) -> None:
     """Write the bounds that are at most `tol` and two ulps apart, and leave the others as they are."""
     sizes, reals, nets, slopes, binomials, origin, scale = tables
@@ -189,13 +218,12 @@ def _project(tables: Any, high: Any, low: Any, tol: float, lowers: Any, uppers: 
             x, rest = two_sum(high[row, axis], -origin[axis])
             if len(low):
                 x, rest = two_sum(x, rest + low[row, axis])
-                uncertainty += 8 * U * U * (abs(high[row, axis]) + abs(origin[axis])) * scale
+                uncertainty += _point_error(high[row, axis], origin[axis]) * scale
             point[0, axis], point[1, axis] = x * scale, rest * scale
             extent += abs(x * scale)
         if not extent < 2.0**200:
             continue
-        # What rounding can do to a box, to an anchor and to the distances from them.
-        slack = 2 * (2 * levels * longest + 2 * dimension + 12) * U * extent
+        slack = _box_error(levels, longest, dimension, extent)
         lower, upper, reach, pending, halvings = math.inf, math.inf, math.inf, 1, 0
         nodes[0], gaps[0] = 1, 0.0
         while pending and halvings <= _MOST_HALVINGS:
@@ -222,7 +250,7 @@ def _project(tables: Any, high: Any, low: Any, tol: float, lowers: Any, uppers: 
                     stack[0, k] -= x * rows[first + axis, k]
             reach = min(reach, math.sqrt(total) + reals[piece, 0] * SLACK + slack)
             unit, cube = U * bound * SLACK + _FLOOR**4, reals[piece, 1] ** 3
-            count, error = 0, (dimension + 4 + levels * size) * unit
+            count, error = 0, _slope_roundings(dimension, levels, size) * unit
             if leaf % leaves == 0 and stack[0, 0] >= -error:
                 found[0, 0], found[0, 1], count = 0.0, 0.0, 1
             if leaf % leaves == leaves - 1 and stack[0, size - 1] <= error:
@@ -243,8 +271,7 @@ def _project(tables: Any, high: Any, low: Any, tol: float, lowers: Any, uppers: 
                     steepness = (size - 1) * (fall - 2 * error) / ranges[top, 1]
                     enough = max(unit, 0.125 * width * math.sqrt(steepness * cube))
                     x, residual = _root(stack, top, size, binomials, piece, enough)
-                    residual += error + (3 * size + 6) * unit
-                    loss = residual * (residual / steepness) + 6 * U * (residual + 6 * size * unit)
+                    loss = _root_loss(residual, error, unit, size, steepness)
                     found[count, 0], found[count, 1] = ranges[top, 0] + x * ranges[top, 1], loss / cube * SLACK
                     count, top = count + 1, top - 1
                 elif top == _DEEPEST:
@@ -259,7 +286,7 @@ def _project(tables: Any, high: Any, low: Any, tol: float, lowers: Any, uppers: 
 
             for k in range(count):
                 length, rest = _distance(nets, piece, sizes[piece, 0], found[k, 0], point)
-                error = (16 * (longest + dimension + 3) ** 2 * U * U * extent + uncertainty + reals[piece, 0]) * SLACK
+                error = (_distance_error(longest, dimension, extent) + uncertainty + reals[piece, 0]) * SLACK
                 x, lost = two_sum(length, rest + error)
                 upper = min(upper, _above(x) if lost > 0 else x)
                 reach = min(reach, upper + slack)
@@ -273,6 +300,7 @@ def _project(tables: Any, high: Any, low: Any, tol: float, lowers: Any, uppers: 
 
 
 inline(_halve, _subdivide, _plant, _squared_gap, _root, _horner, _distance, _above)
+inline(_point_error, _box_error, _slope_roundings, _root_loss, _distance_error)
 
 
 @cache

@@ -9,6 +9,7 @@ from exactgeo import InputError, rational
 from exactgeo.io.tables.cells import DELIMITERS
 from exactgeo.io.tables.layout import Layout
 from exactgeo.io.tables.rows import RowReader
+from exactgeo.kernels import decimals as kernel_module
 from exactgeo.kernels.decimals import BLANK, DECLINED, READ, read_rows
 
 decimals = st.from_regex(r"[+-]?[0-9]{1,25}(\.[0-9]{0,30})?([eE][+-]?1?[0-9]{1,2})?", fullmatch=True)
@@ -64,3 +65,14 @@ def test_what_the_kernel_reads_the_exact_reader_reads_alike(delimiter, mark, axe
             except InputError as error:
                 raise AssertionError(line) from error
             assert (exact and list(map(float, exact))) == (row if each == READ else None)
+
+
+def test_the_margin_at_a_tie_covers_the_error_of_a_decimal():
+    """A decimal that is within the error of a tie is declined. This runs the plain Python function."""
+    layout = ord(","), ord("."), [0], True, kernel_module._powers()
+    for double in np.random.default_rng(0).lognormal(0, 30, 100).tolist():
+        with localcontext(prec=500):
+            tie = (Decimal(double) + Decimal(np.nextafter(double, 0))) / 2
+            texts = [f"{tie * (1 + k * Decimal(2) ** -106):.60e}\n".encode() for k in (-49, -1, 1, 49)]
+        for text in texts:
+            assert kernel_module._read_line(text, 0, layout, *np.zeros((2, 1, 1)), 0) == DECLINED

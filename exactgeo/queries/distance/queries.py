@@ -15,7 +15,13 @@ from exactgeo.errors import InputError, UndecidedError, quote
 from exactgeo.kernels.records import BOUNDED, MEET
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import BITS, Body, finer, read_pair
-from exactgeo.queries.distance.candidates import BEYOND_EXACT, BEYOND_KERNEL, first_witness, has_many_pairs, least_distance
+from exactgeo.queries.distance.candidates import (
+    BEYOND_EXACT,
+    BEYOND_KERNEL,
+    first_witness,
+    has_many_pairs,
+    least_distance,
+)
 from exactgeo.queries.distance.custom import ConvexSet, CustomCurve
 from exactgeo.queries.distance.deciding import Decision
 from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, Location, attempt
