@@ -8,7 +8,7 @@ import pytest
 
 from exactgeo import Bezier
 from exactgeo.kernels import crossings
-from tests.kernels.worst_case import Worst, worst_array, worst_error
+from tests.kernels.worst_case import Worst, calls_of, worst_array, worst_error
 
 ERROR = 2.0**-20
 ALMOST = 0.999 * ERROR
@@ -77,3 +77,10 @@ def test_a_known_meeting_is_declined_or_in_a_box(seed):
     flat = np.array([[x + 1000, y, 0, w] for net in (a, b) for (x, y), w in zip(*net)], float).ravel()
     rows = crossings.SCREEN.interpreted(flat, *crossings._one_pair(len(a[0]), len(flat) // 4), True).tolist()
     assert any(row[1] < 0 or (row[1] <= s <= row[2] and row[3] <= t <= row[4]) for row in rows)
+
+
+def test_every_test_on_a_cell_is_given_the_errors_of_both_spans(monkeypatch):
+    calls = [calls_of(monkeypatch, crossings, name) for name in ("_margin", "_transversal")]
+    flat = np.concatenate([cell((0, 0), (3, 2))[0], cell((0, 2), (1, 1), (3, 0))[0]]).ravel()
+    assert crossings.SCREEN.interpreted(flat, *crossings._one_pair(2, 5), True)[0, 1] > 0
+    assert all(min(call[-1] for call in each) >= crossings._error(2) + crossings._error(3) for each in calls)

@@ -10,7 +10,7 @@ import pytest
 from exactgeo.kernels import distance
 from exactgeo.kernels.records import BOUNDED, HULL, MEET, POLYNOMIAL, RATIONAL
 from exactgeo.queries.distance import doubles
-from tests.kernels.worst_case import Worst, worst_array, worst_error
+from tests.kernels.worst_case import Worst, calls_of, worst_array, worst_error
 
 U = Worst.unit
 
@@ -108,3 +108,11 @@ def test_a_facet_allows_for_its_own_roundings():
 def test_aims_are_rounded_away_from_the_truth():
     for value in (Fraction(k, 997) * Fraction(2) ** e for k in range(1, 40) for e in (0, -1070, -995, 995, 1070)):
         assert doubles.at_most(value) <= value <= doubles.at_least(value)
+
+
+def test_a_crossing_allows_for_the_roundings_of_its_heights(monkeypatch):
+    calls = calls_of(monkeypatch, distance, "_straddles")
+    distance._search(np.array([segment(0, 0, 0, 0.9)]), np.array(segment(-0.9, 0.5, 0.9, 0.5)), 2, 0, 0, 0, 0, 64)
+    # The origin is the first point. Beside each node's own errors, a difference of two heights takes 3 roundings.
+    reach, own = 0.9 + math.hypot(0.9, 0.5), 1.4 * U
+    assert calls[0][2] >= own + (3 + 22 + 3) * U * reach

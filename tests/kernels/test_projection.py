@@ -9,7 +9,7 @@ from exactgeo import Bezier, nearest
 from exactgeo.batch.tables import tables_of
 from exactgeo.kernels import projection
 from exactgeo.queries.distance.parts import StandIn, bezier_part
-from tests.kernels.worst_case import Worst, with_largest_errors, worst_array, worst_error
+from tests.kernels.worst_case import Worst, calls_of, with_largest_errors, worst_array, worst_error
 
 U = Worst.unit
 ARCH = Bezier([(0, 0), (1, 2), ("7/3", 0)], [1, "4/3", 1])
@@ -79,3 +79,26 @@ def test_the_bounds_leave_room_for_the_error_of_the_distance():
     gap, segment = Fraction(1, 2**70), Bezier([(0, 0), (-1, 0)])
     lower, upper = bounds(segment, (gap, 0))
     assert min(gap - lower, upper - gap) * Fraction(tables(segment).scale) >= projection._distance_error(2, 2, 2.0)
+
+
+def test_a_root_is_given_the_errors_of_its_slope(monkeypatch):
+    calls, frame = calls_of(monkeypatch, projection, "_root_loss"), tables(ARCH)
+    bounds(ARCH, (1, 3))
+    factors = [*np.abs((np.array([1, 3]) - frame.origin) * frame.scale), 1]
+    ((_, error, unit, size, _),) = calls
+    assert unit >= U * np.abs(frame.slopes[0]).max(axis=1) @ factors
+    assert error >= projection._slope_roundings(2, 4, size) * unit
+
+
+def test_a_box_holds_all_within_the_radius():
+    frame = tables(Bezier([(0, 0), (1, 0)]), radius=2.0**-10)
+    _, boxes, _ = projection._plant(frame.sizes, frame.reals, frame.nets, frame.slopes, 1)
+    assert min(-boxes[1, 0, 1], boxes[1, 1, 1]) >= 2.0**-10 * frame.scale
+
+
+def test_a_piece_is_not_dropped_because_doubles_cannot_tell_it_from_another():
+    step, lowers, uppers = Fraction(1, 2**60), *np.full((2, 1), np.nan)
+    for heights in (1 - step, 1 - 9 * step), (1 - 9 * step, 1 - step):
+        frame = tables_of([StandIn(bezier_part(Bezier([(-1, y), (1, y)]))) for y in (-1, *heights)])
+        projection._project(tuple(frame), np.array([[0.3, 1 - 2.0**-50]]), np.array(()), 1.0, lowers, uppers)
+        assert Fraction(lowers[0]) <= Fraction(1, 2**50) - 9 * step <= Fraction(uppers[0])

@@ -1,7 +1,7 @@
 """A running error analysis of a kernel's plain Python functions.
 
-Real roundings mostly cancel, so a bound could lose most of its size before any answer went wrong. A `Worst` number takes
-each rounding at its worst instead, and a bound must cover that.
+Real roundings mostly cancel, so a bound could lose most of its size before any answer went wrong. A `Worst` number
+takes each rounding at its worst instead, and a bound must cover that.
 """
 
 import math
@@ -76,6 +76,13 @@ def worst_array(values, roundings=0):
 
 def worst_error(numbers):
     return max(_lifted(x).error for x in np.ravel(numbers))
+
+
+def calls_of(monkeypatch, module, name):
+    """Return a list that will hold the arguments of each call of a module's function."""
+    calls, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *arguments: calls.append(arguments) or function(*arguments))
+    return calls
 
 
 def with_largest_errors(monkeypatch, module):

@@ -10,20 +10,15 @@ import exactgeo as eg
 from exactgeo.kernels import crossings
 from exactgeo.queries.distance import candidates
 from exactgeo.queries.regions import winding
+from tests.kernels.worst_case import calls_of
 from tests.queries.toolpaths import hatching, polyline, strips, zigzag
 
 HALF = Fraction(1, 2)
 
 
-def counting(monkeypatch, owner, name):
-    calls, function = [], getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *arguments: calls.append(arguments) or function(*arguments))
-    return calls
-
-
 def test_an_infill_is_simple_by_few_pairs(monkeypatch):
     monkeypatch.setattr(crossings.SCREEN, "run", crossings.kernel())
-    calls = counting(monkeypatch, crossings.SCREEN, "run")
+    calls = calls_of(monkeypatch, crossings.SCREEN, "run")
     assert not eg.self_intersections(polyline(zigzag(2000)))
     assert sum(len(pairs) for _, _, pairs, _ in calls) < 4000
 
@@ -38,7 +33,7 @@ def test_every_crossing_and_touch_of_a_hatching_is_found():
 def test_the_audit_of_an_infill_with_an_arc_looks_at_few_pairs(monkeypatch):
     from exactgeo.audit import crossings as audited
 
-    calls = counting(monkeypatch, audited, "_exactly")
+    calls = calls_of(monkeypatch, audited, "_exactly")
     arc = eg.Parametric(["cos(t) - 9", "sin(t)"], domain=(0, 1))
     findings = eg.audit_model(eg.Path([*polyline(zigzag(120)).segments, arc])).findings
     assert [each.status for each in findings if each.check == "simple"] == ["proved"]
@@ -59,7 +54,7 @@ def test_the_distance_between_hatchings(lines, tol):
 
 def test_clearance_is_exact_at_the_threshold_of_a_hatching(monkeypatch):
     monkeypatch.setattr("exactgeo.queries.distance.queries.BEYOND_KERNEL", 0)
-    calls = counting(monkeypatch, candidates, "_near_parts")
+    calls = calls_of(monkeypatch, candidates, "_near_parts")
     a, b = hatching(40, 0, Fraction(3, 4)), hatching(40, HALF, Fraction(3, 4))
     assert eg.separated(a, b, "0.39999999999999999999999")
     assert not eg.collide(a, b)
@@ -72,7 +67,7 @@ def test_clearance_is_exact_at_the_threshold_of_a_hatching(monkeypatch):
 
 
 def test_the_area_of_diagonal_strips_looks_at_few_spans(monkeypatch):
-    calls = counting(monkeypatch, winding, "_span_changes")
+    calls = calls_of(monkeypatch, winding, "_span_changes")
     assert eg.area(strips(800)) == 200 * 400
     assert len(calls) < 2000
 

@@ -31,7 +31,7 @@ def least_distance(bodies: Bodies, tol: Fraction, measure: Callable[[Bodies], Di
     """Return the distance to within `tol`, from `measure`, which does that for two single parts."""
     best: tuple[tuple[int, int], Distance] | None = None
     lowers, reach = [], math.inf
-    for key, pair in _near_parts(bodies, lambda: reach):
+    for key, pair in _near_parts(bodies, lambda: reach):  # noqa: B023  The tree must see the reach shrink.
         if best is not None:
             status, lower, _, _ = attempt(*pair, None, best[1].upper)
             if status == BOUNDED and lower > reach:
