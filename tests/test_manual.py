@@ -42,6 +42,32 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
+# For each package or module that raises `UndecidedError`, words of its row in the table.
+UNDECIDED = {
+    "algebra/reals/": "`Real`",
+    "batch/distance.py": "`batch.distances`",
+    "cli/prove.py": "inequalities",
+    "queries/convex_domains/": "`convex_domain`",
+    "queries/distance/": "`separated`",
+    "queries/inequalities/": "inequalities",
+    "queries/intersection/": "`intersect`",
+    "reference/": "Test vectors",
+    "shapes/parametric.py": "irrational end of a domain",
+    "shapes/path.py": "`starts`",
+    "shapes/piecewise/bounds.py": "`bounding_box`",
+    "shapes/simplices/": "`convex_order`",
+    "theorems/": "Theorems",
+}
+
+
+def test_all_that_may_be_undecided_is_listed():
+    table = (ROOT / "docs" / "guarantees.md").read_text().partition("## What may be undecided")[2].partition("\n## ")[0]
+    sources = {path.relative_to(ROOT / "exactgeo").as_posix(): path for path in (ROOT / "exactgeo").rglob("*.py")}
+    raising = [name for name, path in sources.items() if re.search(r"(raise|return) UndecidedError", path.read_text())]
+    assert [name for name in raising if not name.startswith(tuple(UNDECIDED))] == []
+    assert [words for words in UNDECIDED.values() if words not in table] == []
+
+
 def test_the_readme_picture_shows_every_kind(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "a.svg")])
     runpy.run_path(str(ROOT / "examples" / "readme_picture.py"))

@@ -93,3 +93,26 @@ def _leading_digits(number: Algebraic) -> str | None:
     first, last = (Context(17, ROUND_DOWN, MIN_EMIN, MAX_EMAX).divide(*x.as_integer_ratio()) for x in (lower, upper))
     mantissa, e, exponent = str(first).lower().partition("e")
     return f"{mantissa}...{e}{exponent}" if first == last else None
+
+
+def show_signs(arguments: Namespace, signs: NDArray[np.int8], meanings: Mapping[str, int]) -> None:
+    """Print a sign a line, or as JSON. With --summary, print how many have each of the meanings."""
+    if arguments.summary:
+        counts = {name: int((signs == sign).sum()) for name, sign in meanings.items()}
+        tally = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+        show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {tally}")
+    elif arguments.json:
+        opening, _, closing = json.dumps(with_notes(arguments, {"signs": []})).partition("[]")
+        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n")
+    elif len(signs):
+        _write_signs(signs, "", "\n", "\n")
+
+
+def _write_signs(signs: NDArray[np.int8], opening: str, separator: str, closing: str) -> None:
+    """Write in parts, so that ten million signs never become ten million strings."""
+    texts, step = ("0", "1", "2", "-1"), 2**18
+    sys.stdout.write(opening)
+    for start in range(0, len(signs), step):
+        part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])
+        sys.stdout.write(separator + part if start else part)
+    sys.stdout.write(closing)

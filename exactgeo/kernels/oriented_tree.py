@@ -113,7 +113,8 @@ class OrientedTree(BoxTree):
         Return the pieces that may hold the point, and the first and last pieces of runs of leaves whose hull does not.
         """
         order, levels = self.oriented
-        at, nodes, depth, runs = np.array(point), np.zeros(1, np.intp), 0, []
+        at, nodes, depth = np.array(point), np.zeros(1, np.intp), 0
+        runs: list[tuple[int, int]] = []
         while depth < len(levels) - 1:
             step = min(_LEVELS_A_STEP, len(levels) - 1 - depth)
             depth, nodes = depth + step, ((nodes[:, None] << step) + np.arange(1 << step)).ravel()

@@ -113,6 +113,6 @@ def test_aims_are_rounded_away_from_the_truth():
 def test_a_crossing_allows_for_the_roundings_of_its_heights(monkeypatch):
     calls = calls_of(monkeypatch, distance, "_straddles")
     distance._search(np.array([segment(0, 0, 0, 0.9)]), np.array(segment(-0.9, 0.5, 0.9, 0.5)), 2, 0, 0, 0, 0, 64)
-    # The origin is the first point. Beside each node's own errors, a difference of two heights takes 3 roundings.
+    # The origin is the first point. Loading takes 3 roundings, a point of a segment 18, and two heights 3.
     reach, own = 0.9 + math.hypot(0.9, 0.5), 1.4 * U
-    assert calls[0][2] >= own + (3 + 22 + 3) * U * reach
+    assert calls[0][2] >= own + (3 + 18 + 3) * U * reach

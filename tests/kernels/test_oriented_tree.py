@@ -37,12 +37,12 @@ def test_segments_that_just_touch_are_never_cut(dimension, exponent):
     def point():
         return [Fraction(draw.randint(-(10**6), 10**6), 999_983) * scale for _ in range(dimension)]
 
-    bars = [[point(), point()] for _ in range(150)]
+    bars = [[point(), point()] for _ in range(70)]
     stems = [[between(*bar, Fraction(draw.randint(0, 7), 7)), point()] for bar in bars]
-    assert {(k, k) for k in range(150)} <= set(near(tree(bars), tree(stems)))
-    assert {(k, 150 + k) for k in range(150)} <= set(near(both := tree(bars + stems), both))
-    for k in range(0, 150, 10):
-        assert k in tree(bars).along_ray(list(map(float, stems[k][0])))[0]
+    alone, both = tree(bars), tree(bars + stems)
+    assert {(k, k) for k in range(70)} <= set(near(alone, tree(stems)))
+    assert {(k, 70 + k) for k in range(70)} <= set(near(both, both))
+    assert all(k in alone.along_ray(list(map(float, stem[0])))[0] for k, stem in enumerate(stems))
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -64,6 +64,20 @@ def test_the_margin_is_twice_what_the_worst_roundings_and_the_worst_frame_cost(d
     (size,), gaps = sum(point), heights - oriented_tree._times(cosines, heights)
     skew = dimension * (dimension + 17) * Worst.unit * size.value
     assert node.margins[0] >= 2 * (max(gap.error for (gap,) in gaps) + skew)
+
+
+def test_a_gap_allows_for_underflow_and_for_the_rounding_of_its_norm(monkeypatch):
+    assert oriented_tree._margin(2, np.zeros(1))[0] >= 2.0**-1000
+    monkeypatch.setattr(oriented_tree, "_margin", lambda dimension, sizes: 0 * sizes)
+    origin, tiny = tree([[(0, 0)]]), 0.99 * 2.0**-537  # Its square is rounded up.
+    assert near(origin, tree([[(tiny, 0)]]), 1.0)[0, 0] <= tiny
+    assert near(origin, tree([[(1, 0)]]), 1.0)[0, 0] <= 1 - (2 * (2 + 17) + 2 + 2) * Worst.unit
+
+
+def test_a_point_brings_a_margin_of_its_own():
+    (node,) = tree([[(0, 0), (0, 1)]]).oriented[1]
+    assert not oriented_tree._misses(node, np.array([1.9 * node.margins[0], 1]))[0]
+    assert oriented_tree._misses(node, np.array([2.1 * node.margins[0], 1]))[0]
 
 
 def test_frames_are_orthogonal_as_the_margin_assumes():

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import exactgeo as eg
 from exactgeo.kernels import crossings as kernel
-from exactgeo.kernels.box_tree import span_boxes
+from exactgeo.kernels.oriented_tree import OrientedTree
 from tests.queries.curves import (
     grid_paths,
     inner,
@@ -47,9 +47,9 @@ def unfiltered():
         return np.array([[k, -1, -1, -1, -1] for k in range(len(pairs))], float).reshape(-1, 5)
 
     def whole(points, starts):
-        return span_boxes(points * 0, starts)
+        return OrientedTree(points * 0, starts)
 
-    with patch.object(kernel.SCREEN, "run", decline), patch.object(kernel, "span_boxes", whole):
+    with patch.object(kernel.SCREEN, "run", decline), patch.object(kernel, "OrientedTree", whole):
         yield
 
 
