@@ -43,6 +43,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--budget", type=int, metavar="N", help="the rounds of the search for a counterexample")
     parser.add_argument("--output", metavar="FILE", help="write the header there, and print nothing")
+    common.add_no_exact(parser)
     common.add_plot(parser)
 
 
@@ -108,8 +109,11 @@ def _signs(arguments: Namespace, predicate: Predicate) -> int:
 
 def _bound(arguments: Namespace, predicate: Predicate) -> int:
     bound = predicate.error_bound(_box(arguments, predicate))
-    document = {"variables": list(predicate.variables), "bound": exact_json(bound)}
-    common.show(arguments, document, repr(double_above(bound)) if bound < 2**1023 else to_text(bound))
+    common.report(
+        arguments,
+        lambda: {"variables": list(predicate.variables), "bound": exact_json(bound)},
+        lambda: [repr(double_above(bound)) if bound < 2**1023 else to_text(bound)],
+    )
     return common.Exit.DONE
 
 

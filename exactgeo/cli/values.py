@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import re
+import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, Context
 from fractions import Fraction
 from functools import partial
@@ -14,13 +16,14 @@ from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.reals.series import exact
-from exactgeo.cli.common import NUMBERS, note
+from exactgeo.cli.common import NUMBERS, note, show, with_notes
 from exactgeo.errors import blame
 from exactgeo.io.reading import number_reader
 from exactgeo.io.tables.points import PointsFile
 
 if TYPE_CHECKING:
-    pass
+    import numpy as np
+    from numpy.typing import NDArray
 
 Numbers: TypeAlias = "Algebraic | Fraction | Sequence[Numbers]"
 

@@ -40,6 +40,7 @@ def without_exact(document):
         ("inflections", A),
         ("distance", LOOP, "1,5"),
         ("clearance", LOOP, LOOP),
+        ("predicate", "a*b - c", "--bound", "--box", "0,1"),
         ("prove", "positive", "(x^2 - 2)^2", "[0,2]"),
         ("prove", "minimum", "x^3 - x", "[0,2]"),
     ],
