@@ -9,6 +9,7 @@ import pytest
 import exactgeo as eg
 from exactgeo.kernels import crossings
 from exactgeo.queries.distance import candidates
+from exactgeo.queries.distance.bodies import read_pair
 from exactgeo.queries.regions import winding
 from tests.kernels.worst_case import calls_of
 from tests.queries.toolpaths import hatching, polyline, strips, zigzag
@@ -64,6 +65,16 @@ def test_clearance_is_exact_at_the_threshold_of_a_hatching(monkeypatch):
     assert eg.collide(a, touching).witness.points == ((8, 4), (8, 4))
     assert eg.distance(a, touching).lower == 0
     assert len(calls) == 5
+
+
+def test_an_undecided_pair_gives_bounds_for_the_whole():
+    def doubt(pair):
+        raise eg.UndecidedError("too near", eg.Interval(next(lowers), 2))
+
+    lowers, bodies = iter([1, HALF, *[1] * 99]), read_pair(hatching(9), hatching(9, HALF))
+    with pytest.raises(eg.UndecidedError) as caught:
+        candidates.first_witness(bodies, Fraction(1), doubt)
+    assert caught.value.bounds == eg.Interval(HALF, 2)
 
 
 def test_the_area_of_diagonal_strips_looks_at_few_spans(monkeypatch):

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache
 
 from exactgeo.algebra.numbers import to_double
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.records import BOUNDED
 from exactgeo.progress import counted
@@ -22,9 +23,10 @@ BEYOND_EXACT, BEYOND_KERNEL = 1024, 500_000
 
 
 def has_many_pairs(bodies: Bodies, least: int) -> bool:
-    """Whether both have several parts, which are all rational, and there are more pairs of those than `least`."""
-    ours, theirs = len(bodies[0].parts), len(bodies[1].parts)
-    return ours * theirs > least and min(ours, theirs) > 8 and all(p.is_rational for b in bodies for p in b.parts)
+    """Whether both have several parts, all rational curves or hulls, and there are more pairs of those than `least`."""
+    ours, theirs = bodies[0].parts, bodies[1].parts
+    is_many = len(ours) * len(theirs) > least and min(len(ours), len(theirs)) > 8
+    return is_many and all(part.is_rational and part.axes < 2 for part in (*ours, *theirs))
 
 
 def least_distance(bodies: Bodies, tol: Fraction, measure: Callable[[Bodies], Distance]) -> Distance:
@@ -55,7 +57,9 @@ def first_witness(bodies: Bodies, by: Fraction, witness: Callable[[Bodies], Poin
         except UndecidedError as error:  # Another pair may yet be plainly too near.
             doubts.append(error)
     if doubts:
-        raise doubts[0]
+        bounds = [each.bounds for each in doubts]  # Every other pair is further apart than `by`.
+        whole = Interval(min(by, *(each.lower for each in bounds)), min(each.upper for each in bounds))
+        raise UndecidedError(str(doubts[0]), whole)
     return None
 
 

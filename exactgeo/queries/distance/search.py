@@ -222,7 +222,7 @@ class Search:
             self._visits[pair.key, pair.depth] += 1
             if self._visits[pair.key, pair.depth] > FLOOD:
                 self._flooded.add(pair.key)
-            if pair.key in self._flooded and not pair.is_rational:
+            if pair.key in self._flooded and not pair.is_rational and all(part.axes < 2 for part in pair.parts):
                 pair.halved = max(pair.regions, key=self._doubt)
         else:
             pair.halved = first if len(first.parts) >= len(second.parts) else second
