@@ -26,9 +26,8 @@ def run(arguments: Namespace) -> int:
             raise
         raise InputError(str(error).replace("directed=True", "--directed")) from None
     pairs.write_files(arguments, found)
-    document, lines = pairs.describe(found, sides)
     lower, upper = decimal_bounds(found.lower, found.upper)
     heading = f"{'directed ' * found.directed}Hausdorff distance from {lower} to {upper}"
-    document = {**found.to_json(), **document} if arguments.json else {}
-    common.show(arguments, document, f"{heading}, where {found.farthest.upper()} strays", *lines)
+    heading += f", where {found.farthest.upper()} strays"
+    common.report(arguments, lambda: pairs.pair_json(found, sides), lambda: [heading, *pairs.pair_lines(found, sides)])
     return common.Exit.DONE

@@ -107,13 +107,14 @@ def _claim(arguments: Namespace) -> int:
     if arguments.holds_for is not None:
         values = holds_for(arguments.holds_for, claim, given, budget=budget)
         ends = dict.fromkeys(end for part in values.intervals for end in (part.lower, part.upper) if end is not None)
-        common.show(arguments, values.to_json(), str(values), *_roots(ends))
+        common.report(arguments, values.to_json, lambda: [str(values), *_roots(ends)])
         return common.Exit.DONE if values else common.Exit.FALSE
     decision = prove(claim, given, budget=budget)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, decision.certificate())
     line = f"{'true' if decision else 'false'}: {decision}"
-    document = {"statement": claim, "given": given, **decision.to_json()}
+    with exact_forms(not arguments.no_exact):
+        document = {"statement": claim, "given": given, **decision.to_json()}
     common.show(arguments, document, line, *_roots((decision.witness or {}).values()))
     return common.Exit.DONE if decision else common.Exit.FALSE
 

@@ -39,6 +39,8 @@ def without_exact(document):
         ("ray", LOOP, "1,-1", "0.1,1", "--first"),
         ("inflections", A),
         ("distance", LOOP, "1,5"),
+        ("hausdorff", LOOP, WAVE, "--tol", "1e-3"),
+        ("prove", "x^2 != 2"),
         ("clearance", LOOP, LOOP),
         ("predicate", "a*b - c", "--bound", "--box", "0,1"),
         ("prove", "positive", "(x^2 - 2)^2", "[0,2]"),

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
+from typing import cast
 
 from exactgeo.algebra.numbers import to_double
 from exactgeo.algebra.reals.interval import Interval
@@ -57,7 +58,7 @@ def first_witness(bodies: Bodies, by: Fraction, witness: Callable[[Bodies], Poin
         except UndecidedError as error:  # Another pair may yet be plainly too near.
             doubts.append(error)
     if doubts:
-        bounds = [each.bounds for each in doubts]  # Every other pair is further apart than `by`.
+        bounds = [cast(Interval, each.bounds) for each in doubts]  # Every other pair is further apart than `by`.
         whole = Interval(min(by, *(each.lower for each in bounds)), min(each.upper for each in bounds))
         raise UndecidedError(str(doubts[0]), whole)
     return None
