@@ -9,6 +9,7 @@ from .algebra.numbers import Sign as Sign
 from .algebra.numbers import rational as rational
 from .algebra.polynomial import Polynomial as Polynomial
 from .algebra.polynomial import symbols as symbols
+from .algebra.rational_function import RationalFunction as RationalFunction
 from .algebra.reals.algebraic import Algebraic as Algebraic
 from .algebra.reals.interval import Interval as Interval
 from .algebra.reals.real import Real as Real
@@ -46,6 +47,11 @@ from .queries.convex_domains.domain import convex_domain as convex_domain
 from .queries.convex_domains.levels import DomainLevel as DomainLevel
 from .queries.convex_domains.levels import convex_domain_level as convex_domain_level
 from .queries.convex_domains.placement import Placement as Placement
+from .queries.differential.curvature import curvature as curvature
+from .queries.differential.curvature import gaussian_curvature as gaussian_curvature
+from .queries.differential.curvature import mean_curvature as mean_curvature
+from .queries.differential.curvature import normal as normal
+from .queries.differential.curvature import torsion as torsion
 from .queries.differential.families.critical import CriticalValues as CriticalValues
 from .queries.differential.families.critical import critical_values as critical_values
 from .queries.differential.invariants import Parameters as Parameters
@@ -88,6 +94,7 @@ from .queries.enclosures.problems import smallest_simplex as smallest_simplex
 from .queries.implicit.clouds import ApproximateFit as ApproximateFit
 from .queries.implicit.clouds import fit_points as fit_points
 from .queries.implicit.clouds import implicitize_points as implicitize_points
+from .queries.implicit.generic import GenericEquation as GenericEquation
 from .queries.implicit.hypersurface import Hypersurface as Hypersurface
 from .queries.implicit.hypersurface import implicitize as implicitize
 from .queries.implicit.matrix import InterpolationMatrix as InterpolationMatrix

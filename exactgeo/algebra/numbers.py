@@ -270,6 +270,8 @@ def sequence(values: Any, name: str) -> Sequence[Any]:
     """Return the items of an ordered collection. Text, sets and mappings iterate too, but by mistake."""
     if isinstance(values, list | tuple):
         return values
+    if getattr(values, "is_Matrix", False) and min(values.shape) > 1:  # SymPy's iterate over their entries.
+        return values.tolist()  # type: ignore[no-any-return]
     if not isinstance(values, str | bytes | Mapping | Set):
         try:
             return list(values)

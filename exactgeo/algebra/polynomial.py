@@ -5,14 +5,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq_mpoly, fmpq_poly
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees
 from exactgeo.algebra.expressions.assumptions import adopting
-from exactgeo.algebra.expressions.parser import is_sympy, to_tree, variable_name, variable_names
+from exactgeo.algebra.expressions.parser import is_sympy, substitutions, to_tree, variable_name, variable_names
 from exactgeo.algebra.expressions.trees import Tree, in_order, names_in
 from exactgeo.algebra.numbers import RationalLike, count, from_fmpq, height_bits, rational, to_fmpq
 from exactgeo.algebra.polynomials import rings
@@ -22,6 +22,13 @@ from exactgeo.algebra.reals.algebraic import Algebraic, image, real, real_roots
 from exactgeo.display_hooks import Exact
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json
+
+if TYPE_CHECKING:
+    from exactgeo.algebra.rational_function import RationalFunction
+
+
+class NotPolynomialError(InputError):
+    """An expression is not a polynomial with rational coefficients."""
 
 
 class Polynomial(Exact):
@@ -84,15 +91,15 @@ class Polynomial(Exact):
         limits.require("NUMBER_BITS", bits, "the number of bits in a polynomial's value")
         return from_fmpq(self._flint(*map(to_fmpq, numbers)))
 
-    def subs(self, /, **values: object) -> Polynomial:
-        """Replace some variables by numbers or polynomials, all at once."""
-        if unknown := [name for name in values if name not in self._variables]:
-            raise InputError(f"{', '.join(unknown)} is not among the variables ({', '.join(self._variables)})")
-        kept = [name for name in self._variables if name not in values]
-        return _compose(
-            self._flint,
-            [Polynomial(values[n]) if n in values else Polynomial(n, kept) for n in self._variables],
-        )
+    def subs(self, /, *pairs: object, **values: object) -> Any:
+        """Replace some variables by numbers, polynomials or quotients, all at once. It also takes a dict."""
+        given = substitutions(pairs, values, self._variables, "variables")
+        kept = [name for name in self._variables if name not in given]
+        try:
+            inner = [Polynomial(given[n]) if n in given else Polynomial(n, kept) for n in self._variables]
+        except NotPolynomialError:
+            return _as_quotient(self).subs({n: _as_quotient(x) for n, x in given.items() if n in self._used()})
+        return _compose(self._flint, inner)
 
     def derivative(self, variable: object = None) -> Polynomial:
         """Differentiate by `variable`, which may be left out if there is only one."""
@@ -145,30 +152,38 @@ class Polynomial(Exact):
 
         return trees.add(*(term(*item) for item in self.terms.items()))
 
-    def _combine(self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]) -> Polynomial:
+    def _combine(
+        self, other: object, operation: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly], in_sympy: str = ""
+    ) -> Polynomial:
+        """`in_sympy` names the operator that takes over for a SymPy expression which is no polynomial."""
         operand = _operand(other)
         if operand is None:
-            return NotImplemented  # type: ignore[no-any-return]
+            return getattr(self._to_sympy(), in_sympy)(other) if in_sympy and is_sympy(other) else NotImplemented
         names = _shared_variables([self, operand])
         return wrap(operation(in_variables(self, names), in_variables(operand, names)), names)
 
     def __add__(self, other: object) -> Polynomial:
-        return self._combine(other, rings.total)
+        return self._combine(other, rings.total, "__add__")
 
     def __sub__(self, other: object) -> Polynomial:
-        return self._combine(other, lambda a, b: rings.total(a, -b))
+        return self._combine(other, lambda a, b: rings.total(a, -b), "__sub__")
 
     def __rsub__(self, other: object) -> Polynomial:
         return (-self).__add__(other)
 
     def __mul__(self, other: object) -> Polynomial:
-        return self._combine(other, rings.product)
+        return self._combine(other, rings.product, "__mul__")
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: Any) -> Polynomial:
-        """Divide by a number."""
+    def __truediv__(self, other: Any) -> Any:
+        """Divide. Unless the divisor is a number or a factor, that gives a `RationalFunction`."""
+        if (is_sympy(other) and not other.is_Number) or getattr(other, "variables", None):
+            return _as_quotient(self) / other
         return self * (1 / rational(other))
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return other / self._to_sympy() if is_sympy(other) else _as_quotient(self).__rtruediv__(other)
 
     def __pow__(self, exponent: int) -> Polynomial:
         return wrap(rings.power(self._flint, count(exponent, "the exponent")), self._variables)
@@ -235,7 +250,9 @@ def symbols(names: str | Sequence[str]) -> Any:
 
 def scalar(value: Any) -> Scalar:
     """Return a coefficient: a `Fraction`, or a `Polynomial` if it has symbols. Text is never a symbol."""
-    if type(value) is not Fraction and (isinstance(value, Polynomial) or is_sympy(value)):
+    if type(value) is not Fraction and (
+        isinstance(value, Polynomial) or is_sympy(value) or hasattr(value, "_quotient")
+    ):
         value = Polynomial(value)
         if used := value._used():
             return Polynomial(value, in_order(set(used)))
@@ -276,7 +293,7 @@ def univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
 
 def _from_tree(tree: Tree) -> Polynomial:
     def refuse(part: Tree) -> Quotient:
-        raise InputError(f"{quote(trees.write(part))} is not a polynomial with rational coefficients")
+        raise NotPolynomialError(f"{quote(trees.write(part))} is not a polynomial with rational coefficients")
 
     names = in_order(names_in(tree))
     ring = rings.rational_ring(len(names))
@@ -291,9 +308,15 @@ def _operand(value: object) -> Polynomial | None:
     if isinstance(value, Polynomial):
         return value
     try:
-        return None if isinstance(value, str) else Polynomial(value)
+        return None if isinstance(value, str) or hasattr(value, "_quotient") else Polynomial(value)
     except InputError:
         return None
+
+
+def _as_quotient(value: object) -> RationalFunction:
+    from exactgeo.algebra.rational_function import RationalFunction  # Which is made of polynomials.
+
+    return RationalFunction(value)
 
 
 def _shared_variables(polynomials: Sequence[Polynomial]) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from exactgeo.progress import counted
 from exactgeo.queries.implicit.hypersurface import (
     Hypersurface,
     exact_side,
-    implicitize,
+    hypersurface_of,
     integer_polynomial,
     sign_program,
 )
@@ -31,7 +31,7 @@ def sides(hypersurface: Hypersurface | Shape, points: Points) -> NDArray[np.int8
     >>> sides(Hypersurface("x^2 + y^2 - 25"), np.array([[3, 4], [3, np.nextafter(4, 0)], [5, 1e-200]]))
     array([ 0, -1,  1], dtype=int8)
     """
-    surface = implicitize(hypersurface)  # type: ignore[arg-type]
+    surface = hypersurface_of(hypersurface)
     if not isinstance(points, PointBlocks):
         return _settle(surface, *as_doubles(points, surface.dimension))
     parts = [np.zeros(0, np.int8)]

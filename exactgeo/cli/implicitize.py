@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common
 from exactgeo.errors import blame
-from exactgeo.queries.implicit.hypersurface import METHODS, implicitize
+from exactgeo.queries.implicit.hypersurface import METHODS, hypersurface_of, implicitize
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,11 +20,12 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, arguments.plot)
     shape = common.load_shape(arguments)
     with blame(arguments.shape):
-        surface = implicitize(shape, method=arguments.method)
+        needs_numbers = arguments.plot is not None or arguments.certificate is not None
+        surface = (hypersurface_of if needs_numbers else implicitize)(shape, method=arguments.method)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, surface)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, surface.certificate())
     document = surface.to_json()
-    common.show(arguments, document, f"{document['polynomial']} = 0")
+    common.show(arguments, document, str(surface) if surface.is_generic else f"{document['polynomial']} = 0")
     return common.Exit.DONE

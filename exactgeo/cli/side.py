@@ -14,7 +14,7 @@ from exactgeo import limits
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
 from exactgeo.io.tables.points import PointsFile
-from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize, sides_certificate
+from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of, sides_certificate
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
     points = values.points_file(arguments)
     shape = common.load_shape(arguments)
     with blame(arguments.shape):
-        surface = implicitize(shape)
+        surface = hypersurface_of(shape)
     if arguments.certificate is None:
         signs = batch.sides(surface, points)
     else:

@@ -116,6 +116,7 @@ def _answers(answers: Any) -> str:
 _WRITERS: dict[str, Callable[[Any], str]] = {
     "Algebraic": _algebraic,
     "Polynomial": _formula,
+    "RationalFunction": _formula,
     "Interval": lambda interval: rf"\left[{_value(interval.lower)}, {_value(interval.upper)}\right]",
     "Hypersurface": lambda surface: f"{_formula(surface)} = 0",
     "Spline": _formula,

@@ -11,6 +11,9 @@ from exactgeo.algebra.expressions.parser import parse
 from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import integer, is_number, point, to_text
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.rational_function import (
+    RationalFunction,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.real import Real
@@ -70,6 +73,7 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "polytope": (_polytope, {"vertices": _NUMBERS, "dimension?": _PLAIN}),
     "parametric": (Parametric, {"coordinates": _EXPRESSIONS, "parameters?": _PLAIN, "domain?": _EXPRESSIONS}),
     "polynomial": (Polynomial, {"expression": _EXPRESSIONS, "variables?": _PLAIN}),
+    "quotient": (RationalFunction, {"expression": _EXPRESSIONS}),
     "interval": (Interval, {"lower": _NUMBERS, "upper": _NUMBERS}),
     "algebraic": (Algebraic, {"value": _EXPRESSIONS, "index?": _PLAIN}),
     "real": (Real, {"value": _EXPRESSIONS}),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from exactgeo.algebra.numbers import RationalLike, count
 from exactgeo.algebra.polynomial import Polynomial
@@ -63,10 +63,45 @@ class Bezier(TensorBezier, Curve):
         >>> Bezier([(0, 0), (1, 2), (2, 0)]).insert_knot("1/2").points[1]
         (Fraction(1, 2), Fraction(1, 1))
         """
-        from exactgeo.shapes.nurbs import NURBS  # Whose pieces are Bézier curves.
+        return self._as_nurbs().insert_knot(t, times)
 
-        knots = [0] * (self.degree + 1) + [1] * (self.degree + 1)
-        return NURBS(self.degree, knots, self.points, self.weights).insert_knot(t, times)
+    def dot(self, other: Bezier | NURBS) -> Any:
+        """Return the scalar product at each parameter, as a curve with one coordinate.
+
+        >>> line = Bezier([(0, 1), (2, 1)])
+        >>> line.dot(line), line.cross(line.derivative())
+        (Bezier([[1], [1], [5]]), Bezier([[-2], [-2]]))
+        """
+        return _like(self._as_nurbs().dot(other), other)
+
+    def cross(self, other: Bezier | NURBS) -> Any:
+        """Return the vector product at each parameter. In the plane it has one coordinate."""
+        return _like(self._as_nurbs().cross(other), other)
+
+    def __add__(self, other: object) -> Any:
+        return _like(self._as_nurbs().__add__(other), other)
+
+    def __sub__(self, other: object) -> Any:
+        return _like(self._as_nurbs().__sub__(other), other)
+
+    def __mul__(self, other: object) -> Any:
+        """Multiply by a number, by a `Spline`, or by a curve: coordinate by coordinate, or all by its only one."""
+        return _like(self._as_nurbs().__mul__(other), other)
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Bezier:
+        return Bezier([[-x for x in point] for point in self._points], self._weights)
+
+    def _as_nurbs(self) -> NURBS:
+        from exactgeo.shapes.nurbs import as_nurbs  # Whose pieces are Bézier curves.
+
+        return as_nurbs(self)
+
+
+def _like(result: NURBS, operand: object) -> Any:
+    """Return the result of an operation as a Bézier curve, unless the other operand has knots."""
+    return result if result is NotImplemented or hasattr(operand, "knots") else result.pieces()[0]
 
 
 class BezierPatch(TensorBezier, Surface):

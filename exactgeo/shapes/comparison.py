@@ -9,6 +9,9 @@ from itertools import pairwise, product
 from typing import Any
 
 from exactgeo.algebra.numbers import to_text
+from exactgeo.algebra.rational_function import (
+    simplest,
+)
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json, Verdict, envelope, verdict
@@ -18,6 +21,9 @@ from exactgeo.shapes.piecewise.pieces import rational_pieces
 from exactgeo.shapes.spline import Spline
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.ordering import (
+    between,
+)
 from exactgeo.shapes.splines.tensor import grid_of
 from exactgeo.shapes.splines.univariate import GridHolder
 from exactgeo.shapes.tensor import TensorBezier
@@ -42,6 +48,7 @@ def same_curve(a: Curve | Surface | Spline, b: Curve | Surface | Spline) -> Verd
         raise InputError(f"a has {first.dimension} coordinates, but b has {second.dimension}")
     if all(isinstance(each, TensorBezier | GridHolder) for each in (first, second)):
         at: Any = next(_differences(grid_of(first), grid_of(second)), None)
+        at = at and tuple(map(simplest, at))
     else:
         at = next(_differences_by_pieces(first, second), None)
     return verdict(at is None, at if at is None or len(at) > 1 else at[0], (a, b), partial(_certificate, a, b, at))
@@ -87,6 +94,7 @@ def _differences(a: Grid, b: Grid) -> Iterator[tuple[Fraction, ...]]:
                     yield corner
     elif a != b:
         axes = (_samples(p, q, bool(a.weights or b.weights)) for p, q in zip(a.bases, b.bases))
+        a, b = (grid._replace(symbolic=a.symbolic or b.symbolic) for grid in (a, b))
         yield from (at for at in product(*axes) if a.at(at) != b.at(at))
 
 
@@ -94,7 +102,8 @@ def _samples(a: Basis, b: Basis, rational: bool) -> list[Fraction]:
     """Return, inside each common span, more parameters than the degree of the difference's numerator."""
     number = (a.degree + b.degree if rational else max(a.degree, b.degree)) + 1
     spans = pairwise(sorted({*a.breaks(), *b.breaks()}))
-    return [lower + (upper - lower) * Fraction(k + 1, number + 1) for lower, upper in spans for k in range(number)]
+    shares = [Fraction(k + 1, number + 1) for k in range(number)]
+    return [between(simplest(lower + (upper - lower) * x), lower, upper) for lower, upper in spans for x in shares]
 
 
 def _certificate(a: Any, b: Any, at: tuple[Fraction, ...] | None) -> Json:

@@ -9,17 +9,26 @@ from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import in_order
-from exactgeo.algebra.numbers import sequence, to_literal, to_text
-from exactgeo.algebra.polynomial import Polynomial, Scalar, scalar
+from exactgeo.algebra.numbers import positive, sequence, to_literal, to_text
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    Value,
+    simplest,
+    substituted,
+)
 from exactgeo.errors import InputError, blame
 
-Points = tuple[tuple[Scalar, ...], ...]
+Points = tuple[tuple[Value, ...], ...]
 
 
-def flatten(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], list[tuple[Any, str]]]:
+def flatten(
+    nested: Any, name: str, axes: int, *, of_points: bool = False
+) -> tuple[tuple[int, ...], list[tuple[Any, str]]]:
     """Return the last index on each axis of a grid, and its items, each with its place for messages."""
     lasts, items = [], [(nested, name)]
-    for _ in range(axes):
+    for axis in range(axes):
+        if of_points or axis < axes - 1:  # Here even a SymPy matrix with one row or one column is a list of rows.
+            items = [(row.tolist() if getattr(row, "is_Matrix", False) else row, place) for row, place in items]
         rows = [(sequence(row, place), place) for row, place in items]
         first, first_place = rows[0]
         for row, place in rows:
@@ -43,8 +52,8 @@ def match(nested: Any, lasts: tuple[int, ...], name: str) -> list[tuple[Any, str
 
 
 def read_points(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], Points]:
-    lasts, items = flatten(nested, name, axes)
-    points: list[tuple[Scalar, ...]] = []
+    lasts, items = flatten(nested, name, axes, of_points=True)
+    points: list[tuple[Value, ...]] = []
     for item, place in items:
         coordinates = sequence(item, place)
         if not coordinates:
@@ -52,7 +61,7 @@ def read_points(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], Poi
         if points and len(coordinates) != len(points[0]):
             raise InputError(f"{place} has {len(coordinates)} coordinates, but {items[0][1]} has {len(points[0])}")
         try:
-            points.append(tuple(map(scalar, coordinates)))
+            points.append(tuple(map(simplest, coordinates)))
         except InputError:
             with blame(place):
                 raise
@@ -65,18 +74,26 @@ def nest(flat: Sequence[Any], lasts: Sequence[int]) -> tuple[Any, ...]:
     return tuple(flat)
 
 
-def symbols_in(points: Iterable[Sequence[Scalar]]) -> tuple[str, ...]:
-    names = {n for p in points for c in p if isinstance(c, Polynomial) for n in c.variables}
+def symbols_in(points: Iterable[Sequence[Value]]) -> tuple[str, ...]:
+    names = {n for p in points for c in p if type(c) is not Fraction and isinstance(c, Symbolic) for n in c.variables}
     return in_order(names) if names else ()
 
 
-def substitute(points: Points, values: Mapping[str, object]) -> Points:
-    def replace(value: Scalar) -> Scalar:
-        if isinstance(value, Fraction):
-            return value
-        return scalar(value.subs(**{name: values[name] for name in value.variables if name in values}))
+def weight(value: Any, name: str) -> Any:
+    """Return a positive number, or an expression in symbols, which is taken to be positive."""
+    if type(value) not in (Fraction, int, float, str):
+        with blame(name):
+            if not isinstance(value := simplest(value), Fraction):
+                return value
+    return positive(value, name)
 
-    return tuple(tuple(map(replace, point)) for point in points)
+
+def read_weights(nested: Any, lasts: tuple[int, ...]) -> tuple[Any, ...]:
+    return tuple([weight(*item) for item in match(nested, lasts, "weights")])
+
+
+def substitute(points: Points, values: Mapping[str, object]) -> Points:
+    return tuple(tuple(simplest(substituted(x, values)) for x in point) for point in points)
 
 
 def encode(value: Any) -> Any:

@@ -8,9 +8,12 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, positive, sequence
-from exactgeo.algebra.polynomial import Scalar, scalar
+from exactgeo.algebra.rational_function import (
+    Value,
+    simplest,
+)
 from exactgeo.algebra.reals.algebraic import ExactReal, real, simplest_type
-from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.interval import Interval, ends_of
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.shapes.control_points import Points, read_points
 from exactgeo.shapes.shape import Shape
@@ -159,13 +162,7 @@ class Surface(Mapped):
 
 def read_range(ends: RangeLike | None, name: str) -> Sequence[Any]:
     """Return a pair of ends, each of which is `None` if it was left out."""
-    pair = (
-        (ends.lower, ends.upper)
-        if isinstance(ends, Interval)
-        else (None, None)
-        if ends is None
-        else sequence(ends, name)
-    )
+    pair = (None, None) if ends is None else ends_of(ends, name)
     if len(pair) != 2:
         raise InputError(f"{name} must be a pair (lower, upper), but has {len(pair)} items")
     return pair
@@ -185,7 +182,7 @@ def require_curve(curve: object, name: str = "curve") -> Curve:
     return curve
 
 
-def read_affine(matrix: Rows | None, offset: Coordinates | None, dimension: int) -> tuple[Points | None, list[Scalar]]:
+def read_affine(matrix: Rows | None, offset: Coordinates | None, dimension: int) -> tuple[Points | None, list[Value]]:
     """Return the rows of a map from a space of that dimension, or `None` for the identity; and its offset."""
     rows = None if matrix is None else read_points(matrix, "matrix", 1)[1]
     if rows is not None and len(rows[0]) != dimension:
@@ -194,14 +191,14 @@ def read_affine(matrix: Rows | None, offset: Coordinates | None, dimension: int)
     if len(shift := [0] * size if offset is None else sequence(offset, "offset")) != size:
         raise InputError(f"offset has {len(shift)} coordinates, but the image has {size}")
     with blame("offset"):
-        return rows, list(map(scalar, shift))
+        return rows, list(map(simplest, shift))
 
 
 def transformed(points: Points, matrix: Rows | None, offset: Coordinates | None) -> Points:
     rows, shift = read_affine(matrix, offset, len(points[0]))
     if rows is not None:
-        points = tuple(tuple(scalar(sum(a * x for a, x in zip(row, p))) for row in rows) for p in points)
-    return tuple(tuple(scalar(x + step) for x, step in zip(p, shift)) for p in points) if any(shift) else points
+        points = tuple(tuple(simplest(sum(a * x for a, x in zip(row, p))) for row in rows) for p in points)
+    return tuple(tuple(simplest(x + step) for x, step in zip(p, shift)) for p in points) if any(shift) else points
 
 
 def numeric_shape(shape: object, name: str = "shape") -> Mapped:

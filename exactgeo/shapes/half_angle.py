@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +16,8 @@ from exactgeo.algebra.expressions.trees import Tree, walk, write
 from exactgeo.algebra.numbers import from_fmpq, over_common_denominator
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.quotients import NotRationalError, Quotient, expand
-from exactgeo.errors import quote
+from exactgeo.algebra.reals import constants
+from exactgeo.errors import UndecidedError, quote
 
 _TRIGONOMETRIC = ("sin", "cos", "tan")
 
@@ -45,6 +48,28 @@ def rationalize(trees: Sequence[Tree], parameters: tuple[str, ...]) -> tuple[lis
 
     plain = {name: generators[name] for name, angle in zip(parameters, angles) if angle is None}
     return [expand(tree, ring, plain, substitute) for tree in trees], angles
+
+
+def half_angle_domain(
+    domain: Sequence[tuple[Tree, Tree]], angles: Sequence[Fraction | None]
+) -> list[tuple[str, str]] | None:
+    """Return the image of a domain, or `None` for whole turns. Warn if the image is neither a box nor everything."""
+    box, turns = [], 0
+    for (lower, upper), angle in zip(domain, angles):
+        if angle is None:
+            box.append((write(lower), write(upper)))
+            continue
+        first, last = (constants.constant(end) * angle / 2 for end in (lower, upper))
+        with suppress(UndecidedError):
+            if constants.sign(last - first - constants.PI) >= 0:
+                turns += 1
+            elif constants.sign(constants.cos(first)) * constants.sign(constants.cos(last)) > 0:  # No pole between.
+                a, b = (write(constants.tree_of(constants.sin(x) / constants.cos(x))) for x in (first, last))
+                box.append((a, b))
+    if len(domain) not in (len(box), turns):
+        message = "the domain is dropped, since its image under the half-angle substitution is not a bounded box"
+        warnings.warn(message, stacklevel=3)
+    return box if len(box) == len(domain) else None
 
 
 def _multiples(call: tuple[Any, ...], generators: dict[str, fmpq_mpoly]) -> list[Fraction]:

@@ -7,17 +7,19 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from exactgeo.algebra.numbers import RationalLike, count, positive, sequence
-from exactgeo.algebra.polynomial import scalar
+from exactgeo.algebra.numbers import RationalLike, count, sequence
+from exactgeo.algebra.rational_function import (
+    simplest,
+)
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.control_points import encode, match, read_points, show, symbols_in
+from exactgeo.shapes.control_points import encode, match, read_points, show, symbols_in, weight
 from exactgeo.shapes.geometry import Curve, is_irrational
 from exactgeo.shapes.spline import Spline, side_by_side
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
-from exactgeo.shapes.splines.knots import read_numbers
+from exactgeo.shapes.splines.knots import read_knots
 from exactgeo.shapes.splines.tensor import TensorSpline
 from exactgeo.shapes.splines.univariate import UnivariateSpline
 
@@ -44,7 +46,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
     def periodic(cls, degree: int, knots: Iterable[RationalLike], points: Any, weights: Any = None) -> NURBS:
         """Return a closed curve from the knots of one period, one more than the points, by wrapping both around."""
         (last,), rows = read_points(points, "points", 1)
-        degree, size, period = count(degree, "degree"), last + 1, read_numbers(knots, "knots")
+        degree, size, period = count(degree, "degree"), last + 1, read_knots(knots, "knots")
         if len(period) != size + 1:
             raise InputError(f"knots has {len(period)} items, but one period of {size} points needs {size + 1}")
         cls(0, period, rows, weights)  # So that errors name the places in the caller's own lists.
@@ -52,7 +54,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
             raise InputError(f"degree {degree} needs at least {degree + 1} control points, not {size}")
         wrapped = [period[i % size] + i // size * (period[-1] - period[0]) for i in range(-degree, size + degree + 1)]
         if weights is not None:
-            weights = [weight for weight, _ in match(weights, (last,), "weights")]
+            weights = [value for value, _ in match(weights, (last,), "weights")]
         return cls(degree, wrapped, rows + rows[:degree], weights and weights + weights[:degree])
 
     @classmethod
@@ -72,7 +74,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
         if denominator is None:
             return cls._of(grid)
         for point in grid.points:
-            positive(point[-1], "each coefficient of the denominator")
+            weight(point[-1], "each coefficient of the denominator")
         return cls._of(grid.projected())
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
@@ -125,7 +127,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
             theirs, under = (as_nurbs(other) if other.dimension == 1 else self._partner(other)).homogeneous()
             return self.from_homogeneous([a * b for a, b in zip(ours, theirs * len(ours))], _times(below, under))
         try:
-            factor = other if isinstance(other, Spline) else scalar(other)
+            factor = other if isinstance(other, Spline) else simplest(other)
         except InputError:
             return NotImplemented
         return self.from_homogeneous([a * factor for a in ours], below)

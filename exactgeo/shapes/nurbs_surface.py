@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import argument, count, sequence
+from exactgeo.algebra.numbers import count, sequence
 from exactgeo.errors import InputError
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import BezierPatch
@@ -16,7 +16,7 @@ from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
 from exactgeo.shapes.splines.knot_removal import without_knot
 from exactgeo.shapes.splines.tensor import TensorSpline
-from exactgeo.shapes.splines.univariate import added_knots, inner_parameter, repeated_knot
+from exactgeo.shapes.splines.univariate import added_knots, inner_parameter, removed_knot, repeated_knot
 
 
 class NURBSSurface(TensorSpline, Surface):
@@ -52,7 +52,7 @@ class NURBSSurface(TensorSpline, Surface):
 
     @property
     def knots(self) -> tuple[tuple[Fraction, ...], ...]:
-        return tuple(basis.knots for basis in self._grid.bases)
+        return tuple(self._plain(basis.knots) for basis in self._grid.bases)
 
     @property
     def domain(self) -> tuple[tuple[Fraction, Fraction], ...]:
@@ -61,7 +61,7 @@ class NURBSSurface(TensorSpline, Surface):
     @property
     def breaks(self) -> tuple[tuple[Fraction, ...], ...]:
         """The distinct knots of the domain, in u and in v."""
-        return tuple(tuple(basis.breaks()) for basis in self._grid.bases)
+        return tuple(self._plain(basis.breaks()) for basis in self._grid.bases)
 
     def greville(self) -> tuple[tuple[Fraction, ...], ...]:
         """Return the parameters that belong to the rows of control points, and those of the columns."""
@@ -85,7 +85,7 @@ class NURBSSurface(TensorSpline, Surface):
         """Return the same surface with one copy fewer of a knot in u, in v or in both, or raise `InputError`."""
         grid = self._grid
         for axis, name, t in _given(u, v):
-            grid = without_knot(grid, axis, argument(t, name))
+            grid = without_knot(grid, axis, removed_knot(grid.bases[axis], t, name))
         return self._of(grid)
 
     def elevate(self, by: int | Sequence[int] = 1) -> NURBSSurface:

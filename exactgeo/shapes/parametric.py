@@ -11,16 +11,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees as expressions
 from exactgeo.algebra.expressions.assumptions import adopting
-from exactgeo.algebra.expressions.parser import parse, to_tree, variable_name, variable_names
+from exactgeo.algebra.expressions.parser import parse, substitutions, to_tree, variable_name, variable_names
 from exactgeo.algebra.expressions.trees import Tree, constant_value, in_order, names_in, substitute, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, Sign, positive, sequence, to_fmpq, to_literal
-from exactgeo.algebra.polynomial import Polynomial, algebraic_value, scalar, wrap
+from exactgeo.algebra.polynomial import Polynomial, algebraic_value, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.polynomials.quotients import NotRationalError, Quotient, expand, homogenize
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    simplest,
+    value_at,
+)
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import Algebraic, real
-from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.interval import Interval, ends_of, is_interval
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.algebra.solvers.towers import coefficients
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
@@ -35,7 +40,7 @@ from exactgeo.shapes.geometry import (
     read_affine,
     read_range,
 )
-from exactgeo.shapes.half_angle import rationalize
+from exactgeo.shapes.half_angle import half_angle_domain, rationalize
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import derivative_orders, require_parameter_count
 
@@ -115,7 +120,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         values, width = self._check_parameters(parameters), positive(tol, "tol")
         if self._quotients is None or any(isinstance(value, tuple | str) for value in values):
             self._require_numbers()
-            if any(isinstance(value, Polynomial) for value in values):
+            if any(isinstance(value, Symbolic) for value in values):
                 raise InputError("a shape that is not rational takes numbers as parameters, or constants like pi")
             named = dict(zip(self._parameters, values))
             return tuple(balls.enclose(substitute(tree, named), width) for tree in self._trees)
@@ -203,24 +208,24 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         )
         return first, second
 
-    def subs(self, /, **values: object) -> Parametric:
-        """Replace symbols by numbers or expressions."""
-        self._require_symbols(values)
-        trees = {name: _read(value, name) for name, value in values.items()}
+    def subs(self, /, *pairs: object, **values: object) -> Parametric:
+        """Replace symbols by numbers or expressions. It also takes a dict."""
+        trees = {name: _read(value, name) for name, value in substitutions(pairs, values, self.symbols).items()}
         return Parametric([write(substitute(t, trees)) for t in self._trees], self._parameters, self.domain)
 
     def half_angle(self) -> Parametric:
-        """Return the unbounded rational shape in which t stands for tan(t/2).
+        """Return the rational shape in which t stands for tan(t/2).
 
         Where all multiples of t in the sines and cosines are multiples of some g, it stands for tan(g*t/2).
+        The domain is mapped, and whole turns give an unbounded shape. So does a domain whose image is no box, with a
+        warning.
 
         >>> Parametric(["cos(t)", "sin(t)"]).half_angle()
         Parametric(['(-t**2 + 1)/(t**2 + 1)', '2*t/(t**2 + 1)'])
         """
-        quotients, angles = rationalize(self._trees, self._names)
-        if any(angles[len(self._parameters) :]):
-            self._require_numbers()
-        return Parametric([_text(quotient, self._names) for quotient in quotients], self._parameters)
+        coordinates, angles = self._half_angle_form()
+        domain = self._domain and half_angle_domain(self._domain, angles)
+        return Parametric(coordinates, self._parameters, domain)
 
     def to_bezier(self) -> Bezier | BezierPatch:
         """Return a rational curve or surface in the Bernstein basis, with its domain mapped onto [0, 1].
@@ -232,6 +237,12 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         if weights and min(weights.values) <= 0:
             raise InputError("the denominator's Bernstein coefficients are not of one sign; split the domain")
         return (Bezier if len(self._parameters) == 1 else BezierPatch)._from_nets(nets, weights)
+
+    def _half_angle_form(self) -> tuple[list[str], list[Fraction | None]]:
+        quotients, angles = rationalize(self._trees, self._names)
+        if any(angles[len(self._parameters) :]):
+            self._require_numbers()
+        return [_text(quotient, self._names) for quotient in quotients], angles
 
     def _bernstein_nets(self) -> tuple[list[Net], Net | None]:
         """Return the homogeneous coordinates, and any weights. The first weight is not negative; others may be."""
@@ -351,9 +362,9 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
             return algebraic_value(quotient.numerator, quotient.denominator, [real(v) for v in values])
         arguments = [*values, *map(Polynomial, self._symbols)]
         numerator, denominator = (
-            wrap(part, self._names)(*arguments) for part in (quotient.numerator, quotient.denominator)
+            value_at(wrap(part, self._names), arguments) for part in (quotient.numerator, quotient.denominator)
         )
-        return scalar(numerator / denominator)
+        return simplest(numerator / denominator)
 
     def _arguments(self) -> tuple[Any, ...]:
         return self.coordinates, self._parameters, self.domain
@@ -386,7 +397,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         values = [_parameter(*pair) for pair in zip(parameters, self._parameters)]
         for name, given, value, (lower, upper) in zip(self._parameters, parameters, values, self._domain or ()):
             if (
-                not isinstance(value, Polynomial)
+                not isinstance(value, Symbolic)
                 and not isinstance(given, KnownParameter)
                 and (_order(value, lower) < 0 or _order(value, upper) > 0)
             ):
@@ -396,6 +407,11 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
 
 def expression_trees(shape: Parametric) -> tuple[Tree, ...]:
     return shape._trees
+
+
+def without_angles(shape: Parametric) -> Parametric:
+    """Return `half_angle()` with no domain."""
+    return Parametric(shape._half_angle_form()[0], shape.parameters)
 
 
 def bounded_domain(shape: Parametric) -> tuple[Ends, ...]:
@@ -429,7 +445,7 @@ def _parameter(value: Any, name: str) -> Any:
     if isinstance(value, KnownParameter):
         return value.tree
     if not isinstance(value, str) and names_in(_read(value, name)):
-        return scalar(value)
+        return simplest(value)
     return _constant(value, name)
 
 
@@ -447,7 +463,7 @@ def _order(a: Tree | Algebraic, b: Tree) -> Sign:
 
 
 def _read_domain(domain: Any, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
-    pairs = [domain] if isinstance(domain, Interval) else sequence(domain, "domain")
+    pairs = [domain] if is_interval(domain) else sequence(domain, "domain")
     if len(parameters) == 1 and len(pairs) == 2:
         pairs = [pairs]
     if len(pairs) != len(parameters):
@@ -455,9 +471,9 @@ def _read_domain(domain: Any, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
     result = []
     for name, pair in zip(parameters, pairs):
         place = f"the domain of {name}"
-        ends = (pair.lower, pair.upper) if isinstance(pair, Interval) else sequence(pair, place)
-        if len(ends) != 2:
-            raise InputError(f"{place} must be a (lower, upper) pair")
+        ends = ends_of(pair, place)
+        if len(ends) != 2 or any(end is None for end in ends):
+            raise InputError(f"{place} must be a (lower, upper) pair, with finite ends")
         lower, upper = (_constant(end, place) for end in ends)
         with blame(place):
             if _order(lower, upper) >= 0:

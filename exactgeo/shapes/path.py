@@ -9,8 +9,14 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.expressions.trees import in_order, substitute, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, argument, count, sequence, to_text
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    Value,
+    has_symbols,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic, real, simplest_type
 from exactgeo.algebra.reals.balls import enclose
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
@@ -142,10 +148,10 @@ class Path(Curve):
         rows, shift = read_affine(matrix, offset, self.dimension)
         return self._with([segment.transform(rows, shift) for segment in self._segments], self._starts)  # type: ignore[arg-type]
 
-    def subs(self, /, **values: object) -> Path:
-        """Replace symbols by numbers or polynomials."""
-        self._require_symbols(values)
-        segments = [s.subs(**{k: v for k, v in values.items() if k in s.symbols}) for s in self._segments]
+    def subs(self, /, *pairs: object, **values: object) -> Path:
+        """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""
+        given = substitutions(pairs, values, self.symbols)
+        segments = [s.subs({k: v for k, v in given.items() if k in s.symbols}) for s in self._segments]
         return self._with(segments, self._starts)
 
     def signed_area(self) -> Any:
@@ -188,8 +194,11 @@ class Path(Curve):
                 own = segment._pieces() if type(segment) is Bezier else all_pieces(segment)
             ends, breaks = (Fraction(index), Fraction(index + 1)), []
             for piece in own[1:]:
-                share = share_of(piece.ranges[0][0], own[0].ranges[0][0], own[-1].ranges[0][1])
-                breaks.append(simplest_type(along(share, *ends)))
+                t, first, last = piece.ranges[0][0], own[0].ranges[0][0], own[-1].ranges[0][1]
+                if any(isinstance(x, Symbolic) for x in (t, first, last)):
+                    symbols = ", ".join(segment.symbols)
+                    raise InputError(f"segments[{index}] has symbolic knots; use subs on the symbols {symbols}")
+                breaks.append(simplest_type(along(share_of(t, first, last), *ends)))
             for k, (piece, (lower, upper)) in enumerate(zip(own, pairwise([ends[0], *breaks, ends[1]]))):
                 pieces.append(piece.placed(lower, upper, starts_contour=piece.starts_contour if k else index in starts))
         return pieces
@@ -204,7 +213,12 @@ class Path(Curve):
         (t,) = parameters
         around = sorted({max(math.ceil(t) - 1, 0), min(math.floor(t), len(self._segments) - 1)})
         places = ((self._segments[i], _own_parameter(self._segments[i], t - i)) for i in around)
-        return [each for segment, at in places for each in segment._pieces_at(segment._check_parameters([at]))]
+        return [each for segment, at in places for each in segment._pieces_at(segment._check_symbolic_parameters([at]))]
+
+    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        if any(map(has_symbols, parameters)):
+            raise InputError("t is a symbol, but a path has a formula for each piece; use pieces()")
+        return self._check_parameters(parameters)
 
     def _rational_map(self) -> RationalMap:
         raise InputError("one formula is needed, but the shape is a path; use pieces() or --piece")
@@ -315,7 +329,7 @@ def _own_parameter(segment: Segment, share: Any) -> Any:
     if isinstance(segment, Bezier):
         return share
     lower, upper = segment.domain
-    if isinstance(lower, Fraction) and isinstance(upper, Fraction):
+    if isinstance(lower, Value) and isinstance(upper, Value):
         return lower + share * (upper - lower)
     if share in (0, 1):
         return upper if share else lower

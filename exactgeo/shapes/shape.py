@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABCMeta, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -70,6 +70,10 @@ class Shape(Shown, metaclass=_Kind):
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
         """Return each parameter's range, with any irrational end moved slightly inward."""
 
+    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        """Do as `_check_parameters` does, and let symbols pass where one formula holds."""
+        return self._check_parameters(parameters)
+
     def _landmarks(self) -> Sequence[Sequence[Fraction]]:
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
         return ()
@@ -81,10 +85,6 @@ class Shape(Shown, metaclass=_Kind):
     def _require_numbers(self) -> None:
         if self.symbols:
             raise InputError(f"numbers are needed, but the symbols {', '.join(self.symbols)} are left; use subs")
-
-    def _require_symbols(self, names: Iterable[str]) -> None:
-        if unknown := [name for name in names if name not in self.symbols]:
-            raise InputError(f"{', '.join(unknown)} is not among the symbols ({', '.join(self.symbols)})")
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Shape):
@@ -153,6 +153,9 @@ def checked_parameters(shape: Shape, parameters: Sequence[object]) -> list[Any]:
     return shape._check_parameters(parameters)
 
 
-def formulas_at(shape: Shape, parameters: Sequence[object]) -> list[tuple[Shape, list[Any]]]:
-    """Return those of `shape.pieces()` that hold the parameters, in order, each with its own parameters there."""
-    return shape._pieces_at(shape._check_parameters(parameters))
+def formulas_at(shape: Shape, parameters: Sequence[object], *, symbolic: bool = False) -> list[tuple[Shape, list[Any]]]:
+    """Return those of `shape.pieces()` that hold the parameters, in order, each with its own parameters there.
+
+    Each runs the same way as the shape. With `symbolic`, a parameter may be a symbol along a single piece.
+    """
+    return shape._pieces_at((shape._check_symbolic_parameters if symbolic else shape._check_parameters)(parameters))

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from exactgeo import limits
-from exactgeo.algebra.expressions.parser import is_sympy
+from exactgeo.algebra.expressions.parser import is_sympy, substitutions
 from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import (
     count,
@@ -257,10 +257,10 @@ class BezierSimplex(Shape):
         """
         return nets.convex_order(self, count(budget, "budget", 1))
 
-    def subs(self, /, **values: object) -> BezierSimplex:
-        """Replace symbols by numbers or polynomials."""
-        self._require_symbols(values)
-        columns = [[scalar(Polynomial(c, self._symbols).subs(**values)) for c in column] for column in self._values()]
+    def subs(self, /, *pairs: object, **values: object) -> BezierSimplex:
+        """Replace symbols by numbers or polynomials. It also takes a dict."""
+        given = substitutions(pairs, values, self.symbols)
+        columns = [[scalar(Polynomial(c, self._symbols).subs(given)) for c in column] for column in self._values()]
         return object.__new__(BezierSimplex)._hold(self._frame, self._lattice, columns, self._is_scalar)
 
     def __mul__(self, other: Any) -> BezierSimplex:

@@ -9,17 +9,28 @@ from itertools import accumulate
 from operator import add, mul, sub
 from typing import Any
 
+from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.numbers import RationalLike, argument, count, over_common_denominator, ratio, to_brief
-from exactgeo.algebra.polynomial import Polynomial, Scalar, from_terms, scalar
+from exactgeo.algebra.polynomial import Polynomial, from_terms
 from exactgeo.algebra.polynomials.bernstein import Net
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    Value,
+    divided,
+    simplest,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
-from exactgeo.shapes.control_points import encode, flatten, show, substitute, symbols_in
+from exactgeo.shapes.control_points import encode, flatten, show, symbols_in
 from exactgeo.shapes.splines.grid import Grid, require_size
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
 from exactgeo.shapes.splines.knots import Basis, blossom, joint_basis
+from exactgeo.shapes.splines.ordering import (
+    Knot,
+    cleared,
+)
 from exactgeo.shapes.splines.univariate import UnivariateSpline
 
 
@@ -39,15 +50,16 @@ class Spline(Shown, UnivariateSpline):
 
     def __init__(self, degree: int, knots: Iterable[RationalLike], coefficients: Any) -> None:
         points = _read_values(coefficients, "coefficients")
-        self._grid = Grid((Basis.read(degree, knots, len(points)),), points, None, bool(symbols_in(points)))
+        grid = Grid((Basis.read(degree, knots, len(points), symbolic=True),), points, None, True)
+        self._grid = grid._replace(symbolic=bool(grid.symbols()))
 
     @classmethod
     def basis(cls, degree: int, knots: Iterable[RationalLike]) -> tuple[Spline, ...]:
         """Return the B-splines of a knot vector, which add up to 1 on its domain."""
-        basis = Basis.read(degree, knots)
+        basis = Basis.read(degree, knots, symbolic=True)
         zeros = ((Fraction(0),),) * require_size([basis])[0].size
         units = ((*zeros[:j], (Fraction(1),), *zeros[j + 1 :]) for j in range(basis.size))
-        return tuple(cls._of(Grid((basis,), unit, None, False)) for unit in units)
+        return tuple(cls._of(Grid((basis,), unit, None, basis.has_symbols)) for unit in units)
 
     @classmethod
     def interpolate(cls, parameters: Any, values: Any, *, degree: int = 3, knots: Any = None) -> Spline:
@@ -57,12 +69,12 @@ class Spline(Shown, UnivariateSpline):
         return cls._of(interpolated(Grid((basis,), points, None, bool(symbols_in(points))), [sites]))
 
     @property
-    def coefficients(self) -> tuple[Scalar, ...]:
+    def coefficients(self) -> tuple[Value, ...]:
         return tuple([value for (value,) in self._grid.points])
 
     @property
     def symbols(self) -> tuple[str, ...]:
-        return symbols_in(self._grid.points) if self._grid.symbolic else ()
+        return self._grid.symbols() if self._grid.symbolic else ()
 
     def __call__(self, t: Any) -> Any:
         """Return the value at a parameter of the domain, which may be `Algebraic`, or a symbol if there is one span."""
@@ -70,7 +82,7 @@ class Spline(Shown, UnivariateSpline):
             return point[0]
         basis = self._grid.bases[0]
         t = basis.check(t, "t", algebraic=True, symbolic=True)
-        if isinstance(t, Polynomial):
+        if isinstance(t, Knot):
             return self._grid.at_symbols([t])[0]
         return self._polynomial(basis.span_at(t))(t) if isinstance(t, Algebraic) else self._grid.at([t])[0]
 
@@ -85,7 +97,7 @@ class Spline(Shown, UnivariateSpline):
         """Return the integral from the start of the domain."""
         degree, knots = self._grid.bases[0]
         areas = [c * ((b - a) / (degree + 1)) for c, a, b in zip(self.coefficients, knots, knots[degree + 1 :])]
-        sums = tuple((scalar(total),) for total in accumulate(areas, initial=Fraction(0)))
+        sums = tuple((simplest(total),) for total in accumulate(areas, initial=Fraction(0)))
         result = self._of(self._grid._replace(bases=(Basis(degree + 1, (knots[0], *knots, knots[-1])),), points=sums))
         return result._with_scalar(result(self.domain[0]), sub)
 
@@ -96,9 +108,9 @@ class Spline(Shown, UnivariateSpline):
             for end, default, name in zip((lower, upper), self.domain, ("lower", "upper"))
         ]
         first, last = map(self.antiderivative(), ends)
-        if {type(first), type(last)} == {Algebraic, Polynomial}:
+        if Algebraic in (type(first), type(last)) and any(isinstance(x, Symbolic) for x in (first, last)):
             raise InputError("irrational numbers and symbols cannot be mixed; use subs")
-        return scalar(total) if isinstance(total := last - first, Polynomial) else total
+        return simplest(total) if isinstance(total := last - first, Symbolic) else total
 
     def pieces(self) -> tuple[Spline, ...]:
         """Return each span as a spline of its own, whose coefficients are its Bézier coefficients."""
@@ -110,6 +122,8 @@ class Spline(Shown, UnivariateSpline):
         At a knot the multiplicity is the lesser of the two pieces'. If the spline is zero on a stretch between
         the bounds, it raises `InputError`.
         """
+        if self._grid.bases[0].has_symbols:
+            self._require_numbers()
         with blame("the bounds of roots"):
             low, high = (default if end is None else real(end) for end, default in zip((lower, upper), self.domain))
             if lower is not None and upper is not None and low > high:
@@ -132,19 +146,20 @@ class Spline(Shown, UnivariateSpline):
                 found.setdefault(Algebraic(a), self.degree + 1)
         return sorted(found.items())
 
-    def subs(self, /, **values: object) -> Spline:
-        """Replace symbols by numbers or polynomials."""
-        if unknown := [name for name in values if name not in self.symbols]:
-            raise InputError(f"{', '.join(unknown)} is not among the symbols ({', '.join(self.symbols)})")
-        return self._of(self._grid._replace(points=substitute(self._grid.points, values), symbolic=True))
+    def subs(self, /, *pairs: object, **values: object) -> Spline:
+        """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""
+        return self._of(self._grid.substituted(substitutions(pairs, values, self.symbols)))
 
     def to_json(self) -> Json:
         knots, coefficients = encode(self.knots), encode(self.coefficients)
         return {"type": "spline", "degree": self.degree, "knots": knots, "coefficients": coefficients}
 
-    def _polynomial(self, span: int) -> Polynomial:
+    def _require_numbers(self) -> None:
         if self.symbols:
             raise InputError(f"numbers are needed, but the symbols {', '.join(self.symbols)} are left; use subs")
+
+    def _polynomial(self, span: int) -> Polynomial:
+        self._require_numbers()
         powers = Net((self.degree,), [x for (x,) in self._grid.cell([span]).points]).to_power().values
         start, end = self.knots[span : span + 2]
         local = from_terms({(1,): 1 / (end - start), (0,): -start / (end - start)}, ("t",))
@@ -152,17 +167,17 @@ class Spline(Shown, UnivariateSpline):
 
     def _with_scalar(self, other: object, operation: Callable[[Any, Any], Any]) -> Spline:
         try:
-            value = scalar(other)
+            value = simplest(other)
         except InputError:
             return NotImplemented  # type: ignore[no-any-return]
-        points = tuple((scalar(operation(x, value)),) for (x,) in self._grid.points)
+        points = tuple((simplest(operation(x, value)),) for (x,) in self._grid.points)
         return self._of(self._grid._replace(points=points, symbolic=True))
 
     def _linear(self, other: object, operation: Callable[[Any, Any], Any]) -> Spline:
         if not isinstance(other, Spline):
             return self._with_scalar(other, operation)
         both = side_by_side([self, other])
-        return self._of(both._replace(points=tuple((scalar(operation(a, b)),) for a, b in both.points)))
+        return self._of(both._replace(points=tuple((simplest(operation(a, b)),) for a, b in both.points)))
 
     def __add__(self, other: object) -> Spline:
         return self._linear(other, add)
@@ -181,8 +196,9 @@ class Spline(Shown, UnivariateSpline):
     __radd__, __rmul__ = __add__, __mul__
 
     def __truediv__(self, other: Any) -> Spline:
-        """Divide by a number."""
-        return self * (1 / argument(other, "the divisor"))
+        """Divide by a number, or by an expression in symbols."""
+        with blame("the divisor"):
+            return self * (1 / simplest(other))
 
     def __neg__(self) -> Spline:
         return self * -1
@@ -205,16 +221,17 @@ def side_by_side(splines: Sequence[Spline]) -> Grid:
     """Return the curve that has the splines as coordinates, in the least basis that holds them all."""
     bases = [spline._grid.bases[0] for spline in splines]
     basis = bases[0] if all(each == bases[0] for each in bases) else require_size([joint_basis(bases, max)])[0]
-    columns = [[x for (x,) in spline._grid.converted([basis]).points] for spline in splines]
-    return Grid((basis,), tuple(zip(*columns)), None, any(spline._grid.symbolic for spline in splines))
+    symbolic = any(spline._grid.symbolic for spline in splines)
+    columns = [[x for (x,) in spline._grid._replace(symbolic=symbolic).converted([basis]).points] for spline in splines]
+    return Grid((basis,), tuple(zip(*columns)), None, symbolic)
 
 
-def _read_values(values: Any, name: str) -> tuple[tuple[Scalar], ...]:
-    def read(value: Any, place: str) -> Scalar:
+def _read_values(values: Any, name: str) -> tuple[tuple[Value], ...]:
+    def read(value: Any, place: str) -> Value:
         if type(value) in (int, Fraction):
             return argument(value, place)
         with blame(place):
-            return scalar(value)
+            return simplest(value)
 
     return tuple([(read(*item),) for item in flatten(values, name, 1)[1]])
 
@@ -224,7 +241,7 @@ def _product(a: Grid, b: Grid) -> Grid:
     (target,) = require_size([joint_basis([*a.bases, *b.bases], sum)])
     (degree, knots), symbolic = target, a.symbolic or b.symbolic
     factorials = [math.factorial(k) * math.factorial(degree - k) for k in range(degree + 1)]
-    points: list[tuple[Scalar]] = []
+    points: list[tuple[Value]] = []
     for span in target.spans():
         (left, over), (right, under) = (_scaled_bezier(grid, *knots[span : span + 2]) for grid in (a, b))
         piece: list[Any] = [0] * (degree + 1)
@@ -232,11 +249,12 @@ def _product(a: Grid, b: Grid) -> Grid:
             for j, y in enumerate(right, i):
                 piece[j] += x * y
         piece, done = list(map(mul, piece, factorials)), len(points)
-        (low, high, *window), _ = over_common_denominator(knots[span : span + 2] + knots[done + 1 : span + degree + 1])
-        ends, scale = [low] * degree + [high] * degree, over * under * factorials[0] * (high - low) ** degree
+        (low, high, *window), _ = cleared(knots[span : span + 2] + knots[done + 1 : span + degree + 1])
+        ends, scale = [low] * degree + [high] * degree, over * under * factorials[0]
+        scale *= (high - low) ** degree if type(low) is int else 1
         for j in range(span + 1 - done):
             total = sum(map(mul, blossom(ends, window[j : j + degree]), piece))
-            points.append((scalar(total * Fraction(1, scale)) if symbolic else ratio(total, scale),))
+            points.append((divided(total, scale) if symbolic else ratio(total, scale),))
     return Grid((target,), tuple(points), None, symbolic)
 
 
@@ -244,7 +262,7 @@ def _scaled_bezier(grid: Grid, lower: Fraction, upper: Fraction) -> tuple[list[A
     """Return the Bézier coefficients on part of a span, each times its binomial, and their denominator."""
     degree, knots = basis = grid.bases[0]
     span = basis.span_at(lower)
-    (low, high, *window), _ = over_common_denominator((lower, upper, *knots[span - degree + 1 : span + degree + 1]))
+    (low, high, *window), _ = cleared((lower, upper, *knots[span - degree + 1 : span + degree + 1]))
     values = [x for (x,) in grid.points[span - degree : span + 1]]
     values, common = (values, 1) if grid.symbolic else over_common_denominator(values)
     rows = [blossom(window, [low] * (degree - i) + [high] * i) for i in range(degree + 1)]

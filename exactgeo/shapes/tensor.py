@@ -6,14 +6,30 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from exactgeo.algebra.numbers import Coordinates, Rows, over_common_denominator, positive, ratio
-from exactgeo.algebra.polynomial import Polynomial, scalar
+from exactgeo.algebra.expressions.parser import substitutions
+from exactgeo.algebra.numbers import Coordinates, Rows, over_common_denominator, ratio
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, require_degrees, scaled_basis
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    divided,
+    simplest,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
-from exactgeo.shapes.control_points import Points, encode, match, nest, read_points, show, substitute, symbols_in
+from exactgeo.shapes.control_points import (
+    Points,
+    encode,
+    match,
+    nest,
+    read_points,
+    read_weights,
+    show,
+    substitute,
+    symbols_in,
+    weight,
+)
 from exactgeo.shapes.geometry import Mapped, Range, is_irrational, transformed
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import derivative_orders, require_parameter_count
@@ -33,8 +49,8 @@ class TensorBezier(Mapped):
         self._degrees, self._points = self._read_points(points, "points")
         self._weights: tuple[Fraction, ...] | None = None
         if weights is not None:
-            self._weights = tuple(positive(*item) for item in match(weights, self._degrees, "weights"))
-        self._symbols = symbols_in(self._points)
+            self._weights = read_weights(weights, self._degrees)
+        self._symbols = symbols_in((*self._points, self._weights or ()))
         self._integral: list[Net] | None = None
 
     @classmethod
@@ -58,7 +74,9 @@ class TensorBezier(Mapped):
         points: list[Any] = list(zip(*(net.values for net in coordinates)))
         if weights is None:
             return cls(nest(points, degrees))
-        points = [[value / weight for value in point] for point, weight in zip(points, weights.values)]
+        if not all(weights.values):
+            raise InputError("a weight would be zero")
+        points = [[value / mass for value in point] for point, mass in zip(points, weights.values)]
         return cls(nest(points, degrees), nest(weights.values, degrees))
 
     @classmethod
@@ -68,17 +86,19 @@ class TensorBezier(Mapped):
         nets = [Net(degrees, list(values)).from_power() for values in zip(*vectors)]
         if denominator is None:
             return cls._from_nets(nets, None)
-        values = [scalar(value) for value, _ in match(denominator, degrees, "denominator")]
+        values = [simplest(value) for value, _ in match(denominator, degrees, "denominator")]
         weights = Net(degrees, values).from_power()
-        for weight in weights.values:
-            positive(weight, "each Bernstein coefficient of the denominator")
+        for value in weights.values:
+            weight(value, "each Bernstein coefficient of the denominator")
         return cls._from_nets(nets, weights)
 
     def to_power(self) -> tuple[Any, Any]:
         """Return the numerator's vector coefficients and the denominator's (or `None`), constant first."""
         coordinates, weights = self._nets()
-        vectors = [tuple(map(scalar, v)) for v in zip(*(net.to_power().values for net in coordinates))]
-        return nest(vectors, self._degrees), weights and nest(weights.to_power().values, self._degrees)
+        vectors = [tuple(map(simplest, v)) for v in zip(*(net.to_power().values for net in coordinates))]
+        return nest(vectors, self._degrees), weights and nest(
+            list(map(simplest, weights.to_power().values)), self._degrees
+        )
 
     @property
     def points(self) -> tuple[Any, ...]:
@@ -97,7 +117,7 @@ class TensorBezier(Mapped):
         return self._symbols
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
-        """Return the point at parameters in [0, 1], which may be `Algebraic`, or symbols if no weights."""
+        """Return the point at parameters in [0, 1], which may be `Algebraic` or symbols."""
         exact = self._check_parameters(parameters)
         if any(isinstance(t, Algebraic) for t in exact):
             return self._rational_map().at_algebraic(exact)
@@ -105,9 +125,7 @@ class TensorBezier(Mapped):
         *numerators, denominator = (net.at(bases) for net in self._integral_nets())
         if not self._symbols and type(denominator) is int:
             return tuple([ratio(numerator, denominator) for numerator in numerators])
-        if isinstance(scalar(denominator), Polynomial):
-            raise InputError("at a symbolic parameter, a shape with weights is no polynomial; use to_power")
-        return tuple(scalar(Polynomial(numerator) / denominator) for numerator in numerators)
+        return tuple(divided(numerator, denominator) for numerator in numerators)
 
     def derivative(self, *orders: int) -> Self:
         """Return the derivative as a shape of the same kind. Give one order a parameter; a curve's is 1."""
@@ -128,10 +146,11 @@ class TensorBezier(Mapped):
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Self:
         return type(self)(nest(transformed(self._points, matrix, offset), self._degrees), self.weights)
 
-    def subs(self, /, **values: object) -> Self:
-        """Replace symbols by numbers or polynomials."""
-        self._require_symbols(values)
-        return type(self)(nest(substitute(self._points, values), self._degrees), self.weights)
+    def subs(self, /, *pairs: object, **values: object) -> Self:
+        """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""
+        given = substitutions(pairs, values, self.symbols)
+        *points, weights = substitute((*self._points, self._weights or ()), given)
+        return type(self)(nest(points, self._degrees), nest(weights, self._degrees) if weights else None)
 
     def to_json(self) -> Json:
         weights = {"weights": encode(self.weights)} if self._weights else {}
@@ -154,7 +173,7 @@ class TensorBezier(Mapped):
 
     def _split(self, axis: int, at: Any) -> tuple[Self, Self]:
         t = self._check_parameter(at, self._PARAMETERS[axis])
-        if isinstance(t, Algebraic) or (self._weights and not isinstance(t, Fraction)):
+        if isinstance(t, Algebraic):
             raise InputError(f"{self._PARAMETERS[axis]} must be rational to split this shape there")
         coordinates, weights = self._nets()
         first, second = zip(*(net.split(axis, t) for net in coordinates))
@@ -212,9 +231,9 @@ class TensorBezier(Mapped):
             t = (
                 real(value)
                 if type(value) not in (Fraction, int, str, float) and is_irrational(value)
-                else scalar(value)
+                else simplest(value)
             )
-        if not isinstance(t, Polynomial) and not 0 <= t <= 1:
+        if not isinstance(t, Symbolic) and not 0 <= t <= 1:
             raise InputError(f"{name} is {'below 0' if t < 0 else 'above 1'}, outside the domain [0, 1]")
         return t
 

@@ -6,15 +6,21 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Self
 
+from exactgeo.algebra.expressions.trees import negate, substitute, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, to_literal, to_text
-from exactgeo.algebra.reals.algebraic import ExactReal, real, simplest_type
+from exactgeo.algebra.rational_function import has_symbols
+from exactgeo.algebra.reals import balls
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real, simplest_type
 from exactgeo.algebra.reals.lazy import lazily
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.geometry import Curve, Mapped, Range, RangeLike, Surface, read_range
+from exactgeo.shapes.parametric import KnownParameter, Parametric
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import Piece, all_pieces, rational_box_inside
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, require_parameter_count
+from exactgeo.shapes.splines.tensor import TensorSpline
 
 
 class _Trimmed(Mapped):
@@ -22,6 +28,8 @@ class _Trimmed(Mapped):
     _basis: Any
 
     def _hold(self, basis: Mapped, ranges: Sequence[RangeLike]) -> None:
+        if isinstance(basis, TensorSpline) and any(each.has_symbols for each in basis._grid.bases):
+            raise InputError("a shape with symbols among its knots cannot be trimmed at numbers; use subs")
         self._basis = basis
         self._box = tuple(
             basis._checked_range(axis, read_range(ends, "domain"), ("lower", "upper"))
@@ -47,9 +55,9 @@ class _Trimmed(Mapped):
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Self:
         return self._with(self._basis.transform(matrix, offset))
 
-    def subs(self, /, **values: object) -> Self:
-        """Replace symbols by numbers or polynomials."""
-        return self._with(self._basis.subs(**values))
+    def subs(self, /, *pairs: object, **values: object) -> Self:
+        """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""
+        return self._with(self._basis.subs(*pairs, **values))
 
     def derivative(self, *orders: int) -> Self:
         """Return the derivative, on the same domain. Give one order a parameter; a curve's is 1."""
@@ -87,8 +95,17 @@ class _Trimmed(Mapped):
         return all_pieces(self)[0].formula()._rational_map()
 
     def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
+        if any(map(has_symbols, parameters)):
+            return self._basis._pieces_at(parameters)  # type: ignore[no-any-return]
         held = (piece for piece in all_pieces(self) if all(a <= t <= b for t, (a, b) in zip(parameters, piece.ranges)))
-        return [(piece.formula(), piece.on_formula(parameters)) for piece in held]
+        return [_forwards(piece, piece.on_formula(parameters)) for piece in held]
+
+    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        if not any(map(has_symbols, parameters)):
+            return self._check_parameters(parameters)
+        if getattr(self, "backwards", False):
+            raise InputError("t is a symbol, but the curve runs backwards over its basis; take the basis")
+        return self._basis._check_symbolic_parameters(parameters)  # type: ignore[no-any-return]
 
     def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
         require_parameter_count(len(parameters), len(self._box))
@@ -201,6 +218,15 @@ class TrimmedSurface(_Trimmed, Surface):
 
     def _restricted(self, box: Sequence[Range]) -> Mapped:
         return self.basis._restricted(box)
+
+
+def _forwards(piece: Piece, own: list[Any]) -> tuple[Shape, list[Any]]:
+    """Return a piece's formula and its parameters there. One that the piece runs backwards over is turned round."""
+    if isinstance(piece, AnalyticPiece) and balls.sign(("+", piece.ends[0][0], ("-", piece.ends[0][1]))) > 0:
+        (name,), t = piece.names, own[0].tree
+        mirrored = Parametric([write(substitute(tree, {name: ("-", name)})) for tree in piece.trees], [name])
+        return mirrored, [KnownParameter(-t if isinstance(t, Algebraic) else negate(t))]  # type: ignore[arg-type]
+    return piece.formula(), own
 
 
 def trimmed(basis: object, domain: Any, backwards: bool = False) -> TrimmedCurve | TrimmedSurface:

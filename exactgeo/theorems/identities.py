@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
-from exactgeo.algebra.expressions.parser import to_tree
-from exactgeo.algebra.expressions.trees import in_order, names_in
+from exactgeo.algebra.atoms import Atoms
+from exactgeo.algebra.expressions.parser import from_sympy, is_sympy, to_tree
+from exactgeo.algebra.expressions.trees import PI, constant_value, in_order, is_arithmetic, names_in, walk, write
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomial import Polynomial, to_flint, wrap
-from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.polynomials.quotients import expand
-from exactgeo.errors import InputError, blame
+from exactgeo.algebra.rational_function import (
+    RationalFunction,
+    Symbolic,
+    Value,
+    simplest,
+)
+from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
+from exactgeo.algebra.reals.radicals import algebraic_or_none
+from exactgeo.errors import InputError, blame, quote
+from exactgeo.queries.inequalities.decision import prove
 from exactgeo.shapes.comparison import same_curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
@@ -21,6 +29,9 @@ from exactgeo.shapes.path import Path
 from exactgeo.shapes.shape import Shape, inner_box
 from exactgeo.shapes.simplex import BezierSimplex, frame_of
 from exactgeo.shapes.spline import Spline
+from exactgeo.shapes.splines.tensor import grid_of
+from exactgeo.shapes.splines.univariate import GridHolder
+from exactgeo.shapes.tensor import TensorBezier
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
 
 Witness = dict[str, Any]
@@ -30,8 +41,8 @@ Ranges = dict[str, tuple[Fraction, Fraction]]
 def identity(left: Any, right: Any) -> Outcome:
     """Decide whether two sides are equal for all values of their symbols. If not, the witness gives values.
 
-    A side is a number, text, a `Polynomial`, a SymPy expression, a list of those, or a shape. Quotients are compared
-    as rational functions, and shapes as maps.
+    A side is a number, text, a `Polynomial`, a quotient, a SymPy expression, a list of those, or a shape. Constants may
+    be algebraic. Quotients are compared as rational functions, and shapes as maps.
 
     >>> identity("1/(1 - x) - 1", "x/(1 - x)")
     <proved for all values of the symbols>
@@ -47,22 +58,38 @@ def difference(left: Any, right: Any, **place: Any) -> Witness | None:
     return next((place | witness for witness in _differences(left, right)), None)
 
 
-def _differences(left: Any, right: Any) -> Iterator[Witness]:
+def _differences(left: Any, right: Any, positive: Sequence[Value] = ()) -> Iterator[Witness]:
+    """A witness makes the expressions in `positive` so."""
+    left, right = (
+        list(side) if getattr(side, "is_Matrix", False) or type(side).__name__ == "Tuple" else side
+        for side in (left, right)
+    )
     if isinstance(left, Shape | Spline) or isinstance(right, Shape | Spline):
         yield from _shape_differences(left, right)
     elif isinstance(left, list | tuple) or isinstance(right, list | tuple):
         if not (isinstance(left, list | tuple) and isinstance(right, list | tuple) and len(left) == len(right)):
             raise InputError("the sides must be lists of one length, or neither be a list")
         for item, pair in enumerate(zip(left, right)):
-            yield from (_within("item", item, witness) for witness in _differences(*pair))
+            yield from (_within("item", item, witness) for witness in _differences(*pair, positive))
     else:
-        yield from _scalar_differences(left, right, {})
+        yield from _scalar_differences(left, right, {}, positive)
 
 
-def _scalar_differences(left: Any, right: Any, ranges: Ranges) -> Iterator[Witness]:
-    (a, b), (c, d) = _quotient(left, "left"), _quotient(right, "right")
-    if gap := a * d - c * b:
-        yield _nonzero_at(gap * b * d, ranges)
+def _scalar_differences(left: Any, right: Any, ranges: Ranges, positive: Sequence[Value] = ()) -> Iterator[Witness]:
+    sides = [_read(left, "left"), _read(right, "right")]
+    atoms = Atoms(
+        {name for side in sides for name in (side.variables if isinstance(side, Symbolic) else names_in(side))}
+    )
+    (a, b), (c, d) = (_quotient(side, name, atoms) for side, name in zip(sides, ("left", "right")))
+    if atoms.vanishes(gap := a * d - c * b):
+        return
+    if any(isinstance(value, Symbolic) for value in positive):
+        # The witness must keep symbolic knots in their order, and weights above zero.
+        given = [f"{value} > 0" for value in positive if isinstance(value, Symbolic)]
+        if not (verdict := prove(f"{gap} == 0", [*given, f"{b} != 0", f"{d} != 0"])):
+            yield dict(verdict.witness)
+    else:
+        yield _nonzero_at(gap * b * d, ranges, atoms)
 
 
 def _within(key: str, value: Any, witness: Witness) -> Witness:
@@ -100,7 +127,17 @@ def _shape_differences(left: Any, right: Any) -> Iterator[Witness]:
         except InputError:  # Only one of them is defined there.
             yield {"parameter": verdict.witness}
         else:
-            yield from (_within("parameter", verdict.witness, witness) for witness in _differences(*values))
+            found = _differences(values[0], values[1], [*_positive_in(left), *_positive_in(right)])
+            yield from (_within("parameter", verdict.witness, witness) for witness in found)
+
+
+def _positive_in(shape: object) -> list[Value]:
+    """Return a shape's weights, and the steps between its distinct knots."""
+    if not isinstance(shape, TensorBezier | GridHolder):
+        return []
+    grid = grid_of(shape)
+    steps = (simplest(b - a) for basis in grid.bases for a, b in pairwise(basis.knots))
+    return [*(grid.weights or ()), *filter(None, steps)]
 
 
 def _on_unit_interval(segment: Any) -> Any:
@@ -112,26 +149,63 @@ def _on_unit_interval(segment: Any) -> Any:
     return segment
 
 
-def _quotient(side: Any, name: str) -> tuple[Polynomial, Polynomial]:
-    if isinstance(side, Polynomial):
-        return side, Polynomial(1)
+def _read(side: Any, name: str) -> Any:
+    """Return a polynomial or a quotient as it is, and else a tree whose irrational constants are `Algebraic`s."""
+
+    def algebraic(value: Any) -> Any:
+        if value.free_symbols or (number := algebraic_or_none(value)) is None:
+            raise InputError(f"SymPy's {type(value).__name__} is not a rational function with algebraic coefficients")
+        return number
+
+    def with_numbers(node: Any) -> Any:
+        if node != PI and not isinstance(node, tuple):
+            return node
+        if is_arithmetic(node):
+            return (node[0], *map(with_numbers, node[1:]))
+        is_constant = not names_in(node) and not any(isinstance(each, Algebraic) for each in walk(node))
+        if not is_constant or (number := algebraic_or_none(write(node))) is None:
+            raise InputError(
+                f"{quote(write(node))} is not a rational function with algebraic coefficients; for roots, use prove"
+            )
+        return simplest_type(number)
+
+    if isinstance(side, Symbolic | Algebraic):
+        return side
     with blame(name):
         if getattr(side, "is_commutative", True) is False:
             raise InputError("its symbols do not commute, and here all are numbers")
-        tree = to_tree(side)
-        names = in_order(names_in(tree))
-        ring = rings.rational_ring(len(names))
-        quotient = expand(tree, ring, dict(zip(names, ring.gens())))
-    return wrap(quotient.numerator, names), wrap(quotient.denominator, names)
+        return with_numbers(from_sympy(side, algebraic) if is_sympy(side) else to_tree(side))
 
 
-def _nonzero_at(polynomial: Polynomial, ranges: Ranges) -> Witness:
+def _quotient(side: Any, name: str, atoms: Atoms) -> tuple[Polynomial, Polynomial]:
+    if isinstance(side, Polynomial):
+        return side, Polynomial(1)
+    if isinstance(side, RationalFunction):
+        return side.numerator, side.denominator
+    with blame(name):
+        function = RationalFunction(atoms.expanded(side))
+        divisors = (
+            node[1]
+            for node in walk(side)
+            if isinstance(node, tuple) and (node[0] == "/" or (node[0] == "^" and (constant_value(node[2]) or 0) < 0))
+        )
+        if atoms.values and any(atoms.vanishes(atoms.expanded(divisor)) for divisor in divisors):
+            raise InputError("division by zero")
+    # A symbol that cancels keeps its place in the witness.
+    names = in_order({*names_in(side), *function.variables})
+    return Polynomial(function.numerator, names), Polynomial(function.denominator, names)
+
+
+def _nonzero_at(polynomial: Polynomial, ranges: Ranges, atoms: Atoms) -> Witness:
     """Return values at which a polynomial is not zero: positive integers, or fractions of a variable's range."""
-    witness, flint = {}, to_flint(polynomial)
-    for axis, name in enumerate(polynomial.variables):
+    witness, flint, names = {}, to_flint(polynomial), polynomial.variables
+    for axis, name in enumerate(names):
+        if name in atoms.values:
+            continue
         values: Iterator[Fraction] = map(Fraction, count(1))
         if name in ranges:
             lower, upper = ranges[name]
             values = (lower + (upper - lower) / k for k in count(1))
-        witness[name], flint = next((x, rest) for x in values if not (rest := flint.subs({axis: to_fmpq(x)})).is_zero())
+        rests = ((x, flint.subs({axis: to_fmpq(x)})) for x in values)
+        witness[name], flint = next((x, rest) for x, rest in rests if not atoms.vanishes(wrap(rest, names)))
     return witness

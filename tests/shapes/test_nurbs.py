@@ -170,3 +170,19 @@ LINE = NURBS(1, [0, 0, 1, 1], [(0, 0), (1, 1)])
 def test_bad_input_is_named(action, words):
     with pytest.raises(eg.InputError, match=words):
         action()
+
+
+@pytest.mark.parametrize("knots", [[5], [2], [5, 5], [2, 2, 2, 2, 2], [5, 5, 5, 5, 5], [2, 3, 5, 5]])
+@pytest.mark.parametrize("vector", [range(8), [2, 2, 2, 3, 4, 5, 5, 5], [0, 1, 2, 2, 5, 5, 6, 7]])
+def test_a_knot_at_an_end_of_the_domain_follows_boehms_rule(vector, knots):
+    points = [(0, 0), (2, 6), (6, 4), (8, 10), (12, 0)]
+    curve, vector = eg.NURBS(2, vector, points), list(vector)
+    for t in knots:
+        shares = [
+            Fraction(t - a, b - a) if a < t < b else int(t > a or t == a == b == 2) for a, b in zip(vector, vector[2:])
+        ]
+        pairs = zip(shares, [points[0], *points], [*points, points[-1]])
+        points = [tuple(x + share * (y - x) for x, y in zip(p, q)) for share, p, q in pairs]
+        vector = sorted([*vector, t])
+    assert curve.refine(knots) == eg.NURBS(2, vector, points)
+    assert points[-1] == (12, 0)

@@ -103,3 +103,16 @@ def test_a_pole_in_disguise_is_undecided(monkeypatch):
     for text in ("tan(pi*t/2)", "sin(1/sin(pi*t))", "exp(exp(exp(100*t)))"):
         with pytest.raises(eg.UndecidedError):
             eg.Parametric([text])(1)
+
+
+def test_half_angle_maps_the_domain():
+    circle = eg.Parametric(["cos(t)", "sin(t)"])
+    assert circle.restrict(0, "2*pi").half_angle() == circle.half_angle()
+    assert circle.restrict("-pi/2", "pi/2").half_angle().domain == (-1, 1)
+    assert circle.restrict("3*pi/2", "2*pi").half_angle().domain == (-1, 0)
+    assert eg.Parametric(["cos(2*u)", "v"], "u v", [(0, "pi/4"), (2, 3)]).half_angle().domain == ((0, 1), (2, 3))
+    arc = circle.restrict(0, 1)
+    assert all(abs(a.lower - b.lower) < 1e-25 for a, b in zip(arc.half_angle().end, arc.end))
+    for ends in (0, "pi"), (3, 4):
+        with pytest.warns(UserWarning, match="domain is dropped"):
+            assert circle.restrict(*ends).half_angle() == circle.half_angle()

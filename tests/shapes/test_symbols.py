@@ -162,14 +162,11 @@ def test_symbols_as_parameters(name, operation, numbers, letters):
     [
         (lambda a, b: SHAPES["nurbs"](1, 2)(a), r"2 pieces.*pieces\(\)"),
         (lambda a, b: SHAPES["spline"](1, 2)(a), r"2 pieces.*pieces\(\)"),
-        (lambda a, b: SHAPES["weighted bezier"](1, 2)(a), "no polynomial"),
-        (lambda a, b: SHAPES["weighted nurbs"](1, 2).split(1)[0](a), "no polynomial"),
-        (lambda a, b: eg.Bezier([[0], [1]], [1, a]), r"weights\[1\]"),
-        (lambda a, b: SHAPES["nurbs"](1, 2).insert_knot(a), "symbols a"),
+        (lambda a, b: SHAPES["nurbs"](1, 2).insert_knot(a), r"2 pieces.*pieces\(\)"),
         (lambda a, b: SHAPES["nurbs"](a, b).remove_knot(1), "knot"),
     ],
 )
-def test_what_would_be_no_polynomial_is_refused(call, cause, letters):
+def test_what_depends_on_a_symbols_value_is_refused(call, cause, letters):
     with pytest.raises(eg.InputError, match=cause):
         call(*letters)
 
@@ -179,7 +176,6 @@ def test_what_would_be_no_polynomial_is_refused(call, cause, letters):
     "query",
     [
         lambda x: x(eg.Algebraic("1/2").sqrt()),
-        lambda x: eg.implicitize(x.pieces()[0]),
         lambda x: eg.locate(x, (0, 0)),
         lambda x: eg.inflections(x.pieces()[0]),
         lambda x: eg.convex_domain(x.pieces()[0], 0),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -52,6 +52,26 @@ def variable_names(values: Any, what: str) -> tuple[str, ...]:
     if len(set(names)) < len(names):
         raise InputError(f"{what} repeats a name: {', '.join(names)}")
     return names
+
+
+def substitutions(
+    pairs: Sequence[Any], values: Mapping[str, object], known: Sequence[str], what: str = "symbols"
+) -> dict[str, object]:
+    """Read the arguments of `subs`: keywords, or as in SymPy a dict, a list of pairs, or a symbol and its value."""
+    if len(pairs) == 1:
+        items = list(pairs[0].items()) if isinstance(pairs[0], Mapping) else sequence(pairs[0], "what subs replaces")
+    else:
+        items = [pairs] if pairs else []
+    given: dict[str, object] = {}
+    for item in (*items, *values.items()):
+        if not isinstance(item, list | tuple) or len(item) != 2:
+            raise InputError("subs takes keywords, a dict, a list of pairs, or one symbol and its value")
+        if (name := item[0] if isinstance(item[0], str) and item[0] in known else variable_name(item[0])) in given:
+            raise InputError(f"subs is given two values for {name}")
+        given[name] = item[1]
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(f"{', '.join(unknown)} is not among the {what} ({', '.join(known)})")
+    return given
 
 
 def to_tree(value: Any) -> Tree:

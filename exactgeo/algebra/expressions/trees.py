@@ -147,6 +147,13 @@ def constant_value(tree: Tree) -> Fraction | None:
     return combine(tree[0], values)
 
 
+def is_arithmetic(tree: Tree) -> bool:
+    """Whether its outermost operation is a sum, a product, a quotient or a whole power."""
+    if isinstance(tree, tuple) and tree[0] == "^":
+        return (exponent := constant_value(tree[2])) is not None and exponent.denominator == 1
+    return _operator(tree) in ("+", "-", "*", "/")
+
+
 def combine(operator: str, values: list[Fraction]) -> Fraction | None:
     """Apply an operator to rationals, or return `None` if the result need not be rational."""
     limits.require("NUMBER_BITS", sum(map(height_bits, values)), "the number of bits in a constant")

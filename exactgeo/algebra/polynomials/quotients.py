@@ -33,6 +33,13 @@ class Quotient:
             numerator, denominator = rings.cancel(numerator, denominator)
         self.numerator, self.denominator = numerator, denominator
 
+    @classmethod
+    def reduced(cls, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Quotient:
+        """Spare the gcd, for a pair that is known to be in lowest terms."""
+        result = object.__new__(cls)
+        result.numerator, result.denominator = numerator, denominator
+        return result
+
     def __add__(self, other: Quotient) -> Quotient:
         if self.denominator == other.denominator:
             return Quotient(rings.total(self.numerator, other.numerator), self.denominator)
@@ -44,12 +51,17 @@ class Quotient:
         )
 
     def __neg__(self) -> Quotient:
-        return Quotient(-self.numerator, self.denominator)
+        return Quotient.reduced(-self.numerator, self.denominator)
 
     def __mul__(self, other: Quotient) -> Quotient:
         return Quotient(
             rings.product(self.numerator, other.numerator), rings.product(self.denominator, other.denominator)
         )
+
+    def __truediv__(self, other: Quotient) -> Quotient:
+        if other.numerator.is_zero():
+            raise ZeroDivisionError("division by zero")
+        return self * other**-1
 
     def __pow__(self, exponent: int) -> Quotient:
         numerator, denominator = (
@@ -84,7 +96,7 @@ def expand(
             return Quotient(ring.constant(to_fmpq(node)))
         if isinstance(node, str):
             return Quotient(variables[node]) if node in variables else otherwise(node)
-        match node[0]:
+        match node[0] if isinstance(node, tuple) else None:  # Otherwise it is an `Algebraic`.
             case "+":
                 return rings.pairwise_sum([visit(term) for term in node[1:]])
             case "-":

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
-from exactgeo.algebra.numbers import RationalLike, argument, to_brief, to_literal, to_text
+from exactgeo.algebra.numbers import RationalLike, argument, sequence, to_brief, to_literal, to_text
 from exactgeo.display_hooks import Exact
 from exactgeo.errors import InputError
 from exactgeo.results import Json
@@ -51,3 +53,20 @@ class Interval(Exact):
 
     def to_json(self) -> Json:
         return {"type": "interval", "lower": to_text(self.lower), "upper": to_text(self.upper)}
+
+
+def is_interval(value: object) -> bool:
+    """Whether it is an `Interval` of ours or of SymPy's."""
+    return isinstance(value, Interval) or getattr(value, "is_Interval", False) is True
+
+
+def ends_of(given: Any, name: str) -> Sequence[Any]:
+    """Return the items of a list, or the ends of a closed interval, of ours or of SymPy's: `None` where it has none."""
+    if isinstance(given, Interval):
+        return given.lower, given.upper
+    if not is_interval(given):
+        return sequence(given, name)
+    ends = (given.start, given.left_open), (given.end, given.right_open)
+    if any(is_open and not end.is_infinite for end, is_open in ends):
+        raise InputError(f"{name} must include its ends, and {given} does not; prove takes open ones as hypotheses")
+    return [None if end.is_infinite else end for end, _ in ends]

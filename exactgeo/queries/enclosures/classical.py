@@ -11,8 +11,8 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import count, height_bits, point, sequence, to_fmpq, to_text
-from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.numbers import count, height_bits, point, to_fmpq, to_text
+from exactgeo.algebra.reals.interval import Interval, ends_of
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.enclosures.basis import Basis
 
@@ -27,7 +27,7 @@ def read_degree(degree: object, least: int = 1) -> int:
 
 
 def read_interval(given: object, degree: int) -> Interval:
-    pair = (given.lower, given.upper) if isinstance(given, Interval) else sequence(given, "interval")
+    pair = ends_of(given, "interval")
     if len(pair) != 2:
         raise InputError("interval must be a (lower, upper) pair")
     with blame("interval"):

@@ -11,7 +11,10 @@ from flint import fmpq, fmpq_mat
 
 from exactgeo.algebra.expressions.parser import is_sympy
 from exactgeo.algebra.numbers import point, sequence
-from exactgeo.algebra.polynomial import Polynomial, scalar
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    simplest,
+)
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, quote
 from exactgeo.queries.enclosures.basis import Basis, Matrix, fractions, identity, to_doubles, to_matrix
@@ -68,12 +71,12 @@ def convert_points(points: Any, source: Basis | str, target: Basis | str) -> Mat
     if len(rows) < 2 or not dimension:
         raise InputError("points must hold two points or more, with one coordinate or more")
     rows = [sequence(row, f"points[{i}]") for i, row in enumerate(rows)]
-    if any(isinstance(x, Polynomial) or is_sympy(x) for row in rows for x in row):
+    if any(isinstance(x, Symbolic) or is_sympy(x) for row in rows for x in row):
         matrix, columns = (
             conversion_matrix(source, target, degree=len(rows) - 1),
             zip(*read_points(rows, "points", 1)[1]),
         )
-        return tuple(zip(*([scalar(sum(map(mul, row, column))) for row in matrix] for column in columns)))
+        return tuple(zip(*([simplest(sum(map(mul, row, column))) for row in matrix] for column in columns)))
     exact = [point(row, dimension, f"points[{i}]") for i, row in enumerate(rows)]
     return fractions(converted(to_matrix(zip(*exact)), *_resolve(source, target, len(rows) - 1)).transpose())
 

@@ -62,19 +62,27 @@ def predicted(components: Components) -> Polytope:
 
 def require_hypersurface(components: Components, random: Random) -> list[int]:
     """Return independent parameters, or raise `InputError` if the image does not have codimension one."""
-    space = len(components) - 1
-    if not 2 <= space <= 4:
-        raise InputError(f"an implicit equation needs a shape with 2, 3 or 4 coordinates, not {space}")
+    _require_space(space := len(components) - 1)
     limits.require("PARAMETERS", components[0].context().nvars(), "the number of parameters")
     independent = independent_parameters(components, random)
-    if len(independent) == space:
+    require_codimension_one(space, len(independent))
+    return independent
+
+
+def require_codimension_one(space: int, image: int) -> None:
+    _require_space(space)
+    if image == space:
         raise InputError(f"the shape fills a region of its {space}-dimensional space, so no equation holds on it")
-    if len(independent) < space - 1:
+    if image < space - 1:
         raise InputError(
-            f"the shape's image is {_IMAGES[len(independent)]}, of dimension {len(independent)}: too low for one "
+            f"the shape's image is {_IMAGES[image]}, of dimension {image}: too low for one "
             f"implicit equation, which in {space} dimensions needs an image of dimension {space - 1}"
         )
-    return independent
+
+
+def _require_space(space: int) -> None:
+    if not 2 <= space <= 4:
+        raise InputError(f"an implicit equation needs a shape with 2, 3 or 4 coordinates, not {space}")
 
 
 def _hyperplane(components: Components, random: Random) -> fmpz_mpoly | None:

@@ -21,10 +21,12 @@ from exactgeo.errors import InputError, quote
 from exactgeo.kernels import horner
 from exactgeo.queries.implicit import evidence, frames, proof
 from exactgeo.queries.implicit.equation import implicit_polynomial
+from exactgeo.queries.implicit.generic import generic_equation
 from exactgeo.queries.implicit.orientation import orientation
 from exactgeo.queries.implicit.rays import Hits, read_ray
 from exactgeo.results import Json, envelope
-from exactgeo.shapes.shape import Shape, formulas_at, landmarks, rational_map, require_shape
+from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.shape import Shape, formulas_at, landmarks, rational_map, require_numbers, require_shape
 
 AXES = ("x", "y", "z", "w")
 METHODS = ("auto", "resultant", "interpolation")
@@ -104,6 +106,11 @@ class Hypersurface(Shown):
     def shape(self) -> Shape | None:
         """The shape whose equation this is, if it came from one."""
         return self._shape
+
+    @property
+    def is_generic(self) -> bool:
+        """False: unlike a `GenericEquation`, it has no symbols."""
+        return False
 
     def side(self, point: Any) -> Sign:
         """Return the exact sign of the polynomial at a point, whose coordinates may be `Algebraic`."""
@@ -210,11 +217,12 @@ class Hypersurface(Shown):
         return envelope(kind, [self.to_json()], claim, {})
 
 
-def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
+def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface | Any:
     """Return the implicit equation of a plane curve, a surface in space or a hypersurface in four dimensions.
 
     The equation is proved by exact substitution, so `method` ("auto", "resultant" or "interpolation") changes only
-    the time. It raises `InputError` if the shape's image does not have codimension one.
+    the time. It raises `InputError` if the shape's image does not have codimension one. A shape with symbols gives
+    its `GenericEquation`.
 
     >>> from exactgeo import Parametric
     >>> implicitize(Parametric(["3*t/(1 + t^3)", "3*t^2/(1 + t^3)"]))
@@ -222,6 +230,11 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
     """
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {quote(method)}")
+    return generic_equation(shape) if isinstance(shape, Shape) and shape.symbols else hypersurface_of(shape, method)
+
+
+def hypersurface_of(shape: Shape | Hypersurface, method: str = "auto") -> Hypersurface:
+    """Do as `implicitize` does, for a query that needs numbers."""
     if isinstance(shape, Hypersurface):
         return shape
     maps = _piece_maps(require_shape(shape))
@@ -234,6 +247,8 @@ def implicitize(shape: Shape, *, method: str = "auto") -> Hypersurface:
 
 
 def _piece_maps(shape: Shape) -> list[proof.Components]:
+    if not isinstance(shape, Parametric):  # Whose own message names its parameters.
+        require_numbers(shape)
     return [rational_map(piece).components for piece in shape.pieces()]
 
 

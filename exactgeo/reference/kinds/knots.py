@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
-
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.draws import Draws
@@ -12,7 +9,6 @@ from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
 from exactgeo.reference.reals import reals
 from exactgeo.reference.variations import nudge_parameter, step
 from exactgeo.results import Json
-from exactgeo.shapes.nurbs import NURBS
 
 _OPERATIONS = ("insertion", "elevation", "product")
 
@@ -68,30 +64,12 @@ def _nudge(shapes: Inputs, draws: Draws) -> Inputs:
     return [*others, {**last, "knots": knots}]
 
 
-def _inserted(curve: NURBS, t: float) -> NURBS:
-    """Insert a knot. A control point that the domain does not see could be anywhere; Boehm's rule leaves it be."""
-    result, (lower, upper) = curve.insert_knot(t), curve.domain
-    knots, degree = result.knots, result.degree
-
-    def kept(old: Sequence[Any], new: Sequence[Any]) -> list[Any]:
-        return [
-            old[j] if knots[j + degree + 1] <= lower else old[j - 1] if knots[j] >= upper else x
-            for j, x in enumerate(new)
-        ]
-
-    if lower < t < upper:
-        return result
-    return NURBS(
-        degree, knots, kept(curve.points, result.points), curve.weights and kept(curve.weights, result.weights or ())
-    )
-
-
 def _answer(*shapes: Json) -> tuple[Json, float]:
     curve, (operation,) = inputs.exact(shapes[0]), _operation(list(shapes))
     if operation == "elevation":
         result = curve.elevate()
     elif operation == "insertion":
-        result = _inserted(curve, *shapes[1]["coordinates"])
+        result = curve.insert_knot(*shapes[1]["coordinates"])
     else:
         result = curve * inputs.exact(shapes[1])
     expected = {

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from exactgeo.algebra.numbers import floor_log2, over_common_denominator
 from exactgeo.algebra.polynomials import rings
-from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, homogeneous_polynomial, implicitize
+from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, homogeneous_polynomial, hypersurface_of
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins
 from exactgeo.reference.draws import Draws
@@ -69,7 +69,7 @@ def _tie(draws: Draws) -> Inputs:
 @lru_cache(maxsize=2)  # One shape comes with many points.
 def _equation(text: str) -> tuple[Hypersurface, int]:
     shape = inputs.exact(json.loads(text))
-    surface = implicitize(shape)
+    surface = hypersurface_of(shape)
     return surface, int(surface.orientation(*((lower + upper) / 2 for lower, upper in inner_box(shape))))
 
 

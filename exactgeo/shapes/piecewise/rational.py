@@ -15,6 +15,9 @@ from exactgeo.algebra.numbers import over_common_denominator
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, in_powers
 from exactgeo.algebra.polynomials.subresultants import divides
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+)
 from exactgeo.algebra.reals.algebraic import (
     Algebraic,
     ExactReal,
@@ -122,7 +125,9 @@ class RationalPiece(Piece):
     @cached_property
     def has_positive_weights(self) -> bool:
         """Whether it has control points. Only a `Parametric`'s whole formula may not."""
-        return "shape" in vars(self) or (weights := self.homogeneous[1]) is None or min(weights.values) > 0
+        if "shape" in vars(self) or (weights := self.homogeneous[1]) is None:
+            return True
+        return all(isinstance(w, Symbolic) or w > 0 for w in weights.values)
 
     @cached_property
     def speed(self) -> Fraction:
@@ -253,7 +258,7 @@ class RationalPiece(Piece):
         scale = Fraction(
             1, math.prod(math.lcm(a.denominator, b.denominator) ** n for (a, b), n in zip(box, self.degrees))
         )
-        scale = -scale if masses.values[0] < 0 else scale
+        scale = -scale if not isinstance(masses.values[0], Symbolic) and masses.values[0] < 0 else scale
         *parts, masses = (Net(net.degrees, [x * scale for x in net.values]) for net in (*parts, masses))
         return parts, masses if weights else None
 

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from operator import mul
 from typing import Any, NamedTuple
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import over_common_denominator, ratio, rational
-from exactgeo.algebra.polynomial import scalar
-from exactgeo.algebra.polynomials.bernstein import Net, scaled_basis
-from exactgeo.errors import InputError
+from exactgeo.algebra.numbers import over_common_denominator, ratio
+from exactgeo.algebra.rational_function import (
+    divided,
+    simplest,
+)
+from exactgeo.shapes.control_points import substitute, symbols_in, weight
 from exactgeo.shapes.splines.knots import Basis, Blends
+from exactgeo.shapes.splines.ordering import (
+    Knot,
+    ascending,
+    cleared,
+)
 
 Point = tuple[Any, ...]
 
@@ -22,14 +29,17 @@ Point = tuple[Any, ...]
 def mean(masses: Sequence[int], points: Sequence[Point], symbolic: bool) -> Point:
     total = sum(masses)
     if symbolic:
-        return tuple(scalar(sum(map(mul, masses, column)) * Fraction(1, total)) for column in zip(*points))
+        return tuple(divided(sum(map(mul, masses, column)), total) for column in zip(*points))
     size = len(points[0])
     values, common = over_common_denominator([x for point in points for x in point])
     return tuple([ratio(sum(map(mul, masses, values[i::size])), total * common) for i in range(size)])
 
 
 class Grid(NamedTuple):
-    """Cartesian control points and any weights, flat, with the last index running fastest."""
+    """Cartesian control points and any weights, flat, with the last index running fastest.
+
+    `symbolic` is set if the points, the weights or the knots may have symbols.
+    """
 
     bases: tuple[Basis, ...]
     points: tuple[Point, ...]
@@ -44,21 +54,34 @@ class Grid(NamedTuple):
             places = [i * basis.size + j for i in places for j in range(start, start + len(factors))]
             masses = [a * b for a in masses for b in factors]
         if weights := self.weights:
-            masses = list(map(mul, masses, over_common_denominator([weights[i] for i in places])[0]))
+            masses = list(map(mul, masses, cleared([weights[i] for i in places])[0]))
         return mean(masses, [self.points[i] for i in places], self.symbolic)
 
     def at_symbols(self, parameters: Sequence[Any]) -> Point:
-        """Return the point at rationals and polynomials. Along a polynomial there must be one span."""
-        spans = [b.span_at(t if isinstance(t, Fraction) else b.domain[0]) for b, t in zip(self.bases, parameters)]
-        cell = self.cell(spans)
-        if cell.weights and len(set(cell.weights)) > 1:
-            raise InputError(
-                "at a symbolic parameter, a shape with weights is no polynomial; use pieces() and to_power"
-            )
-        degrees, domains = zip(*((basis.degree, basis.domain) for basis in cell.bases))
-        rows = [scaled_basis(degree, (t - a) / (b - a)) for degree, t, (a, b) in zip(degrees, parameters, domains)]
-        total = rational(math.prod(map(sum, rows)))
-        return tuple(scalar(Net(degrees, list(column)).at(rows) / total) for column in zip(*cell.points))
+        """Return the point at parameters of which some are `Knot`s."""
+        return self._replace(symbolic=True).at(parameters)
+
+    def symbols(self) -> tuple[str, ...]:
+        return symbols_in(self._rows())
+
+    def _rows(self) -> Sequence[Sequence[Any]]:
+        return (*self.points, self.weights or (), *(basis.knots for basis in self.bases))
+
+    def settled(self) -> Grid:
+        """Return the grid with each value in its simplest type, and its knots in no order but their own."""
+        if all(type(x) is Fraction for row in self._rows() for x in row):
+            return self._replace(symbolic=False)
+        bases = tuple(Basis(degree, ascending(knots)) for degree, knots in self.bases)
+        points = tuple([tuple(map(simplest, point)) for point in self.points])
+        grid = Grid(bases, points, self.weights and tuple([weight(w, "each weight") for w in self.weights]), True)
+        return grid._replace(symbolic=bool(grid.symbols()))
+
+    def substituted(self, values: Mapping[str, object]) -> Grid:
+        """Replace symbols, and check that the knots still ascend."""
+        vectors = substitute(tuple(basis.knots for basis in self.bases), values)
+        bases = tuple(Basis.read(b.degree, knots, b.size, symbolic=True) for b, knots in zip(self.bases, vectors))
+        *points, weights = substitute((*self.points, self.weights or ()), values)
+        return Grid(bases, tuple(points), weights or None, True)  # type: ignore[arg-type]
 
     def along(self, axis: int, basis: Basis, transform: Callable[[Grid], Grid]) -> Grid:
         """Transform every curve that runs along `axis` into one on `basis`."""
@@ -93,9 +116,9 @@ class Grid(NamedTuple):
                 start, masses = blend
                 stop = start + len(masses)
                 if old_weights:
-                    factors, common = over_common_denominator(old_weights[start:stop])
+                    factors, common = cleared(old_weights[start:stop])
                     total, masses = sum(masses), list(map(mul, masses, factors))
-                    weights.append(ratio(sum(masses), total * common))
+                    weights.append((divided if self.symbolic else ratio)(sum(masses), total * common))
                 points.append(mean(masses, old[start:stop], self.symbolic))
             return Grid((basis,), tuple(points), tuple(weights) or None, self.symbolic)
 
@@ -114,7 +137,17 @@ class Grid(NamedTuple):
             return self
         sizes = [basis.size + len(knots) * (i == axis) for i, basis in enumerate(self.bases)]
         limits.require("CONTROL_POINTS", math.prod(sizes), "the number of control points")
-        return self.blended(axis, *self.bases[axis].refined(sorted(knots)))
+        grid = self._replace(symbolic=True) if Knot in map(type, knots) else self
+        (lower, upper), degree, inner = self.bases[axis].domain, self.bases[axis].degree, sorted(knots)
+        batches = [inner]
+        if inner[0] == lower or inner[-1] == upper:
+            # At an end, each copy moves the points beyond the domain, until there are as many as the order.
+            batches = [[t for t in inner if t not in (lower, upper)]]
+            for copies in ([t for t in inner if t == end] for end in (lower, upper)):
+                batches += [*([t] for t in copies[: degree + 1]), copies[degree + 1 :]]
+        for batch in filter(None, batches):
+            grid = grid.blended(axis, *grid.bases[axis].refined(batch))
+        return grid
 
     def elevated(self, by: Sequence[int]) -> Grid:
         bases = [
@@ -126,7 +159,8 @@ class Grid(NamedTuple):
     def split(self, axis: int, t: Fraction) -> list[Grid]:
         basis = self.bases[axis]
         halves = basis.restricted(basis.domain[0], t), basis.restricted(t, basis.domain[1])
-        return [self.blended(axis, half, basis.blends_to(half)) for half in halves]
+        grid = self._replace(symbolic=True) if isinstance(t, Knot) else self
+        return [grid.blended(axis, half, basis.blends_to(half)) for half in halves]
 
     def reversed(self, axis: int) -> Grid:
         return self.blended(axis, self.bases[axis].mirrored(), range(self.bases[axis].size)[::-1])
@@ -135,14 +169,14 @@ class Grid(NamedTuple):
         """Differentiate a grid that has no weights. Functions with all their knots equal are left out."""
         degree, knots = old = self.bases[axis]
         if not degree:
-            return Grid(self.bases, ((Fraction(0),) * len(self.points[0]),) * len(self.points), None, False)
+            return Grid(self.bases, ((Fraction(0),) * len(self.points[0]),) * len(self.points), None, self.symbolic)
         kept = [j for j in range(1, old.size) if knots[j] != knots[j + degree]]
         basis = Basis(degree - 1, (*(knots[j] for j in kept), *knots[kept[-1] + 1 : kept[-1] + degree + 1]))
         scales = [degree / (knots[j + degree] - knots[j]) for j in kept]
 
         def transform(curve: Grid) -> Grid:
             rows = curve.points
-            steps = [tuple(scalar((b - a) * s) for a, b in zip(rows[j - 1], rows[j])) for j, s in zip(kept, scales)]
+            steps = [tuple(simplest((b - a) * s) for a, b in zip(rows[j - 1], rows[j])) for j, s in zip(kept, scales)]
             return Grid((basis,), tuple(steps), None, self.symbolic)
 
         return self.along(axis, basis, transform)

@@ -10,7 +10,9 @@ from typing import Any
 from flint import fmpq
 
 from exactgeo.algebra.numbers import count, from_fmpq, to_brief, to_fmpq
-from exactgeo.algebra.polynomial import scalar
+from exactgeo.algebra.rational_function import (
+    simplest,
+)
 from exactgeo.errors import InputError
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis, read_numbers
@@ -71,6 +73,6 @@ def _solver(basis: Basis, sites: Sequence[Fraction], symbolic: bool) -> Callable
             for k, entry in enumerate(upper[i][1:], i + 1):
                 x[i] -= x[k] * entry
             x[i] /= upper[i][0]
-        return [scalar(value) if symbolic else from_fmpq(value) for value in x]
+        return [simplest(value) if symbolic else from_fmpq(value) for value in x]
 
     return lambda curve: Grid((basis,), tuple(zip(*map(solve, zip(*curve.points)))), None, symbolic)

@@ -9,13 +9,19 @@ from typing import Any
 from flint import fmpq_poly
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import from_fmpq, to_brief, to_fmpq
-from exactgeo.algebra.polynomial import scalar
+from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomials.bernstein import Net
+from exactgeo.algebra.rational_function import (
+    Symbolic,
+    simplest,
+)
 from exactgeo.errors import InputError
 from exactgeo.polytopes.linear_programs import linear_program
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.ordering import (
+    brief,
+)
 
 
 class _Needed(Exception):
@@ -26,13 +32,12 @@ def without_knot(grid: Grid, axis: int, t: Fraction) -> Grid:
     """Return the same map with one copy of `t` fewer among the knots of an axis, or raise `InputError`."""
     old = grid.bases[axis]
     first, copies = bisect_left(old.knots, t), bisect_right(old.knots, t) - bisect_left(old.knots, t)
-    if not copies:
-        raise InputError(f"{to_brief(t)} is not a knot")
     new = Basis(old.degree, old.knots[:first] + old.knots[first + 1 :])
     if new.size <= new.degree or new.domain != old.domain:
-        raise InputError(f"removing the knot {to_brief(t)} would change the domain")
+        raise InputError(f"removing the knot {brief(t)} would change the domain")
     if t <= old.domain[0]:
-        return without_knot(grid.reversed(axis), axis, sum(old.domain) - t).reversed(axis)
+        mirrored = grid.reversed(axis)
+        return without_knot(mirrored, axis, mirrored.bases[axis].knots[-1 - first]).reversed(axis)
 
     if grid.weights and copies == old.degree + 1 and t < old.domain[1]:
         # The weights after a jump have a scale of their own, which is now matched to those before it.
@@ -47,14 +52,14 @@ def without_knot(grid: Grid, axis: int, t: Fraction) -> Grid:
         flat = flat.along(axis, new, lambda curve: _undo_insertion(curve, new, t, first, copies))
         if not grid.weights:
             return flat
-        if all(point[-1] > 0 for point in flat.points):
+        if all(isinstance(w := simplest(point[-1]), Symbolic) or w > 0 for point in flat.points):
             return flat.projected()
         reason = "would need a weight that is not positive"
     except _Needed:
         pass
     if grid.weights and may_reweight and (found := _reweighted(grid, new, t, copies)):
         return found
-    raise InputError(f"removing the knot {to_brief(t)} {reason}")
+    raise InputError(f"removing the knot {brief(t)} {reason}")
 
 
 def _undo_insertion(curve: Grid, new: Basis, t: Fraction, first: int, copies: int) -> Grid:
@@ -62,7 +67,7 @@ def _undo_insertion(curve: Grid, new: Basis, t: Fraction, first: int, copies: in
     (degree, knots), points = new, list(curve.points)
     for j in range(first + copies - 1 - degree, min(first, new.size)):
         share = (knots[j + degree] - knots[j]) / (t - knots[j])
-        points[j] = tuple(scalar(a + (b - a) * share) for a, b in zip(points[j - 1], points[j]))
+        points[j] = tuple(simplest(a + (b - a) * share) for a, b in zip(points[j - 1], points[j]))
     if t < new.domain[1] and copies <= degree + 1 and points[first - 1] != points[first]:
         raise _Needed
     del points[min(first, new.size)]

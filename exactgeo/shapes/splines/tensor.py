@@ -9,17 +9,20 @@ from fractions import Fraction
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from exactgeo.algebra.numbers import Coordinates, Rows, positive, to_fmpq
-from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.expressions.parser import substitutions
+from exactgeo.algebra.numbers import Coordinates, Rows, to_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
-from exactgeo.shapes.control_points import match, nest, read_points, substitute, symbols_in
+from exactgeo.shapes.control_points import nest, read_points, read_weights
 from exactgeo.shapes.geometry import Mapped, Range, transformed
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
 from exactgeo.shapes.splines.grid import Grid, require_size
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.ordering import (
+    Knot,
+)
 from exactgeo.shapes.splines.univariate import GridHolder
 from exactgeo.shapes.tensor import TensorBezier
 
@@ -38,10 +41,11 @@ class TensorSpline(GridHolder, Mapped):
     def _read(self, degrees: Sequence[Any], knots: Sequence[Any], points: Any, weights: Any) -> None:
         lasts, flat = read_points(points, "points", len(degrees))
         suffixes = ["[0]", "[1]"] if len(degrees) > 1 else [""]
-        bases = tuple(Basis.read(d, k, last + 1, s) for d, k, last, s in zip(degrees, knots, lasts, suffixes))
-        if weights is not None:
-            weights = tuple(positive(*item) for item in match(weights, lasts, "weights"))
-        self._grid = Grid(bases, flat, weights, bool(symbols_in(flat)))
+        bases = tuple(
+            Basis.read(d, k, last + 1, s, symbolic=True) for d, k, last, s in zip(degrees, knots, lasts, suffixes)
+        )
+        grid = Grid(bases, flat, None if weights is None else read_weights(weights, lasts), True)
+        self._grid = grid._replace(symbolic=bool(grid.symbols()))
 
     @property
     def points(self) -> tuple[Any, ...]:
@@ -57,12 +61,12 @@ class TensorSpline(GridHolder, Mapped):
 
     @property
     def symbols(self) -> tuple[str, ...]:
-        return symbols_in(self._grid.points) if self._grid.symbolic else ()
+        return self._grid.symbols() if self._grid.symbolic else ()
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at parameters of the domain, which may be `Algebraic`, or symbols along a single span."""
         exact = self._check_parameters(parameters, symbolic=True)
-        if Polynomial in (kinds := set(map(type, exact))):
+        if Knot in (kinds := set(map(type, exact))):
             if Algebraic in kinds:
                 raise InputError("irrational numbers and symbols cannot be mixed; use subs")
             return self._grid.at_symbols(exact)
@@ -88,10 +92,9 @@ class TensorSpline(GridHolder, Mapped):
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Self:
         return self._of(self._grid._replace(points=transformed(self._grid.points, matrix, offset), symbolic=True))
 
-    def subs(self, /, **values: object) -> Self:
-        """Replace symbols by numbers or polynomials."""
-        self._require_symbols(values)
-        return self._of(self._grid._replace(points=substitute(self._grid.points, values)))
+    def subs(self, /, *pairs: object, **values: object) -> Self:
+        """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""
+        return self._of(self._grid.substituted(substitutions(pairs, values, self.symbols)))
 
     def _rational_derivative(self, orders: Sequence[int]) -> Grid:
         """Differentiate the pieces, which puts each over the same power of the denominator, and join them."""
@@ -104,7 +107,7 @@ class TensorSpline(GridHolder, Mapped):
         )
         rows = {}
         for cell, (piece, box) in zip(product(*(range(len(basis.spans())) for basis in old)), cells):
-            scale = math.prod((upper - lower) ** -order for (lower, upper), order in zip(box, orders))
+            scale = math.prod((1 / (upper - lower)) ** order for (lower, upper), order in zip(box, orders))
             slope = piece.derivative(*orders)
             indices = product(*(range(i * (d + 1), (i + 1) * (d + 1)) for i, d in zip(cell, slope._degrees)))
             for index, point, weight in zip(indices, slope._points, slope._weights or ()):
@@ -120,7 +123,7 @@ class TensorSpline(GridHolder, Mapped):
             piece = self._PIECE(nest(cell.points, degrees), cell.weights and nest(cell.weights, degrees))
         else:
             piece = self._PIECE._of(tuple(degrees), cell.points, cell.weights)
-        return piece, tuple(basis.domain for basis in cell.bases)
+        return piece, tuple(self._plain(basis.domain) for basis in cell.bases)
 
     def _spans(self) -> list[tuple[Any, tuple[tuple[Fraction, Fraction], ...]]]:
         """Return each Bézier piece with its range in each of this shape's parameters."""
@@ -131,9 +134,18 @@ class TensorSpline(GridHolder, Mapped):
 
         return [(Span if len(box) == 1 else Patch)(piece, box) for piece, box in self._spans()]
 
+    def _checked_range(self, axis: int, ends: Sequence[object], names: Sequence[str]) -> Range:
+        if not (basis := self._grid.bases[axis]).has_symbols:
+            return super()._checked_range(axis, ends, names)
+        given = zip(ends, names, basis.domain)
+        lower, upper = (default if t is None else basis.check(t, name, symbolic=True) for t, name, default in given)
+        if lower >= upper:
+            raise InputError(f"{names[0]} ({lower}) must be below {names[1]} ({upper})")
+        return lower, upper
+
     def _restricted(self, box: Sequence[Range]) -> Mapped:
         ends: list[Any] = [t for pair in box for t in pair]
-        if not all(isinstance(t, Fraction) for t in ends):
+        if any(isinstance(t, Algebraic) for t in ends):
             return super()._restricted(box)
         bases = [basis.restricted(a, b) for basis, a, b in zip(self._grid.bases, ends[::2], ends[1::2])]
         return self._of(self._grid.converted(bases))
@@ -156,7 +168,10 @@ class TensorSpline(GridHolder, Mapped):
         return RationalMap.reduce([rings.over_rationals(c).compose(*local) for c in piece._rational_map().components])
 
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
-        return [basis.domain for basis in self._grid.bases]
+        return [self._plain(basis.domain) for basis in self._grid.bases]
+
+    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        return self._check_parameters(parameters, symbolic=True)
 
     def _landmarks(self) -> Sequence[Any]:
         return self._grid.points

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, Self
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import RationalLike, argument, count, sequence, to_brief
-from exactgeo.errors import InputError
-from exactgeo.shapes.control_points import symbols_in
+from exactgeo.algebra.numbers import RationalLike, argument, count, sequence
+from exactgeo.algebra.rational_function import (
+    simplest,
+)
+from exactgeo.errors import InputError, blame
 from exactgeo.shapes.splines.evaluation import Evaluator
 from exactgeo.shapes.splines.grid import Grid, Point
 from exactgeo.shapes.splines.knot_removal import without_knot
 from exactgeo.shapes.splines.knots import Basis
+from exactgeo.shapes.splines.ordering import (
+    between,
+    brief,
+)
 
 
 class GridHolder:
@@ -26,8 +33,12 @@ class GridHolder:
     def _of(cls, grid: Grid) -> Self:
         """Wrap a grid that needs no check. Symbols may have cancelled in it."""
         result = object.__new__(cls)
-        result._grid = grid._replace(symbolic=bool(symbols_in(grid.points))) if grid.symbolic else grid  # type: ignore[misc]
+        result._grid = grid.settled() if grid.symbolic else grid  # type: ignore[misc]
         return result
+
+    def _plain(self, knots: Iterable[Any]) -> tuple[Any, ...]:
+        """Return knots as a user sees them."""
+        return tuple(map(simplest, knots) if self._grid.symbolic else knots)
 
 
 class UnivariateSpline(GridHolder):
@@ -50,17 +61,17 @@ class UnivariateSpline(GridHolder):
 
     @property
     def knots(self) -> tuple[Fraction, ...]:
-        return self._grid.bases[0].knots
+        return self._plain(self._grid.bases[0].knots)
 
     @property
     def domain(self) -> tuple[Fraction, Fraction]:
         """The first and last parameter: the knots at `degree` from either end."""
-        return self._grid.bases[0].domain
+        return self._plain(self._grid.bases[0].domain)
 
     @property
     def breaks(self) -> tuple[Fraction, ...]:
         """The distinct knots of the domain. Piece i runs from break i to break i + 1."""
-        return tuple(self._grid.bases[0].breaks())
+        return self._plain(self._grid.bases[0].breaks())
 
     def greville(self) -> tuple[Fraction, ...]:
         """Return the parameter that belongs to each control point: the mean of its `degree` inner knots."""
@@ -76,7 +87,7 @@ class UnivariateSpline(GridHolder):
 
     def remove_knot(self, t: RationalLike) -> Self:
         """Return the same function with one copy of the knot fewer. If there is none, raise `InputError`."""
-        return self._of(without_knot(self._grid, 0, argument(t, "t")))
+        return self._of(without_knot(self._grid, 0, removed_knot(self._grid.bases[0], t, "t")))
 
     def elevate(self, by: int = 1) -> Self:
         """Return the same function at a higher degree, on clamped knots."""
@@ -94,17 +105,25 @@ class UnivariateSpline(GridHolder):
 
 def repeated_knot(basis: Basis, t: Any, name: str, times: int) -> list[Fraction]:
     limits.require("CONTROL_POINTS", count(times, "times"), "the number of knots to insert")
-    return [basis.check(t, name)] * times
+    return [basis.check(t, name, symbolic=True)] * times
 
 
 def added_knots(basis: Basis, knots: Any, name: str) -> list[Fraction]:
     if knots is None:
-        return [(basis.knots[k] + basis.knots[k + 1]) / 2 for k in basis.spans()]
-    return [basis.check(t, f"{name}[{i}]") for i, t in enumerate(sequence(knots, name))]
+        return [between(simplest((a + b) / 2), a, b) for a, b in pairwise(basis.breaks())]
+    return [basis.check(t, f"{name}[{i}]", symbolic=True) for i, t in enumerate(sequence(knots, name))]
+
+
+def removed_knot(basis: Basis, value: Any, name: str) -> Fraction:
+    with blame(name):
+        t = simplest(value)
+    if t not in basis.knots:
+        raise InputError(f"{brief(t)} is not a knot")
+    return basis.knots[basis.knots.index(t)]
 
 
 def inner_parameter(basis: Basis, value: Any, name: str) -> Fraction:
-    t: Fraction = basis.check(value, name)
+    t: Fraction = basis.check(value, name, symbolic=True)
     if t in basis.domain:
-        raise InputError(f"{name} is {to_brief(t)}, an end of the domain, so one part would be empty")
+        raise InputError(f"{name} is {brief(t)}, an end of the domain, so one part would be empty")
     return t

@@ -10,6 +10,10 @@ from flint import fmpq_mpoly
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.polynomials.bernstein import Net
+from exactgeo.algebra.rational_function import (
+    RationalFunction,
+    has_symbols,
+)
 from exactgeo.algebra.solvers.towers import RING, S, at
 from exactgeo.errors import InputError
 from exactgeo.shapes.geometry import Curve
@@ -47,6 +51,9 @@ def spans_of(curve: Curve) -> list[SymbolicSpan]:
                 "a family needs rational ends, and a denominator whose Bernstein coefficients are positive"
             )
         coordinates, weights = piece.homogeneous
+        fixed = (*piece.ranges[0], *(weights.values if weights else ()))
+        if any(map(has_symbols, fixed)) or any(isinstance(x, RationalFunction) for n in coordinates for x in n.values):
+            raise InputError("a family's symbol may not be in a weight, a knot or a denominator")
         weight = _polynomial(weights) if weights else RING.constant(1)
         spans.append(SymbolicSpan(list(map(_polynomial, coordinates)), weight, not spans or piece.starts_contour))
     return spans

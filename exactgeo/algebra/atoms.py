@@ -1,0 +1,256 @@
+"""Exact values of expressions at a place where not all is rational.
+
+Each algebraic number or function value there is given a name, and treated as a variable: an atom. So one formula for a
+quantity serves rational, algebraic, transcendental and symbolic places.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from typing import Any, NamedTuple
+
+from flint import arb, fmpq_mpoly
+
+from exactgeo.algebra.expressions import trees
+from exactgeo.algebra.expressions.assumptions import assumptions_of
+from exactgeo.algebra.expressions.parser import to_tree
+from exactgeo.algebra.expressions.trees import ONE, Tree
+from exactgeo.algebra.polynomial import Polynomial, in_variables, to_flint, univariate, wrap
+from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials.quotients import Quotient, expand
+from exactgeo.algebra.rational_function import (
+    RationalFunction,
+    Symbolic,
+    Value,
+    from_quotient,
+    over_one_denominator,
+    simplest,
+)
+from exactgeo.algebra.reals import balls, constants
+from exactgeo.algebra.reals.algebraic import Algebraic, real_roots, simplest_type
+from exactgeo.algebra.reals.lazy import deferred
+from exactgeo.algebra.reals.number_field import AlgebraicPoint
+from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form
+
+# The square of the first function is a constant plus this sign times the square of the second.
+_PYTHAGORAS = {"sin": ("cos", 1, -1), "sinh": ("cosh", -1, 1)}
+
+
+class Surd(NamedTuple):
+    """The value `numerator` / `denominator` * sqrt(`radicand`)."""
+
+    numerator: Any
+    denominator: Any = 1
+    radicand: Any = 1
+
+
+class Atoms:
+    """The irrational numbers and the functions at one place, under names that are none of its symbols'."""
+
+    def __init__(self, symbols: Collection[str], positive: Sequence[Value] = ()) -> None:
+        """`positive` holds expressions in the symbols that are known to be so."""
+        self._has_symbols, self._positive = bool(symbols), positive
+        self.values: dict[str, Any] = {}
+        self._fresh = (name for number in count() if (name := f"atom{number}") not in symbols)
+
+    def named(self, value: Tree | Algebraic) -> Polynomial:
+        known = (name for name, old in self.values.items() if type(old) is type(value) and old == value)
+        self.values[name := next(known, None) or next(self._fresh)] = value
+        return Polynomial(name)
+
+    def expanded(self, tree: Tree) -> Value:
+        """Return an expression as a rational function of its symbols and of atoms."""
+        found: dict[int, str] = {}
+        pending = [tree]
+        while pending:
+            node = pending.pop()
+            if trees.is_arithmetic(node):
+                pending += node[1:2] if node[0] == "^" else node[1:]  # type: ignore[index]
+            elif node == trees.PI or not isinstance(node, Fraction | str):
+                (found[id(node)],) = self.named(node).variables
+        names = trees.in_order({*trees.names_in(tree), *found.values()})
+        ring = rings.rational_ring(len(names))
+        variables = dict(zip(names, ring.gens()))
+        quotient = expand(tree, ring, variables, lambda node: Quotient(variables[found[id(node)]]))
+        return simplest(from_quotient(quotient, names))
+
+    def defined(self, tree: Tree) -> Value:
+        """Return `expanded`, having checked that a constant is a real number, which cancelling could hide."""
+        if isinstance(tree, tuple) and not trees.names_in(tree) and isinstance(number := _constant(tree), Real):
+            number.enclose(1)
+        return self.expanded(tree)
+
+    def reduced(self, value: Any) -> Any:
+        """Use sin² + cos² = 1 and its hyperbolic twin, by which the curvature of a helix is plainly constant."""
+        if not isinstance(value, Symbolic) or not any(isinstance(x, tuple) for x in self.values.values()):
+            return value
+        value, names = RationalFunction(value), {x: name for name, x in self.values.items() if isinstance(x, tuple)}
+        parts = [value.numerator, value.denominator]
+        for (function, *arguments), name in names.items():
+            other, constant, sign = _PYTHAGORAS.get(function, ("", 0, 0))
+            if (partner := names.get((other, *arguments))) and name in value.variables:
+                order = (name, *dict.fromkeys(n for n in (partner, *parts[0].variables) if n != name))
+                x, y, *_ = rings.rational_ring(len(order)).gens()
+                parts = [wrap(in_variables(p, order) % (x * x - sign * y * y - constant), order) for p in parts]
+        return simplest(parts[0] / parts[1])
+
+    def is_numeric(self, *values: Any) -> bool:
+        names = {name for value in values for name in getattr(value, "variables", ())}
+        return all(name in self.values and not trees.names_in(self.values[name]) for name in names)
+
+    def vanishes(self, value: Any) -> bool:
+        """Whether it is zero; with symbols, whether it plainly is for all their values."""
+        if not self.values:
+            return not value
+        value = self.reduced(value)
+        if isinstance(value, Symbolic) and self._are_algebraic(above := RationalFunction(value).numerator):
+            symbols = [name for name in above.variables if name not in self.values]
+            own = tuple(name for name in above.variables if name in self.values)
+            rows: dict[tuple[int, ...], dict[Any, Any]] = {}
+            for exponents, coefficient in in_variables(above, (*own, *symbols)).terms():
+                rows.setdefault(exponents[len(own) :], {})[exponents[: len(own)]] = coefficient
+            point = AlgebraicPoint([self.values[name] for name in own])
+            return point.vanishes(*map(rings.rational_ring(len(own)).from_dict, rows.values())) if own else not above
+        return self.is_numeric(value) and self._number(value) == 0
+
+    def value(self, surd: Surd) -> Any:
+        """Return a `Fraction`, an `Algebraic` or a `Real`; or at a place with symbols, a SymPy expression."""
+        numerator, denominator, radicand = (self.reduced(simplest(part)) for part in surd)
+        factor = simplest(numerator / denominator)
+        if not self._has_symbols and not (factor and radicand):
+            return Fraction(0)
+        if self._has_symbols or not self._are_algebraic(factor, radicand):
+            outside, radicand = self._square_part(radicand)
+            factor = self.reduced(simplest(factor * outside))
+        return self._expression(factor, radicand) if self._has_symbols else self._number(factor, radicand)
+
+    def _number(self, factor: Value, radicand: Value = ONE) -> Any:
+        if isinstance(factor, Fraction) and isinstance(radicand, Fraction):
+            return simplest_type(Algebraic(radicand).sqrt() * factor) if radicand != 1 else factor
+        if self._are_algebraic(factor, radicand):
+            return self._algebraic(factor, radicand)
+        if radicand != 1 and self.vanishes(radicand):
+            return Fraction(0)
+        return _constant(("*", self._tree(factor), ("sqrt", self._tree(radicand))))
+
+    def are_equal(self, a: Surd, b: Surd) -> bool:
+        """Whether two values are equal; with symbols, whether they plainly are for all their values."""
+        if a == b:
+            return True
+        first, second = (simplest(self.reduced(x.numerator) / self.reduced(simplest(x.denominator))) for x in (a, b))
+        if not self.vanishes(simplest(first**2 * a.radicand - second**2 * b.radicand)):
+            return False
+        if self.vanishes(first) or self.vanishes(a.radicand):
+            return True
+        ratio = simplest(first / second)  # Only the signs may differ.
+        if self.is_numeric(ratio):
+            return bool(self._number(ratio) > 0)
+        return any(_is_square(ratio * factor) for factor in (1, *self._positive))
+
+    def _square_part(self, radicand: Value) -> tuple[Any, Value]:
+        """Return a factor, never negative, that can leave a square root; and what stays under it."""
+        if not isinstance(radicand, Polynomial):
+            return 1, radicand
+        outside = Polynomial(1)
+        signed = [assumptions_of(x).get("nonnegative") or Polynomial(x) in self._positive for x in radicand.variables]
+        for part, times in to_flint(radicand).factor_squarefree()[1]:
+            root = wrap(part / part.leading_coefficient(), radicand.variables) ** (times // 2)
+            if times % 4 < 2 or _is_plainly_nonnegative(part / part.leading_coefficient(), signed):
+                outside *= root
+            elif self.is_numeric(value := simplest(root)) and (number := self._number(value)):
+                outside *= root if number > 0 else -root
+        rest = simplest(radicand / outside**2)
+        scale = math.lcm(*(c.denominator for c in Polynomial(rest).terms.values()))
+        return outside / scale, simplest(rest * scale**2)
+
+    def _are_algebraic(self, *values: Any) -> bool:
+        names = {name for value in values for name in getattr(value, "variables", ())}
+        return all(isinstance(self.values[name], Algebraic) for name in names if name in self.values)
+
+    def _tree(self, value: Value) -> Tree:
+        return trees.substitute(to_tree(value), self.values)
+
+    def _algebraic(self, factor: Value, radicand: Value) -> Fraction | Algebraic:
+        *numerators, denominator = over_one_denominator([factor, radicand])
+        point = AlgebraicPoint([self.values[name] for name in denominator.variables])
+        (above, under_root), below = map(to_flint, numerators), to_flint(denominator)
+        if point.vanishes(above) or point.vanishes(under_root):
+            return Fraction(0)
+        scale, square = point.value(above, below), point.value(under_root, below)
+        if radicand == 1:
+            return scale
+
+        def find() -> Algebraic:
+            # The square lies in the point's field, so only one root is taken outside it.
+            return point.value(above * above * under_root, below**3).sqrt() * (1 if scale > 0 else -1)
+
+        return deferred(lambda: ball_of(scale) * ball_of(square).sqrt(), find)
+
+    def _expression(self, factor: Value, radicand: Value) -> Any:
+        import sympy
+
+        def converted(value: Value) -> Any:
+            expression = sympy.sympify(value)
+            return expression.xreplace(
+                {s: _in_sympy(self.values[s.name]) for s in expression.free_symbols if str(s) in self.values}
+            )
+
+        factor, power = RationalFunction(factor), Fraction(1, 2)
+        while isinstance(radicand, Polynomial) and isinstance(factor.denominator / radicand, Polynomial):
+            factor, power = RationalFunction(factor * radicand), power - 1
+        above, below = rings.clear_denominators([to_flint(factor.numerator), to_flint(factor.denominator)])
+        content, parts = below.factor_squarefree()
+        named = [converted(wrap(rings.over_rationals(p), factor.variables)) for p in (above, *(p for p, _ in parts))]
+        powers = (part**-times for part, (_, times) in zip(named[1:], parts))
+        return sympy.Mul(
+            sympy.Rational(1, int(content)), named[0], *powers, converted(radicand) ** sympy.sympify(power)
+        )
+
+
+def _constant(tree: Any) -> Fraction | Real:
+    """Return the value of a tree with no variables, in closed form unless it has an `Algebraic` that has none."""
+
+    def closed(node: Any) -> Any:
+        if isinstance(node, tuple):
+            return (node[0], *map(closed, node[1:]))
+        return constants.tree_of(form) if isinstance(node, Algebraic) and (form := closed_form_of(node)) else node
+
+    tree = closed(tree)
+    if any(isinstance(node, Algebraic) for node in trees.walk(tree)):
+        return enclosed(partial(_ball, tree))
+    number = of_closed_form(constants.constant(tree))
+    return simplest_type(number) if isinstance(number, Algebraic) else number
+
+
+def _ball(tree: Tree) -> arb:
+    return balls.ball(balls.value_of(tree))
+
+
+def _in_sympy(value: Any) -> Any:
+    import sympy
+
+    if not isinstance(value, tuple):
+        return sympy.pi if value == trees.PI else sympy.sympify(Polynomial(value) if isinstance(value, str) else value)
+    operands = list(map(_in_sympy, value[1:]))
+    if value[0] in ("-", "/"):
+        return -operands[0] if value[0] == "-" else 1 / operands[0]
+    return getattr(sympy, {"+": "Add", "*": "Mul", "^": "Pow"}.get(value[0]) or value[0])(*operands)
+
+
+def _is_square(value: Value) -> bool:
+    """Whether it is a positive number times a square."""
+    function = RationalFunction(value)
+    content, parts = to_flint(function.numerator * function.denominator).factor_squarefree()
+    sign = math.prod((part.leading_coefficient() ** times for part, times in parts), start=content)
+    return bool(sign > 0) and all(times % 2 == 0 for _, times in parts)
+
+
+def _is_plainly_nonnegative(monic: fmpq_mpoly, signed: Sequence[bool]) -> bool:
+    """`signed` says which variables are never negative."""
+    if all(c > 0 and all(known or k % 2 == 0 for k, known in zip(exponents, signed)) for exponents, c in monic.terms()):
+        return True
+    return sum(degree > 0 for degree in monic.degrees()) == 1 and not real_roots(univariate(monic).numer())
