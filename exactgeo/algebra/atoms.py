@@ -34,8 +34,11 @@ from exactgeo.algebra.reals import balls, constants
 from exactgeo.algebra.reals.algebraic import Algebraic, real_roots, simplest_type
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.number_field import AlgebraicPoint
+from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form
 
+# A longer transcendental value is only enclosed: its closed form would take seconds to expand, and help nobody.
+_LONGEST_CLOSED_FORM = 1_000
 # The square of the first function is a constant plus this sign times the square of the second.
 _PYTHAGORAS = {"sin": ("cos", 1, -1), "sinh": ("cosh", -1, 1)}
 
@@ -58,8 +61,7 @@ class Atoms:
         self._fresh = (name for number in count() if (name := f"atom{number}") not in symbols)
 
     def named(self, value: Tree | Algebraic) -> Polynomial:
-        known = (name for name, old in self.values.items() if type(old) is type(value) and old == value)
-        self.values[name := next(known, None) or next(self._fresh)] = value
+        self.values[name := self._name_of(value) or next(self._fresh)] = value
         return Polynomial(name)
 
     def expanded(self, tree: Tree) -> Value:
@@ -70,7 +72,7 @@ class Atoms:
             node = pending.pop()
             if trees.is_arithmetic(node):
                 pending += node[1:2] if node[0] == "^" else node[1:]  # type: ignore[index]
-            elif node == trees.PI or not isinstance(node, Fraction | str):
+            elif not isinstance(node, Fraction | str) or node == trees.PI:
                 (found[id(node)],) = self.named(node).variables
         names = trees.in_order({*trees.names_in(tree), *found.values()})
         ring = rings.rational_ring(len(names))
@@ -88,19 +90,18 @@ class Atoms:
         """Use sin² + cos² = 1 and its hyperbolic twin, by which the curvature of a helix is plainly constant."""
         if not isinstance(value, Symbolic) or not any(isinstance(x, tuple) for x in self.values.values()):
             return value
-        value, names = RationalFunction(value), {x: name for name, x in self.values.items() if isinstance(x, tuple)}
+        value = RationalFunction(value)
         parts = [value.numerator, value.denominator]
-        for (function, *arguments), name in names.items():
+        for name, (function, *arguments) in ((name, x) for name, x in self.values.items() if isinstance(x, tuple)):
             other, constant, sign = _PYTHAGORAS.get(function, ("", 0, 0))
-            if (partner := names.get((other, *arguments))) and name in value.variables:
+            if (partner := self._name_of((other, *arguments))) and name in value.variables:
                 order = (name, *dict.fromkeys(n for n in (partner, *parts[0].variables) if n != name))
                 x, y, *_ = rings.rational_ring(len(order)).gens()
                 parts = [wrap(in_variables(p, order) % (x * x - sign * y * y - constant), order) for p in parts]
         return simplest(parts[0] / parts[1])
 
     def is_numeric(self, *values: Any) -> bool:
-        names = {name for value in values for name in getattr(value, "variables", ())}
-        return all(name in self.values and not trees.names_in(self.values[name]) for name in names)
+        return all(name in self.values and not trees.names_in(self.values[name]) for name in _names(*values))
 
     def vanishes(self, value: Any) -> bool:
         """Whether it is zero; with symbols, whether it plainly is for all their values."""
@@ -115,7 +116,12 @@ class Atoms:
                 rows.setdefault(exponents[len(own) :], {})[exponents[: len(own)]] = coefficient
             point = AlgebraicPoint([self.values[name] for name in own])
             return point.vanishes(*map(rings.rational_ring(len(own)).from_dict, rows.values())) if own else not above
-        return self.is_numeric(value) and self._number(value) == 0
+        if not self.is_numeric(value):
+            return False
+        with working(128):
+            if (ball := _ball(tree := self._tree(value))) > 0 or ball < 0:
+                return False
+        return _constant(tree) == 0
 
     def value(self, surd: Surd) -> Any:
         """Return a `Fraction`, an `Algebraic` or a `Real`; or at a place with symbols, a SymPy expression."""
@@ -135,7 +141,11 @@ class Atoms:
             return self._algebraic(factor, radicand)
         if radicand != 1 and self.vanishes(radicand):
             return Fraction(0)
-        return _constant(("*", self._tree(factor), ("sqrt", self._tree(radicand))))
+        tree = ("*", self._tree(factor), ("sqrt", self._tree(radicand)))
+        is_long = sum(1 for _ in trees.walk(tree)) > _LONGEST_CLOSED_FORM
+        if is_long and any(type(_constant(self.values[name])) is Real for name in _names(factor, radicand)):
+            return enclosed(partial(_ball, tree))
+        return _constant(tree)
 
     def are_equal(self, a: Surd, b: Surd) -> bool:
         """Whether two values are equal; with symbols, whether they plainly are for all their values."""
@@ -167,9 +177,11 @@ class Atoms:
         scale = math.lcm(*(c.denominator for c in Polynomial(rest).terms.values()))
         return outside / scale, simplest(rest * scale**2)
 
+    def _name_of(self, value: Tree | Real) -> str | None:
+        return next((name for name, old in self.values.items() if _is_same(old, value)), None)
+
     def _are_algebraic(self, *values: Any) -> bool:
-        names = {name for value in values for name in getattr(value, "variables", ())}
-        return all(isinstance(self.values[name], Algebraic) for name in names if name in self.values)
+        return all(isinstance(self.values[name], Algebraic) for name in _names(*values) if name in self.values)
 
     def _tree(self, value: Value) -> Tree:
         return trees.substitute(to_tree(value), self.values)
@@ -211,16 +223,27 @@ class Atoms:
         )
 
 
+def _names(*values: Any) -> set[str]:
+    return {name for value in values for name in getattr(value, "variables", ())}
+
+
+def _is_same(a: Any, b: Any) -> bool:
+    """Compare trees as they are written, since the equality of two `Real`s may be undecided."""
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(_is_same, a, b))
+    return a is b or (type(a) is type(b) is not Real and a == b)
+
+
 def _constant(tree: Any) -> Fraction | Real:
-    """Return the value of a tree with no variables, in closed form unless it has an `Algebraic` that has none."""
+    """Return the value of a tree with no variables, in closed form unless it has a `Real` that has none."""
 
     def closed(node: Any) -> Any:
         if isinstance(node, tuple):
             return (node[0], *map(closed, node[1:]))
-        return constants.tree_of(form) if isinstance(node, Algebraic) and (form := closed_form_of(node)) else node
+        return constants.tree_of(form) if isinstance(node, Real) and (form := closed_form_of(node)) else node
 
     tree = closed(tree)
-    if any(isinstance(node, Algebraic) for node in trees.walk(tree)):
+    if any(isinstance(node, Real) for node in trees.walk(tree)):
         return enclosed(partial(_ball, tree))
     number = of_closed_form(constants.constant(tree))
     return simplest_type(number) if isinstance(number, Algebraic) else number

@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
-from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.hypersurface import hypersurface_of
 from exactgeo.queries.intersection.rays import FirstHit, first_hit
 
 
@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
     with blame(arguments.shape):
         if arguments.first:
             return _show_first(arguments, first_hit(shape, *ray))
-        hits = implicitize(shape).ray(*ray)
+        hits = hypersurface_of(shape).ray(*ray)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, hits.certificate())
     lines = [f"{len(hits)} hit{'s' * (len(hits) != 1)}", *(f"  t = {t}, multiplicity {k}" for t, k in hits)]

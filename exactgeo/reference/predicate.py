@@ -21,7 +21,7 @@ from exactgeo.predicates.filters import filter_of
 from exactgeo.predicates.graph import Builder, Graph, power_by_squaring
 from exactgeo.predicates.predicate import Predicate, stages_of
 from exactgeo.predicates.registers import exact_program
-from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, implicitize, integer_polynomial, sign_program
+from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, hypersurface_of, integer_polynomial, sign_program
 from exactgeo.reference.c_gmp import exact_side_with_gmp
 from exactgeo.reference.c_names import identifier
 from exactgeo.shapes.shape import Shape
@@ -50,7 +50,7 @@ def export(shape: Predicate | Hypersurface | Shape, name: str) -> str:
     if isinstance(shape, Predicate):
         about, parts = _of_predicate(shape, name)
     else:
-        about, parts = _of_side(shape if isinstance(shape, Hypersurface) else implicitize(shape), name)
+        about, parts = _of_side(hypersurface_of(shape), name)
     body = "\n".join([runtime.PRELUDE, *parts])
     # So that another formula under the same name is a compiler's error, and not silently the first.
     own = f"EXACTGEO_{name}_{sha256(body.encode()).hexdigest()[:16].upper()}"

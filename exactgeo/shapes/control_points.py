@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from exactgeo import limits
@@ -74,18 +75,25 @@ def nest(flat: Sequence[Any], lasts: Sequence[int]) -> tuple[Any, ...]:
     return tuple(flat)
 
 
-def symbols_in(points: Iterable[Sequence[Value]]) -> tuple[str, ...]:
-    names = {n for p in points for c in p if type(c) is not Fraction and isinstance(c, Symbolic) for n in c.variables}
+def are_fractions(rows: Sequence[Sequence[Value]]) -> bool:
+    return set(map(type, chain.from_iterable(rows))) == {Fraction}
+
+
+def symbols_in(points: Sequence[Sequence[Value]]) -> tuple[str, ...]:
+    if are_fractions(points):
+        return ()
+    names = {n for p in points for c in p if isinstance(c, Symbolic) for n in c.variables}
     return in_order(names) if names else ()
 
 
 def weight(value: Any, name: str) -> Any:
     """Return a positive number, or an expression in symbols, which is taken to be positive."""
-    if type(value) not in (Fraction, int, float, str):
+    try:
+        exact = simplest(value)
+    except InputError:
         with blame(name):
-            if not isinstance(value := simplest(value), Fraction):
-                return value
-    return positive(value, name)
+            raise
+    return exact if type(exact) is not Fraction or exact.numerator > 0 else positive(exact, name)
 
 
 def read_weights(nested: Any, lasts: tuple[int, ...]) -> tuple[Any, ...]:

@@ -171,7 +171,7 @@ class Spline(Shown, UnivariateSpline):
         except InputError:
             return NotImplemented  # type: ignore[no-any-return]
         points = tuple((simplest(operation(x, value)),) for (x,) in self._grid.points)
-        return self._of(self._grid._replace(points=points, symbolic=True))
+        return self._of(self._grid._replace(points=points, symbolic=self._grid.symbolic or type(value) is not Fraction))
 
     def _linear(self, other: object, operation: Callable[[Any, Any], Any]) -> Spline:
         if not isinstance(other, Spline):

@@ -27,13 +27,14 @@ def today():
 
 def accepts(new, old):
     """Whether every call that bound to the old parameters binds to the new ones, with the same meaning."""
-    positional = [p for p in old if p[1] != "KEYWORD_ONLY"]
+    positional = [p for p in old if p[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
     by_name = {name: default for name, _, default in new}
     return (
         [p[:2] for p in new[: len(positional)]] == [p[:2] for p in positional]
         and all(
             name in by_name and default in (None, by_name[name], SAME.get(by_name[name])) for name, _, default in old
         )
+        and all(p in new for p in old if p[1] == "VAR_KEYWORD")
         and all(p[2] is not None or p[1].startswith("VAR") for p in new if p[0] not in {name for name, *_ in old})
     )
 
@@ -44,6 +45,9 @@ def test_a_changed_signature_is_seen():
     assert not accepts([*old, ["more", "KEYWORD_ONLY", None]], old)
     assert not accepts([["b", *old[0][1:]], old[1]], old)
     assert not accepts([old[0], ["tol", "KEYWORD_ONLY", "2"]], old)
+    keywords = [["values", "VAR_KEYWORD", None]]
+    assert accepts([["pairs", "VAR_POSITIONAL", None], *keywords], keywords)
+    assert not accepts([["values", "KEYWORD_ONLY", None]], keywords)
 
 
 @pytest.mark.parametrize("name", [name for name in INTERFACE if not name.startswith("commands/")])

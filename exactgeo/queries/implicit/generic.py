@@ -157,4 +157,7 @@ def _require_small(a: fmpz_mpoly, b: fmpz_mpoly, axis: int, space: int) -> None:
         dense *= rings.dense_terms(n * first + m * second, [each[k] for k in group])
     first, second = (len({e[:axis] + e[axis + 1 :] for e in p.monoms()}) for p in (a, b))
     terms = min(dense, math.comb(first + n - 1, n) * math.comb(second + m - 1, m))
-    limits.require("GENERIC_WORK", terms * (m + n) ** 2, "the work of a resultant with symbolic coefficients")
+    bits = (m + n) * max(map(rings.coefficient_bits, (a, b)))
+    limits.require(
+        "GENERIC_WORK", terms * (m + n) ** 2 * (1 + bits // 500), "the work of a resultant with symbolic coefficients"
+    )

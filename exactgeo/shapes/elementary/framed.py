@@ -10,6 +10,7 @@ from typing import Any, ClassVar, TypeAlias
 
 from exactgeo.algebra.expressions.trees import Tree, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, rational, to_literal, to_text
+from exactgeo.algebra.rational_function import has_symbols, simplest
 from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
 from exactgeo.algebra.reals.angles import TURN, closed_form, compare_angles, first_from, turned
 from exactgeo.algebra.reals.constants import tree_of
@@ -272,10 +273,15 @@ class FramedSurface(Surface):
             ends = f"[{'-inf' if lower is None else lower}, {'inf' if upper is None else upper}]"
             raise InputError(f"{NAMES[axis]} is {parameter}, outside the domain {ends}")
 
-    def _exact_parameters(self, parameters: Sequence[Any]) -> list[Value]:
+    def _exact_parameters(self, parameters: Sequence[Any], *, symbolic: bool = False) -> list[Value]:
         require_parameter_count(len(parameters), 2)
-        exact = []
+        exact: list[Any] = []
         for axis, given in enumerate(parameters):
+            if symbolic and has_symbols(given):
+                if len(self._formulas()) > 1:
+                    raise InputError(f"{NAMES[axis]} is a symbol, but the surface's curve has several pieces; take one")
+                exact.append(simplest(given))
+                continue
             with blame(NAMES[axis]):
                 exact.append(read_value(given))
             if not self.wraps(axis):
@@ -285,10 +291,13 @@ class FramedSurface(Surface):
     def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
         return self._exact_parameters(parameters)
 
+    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+        return self._exact_parameters(parameters, symbolic=True)
+
     def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
         formulas = self._formulas()
         return [
-            (_parametric(trees, None), [KnownParameter(tree_or_leaf(t)) for t in parameters])
+            (_parametric(trees, None), [t if has_symbols(t) else KnownParameter(tree_or_leaf(t)) for t in parameters])
             for trees, ranges in formulas
             if len(formulas) == 1
             or all(

@@ -15,7 +15,7 @@ from exactgeo.algebra.rational_function import (
     divided,
     simplest,
 )
-from exactgeo.shapes.control_points import substitute, symbols_in, weight
+from exactgeo.shapes.control_points import are_fractions, substitute, symbols_in, weight
 from exactgeo.shapes.splines.knots import Basis, Blends
 from exactgeo.shapes.splines.ordering import (
     Knot,
@@ -69,7 +69,7 @@ class Grid(NamedTuple):
 
     def settled(self) -> Grid:
         """Return the grid with each value in its simplest type, and its knots in no order but their own."""
-        if all(type(x) is Fraction for row in self._rows() for x in row):
+        if are_fractions(self._rows()):
             return self._replace(symbolic=False)
         bases = tuple(Basis(degree, ascending(knots)) for degree, knots in self.bases)
         points = tuple([tuple(map(simplest, point)) for point in self.points])

@@ -131,7 +131,7 @@ class Basis(NamedTuple):
         if isinstance(t, Algebraic) and self.has_symbols:
             raise InputError("irrational numbers and symbols cannot be mixed; use subs")
         lower, upper = self.domain
-        if symbolic and (Knot in (type(lower), type(upper)) or type(t) not in (Fraction, Algebraic)):
+        if symbolic and (not (type(t) is type(lower) is type(upper) is Fraction) and not isinstance(t, Algebraic)):
             t = self._placed(t, name)
         if t < lower or t > upper:
             raise InputError(f"{name} is {brief(t)}, outside the domain [{brief(lower)}, {brief(upper)}]")

@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from exactgeo.shapes.control_points import are_fractions
 from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.numbers import Coordinates, Rows, to_fmpq
 from exactgeo.algebra.polynomials import rings
@@ -90,7 +91,8 @@ class TensorSpline(GridHolder, Mapped):
         return self._of(grid)
 
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Self:
-        return self._of(self._grid._replace(points=transformed(self._grid.points, matrix, offset), symbolic=True))
+        points = transformed(self._grid.points, matrix, offset)
+        return self._of(self._grid._replace(points=points, symbolic=self._grid.symbolic or not are_fractions(points)))
 
     def subs(self, /, *pairs: object, **values: object) -> Self:
         """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""

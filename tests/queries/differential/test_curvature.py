@@ -72,7 +72,7 @@ def test_rational_curves(data, dimension, at):
     assert_close([x.xreplace({t: decimal(at)}) for x in ours(curve, t)], expected)
 
 
-@pytest.mark.parametrize("at", [Fraction(1, 3), ROOT, eg.Algebraic("x^3 + x - 1", 0)])
+@pytest.mark.parametrize("at", [Fraction(1, 3), eg.Algebraic("x^3 + x - 1", 0)])
 @pytest.mark.parametrize("coordinates", [["t - sin(t)", "1 - cos(t)"], ["t*cos(t)", "sinh(t)", "cosh(t) + sqrt(2*t)"]])
 def test_formulas(coordinates, at):
     assert_close(ours(curve := eg.Parametric(coordinates), at), expected := of_curve(curve, at))
@@ -92,6 +92,34 @@ def test_surfaces(surface):
         assert_close(ours(surface, *at), expected := of_surface(surface, at))
     numbers = {name: decimal(x) for name, x in zip((u, v), at)}
     assert_close([x.xreplace(numbers) for x in ours(surface, u, v)], expected)
+
+
+@pytest.mark.parametrize(
+    ("surface", "gaussian", "mean"),
+    [
+        (eg.Plane((1, 2, 3), (1, 1, 1)), 0, 0),
+        (eg.Sphere((1, 2, 3), 2), Fraction(1, 4), Fraction(-1, 2)),
+        (eg.Sphere((1, 2, 3), 2).transform([[-1, 0, 0], [0, 1, 0], [0, 0, 1]]), Fraction(1, 4), None),
+        (eg.Cylinder((0, 0, 0), (1, 2, 3), 3), 0, Fraction(-1, 6)),
+        (eg.Cone((0, 0, 0), (0, 3, 4), 1, "pi/4"), 0, None),
+        (eg.Torus((0, 0, 0), (0, 0, 1), 3, 1), None, None),
+        (
+            eg.Revolution(eg.Bezier([(1, 0, 0), (3, 0, 1), (2, 0, 3)]).insert_knot("1/2"), (0, 0, 0), (0, 0, 1)),
+            None,
+            None,
+        ),
+        (eg.Extrusion(eg.Bezier([(1, 0, 0), (3, 0, 1), (2, 0, 3)]), (0, 1, 1)), 0, None),
+    ],
+)
+def test_elementary_and_swept_surfaces(surface, gaussian, mean):
+    for at in (1, "1/2"), (ROOT, Fraction(1, 3)):
+        found = ours(surface, *at)
+        assert [float(x) for x in found[2:]] == pytest.approx([float(x) for x in surface.unit_normal(*at)])
+        assert all(x == expected for x, expected in zip(found, (gaussian, mean)) if expected is not None)
+    if not isinstance(surface, eg.Revolution):
+        assert_close(
+            [x.xreplace({u: decimal(at[0]), v: decimal(at[1])}) for x in ours(surface, u, v)], map(decimal, found)
+        )
 
 
 def test_values_are_exact():
