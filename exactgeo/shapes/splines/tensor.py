@@ -9,13 +9,12 @@ from fractions import Fraction
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from exactgeo.shapes.control_points import are_fractions
 from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.numbers import Coordinates, Rows, to_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
-from exactgeo.shapes.control_points import nest, read_points, read_weights
+from exactgeo.shapes.control_points import are_fractions, nest, read_points, read_weights
 from exactgeo.shapes.geometry import Mapped, Range, transformed
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
