@@ -31,7 +31,25 @@ class NotPolynomialError(InputError):
     """An expression is not a polynomial with rational coefficients."""
 
 
-class Polynomial(Exact):
+class Expression(Exact):
+    """A value with symbols. `<`, `<=`, `>` and `>=` give SymPy's relations, which `prove` takes."""
+
+    __slots__ = ()
+
+    def __lt__(self, other: object) -> Any:
+        return self._to_sympy() < other
+
+    def __le__(self, other: object) -> Any:
+        return self._to_sympy() <= other
+
+    def __gt__(self, other: object) -> Any:
+        return self._to_sympy() > other
+
+    def __ge__(self, other: object) -> Any:
+        return self._to_sympy() >= other
+
+
+class Polynomial(Expression):
     """A polynomial with rational coefficients, from text, a number or a SymPy expression.
 
     `variables` fixes the order of the arguments, and may name more than the expression uses. By default they
@@ -201,19 +219,6 @@ class Polynomial(Exact):
         """Compare as functions of the named variables: their order, and unused ones, do not count."""
         difference = self._combine(other, operator.sub)
         return NotImplemented if difference is NotImplemented else not difference
-
-    def __lt__(self, other: object) -> Any:
-        """`<`, `<=`, `>` and `>=` give SymPy's relations, which `prove` takes."""
-        return self._to_sympy() < other
-
-    def __le__(self, other: object) -> Any:
-        return self._to_sympy() <= other
-
-    def __gt__(self, other: object) -> Any:
-        return self._to_sympy() > other
-
-    def __ge__(self, other: object) -> Any:
-        return self._to_sympy() >= other
 
     def __hash__(self) -> int:
         if not (used := self._used()):

@@ -11,16 +11,15 @@ from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.expressions.parser import is_sympy, substitutions, to_tree, variable_name
 from exactgeo.algebra.expressions.trees import Tree, in_order, names_in, write
 from exactgeo.algebra.numbers import count, rational
-from exactgeo.algebra.polynomial import Polynomial, in_variables, scalar, wrap
+from exactgeo.algebra.polynomial import Expression, Polynomial, in_variables, scalar, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.quotients import Quotient, expand, homogenize
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.display_hooks import Exact
 from exactgeo.errors import InputError, LimitError
 from exactgeo.results import Json
 
 
-class RationalFunction(Exact):
+class RationalFunction(Expression):
     """A quotient of polynomials in lowest terms, from text or a SymPy expression, or by dividing `Polynomial`s.
 
     A result whose denominator cancels is a `Polynomial`.
@@ -153,19 +152,6 @@ class RationalFunction(Exact):
         return self._variables == operand._variables and (
             ours.numerator == theirs.numerator and ours.denominator == theirs.denominator
         )
-
-    def __lt__(self, other: object) -> Any:
-        """`<`, `<=`, `>` and `>=` give SymPy's relations, which `prove` takes."""
-        return self._to_sympy() < other
-
-    def __le__(self, other: object) -> Any:
-        return self._to_sympy() <= other
-
-    def __gt__(self, other: object) -> Any:
-        return self._to_sympy() > other
-
-    def __ge__(self, other: object) -> Any:
-        return self._to_sympy() >= other
 
     def __hash__(self) -> int:
         return hash(self.numerator if self._quotient.denominator.is_one() else (self.numerator, self.denominator))

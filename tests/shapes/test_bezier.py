@@ -77,7 +77,7 @@ def test_symbols_pass_through_and_come_out_again():
     assert_is_a_value(curve)
     assert eg.from_json(curve.to_json()) == curve
     with pytest.raises(eg.InputError, match="symbols a, b are left"):
-        eg.implicitize(curve)
+        curve.bounding_box()
 
 
 @pytest.mark.parametrize(

@@ -141,8 +141,8 @@ QUERIES = [
     lambda x: eg.distance(x, (9,) * x.dimension),
     lambda x: eg.batch.sides(x, [(0,) * x.dimension]),
     lambda x: eg.export(x, "f"),
-    lambda x: eg.to_library(x, "geomdl"),
-    lambda x: eg.enclose(getattr(x, "basis", x)),
+    lambda x: eg.to_library(getattr(x, "basis", x), "geomdl"),
+    eg.enclose,
 ]
 CURVE_QUERIES = [
     lambda x: eg.intersect(x, LINE),

@@ -19,7 +19,7 @@ from exactgeo import limits
 from exactgeo.algebra.polynomial import Polynomial, in_variables, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.display_hooks import Exact
-from exactgeo.errors import InputError, LimitError
+from exactgeo.errors import InputError, LimitError, blame
 from exactgeo.queries.implicit import proof
 from exactgeo.queries.implicit.equation import require_codimension_one
 from exactgeo.results import Json
@@ -74,7 +74,10 @@ def generic_equation(shape: Shape) -> GenericEquation:
         raise InputError(f"the symbol {min(clash)} names an axis of the equation; rename it with subs")
     graphs = [_Graph(piece, shape.symbols) for piece in shape.pieces()]
     leading = max(graphs, key=lambda graph: graph.dimension)
-    require_codimension_one(shape.dimension, leading.dimension)
+    # A parameter that was not declared is a symbol, and leaves the image too small.
+    parameters = f"the parameters {', '.join(shape.parameters)} and " if isinstance(shape, Parametric) else ""
+    with blame(f"with {parameters}the symbols {', '.join(shape.symbols)}"):
+        require_codimension_one(shape.dimension, leading.dimension)
     found = leading.eliminated()
     names = (*default_axes(shape.dimension), *shape.symbols)
     equation = Polynomial(

@@ -152,7 +152,7 @@ def test_a_wrong_candidate_is_never_returned(monkeypatch):
         (eg.Parametric(["s", "t"], "s t"), "fills a region"),
         (eg.Parametric(["t"] * 5), "2, 3 or 4 coordinates"),
         (eg.Parametric(["t", "exp(t)"]), "no rational form"),
-        (eg.Parametric(["s*t", "s", "t^2"]), "parameters t.*symbols s are left"),
+        (eg.Parametric(["s*t", "s", "t^2"]), "parameters t and the symbols s.*too low"),
         (eg.Parametric(["s^50 + t", "t^49 + s", "s*t"], "s t"), "RESULTANT_ROWS"),
         (eg.Parametric(["t*1e99999", "t^2"]), "IMPLICIT_BITS"),
         ((Fraction(1), 2), "must be a curve or a surface"),
