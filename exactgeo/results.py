@@ -12,6 +12,7 @@ from exactgeo.errors import CertificateError, InputError
 
 Json = dict[str, Any]
 Item = TypeVar("Item", covariant=True)
+_FRAMED = ("plane", "cylinder", "cone", "sphere", "torus", "revolution", "extrusion")
 
 _HAS_EXACT_FORMS = ContextVar("has_exact_forms", default=True)
 
@@ -191,6 +192,8 @@ def envelope(kind: str, inputs: Sequence[Json], claim: Json, evidence: Json) -> 
 
 
 def require_certifiable(inputs: Sequence[Json]) -> None:
+    if any(isinstance(each, dict) and each.get("type") in _FRAMED for each in inputs):
+        raise InputError("an answer about an elementary or a swept surface has no certificate")
     if _has_trimmed(inputs):
         raise InputError("a TrimmedCurve or a TrimmedSurface has no certificate; ask for one about its basis")
 

@@ -22,6 +22,7 @@ from exactgeo.queries.distance import doubles
 from exactgeo.queries.distance.bodies import Body, finer, read_body
 from exactgeo.queries.distance.queries import BUDGET, Measurable, decide, measure, read_threshold, read_tol
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.elementary.framed import FramedSurface
 
 # Some milliseconds, so that threads share the work evenly, Ctrl-C is heard, and the kernels' own arrays stay small.
 _POINTS_A_SLICE = 16_384
@@ -40,6 +41,10 @@ def distances(
     >>> lower.round(9).tolist(), bool((upper - lower).max() < 1e-10)
     ([2.0, 5.0], True)
     """
+    if isinstance(curve, FramedSurface):
+        from exactgeo.batch import framed
+
+        return framed.measure(curve, points, read_tol(tol))[1:]
     width, budget, body = read_tol(tol), count(budget, "budget"), _read(curve, "curve")
     if not body.parts:
         raise InputError("curve is empty, so there is no distance")

@@ -16,6 +16,7 @@ from exactgeo.queries.implicit.hypersurface import (
     integer_polynomial,
     sign_program,
 )
+from exactgeo.shapes.elementary.surfaces import ElementarySurface
 from exactgeo.shapes.shape import Shape
 
 # Moving the polynomial costs as much as a few dozen exact signs, so for this many it is a small stake.
@@ -31,6 +32,10 @@ def sides(hypersurface: Hypersurface | Shape, points: Points) -> NDArray[np.int8
     >>> sides(Hypersurface("x^2 + y^2 - 25"), np.array([[3, 4], [3, np.nextafter(4, 0)], [5, 1e-200]]))
     array([ 0, -1,  1], dtype=int8)
     """
+    if isinstance(hypersurface, ElementarySurface) and not isinstance(hypersurface, Hypersurface):
+        from exactgeo.batch import framed
+
+        return framed.sides(hypersurface, points)
     surface = hypersurface_of(hypersurface)
     if not isinstance(points, PointBlocks):
         return _settle(surface, *as_doubles(points, surface.dimension))

@@ -16,7 +16,6 @@ _PAINTERS = {
     "Basis": "enclosures.paint_basis",
     "Enclosure": "enclosures.paint_enclosure",
     "Decomposition": "polytopes.paint_decomposition",
-    "FramedSurface": "framed.paint_framed",
     "Hypersurface": "regions.paint_regions",
     "Predicate": "predicates.paint_wrong_signs",
     "Intersection": "meetings.paint_intersection",

@@ -10,6 +10,7 @@ from exactgeo.drawing import plot
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.shape import Shape
 
 
@@ -67,7 +68,7 @@ def _paint_ray(inputs: Any, ts: Any, target: Any, *, overlaps: Any = ()) -> Any:
     shape = surface if isinstance(surface, Shape) else surface.shape
     origin, direction, ts = floats([origin, direction, ts])
     axes = axes_for(target, len(origin))
-    if shape is not None and getattr(shape, "domain", ()) is not None:
+    if isinstance(shape, FramedSurface) or (shape is not None and getattr(shape, "domain", ()) is not None):
         paint_shape(shape, axes)
 
     def at(t: float) -> list[float]:

@@ -6,15 +6,19 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.drawing.canvas import COLOURS, axes_for, floats
+from exactgeo.drawing.framed import paint_framed
 from exactgeo.drawing.graphs import paint_spline
 from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.shape import Shape, inner_box, require_numbers
 
 
 def paint_shape(shape: Shape, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
     """Draw a curve, or a surface's lines of constant parameter."""
+    if isinstance(shape, FramedSurface):
+        return paint_framed(shape, target, color=color, label=label)
     require_numbers(shape)
     if shape.dimension == 1 and isinstance(shape, Bezier | NURBS) and not shape.weights:
         return paint_spline(as_nurbs(shape).homogeneous()[0][0], target, color=color, label=label)

@@ -15,6 +15,7 @@ HIDDEN = "hidden: the file hides this, or something that it is part of"
 CLOSED = "closed: the ends of this arc agree within the file's resolution, so it is read as the whole conic"
 OUTER_SHEET = "outer sheet: the file means only the outer sheet of this torus, and the equation holds the inner one too"
 INNER_SHEET = "inner sheet: the file means only the inner sheet of this torus, and the equation holds the outer one too"
+RIGID = "rigid: its matrix is not exactly a rotation, so it moved the axis and any curve, and the surface stays round"
 OWNER_SKIPPED = "owner skipped: a malformed entity may have placed or trimmed this, and was not applied"
 
 NO_READER = "there is no reader for this kind of geometry"

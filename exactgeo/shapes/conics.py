@@ -81,10 +81,15 @@ class Conic(NamedTuple):
 
     def between_rays(self, first: Sequence[Fraction], last: Sequence[Fraction], approximate: bool) -> Curve:
         """Return the arc onward from one ray to another, or all the way round to the same."""
-        (before, start), (after, end) = self._angle(*first), self._angle(*last)
+        (_, start), (_, end) = self._angle(*first), self._angle(*last)
         if approximate or all(isinstance(root(p * p * self.m + q * q * self.n), Fraction) for p, q in (first, last)):
             return self._arc(start, end, approximate)
-        return self._formula(start, end if after > before else add(end, _TURN)), False
+        return self.in_radians(first, last), False
+
+    def in_radians(self, first: Sequence[Fraction], last: Sequence[Fraction]) -> Parametric:
+        """Return `between_rays` with the angle as its parameter, even if it is rational."""
+        (before, start), (after, end) = self._angle(*first), self._angle(*last)
+        return self._formula(start, end if after > before else add(end, _TURN))
 
     def coordinates(self, angle: str, *stretch: Tree) -> list[Tree]:
         """Return the formulas in the variable `angle`, with both axes multiplied by the factors `stretch`."""

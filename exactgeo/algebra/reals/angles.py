@@ -13,7 +13,17 @@ from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred
 from exactgeo.algebra.reals.constants import Constant, tree_of
-from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, ball, exact_value, lazy, sign, sign_by_balls, sqrt
+from exactgeo.algebra.reals.lazy_arithmetic import (
+    LazyReal,
+    Number,
+    Value,
+    ball,
+    exact_value,
+    lazy,
+    sign,
+    sign_by_balls,
+    sqrt,
+)
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form, real_operand
 from exactgeo.errors import UndecidedError
@@ -60,6 +70,8 @@ class Angle(Real):
 
 def closed_form(number: Value) -> Constant | Fraction | None:
     """Return a number as a rational or a constant expression, if it has such a form."""
+    if isinstance(number, LazyReal):
+        number = exact_value(lazy(number))
     if isinstance(number, Algebraic) and is_deferred(number):
         number.polynomial  # noqa: B018  Its degree decides.
     return closed_form_of(number) if isinstance(number, Real) else number

@@ -18,16 +18,23 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx
 
+from exactgeo import limits
 from exactgeo.algebra.expressions.parser import is_sympy
-from exactgeo.algebra.numbers import RationalLike, is_number, rational
+from exactgeo.algebra.numbers import RationalLike, floor_log2, is_number, rational
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, is_deferred, simplest_type
+from exactgeo.algebra.reals.balls import precisions
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form
+from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form, real_operand
+from exactgeo.algebra.reals.series import exact
+from exactgeo.errors import UndecidedError
 
 # A number as users see it.
 Value: TypeAlias = Fraction | Real
+
+# Rounding changes at no short fraction of a step, where the width of a ball could sway it.
+_OFF_CENTRE = Fraction(1, 1009)
 
 
 class Lazy:
@@ -99,6 +106,23 @@ class Lazy:
 Number: TypeAlias = Fraction | Lazy
 
 
+class LazyReal(Real):
+    """A lazy number that need not be algebraic, as users see it. At a tie its operations are carried out in forms."""
+
+    __slots__ = ("_number",)
+
+    def __init__(self, number: Lazy) -> None:
+        self._number, self._form = number, number.ball
+
+    def _holds(self, relation: Callable[[float, float], bool], other: object) -> bool:
+        if (operand := real_operand(other)) is None:
+            return super()._holds(relation, other)
+        return relation(sign(self._number - lazy(operand)), 0)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return LazyReal, (self._number,)
+
+
 def read_value(given: RationalLike) -> Value:
     """Read any real number: a rational, one of ours, or a constant such as "pi/3"."""
     if isinstance(given, Real):
@@ -109,6 +133,8 @@ def read_value(given: RationalLike) -> Value:
 
 
 def lazy(number: Value) -> Number:
+    if isinstance(number, LazyReal):
+        return number._number
     number = read_value(number) if isinstance(number, Algebraic) else number
     return Lazy(None, number) if isinstance(number, Real) else number
 
@@ -117,11 +143,11 @@ def value(number: Number) -> Value:
     """Return a `Fraction`, an `Algebraic` whose polynomial is found when it is needed, or a `Real`."""
     if not isinstance(number, Lazy):
         return number
-    if number._exact is not None:
+    if number._exact is not None and (number.is_algebraic or number._operation is None):
         return number._exact
     if number.is_algebraic:
         return deferred(number.ball, lambda: Algebraic(number.exact()))
-    return enclosed(number.ball)
+    return LazyReal(number)
 
 
 def exact_value(number: Number) -> Value:
@@ -129,8 +155,27 @@ def exact_value(number: Number) -> Value:
     return simplest_type(number.exact()) if isinstance(number, Lazy) else number  # type: ignore[arg-type]
 
 
+def as_real(number: Value) -> Real:
+    """Return a rational as an `Algebraic`, as results hold it."""
+    return Algebraic(number) if isinstance(number, Fraction) else number
+
+
 def ball(number: Number) -> arb:
     return number.ball() if isinstance(number, Lazy) else ball_of(number)
+
+
+def bounds(number: Number, width: Fraction) -> tuple[Fraction, Fraction]:
+    """Return rationals around the number, at most `width` apart and the same on every run, from balls alone."""
+    if not isinstance(number, Lazy):
+        return number, number
+    places = 2 - floor_log2(width)
+    step = Fraction(2) ** -places
+    for bits in precisions(max(places + 48, BALL_BITS[0])):
+        with working(bits):
+            if (around := number.ball()).is_finite() and around.rad() * arb(2) ** (places + 16) < 1:
+                middle = round(exact(around.mid()) / step + _OFF_CENTRE) * step
+                return middle - step, middle + step
+    raise UndecidedError(f"cannot enclose a number so tightly with {limits.PRECISION_BITS:,} bits")
 
 
 def sign_by_balls(number: Number) -> int:

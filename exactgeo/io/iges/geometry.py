@@ -9,14 +9,18 @@ from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.reals.constants import sqrt
 from exactgeo.errors import InputError, UnreadError
-from exactgeo.io import analytic, notes
+from exactgeo.io import notes
 from exactgeo.io.closure import rays_agree
+from exactgeo.io.elementary import with_equation
 from exactgeo.io.model import Storable
 from exactgeo.io.reading import Reals, whole_number
 from exactgeo.io.splines import Point, overshoots, polyline, restricted, spline
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.conics import Conic
+from exactgeo.shapes.elementary.surfaces import Plane
+from exactgeo.shapes.open_conics import OpenConic
 from exactgeo.shapes.splines.knots import Basis
 
 _AXES = ((ONE, ZERO, ZERO), (ZERO, ONE, ZERO), (ZERO, ZERO, ONE))
@@ -82,36 +86,78 @@ class Cursor:
         return Motion(tuple(tuple(row[:3]) for row in rows), tuple(row[3] for row in rows))
 
 
-def _arc(cursor: Cursor, conic: Conic, first: Point, last: Point, approximate: bool) -> Made:
+def _last_ray(cursor: Cursor, conic: Conic, first: Point, last: Point) -> Point:
     if rays_agree(conic, first, last, cursor.resolution):
         cursor.notes.append(notes.CLOSED)
-        last = first
-    return conic.between_rays(first, last, approximate)
+        return first
+    return last
 
 
 def _circular_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Made:
-    """The start gives the radius, and the end only a direction."""
+    conic, last = circle_and_end(cursor, motion)
+    return conic.between_rays((ONE, ZERO), last, approximate)
+
+
+def circle_and_end(cursor: Cursor, motion: Motion) -> tuple[Conic, Point]:
+    """Return a circular arc's circle and its last ray. The start gives the radius, and the end only a direction."""
     z, cx, cy, sx, sy, ex, ey = cursor.reals(7)
     x, y, dx, dy = sx - cx, sy - cy, ex - cx, ey - cy
     if not x and not y:
         raise UnreadError("its radius is zero")
     conic = Conic(motion.point((cx, cy, z)), motion.vector((x, y, ZERO)), motion.vector((-y, x, ZERO)))
     norm = x * x + y * y
-    return _arc(cursor, conic, (ONE, ZERO), ((x * dx + y * dy) / norm, (x * dy - y * dx) / norm), approximate)
+    return conic, _last_ray(cursor, conic, (ONE, ZERO), ((x * dx + y * dy) / norm, (x * dy - y * dx) / norm))
 
 
 def _conic_arc(cursor: Cursor, motion: Motion, _: int, approximate: bool) -> Made:
     """Completing the square turns the equation into a p^2 + k q^2 = level, along the axes (1, 0) and (-shear, 1)."""
     a, b, c, d, e, f, z, *ends = cursor.reals(11)
     if (determinant := 4 * a * c - b * b) <= 0:
-        raise UnreadError("arcs of parabolas and hyperbolas are not read")
+        return _open_arc((a, b, c, d, e, f), z, ends, motion, approximate)
     cx, cy = (b * e - 2 * c * d) / determinant, (b * d - 2 * a * e) / determinant
     level, shear, k = -f - (d * cx + e * cy) / 2, b / (2 * a), determinant / (4 * a)
     if level * a <= 0:
         raise UnreadError("its equation has one real point, or none")
     axes = motion.vector(_AXES[0]), motion.vector((-shear, ONE, ZERO))
     first, last = ((x - cx + shear * (y - cy), y - cy) for x, y in (ends[:2], ends[2:]))
-    return _arc(cursor, Conic(motion.point((cx, cy, z)), *axes, a / level, k / level), first, last, approximate)
+    conic = Conic(motion.point((cx, cy, z)), *axes, a / level, k / level)
+    return conic.between_rays(first, _last_ray(cursor, conic, first, last), approximate)
+
+
+def _open_arc(equation: Point, z: Fraction, ends: Sequence[Fraction], motion: Motion, approximate: bool) -> Made:
+    """Return a parabola's or a hyperbola's arc. An end off the conic stands for the point at its level.
+
+    Along axes in which the equation has no mixed term, it is a p^2 + k q^2 + g p + h q + f = 0, and a is not zero.
+    """
+    a, b, c, d, e, f = equation
+    if not (a or b or c):
+        raise UnreadError("its equation is that of a line")
+    first = (ONE, ZERO) if a else (ZERO, ONE) if c else (ONE, ONE)
+    second = -(b * first[0] + 2 * c * first[1]), 2 * a * first[0] + b * first[1]
+    (a, g), (k, h) = ((a * x * x + b * x * y + c * y * y, d * x + e * y) for x, y in (first, second))
+    area = first[0] * second[1] - first[1] * second[0]
+    centre = [-g / (2 * a), -h / (2 * k) if k else ZERO]
+    level = -f - (g * centre[0] + h * centre[1]) / 2
+    if not (level if k else h):
+        raise UnreadError("its equation is that of two lines")
+    centre[1] = centre[1] if k else level / h
+    ps = [(x * second[1] - y * second[0]) / area - centre[0] for x, y in (ends[:2], ends[2:])]
+    qs = [(y * first[0] - x * first[1]) / area - centre[1] for x, y in (ends[:2], ends[2:])]
+    origin = motion.point((*(centre[0] * x + centre[1] * y for x, y in zip(first, second)), z))
+    p, q = (motion.vector((*axis, ZERO)) for axis in (first, second))
+    if not k:
+        conic, levels = OpenConic(origin, tuple(-4 * a / h * x for x in q), p, False), ps
+    else:
+        if level * a < 0:
+            a, k, p, q, ps, qs = k, a, q, p, qs, ps
+        if ps[0] * ps[1] <= 0:
+            raise InputError("its ends are not on one branch of its hyperbola")
+        major, minor = sqrt(level / a) * (1 if ps[0] > 0 else -1), sqrt(-level / k)
+        conic = OpenConic(origin, tuple(x * major for x in p), tuple(x * minor for x in q), True)
+        levels = [each / minor for each in qs]  # type: ignore[misc]
+    if levels[0] == levels[1]:
+        raise UnreadError("its ends are the same")
+    return conic.between_levels(levels[0], levels[1], approximate)
 
 
 def _copious_data(cursor: Cursor, motion: Motion, form: int, _: bool) -> Made:
@@ -139,7 +185,9 @@ def _plane(cursor: Cursor, motion: Motion, _: int, __: bool) -> Made:
     ]
     if not any(moved := rings.cross_product(along)):
         raise UnreadError("its matrix flattens it")
-    return analytic.plane(motion.point([x * level / normal[axis] for x in _AXES[axis]]), moved), False
+    is_flipped = sum(map(mul, moved, motion.vector(normal))) < 0
+    origin = motion.point([x * level / normal[axis] for x in _AXES[axis]])
+    return with_equation(Plane(origin, [-x for x in moved] if is_flipped else moved)), False
 
 
 def _spline(cursor: Cursor, motion: Motion, axes: int) -> Made:

@@ -15,6 +15,7 @@ from exactgeo.io.faults import BrokenReferenceError, skipping
 from exactgeo.io.files import decode
 from exactgeo.io.iges.geometry import MAKERS, STILL, Cursor, Motion
 from exactgeo.io.iges.members import has_members, members_of
+from exactgeo.io.iges.surfaces import SURFACE_MAKERS, Context, Part
 from exactgeo.io.iges.syntax import UNKNOWN, Entry, Sections
 from exactgeo.io.model import Model, Rounded, Skipped, Storable
 from exactgeo.io.reading import NumberReader, Reals
@@ -130,7 +131,7 @@ class _Reader:
             with skipping(self._skipped, str(number), _kind(entry)):
                 if fault := entry.fault or self._broken.get(number):
                     raise InputError(f"{self._sections.where(number)}: {fault}")
-                if entry.type in MAKERS:
+                if entry.type in MAKERS or entry.type in SURFACE_MAKERS:
                     shapes[number], inexact, said[number] = self._shape(number, approximate)
                     rounded += [Rounded(str(number), _kind(entry), ROUNDED)] * inexact
                 elif entry.type not in _NOT_GEOMETRY:
@@ -152,11 +153,26 @@ class _Reader:
         entry, motion = self._entries[number], self._motion(number, 0)
         try:
             cursor = self._cursor(number)
+            if entry.type in SURFACE_MAKERS:
+                context = Context(self._part, motion, entry.form, approximate)
+                return *SURFACE_MAKERS[entry.type](cursor, context), cursor.notes
             return *MAKERS[entry.type](cursor, motion, entry.form, approximate), cursor.notes
         except UnreadError:
             raise
         except InputError as error:
             raise type(error)(f"{self._sections.where(number)}: {error}") from None
+
+    def _part(self, number: int) -> Part:
+        if (entry := self._entries.get(number)) is None:
+            raise InputError(f"it has a dangling reference: there is no entity {number}")
+        if fault := entry.fault or self._broken.get(number):
+            raise InputError(f"entity {number}, which it is made from, is malformed: {fault}")
+        return Part(entry, self._cursor(number), self._own_motion(entry))
+
+    def _own_motion(self, entry: Entry) -> Motion:
+        if entry.matrix and self._entries[entry.matrix].type != _MATRIX:
+            raise InputError(f"its matrix, entity {entry.matrix}, is not of type {_MATRIX}")
+        return self._motion(entry.matrix, 1) if entry.matrix else STILL
 
     def _read_globals(self) -> None:
         fields, place = [*self._sections.globals, *[""] * 19], f"line {self._sections.global_line}"
@@ -196,7 +212,10 @@ class _Reader:
             return [number for number, entry in self._entries.items() if entry.type in types]
 
         parts = {number: members.parts for number, members in self._members.items()}
-        yield notes.UNTRIMMED_SURFACE, {*of_type(108), *(each for n in of_type(143, 144, 510) for each in parts[n][:1])}
+        yield (
+            notes.UNTRIMMED_SURFACE,
+            {*of_type(108, 190, 192, 194, 196, 198), *(each for n in of_type(143, 144, 510) for each in parts[n][:1])},
+        )
         yield notes.UNTRIMMED_CURVE, {each for number in of_type(504) for each in parts[number]}
         yield notes.UNBOUNDED_LINE, {number for number in of_type(110) if self._entries[number].form}
         named = reached((each for members in self._members.values() for each in members.parametric), parts)

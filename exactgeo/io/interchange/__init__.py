@@ -8,6 +8,7 @@ from typing import Any
 from exactgeo.errors import InputError, quote
 from exactgeo.io.interchange.common import Convertible
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
@@ -34,7 +35,7 @@ _TARGETS = {
 }
 
 
-def from_library(thing: object) -> Convertible:
+def from_library(thing: object) -> Convertible | Parametric | FramedSurface:
     """Return the shape that an object of SciPy, geomdl, `bezier`, svgpathtools or OpenCascade holds, exactly.
 
     >>> from scipy.interpolate import BSpline

@@ -21,8 +21,9 @@ Direction = tuple[int, ...]
 
 # A simple entity lists its supertypes' attributes before its own. A complex one has a part for each of them.
 _SUPERTYPES = {
-    **dict.fromkeys(("CIRCLE", "ELLIPSE"), "CONIC"),
-    **dict.fromkeys(("AXIS2_PLACEMENT_2D", "AXIS2_PLACEMENT_3D"), "PLACEMENT"),
+    **dict.fromkeys(("CIRCLE", "ELLIPSE", "PARABOLA", "HYPERBOLA"), "CONIC"),
+    **dict.fromkeys(("SURFACE_OF_REVOLUTION", "SURFACE_OF_LINEAR_EXTRUSION"), "SWEPT_SURFACE"),
+    **dict.fromkeys(("AXIS2_PLACEMENT_2D", "AXIS2_PLACEMENT_3D", "AXIS1_PLACEMENT"), "PLACEMENT"),
     **dict.fromkeys(("PLANE", "CYLINDRICAL_SURFACE", "CONICAL_SURFACE"), "ELEMENTARY_SURFACE"),
     **dict.fromkeys(("SPHERICAL_SURFACE", "TOROIDAL_SURFACE"), "ELEMENTARY_SURFACE"),
     **dict.fromkeys(("B_SPLINE_CURVE_WITH_KNOTS", "BEZIER_CURVE"), "B_SPLINE_CURVE"),
@@ -31,6 +32,7 @@ _SUPERTYPES = {
     **dict.fromkeys(("UNIFORM_SURFACE", "QUASI_UNIFORM_SURFACE"), "B_SPLINE_SURFACE"),
     "EDGE_CURVE": "EDGE",
 }
+_UP = (Fraction(0), Fraction(0), Fraction(1))
 _COORDINATES = re.compile(r"#[0-9]+=(?:CARTESIAN_POINT|DIRECTION)\([^,()]+,\(([^()]*)\)\)")
 
 
@@ -111,9 +113,30 @@ class Entities(Exchange):
     def frame(self, token: Attribute) -> Frame:
         return self.build(self.reference(token, "AXIS2_PLACEMENT_3D", "AXIS2_PLACEMENT_2D"), self._frame)
 
-    def axis(self, token: Attribute) -> tuple[Point, Direction]:
-        """Return a placement's origin and z axis, which are all that a surface of revolution depends on."""
-        return self.build(self.reference(token, "AXIS2_PLACEMENT_3D"), self._placement)[:2]
+    def axes(self, token: Attribute) -> tuple[Point, Point, Point | None]:
+        """Return a placement's origin, its z axis and its reference direction, as the file gives them.
+
+        A reference that is missing or useless is `None`, since no surface's points depend on it.
+        """
+        return self.build(self.reference(token, "AXIS2_PLACEMENT_3D"), self._axes)
+
+    def line_axis(self, token: Attribute) -> tuple[Point, Point]:
+        """Return the point and the direction of an axis of revolution."""
+        name = self.reference(token, "AXIS1_PLACEMENT")
+        return self.build(name, lambda name: self._axis(*self.attributes(name, "AXIS1_PLACEMENT", 2)))
+
+    def _axis(self, origin: Attribute, axis: Attribute) -> tuple[Point, Point]:
+        return self._origin(origin, 3), _UP if axis == "$" else self.ratios(axis, 3)
+
+    def _axes(self, name: str) -> tuple[Point, Point, Point | None]:
+        origin, axis, across = self.attributes(name, "AXIS2_PLACEMENT_3D", 3)
+        point, direction = self._axis(origin, axis)
+        try:
+            reference = None if across == "$" else self.ratios(across, 3)
+        except InputError:
+            reference = None
+        is_useful = reference and any(_cross(*(over_common_denominator(each)[0] for each in (direction, reference))))
+        return point, direction, reference if is_useful else None
 
     def _coordinates(self, name: str) -> Point:
         if plain := _COORDINATES.fullmatch(self.source(name)):  # Most of a file's entities.
@@ -171,7 +194,7 @@ def dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
     return sum(map(mul, a, b))
 
 
-def _cross(a: Direction, b: Direction) -> Direction:
+def _cross(a: Sequence[int], b: Sequence[int]) -> Direction:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 

@@ -9,11 +9,14 @@ from typing import Any, NamedTuple
 
 from exactgeo.algebra.expressions.trees import ONE, ZERO, add, multiply
 from exactgeo.algebra.numbers import over_common_denominator, ratio
-from exactgeo.algebra.reals.constants import PI, constant, rounded, sign
+from exactgeo.algebra.reals.angles import angle_of
+from exactgeo.algebra.reals.constants import PI, Real, constant, rounded, sign
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.lazy_arithmetic import sqrt
 from exactgeo.errors import InputError, UnreadError
-from exactgeo.io import analytic, notes
+from exactgeo.io import notes
 from exactgeo.io.closure import angles_agree, rays_agree
+from exactgeo.io.elementary import ParametricCone, bounded, line, with_equation
 from exactgeo.io.model import Storable
 from exactgeo.io.splines import overshoots, polyline, restricted
 from exactgeo.io.step import splines as step_splines
@@ -23,14 +26,19 @@ from exactgeo.io.step.syntax import Attribute
 from exactgeo.shapes import arcs
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.conics import ROUNDED, Conic, Curve, Formula, one_curve, over_root
+from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Plane, Sphere, Torus
+from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.open_conics import OpenConic
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.splines.tensor import grid_of
 
 # Each of these is its first attribute, a curve in space, together with the surfaces that the curve lies on.
 ON_SURFACES = frozenset({"SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE", "BOUNDED_SURFACE_CURVE"})
 _CONICS = ("CIRCLE", "ELLIPSE")
+_OPEN_CONICS = ("PARABOLA", "HYPERBOLA")
 
 
 class Built(NamedTuple):
@@ -54,6 +62,8 @@ class Geometry:
             **dict.fromkeys(_CONICS, lambda name, _: _curve(self._conic(name).whole(approximate))),
             **dict.fromkeys(("PLANE", "CYLINDRICAL_SURFACE", "SPHERICAL_SURFACE"), self._quadric),
             **dict.fromkeys(("TOROIDAL_SURFACE", "DEGENERATE_TOROIDAL_SURFACE"), self._torus),
+            **dict.fromkeys(_OPEN_CONICS, self._open_conic),
+            **dict.fromkeys(("SURFACE_OF_REVOLUTION", "SURFACE_OF_LINEAR_EXTRUSION"), self._swept),
             "CONICAL_SURFACE": self._cone,
             "LINE": self._line,
             "POLYLINE": self._polyline,
@@ -88,12 +98,12 @@ class Geometry:
 
     def _quadric(self, name: str, keyword: str) -> Built:
         position, *radius = self._entities.attributes(name, keyword, 1 if keyword == "PLANE" else 2)
-        origin, axis = self._entities.axis(position)
+        origin, axis, reference = self._entities.axes(position)
         if keyword == "PLANE":
-            return Built(analytic.plane(origin, axis))
+            return Built(with_equation(Plane(origin, axis, reference=reference)))
         if keyword == "SPHERICAL_SURFACE":
-            return Built(analytic.sphere(origin, self._positive(*radius)))
-        return Built(analytic.cylinder(origin, axis, self._positive(*radius)))
+            return Built(with_equation(Sphere(origin, self._positive(*radius), axis=axis, reference=reference)))
+        return Built(with_equation(Cylinder(origin, axis, self._positive(*radius), reference=reference)))
 
     def _torus(self, name: str, keyword: str) -> Built:
         parts = self._entities.parts(name)
@@ -107,7 +117,9 @@ class Geometry:
         elif big < 0:  # As some systems mark the inner sheet.
             sheet = notes.INNER_SHEET
         said = (sheet,) if sheet and abs(big) < small else ()
-        return Built(analytic.torus(*self._entities.axis(position), big, small), notes=said)
+        origin, axis, reference = self._entities.axes(position)
+        kept = None if not said else "outer" if sheet == notes.OUTER_SHEET else "inner"
+        return Built(with_equation(Torus(origin, axis, abs(big), small, sheet=kept, reference=reference)), notes=said)
 
     def _cone(self, name: str, keyword: str) -> Built:
         position, size, opening = self._entities.attributes(name, keyword, 3)
@@ -116,12 +128,54 @@ class Geometry:
         if not angle or sign(PI / 2 - abs(angle)) <= 0:
             raise UnreadError("its half-angle is zero, or is not less than a right angle")
         rise = over_root(Fraction(dot(z, z)))
+        # One that narrows along its axis is turned over, which negates u and v, and keeps the normal.
+        axis = [each if angle > 0 else -each for each in self._entities.axes(position)[1]]
         if self._approximate and (slope := rounded(multiply(("tan", angle), rise))):
             reason = "the tangent of its half-angle is irrational, and was rounded to a double"
-            return Built(analytic.cone(origin, z, radius, slope), reason)
+            if radius < 0:  # Its nappe is the one on which that grows to be positive.
+                origin, radius = tuple(p - radius / slope * d / dot(z, z) for p, d in zip(origin, z)), ZERO
+            tilt = angle_of(ONE, abs(slope) * sqrt(Fraction(dot(z, z))))
+            return Built(with_equation(Cone(origin, axis, radius, tilt, reference=x)), reason)
         around = _unit_conic(origin, x, y, ONE, ONE).coordinates("u", add(radius, multiply("v", ("tan", angle))))
         trees = [add(each, multiply(Fraction(step), "v", rise)) for each, step in zip(around, z)]
-        return Built(Parametric(list(map(Formula, trees)), ("u", "v")))
+        if radius < 0:
+            return Built(Parametric(list(map(Formula, trees)), ("u", "v")))
+        return Built(ParametricCone(list(map(Formula, trees)), Cone(origin, axis, radius, abs(angle), reference=x)))
+
+    def _swept(self, name: str, keyword: str) -> Built:
+        entities = self._entities
+        given, sweep = entities.attributes(name, keyword, 2)
+        basis = in_space(entities, entities.reference(given))
+        if (kind := self._keyword(basis)) == "LINE":  # All of it is swept, whatever edges lie on it.
+            point, ratios, speed = entities.build(basis, self._ray)
+            built = Built(line(point, _with_length(ratios, speed) or [r * speed for r in ratios]))
+        else:
+            built = Built(entities.build(basis, self._axes_of).whole()) if kind in _OPEN_CONICS else self[basis]
+        curve: Any = built.shape
+        if keyword == "SURFACE_OF_REVOLUTION":
+            return Built(Revolution(curve, *entities.line_axis(sweep)), built.rounding)
+        ratios, speed = self._vector(sweep, 3)
+        step = _with_length(ratios, speed)
+        return Built(Extrusion(curve, step or ratios, magnitude=None if step else speed), built.rounding)
+
+    def _axes_of(self, name: str) -> OpenConic:
+        is_hyperbola = self._keyword(name) == "HYPERBOLA"
+        position, *sizes = self._entities.attributes(name, _OPEN_CONICS[is_hyperbola], 2 + is_hyperbola)
+        origin, x, y, _ = self._entities.frame(position)
+        if not (lengths := list(map(self._positive if is_hyperbola else self._entities.number, sizes)))[0]:
+            raise UnreadError("its focal distance is zero")
+        scales = [
+            constant(over_root(Fraction(dot(axis, axis)))) * size for axis, size in ((x, lengths[0]), (y, lengths[-1]))
+        ]
+        return OpenConic(origin, tuple(scales[0] * c for c in x), tuple(scales[1] * c for c in y), is_hyperbola)
+
+    def _open_conic(self, name: str, _: str) -> Built:
+        """Return the whole, or if edges lie on it, the arc between their outermost vertices."""
+        conic = self._axes_of(name)
+        if name not in self._vertices:
+            return Built(conic.whole())
+        levels = sorted(_levels(conic, self._vertices[name]), key=rounded)
+        return _open_arc(conic, levels[0], levels[-1], self._approximate)
 
     def _conic(self, name: str) -> Conic:
         if name not in self._conics:
@@ -140,15 +194,20 @@ class Geometry:
         entities = self._entities
         start, vector = entities.attributes(name, "LINE", 2)
         point = entities.point(start)
+        return point, *self._vector(vector, len(point))
+
+    def _vector(self, token: Attribute, dimension: int) -> tuple[Point, Fraction]:
+        """Return a vector's ratios and its magnitude."""
+        entities = self._entities
 
         def read(name: str) -> tuple[Point, Fraction]:
             direction, magnitude = entities.attributes(name, "VECTOR", 2)
-            return entities.ratios(direction, len(point)), entities.number(magnitude)
+            return entities.ratios(direction, dimension), entities.number(magnitude)
 
-        ratios, speed = entities.build(entities.reference(vector, "VECTOR"), read)
+        ratios, speed = entities.build(entities.reference(token, "VECTOR"), read)
         if speed.numerator <= 0:
-            raise UnreadError(f"the magnitude of {vector} is not positive")
-        return point, ratios, speed
+            raise UnreadError(f"the magnitude of {token} is not positive")
+        return ratios, speed
 
     def _line(self, name: str, _: str) -> Built:
         point, ratios, speed = self._ray(name)
@@ -170,12 +229,16 @@ class Geometry:
         )
         if not (by_points or by_values):
             raise UnreadError("its two ends are not both points, or both parameters")
-        if (kind := self._keyword(basis)) == "LINE" or kind in _CONICS:
+        if (kind := self._keyword(basis)) == "LINE" or kind in _CONICS or kind in _OPEN_CONICS:
             use_values = by_values and (master == ".PARAMETER." or not by_points)
             if not use_values:
                 self.cut_at[name] = points
             if kind == "LINE":
                 return self._trimmed_line(basis, [] if use_values else points, values)
+            if kind in _OPEN_CONICS:
+                conic = entities.build(basis, self._axes_of)
+                first, last = map(conic.level, values) if use_values else _levels(conic, points)
+                return _open_arc(conic, first, last, self._approximate)
             return self._trimmed_conic(basis, [] if use_values else points, values, forward)
         if not isinstance(shape := self[basis].shape, NURBS) or kind == "TRIMMED_CURVE":
             raise UnreadError(f"trims of {basis}, a {entities.kinds[basis]}, are not read")
@@ -223,12 +286,27 @@ class Geometry:
         surface, *ends, u_sense, v_sense = self._entities.attributes(name, keyword, 7)
         basis, (u1, u2, v1, v2) = self._entities.reference(surface), map(self._entities.number, ends)
         shape, senses = self[basis].shape, (_is_true(u_sense), _is_true(v_sense))
+        if isinstance(shape, FramedSurface) and all(senses) and self._keeps_parameters(basis):
+            units = [self._radians(name) if shape.is_angle(axis) else ONE for axis in (0, 1)]
+            u, v = ([end * unit for end in ends] for ends, unit in zip(((u1, u2), (v1, v2)), units))
+            return Built(bounded(shape.framed, u, v), self[basis].rounding)
         if not isinstance(shape, NURBSSurface) or self._keyword(basis) == keyword or senses != (u1 < u2, v1 < v2):
             raise UnreadError(f"these trims are not read; the untrimmed surface is {basis}")
         if overshoots(shape, ranges := [sorted((u1, u2)), sorted((v1, v2))]):
             raise UnreadError(f"it runs across the edge of its surface; the untrimmed surface is {basis}")
         part: Any = restricted(shape, ranges)
         return Built(part if all(senses) else part.reverse(u=not senses[0], v=not senses[1]))
+
+    def _keeps_parameters(self, name: str) -> bool:
+        """Whether an elementary or a swept surface has the parameters that the file gives it."""
+        entities, keyword = self._entities, self._keyword(name) or ""
+        if isinstance(self[name].shape, SweptSurface) and keyword.startswith("SURFACE_OF"):
+            curve = in_space(entities, entities.reference(entities.attributes(name, keyword, 2)[0]))
+            return self._keyword(curve) in ("LINE", *_OPEN_CONICS, *step_splines.CURVES)
+        if keyword in ("CONICAL_SURFACE", "TOROIDAL_SURFACE"):  # A negative half-angle or major radius changes them.
+            values = next(iter(entities.parts(name).values()))[2:] if " " not in entities.kinds[name] else []
+            return bool(values) and min(map(entities.number, values)) >= 0
+        return keyword != "RECTANGULAR_TRIMMED_SURFACE"
 
 
 def in_space(entities: Entities, name: str) -> str:
@@ -262,6 +340,23 @@ def _farthest(value: Fraction, other: Fraction | Interval) -> Fraction:
 
 def _curve(curve: Curve) -> Built:
     return Built(curve[0], ROUNDED if curve[1] else None)
+
+
+def _with_length(ratios: Point, length: Fraction) -> list[Fraction] | None:
+    """Return the vector of that direction and length, if it is rational."""
+    scale = over_root(dot(ratios, ratios))
+    return [r * scale * length for r in ratios] if isinstance(scale, Fraction) else None
+
+
+def _levels(conic: OpenConic, points: list[Point]) -> list[Real]:
+    _require_dimension(points, len(conic.centre))
+    return [arcs.dot(list(map(sub, point, conic.centre)), conic.y) / arcs.dot(conic.y, conic.y) for point in points]
+
+
+def _open_arc(conic: OpenConic, first: Real, last: Real, approximate: bool) -> Built:
+    if first == last:
+        raise UnreadError("its ends are the same")
+    return _curve(conic.between_levels(first, last, approximate))
 
 
 def _unit_conic(centre: Point, x: Sequence[int], y: Sequence[int], a: Fraction, b: Fraction) -> Conic:

@@ -14,6 +14,7 @@ from exactgeo.errors import InputError
 from exactgeo.queries.distance.feet import nearest_feet, possible_feet
 from exactgeo.queries.intersection.results import brief
 from exactgeo.results import Json, Result, envelope, exact_json, point_json
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Stretch, piecewise_curve, piecewise_surface
 
@@ -77,6 +78,10 @@ def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
     >>> nearest(Bezier([(1, 0), (1, 1), (0, 1)], weights=[1, 1, 2]), (0, 0))
     Nearest(parameters=[], intervals=[(0, 1)], squared_distance=1)
     """
+    if isinstance(curve, FramedSurface):
+        from exactgeo.queries.distance.framed import framed_nearest
+
+        return framed_nearest(curve, point)
     if isinstance(curve, Surface):
         return _on_surface(curve, real_point(point, curve.dimension))
     piecewise = piecewise_curve(curve, "curve")

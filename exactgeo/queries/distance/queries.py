@@ -32,6 +32,7 @@ from exactgeo.queries.distance.results import Clearance, Distance, PointPair, as
 from exactgeo.queries.distance.search import scene_size
 from exactgeo.queries.distance.traces import Trace
 from exactgeo.results import Json
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
 
 _Single: TypeAlias = Curve | Surface | Polytope | CustomCurve | ConvexSet | Coordinates
@@ -60,6 +61,12 @@ def distance(
     (True, (Fraction(1, 2), None))
     """
     width = DEFAULT_TOL if tol is TOL else read_tol(tol)
+    if isinstance(a, FramedSurface) or isinstance(b, FramedSurface):
+        from exactgeo.queries.distance.framed import is_point, point_distance
+
+        if is_point(a) or is_point(b):
+            _read_options(method, budget)
+            return point_distance(a, b, width)
     bodies = read_pair(a, b)
     if not (bodies[0].parts and bodies[1].parts):
         raise InputError(f"{'b' if bodies[0].parts else 'a'} is empty, so there is no distance")

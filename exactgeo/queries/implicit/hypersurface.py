@@ -20,11 +20,13 @@ from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, quote
 from exactgeo.kernels import horner
 from exactgeo.queries.implicit import evidence, frames, proof
+from exactgeo.queries.implicit.elementary import equation_of
 from exactgeo.queries.implicit.equation import implicit_polynomial
 from exactgeo.queries.implicit.generic import generic_equation
 from exactgeo.queries.implicit.orientation import orientation
 from exactgeo.queries.implicit.rays import Hits, read_ray
 from exactgeo.results import Json, envelope
+from exactgeo.shapes.elementary.surfaces import ElementarySurface
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.shape import Shape, formulas_at, landmarks, rational_map, require_numbers, require_shape
 
@@ -53,7 +55,7 @@ class Hypersurface(Shown):
     `dimension` is by default the least that has the polynomial's variables. A `shape` is proved to lie on it.
     """
 
-    __slots__ = ("_axes", "_flint", "_form", "_frame", "_queries", "_shape")
+    # It has no slots, so that a file's surface can be both this and a `Shape`.
 
     def __init__(self, polynomial: object, *, dimension: int | None = None, shape: Shape | None = None) -> None:
         given = Polynomial(polynomial)
@@ -237,6 +239,8 @@ def hypersurface_of(shape: Shape | Hypersurface, method: str = "auto") -> Hypers
     """Do as `implicitize` does, for a query that needs numbers."""
     if isinstance(shape, Hypersurface):
         return shape
+    if isinstance(shape, ElementarySurface):
+        return proved_hypersurface(equation_of(shape), None)
     maps = _piece_maps(require_shape(shape))
     # A piece that has collapsed has no equation of its own, but it must lie on that of the others.
     leading = maps.pop(max(range(len(maps)), key=lambda i: _image_dimension(maps[i])) if len(maps) > 1 else 0)

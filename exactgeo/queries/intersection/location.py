@@ -17,6 +17,7 @@ from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.algebra.solvers import solve
 from exactgeo.errors import InputError
 from exactgeo.results import Answers, Json, envelope, exact_json, point_json
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 from exactgeo.shapes.piecewise.extrema import zeros_on_piece
 from exactgeo.shapes.piecewise.pieces import rational_pieces
@@ -29,6 +30,13 @@ class Location(Answers[tuple[Algebraic, ...]]):
     __slots__ = ("_is_finite", "_point", "_shape")
 
     def __init__(self, shape: Curve | Surface, point: Coordinates) -> None:
+        if isinstance(shape, FramedSurface):
+            from exactgeo.queries.intersection.framed import framed_places
+
+            self._shape = shape
+            self._point, pairs, self._is_finite = framed_places(shape, point)
+            super().__init__(pairs, (shape, self._point))
+            return
         pieces = rational_pieces(numeric_shape(shape), whole=True)
         self._shape, self._point, self._is_finite = shape, real_point(point, shape.dimension), True
         found = set()
@@ -47,6 +55,8 @@ class Location(Answers[tuple[Algebraic, ...]]):
 
     def certificate(self) -> Json:
         """Return a proof that the shape meets the point at these parameters and, if `is_finite`, at no others."""
+        if isinstance(self._shape, FramedSurface):
+            raise InputError("a location on an elementary or a swept surface has no certificate")
         claim = {
             "parameters": [list(map(root_in_interval, parameters)) for parameters in self],
             "complete": self._is_finite,

@@ -14,6 +14,7 @@ from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection import curve_curve_filter
 from exactgeo.queries.intersection.curve_curve_exact import contacts
 from exactgeo.queries.intersection.results import Crossing, Intersection, Meetings, Overlap
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, piecewise_curve
 from exactgeo.shapes.shape import Shape
@@ -35,6 +36,10 @@ def intersect(a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurfa
         if (proved := curve_curve_filter.screen_plain(a, b)) is not None:
             return Intersection(proved, (), (a, b))
         return Intersection(*_gather(piecewise_curve(a, "a"), piecewise_curve(b, "b"), [], [(0, 0)]), (a, b))
+    if isinstance(a, FramedSurface) or isinstance(b, FramedSurface):
+        from exactgeo.queries.intersection.framed import intersect_with_framed
+
+        return Intersection(*intersect_with_framed(a, b), (a, b))
     if isinstance(a, Shape) and isinstance(b, Shape):
         if a.dimension != b.dimension:
             raise InputError(f"a has {a.dimension} coordinates, but b has {b.dimension}; put both in one space")

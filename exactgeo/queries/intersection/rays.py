@@ -15,6 +15,7 @@ from exactgeo.queries.intersection.location import places_at
 from exactgeo.queries.intersection.ray_exact import Place, piece_hits, stretches_on
 from exactgeo.queries.intersection.results import brief
 from exactgeo.results import Answers, Json, Result, exact_json
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 from exactgeo.shapes.piecewise.pieces import rational_pieces
 from exactgeo.shapes.piecewise.rational import RationalPiece
@@ -87,6 +88,10 @@ def hits(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: 
     >>> hits(Parametric(["u", "v", "u*v"], "u v", [(0, 1), (0, 1)]), (-2, 1, -2), (1, 0, 1)).overlaps
     ((Algebraic(2), Algebraic(3)),)
     """
+    if isinstance(shape, FramedSurface):
+        from exactgeo.queries.intersection.framed import framed_hits
+
+        return framed_hits(shape, origin, direction)
     if isinstance(shape, Hypersurface):
         on_equation = shape.ray(origin, direction)
         found = [Hit(t, point_on_ray(t, *on_equation.inputs[1:]), ()) for t, _ in on_equation]
@@ -117,7 +122,7 @@ def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direct
     >>> first_hit(saddle, (0, 0, "1/2"), (-1, -1, 0)) is None
     True
     """
-    if isinstance(shape, Hypersurface):
+    if isinstance(shape, Hypersurface | FramedSurface):
         return first_of(hits(shape, origin, direction))
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)

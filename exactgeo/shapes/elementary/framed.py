@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, ClassVar, TypeAlias
@@ -12,10 +12,10 @@ from exactgeo.algebra.expressions.trees import Tree, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, rational, to_literal, to_text
 from exactgeo.algebra.rational_function import has_symbols, simplest
 from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
-from exactgeo.algebra.reals.angles import TURN, closed_form, compare_angles, first_from, turned
+from exactgeo.algebra.reals.angles import TURN, Angle, closed_form, compare_angles, first_from, turned
 from exactgeo.algebra.reals.constants import tree_of
-from exactgeo.algebra.reals.lazy_arithmetic import Value, exact_value, lazy, read_value, sign, sqrt
-from exactgeo.algebra.reals.real import Real
+from exactgeo.algebra.reals.lazy_arithmetic import LazyReal, Value, exact_value, lazy, read_value, sign, sqrt, value
+from exactgeo.algebra.reals.real import Real, closed_form_of
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.conics import Formula
@@ -106,6 +106,16 @@ class FramedSurface(Surface):
         """`ranges`, or `None` if the surface is unbounded."""
         return self.ranges if self.is_bounded else None
 
+    def ends(self, axis: int) -> tuple[Value, Value]:
+        """Return the range of u (axis 0) or of v (axis 1), which must be bounded."""
+        lower, upper = self.ranges[axis]
+        if lower is None or upper is None:
+            self._require_bounds()
+        return lower, upper  # type: ignore[return-value]
+
+    def is_angle(self, axis: int) -> bool:
+        return self._ANGLES[axis]
+
     def is_cut(self, axis: int) -> bool:
         """Whether `restrict` has narrowed the range of u (axis 0) or of v (axis 1)."""
         return any(end is not None for end in self._cuts[axis])
@@ -117,6 +127,8 @@ class FramedSurface(Surface):
     def fitted(self, axis: int, parameter: Value) -> Value | None:
         """Return a parameter if it is in its range, after whole turns if it is an angle; and else `None`."""
         lower, upper = self.ranges[axis]
+        if any(parameter is end for end in (lower, upper)) and not self.wraps(axis):
+            return parameter
         if self._ANGLES[axis] and lower is not None:
             parameter, lower = first_from(parameter, lower), None
             if self.wraps(axis):
@@ -125,11 +137,11 @@ class FramedSurface(Surface):
 
     def __call__(self, *parameters: RationalLike) -> tuple[Value, ...]:
         """Return the point at (u, v). An angle that goes all the way round may have any value."""
-        return tuple(map(exact_value, self.point_at(*self._exact_parameters(parameters))))
+        return _values(self.point_at, self._exact_parameters(parameters))
 
     def unit_normal(self, u: RationalLike, v: RationalLike) -> tuple[Value, ...]:
         """Return the unit normal. At an apex or a pole it is the limit along the line of constant u."""
-        return tuple(map(exact_value, self.normal_at(*self._exact_parameters((u, v)))))
+        return _values(self.normal_at, self._exact_parameters((u, v)))
 
     @abstractmethod
     def point_at(self, u: Value, v: Value) -> Vector:
@@ -146,6 +158,11 @@ class FramedSurface(Surface):
         """
         plain = self.framed
         return type(plain)(**{**plain._fields(), "domain": plain._narrowed((u, v))})
+
+    def unrestricted(self) -> FramedSurface:
+        """Return the whole surface."""
+        plain = self.framed
+        return type(plain)(**{**plain._fields(), "domain": None}) if self.is_cut(0) or self.is_cut(1) else plain
 
     def split(self, u: RationalLike | None = None, v: RationalLike | None = None) -> tuple[Surface, ...]:
         """Cut at `u`, at `v` or at both. The parts keep their parameters, and come in order of u, then of v."""
@@ -345,6 +362,15 @@ def tree_or_leaf(number: Value) -> Tree:
     """Return a number's closed form, or else the number, as the leaf of a tree that is only evaluated."""
     form = closed_form(number)
     return number if form is None else tree_of(form)  # type: ignore[return-value]
+
+
+def _values(function: Callable[[Value, Value], Vector], parameters: Sequence[Value]) -> tuple[Value, ...]:
+    """Simplify the coordinates at once only if the parameters are plain; at those of a hit that would take long."""
+    is_plain = all(
+        isinstance(t, Fraction) or (not isinstance(t, Angle | LazyReal) and closed_form_of(t) is not None)
+        for t in parameters
+    )
+    return tuple(map(exact_value if is_plain else value, function(*parameters)))
 
 
 def _settled(number: Value) -> Value:

@@ -270,14 +270,15 @@ class Cone(RoundSurface):
         return lazy(exact_value(sine / cosine))
 
     def meridian(self, v: Value) -> tuple[Number, Number]:
-        return ZERO if v is self._apex_height else self._radius + self.slope * lazy(v), lazy(v)
+        return ZERO if v is self.apex_height else self._radius + self.slope * lazy(v), lazy(v)
 
     def meridian_normal(self, v: Value) -> tuple[Number, Number]:
         cosine, sine = cos_sin(self._angle)
         return cosine, -sine
 
     @cached_property
-    def _apex_height(self) -> Value:
+    def apex_height(self) -> Value:
+        """The v of the apex."""
         return exact_value(-self._radius / self.slope)
 
     def _outward(self, squared_radius: Number, height: Number) -> int:
@@ -293,7 +294,7 @@ class Cone(RoundSurface):
         return {"origin": self.origin, "axis": self.axis, "radius": self._radius, "half_angle": self._angle}
 
     def _whole_ranges(self) -> Sequence[Ends]:
-        return WHOLE_TURN, (self._apex_height, None)
+        return WHOLE_TURN, (self.apex_height, None)
 
 
 class Sphere(RoundSurface):

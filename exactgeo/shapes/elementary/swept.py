@@ -31,7 +31,7 @@ from exactgeo.shapes.elementary.frames import Frame, Point, Vector, cross, dot, 
 from exactgeo.shapes.geometry import Curve, require_curve, transformed
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
-from exactgeo.shapes.piecewise.pieces import Piece, all_pieces
+from exactgeo.shapes.piecewise.pieces import UNIT, Piece, all_pieces
 from exactgeo.shapes.piecewise.rational import RationalPiece
 from exactgeo.shapes.shape import Shape
 
@@ -80,7 +80,7 @@ class SweptSurface(FramedSurface):
         for index, (lower, upper) in enumerate(spans):
             for order in range(_MOST_ORDERS):
                 jets += [self.curve_at(t, order + 1)] if len(jets) < order + 2 else []
-                normal = self._normal_term([jet[index] for jet in jets], order)
+                normal = self.normal_term([jet[index] for jet in jets], order)
                 if any(map(sign, normal)):
                     break
             else:
@@ -98,8 +98,12 @@ class SweptSurface(FramedSurface):
         return tuple(self.restrict(**{NAMES[self.CURVE_AXIS]: ends}) for _, ends in spans)  # type: ignore[arg-type]
 
     @abstractmethod
-    def _normal_term(self, jet: Sequence[Vector], order: int) -> Vector:
+    def normal_term(self, jet: Sequence[Vector], order: int) -> Vector:
         """Return a derivative of Su × Sv along the curve, where the sweep starts, from the curve's derivatives."""
+
+    @abstractmethod
+    def swept_back(self, offset: Vector, amount: Value) -> Vector:
+        """Return the offset from the frame's origin that so much of the sweep takes to the given one."""
 
     @abstractmethod
     def _carried(self, vector: Vector, amount: Value) -> Vector:
@@ -126,7 +130,7 @@ class SweptSurface(FramedSurface):
             lower = lower if first is None or self._compare(axis, lower, first) > 0 else first  # type: ignore[assignment]
             upper = upper if last is None or self._compare(axis, upper, last) < 0 else last  # type: ignore[assignment]
             if self._compare(axis, lower, upper) < 0:
-                spans.append((_formula(piece, name), (lower, upper)))
+                spans.append((curve_formula(piece, name), (lower, upper)))
         return spans
 
     def _formulas(self) -> list[tuple[list[Tree], Sequence[Ends]]]:
@@ -171,14 +175,21 @@ class Revolution(SweptSurface):
         turned = self._carried(self._placement.offset(self.curve_at(v)[-1]), u)
         return tuple(x + c for x, c in zip(turned, self.origin))
 
+    def swept_back(self, offset: Vector, amount: Value) -> Vector:
+        cosine, sine = cos_sin(amount)
+        return self._turned(offset, cosine, -sine)
+
     def _carried(self, vector: Vector, amount: Value) -> Vector:
-        (cosine, sine), axis = cos_sin(amount), self._placement.directions[2]
+        return self._turned(vector, *cos_sin(amount))
+
+    def _turned(self, vector: Vector, cosine: Number, sine: Number) -> Vector:
+        axis = self._placement.directions[2]
         share, sine = dot(vector, axis) / dot(axis, axis), sine / self._placement.lengths[2]
         return tuple(
             share * z + (x - share * z) * cosine + y * sine for x, y, z in zip(vector, cross(axis, vector), axis)
         )
 
-    def _normal_term(self, jet: Sequence[Vector], order: int) -> Vector:
+    def normal_term(self, jet: Sequence[Vector], order: int) -> Vector:
         axis, total, times = self._placement.directions[2], (ZERO, ZERO, ZERO), 1
         for k in range(order + 1):  # Leibniz's rule on (axis × (C - origin)) × C'.
             term = cross(cross(axis, jet[k] if k else self._placement.offset(jet[0])), jet[order + 1 - k])
@@ -258,10 +269,13 @@ class Extrusion(SweptSurface):
             return Extrusion(self._curve.transform(matrix, offset), direction, domain=self._cuts)  # type: ignore[arg-type]
         return super().transform(matrix, offset)
 
+    def swept_back(self, offset: Vector, amount: Value) -> Vector:
+        return tuple(x - lazy(amount) * self.stretch * d for x, d in zip(offset, self.direction))
+
     def _carried(self, vector: Vector, amount: Value) -> Vector:
         return vector
 
-    def _normal_term(self, jet: Sequence[Vector], order: int) -> Vector:
+    def normal_term(self, jet: Sequence[Vector], order: int) -> Vector:
         return cross(jet[order + 1], self.direction)
 
     def _swept(self, trees: Sequence[Tree]) -> list[Tree]:
@@ -285,11 +299,11 @@ class Extrusion(SweptSurface):
         }
 
 
-def _formula(piece: Piece, name: str) -> list[Tree]:
-    """Return the coordinates of a curve's piece in the whole curve's parameter, which is called `name`."""
+def curve_formula(piece: Piece, name: str, *, local: bool = False) -> list[Tree]:
+    """Return the coordinates of a curve's piece in `name`: the whole curve's parameter, or the `local` one."""
     if isinstance(piece, RationalPiece) and piece.is_trimmed:
         piece = piece.outer(64) or piece
-    forms = [closed_form(end) for end in piece.ranges[0]]
+    forms = [closed_form(end) for end in (UNIT if local else piece.ranges[0])]
     if None in forms or getattr(piece, "is_trimmed", False):
         raise InputError(
             "the curve is cut at parameters with no closed form; sweep all of it, and restrict the surface"

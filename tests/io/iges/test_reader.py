@@ -46,7 +46,7 @@ def test_real_files_have_their_known_counts(name):
     assert (kinds[eg.NURBS], kinds[eg.NURBSSurface]) == (known["bspline_curves"], known["bspline_surfaces"])
     geometry = Counter({kind: n for kind, n in known["entity_types"].items() if int(kind) < 200 and kind != "124"})
     unread = geometry - Counter(item.kind.split()[0] for item in model.skipped)
-    assert set(unread) <= {"100", "104", "110", "126", "128"}
+    assert set(unread) <= {"100", "104", "110", "120", "126", "128"}
     assert (len(model.shapes), model.units, model.rounded) == (unread.total(), FILES[name], ())
 
 
@@ -61,6 +61,10 @@ def test_real_files_agree_with_opencascade(name):
             cad.assert_same_spline(ours, convert.IGESToBRep_BasicSurface().TransferBSplineSurface(entity))
         elif isinstance(ours, eg.NURBS):
             cad.assert_same_spline(ours, convert.IGESToBRep_BasicCurve().TransferBSplineCurve(entity))
+        elif isinstance(ours, eg.Revolution):
+            profile = entity.Generatrix()
+            ends = [profile.TransformedStartPoint().Coord(), profile.TransformedEndPoint().Coord()]
+            assert_near([cad.floats(ours.unrestricted()(0, v)) for v in ours.domain[1]], ends, 1e-6)
         else:
             ends = [entity.TransformedStartPoint().Coord(), entity.TransformedEndPoint().Coord()]
             assert_near(samples(ours, 2), ends, 1e-6)

@@ -8,7 +8,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import exactgeo as eg
-from exactgeo.io import analytic
 from tests.io import cad
 from tests.io.cad import FRAME, assert_near, labels, samples, step_points, step_text
 from tests.support import fractions, shared_file, vectors
@@ -200,11 +199,11 @@ def test_analytic_surfaces_are_exact_for_a_direction_of_any_length(read):
 def test_analytic_equations_are_irreducible(point, axis, a, b):
     assume(any(axis))
     for surface in (
-        analytic.cylinder(point, axis, a),
-        analytic.torus(point, axis, a, b),
-        analytic.cone(point, axis, a - 1, b),
+        eg.Cylinder(point, axis, a),
+        eg.Torus(point, axis, a, b),
+        eg.Cone(point, axis, a - 1, f"atan({b} * sqrt({sum(x * x for x in axis)}))"),
     ):
-        assert eg.Hypersurface(surface.polynomial) == surface
+        assert eg.Hypersurface((found := eg.implicitize(surface)).polynomial) == found
 
 
 def test_a_cone_is_an_exact_formula_or_a_rounded_equation(read):
@@ -276,7 +275,7 @@ def test_only_an_assembly_s_components_are_not_placed_and_other_units_are_named(
 
 
 def test_what_gives_no_shape_is_listed(read):
-    model = read(f"""{FRAME}#6=PARABOLA('',#4,1.);#7=SURFACE_OF_REVOLUTION('',#6,#4);#8=SPHERICAL_SURFACE('',#4,0.);
+    model = read(f"""{FRAME}#6=CLOTHOID('',#4,1.);#7=SURFACE_OF_REVOLUTION('',#6,#4);#8=SPHERICAL_SURFACE('',#4,0.);
 #9=TRIMMED_CURVE('',#6,(#1),(#1),.T.,$);#10=NOVELTY('',#4);#11=ADVANCED_FACE('',(),#10,.T.);#12=COLOUR_RGB('',1.,1.,1.);
 #13=TRIANGULATED_FACE('',$);#14=DOCUMENT_FILE('other.stp');#15=AXIS2_PLACEMENT_3D('',#1,#3,#3);#16=CIRCLE('',#15,1.);""")
     assert not model.shapes

@@ -1,0 +1,122 @@
+"""Arrays of balls: doubles, each with a bound on its error. An overflow or a NaN makes every test on a ball false.
+
+In any rounding mode, and with subnormals flushed, an operation's result r is within EPS |r| + TINY of the exact one.
+Each radius below is the usual bound on the propagated error, plus that. It is worked out in fewer than 16 operations on
+numbers that are not negative, which lose less than a factor of 1 + 16 EPS; `_GROWTH` makes up for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from exactgeo.algebra.numbers import to_double
+from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
+from exactgeo.batch.arrays import Doubles
+
+EPS, TINY = 2.0**-52, 2.0**-500
+_GROWTH = 1 + 32 * EPS
+
+
+class Balls:
+    """The exact values are within `radius` of `middle`. Use it under `numpy.errstate(all="ignore")`."""
+
+    __slots__ = ("middle", "radius")
+
+    def __init__(self, middle: Any, error: Any = 0.0) -> None:
+        """`middle` is the rounded result of one operation, whose operands' errors move it by `error` at most."""
+        self.middle, self.radius = middle, (error + EPS * abs(middle) + TINY) * _GROWTH
+
+    @classmethod
+    def of(cls, number: Number | int) -> Balls:
+        lower, upper = bounds(Fraction(number) if isinstance(number, int) else number, Fraction(1, 2**80))
+        return cls(np.float64(to_double(lower)), to_double(upper - lower))
+
+    @classmethod
+    def columns(cls, high: Doubles, low: Doubles | None) -> list[Balls]:
+        """Return the coordinates of the points that `as_doubles` has read."""
+        return [cls(high[:, k], 0.0 if low is None else 2 * abs(low[:, k])) for k in range(high.shape[1])]
+
+    @property
+    def lower(self) -> Any:
+        return np.nextafter(self.middle - self.radius, -np.inf)
+
+    @property
+    def upper(self) -> Any:
+        return np.nextafter(self.middle + self.radius, np.inf)
+
+    @property
+    def is_positive(self) -> Any:
+        return self.middle > self.radius
+
+    @property
+    def is_negative(self) -> Any:
+        return -self.middle > self.radius
+
+    def __add__(self, other: Balls) -> Balls:
+        return Balls(self.middle + other.middle, self.radius + other.radius)
+
+    def __sub__(self, other: Balls) -> Balls:
+        return Balls(self.middle - other.middle, self.radius + other.radius)
+
+    def __neg__(self) -> Balls:
+        return Balls(-self.middle, self.radius)
+
+    def __mul__(self, other: Balls) -> Balls:
+        error = (abs(self.middle) + self.radius) * other.radius + abs(other.middle) * self.radius
+        return Balls(self.middle * other.middle, error)
+
+    def __truediv__(self, other: Balls) -> Balls:
+        """|a/b - m/n| <= (r + |m/n| s) / (|n| - s), where a is within r of m, and b within s of n."""
+        quotient, least = self.middle / other.middle, abs(other.middle) - other.radius
+        error = (self.radius + (abs(quotient) + TINY) * other.radius) / np.where(least > TINY, least, np.nan)
+        return Balls(quotient, error)
+
+    def sqrt(self) -> Balls:
+        """For x that is not negative, |sqrt(x) - sqrt(m)| is at most sqrt(|x - m|), and at most |x - m| / sqrt(m)."""
+        root = np.sqrt(np.maximum(self.middle, 0.0))
+        return Balls(root, np.fmin(np.sqrt(self.radius), self.radius / root))
+
+    def positive_part(self) -> Balls:
+        """Return max(x, 0)."""
+        return Balls(np.maximum(self.middle, 0.0), np.where(self.is_negative, 0.0, self.radius))
+
+    def where(self, condition: Any, other: Balls) -> Balls:
+        return Balls(np.where(condition, self.middle, other.middle), np.where(condition, self.radius, other.radius))
+
+
+def hypot(a: Balls, b: Balls) -> Balls:
+    """A length changes by no more than its vector does. The squares lose 2 EPS of the sum, and TINY squared."""
+    length = np.sqrt(a.middle * a.middle + b.middle * b.middle)
+    return Balls(length, a.radius + b.radius + 2 * EPS * length + TINY)
+
+
+def real_roots(coefficients: Sequence[Balls]) -> tuple[list[Balls], list[Any], Any]:
+    """Return balls for the roots of monic polynomials, ascending; which of them are real; and which rows are proved.
+
+    `coefficients` start with the constant term, and leave out the leading 1. For any distinct z_i, the discs about them
+    of radius n |p(z_i)| / prod |z_i - z_j| hold all n roots, and one each if they are disjoint (Smith, "Error bounds
+    for zeros of a polynomial based upon Gerschgorin's theorems"). The root in a disc with a real centre is then its own
+    conjugate. The centres are eigenvalues, which need not be accurate. Horner's rule in complex doubles errs by less
+    than 4 n EPS sum |c_k| |z|^k, and the factor `slack` is far more than the other roundings lose.
+    """
+    degree, slack = len(coefficients), 1 + 2.0**-40
+    middles = np.column_stack([c.middle for c in coefficients])
+    is_finite = (abs(middles) < 1e100).all(axis=1)
+    companion = np.zeros((len(middles), degree, degree))
+    companion[:, 1:, :-1], companion[:, :, -1] = np.eye(degree - 1), np.where(is_finite[:, None], -middles, 0.0)
+    centres = np.sort(np.linalg.eigvals(companion).astype(complex), axis=1)
+    values, errors = np.ones_like(centres), np.full(centres.shape, 4 * degree * EPS)
+    for c in reversed(coefficients):
+        values = values * centres + c.middle[:, None]
+        errors = errors * abs(centres) + (c.radius + 4 * degree * EPS * abs(c.middle))[:, None]
+    gaps, is_same = abs(centres[:, :, None] - centres[:, None, :]), np.eye(degree, dtype=bool)
+    radii = degree * slack * (abs(values) + errors) / np.where(is_same, 1.0, gaps).prod(axis=2) + TINY
+    are_apart = (is_same | (gaps > slack * (radii[:, :, None] + radii[:, None, :]))).all(axis=(1, 2))
+    is_real = centres.imag == 0
+    is_in_range = (abs(centres) < 1e50).all(axis=1) & (is_same | (gaps > 1e-50)).all(axis=(1, 2))
+    is_proved = is_finite & is_in_range & are_apart & (is_real | (abs(centres.imag) > radii)).all(axis=1)
+    return [Balls(centres.real[:, k], radii[:, k]) for k in range(degree)], list(is_real.T), is_proved

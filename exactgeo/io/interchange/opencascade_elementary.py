@@ -1,0 +1,143 @@
+"""OpenCascade's lines, conics, and elementary, swept and trimmed geometry. Each double is taken as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from exactgeo.algebra.reals.angles import cos_sin
+from exactgeo.algebra.reals.lazy_arithmetic import exact_value
+from exactgeo.errors import InputError
+from exactgeo.io.elementary import bounded, line
+from exactgeo.io.splines import Point, overshoots, restricted
+from exactgeo.shapes.conics import Conic
+from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Plane, Sphere, Torus
+from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.open_conics import OpenConic
+from exactgeo.shapes.path import Path
+
+# A few roundings of an angle: a range that is so near to a whole one is meant to be it.
+_ROUNDING = Fraction(1, 10**14)
+_INFINITE = 1e100
+
+
+def _exact(thing: Any, factor: float = 1) -> Point:
+    return tuple(Fraction(getattr(thing, name)()) * Fraction(factor) for name in "XYZ" if hasattr(thing, name))
+
+
+def _converted(thing: Any) -> Any:
+    from exactgeo.io.interchange import from_library
+
+    return from_library(thing)
+
+
+def _axes(conic: Any, a: float, b: float) -> tuple[Point, Point, Point]:
+    return _exact(conic.Location()), _exact(conic.XAxis().Direction(), a), _exact(conic.YAxis().Direction(), b)
+
+
+def _ellipse(conic: Any) -> Conic:
+    radii = [conic.Radius()] * 2 if hasattr(conic, "Radius") else [conic.MajorRadius(), conic.MinorRadius()]
+    if min(radii) <= 0:
+        raise InputError("a radius is not positive")
+    return Conic(*_axes(conic, *radii))
+
+
+def _parabola(curve: Any) -> Any:
+    """Its parameter is the distance from its axis."""
+    if (focal := Fraction(curve.Focal())) <= 0:
+        raise InputError("the parabola's focal length is not positive")
+    centre, x, y = _axes(curve, 1, 0.5)
+    return OpenConic(centre, tuple(each / (4 * focal) for each in x), y, False).whole()
+
+
+def _trimmed_curve(curve: Any) -> Any:
+    basis, ends = curve.BasisCurve(), (Fraction(curve.FirstParameter()), Fraction(curve.LastParameter()))
+    if type(basis).__name__.endswith(("_Circle", "_Ellipse")):
+        is_whole = abs(float(ends[1] - ends[0]) - basis.Period()) < _ROUNDING
+        return _ellipse(basis).between_angles(ends[0], ends[0] if is_whole else ends[1], False)[0]
+    if isinstance(shape := _converted(basis), NURBS):
+        return _part_of_spline(shape, [ends])
+    return shape.restrict(*ends)
+
+
+def _part_of_spline(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> Any:
+    if overshoots(shape, ranges):
+        raise InputError("the trim runs across the seam of a periodic spline; cut the spline there with Segment")
+    return restricted(shape, ranges)
+
+
+def _frame(surface: Any) -> tuple[Point, Point, dict[str, Any]]:
+    frame = surface.Position()
+    options = {"reference": _exact(frame.XDirection()), "left_handed": not frame.Direct()}
+    return _exact(frame.Location()), _exact(frame.Direction()), options
+
+
+def _plane(surface: Any) -> Plane:
+    origin, axis, options = _frame(surface)
+    return Plane(origin, [-x for x in axis] if options["left_handed"] else axis, reference=options["reference"])
+
+
+def _round(kind: Callable[..., Any], *sizes: str) -> Callable[[Any], Any]:
+    def convert(surface: Any) -> Any:
+        origin, axis, options = _frame(surface)
+        return kind(origin, axis, *(getattr(surface, size)() for size in sizes), **options)
+
+    return convert
+
+
+def _cone(origin: Point, axis: Point, radius: float, angle: float, **options: Any) -> Cone:
+    """One that narrows along its axis is turned over, which negates u and v, and keeps the normal."""
+    return Cone(origin, axis if angle > 0 else [-x for x in axis], radius, abs(angle), **options)
+
+
+def _trimmed_surface(surface: Any) -> Any:
+    basis, ends = surface.BasisSurface(), surface.Bounds()
+    shape = _converted(basis)
+    u, v = ([Fraction(x) if abs(x) < _INFINITE else None for x in pair] for pair in (ends[:2], ends[2:]))
+    if isinstance(shape, NURBSSurface):
+        return _part_of_spline(shape, [u, v])  # type: ignore[list-item]
+    if isinstance(shape, Cone):  # OpenCascade measures v along a ruling.
+        if basis.SemiAngle() < 0:
+            u, v = ([None if x is None else -x for x in pair[::-1]] for pair in (u, v))
+        v = [None if x is None else exact_value(cos_sin(shape.angle)[0] * x) for x in v]  # type: ignore[misc]
+    if isinstance(shape, SweptSurface):
+        own = (u, v)[shape.CURVE_AXIS]
+        if isinstance(shape.curve, Path):  # A whole conic, whose quarters do not have the angle as their parameter.
+            from OCP.Geom import Geom_TrimmedCurve
+
+            arc = _converted(Geom_TrimmedCurve(basis.BasisCurve(), *map(float, own)))  # type: ignore[arg-type]
+            shape = (
+                Revolution(arc, shape.origin, shape.axis)
+                if isinstance(shape, Revolution)
+                else Extrusion(arc, shape.direction)
+            )  # type: ignore[attr-defined]
+            own[:] = None, None
+    return bounded(shape, u, v, _ROUNDING) if hasattr(shape, "frame") else shape.restrict(u, v)
+
+
+_CURVES: dict[str, Callable[[Any], Any]] = {
+    "Line": lambda curve: line(_exact(curve.Position().Location()), _exact(curve.Position().Direction())),
+    "Circle": lambda curve: _ellipse(curve).whole(False)[0],
+    "Ellipse": lambda curve: _ellipse(curve).whole(False)[0],
+    "Parabola": _parabola,
+    "Hyperbola": lambda curve: OpenConic(*_axes(curve, curve.MajorRadius(), curve.MinorRadius()), True).whole(),
+    "TrimmedCurve": _trimmed_curve,
+}
+
+
+SOURCES: dict[str, Callable[[Any], Any]] = {
+    **{f"{module}_{name}": convert for module in ("Geom", "Geom2d") for name, convert in _CURVES.items()},
+    "Geom_Plane": _plane,
+    "Geom_CylindricalSurface": _round(Cylinder, "Radius"),
+    "Geom_ConicalSurface": _round(_cone, "RefRadius", "SemiAngle"),
+    "Geom_SphericalSurface": _round(lambda centre, axis, r, **frame: Sphere(centre, r, axis=axis, **frame), "Radius"),
+    "Geom_ToroidalSurface": _round(Torus, "MajorRadius", "MinorRadius"),
+    "Geom_SurfaceOfRevolution": lambda s: Revolution(
+        _converted(s.BasisCurve()), _exact(s.Location()), _exact(s.Direction())
+    ),
+    "Geom_SurfaceOfLinearExtrusion": lambda s: Extrusion(_converted(s.BasisCurve()), _exact(s.Direction())),
+    "Geom_RectangularTrimmedSurface": _trimmed_surface,
+}

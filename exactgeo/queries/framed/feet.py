@@ -1,0 +1,277 @@
+"""The points of an elementary or a swept surface that are nearest to a given one, and the side that it is on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cmp_to_key
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import fmpq_mpoly, fmpq_poly
+
+from exactgeo.algebra.reals.angles import angle_of, cos_sin
+from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, bounds, lazy, sign, sign_by_balls, sqrt, value
+from exactgeo.errors import InputError, UndecidedError
+from exactgeo.queries.framed.places import Pair, compare_pairs, first_u, places_at
+from exactgeo.queries.framed.profiles import Profile, ProfileSpan, profile_of, settled
+from exactgeo.queries.framed.roots import Forms, ascending_groups, between, quotient_at
+from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.elementary.frames import Vector, cross, dot
+from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, RoundSurface, Sphere, Torus
+from exactgeo.shapes.elementary.swept import Revolution, SweptSurface
+
+_ZERO = Fraction(0)
+
+
+class Foot(NamedTuple):
+    """A place on a surface, and its squared distance. A sample stands for infinitely many places that are as near."""
+
+    at: Pair
+    squared_distance: Number
+    is_sample: bool = False
+
+
+def possible_feet(surface: FramedSurface, point: Vector) -> list[Foot]:
+    """Return some places on the surface, among which is each nearest one, or a sample of its family."""
+    if isinstance(surface, SweptSurface):
+        profile = profile_of(surface)
+        feet = [foot for span in profile.spans for foot in _on_swept(profile, span, point)]
+    elif isinstance(surface, RoundSurface):
+        feet = list(_on_round(surface, point))
+    else:
+        x, y, _ = surface.frame.components(surface.frame.offset(point))
+        (u, across), (v, up) = _clamped(surface, 0, x), _clamped(surface, 1, y)
+        axis = surface.frame.directions[2]
+        height = dot(surface.frame.offset(point), axis)
+        feet = [Foot((u, v), height * height / dot(axis, axis) + across * across + up * up)]
+    if all(sign_by_balls(foot.squared_distance) for foot in feet):
+        return feet
+    with suppress(UndecidedError):  # Then bounds on the distance can still be had.
+        if (places := places_at(surface, point)).pairs:
+            return [Foot(pair, _ZERO, not places.is_finite) for pair in places.pairs]
+    return feet
+
+
+def nearest_feet(surface: FramedSurface, feet: Sequence[Foot]) -> list[Foot]:
+    """Return the nearest of `possible_feet`, ascending."""
+    best: list[Foot] = []
+    for foot in contenders(feet):
+        if twins := [k for k, other in enumerate(best) if _is_same_place(surface, foot, other)]:
+            best[twins[0]] = best[twins[0]]._replace(is_sample=foot.is_sample or best[twins[0]].is_sample)
+        elif not best or (order := sign(foot.squared_distance - best[0].squared_distance)) < 0:
+            best = [foot]
+        elif not order:
+            best.append(foot)
+    return sorted(best, key=cmp_to_key(lambda a, b: compare_pairs(surface, a.at, b.at)))
+
+
+def contenders(feet: Sequence[Foot]) -> list[Foot]:
+    """Return the feet that balls do not show to be farther than another."""
+    least = min(feet, key=lambda foot: bounds(foot.squared_distance, Fraction(1, 2**64))[1]) if feet[1:] else feet[0]
+    return [f for f in feet if f is least or sign_by_balls(f.squared_distance - least.squared_distance) <= 0]
+
+
+def distance_bounds(feet: Sequence[Foot], tol: Fraction) -> tuple[Fraction, Fraction, Foot]:
+    """Return bounds on the least distance, and a foot that is within the upper one. No tie needs to be settled."""
+    found = [(*bounds(sqrt(foot.squared_distance), tol / 4), foot) for foot in contenders(feet)]
+    _, upper, foot = min(found, key=lambda each: each[1])
+    return max(min(lower for lower, *_ in found), _ZERO), upper, foot
+
+
+def side_at_feet(surface: FramedSurface, point: Vector, feet: Sequence[Foot]) -> int | None:
+    """Return the sign of (point - foot) · normal at the nearest feet: `None` if they disagree, or it is zero off it."""
+    feet = contenders(feet)
+    if any(not sign(foot.squared_distance) for foot in feet):
+        return 0
+    if len(feet) > 1:
+        feet = nearest_feet(surface, feet)
+    sides = set()
+    for place, pairs in _by_point(surface, feet):
+        try:
+            normals = [normal for pair in pairs for normal in _normals(surface, *pair)]
+        except InputError:
+            return None
+        offset = [p - q for p, q in zip(point, place)]
+        sides.add(sign(sum((dot(offset, normal) for normal in normals), _ZERO)))
+    return (sides.pop() or None) if len(sides) == 1 else None
+
+
+def _is_same_place(surface: FramedSurface, a: Foot, b: Foot) -> bool:
+    """At a path's jump, the same parameters stand for two points."""
+    return not compare_pairs(surface, a.at, b.at) and not sign_by_balls(a.squared_distance - b.squared_distance)
+
+
+def _by_point(surface: FramedSurface, feet: Sequence[Foot]) -> list[tuple[Vector, list[Pair]]]:
+    """Gather the two ends of a closed swept curve, since the normal on its seam is the sum of theirs."""
+    groups = [(surface.point_at(*foot.at), [foot.at]) for foot in feet]
+    if isinstance(surface, SweptSurface) and len(groups) > 1:
+        axis = surface.CURVE_AXIS
+        firsts, lasts = ([g for g in groups if g[1][0][axis] == end] for end in surface.ranges[axis])
+        for first in firsts:
+            for last in lasts:
+                if not any(sign(p - q) for p, q in zip(first[0], last[0])):
+                    first[1].extend(last[1])
+                    groups = [group for group in groups if group is not last]
+    return groups
+
+
+def _normals(surface: FramedSurface, u: Value, v: Value) -> list[Vector]:
+    """Return the unit normals that meet at a place. On the axis, each is integrated over all the angles u."""
+    frame = surface.frame
+    if isinstance(surface, RoundSurface):
+        is_on_axis = not sign(surface.meridian(v)[0])
+    else:
+        is_on_axis = isinstance(surface, Revolution) and not any(
+            map(sign, cross(frame.offset(surface.curve_at(v)[-1]), frame.directions[2]))
+        )
+    u = _ZERO if is_on_axis else u
+    normals = surface.normals_at(u, v) if isinstance(surface, SweptSurface) else [surface.normal_at(u, v)]
+    if not is_on_axis:
+        return normals
+    if surface.wraps(0):
+        return [frame.vector((_ZERO, _ZERO, frame.components(normal)[2])) for normal in normals]
+    (first, last), integrals = surface.ends(0), []
+    (a, b), (c, d) = cos_sin(first), cos_sin(last)
+    for x, y, z in map(frame.components, normals):
+        cosine, sine = d - b, a - c
+        integrals.append(frame.vector((x * cosine - y * sine, x * sine + y * cosine, z * (lazy(last) - lazy(first)))))
+    return integrals
+
+
+def _clamped(surface: FramedSurface, axis: int, length: Number) -> tuple[Value, Number]:
+    """Return the nearest length that is in a parameter's range, and how far off that is."""
+    for end, outward in zip(surface.ranges[axis], (-1, 1)):
+        if end is not None and (beyond := sign(length - lazy(end)) * outward) >= 0:
+            return end, length - lazy(end) if beyond else _ZERO
+    return value(length), _ZERO
+
+
+def _on_round(surface: RoundSurface, point: Vector) -> Iterator[Foot]:
+    """Choose the meridian's plane first, and then the nearest point of the meridian in it."""
+    x, y, _ = surface.frame.components(surface.frame.offset(point))
+    squared_radius, height = surface.cylindrical(point)
+    radius, is_on_axis = sqrt(squared_radius), not (sign(x) or sign(y))
+    planes: list[tuple[Value, Number, Number]] = []  # Each angle, and the point's components in that plane and off it.
+    if is_on_axis:
+        planes.append((first_u(surface), _ZERO, _ZERO))
+    else:
+        has_far_side = isinstance(surface, Torus) and surface.minor > surface.major and surface.sheet != "outer"
+        for way in (1, -1)[: 1 + has_far_side]:
+            if (u := surface.fitted(0, angle_of(x * way, y * way))) is not None:
+                planes.append((u, radius * way, _ZERO))
+        if len(planes) <= has_far_side:
+            for end in surface.ends(0):
+                cosine, sine = cos_sin(end)
+                planes.append((end, x * cosine + y * sine, y * cosine - x * sine))
+    for u, out, off in planes:
+        for v, squared, is_sample in _on_meridian(surface, out, height):
+            is_pole = not sign(surface.meridian(v)[0])
+            at = first_u(surface) if is_pole else u, v
+            yield Foot(at, squared + off * off, is_sample or is_pole or is_on_axis)
+
+
+def _on_meridian(surface: RoundSurface, out: Number, height: Number) -> Iterator[tuple[Value, Number, bool]]:
+    """Yield the places on a meridian that may be nearest to a point in its plane, with their squared distances."""
+    if isinstance(surface, Cylinder | Cone):
+        slope, gap = surface.slope if isinstance(surface, Cone) else _ZERO, out - surface.radius
+        stretch, across = 1 + slope * slope, gap - slope * height
+        v, beyond = _clamped(surface, 1, height + slope * across / stretch)
+        if isinstance(beyond, Fraction) and not beyond:
+            yield v, across * across / stretch, False
+        else:
+            yield v, _squared_gap(surface, v, out, height), False
+        return
+    assert isinstance(surface, Sphere | Torus)
+    major, minor = (surface.major, surface.minor) if isinstance(surface, Torus) else (_ZERO, surface.radius)
+    if not (sign(gap := out - major) or sign(height)):
+        sample = surface.fitted(1, _ZERO)  # Neither it nor the middle of the range is a pole.
+        yield between(*surface.ends(1)) if sample is None else sample, minor**2, True
+    elif (inner := surface.fitted(1, angle_of(gap, height))) is not None:
+        across = sqrt(gap * gap + height * height) - minor
+        yield inner, across * across, False
+    else:
+        yield from ((end, _squared_gap(surface, end, out, height), False) for end in surface.ends(1))
+
+
+def _squared_gap(surface: RoundSurface, v: Value, out: Number, height: Number) -> Number:
+    radius, level = surface.meridian(v)
+    across, up = out - radius, height - level
+    return across * across + up * up
+
+
+def _on_swept(profile: Profile, span: ProfileSpan, point: Vector) -> Iterator[Foot]:
+    """A nearest place has the best sweep for its point of the curve, or else it is on a border of the sweep."""
+    surface, offset = profile.surface, profile.frame.offset(point)
+    yield from (_free_on_revolution if profile.turns else _free_on_extrusion)(profile, span, point)
+    if profile.turns and (surface.wraps(0) or not any(map(sign, cross(offset, profile.frame.directions[2])))):
+        return
+    for end in surface.ranges[profile.sweep_axis]:
+        if end is not None:
+            forms = Forms()
+            back = [forms.constant(settled(x)) for x in surface.swept_back(offset, end)]
+            weight = forms.of(span.weight)
+            gap = [forms.of(p) - weight * x for p, x in zip(span.offset, back)]
+            for t, is_sample in _stationary(forms, span, [_slope(forms, dot(gap, gap), span.weight, 2)]):
+                at = (end, span.parameter(t)) if profile.turns else (span.parameter(t), end)
+                is_pole = profile.turns and not any(sign(quotient_at(p, span.weight, t)) for p in span.along[:2])
+                at = (first_u(surface), at[1]) if is_pole else at
+                yield Foot(at, forms.at(dot(gap, gap), span.weight**2, t), is_sample or is_pole)
+
+
+def _free_on_extrusion(profile: Profile, span: ProfileSpan, point: Vector) -> Iterator[Foot]:
+    forms, (x, y, _) = Forms(), profile.frame.directions
+    first, second = profile.orbit_equations(forms, span, point)
+    squared = first * first / dot(x, x) + second * second / dot(y, y)
+    for t, is_sample in _stationary(forms, span, [_slope(forms, squared, span.weight, 2)]):
+        if is_sample and profile.invariants_are_constant(span):
+            profile.places_on_orbit(span)
+        if (at := profile.place(span, t, point)[0]) is not None:
+            yield Foot(at, forms.at(squared, span.weight**2, t), is_sample)
+
+
+def _free_on_revolution(profile: Profile, span: ProfileSpan, point: Vector) -> Iterator[Foot]:
+    """With r and s the squared radii of the point and the curve, the squared distance is plain - 2 sqrt(r s).
+
+    So it is stationary only where plain'^2 s = r s'^2.
+    """
+    forms, axis = Forms(), profile.frame.directions[2]
+    norm, weight = dot(axis, axis), forms.of(span.weight)
+    (height, _), (spread, _) = profile.invariants(profile.frame.offset(point))
+    (level, _), (own, _) = profile.invariants(span.offset)
+    r, s = forms.constant(settled(spread / norm)), forms.of(own) / norm
+    rise = forms.of(level) - weight * forms.constant(settled(height))
+    plain = rise * rise / norm + s + r * weight * weight
+    slope, growth = _slope(forms, plain, span.weight, 2), _slope(forms, s, span.weight, 2)
+    if not sign(spread):
+        equations = [slope]
+    else:
+        equations = [slope * slope * s - r * growth * growth * weight * weight, s, slope, growth]
+    if forms.is_zero(equations[0]) and profile.surface.is_cut(0) and sign(spread):
+        first, second = span.along[:2]
+        if first * second.derivative() != second * first.derivative():
+            raise InputError(
+                "the nearest points may fill a twisted curve, whose part in the range of u is not worked out; "
+                "ask about the whole turn"
+            )
+    for t, is_sample in _stationary(forms, span, equations):
+        at, is_alone = profile.place(span, t, point)
+        if at is not None:
+            squared = forms.at(plain, span.weight**2, t) - 2 * sqrt(forms.at(r * s, span.weight**2, t))
+            yield Foot(at, squared, is_sample or not is_alone)
+
+
+def _slope(forms: Forms, numerator: fmpq_mpoly, weight: fmpq_poly, power: int) -> fmpq_mpoly:
+    """Return the derivative of numerator / weight^power, times weight^(power + 1)."""
+    return numerator.derivative(0) * forms.of(weight) - numerator * forms.of(weight.derivative()) * power
+
+
+def _stationary(forms: Forms, span: ProfileSpan, equations: Sequence[fmpq_mpoly]) -> list[tuple[Value, bool]]:
+    """Return a span's ends and the first equation's roots; if that is zero, the others' roots and samples between."""
+    is_level = forms.is_zero(equations[0])
+    useful = [p for p in equations[1:] if not forms.is_zero(p)] if is_level else equations[:1]
+    roots = span.kept(t for p in useful for t, _ in forms.roots(p))
+    places = [group[0] for group in ascending_groups([span.start, span.end, *roots], lambda t: t)]
+    samples = [(between(a, b), True) for a, b in pairwise(places)] if is_level else []
+    return [*((t, False) for t in places), *samples]
