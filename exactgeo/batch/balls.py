@@ -105,7 +105,7 @@ def real_roots(coefficients: Sequence[Balls]) -> tuple[list[Balls], list[Any], A
     """
     degree, slack = len(coefficients), 1 + 2.0**-40
     middles = np.column_stack([c.middle for c in coefficients])
-    is_finite = (abs(middles) < 1e100).all(axis=1)
+    is_finite: Any = (abs(middles) < 1e100).all(axis=1)
     companion = np.zeros((len(middles), degree, degree))
     companion[:, 1:, :-1], companion[:, :, -1] = np.eye(degree - 1), np.where(is_finite[:, None], -middles, 0.0)
     centres = np.sort(np.linalg.eigvals(companion).astype(complex), axis=1)

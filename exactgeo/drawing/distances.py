@@ -12,6 +12,7 @@ from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import Body, read_body, read_pair
+from exactgeo.queries.distance.framed import FramedDistance
 from exactgeo.queries.distance.hausdorff import Hausdorff
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance
@@ -21,7 +22,9 @@ _TURN = [2 * math.pi * k / 96 for k in range(97)]
 
 
 def paint_distance(found: Distance, target: Any) -> Any:
-    axes = _paint_scene(read_pair(*found.inputs), found.hulls, found.points, "closest points", target)
+    is_framed = isinstance(found, FramedDistance)  # The surface may be unbounded, and so have no parts.
+    bodies = [Body(source, (), 3) for source in found.inputs] if is_framed else read_pair(*found.inputs)
+    axes = _paint_scene(bodies, found.hulls, found.points, "closest points", target)
     axes.set_title(f"distance {float(found.upper):.6g}")
     return axes
 
@@ -59,7 +62,7 @@ def _paint_item(source: Any, axes: Any, color: str, label: str | None) -> None:
         painter: Any = paint_shape if isinstance(source, Shape) else paint_polytope
         painter(source, axes, color=color, label=label)
         return
-    part: Any = read_body(source, "the shape").parts[0]
+    part: Any = None if isinstance(source, tuple) else read_body(source, "the shape").parts[0]
     if isinstance(source, tuple):
         line = [source]
     elif part.axes:

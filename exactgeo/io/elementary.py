@@ -31,7 +31,7 @@ class _WithFrame(FramedSurface):
         return vars(self)["_plain"]  # type: ignore[no-any-return]
 
 
-class _Implicit(Hypersurface, _WithFrame):  # type: ignore[misc]
+class _Implicit(Hypersurface, _WithFrame):
     def __init__(self, surface: ElementarySurface) -> None:
         self._adopt(surface)
         self._hold(equation_of(surface), None)
@@ -40,23 +40,23 @@ class _Implicit(Hypersurface, _WithFrame):  # type: ignore[misc]
         return type(self), (self.framed,)
 
 
-class ImplicitPlane(_Implicit, Plane):  # type: ignore[misc]
+class ImplicitPlane(_Implicit, Plane):
     """A `Hypersurface` that is a `Plane`."""
 
 
-class ImplicitCylinder(_Implicit, Cylinder):  # type: ignore[misc]
+class ImplicitCylinder(_Implicit, Cylinder):
     """A `Hypersurface` that is a `Cylinder`."""
 
 
-class ImplicitCone(_Implicit, Cone):  # type: ignore[misc]
+class ImplicitCone(_Implicit, Cone):
     """A `Hypersurface`, of two nappes, that is the `Cone` of one."""
 
 
-class ImplicitSphere(_Implicit, Sphere):  # type: ignore[misc]
+class ImplicitSphere(_Implicit, Sphere):
     """A `Hypersurface` that is a `Sphere`."""
 
 
-class ImplicitTorus(_Implicit, Torus):  # type: ignore[misc]
+class ImplicitTorus(_Implicit, Torus):
     """A `Hypersurface`, of both sheets if there are two, that is the `Torus` of those which the file means."""
 
 

@@ -91,9 +91,9 @@ def _elementary(kind: int) -> Callable[[Cursor, Context], Made]:
         def direction(default: Point | None = None) -> Any:
             if default is not None and not context.form:
                 return context.motion.vector(default)
-            return context.triple(*cursor.wholes(1), _DIRECTION)
+            return context.triple(cursor.wholes(1)[0], _DIRECTION)
 
-        origin, reflects = context.triple(*cursor.wholes(1), _POINT), _reflects(cursor, context.motion)
+        origin, reflects = context.triple(cursor.wholes(1)[0], _POINT), _reflects(cursor, context.motion)
         if kind == 196:
             sizes, axis = cursor.reals(1), direction((ZERO, ZERO, ONE))
         else:
@@ -180,7 +180,7 @@ def _ruled_spline(first: Curve, second: Curve) -> Any:
 
 def _share(curve: Curve, t: Any) -> Fraction:
     lower, upper = curve.domain
-    return Fraction(t - lower) / (upper - lower)
+    return Fraction(t - lower) / Fraction(upper - lower)
 
 
 def _components(curve: Curve, shares: Sequence[Fraction]) -> list[fmpz_poly]:

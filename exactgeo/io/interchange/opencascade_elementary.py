@@ -112,8 +112,8 @@ def _trimmed_surface(surface: Any) -> Any:
             shape = (
                 Revolution(arc, shape.origin, shape.axis)
                 if isinstance(shape, Revolution)
-                else Extrusion(arc, shape.direction)
-            )  # type: ignore[attr-defined]
+                else Extrusion(arc, shape.frame.axis)
+            )
             own[:] = None, None
     return bounded(shape, u, v, _ROUNDING) if hasattr(shape, "frame") else shape.restrict(u, v)
 

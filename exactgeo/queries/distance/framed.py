@@ -59,7 +59,7 @@ def is_point(given: object) -> bool:
     """Whether an argument of `distance` is a point, and neither a shape nor a list."""
     if not hasattr(given, "__len__") or not hasattr(given, "__iter__") or isinstance(given, str | bytes):
         return False
-    first = next(iter(given), ())  # type: ignore[call-overload]
+    first = next(iter(given), ())
     return isinstance(first, str) or (hasattr(first, "__float__") and not getattr(first, "shape", ()))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -64,7 +64,8 @@ def nearest_feet(surface: FramedSurface, feet: Sequence[Foot]) -> list[Foot]:
             best = [foot]
         elif not order:
             best.append(foot)
-    return sorted(best, key=cmp_to_key(lambda a, b: compare_pairs(surface, a.at, b.at)))
+    order_of = cmp_to_key(partial(compare_pairs, surface))
+    return sorted(best, key=lambda foot: order_of(foot.at))
 
 
 def contenders(feet: Sequence[Foot]) -> list[Foot]:

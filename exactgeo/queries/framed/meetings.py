@@ -248,7 +248,7 @@ def _reach(profile: Profile, ray: Track) -> Fraction:
     start, step = ([from_fmpq(p[k]) for p in ray.offset] for k in (0, 1))
     corners: list[Any] = [profile.frame.offset(point) for span in profile.spans for point in span.span.points]
     if not profile.turns:
-        start, step, *corners = (cross(each, profile.frame.directions[2]) for each in (start, step, *corners))
+        start, step, *corners = (list(cross(each, profile.frame.directions[2])) for each in (start, step, *corners))
     far = sum(map(abs, start)) + max(sum(map(abs, corner)) for corner in corners)
     return Fraction(2 ** (int(far / max(map(abs, step))) + 1).bit_length())
 

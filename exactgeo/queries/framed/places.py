@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import NamedTuple, TypeAlias
 
 from exactgeo.algebra.reals.angles import angle_of, compare_angles, cos_sin
@@ -76,7 +76,7 @@ def compare_pairs(surface: FramedSurface, a: Pair, b: Pair) -> int:
 
 def in_order(surface: FramedSurface, pairs: Sequence[Pair]) -> list[Pair]:
     """Sort, and drop repeats."""
-    ordered = sorted(pairs, key=cmp_to_key(lambda a, b: compare_pairs(surface, a, b)))
+    ordered = sorted(pairs, key=cmp_to_key(partial(compare_pairs, surface)))
     return [pair for k, pair in enumerate(ordered) if not k or compare_pairs(surface, ordered[k - 1], pair)]
 
 

@@ -80,7 +80,7 @@ class Profile:
         self.sweep_axis = 1 - surface.CURVE_AXIS
         first, last = surface.ranges[surface.CURVE_AXIS]
         with blame("the swept curve"):
-            curve = surface.curve if surface.curve.domain is not None else surface.curve.restrict(first, last)  # type: ignore[arg-type]
+            curve = surface.curve if surface.curve.domain is not None else surface.curve.restrict(first, last)
             pieces: Sequence[Any] = rational_pieces(curve)
         assert first is not None and last is not None
         self.spans = []
@@ -118,7 +118,8 @@ class Profile:
 
     def sweep(self, span: Track, t: Value, point: Vector) -> Value | None:
         """Return how far to sweep the span's point to come nearest to another, or `None` if any angle does."""
-        axis, offset = self.frame.directions[2], self.frame.offset(point)
+        axis: Any = self.frame.directions[2]
+        offset = self.frame.offset(point)
         if isinstance(surface := self.surface, Extrusion):
             gap = dot(offset, axis) - quotient_at(span.along[2], span.weight, t)
             return value(gap / (surface.stretch * dot(surface.direction, axis)))
@@ -133,7 +134,7 @@ class Profile:
         For an extrusion they are a quotient. For a revolution they are the cosine times the axis's length, and the
         sine, each times one positive number.
         """
-        axis = self.frame.directions[2]
+        axis: Any = self.frame.directions[2]
         ours, theirs = [lifted(p, 1) for p in span.offset], [lifted(p, 0) for p in track.offset]
         if self.turns:
             across = cross(axis, ours)

@@ -38,7 +38,7 @@ class Forms:
 
     def of(self, polynomial: fmpz_poly | fmpq_poly) -> fmpq_mpoly:
         rest = (0,) * _MOST_CONSTANTS
-        return _RING.from_dict({(k, *rest): c for k, c in enumerate(polynomial.coeffs())})
+        return _RING.from_dict({(k, *rest): c for k, c in enumerate(polynomial.coeffs())})  # type: ignore[misc]
 
     def constant(self, number: Number) -> fmpq_mpoly:
         if not isinstance(number, Lazy):

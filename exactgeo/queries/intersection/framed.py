@@ -40,7 +40,7 @@ def framed_hits(surface: FramedSurface, origin: Coordinates, direction: Coordina
     # At the end of an overlap the least parameters stand for all.
     places = [(each.t, each.places.pairs) for each in points] + [(end.t, end.places.pairs[:1]) for end in ends]
     found: list[Any] = [
-        Hit(as_real(t), tuple(as_real(value(lazy(t) * d + p)) for p, d in zip(start, step)), _reals(at))  # type: ignore[arg-type]
+        Hit(as_real(t), tuple(as_real(value(lazy(t) * d + p)) for p, d in zip(start, step)), _reals(at))  # type: ignore[arg-type,misc]
         for ((t, pairs),) in ascending_groups(places, lambda each: each[0])
         for at in pairs
     ]

@@ -33,7 +33,7 @@ class Location(Answers[tuple[Algebraic, ...]]):
         if isinstance(shape, FramedSurface):
             from exactgeo.queries.intersection.framed import framed_places
 
-            self._shape = shape
+            self._shape: Curve | Surface = shape
             self._point, pairs, self._is_finite = framed_places(shape, point)
             super().__init__(pairs, (shape, self._point))
             return
