@@ -46,6 +46,8 @@ def test_links_lead_somewhere(page):
 UNDECIDED = {
     "algebra/reals/": "`Real`",
     "batch/distance.py": "`batch.distances`",
+    "batch/framed.py": "elementary or a swept surface",
+    "queries/framed/": "elementary or a swept surface",
     "cli/prove.py": "inequalities",
     "queries/convex_domains/": "`convex_domain`",
     "queries/distance/": "`separated`",

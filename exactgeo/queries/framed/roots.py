@@ -66,7 +66,8 @@ class Forms:
             if not on_ray:
                 return list(unit_roots(plain.numer()))
             return [(t, times) for t, times in real_roots(plain.numer()) if t >= 0]
-        for factor, times in polynomial.factor()[1]:
+        for integral, times in rings.factors(rings.clear_denominators([polynomial])[0]):
+            factor = rings.over_rationals(integral)
             if not any(factor.degrees()[1:]):
                 own = self.roots(factor, on_ray=on_ray)
             elif len(coefficients := self._trimmed(factor)) <= 3:
