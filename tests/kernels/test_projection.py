@@ -102,3 +102,12 @@ def test_a_piece_is_not_dropped_because_doubles_cannot_tell_it_from_another():
         frame = tables_of([StandIn(bezier_part(Bezier([(-1, y), (1, y)]))) for y in (-1, *heights)])
         projection._project(tuple(frame), np.array([[0.3, 1 - 2.0**-50]]), np.array(()), 1.0, lowers, uppers)
         assert Fraction(lowers[0]) <= Fraction(1, 2**50) - 9 * step <= Fraction(uppers[0])
+
+
+@pytest.mark.parametrize(("error", "pieces"), [(0.26, {0, 1}), (0.24, {0})])
+def test_a_box_is_dropped_only_beyond_its_error(error, pieces, monkeypatch):
+    frame = tables_of([StandIn(bezier_part(Bezier([(-1, y), (1, y)]))) for y in (1, "-1.25")])
+    monkeypatch.setattr(projection, "_box_error", lambda *_: error * frame.scale)
+    calls = calls_of(monkeypatch, projection, "_distance")
+    projection._project(tuple(frame), np.array([[0.1, 0.0]]), np.array(()), 1.0, *np.empty((2, 1)))
+    assert {piece for _, piece, *_ in calls} == pieces
