@@ -51,6 +51,7 @@ UNDECIDED = {
     "cli/prove.py": "inequalities",
     "queries/convex_domains/": "`convex_domain`",
     "queries/distance/": "`separated`",
+    "queries/distance/hausdorff.py": "`hausdorff`",
     "queries/inequalities/": "inequalities",
     "queries/intersection/": "`intersect`",
     "reference/": "Test vectors",
