@@ -91,7 +91,7 @@ def run():
             pairs += [(ours, theirs)] * (holds is not None)
     ours, theirs = map(statistics.geometric_mean, zip(*pairs))
     report(f"the {len(pairs)} that z3 decides, geometric mean", ours, "z3", theirs, 0.5)
-    for variables, degree in [(3, 4), (3, 5), (3, 6), (3, 8), (4, 4), (4, 6)]:
+    for variables, degree in [(3, 4), (3, 5), (3, 6), (3, 8), (4, 4), (4, 6), (4, 8)]:
         statement = dense_on_a_ball(variables, degree, degree)
         ours, certificate = cpu_seconds(lambda each: eg.prove(*each).certificate(), statement)
         checking, _ = cpu_seconds(eg.check, certificate)

@@ -65,6 +65,14 @@ def restricted(tensor: Tensor, box: Sequence[tuple[Fraction, Fraction]]) -> Tens
     return tensor
 
 
+def elevated(tensor: Tensor, degrees: Sequence[int]) -> Tensor:
+    """Return the coefficients at degrees that are no lower."""
+    for axis, degree in enumerate(degrees):
+        if (own := tensor.shape[axis + 1] - 1) < degree:
+            tensor = _along(tensor, axis, _elevation(own, degree))
+    return tensor
+
+
 def halves(tensor: Tensor, axis: int) -> tuple[Tensor, Tensor]:
     """Return the coefficients on the two halves along one variable, by de Casteljau's algorithm."""
     rows = tensor.swapaxes(0, axis + 1)
@@ -88,6 +96,12 @@ def _along(tensor: Tensor, axis: int, matrix: Tensor) -> Tensor:
 @lru_cache(maxsize=64)
 def _from_powers(n: int) -> Tensor:
     return np.array([[math.perm(i, k) * math.factorial(n - k) for i in range(n + 1)] for k in range(n + 1)], object)
+
+
+@lru_cache(maxsize=64)
+def _elevation(n: int, m: int) -> Tensor:
+    rows = [[math.comb(i, k) * math.comb(m - i, n - k) for i in range(m + 1)] for k in range(n + 1)]
+    return np.array(rows, object)
 
 
 @lru_cache(maxsize=256)

@@ -217,9 +217,18 @@ class _Box:
         self._own: dict[int, Coefficients | None] = {}
         self._halves: dict[int, list[Coefficients]] = {}
 
-    def signs(self, at: int) -> Signs:
-        found = self._coefficients(at)
-        return ANY if found is None else found.signs(self.sides)
+    def signs(self, constraints: dict[int, Signs], at: int) -> Signs:
+        """Return a polynomial's signs at those points where the others have the signs that `constraints` allow."""
+        if (found := self._coefficients(at)) is None:
+            return ANY
+        signs = found.signs(self.sides)
+        for other, allowed in constraints.items() if len(signs) > 1 else ():
+            constraint = self._coefficients(other)
+            if constraint is None or len(constraint.signs(self.sides)) == 1:
+                continue
+            if sign := found.sign_where(constraint, allowed):
+                return frozenset({sign})
+        return signs
 
     def _coefficients(self, at: int) -> Coefficients | None:
         if at not in self._own:
@@ -257,12 +266,14 @@ def _require_no_counterexample(system: _System, cuts: list[Any]) -> None:
         sign, factors = system.quotients[rest[0]] if kind == "sign" else (0, ())
         if factors:
             known[factors] = known.get(factors, ANY) & multiplied(rest[1], [sign])
+    singles = ((factors[0], signs) for factors, signs in known.items() if len(factors) == 1)
+    constraints = {at: signs for (at, k), signs in singles if k == 1 and system.table.last[at] < system.table.first}
     pending = [_Box(system.table, [Side()] * len(system.symbols))]
     for cut in cuts:
         require(pending, "there are more cuts than boxes")
         box = pending.pop()
         if cut is None:
-            signs = Possible(system.table, box.signs, known)
+            signs = Possible(system.table, partial(box.signs, constraints), known)
             require(not system.may_fail(signs, system.quotients), "a box may hold a counterexample")
         else:
             pending += reversed(box.divided(cut))

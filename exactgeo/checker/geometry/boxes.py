@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise, product
 from math import comb, lcm, prod
 from operator import add, mul
@@ -98,6 +98,37 @@ class Coefficients:
                 rows = [list(map(add, a, b)) for a, b in pairwise(rows)]
         return [Coefficients(first, self.degrees), Coefficients(second, self.degrees)]
 
+    def elevated(self, degrees: list[int]) -> list[int]:
+        """Return a positive multiple of the coefficients at degrees that are no lower."""
+        values, own = self.values, list(self.degrees)
+        for axis, (n, m) in enumerate(zip(self.degrees, degrees)):
+            if n < m:
+                stride, own[axis] = prod(d + 1 for d in own[axis + 1 :]), m
+                spend(len(values) * (m + 1) * (300 + multiplication(height(values), m)), "a degree elevation")
+                columns = [[comb(i, k) * comb(m - i, n - k) for k in range(n + 1)] for i in range(m + 1)]
+                blocks = (values[start : start + stride * (n + 1)] for start in range(0, len(values), stride * (n + 1)))
+                rows = ([block[offset::stride] for offset in range(stride)] for block in blocks)
+                values = [sum(map(mul, row, column)) for each in rows for column in columns for row in each]
+        return values
+
+    def sign_where(self, constraint: Coefficients, allowed: Signs) -> int:
+        """Return a sign that the polynomial p has wherever the constraint g has an allowed sign, or else 0.
+
+        If all the coefficients of p − λg are positive, and λg is not negative there, then p is positive there.
+        """
+        degrees = list(map(max, self.degrees, constraint.degrees))
+        p, g = self.elevated(degrees), constraint.elevated(degrees)
+        spend(len(p) * (1000 + 8 * multiplication(height(p), height(g))), "a Lagrange multiplier")
+        for sign in (1, -1):
+            pairs = [(sign * a, b) for a, b in zip(p, g)]
+            lower, upper = (_least([(a, side * b) for a, b in pairs if side * b > 0]) for side in (-1, 1))
+            # Any λ strictly between −lower and upper will do, if its sign suits.
+            for factor in _between(None if lower is None else -lower, upper):
+                is_allowed = all(factor * each >= 0 for each in allowed)
+                if is_allowed and all(a * factor.denominator > factor.numerator * b for a, b in pairs):
+                    return sign
+        return 0
+
     def signs(self, sides: list[Side]) -> Signs:
         """If no two have opposite signs, the polynomial vanishes only on those faces whose own coefficients all do."""
         spend(100 * len(self.values), "a polynomial's signs")
@@ -116,6 +147,19 @@ class Coefficients:
         values = dict(zip(product(*(range(n + 1) for n in self.degrees)), self.values))
         is_strict = all(any(values[at] for at in product(*face)) for face in product(*choices))
         return frozenset({sign} if is_strict else {sign, 0})
+
+
+def _least(pairs: list[tuple[int, int]]) -> Fraction | None:
+    """Return the least of some quotients with positive denominators."""
+    return Fraction(*reduce(lambda x, y: x if x[0] * y[1] <= y[0] * x[1] else y, pairs)) if pairs else None
+
+
+def _between(lower: Fraction | None, upper: Fraction | None) -> list[Fraction]:
+    """Return a number of each sign that an open interval has. `None` is an infinite end."""
+    zero = Fraction(0)
+    first = min(upper or zero, zero) - 1 if lower is None else lower
+    last = max(first, zero) + 1 if upper is None else upper
+    return [(a + b) / 2 for a, b in ((first, min(last, zero)), (max(first, zero), last)) if a < b]
 
 
 def _columns(n: int, side: Side) -> list[Dense]:

@@ -25,6 +25,7 @@ from exactgeo.queries.inequalities.cylindrical_decomposition import simplest_bet
 from exactgeo.queries.inequalities.searches import NEVER, Search, run
 from exactgeo.queries.inequalities.sign_conditions import (
     ANY,
+    NONZERO,
     PossibleSigns,
     Signs,
     System,
@@ -42,6 +43,7 @@ Cut: TypeAlias = int | tuple[int, str, Fraction] | None
 
 _ADDITIONS_A_STEP = 250
 _MOST_HALVINGS = 200
+_MOST_LEAD = 16
 _BESIDE = Fraction(1, 2**60)  # It only guides the choice of cuts.
 
 
@@ -139,9 +141,11 @@ class Subdivision:
         for number in (yield from table.eliminated(factors_in(system.conditions))):
             self._degrees[number] = [max(int(d), 0) for d in table[number].degrees()[: system.dimension]]
         sizes = [math.prod(d + 1 for d in degrees) for degrees in self._degrees.values()]
-        size, bounds = sum(sizes) + 100, self._bounds()
+        size = sum(sizes) + 100
         overhead = 6 + 2 * len(sizes) + system.dimension + 12 * len(system.radicals)
         yield size * (1 + system.dimension) // 20 if 20 * size < limits.SUBDIVISION_COEFFICIENTS else NEVER
+        yield 15 * len(system.hypotheses)
+        bounds = self._bounds()
         pending = deque([self._whole])
         while pending:
             spent, self._work = self._work, 0
@@ -182,7 +186,9 @@ class Subdivision:
 
         def of_symbols(number: int) -> Signs:
             if (signs := box.settled.get(number)) is None:
-                if len(signs := self._signs(box, number)) == 1:
+                if (signs := self._signs(box, number)) == ANY and ((number, 1),) not in self._known:
+                    signs = self._signs_under_constraints(box, number)
+                if len(signs) == 1:
                     box.settled[number] = signs
                     box.nets.pop(number, None)
                 else:
@@ -208,13 +214,33 @@ class Subdivision:
             self._work += 2 * box.nets[number].size * sum(degrees)
         return _signs_of_net(box.nets[number], box.sides)
 
+    def _signs_under_constraints(self, box: _Box, number: int) -> Signs:
+        """Where a hypothesis's border crosses the box, use only the side on which it holds."""
+        from exactgeo.algebra.polynomials import tensors
+
+        for ((other, power), *rest), allowed in self._known.items():
+            if rest or power != 1 or allowed >= NONZERO or number not in box.nets or other not in box.nets:
+                continue
+            if self._signs(box, other) == ANY:
+                degrees = list(map(max, self._degrees[number], self._degrees[other]))
+                net, constraint = (tensors.elevated(box.nets[each], degrees) for each in (number, other))
+                self._work += 12 * net.size + 1000
+                if sign := _sign_by_multiplier(net, -constraint if -1 in allowed else constraint, allowed == {0}):
+                    return frozenset({sign})
+        return ANY
+
     def _choose(self, box: _Box, unsettled: list[int], bounds: list[tuple[int, str, Fraction]]) -> Cut:
         for axis, relation, value in bounds:
             if box.sides[axis].is_cut_by(relation, value) if relation else box.sides[axis].is_line:
                 return axis, relation or "<", value
         axes = {axis for number in unsettled for axis, degree in enumerate(self._degrees[number]) if degree}
         useful = [(side.halvings, axis) for axis in axes if not (side := box.sides[axis]).is_point]
-        return min(useful)[1] if useful and min(useful)[0] < _MOST_HALVINGS else None
+        if not useful or (least := min(useful)[0]) >= _MOST_HALVINGS:
+            return None
+        # Take the axis along which the polynomials change most, unless it is far ahead of another.
+        changes = [_changes(box.nets[number]) for number in unsettled if number in box.nets]
+        allowed = sorted(pair for pair in useful if pair[0] <= least + _MOST_LEAD)
+        return max((axis for _, axis in allowed), key=lambda axis: sum(each[axis] for each in changes))
 
     def _divide(self, box: _Box, cut: int | tuple[int, str, Fraction]) -> list[_Box]:
         from exactgeo.algebra.polynomials import tensors
@@ -232,6 +258,32 @@ class Subdivision:
         box.record += cut, parts[0].record, parts[1].record
         box.nets = {}
         return parts
+
+
+def _changes(net: Tensor) -> list[int]:
+    """Return how much the coefficients change along each axis, in thousandths of the most, from a sample of them."""
+    sample, changes = net[0][tuple(slice(None, None, max((n - 1) // 2, 1)) for n in net.shape[1:])], []
+    for axis in range(sample.ndim):
+        rows = sample.swapaxes(0, axis)
+        changes.append(abs(rows[1:] - rows[:-1]).max() * (len(rows) - 1) if len(rows) > 1 else 0)
+    return [1000 * change // (max(changes) or 1) for change in changes]
+
+
+def _sign_by_multiplier(p: Tensor, g: Tensor, is_equation: bool) -> int:
+    """Return the sign that p has wherever g >= 0, or g = 0, if a Lagrange multiplier shows it; and else 0.
+
+    If all the coefficients of p - λg are positive for some λ >= 0, then so is p there. Each bounds λ from one side.
+    """
+    shift = max(0, max(g.max(), -g.min()).bit_length() - max(p.max(), -p.min()).bit_length()) + 30
+    above, below, level = g > 0, g < 0, p[g == 0]
+    if not above.any() or not below.any():
+        return 0
+    upward, downward = (p[above] << shift) // g[above], (p[below] << shift) // g[below]
+    if downward.max() + 1 < upward.min() and (is_equation or upward.min() > 0) and (level > 0).all():
+        return 1
+    if upward.max() + 1 < downward.min() and (is_equation or upward.max() < 0) and (level < 0).all():
+        return -1
+    return 0
 
 
 def _signs_of_net(net: Tensor, sides: tuple[_Side, ...]) -> Signs:

@@ -21,7 +21,7 @@ from exactgeo.queries.inequalities.searches import Search
 from exactgeo.queries.inequalities.sign_conditions import Atom, Condition, Factored, System, factors_in, sign_of
 from exactgeo.queries.inequalities.witnesses import fails_at, irrational_axes, rational_nearby
 
-_HEAD_START = 60
+_HEAD_START = 60  # Subdivision's steps before a context is made, which takes milliseconds.
 _FIRST_TURN = 1_500
 _GROWTH = 4
 _RESOURCES_A_STEP = 100
@@ -52,7 +52,7 @@ class Nlsat:
         for turn in count():
             steps = min(_FIRST_TURN * _GROWTH ** ((turn + 1) // 2), self._budget // 2 + 1)
             for condition in list(pending):
-                yield (advance := weight * (steps if turn else _HEAD_START))
+                yield (advance := weight * (steps if turn else 10 if self._context else _HEAD_START))
                 conditions = [*system.hypotheses, condition]
                 answer, used = self._ask(system, _script(system, conditions), steps, turn)
                 if answer is False:

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.queries.inequalities import nlsat, prover
 from exactgeo.queries.inequalities.boxes import Subdivision
+from exactgeo.queries.inequalities.claim_evidence import Evidence
 from exactgeo.queries.inequalities.claims import read_statement
 from exactgeo.queries.inequalities.searches import NEVER, Exhausted, run
 from exactgeo.queries.inequalities.sign_conditions import System
@@ -79,6 +80,7 @@ def test_known_statements(name):
     ("claim", "given"),
     [
         ("x*y <= 0.51", DISC),
+        ("x*y <= 0.5 + 1e-12", DISC),
         ("1/(1 + t^2) <= 1", ()),
         ("x^4 - x + 1 > 0", ()),
         ("a^2 + b^2 >= 2*a*b", ()),
@@ -91,7 +93,7 @@ def test_known_statements(name):
         ("2^(1/3) > 1.2599", ()),
         ("x < 1001", "(x - 1000)^2 + (y + 1e-3)^2 <= 1e-6"),
         (CASES["circle_5523_error"]["claim"], CASES["circle_5523_error"]["given"]),
-        dense_on_a_ball(3, 4, 0),
+        dense_on_a_ball(3, 6, 0),
     ],
     ids=lambda value: str(value)[:30],
 )
@@ -186,10 +188,12 @@ def test_small_statements_by_each_method_and_on_a_grid(claim, bounds, others):
         system = System(read_statement(claim, given))
     except eg.InputError:  # A divisor is identically zero.
         return
-    answers = []
-    for search in (Subdivision(system).search(), nlsat.Nlsat(10_000).search(system)):
+    answers, subdivision = [], Subdivision(system)
+    for search in (subdivision.search(), nlsat.Nlsat(10_000).search(system)):
         with suppress(Exhausted):
             answers.append(run(search, 3_000)[0])
+    if answers and answers[0] is None and len(answers) == 2:
+        eg.check(Evidence(system.statement, None, subdivision.cuts(), 0).certificate())
     assert len({point is None for point in answers}) <= 1
     for point in answers:
         if point is None:
