@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, combinations, pairwise, repeat
+from itertools import chain, combinations, count, pairwise, repeat
 from operator import mul
 from typing import Any
 
@@ -30,30 +30,32 @@ from exactgeo.queries.inequalities.restriction import on_axes, shadow, value_at
 from exactgeo.queries.inequalities.searches import Exhausted, Search, run
 
 _STEPS_TO_RULE_OUT = 200
+_STEPS_IN_ONE_CALL = 3_000
+_SPARSE = 6  # Below one in this many of the possible terms, interpolation is far slower than one call.
 
 
 def negative_point(polynomial: fmpq_mpoly, region: Polytope) -> Search[Point | None]:
     """Find an interior point of a solid polytope at which an irreducible polynomial is negative, if there is one."""
-    count = region.dimension
-    yield 8 * count**2
-    order = easiest_last([polynomial], range(count))
+    dimension = region.dimension
+    yield 8 * dimension**2
+    order = easiest_last([polynomial], range(dimension))
     (integral,) = rings.clear_denominators([on_axes(polynomial, order)])
-    shadows = [shadow(region, order[: level + 1]) for level in range(count)]
-    levels: list[list[fmpz_mpoly]] = [[] for _ in range(count)]
+    shadows = [shadow(region, order[: level + 1]) for level in range(dimension)]
+    levels: list[list[fmpz_mpoly]] = [[] for _ in range(dimension)]
     levels[-1].append(integral)
     variables = (integral.context().constant(1), *integral.context().gens())
-    for level in range(count - 1, 0, -1):
+    for level in range(dimension - 1, 0, -1):
         facets = [
             rings.pairwise_sum(list(map(mul, row, variables))) for row in hull_of(shadows[level]).facets if row[-1]
         ]
-        if level < count - 1:
+        if level < dimension - 1:
             levels[level] = yield from _that_may_vanish(levels[level], shadows[level])
         pairs = [(p, q) for p in levels[level] for q in (p, *facets)] + list(combinations(levels[level], 2))
         for p, q in pairs:
             file_factors((yield from eliminate(p, q, level)), levels)
     rational = [[rings.over_rationals(p) for p in level] for level in levels]
     found = yield from _lift((), rational, shadows)
-    return tuple(from_fmpq(found[order.index(axis)]) for axis in range(count)) if found else None
+    return tuple(from_fmpq(found[order.index(axis)]) for axis in range(dimension)) if found else None
 
 
 def easiest_last(polynomials: Iterable[fmpq_mpoly], axes: Iterable[int]) -> list[int]:
@@ -82,16 +84,26 @@ def lazard_projection(polynomials: Iterable[fmpq_mpoly], order: Sequence[int]) -
             for coefficient in (p // variable**degree, p % variable):
                 file_factors(coefficient, levels)
         for p, q in chain(zip(levels[level], levels[level]), combinations(levels[level], 2)):
-            file_factors((yield from eliminate(p, q, level)), levels)
+            resultant = yield from eliminate(p, q, level)
+            yield len(resultant) * int(resultant.total_degree()) * rings.coefficient_bits(resultant) // 2_000
+            file_factors(resultant, levels)
     return [univariate(rings.over_rationals(p)) for p in levels[0]]
 
 
 def eliminate(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> Search[fmpz_mpoly]:
     """Return the resultant or, of a polynomial with itself, the discriminant."""
+    if q.degrees()[variable] == (p is q):
+        return p.context().constant(1)
+    cost, *size = _size(p, q, variable)
+    yield cost
+    rings.require_size(*size)  # type: ignore[arg-type]
+    return _resultant(p, q, variable)
+
+
+def _size(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> tuple[int, int, list[int], int, int]:
+    """Return a resultant's cost in steps, and bounds on its degree, its degree in each variable, its terms and bits."""
     (*first, a), (*second, b) = (rings.degrees(each)[: variable + 1] for each in (p, q))
     b -= p is q
-    if not b:
-        return p.context().constant(1)
     degree = int(a * (q.total_degree() - (p is q)) + b * p.total_degree()) - a * b
     each = [a * j + b * i for i, j in zip(first, second)]
     # Each term of a determinant takes b coefficients of p and a of q.
@@ -100,9 +112,35 @@ def eliminate(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> Search[fmpz_mpoly]
         min(rings.dense_terms(degree, each), sparse),
         a * rings.coefficient_bits(q) + b * rings.coefficient_bits(p),
     )
-    yield 4 + terms // 4 + a * b * terms * math.isqrt(terms) * (128 + bits) // 1_000_000
-    rings.require_size(degree, each, terms, bits)
-    return p.discriminant(variable) if p is q else p.resultant(q, variable)
+    return 4 + terms // 4 + a * b * terms * math.isqrt(terms) * (128 + bits) // 1_000_000, degree, each, terms, bits
+
+
+def _resultant(p: fmpz_mpoly, q: fmpz_mpoly, variable: int) -> fmpz_mpoly:
+    """Ctrl-C cannot interrupt a call into FLINT, so a long one is replaced by many, at values of another variable."""
+    cost, degree, each, _, _ = _size(p, q, variable)
+    is_sparse = all(_SPARSE * len(f) < rings.dense_terms(int(f.total_degree()), rings.degrees(f)) for f in (p, q))
+    if (
+        cost <= _STEPS_IN_ONE_CALL
+        or is_sparse
+        or not any(each)
+        or min(p.degrees()[variable], q.degrees()[variable]) < 2
+    ):
+        return p.discriminant(variable) if p is q else p.resultant(q, variable)
+    axis, nodes, differences = each.index(max(each)), list[int](), list[fmpz_mpoly]()
+    candidates = (k // 2 if k % 2 else -k // 2 for k in count(1))
+    while len(nodes) <= min(degree, each[axis]):
+        first = p.subs({axis: (node := next(candidates))})
+        second = first if p is q else q.subs({axis: node})
+        if all(part.degrees()[variable] == whole.degrees()[variable] for part, whole in ((first, p), (second, q))):
+            value = _resultant(first, second, variable)
+            for earlier, difference in zip(nodes, differences):  # Newton's divided differences, which are integral.
+                value = (value - difference) / (node - earlier)
+            nodes.append(node)
+            differences.append(value)
+    result = differences.pop()
+    for node, difference in zip(nodes[-2::-1], reversed(differences)):
+        result = result * (p.context().gen(axis) - node) + difference
+    return result
 
 
 def file_factors(polynomial: fmpz_mpoly, levels: Sequence[list[fmpz_mpoly]]) -> None:
