@@ -18,7 +18,7 @@ from tests.benchmarks.harness import duration, report
 from tests.queries.inequalities.inequalities import dense_on_a_ball
 from tests.support import ROOT
 
-Z3_SECONDS = 10
+Z3_SECONDS = 8
 OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,

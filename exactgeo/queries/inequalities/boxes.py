@@ -43,6 +43,8 @@ Cut: TypeAlias = int | tuple[int, str, Fraction] | None
 
 _ADDITIONS_A_STEP = 250
 _MOST_HALVINGS = 200
+_MOST_SYMBOLS = 60  # NumPy allows 64 axes.
+_HIGHEST_DEGREE = 300  # Beyond it, one change of basis takes seconds.
 _MOST_LEAD = 16
 _BESIDE = Fraction(1, 2**60)  # It only guides the choice of cuts.
 
@@ -143,7 +145,10 @@ class Subdivision:
         sizes = [math.prod(d + 1 for d in degrees) for degrees in self._degrees.values()]
         size = sum(sizes) + 100
         overhead = 6 + 2 * len(sizes) + system.dimension + 12 * len(system.radicals)
-        yield size * (1 + system.dimension) // 20 if 20 * size < limits.SUBDIVISION_COEFFICIENTS else NEVER
+        degree = max((max(degrees, default=0) for degrees in self._degrees.values()), default=0)
+        is_feasible = size * (20 + degree) < limits.SUBDIVISION_COEFFICIENTS and degree <= _HIGHEST_DEGREE
+        is_feasible &= system.dimension <= _MOST_SYMBOLS
+        yield size * (1 + system.dimension) // 20 + degree**2 // 5 if is_feasible else NEVER
         yield 15 * len(system.hypotheses)
         bounds = self._bounds()
         pending = deque([self._whole])

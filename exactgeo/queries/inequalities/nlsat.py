@@ -17,7 +17,7 @@ from flint import fmpq, fmpq_mpoly, fmpz_poly
 from exactgeo.algebra.expressions.formulas import RELATIONS
 from exactgeo.algebra.numbers import rational
 from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_roots, simplest_type
-from exactgeo.queries.inequalities.searches import Search
+from exactgeo.queries.inequalities.searches import NEVER, Search
 from exactgeo.queries.inequalities.sign_conditions import Atom, Condition, Factored, System, factors_in, sign_of
 from exactgeo.queries.inequalities.witnesses import fails_at, irrational_axes, rational_nearby
 
@@ -29,6 +29,7 @@ _RESOURCES_A_STEP = 100
 _SECONDS_A_STEP = 1e-4
 _LEAST_SECONDS = 0.1
 _STUCK = 5  # How many times its steps such a turn is charged.
+_SECONDS_TO_STOP = 2
 _POLL_SECONDS = 0.02
 
 # Its time depends most on the order of the variables, so turns go through z3's rules for that.
@@ -43,6 +44,8 @@ class Nlsat:
     def __init__(self, budget: int) -> None:
         self._budget = budget
         self._context: Any = None
+        self._finished = threading.Event()
+        self._finished.set()
 
     def search(self, system: System, *, wants_rational: bool = True) -> Search[RealPoint | None]:
         """Ask about each way to fail in turn, with ever more steps for those that are still open."""
@@ -53,6 +56,8 @@ class Nlsat:
             steps = min(_FIRST_TURN * _GROWTH ** ((turn + 1) // 2), self._budget // 2 + 1)
             for condition in list(pending):
                 yield (advance := weight * (steps if turn else 10 if self._context else _HEAD_START))
+                if not self._finished.wait(_SECONDS_TO_STOP):  # Leave no more than one thread behind.
+                    yield NEVER
                 conditions = [*system.hypotheses, condition]
                 answer, used = self._ask(system, _script(system, conditions), steps, turn)
                 if answer is False:
@@ -83,7 +88,8 @@ class Nlsat:
             solver.set("variable_ordering_strategy", _ORDERINGS[turn % len(_ORDERINGS)], "seed", turn)
         solver.from_string(script)
         before = _resources(solver)
-        answer = _check(solver, _LEAST_SECONDS + steps * _SECONDS_A_STEP)
+        self._finished = threading.Event()
+        answer = _check(solver, self._finished, _LEAST_SECONDS + steps * _SECONDS_A_STEP)
         if answer not in ("sat", "unsat"):
             self._context = None  # It may have been interrupted, and may still be in use.
             return None, steps * (_STUCK if answer == "stopped" else 1)
@@ -99,11 +105,14 @@ def _resources(solver: Any) -> int:
     return int(statistics.get_key_value("rlimit count")) if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
 
 
-def _check(solver: Any, seconds: float) -> str:
-    """Run z3 in a thread, so that Ctrl-C reaches this one at once and z3 need not take over the signal."""
+def _check(solver: Any, finished: threading.Event, seconds: float) -> str:
+    """Run z3 in a thread, so that Ctrl-C reaches this one at once and z3 need not take over the signal.
+
+    `finished` is set when z3 returns. That may be later than this does, since some of its steps cannot be interrupted.
+    """
     import z3
 
-    answers, finished, abandoned = list[str](), threading.Event(), threading.Event()
+    answers, abandoned = list[str](), threading.Event()
 
     def work() -> None:
         try:
