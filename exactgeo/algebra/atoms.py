@@ -18,7 +18,7 @@ from flint import arb, fmpq_mpoly
 from exactgeo.algebra.expressions import trees
 from exactgeo.algebra.expressions.assumptions import assumptions_of
 from exactgeo.algebra.expressions.parser import to_tree
-from exactgeo.algebra.expressions.trees import ONE, Tree
+from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree
 from exactgeo.algebra.polynomial import Polynomial, in_variables, to_flint, univariate, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.quotients import Quotient, expand
@@ -81,10 +81,8 @@ class Atoms:
         return simplest(from_quotient(quotient, names))
 
     def defined(self, tree: Tree) -> Value:
-        """Return `expanded`, having checked that a constant is a real number, which cancelling could hide."""
-        if isinstance(tree, tuple) and not trees.names_in(tree) and isinstance(number := _constant(tree), Real):
-            number.enclose(1)
-        return self.expanded(tree)
+        """Return `expanded`, having checked that its constant parts are real numbers, which cancelling could hide."""
+        return self.expanded(_checked(tree))
 
     def reduced(self, value: Any) -> Any:
         """Use sin² + cos² = 1 and its hyperbolic twin, by which the curvature of a helix is plainly constant."""
@@ -247,6 +245,22 @@ def _constant(tree: Any) -> Fraction | Real:
         return enclosed(partial(_ball, tree))
     number = of_closed_form(constants.constant(tree))
     return simplest_type(number) if isinstance(number, Algebraic) else number
+
+
+def _checked(tree: Any) -> Any:
+    """Evaluate each constant part, which refuses one that is undefined. Put in the zeros, which may make more."""
+    if not isinstance(tree, tuple):
+        return tree
+    if trees.names_in(tree):
+        tree = (tree[0], *map(_checked, tree[1:]))
+        if tree[0] == "*" and any(isinstance(factor, Fraction) and not factor for factor in tree[1:]):
+            return ZERO
+        if trees.names_in(tree):
+            return tree
+    if isinstance(number := _constant(tree), Real):
+        number.enclose(1)
+        return tree
+    return tree if number else ZERO
 
 
 def _ball(tree: Tree) -> arb:
