@@ -4,6 +4,7 @@ from exactgeo.batch.distance import distances, separated
 from exactgeo.batch.enclosures import enclose
 from exactgeo.batch.hypersurfaces import sides
 from exactgeo.batch.predicates import signs
+from exactgeo.batch.rays import first_hits
 from exactgeo.batch.winding import Classifications, classify
 
-__all__ = ["Classifications", "classify", "distances", "enclose", "separated", "sides", "signs"]
+__all__ = ["Classifications", "classify", "distances", "enclose", "first_hits", "separated", "sides", "signs"]

@@ -41,6 +41,10 @@ class Tiered:
         self._function, self._compiled, self._seconds, self._spent = function, compiled, seconds, 0.0
         self.run: Callable[..., Any] = self._choose
 
+    @property
+    def is_compiled(self) -> bool:
+        return bool(self._compiled.cache_info().currsize)  # type: ignore[attr-defined]
+
     def interpreted(self, *arguments: object) -> Any:
         import numpy as np
 
@@ -48,8 +52,7 @@ class Tiered:
             return self._function(*arguments)
 
     def _choose(self, *arguments: object) -> Any:
-        is_loaded = self._compiled.cache_info().currsize  # type: ignore[attr-defined]
-        if not is_loaded and self._spent < _LOADING_SECONDS and self._seconds(*arguments) < _LONG_CALL_SECONDS:
+        if not self.is_compiled and self._spent < _LOADING_SECONDS and self._seconds(*arguments) < _LONG_CALL_SECONDS:
             start = time.perf_counter()
             try:
                 return self.interpreted(*arguments)

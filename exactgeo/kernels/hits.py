@@ -121,8 +121,10 @@ def _reciprocals(a: Vector) -> Vector:
     )
 
 
-def _clip(table: Table, row: int, at: int, origin: Vector, inverse: Vector, pad: float, limit: float) -> tuple[float, float]:
-    """Return bounds on the t in [0, limit] at which a ray is within `pad` of a box. They are crossed if there is none."""
+def _clip(
+    table: Table, row: int, at: int, origin: Vector, inverse: Vector, pad: float, limit: float
+) -> tuple[float, float]:
+    """Bound the t in [0, limit] at which a ray is within `pad` of a box. The bounds cross if there is none."""
     enter, leave = 0.0, math.inf
     for axis in range(3):
         low = (table[row, at + axis] - pad - origin[axis]) * inverse[axis]
@@ -159,7 +161,9 @@ def _krawczyk(y: Matrix, g: Matrix, h: Matrix, gap: Vector, error: float) -> tup
     return holds, largest(gap) <= error / 2, r, times(step, -1.0), times(_plus(doubt, moved), _UP)
 
 
-def _gap(point: Vector, error: float, other: Vector, other_error: float, stack: Table, top: int) -> tuple[Vector, float]:
+def _gap(
+    point: Vector, error: float, other: Vector, other_error: float, stack: Table, top: int
+) -> tuple[Vector, float]:
     """Return the difference of two points in a cell's frame, whose rows have a 1-norm below 1.75, and its error."""
     gap = minus(point, other)
     return in_frame(stack, top, gap), 1.75 * (error + other_error) + 8.0 * U * largest(gap)
@@ -186,8 +190,17 @@ def _ray_slope(stack: Table, top: int, direction: Vector) -> tuple[Vector, Vecto
 
 
 def _settle(
-    nets: Table, pieces: Table, curves: Table, spans: Table, span: int, ray: Matrix, stack: Table, top: int, work: Table, row: Table
-) -> int:  # fmt: skip
+    nets: Table,
+    pieces: Table,
+    curves: Table,
+    spans: Table,
+    span: int,
+    ray: Matrix,
+    stack: Table,
+    top: int,
+    work: Table,
+    row: Table,
+) -> int:
     """Apply Krawczyk's test to a cell and a ray or, unless `span` is -1, a span. Put a zero's boxes in `row`."""
     p, origin, direction = int(stack[top, PIECE]), ray[0], ray[1]
     anchor, (middle, radius) = triple(pieces, p, ANCHOR), _ray_slope(stack, top, direction)
@@ -253,7 +266,9 @@ def _sense(row: Table, side: int) -> int:
     return -1 if row[0, FOUND + 2 * side] <= 0 else 1 if row[0, FOUND + 2 * side + 1] >= 1 else 0
 
 
-def _hit_across_knots(nets: Table, pieces: Table, ray: Matrix, stack: Table, top: int, work: Table, row: Table) -> float:
+def _hit_across_knots(
+    nets: Table, pieces: Table, ray: Matrix, stack: Table, top: int, work: Table, row: Table
+) -> float:
     """Return an upper bound on the t of a hit of the ray that is next to the one in `row`, or infinity."""
     p, senses = int(stack[top, PIECE]), (_sense(row, 0), _sense(row, 1))
     beside = _across(pieces, p, 0, senses[0]), _across(pieces, p, 1, senses[1])
@@ -336,7 +351,10 @@ def _extent(stack: Table, c: int) -> float:
 
 
 def _is_kept(pieces: Table, p: int, side: int, row: Table, k: int) -> bool:
-    return bool(pieces[p, KEPT + 2 * side] < row[0, FOUND + 2 * k] and row[0, FOUND + 2 * k + 1] < pieces[p, KEPT + 2 * side + 1])
+    return bool(
+        pieces[p, KEPT + 2 * side] < row[0, FOUND + 2 * k]
+        and row[0, FOUND + 2 * k + 1] < pieces[p, KEPT + 2 * side + 1]
+    )
 
 
 def _is_in_range(origin: Vector, direction: Vector) -> bool:

@@ -205,7 +205,9 @@ def _axis_to_halve(cells: Table, c: int, work: Table, m: int, n: int) -> int:
             if i < m:
                 step = minus(triple(work, row + n + 1, 4), triple(work, row, 4))
                 if i > 0:
-                    bend_u = max(bend_u, largest(minus(step, minus(triple(work, row, 4), triple(work, row - n - 1, 4)))))
+                    bend_u = max(
+                        bend_u, largest(minus(step, minus(triple(work, row, 4), triple(work, row - n - 1, 4))))
+                    )
                 if j > 0:
                     twist = max(twist, largest(minus(step, minus(triple(work, row + n, 4), triple(work, row - 1, 4)))))
             if 0 < j < n:

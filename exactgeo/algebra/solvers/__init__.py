@@ -1,7 +1,16 @@
 """The real zeros of polynomial systems in a box. Other packages use the names here, and no module but `towers`."""
 
 from exactgeo.algebra.solvers.elimination import Zero, eliminant_of
-from exactgeo.algebra.solvers.front import UNIT_SQUARE, Box, Zeros, isolated_zeros, line, solve, special_points
+from exactgeo.algebra.solvers.front import (
+    UNIT_SQUARE,
+    Box,
+    Zeros,
+    isolated_zeros,
+    line,
+    simple_zero,
+    solve,
+    special_points,
+)
 from exactgeo.algebra.solvers.multiplicity import multiplicity
 from exactgeo.algebra.solvers.newton import narrowed, newton_step
 
@@ -16,6 +25,7 @@ __all__ = [
     "multiplicity",
     "narrowed",
     "newton_step",
+    "simple_zero",
     "solve",
     "special_points",
 ]

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, partial, reduce
 from itertools import count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from flint import fmpq_poly, fmpz_mpoly
+from flint import arb, fmpq_poly, fmpz_mpoly
 
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomial import univariate
@@ -20,6 +20,9 @@ from exactgeo.algebra.reals.separation import separators
 from exactgeo.algebra.solvers import elimination
 from exactgeo.algebra.solvers.elimination import Zero
 from exactgeo.algebra.solvers.extensions import unit_roots_at, unit_zeros_at
+
+if TYPE_CHECKING:
+    from exactgeo.algebra.solvers.subdivision import SimpleZero
 
 Box = Sequence[tuple[Fraction, Fraction]]
 UNIT_SQUARE: Box = ((Fraction(0), Fraction(1)),) * 2
@@ -74,6 +77,18 @@ def solve(
     zeros = [_moved(zero, box) for zero in found]
     is_clear = nonzero is None or all(zero.sign_by_balls(nonzero) for zero in zeros)
     return Zeros(_ordered(zeros), True) if is_clear else exactly()
+
+
+def simple_zero(
+    equations: Sequence[fmpz_mpoly],
+    box: Box,
+    eliminate: Callable[[], Sequence[Zero]],
+    balls: Callable[[], Sequence[arb]],
+) -> SimpleZero:
+    """Return a square system's zero that the caller has proved to be simple, and alone in a small box."""
+    from exactgeo.algebra.solvers.subdivision import SimpleZero
+
+    return SimpleZero(equations, box, (), cache(eliminate), balls)
 
 
 def isolated_zeros(equations: Sequence[fmpz_mpoly], box: Box = UNIT_SQUARE) -> tuple[list[Zero], fmpz_mpoly]:

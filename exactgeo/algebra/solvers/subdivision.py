@@ -70,7 +70,7 @@ def simple_zeros(
     ) is None:
         return None
     zeros = []
-    for root in (_SimpleZero(square, box, constants, eliminate) for box in boxes):
+    for root in (SimpleZero(square, box, constants, eliminate) for box in boxes):
         if spare and root.misses(spare):
             continue
         if spare and root.guess is None:  # Only elimination can tell whether it is a zero of the spare ones.
@@ -173,8 +173,12 @@ def _around_zero(tensor: Tensor, cell: _Box) -> _Box:
     return [(x - radius, x + radius) for x in centres]
 
 
-class _SimpleZero:
-    """The one zero of a square system in a box. Newton's method narrows it, and algebra runs only when it must."""
+class SimpleZero:
+    """The one zero of a square system in a box. Newton's method narrows it, and algebra runs only when it must.
+
+    `eliminate` returns zeros in the unit box, with this one if it is there. `balls` may be a quicker way to enclose it
+    at Arb's precision.
+    """
 
     def __init__(
         self,
@@ -182,7 +186,9 @@ class _SimpleZero:
         box: _Box,
         constants: Sequence[Algebraic],
         eliminate: Callable[[], Sequence[Zero]],
+        balls: Callable[[], Sequence[arb]] | None = None,
     ) -> None:
+        self._balls = balls or self._narrowed
         self._equations, self._box, self._constants, self._eliminate = equations, box, constants, eliminate
         self._known: dict[int, Sequence[arb]] = {}
 
@@ -247,7 +253,7 @@ class _SimpleZero:
     def _ball(self, axis: int) -> arb:
         return self._balls()[axis]
 
-    def _balls(self) -> Sequence[arb]:
+    def _narrowed(self) -> Sequence[arb]:
         if ctx.prec not in self._known:
             box = [arb(to_fmpq(a)).union(arb(to_fmpq(b))) for a, b in self._box]
             self._known[ctx.prec] = narrowed(self._jet, box, _RADIUS_BITS // 3)

@@ -14,7 +14,7 @@ from exactgeo.queries.distance.feet import possible_feet
 from exactgeo.queries.distance.parts import BezierPart, Hull, IrrationalPoint, Part, Place
 from exactgeo.queries.distance.taylor import square_to_face
 from exactgeo.queries.intersection.curve_curve_exact import contacts
-from exactgeo.queries.intersection.location import places_at
+from exactgeo.queries.intersection.location_exact import places_at
 from exactgeo.shapes.piecewise.piecewise import Piecewise
 from exactgeo.shapes.piecewise.rational import Span
 

@@ -14,11 +14,12 @@ from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.errors import InputError, quote
 from exactgeo.progress import counted
 from exactgeo.queries.intersection.curve_curve_exact import Pair
-from exactgeo.queries.intersection.curve_surface_exact import Hit, patch_contacts
+from exactgeo.queries.intersection.curve_surface_exact import Hit, Lying, patch_contacts
+from exactgeo.queries.intersection.curve_surface_filter import Declined, Screened, screen_spans
 from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.piecewise import Piecewise, PiecewiseCurve, Site, piecewise_curve, piecewise_surface
-from exactgeo.shapes.piecewise.rational import Patch
+from exactgeo.shapes.piecewise.rational import Patch, Span
 
 # Whether a crossing is tangent, and its multiplicity.
 Kind = tuple[bool | None, int | None]
@@ -27,8 +28,8 @@ Kind = tuple[bool | None, int | None]
 def intersect_with_surface(a: object, b: object) -> Meetings:
     """Intersect a curve and a surface, in either order."""
     if isinstance(a, Curve):
-        return _of_curve(piecewise_curve(a, "a"), _patches(b, "b"))
-    return swapped(_of_curve(piecewise_curve(b, "b"), _patches(a, "a")))
+        return _of_curve(piecewise_curve(a, "a"), b, "b")
+    return swapped(_of_curve(piecewise_curve(b, "b"), a, "a"))
 
 
 def swapped(meetings: Meetings) -> Meetings:
@@ -38,25 +39,32 @@ def swapped(meetings: Meetings) -> Meetings:
     return tuple(sorted(crossings, key=Crossing._located)), tuple(sorted(turned, key=lambda o: (o.s, o.t)))
 
 
-def _patches(surface: object, name: str) -> Piecewise[Patch]:
+def _of_curve(piecewise: PiecewiseCurve, surface: object, name: str) -> Meetings:
     if not isinstance(surface, Surface):
         raise InputError(f"{name} must be a curve, a path, a patch or a NURBS surface, not {quote(surface)}")
     if surface.dimension != 3:
         raise InputError(f"a curve and a surface must have 3 coordinates to be intersected, not {surface.dimension}")
-    return piecewise_surface(surface, name)
-
-
-def _of_curve(piecewise: PiecewiseCurve, patches: Piecewise[Patch]) -> Meetings:
-    crossings, overlaps = zip(*(_of_contour(piecewise, contour, patches) for contour in piecewise.contours))
+    patches = piecewise_surface(surface, name)
+    screened = screen_spans(surface, piecewise.spans) or [([], _near(span, patches)) for span in piecewise.spans]
+    crossings, overlaps = zip(*(_of_contour(piecewise, contour, screened) for contour in piecewise.contours))
     return tuple(sorted(chain(*crossings), key=Crossing._located)), tuple(chain(*overlaps))
 
 
+def _contacts(span: Span, screened: Screened) -> Iterator[tuple[Patch, list[Hit], list[Lying]]]:
+    proved, declined = screened
+    for each in proved:
+        if (found := each.coordinates()) is not None:
+            yield each.hit.patch, [Hit(found[2], (found[0], found[1]), True, 1)], []
+    for _, patch in counted(declined, "patches"):
+        yield patch, *patch_contacts(span, patch)
+
+
 def _of_contour(
-    piecewise: PiecewiseCurve, contour: range, patches: Piecewise[Patch]
+    piecewise: PiecewiseCurve, contour: range, screened: list[Screened]
 ) -> tuple[list[Crossing], list[Overlap]]:
     inner, at_ends, stretches = [], defaultdict(list), []
-    for index, patch in counted(list(_near(piecewise, contour, patches)), "patches"):
-        hits, lying = patch_contacts(piecewise.spans[index], patch)
+    contacts = ((index, each) for index in contour for each in _contacts(piecewise.spans[index], screened[index]))
+    for index, (patch, hits, lying) in contacts:
         for hit in hits:
             site, at = piecewise.site(index, hit.s), _whole(patch, hit.at)
             # Only a place on an edge or at an end can be found twice.
@@ -92,12 +100,12 @@ def along_contour(
     return crossings, _joined(stretches)
 
 
-def _near(piecewise: PiecewiseCurve, contour: range, patches: Piecewise[Patch]) -> Iterator[tuple[int, Patch]]:
-    for index in contour:
-        bounds = piecewise.spans[index].bounds
-        for patch in map(patches.pieces.__getitem__, patches.meeting(bounds)):
-            if all(a <= d and c <= b for (a, b), (c, d) in zip(bounds, patch.bounds)):
-                yield index, patch
+def _near(span: Span, patches: Piecewise[Patch]) -> list[Declined]:
+    return [
+        Declined(0.0, patch)
+        for patch in map(patches.pieces.__getitem__, patches.meeting(span.bounds))
+        if all(a <= d and c <= b for (a, b), (c, d) in zip(span.bounds, patch.bounds))
+    ]
 
 
 def _whole(patch: Patch, at: Pair) -> Pair:

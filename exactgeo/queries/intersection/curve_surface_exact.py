@@ -87,15 +87,25 @@ def _of_whole_pieces(span: Span, patch: Patch) -> tuple[list[Hit], list[Lying]]:
     return problem.solved or ([Hit(s, (u, v), True, 1) for s, u, v in zeros], [])
 
 
+def meeting_equations(span: Span, patch: Patch) -> list[fmpz_mpoly]:
+    """Return the numerators of span(s) - patch(u, v), in the variables (s, u, v)."""
+    *ours, below = (lifted(p, 0, 3) for p in span.components)
+    *theirs, under = (p.compose(*_SPACE.gens()[1:], ctx=_SPACE) for p in patch.polynomials)
+    return [x * under - y * below for x, y in zip(ours, theirs)]
+
+
+def eliminated_zeros(span: Span, patch: Patch) -> list[Zero]:
+    """Return the isolated solutions (s, u, v) on the untrimmed pieces, by elimination alone."""
+    return derived(span.shape, (eliminated_zeros, patch), lambda: _Problem(Span(span.shape), patch).zeros().points)
+
+
 class _Problem:
     """The equations span(s) = patch(u, v), in the variables (s, u, v)."""
 
     def __init__(self, span: Span, patch: Patch) -> None:
         self._span, self._patch = span, patch
         self.solved: tuple[list[Hit], list[Lying]] | None = None
-        *ours, below = (lifted(p, 0, 3) for p in span.components)
-        *theirs, under = (p.compose(*_SPACE.gens()[1:], ctx=_SPACE) for p in patch.polynomials)
-        self.equations = [x * under - y * below for x, y in zip(ours, theirs)]
+        self.equations = meeting_equations(span, patch)
         # The span moves along the first of these axes.
         self._axes = sorted(range(3), key=lambda axis: span.derivative_numerators[axis].is_zero())
 

@@ -16,12 +16,17 @@ from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.algebra.solvers import solve
 from exactgeo.errors import InputError
+from exactgeo.queries.intersection.curve_surface_filter import screen_ray
+from exactgeo.queries.intersection.location_exact import places_at
+from exactgeo.queries.intersection.simple_hit import Ray
 from exactgeo.results import Answers, Json, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
-from exactgeo.shapes.piecewise.extrema import zeros_on_piece
+from exactgeo.shapes.geometry import Curve, Mapped, Surface, numeric_shape
 from exactgeo.shapes.piecewise.pieces import rational_pieces
-from exactgeo.shapes.piecewise.rational import RationalPiece, Span
+from exactgeo.shapes.piecewise.rational import Patch, RationalPiece
+
+# A surface is seldom tangent to both.
+_DIRECTIONS = ((113, 271, 317), (-293, 167, 59))
 
 
 class Location(Answers[tuple[Algebraic, ...]]):
@@ -39,8 +44,9 @@ class Location(Answers[tuple[Algebraic, ...]]):
             return
         pieces = rational_pieces(numeric_shape(shape), whole=True)
         self._shape, self._point, self._is_finite = shape, real_point(point, shape.dimension), True
-        found = set()
-        for piece in pieces:
+        proved, doubtful = _screen(shape, self._point) or ([], pieces)
+        found = {tuple(map(Algebraic, patch.parameters(place))) for patch, place in proved}
+        for piece in doubtful:
             places, is_finite = places_at(piece, self._point)
             found |= {tuple(map(Algebraic, piece.parameters(place))) for place in places}
             self._is_finite &= is_finite
@@ -106,19 +112,17 @@ def locate(shape: Curve | Surface, point: Coordinates) -> Location:
     return Location(shape, point)
 
 
-def places_at(piece: RationalPiece, point: RealPoint) -> tuple[list[Sequence[Algebraic]], bool]:
-    """Return the local parameters at which a piece is at the point, and whether they are finitely many."""
-    if piece.has_positive_weights:
-        if any(x < lower or x > upper for x, (lower, upper) in zip(point, piece.bounds)):
-            return [], True
-        if isinstance(piece, Span) and not piece.is_point:
-            return list(zip(piece.parameters_at(point))), True
-    offsets, denominator, constants = piece.offsets_from(point)
-    if piece.is_trimmed:
-        found = [each for each in zeros_on_piece(piece, offsets, constants) if not each.at.vanishes(denominator)]
-        return [each.at.coordinates[: len(piece.trim)] for each in found], not any(each.is_sample for each in found)
-    zeros, is_finite = solve(offsets, constants=constants, nonzero=None if piece.has_positive_weights else denominator)
-    return [zero.coordinates[: len(piece.trim)] for zero in zeros], is_finite
+def _screen(shape: Mapped, point: RealPoint) -> tuple[list[tuple[Patch, Sequence[Algebraic]]], list[Patch]] | None:
+    """Find the point as the origin of a ray. Return the places that are proved, and the patches still in doubt."""
+    exact = tuple(x for x in point if isinstance(x, Fraction))
+    for direction in _DIRECTIONS if len(exact) == len(point) else ():
+        if (screened := screen_ray(shape, Ray(exact, tuple(map(Fraction, direction))), "ORIGIN")) is None:
+            return None
+        proved, declined = screened
+        if not declined or direction is _DIRECTIONS[-1]:
+            places = ((each.hit.patch, each.coordinates()) for each in proved)
+            return [(patch, at[:2]) for patch, at in places if at and at[2] == 0], [patch for _, patch in declined]
+    return None
 
 
 def _texts(polynomials: Sequence[fmpz_mpoly]) -> list[str]:

@@ -17,7 +17,7 @@ from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.algebra.solvers import UNIT_SQUARE, Zero, solve, special_points
 from exactgeo.errors import InputError
-from exactgeo.queries.intersection.location import places_at
+from exactgeo.queries.intersection.location_exact import places_at
 from exactgeo.shapes.piecewise.extrema import critical_places, zeros_on_piece
 from exactgeo.shapes.piecewise.rational import RationalPiece
 

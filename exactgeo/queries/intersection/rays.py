@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import itemgetter
 from typing import NamedTuple
 
-from exactgeo.algebra.numbers import Coordinates
-from exactgeo.algebra.reals.algebraic import Algebraic, real_point
+from exactgeo.algebra.numbers import Coordinates, floor_log2
+from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
 from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.algebra.reals.real import Real
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.implicit.rays import read_ray
-from exactgeo.queries.intersection.location import places_at
+from exactgeo.queries.intersection.curve_surface_filter import Declined, Proved, screen_ray
+from exactgeo.queries.intersection.location_exact import places_at
 from exactgeo.queries.intersection.ray_exact import Place, piece_hits, stretches_on
 from exactgeo.queries.intersection.results import brief
+from exactgeo.queries.intersection.simple_hit import Ray
 from exactgeo.results import Answers, Json, Result, exact_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
@@ -98,10 +102,11 @@ def hits(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: 
         return RayHits(found, on_equation.inputs, () if on_equation.is_finite else [(Algebraic(0), None)])
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
-    places: list[Place] = []
+    screened = screen_ray(shape, Ray(start, step), "EVERY")
+    places = [place for each in screened[0] for place in _places(each, start, step)] if screened else []
     stretches: list[tuple[Algebraic, Algebraic]] = []
     poles: list[Algebraic] = []
-    for piece in pieces:
+    for piece in [each.patch for each in screened[1]] if screened else pieces:
         own, is_finite = piece_hits(piece, start, step)
         places += own
         if not is_finite:
@@ -126,7 +131,14 @@ def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direct
         return first_of(hits(shape, origin, direction))
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
-    places = [place for piece in pieces for place in piece_hits(piece, start, step)[0]]
+    if (screened := screen_ray(shape, Ray(start, step), "FIRST")) is None:
+        places = [place for piece in pieces for place in piece_hits(piece, start, step)[0]]
+    else:
+        places = []
+        for each in sorted([*screened[0], *screened[1]], key=itemgetter(0)):
+            if places and min(places)[0] < each.lower:
+                break
+            places += _places(each, start, step)
     if not places:
         return None
     t, parameters = min(places)
@@ -140,6 +152,28 @@ def first_of(found: RayHits) -> FirstHit | None:
 
 def point_on_ray(t: Algebraic, origin: Point, direction: Point) -> tuple[Algebraic, ...]:
     return tuple(stretched(t, a, a + b) for a, b in zip(origin, direction))
+
+
+def bounds_on(t: Real, width: Fraction) -> tuple[Fraction, Fraction]:
+    """Return rationals around a hit's t, at most `width` apart. They are the same on every run."""
+    if isinstance(t, Algebraic) and is_deferred(t):
+        step = Fraction(2) ** (floor_log2(width) - 2)
+        try:  # Rounded correctly, so it does not depend on the balls that give it.
+            near = Fraction(float(t))
+        except OverflowError:
+            near = 1 / step
+        if abs(near) / 2**52 <= step:
+            return near - step, near + step
+    around = t.enclose(width)
+    return around.lower, around.upper
+
+
+def _places(found: Proved | Declined, origin: Point, direction: Point) -> list[Place]:
+    if isinstance(found, Declined):
+        return piece_hits(found.patch, origin, direction)[0]
+    if (at := found.coordinates()) is None:
+        return []
+    return [(at[2], tuple(map(Algebraic, found.hit.patch.parameters(at[:2]))))]
 
 
 def _first(hit: tuple[Algebraic, tuple[Algebraic, ...], tuple[Algebraic, ...]], inputs: tuple[object, ...]) -> FirstHit:

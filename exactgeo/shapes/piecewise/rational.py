@@ -451,6 +451,12 @@ class Patch(RationalPiece):
         """A positive multiple of Su × Sv, for a patch in space."""
         return [p / self.polynomials[-1] for p in rings.cross_product(self.derivative_numerators)]
 
+    def edge(self, axis: int, end: int) -> Span:
+        """Return the untrimmed patch's border along which the local parameter `axis` is `end`, which is 0 or 1."""
+        step = self.degrees[1] + 1
+        part = slice(end * (step - 1), None, step) if axis else slice(-step, None) if end else slice(step)
+        return Span(Bezier(self.points[part], self.weights and self.weights[part]))
+
     def point(self, local: AlgebraicPoint) -> tuple[Algebraic, ...]:
         """Return the point at local parameters, which further coordinates may follow."""
         ring = rings.integer_ring(len(local.coordinates))

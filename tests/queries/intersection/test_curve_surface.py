@@ -102,7 +102,10 @@ def test_a_line_of_constant_parameter_lies_in_the_patch(patch, u):
 def test_subdivision_agrees_with_elimination(patch, shape):
     found = eg.intersect(shape, patch)
     rounded = [list(map(float, (c.s, *c.t))) for c in found.crossings]
-    with mock.patch("exactgeo.algebra.solvers.subdivision.simple_zeros", return_value=None):
+    with (
+        mock.patch("exactgeo.algebra.solvers.subdivision.simple_zeros", return_value=None),
+        mock.patch("exactgeo.queries.intersection.curve_surface_filter.tables_of", return_value=None),
+    ):
         exact = eg.intersect(shape, patch)
     assert (found, rounded) == (exact, [list(map(float, (c.s, *c.t))) for c in exact.crossings])
 
