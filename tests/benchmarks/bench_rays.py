@@ -119,10 +119,10 @@ def find_msolve():
 def polynomial(program):
     random, ours, theirs = np.random.default_rng(1), [], []
     while len(ours) < 5:
-        grid = [[(i, j, 0) + random.uniform(-0.4, 0.4, 3) for j in range(4)] for i in range(4)]
+        grid = [[np.add((i, j, 0), random.uniform(-0.4, 0.4, 3)) for j in range(4)] for i in range(4)]
         patch, curve = (
             eg.BezierPatch(grid),
-            eg.Bezier([(1.5, 1.5, k - 1.5) + random.uniform(-1, 1, 3) for k in range(4)]),
+            eg.Bezier([np.add((1.5, 1.5, k - 1.5), random.uniform(-1, 1, 3)) for k in range(4)]),
         )
         spent, found = seconds(lambda a, b: [c.s.polynomial for c in eg.intersect(a, b).crossings[:1]], curve, patch)
         if not found:

@@ -135,7 +135,8 @@ def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direct
         places = [place for piece in pieces for place in piece_hits(piece, start, step)[0]]
     else:
         places = []
-        for each in sorted([*screened[0], *screened[1]], key=itemgetter(0)):
+        candidates: list[Proved | Declined] = [*screened[0], *screened[1]]
+        for each in sorted(candidates, key=itemgetter(0)):
             if places and min(places)[0] < each.lower:
                 break
             places += _places(each, start, step)

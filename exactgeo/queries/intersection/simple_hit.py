@@ -26,6 +26,8 @@ from exactgeo.shapes.shape import derived
 if TYPE_CHECKING:
     from exactgeo.algebra.solvers.subdivision import SimpleZero
 
+_ONE = arb(1)
+
 
 class Ray(NamedTuple):
     origin: tuple[Fraction, ...]
@@ -167,7 +169,7 @@ def _powers(t: arb, degree: int) -> arb_mat:
     """Return the powers of 2t - 1 at the ball's middle, those on the ball, and their derivatives there."""
     x = 2 * t - 1
     middle = 2 * t.mid() - 1
-    near, around = [1, middle], [1, x]
+    near, around = [_ONE, middle], [_ONE, x]
     for _ in range(degree - 1):
         near.append(near[-1] * middle)
         around.append(around[-1] * x)

@@ -67,6 +67,12 @@ def unfiltered():
     return mock.patch("exactgeo.queries.intersection.curve_surface_filter.tables_of", return_value=None)
 
 
+def in_two(patch):
+    """Return the patch as a surface with a knot line at u = 1/2."""
+    knots = [[0] * (n + 1) + [1] * (n + 1) for n in patch.degrees]
+    return eg.NURBSSurface(patch.degrees, knots, patch.points, patch.weights).insert_knot(u=HALF)
+
+
 def rounded(found):
     return [list(map(float, (hit.t, *hit.parameters))) for hit in found]
 
@@ -77,7 +83,7 @@ planted = st.sampled_from([0, 1, HALF, Fraction(1, 3), Fraction(1, 10**30), 1 - 
 @fewer
 @given(patches(), planted, planted, vectors(3).filter(any), st.sampled_from([0, 1, Fraction(-1, 10**30)]))
 def test_the_filter_changes_no_answer(patch, u, v, direction, t):
-    shape, point = patch.insert_knot(u=HALF), patch(u, v)
+    shape, point = in_two(patch), patch(u, v)
     origin = [x - t * step for x, step in zip(point, direction)]
     found, first, places = (
         eg.hits(shape, origin, direction),
@@ -94,7 +100,7 @@ def test_the_filter_changes_no_answer(patch, u, v, direction, t):
 
 @pytest.mark.parametrize(("u", "v"), [(Fraction(1, 3), Fraction(2, 5)), (HALF, Fraction(2, 5)), (1, 0)])
 def test_a_high_degree_needs_no_elimination(u, v):
-    shape = wavy(Random(0), 6, 10).insert_knot(u=HALF)
+    shape = in_two(wavy(Random(0), 6, 10))
     x, y, z = shape(u, v)
     with mock.patch("exactgeo.algebra.solvers.elimination._System", None):
         hit = eg.first_hit(shape, (x, y, z + 1), (0, 0, -1))
@@ -119,7 +125,7 @@ def test_dixons_polynomial_is_that_of_elimination(m, n, degree):
 
 
 def test_a_curve_through_a_knot_line_at_irrational_parameters():
-    shape = eg.BezierPatch([[(i, j, (i * j + i) % 3) for j in range(6)] for i in range(5)]).insert_knot(u=HALF)
+    shape = in_two(eg.BezierPatch([[(i, j, (i * j + i) % 3) for j in range(6)] for i in range(5)]))
     with mock.patch("exactgeo.queries.intersection.curve_surface_exact._Problem.solve", None):
         (crossing,) = eg.intersect(eg.Bezier([(2, 1, -1), (2, 4, 1), (2, 3, 4)]), shape).crossings
         assert crossing.t[0] == HALF and not crossing.s.is_rational and crossing.tangent is False
