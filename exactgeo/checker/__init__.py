@@ -17,6 +17,7 @@ from .claims import (
     domains,
     enclosure,
     hausdorff,
+    hits,
     implicit,
     inequalities,
     location,
@@ -25,6 +26,7 @@ from .claims import (
     rays,
     same_map,
     statements,
+    surface_crossings,
     winding,
 )
 from .fields import Rejected, items, record, require
@@ -53,6 +55,8 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, l
     "basis": bases.check_basis,
     "enclosure": enclosure.check_enclosure,
     "crossings": crossings.check_crossings,
+    "surface_crossings": surface_crossings.check_surface_crossings,
+    "hits": hits.check_hits,
     "nearest": nearest.check_nearest,
     "winding": winding.check_winding,
 }

@@ -1,46 +1,126 @@
 """List the hits of the ray ORIGIN + t * DIRECTION, t >= 0, on a shape's whole implicit hypersurface.
 
-With --first, find the first hit on the bounded shape itself; the exit code is then 1 if there is none.
+With --bounded, list those on the shape itself. With --first, find the first of those; the exit code is then 1 if there
+is none. Given a file of rays in place of ORIGIN and DIRECTION, --first prints bounds on the first t of each.
 """
 
 from __future__ import annotations
 
+import math
+import os
 from argparse import ArgumentParser, Namespace
+from fractions import Fraction
+from typing import Any
 
+from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
-from exactgeo.queries.implicit.hypersurface import hypersurface_of
-from exactgeo.queries.intersection.rays import FirstHit, first_hit
+from exactgeo.progress import counted
+from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.rays import Hits
+from exactgeo.queries.intersection.rays import FirstHit, RayHits, first_hit, hits
+from exactgeo.queries.intersection.results import brief
+from exactgeo.results import Json
+
+Point = tuple[Fraction, ...]
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
-    values.add_point(parser, "origin")
-    values.add_point(parser, "direction")
+    words = "coordinates, such as 0.5,-1,1/3; or a table or .npy file whose rows are an origin and then a direction"
+    values.add_point(parser, "origin", help=words)
+    values.add_point(parser, "direction").required = False  # With nargs="?", no option could come before it.
     parser.add_argument("--first", action="store_true", help="only the first hit, and on the bounded shape")
-    common.add_no_exact(parser)
+    parser.add_argument("--bounded", action="store_true", help="every hit on the bounded shape")
+    parser.add_argument("--tol", default="1e-10", help="the width of the bounds that --first gives for a file of rays")
+    values.add_table_options(parser)
     common.add_certificate(parser)
+    common.add_plot(parser)
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.first and arguments.certificate is not None:
-        raise InputError("--certificate proves the hits on the whole hypersurface, so it cannot go with --first")
-    common.check_outputs(arguments, arguments.certificate)
-    shape, ray = common.load_shape(arguments), [values.read_point(arguments, key) for key in ("origin", "direction")]
+    if arguments.direction is None:
+        return _run_file(arguments)
+    common.check_outputs(arguments, arguments.certificate, arguments.plot)
+    shape, reading = common.load_shape(arguments), Namespace(numbers=arguments.point_numbers or arguments.numbers)
+    origin, direction = (values.read_point(reading, key, getattr(arguments, key)) for key in ("origin", "direction"))
+    with blame(arguments.shape):
+        found = _ask(arguments, _target(arguments, shape), origin, direction)
+        if arguments.certificate is not None or arguments.plot is not None:
+            shown = hits(shape, origin, direction) if found is None else found  # A miss is a list with no hits.
+            certificate = None if arguments.certificate is None else shown.certificate()
+            if certificate is not None:
+                common.write_json(arguments.certificate, certificate)
+    if arguments.plot is not None:
+        common.write_plot(arguments.plot, shown)
+    common.show(arguments, _document(found) if arguments.json else {}, *([] if arguments.json else _lines(found)))
+    return common.Exit.FALSE if found is None else common.Exit.DONE
+
+
+def _target(arguments: Namespace, shape: Any) -> Any:
+    return shape if arguments.first or arguments.bounded else implicitize(shape)
+
+
+def _ask(arguments: Namespace, target: Any, origin: Point, direction: Point) -> Hits | RayHits | FirstHit | None:
+    if arguments.first:
+        return first_hit(target, origin, direction)
+    return hits(target, origin, direction) if arguments.bounded else target.ray(origin, direction)  # type: ignore[no-any-return]
+
+
+def _document(found: Hits | RayHits | FirstHit | None) -> Json:
+    return {"hit": None} if found is None else found.to_json()
+
+
+def _lines(found: Hits | RayHits | FirstHit | None) -> list[str]:
+    if found is None:
+        return ["no hit"]
+    if isinstance(found, FirstHit):
+        return [f"{name} = {values.words(value)}" for name, value in found._asdict().items()]
+    count = f"{len(found)} hit{'s' * (len(found) != 1)}"
+    if isinstance(found, Hits):
+        lines = [count, *(f"  t = {t}, multiplicity {k}" for t, k in found)]
+        return lines if found.is_finite else ["the ray lies in the hypersurface"]
+    return [
+        count,
+        *(f"  t = {brief(t)}, at {brief(point)}" + f", parameters {brief(at)}" * bool(at) for t, point, at in found),
+        *(
+            f"  the ray lies in the shape from t = {brief(lower)} {'on' if upper is None else f'to {brief(upper)}'}"
+            for lower, upper in found.overlaps
+        ),
+    ]
+
+
+def _run_file(arguments: Namespace) -> int:
+    if not os.path.exists(arguments.origin) and is_number(arguments.origin.strip(" ()[]").split(",")[0]):
+        raise InputError("DIRECTION is missing; give it after ORIGIN, or give a file of rays in place of both")
+    if arguments.certificate is not None or arguments.plot is not None:
+        raise InputError("a certificate or a picture is about one ray; give its origin and direction instead of a file")
+    shape = common.load_shape(arguments)
+    with blame(arguments.shape):
+        target = _target(arguments, shape)
+    size = len(target) if isinstance(target, tuple) else target.dimension
+    blocks = values.points_file(arguments, arguments.origin).read_blocks(2 * size)
+    rays = [(row[:size], row[size:]) for block in blocks for row in block]
+    if still := [number for number, (_, direction) in enumerate(rays, 1) if not any(direction)]:
+        raise InputError(f"{arguments.origin}: the direction of ray {still[0]} is zero; give one along which it moves")
     with blame(arguments.shape):
         if arguments.first:
-            return _show_first(arguments, first_hit(shape, *ray))
-        hits = hypersurface_of(shape).ray(*ray)
-    if arguments.certificate is not None:
-        common.write_json(arguments.certificate, hits.certificate())
-    lines = [f"{len(hits)} hit{'s' * (len(hits) != 1)}", *(f"  t = {t}, multiplicity {k}" for t, k in hits)]
-    common.report(arguments, hits.to_json, lambda: lines if hits.is_finite else ["the ray lies in the hypersurface"])
+            return _show_firsts(arguments, shape, rays)
+        answers = [_ask(arguments, target, *ray) for ray in counted(rays, "rays")]
+    if arguments.json:
+        common.show(arguments, {"rays": list(map(_document, answers))})
+    for number, (first, *rest) in enumerate([] if arguments.json else map(_lines, answers), 1):
+        common.show(arguments, {}, f"ray {number}: {first}", *rest)
     return common.Exit.DONE
 
 
-def _show_first(arguments: Namespace, hit: FirstHit | None) -> int:
-    if hit is None:
-        common.show(arguments, {"hit": None}, "no hit")
-        return common.Exit.FALSE
-    common.report(arguments, hit.to_json, lambda: (f"{k} = {values.words(x)}" for k, x in hit._asdict().items()))
+def _show_firsts(arguments: Namespace, shape: Any, rays: list[tuple[Point, Point]]) -> int:
+    from exactgeo import batch
+
+    lower, upper = batch.first_hits(shape, [ray[0] for ray in rays], [ray[1] for ray in rays], tol=arguments.tol)
+    pairs = [None if a == math.inf else [a, b] for a, b in zip(lower.tolist(), upper.tolist())]
+    if arguments.json:
+        common.show(arguments, {"bounds": [pair and [pair[0], pair[1] if pair[1] < math.inf else None] for pair in pairs]})
+    elif pairs:
+        print("\n".join("no hit" if pair is None else f"{pair[0]!r} {pair[1]!r}" for pair in pairs))
     return common.Exit.DONE

@@ -28,8 +28,8 @@ Kind = tuple[bool | None, int | None]
 def intersect_with_surface(a: object, b: object) -> Meetings:
     """Intersect a curve and a surface, in either order."""
     if isinstance(a, Curve):
-        return _of_curve(piecewise_curve(a, "a"), b, "b")
-    return swapped(_of_curve(piecewise_curve(b, "b"), a, "a"))
+        return surface_meetings(piecewise_curve(a, "a"), b, "b")
+    return swapped(surface_meetings(piecewise_curve(b, "b"), a, "a"))
 
 
 def swapped(meetings: Meetings) -> Meetings:
@@ -39,7 +39,8 @@ def swapped(meetings: Meetings) -> Meetings:
     return tuple(sorted(crossings, key=Crossing._located)), tuple(sorted(turned, key=lambda o: (o.s, o.t)))
 
 
-def _of_curve(piecewise: PiecewiseCurve, surface: object, name: str) -> Meetings:
+def surface_meetings(piecewise: PiecewiseCurve, surface: object, name: str) -> Meetings:
+    """Return the crossings and overlaps, in order along the curve. `name` is the surface's, for an error."""
     if not isinstance(surface, Surface):
         raise InputError(f"{name} must be a curve, a path, a patch or a NURBS surface, not {quote(surface)}")
     if surface.dimension != 3:

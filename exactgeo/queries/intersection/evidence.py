@@ -8,14 +8,19 @@ from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.queries import meet
 from exactgeo.results import Json, envelope
-from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.piecewise import piecewise_curve
 
 
 def certificate(inputs: tuple[Any, ...]) -> Json:
     """List every pair of parameters: at both ends of a closed contour and, for one curve, against a copy of itself."""
     if not all(isinstance(shape, Curve) for shape in inputs):
-        raise InputError("only the intersection of curves has a certificate, and one of these shapes is a surface")
+        from exactgeo.queries.intersection.surface_evidence import crossings_certificate
+
+        curve, surface = sorted(inputs, key=lambda shape: not isinstance(shape, Curve))
+        if not isinstance(curve, Curve) or not isinstance(surface, Surface):
+            raise InputError("only a curve's intersection with a curve or a rational surface has a certificate")
+        return crossings_certificate(curve, surface)
     a, b = piecewise_curve(inputs[0], "a", seams=False), piecewise_curve(inputs[-1], "b", seams=False)
     crossings, overlaps = meet(a, b)
     # Where one contour ends and the next starts, a parameter stands for two points, so no tangent is claimed.

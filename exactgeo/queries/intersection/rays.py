@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
 from exactgeo.algebra.reals.lazy import stretched
 from exactgeo.algebra.reals.real import Real
-from exactgeo.queries.implicit.hypersurface import Hypersurface
+from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection.curve_surface_filter import Declined, Proved, screen_ray
 from exactgeo.queries.intersection.location_exact import places_at
@@ -45,6 +45,10 @@ class FirstHit(Hit, Result):
     def to_json(self) -> Json:
         return {"hit": exact_json(self)}
 
+    def certificate(self) -> Json:
+        """Return a proof of every hit up to a rational t just beyond this one."""
+        return _certificate(self.inputs, self.t)
+
 
 class RayHits(Answers[Hit]):
     """A ray's hits, in order of t and then of the parameters.
@@ -74,6 +78,10 @@ class RayHits(Answers[Hit]):
 
     def to_json(self) -> Json:
         return {"finite": self._is_finite, "hits": exact_json(self), "overlaps": exact_json(self._overlaps)}
+
+    def certificate(self) -> Json:
+        """Return a proof that the ray meets the shape at these places, and at no others."""
+        return _certificate(self.inputs, None)
 
     def __repr__(self) -> str:
         shown = [f"Hit(t={brief(t)}, point={brief(point)}, parameters={brief(at)})" for t, point, at in self]
@@ -167,6 +175,15 @@ def bounds_on(t: Real, width: Fraction) -> tuple[Fraction, Fraction]:
             return near - step, near + step
     around = t.enclose(width)
     return around.lower, around.upper
+
+
+def _certificate(inputs: tuple[Any, ...], first: Algebraic | None) -> Json:
+    from exactgeo.queries.intersection.surface_evidence import hits_certificate
+
+    shape, origin, direction = inputs
+    if isinstance(shape, Curve | Surface):
+        return hits_certificate(shape, origin, direction, first)
+    return implicitize(shape).ray(origin, direction).certificate()
 
 
 def _places(found: Proved | Declined, origin: Point, direction: Point) -> list[Place]:

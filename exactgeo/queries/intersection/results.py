@@ -111,7 +111,7 @@ class Intersection(Result):
         return {"crossings": crossings, "overlaps": overlaps}
 
     def certificate(self) -> Json:
-        """Return a proof that two curves meet at these parameters, and at no others."""
+        """Return a proof that the shapes meet at these parameters, and at no others."""
         from exactgeo.queries.intersection.evidence import certificate
 
         return certificate(self._inputs)
