@@ -16,11 +16,14 @@ from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
 from exactgeo.errors import InputError, blame
 from exactgeo.progress import counted
-from exactgeo.queries.implicit.hypersurface import implicitize
+from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, implicitize
 from exactgeo.queries.implicit.rays import Hits
 from exactgeo.queries.intersection.rays import FirstHit, RayHits, first_hit, hits
 from exactgeo.queries.intersection.results import brief
 from exactgeo.results import Json
+from exactgeo.shapes.bezier import BezierPatch
+from exactgeo.shapes.geometry import numeric_shape
+from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 Point = tuple[Fraction, ...]
 
@@ -29,7 +32,8 @@ def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
     words = "coordinates, such as 0.5,-1,1/3; or a table or .npy file whose rows are an origin and then a direction"
     values.add_point(parser, "origin", help=words)
-    values.add_point(parser, "direction").required = False  # With nargs="?", no option could come before it.
+    direction = values.add_point(parser, "direction", metavar="[DIRECTION]")
+    direction.required = False  # With nargs="?", argparse would not find it after an option.
     parser.add_argument("--first", action="store_true", help="only the first hit, and on the bounded shape")
     parser.add_argument("--bounded", action="store_true", help="every hit on the bounded shape")
     parser.add_argument("--tol", default="1e-10", help="the width of the bounds that --first gives for a file of rays")
@@ -46,11 +50,10 @@ def run(arguments: Namespace) -> int:
     origin, direction = (values.read_point(reading, key, getattr(arguments, key)) for key in ("origin", "direction"))
     with blame(arguments.shape):
         found = _ask(arguments, _target(arguments, shape), origin, direction)
-        if arguments.certificate is not None or arguments.plot is not None:
-            shown = hits(shape, origin, direction) if found is None else found  # A miss is a list with no hits.
-            certificate = None if arguments.certificate is None else shown.certificate()
-            if certificate is not None:
-                common.write_json(arguments.certificate, certificate)
+        shown = RayHits((), (shape, origin, direction)) if found is None else found
+        certificate = None if arguments.certificate is None else shown.certificate()
+    if certificate is not None:
+        common.write_json(arguments.certificate, certificate)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, shown)
     common.show(arguments, _document(found) if arguments.json else {}, *([] if arguments.json else _lines(found)))
@@ -75,7 +78,8 @@ def _lines(found: Hits | RayHits | FirstHit | None) -> list[str]:
     if found is None:
         return ["no hit"]
     if isinstance(found, FirstHit):
-        return [f"{name} = {values.words(value)}" for name, value in found._asdict().items()]
+        words = brief if _is_of_high_degree(found.inputs[0]) else values.words
+        return [f"{name} = {words(value)}" for name, value in found._asdict().items()]
     count = f"{len(found)} hit{'s' * (len(found) != 1)}"
     if isinstance(found, Hits):
         lines = [count, *(f"  t = {t}, multiplicity {k}" for t, k in found)]
@@ -90,6 +94,11 @@ def _lines(found: Hits | RayHits | FirstHit | None) -> list[str]:
     ]
 
 
+def _is_of_high_degree(shape: object) -> bool:
+    """Whether it takes long to find a hit's polynomials, which `str` needs to tell that a number is irrational."""
+    return isinstance(shape, BezierPatch | NURBSSurface) and math.prod(shape.degrees) > 16
+
+
 def _run_file(arguments: Namespace) -> int:
     if not os.path.exists(arguments.origin) and is_number(arguments.origin.strip(" ()[]").split(",")[0]):
         raise InputError("DIRECTION is missing; give it after ORIGIN, or give a file of rays in place of both")
@@ -98,8 +107,9 @@ def _run_file(arguments: Namespace) -> int:
     shape = common.load_shape(arguments)
     with blame(arguments.shape):
         target = _target(arguments, shape)
-    size = len(target) if isinstance(target, tuple) else target.dimension
-    blocks = values.points_file(arguments, arguments.origin).read_blocks(2 * size)
+        size = (target if isinstance(target, Hypersurface) else numeric_shape(target)).dimension
+    names = [f"{prefix}{axis}" for prefix in ("", "d") for axis in AXES[:size]] if size <= len(AXES) else []
+    blocks = values.points_file(arguments, arguments.origin).read_blocks(2 * size, names)
     rays = [(row[:size], row[size:]) for block in blocks for row in block]
     if still := [number for number, (_, direction) in enumerate(rays, 1) if not any(direction)]:
         raise InputError(f"{arguments.origin}: the direction of ray {still[0]} is zero; give one along which it moves")
@@ -120,7 +130,9 @@ def _show_firsts(arguments: Namespace, shape: Any, rays: list[tuple[Point, Point
     lower, upper = batch.first_hits(shape, [ray[0] for ray in rays], [ray[1] for ray in rays], tol=arguments.tol)
     pairs = [None if a == math.inf else [a, b] for a, b in zip(lower.tolist(), upper.tolist())]
     if arguments.json:
-        common.show(arguments, {"bounds": [pair and [pair[0], pair[1] if pair[1] < math.inf else None] for pair in pairs]})
+        common.show(
+            arguments, {"bounds": [pair and [pair[0], pair[1] if pair[1] < math.inf else None] for pair in pairs]}
+        )
     elif pairs:
         print("\n".join("no hit" if pair is None else f"{pair[0]!r} {pair[1]!r}" for pair in pairs))
     return common.Exit.DONE

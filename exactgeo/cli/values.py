@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import sys
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, Context
 from fractions import Fraction
@@ -36,10 +36,10 @@ def allow_negative_values(parser: ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
-def add_point(parser: ArgumentParser, name: str, **options: Any) -> None:
+def add_point(parser: ArgumentParser, name: str, **options: Any) -> Action:
     """Add an argument that is one point. `options` are argparse's."""
     allow_negative_values(parser)
-    parser.add_argument(name, **{"metavar": name.upper(), "help": "coordinates, such as 0.5,-1,1/3", **options})
+    return parser.add_argument(name, **{"metavar": name.upper(), "help": "coordinates, such as 0.5,-1,1/3", **options})
 
 
 def read_point(arguments: Namespace, name: str, text: str | None = None) -> tuple[Fraction, ...]:
@@ -55,6 +55,10 @@ def add_points_file(parser: ArgumentParser, other: str = "", *, optional: bool =
         help=f"{other}a table such as CSV; a .npy, OBJ, OFF, PLY, PTS or STL file; or - for standard input",
     )
     points.required = not optional  # With nargs="?", argparse would not find it after an option.
+    add_table_options(parser)
+
+
+def add_table_options(parser: ArgumentParser) -> None:
     parser.add_argument("--point-numbers", choices=NUMBERS, help="like --numbers, for the points alone")
     parser.add_argument("--columns", help="the coordinates' columns, by name or by number from 1, such as 2,3,4")
     parser.add_argument(
@@ -66,9 +70,9 @@ def add_points_file(parser: ArgumentParser, other: str = "", *, optional: bool =
     parser.add_argument("--decimal-mark", choices=("point", "comma"), help="where the file does not show it")
 
 
-def points_file(arguments: Namespace) -> PointsFile:
+def points_file(arguments: Namespace, path: str | None = None) -> PointsFile:
     return PointsFile(
-        arguments.points,
+        arguments.points if path is None else path,
         numbers=arguments.point_numbers or arguments.numbers,
         columns=None if arguments.columns is None else [c.strip() for c in arguments.columns.split(",")],
         decimal_mark=arguments.decimal_mark,

@@ -25,7 +25,10 @@ def check_hits(claim: Any, evidence: Any) -> str:
         has_left = any((step >= 0 and x > upper) or (step <= 0 and x < lower) for x, step, (lower, upper) in sides)
         require(has_left, "the ray has not passed the shape at until")
     segment = {"type": "nurbs", "degree": 1, "knots": [0, 0, claim["until"], claim["until"]]}
-    inputs = [{**segment, "points": [claim["origin"], [f"{_text(x.numerator)}/{_text(x.denominator)}" for x in end]]}, shape]
+    inputs = [
+        {**segment, "points": [claim["origin"], [f"{_text(x.numerator)}/{_text(x.denominator)}" for x in end]]},
+        shape,
+    ]
     listed = {key: claim[key] for key in ("crossings", "overlaps") if key in claim}
     (check_crossings if len(pieces[0].box) == 1 else check_surface_crossings)({"inputs": inputs, **listed}, evidence)
     places = f"at the {len(claim['crossings'])} listed place(s) and along {len(claim.get('overlaps', ()))} overlap(s)"

@@ -6,21 +6,21 @@ until every cell is in such a box or has no meeting. That never ends at a tangen
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from ..arithmetic.roots import Root, rational_root, read_root
-from ..fields import items, record, require, vector
+from ..fields import Rejected, items, record, require, vector
 from ..geometry.curve_surface import Gap
 from ..geometry.nets import Ends, bounds
 from ..geometry.pieces import Piece, bezier_pieces
 
 Box = Sequence[Ends]
 
-_SHRINKINGS = (*range(1, 12), *range(12, 200, 6))
-_MOST_CELLS = 4000
+# The most cells for a pair of pieces, and the most halvings of one parameter.
+_FEW, _MANY = (100, 8), (4000, 220)
 
 
 class Meeting(NamedTuple):
@@ -71,22 +71,35 @@ def _check_pair(curve: Piece, patch: Piece, listed: list[Meeting]) -> set[int]:
     """Return the indices of the meetings that are on two pieces, having checked that those have no others."""
     gap = Gap(curve, patch)
     here = {index: each for index, each in enumerate(listed) if each.is_in(gap.box) and _is_true(gap, each)}
-    alone = [_isolating_box(gap, each) for each in here.values()]
-    if None in alone or not _is_covered(gap, [box for box in alone if box]):
-        require(curve.degrees == (1,), "the shapes are not shown to have no other meeting")
-        require(gap.most_zeros_of_segment() == len(here), "the shapes are not shown to have no other meeting")
+    # Counting is quicker than deep halving on a patch of low degree, and slower on any other.
+    if curve.degrees == (1,) and len(patch.net) <= 9:
+        if _is_covered(gap, here.values(), _FEW):
+            return set(here)
+        try:
+            count = gap.most_zeros_of_segment()
+        except Rejected:  # The equations have a common factor, whose zeros may all be elsewhere.
+            pass
+        else:
+            require(count == len(here), "the shapes are not shown to have no other meeting")
+            return set(here)
+    is_complete = _is_covered(gap, here.values(), _MANY) or (
+        curve.degrees == (1,) and gap.most_zeros_of_segment() == len(here)
+    )
+    require(is_complete, "the shapes are not shown to have no other meeting")
     return set(here)
 
 
 def _is_true(gap: Gap, meeting: Meeting) -> bool:
+    """An exact meeting may be on another piece, across a jump. A box is inside this one alone."""
     if meeting.lower is meeting.upper:
         return gap.vanishes(meeting.lower)
-    return gap.restricted(meeting.enclosure(0)).has_just_one_zero()
+    require(gap.restricted(meeting.enclosure(0)).has_just_one_zero(), "a box is not shown to hold just one meeting")
+    return True
 
 
-def _isolating_box(gap: Gap, meeting: Meeting) -> Box | None:
+def _isolating_box(gap: Gap, meeting: Meeting, depth: int) -> Box | None:
     """Return a box round a meeting that holds no other, unless the meeting is tangent."""
-    for bits in _SHRINKINGS:
+    for bits in (*range(1, min(depth, 12)), *range(12, depth, 12)):
         box = []
         for (lower, upper), (first, last) in zip(meeting.enclosure(bits + 64), gap.box):
             step = Fraction(last - first, 2**bits)
@@ -97,15 +110,20 @@ def _isolating_box(gap: Gap, meeting: Meeting) -> Box | None:
     return None
 
 
-def _is_covered(gap: Gap, alone: list[Box]) -> bool:
-    pending = [gap]
-    for _ in range(_MOST_CELLS):
+def _is_covered(gap: Gap, meetings: Iterable[Meeting], limits: tuple[int, int]) -> bool:
+    """Whether halving shows that there are no other meetings than these."""
+    (cells, depth), pending, alone = limits, [gap], []
+    for meeting in meetings:
+        if (box := _isolating_box(gap, meeting, depth)) is None:
+            return False
+        alone.append(box)
+    for _ in range(cells):
         if not pending:
             return True
         cell = pending.pop()
         is_known = any(all(c <= a and b <= d for (a, b), (c, d) in zip(cell.box, box)) for box in alone)
         if not is_known and not cell.has_no_zero():
-            if any((b - a) * 2**220 < last - first for (a, b), (first, last) in zip(cell.box, gap.box)):
+            if any((b - a) * 2**depth < last - first for (a, b), (first, last) in zip(cell.box, gap.box)):
                 break
             pending += cell.halves()
     return False
