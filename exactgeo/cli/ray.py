@@ -9,35 +9,35 @@ from __future__ import annotations
 import math
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
+from exactgeo.cli.values import words
 from exactgeo.errors import InputError, blame
 from exactgeo.progress import counted
-from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, implicitize
+from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, hypersurface_of
 from exactgeo.queries.implicit.rays import Hits
 from exactgeo.queries.intersection.rays import FirstHit, RayHits, first_hit, hits
-from exactgeo.queries.intersection.results import brief
 from exactgeo.results import Json
-from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.geometry import numeric_shape
-from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 Point = tuple[Fraction, ...]
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
-    words = "coordinates, such as 0.5,-1,1/3; or a table or .npy file whose rows are an origin and then a direction"
-    values.add_point(parser, "origin", help=words)
+    forms = "coordinates, such as 0.5,-1,1/3; or a table or .npy file whose rows are an origin and then a direction"
+    values.add_point(parser, "origin", help=forms)
     direction = values.add_point(parser, "direction", metavar="[DIRECTION]")
     direction.required = False  # With nargs="?", argparse would not find it after an option.
     parser.add_argument("--first", action="store_true", help="only the first hit, and on the bounded shape")
     parser.add_argument("--bounded", action="store_true", help="every hit on the bounded shape")
     parser.add_argument("--tol", default="1e-10", help="the width of the bounds that --first gives for a file of rays")
     values.add_table_options(parser)
+    common.add_no_exact(parser)
     common.add_certificate(parser)
     common.add_plot(parser)
 
@@ -56,12 +56,12 @@ def run(arguments: Namespace) -> int:
         common.write_json(arguments.certificate, certificate)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, shown)
-    common.show(arguments, _document(found) if arguments.json else {}, *([] if arguments.json else _lines(found)))
+    common.report(arguments, lambda: _document(found), lambda: _lines(found))
     return common.Exit.FALSE if found is None else common.Exit.DONE
 
 
 def _target(arguments: Namespace, shape: Any) -> Any:
-    return shape if arguments.first or arguments.bounded else implicitize(shape)
+    return shape if arguments.first or arguments.bounded else hypersurface_of(shape)
 
 
 def _ask(arguments: Namespace, target: Any, origin: Point, direction: Point) -> Hits | RayHits | FirstHit | None:
@@ -78,7 +78,6 @@ def _lines(found: Hits | RayHits | FirstHit | None) -> list[str]:
     if found is None:
         return ["no hit"]
     if isinstance(found, FirstHit):
-        words = brief if _is_of_high_degree(found.inputs[0]) else values.words
         return [f"{name} = {words(value)}" for name, value in found._asdict().items()]
     count = f"{len(found)} hit{'s' * (len(found) != 1)}"
     if isinstance(found, Hits):
@@ -86,17 +85,12 @@ def _lines(found: Hits | RayHits | FirstHit | None) -> list[str]:
         return lines if found.is_finite else ["the ray lies in the hypersurface"]
     return [
         count,
-        *(f"  t = {brief(t)}, at {brief(point)}" + f", parameters {brief(at)}" * bool(at) for t, point, at in found),
+        *(f"  t = {words(t)}, at {words(point)}" + f", parameters {words(at)}" * bool(at) for t, point, at in found),
         *(
-            f"  the ray lies in the shape from t = {brief(lower)} {'on' if upper is None else f'to {brief(upper)}'}"
+            f"  the ray lies in the shape from t = {words(lower)} {'on' if upper is None else f'to {words(upper)}'}"
             for lower, upper in found.overlaps
         ),
     ]
-
-
-def _is_of_high_degree(shape: object) -> bool:
-    """Whether it takes long to find a hit's polynomials, which `str` needs to tell that a number is irrational."""
-    return isinstance(shape, BezierPatch | NURBSSurface) and math.prod(shape.degrees) > 16
 
 
 def _run_file(arguments: Namespace) -> int:
@@ -117,11 +111,13 @@ def _run_file(arguments: Namespace) -> int:
         if arguments.first:
             return _show_firsts(arguments, shape, rays)
         answers = [_ask(arguments, target, *ray) for ray in counted(rays, "rays")]
-    if arguments.json:
-        common.show(arguments, {"rays": list(map(_document, answers))})
-    for number, (first, *rest) in enumerate([] if arguments.json else map(_lines, answers), 1):
-        common.show(arguments, {}, f"ray {number}: {first}", *rest)
+    common.report(arguments, lambda: {"rays": list(map(_document, answers))}, lambda: _numbered(map(_lines, answers)))
     return common.Exit.DONE
+
+
+def _numbered(answers: Iterable[list[str]]) -> Iterator[str]:
+    for number, (first, *rest) in enumerate(answers, 1):
+        yield from (f"ray {number}: {first}", *rest)
 
 
 def _show_firsts(arguments: Namespace, shape: Any, rays: list[tuple[Point, Point]]) -> int:

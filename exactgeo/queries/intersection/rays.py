@@ -11,7 +11,7 @@ from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
 from exactgeo.algebra.reals.lazy import stretched
 from exactgeo.algebra.reals.real import Real
-from exactgeo.queries.implicit.hypersurface import Hypersurface, implicitize
+from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection.curve_surface_filter import Declined, Proved, screen_ray
 from exactgeo.queries.intersection.location_exact import places_at
@@ -183,7 +183,7 @@ def _certificate(inputs: tuple[Any, ...], first: Algebraic | None) -> Json:
     shape, origin, direction = inputs
     if isinstance(shape, Curve | Surface):
         return hits_certificate(shape, origin, direction, first)
-    return implicitize(shape).ray(origin, direction).certificate()
+    return hypersurface_of(shape).ray(origin, direction).certificate()
 
 
 def _places(found: Proved | Declined, origin: Point, direction: Point) -> list[Place]:
