@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
-from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.algebra.reals.lazy import rationals_around, stretched
 from exactgeo.algebra.reals.real import Real
 from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of
 from exactgeo.queries.implicit.rays import read_ray
@@ -173,6 +173,7 @@ def bounds_on(t: Real, width: Fraction) -> tuple[Fraction, Fraction]:
             near = 1 / step
         if abs(near) / 2**52 <= step:
             return near - step, near + step
+        return rationals_around(t, max(-floor_log2(width), 0))
     around = t.enclose(width)
     return around.lower, around.upper
 
