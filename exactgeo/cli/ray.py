@@ -67,7 +67,7 @@ def _target(arguments: Namespace, shape: Any) -> Any:
 def _ask(arguments: Namespace, target: Any, origin: Point, direction: Point) -> Hits | RayHits | FirstHit | None:
     if arguments.first:
         return first_hit(target, origin, direction)
-    return hits(target, origin, direction) if arguments.bounded else target.ray(origin, direction)  # type: ignore[no-any-return]
+    return hits(target, origin, direction) if arguments.bounded else target.ray(origin, direction)
 
 
 def _document(found: Hits | RayHits | FirstHit | None) -> Json:
