@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import exactgeo as eg
-from tests.queries.distance.scenes import CIRCLE, FLOOR, cup, formula
+from tests.queries.distance.scenes import CIRCLE, DOME, FLOOR, cup, formula, sheet
 
 
 @pytest.fixture
@@ -66,3 +66,35 @@ def test_bad_input(run, scene, tmp_path):
         code, text = run(*arguments)
         assert code == 2
         assert message in text
+
+
+@pytest.fixture
+def surfaces(tmp_path):
+    shapes = {"dome": DOME, "roof": sheet(3), "edge": eg.Bezier([(0, 1, 0), (1, 1, 4), (2, 1, 0)])}
+    eg.write(tmp_path / "surfaces.json", {**shapes, "ground": eg.Plane((0, 0, -1), (0, 0, 1))})
+    return f"{tmp_path}/surfaces.json"
+
+
+@pytest.mark.parametrize(
+    ("command", "a", "b", "value"), [(["distance"], "dome", "roof", 2), (["hausdorff", "--directed"], "edge", "dome", 1)]
+)
+def test_surfaces_with_a_certificate_and_a_picture(run, surfaces, tmp_path, command, a, b, value):
+    outputs = ["--certificate", tmp_path / "proof.json", "--plot", tmp_path / "picture.svg"]
+    code, text = run(*command, f"{surfaces}#{a}", f"{surfaces}#{b}", "--json", *outputs)
+    assert code == 0
+    assert Fraction(json.loads(text)["lower"]) <= value <= Fraction(json.loads(text)["upper"])
+    assert run("check", tmp_path / "proof.json")[0] == 0
+    assert "<svg" in (tmp_path / "picture.svg").read_text()
+
+
+def test_an_unbounded_surface(run, surfaces, tmp_path):
+    code, text = run("hausdorff", f"{surfaces}#edge", f"{surfaces}#ground", "--directed", "--plot", tmp_path / "a.svg")
+    assert code == 0 and text.startswith("directed Hausdorff distance from 2.99999")
+    assert "on A#ground" in run("distance", surfaces, "0,0,-5")[1]
+    code, text = run("distance", f"{surfaces}#ground", surfaces)
+    assert code == 2 and "both unbounded" in text
+
+
+def test_hausdorff_to_a_surface_must_be_directed(run, surfaces):
+    code, text = run("hausdorff", f"{surfaces}#edge", f"{surfaces}#dome")
+    assert code == 2 and "give --directed" in text

@@ -64,3 +64,34 @@ def assert_holds(found, value, tol="1e-10", slack=0):
     assert found.lower - slack <= value <= found.upper + slack
     assert found.upper - found.lower <= eg.rational(tol)
     assert square(*found.points) <= found.upper**2
+
+
+TURN = [["3/5", "4/5", 0], ["-4/5", "3/5", 0], [0, 0, 1]]
+TILT = [["1/3", "2/3", "2/3"], ["2/3", "1/3", "-2/3"], ["2/3", "-2/3", "1/3"]]
+DOME = eg.BezierPatch([[(i, j, 4 * (i == j == 1)) for j in range(3)] for i in range(3)])  # Its top is (1, 1, 1).
+
+
+def revolved(profile, weights=None, middle=None):
+    """A quarter turn about the z axis of a Bézier curve in (r, z). With `middle`, the circle has that rounded weight."""
+    around = [1, 1, 2] if middle is None else [1, middle, 1]
+    points = [[(r * x, r * y, z) for r, z in profile] for x, y in ((1, 0), (1, 1), (0, 1))]
+    return eg.BezierPatch(points, [[a * b for b in weights or [1] * len(profile)] for a in around])
+
+
+def tube(radius, lower=0, upper=3, middle=None):
+    return revolved([(radius, lower), (radius, upper)], middle=middle)
+
+
+def bent_tube(radius, ring):
+    """Part of a torus, or of a sphere if `ring` is zero."""
+    return revolved([(ring + radius, 0), (ring + radius, radius), (ring, radius)], [1, 1, 2])
+
+
+def sheet(height):
+    """A flat quadrilateral that is no parallelogram, over all of `DOME`."""
+    return eg.BezierPatch([[(-5, -5, height), (9, 0, height)], [(0, 9, height), (7, 7, height)]])
+
+
+def askew(first, second):
+    """Turn the second about the z axis, so that no borders line up, and then tilt and move both."""
+    return first.transform(TILT, (5, 7, 1)), second.transform(TURN).transform(TILT, (5, 7, 1))
