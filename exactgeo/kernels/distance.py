@@ -331,7 +331,8 @@ def _search(
     """For each row of `firsts`, which are laid out alike, bound its distance from `second`. See `records.answer_width`.
 
     With a `goal`, go on until the bounds are that near. With none, until the lower one is over `above` or the upper one
-    is not over `below`. `roundoff` is that of `firsts`; that of `second` is u. `room` bounds the nodes.
+    is not over `below`. With a `goal`, any `above` is an upper bound that is known already. `roundoff` is that of
+    `firsts`; that of `second` is u. `room` bounds the nodes, and the bounds hold even if that runs out.
     """
     answers = np.zeros((len(firsts), answer_width(dimension)))
     data = np.empty(len(second) + firsts.shape[1])
@@ -381,13 +382,15 @@ def _search(
                 cut = min(cut, total)
         cut = math.sqrt(cut) if goal > 0 else min(math.sqrt(cut), most)
         status, queued, floor, upper = BOUNDED, 0, math.inf, math.inf
+        if goal > 0 and _FLOOR < most < _CEILING:
+            cut, upper = min(cut, most), most
         for a in range(theirs, roots):
             for b in range(theirs):
                 key = _box_gap(a, b, scale, reals, boxes)
                 if key > cut:
                     floor = min(floor, key)
                 elif queued == len(keys):
-                    status = FULL
+                    status, floor = FULL, 0.0
                 else:
                     _push(keys, pairs, queued, key, ~a, b)  # The complement marks a pair that is not yet weighed.
                     queued += 1
@@ -420,7 +423,7 @@ def _search(
                 if is_flat or (goal > 0 and error > width):
                     status = DECLINED
                 elif queued + 2 > len(keys) or made + 2 > len(nodes) or used + count + points > len(pool):
-                    status = FULL
+                    status, floor = FULL, min(floor, key)
                 elif not nodes[node, _CHILD]:
                     _halve(node, made, used, nodes, reals, pool)
                     made, used = made + 2, used + count

@@ -102,7 +102,10 @@ def test_a_cover_must_be_whole_and_stay_on_its_part():
     sound = eg.hausdorff(CHORD, eg.Bezier([(0, 0), (1, 0)]), directed=True).certificate()
     for to, path, reason in (("1/2", [0, 1], "do not cover"), ("1", [0, 2], "leaves")):
         forged = deepcopy(changed(sound, lower=0, upper="1/100"))
-        forged["evidence"] |= {"subdivision": [], "covers": [[[{"to": to, "onto": 0, "path": [path], "halvings": [None]}]]]}
+        forged["evidence"] |= {
+            "subdivision": [],
+            "covers": [[[{"to": to, "onto": 0, "path": [path], "halvings": [None]}]]],
+        }
         rejects(forged, reason)
 
 

@@ -76,7 +76,8 @@ def surfaces(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("command", "a", "b", "value"), [(["distance"], "dome", "roof", 2), (["hausdorff", "--directed"], "edge", "dome", 1)]
+    ("command", "a", "b", "value"),
+    [(["distance"], "dome", "roof", 2), (["hausdorff", "--directed"], "edge", "dome", 1)],
 )
 def test_surfaces_with_a_certificate_and_a_picture(run, surfaces, tmp_path, command, a, b, value):
     outputs = ["--certificate", tmp_path / "proof.json", "--plot", tmp_path / "picture.svg"]

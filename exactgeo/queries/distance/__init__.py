@@ -1,6 +1,7 @@
-"""Distance, clearance and collision.
+"""Distance, clearance, collision and deviation.
 
 `bodies` cuts each argument into parts. `doubles` hands them to the kernel, and `search` settles what that declines.
+For surfaces, `level_sets`, `dividing` and `surface_contacts` help them. `deviation` is the search of `hausdorff`.
 """
 
 from exactgeo.queries.distance.custom import ConvexSet, CustomCurve

@@ -22,6 +22,7 @@ Location = tuple[tuple[int, Place], tuple[int, Place]]
 NO_ANSWER: tuple[int, Any, Any, Any] = DECLINED, None, None, None
 DEFAULT_TOL = Fraction(1, 10**10)
 ROOMS = (768, 16_384)
+WIDE_ROOMS = (768, 4_096)  # For surfaces, which `dividing` takes on from there.
 _ROOM_A_NUMBER, _MOST_ROOM = 16, 2**20
 HIGHEST_DEGREE = 400  # Beyond it a product of binomials could overflow.
 
@@ -99,37 +100,42 @@ def _tools() -> tuple[Any, Any]:
     return np.array, SEARCH
 
 
-def run(first: Any, second: Any, dimension: int, goal: float, below: float, above: float) -> list[float]:
+def run(
+    first: Any, second: Any, dimension: int, goal: float, below: float, above: float, rooms: Sequence[int] = ROOMS
+) -> list[float]:
     search, rows = _tools()[1], first[None]
-    for room in ROOMS:
+    for room in rooms:
         answer: list[float] = search.run(rows, second, dimension, U, goal, below, above, room).tolist()[0]
         if answer[0] != FULL:
             return answer
     # In a repeating pattern, each of many pieces holds a minimum.
-    if (room := min(_ROOM_A_NUMBER * (len(first) + len(second)), _MOST_ROOM)) > ROOMS[-1]:
+    if rooms is ROOMS and (room := min(_ROOM_A_NUMBER * (len(first) + len(second)), _MOST_ROOM)) > ROOMS[-1]:
         answer = search.run(rows, second, dimension, U, goal, below, above, room).tolist()[0]
     return answer
 
 
-def attempt(first: Body, second: Body, tol: Fraction | None, by: Fraction) -> tuple[int, Any, Any, Any]:
+def attempt(
+    first: Body, second: Body, tol: Fraction | None, by: Fraction, rooms: Sequence[int] = ROOMS
+) -> tuple[int, Any, Any, Any]:
     """Return the kernel's status, its two bounds, and a function that gives the `Location` of the upper one.
 
-    With `tol`, it aims for bounds that near; with none, for a bound that compares with `by`.
+    With `tol`, it aims for bounds that near; with none, for a bound that compares with `by`. With both, `by` is an
+    upper bound that is known already, and an answer that is no less has no location.
     """
     with_facets = tol is None and not by
     ours, theirs = pack(first, with_facets), pack(second, with_facets)
     if ours is not None and theirs is not None:
-        answer = run(ours, theirs, first.dimension, *_aims(tol, by))
+        answer = run(ours, theirs, first.dimension, *_aims(tol, by), rooms)
         if answer[0] != DECLINED:
             return int(answer[0]), answer[1], answer[2], partial(_location, first, second, answer)
-    return _attempt_moved(first, second, tol, by)
+    return _attempt_moved(first, second, tol, by, rooms)
 
 
 def _aims(tol: Fraction | None, by: Fraction) -> tuple[float, float, float]:
-    if tol is DEFAULT_TOL:
+    if tol is DEFAULT_TOL and not by:
         return _DEFAULT_AIMS
     # A goal too small for a double is out of the kernel's reach anyway, but zero would mean that there is none.
-    return (0.0, at_most(by), at_least(by)) if tol is None else (at_most(tol) or 2.0**-1000, 0.0, 0.0)
+    return (0.0, at_most(by), at_least(by)) if tol is None else (at_most(tol) or 2.0**-1000, 0.0, at_least(by))
 
 
 def stand_ins_of(body: Body) -> list[tuple[int, StandIn]] | None:
@@ -137,7 +143,9 @@ def stand_ins_of(body: Body) -> list[tuple[int, StandIn]] | None:
     return None if any(p is None for _, p in listed) else [(i, piece) for i, pieces in listed for piece in pieces or ()]
 
 
-def _attempt_moved(first: Body, second: Body, tol: Fraction | None, by: Fraction) -> tuple[int, Any, Any, Any]:
+def _attempt_moved(
+    first: Body, second: Body, tol: Fraction | None, by: Fraction, rooms: Sequence[int]
+) -> tuple[int, Any, Any, Any]:
     """Try again in an exact frame of the scene's own, where a far origin or an extreme scale costs no bits."""
     sides = [stand_ins_of(first), stand_ins_of(second)]
     if sides[0] is None or sides[1] is None:
@@ -154,7 +162,7 @@ def _attempt_moved(first: Body, second: Body, tol: Fraction | None, by: Fraction
     except OverflowError:
         return NO_ANSWER
     ours, theirs = (_tools()[0](each, float) for each in numbers)
-    answer = run(ours, theirs, first.dimension, *_aims(tol and tol / unit, by / unit))
+    answer = run(ours, theirs, first.dimension, *_aims(tol and tol / unit, by / unit), rooms)
     lower, upper = (Fraction(x) * unit if x < math.inf else x for x in answer[1:3])
     return int(answer[0]), lower, upper, partial(_location, first, second, answer)
 

@@ -32,7 +32,7 @@ from exactgeo.results import Json, envelope
 
 # The checker has the same sentence, and requires it wherever the evidence gives a number that it cannot derive.
 ASSUMPTION = "the bounds that Arb found, where the evidence gives them, are right"
-_BUDGET = 200_000
+_BUDGET, _SURFACE_BUDGET = 200_000, 20_000
 
 
 def distance_certificate(bodies: tuple[Body, Body], lower: Fraction, upper: Fraction, location: Location) -> Json:
@@ -133,7 +133,8 @@ class _Evidence:
     def subdivision(self, by: Fraction) -> list[Any]:
         if not all(body.parts for body in self._bodies):
             return []
-        proof = _Proof(self._bodies, by, _BUDGET, None)
+        has_surface = any(body.has_surface for body in self._bodies)
+        proof = _Proof(self._bodies, by, _SURFACE_BUDGET if has_surface else _BUDGET, None)
         if proof.location() is not None:
             raise AssertionError("a distance that was proved to be above a bound is not")
         return list(self._steps(proof))

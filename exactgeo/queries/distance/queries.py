@@ -12,7 +12,7 @@ from exactgeo import limits
 from exactgeo.algebra.numbers import Coordinates, RationalLike, argument, count, floor_log2, positive, to_brief
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UndecidedError, quote
-from exactgeo.kernels.records import BOUNDED, MEET
+from exactgeo.kernels.records import BOUNDED, FULL, MEET
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import BITS, Body, finer, read_pair
 from exactgeo.queries.distance.candidates import (
@@ -24,7 +24,8 @@ from exactgeo.queries.distance.candidates import (
 )
 from exactgeo.queries.distance.custom import ConvexSet, CustomCurve
 from exactgeo.queries.distance.deciding import Decision
-from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, Location, attempt
+from exactgeo.queries.distance.dividing import divided_decision, divided_distance, is_divisible
+from exactgeo.queries.distance.doubles import DEFAULT_TOL, NO_ANSWER, ROOMS, WIDE_ROOMS, Location, attempt
 from exactgeo.queries.distance.enclosing import enclose, undecided
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.parts import IrrationalPoint
@@ -101,10 +102,13 @@ def _allowing_for_slack(bodies: tuple[Body, Body]) -> Iterator[None]:
 
 def _measure_parts(bodies: tuple[Body, Body], tol: Fraction, trace: Trace | None, budget: int) -> Distance:
     if trace is None:
-        is_long = has_many_pairs(bodies, BEYOND_KERNEL)
-        status, lower, upper, locate = NO_ANSWER if is_long else attempt(*bodies, tol, _ZERO)
+        is_long, is_wide = has_many_pairs(bodies, BEYOND_KERNEL), is_divisible(bodies)
+        answer = NO_ANSWER if is_long else attempt(*bodies, tol, _ZERO, WIDE_ROOMS if is_wide else ROOMS)
+        status, lower, upper, locate = answer
         if status == BOUNDED:
             return Distance(bodies, lower, upper, locate)
+        if status == FULL and is_wide and (found := divided_distance(bodies, tol, budget, answer)) is not None:
+            return Distance(bodies, found[0].lower, found[0].upper, found[1])
         if has_many_pairs(bodies, BEYOND_EXACT):
             return least_distance(bodies, tol, partial(_measure_parts, tol=tol, trace=None, budget=budget))
     bounds, location = enclose(bodies, tol, budget, trace)
@@ -116,8 +120,8 @@ def separated(
 ) -> Clearance:
     """Say whether the distance is more than `by`. If not, the witness has two points that are at most `by` apart.
 
-    It is exact for rational shapes. For others, and for two curves of high degree, a distance of exactly `by` may raise
-    `UndecidedError`.
+    It is exact for rational shapes. For others, for two curves of high degree and for surfaces, a distance of exactly
+    `by` may raise `UndecidedError`.
 
     >>> from exactgeo import Bezier
     >>> arch = Bezier([(0, 0), (1, 2), (2, 0)])
@@ -131,7 +135,7 @@ def separated(
 def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
     """Say whether the shapes have a point in common. If so, that is the witness.
 
-    It is exact for rational shapes. For others, a touch that does not cross may raise `UndecidedError`.
+    It is exact for rational shapes. For others, and for two surfaces, a mere touch may raise `UndecidedError`.
 
     >>> from exactgeo import Bezier
     >>> arch = Bezier([(0, 0), (1, 2), (2, 0)])
@@ -163,8 +167,11 @@ def decide(
 
 def _witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int) -> PointPair | None:
     """Return two points of the parts that are at most `by` apart, or `None` if there are none."""
-    is_for_kernel = trace is None and not has_many_pairs(bodies, BEYOND_KERNEL)
-    status, _, upper, locate = attempt(*bodies, None, by) if is_for_kernel else NO_ANSWER
+    is_for_kernel, is_wide = trace is None and not has_many_pairs(bodies, BEYOND_KERNEL), is_divisible(bodies)
+    answer = attempt(*bodies, None, by, WIDE_ROOMS if is_wide else ROOMS) if is_for_kernel else NO_ANSWER
+    status, _, upper, locate = answer
+    if status == FULL and is_wide and (outcome := divided_decision(bodies, by, budget, answer)) is not None:
+        return outcome.location and PointPair(bodies, by, outcome.location)
     if status in (BOUNDED, MEET) and upper <= by:
         return PointPair(bodies, by, locate)
     if status == MEET:

@@ -9,11 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals import lazy
 from exactgeo.algebra.reals.algebraic import simplest_type
 from exactgeo.algebra.solvers import solve
 from exactgeo.kernels.records import BOUNDED
@@ -22,39 +21,11 @@ from exactgeo.queries.distance import critical
 from exactgeo.queries.distance.bodies import Body
 from exactgeo.queries.distance.critical import Places, Rational
 from exactgeo.queries.distance.doubles import attempt
-from exactgeo.queries.distance.parts import UNIT, BezierPart, Box, Hull, Mix, Place, bezier_part
+from exactgeo.queries.distance.parts import UNIT, BezierPart, Box, Hull, Mix, Place
+from exactgeo.queries.distance.sections import Section
 from exactgeo.queries.distance.taylor import square_to_face
 from exactgeo.queries.distance.transversal import passage_near
 from exactgeo.queries.intersection.queries import intersect
-from exactgeo.shapes.bezier import Bezier, BezierPatch
-from exactgeo.shapes.control_points import nest
-
-
-class Section(NamedTuple):
-    """A part over a box, some of whose ranges are single values. A hull is always whole, and has no box."""
-
-    part: Rational
-    box: Box | None
-
-    @classmethod
-    def of(cls, part: Rational, box: Box | None = None) -> Section:
-        if box is None or isinstance(part, Hull):
-            return cls(part, None)
-        degrees = [n for n, (lower, upper) in zip(part.piece.degrees, box) if lower < upper]
-        if not degrees:
-            return cls(Hull(part.shape(*(lower for lower, _ in box))), box)
-        nets = [net.restricted(box) for net in part.piece.nets]
-        kept = [all(lower < upper or not i for i, (lower, upper) in zip(at, box)) for at in nets[0].indices()]
-        rows = [row for row, is_kept in zip(zip(*(net.values for net in nets)), kept) if is_kept]
-        points = nest([[Fraction(x, row[-1]) for x in row[:-1]] for row in rows], degrees)
-        weights = nest([Fraction(row[-1], rows[0][-1]) for row in rows], degrees) if part.piece.weights else None
-        return cls(bezier_part((Bezier if len(degrees) == 1 else BezierPatch)(points, weights)), box)
-
-    def on_whole(self, place: Place) -> Place:
-        if self.box is None:
-            return place
-        shares = iter(place)
-        return tuple(lazy.along(next(shares), a, b) if a < b else a for a, b in self.box)
 
 
 def at_once(parts: Sequence[Rational], near: Places, by: Fraction) -> Places | None:

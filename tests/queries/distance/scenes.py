@@ -72,7 +72,7 @@ DOME = eg.BezierPatch([[(i, j, 4 * (i == j == 1)) for j in range(3)] for i in ra
 
 
 def revolved(profile, weights=None, middle=None):
-    """A quarter turn about the z axis of a Bézier curve in (r, z). With `middle`, the circle has that rounded weight."""
+    """A quarter turn about the z axis of a Bézier curve in (r, z). `middle` is a rounded weight for the circle."""
     around = [1, 1, 2] if middle is None else [1, middle, 1]
     points = [[(r * x, r * y, z) for r, z in profile] for x, y in ((1, 0), (1, 1), (0, 1))]
     return eg.BezierPatch(points, [[a * b for b in weights or [1] * len(profile)] for a in around])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import exactgeo as eg
 from tests.queries.distance.scenes import CIRCLE, DOME, FLOOR, WAVE, assert_holds, assert_is_on, formula, quarter, tube
-from tests.support import assert_is_a_value, curves, patches, vectors
+from tests.support import curves, patches, vectors
 
 ARCH, CHORD = eg.Bezier([(0, 0), (1, 2), (2, 0)]), eg.Bezier([(0, 0), (2, 0)])
 COUNT = 60
@@ -86,7 +86,7 @@ def test_curves_and_surfaces_of_other_kinds():
 
 def test_the_result_is_a_value():
     found = eg.hausdorff(ARCH, CHORD)
-    assert_is_a_value(found)
+    assert found == eg.hausdorff(ARCH, CHORD) and len({found, pickle.loads(pickle.dumps(found))}) == 1
     assert pickle.loads(pickle.dumps(found)).certificate() == found.certificate()
     assert found != eg.hausdorff(ARCH, CHORD, directed=True)
 

@@ -130,7 +130,13 @@ def test_a_search_that_cannot_end_gives_its_bounds():
 
 @pytest.mark.parametrize(
     ("other", "expected"),
-    [((3, 4, 0), 4), ((0, 0, "1/2"), 1), (formula("2*cos(t), 2*sin(t), t/10", (0, 3)), 1), (tube(3), 2), (ARCH, 5**0.5)],
+    [
+        ((3, 4, 0), 4),
+        ((0, 0, "1/2"), 1),
+        (formula("2*cos(t), 2*sin(t), t/10", (0, 3)), 1),
+        (tube(3), 2),
+        (ARCH, 5**0.5),
+    ],
 )
 def test_a_surface_that_is_not_rational(other, expected):
     found = eg.distance(CYLINDER, other)
@@ -195,4 +201,8 @@ def test_a_batch_of_curves_against_a_surface():
 def test_the_teapot_s_lid_clears_its_body():
     pot = list(eg.read(shared_file("files/teapot.bpt")).shapes.values())
     assert eg.collide(pot[0], pot[1]) and eg.collide(pot[4:12], pot[16:20])
-    assert eg.check(eg.distance(pot[:4], pot[20:28]).certificate())
+    # The two are only nearly round, so no level set fits, and all round the rim the distance is nearly the least.
+    whole, quarter = eg.distance(pot[:4], pot[20:28], tol="1e-8"), eg.distance(pot[0], pot[24], tol="1e-9")
+    assert_holds(whole, quarter.upper, "1e-8", slack=1e-9)
+    assert eg.separated(pot[:4], pot[20:28], quarter.lower - Fraction("1e-8"))
+    assert not eg.separated(pot[:4], pot[20:28], quarter.upper + Fraction("1e-8"))
