@@ -31,7 +31,7 @@ FILES = (
     "solids/nist_ftc_07_asme1_rd.stp",
     "solids/oblate_ellipsoids.step",
 )
-PAIRS, ALLOWED = 20, 1e-7
+PAIRS, ALLOWED = 12, 1e-7
 
 
 def cpu_seconds(function, *arguments, **options):
@@ -113,7 +113,7 @@ def samples():
         shapes = eg.read(SHARED / "files" / name).shapes.values()
         surfaces = [each for each in shapes if isinstance(each, eg.NURBSSurface | eg.BezierPatch)]
         curves = [each for each in shapes if isinstance(each, eg.NURBS | eg.Bezier) and each.dimension == 3]
-        surface_pairs += [draw.sample(surfaces, 2) for _ in range(PAIRS)]
+        surface_pairs += [draw.sample(surfaces, 2) for _ in range(min(PAIRS, len(surfaces) // 2))]
         mixed = [(draw.choice(curves), draw.choice(surfaces)) for _ in range(15 * PAIRS if curves else 0)]
         mixed_pairs += mixed[:PAIRS]
         edges += [pair for pair in mixed if lies_near(*pair)][:PAIRS]

@@ -13,7 +13,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.reals.interval import Interval
@@ -75,7 +75,7 @@ class _Share:
 
     def __init__(self, whole: Body, run: range, box: Box | None = None) -> None:
         self._whole, self.run, self._box = whole, run, box
-        self.part: Any = whole.parts[run[0]]
+        self.part = cast(Any, whole.parts[run[0]])
         self._section = Section.of(self.part, box)
         parts: list[Part] = [whole.parts[k] for k in run] if box is None else [self._section.part]
         self.body = whole if box is None and len(run) == len(whole.parts) else Body(None, parts, whole.dimension)
@@ -137,7 +137,7 @@ class Division:
                     raise undecided("the distance to tol", self._bounds(), spent(self._budget))
                 lower, _, depth, (first, second) = heapq.heappop(self._queue)
                 is_first = first.size >= second.size
-                if max(first.size, second.size) == (1, 0):  # Two hulls, which the kernel never halves.
+                if not max(first.size, second.size)[1] and len(first.run) == len(second.run) == 1:
                     break
                 for half in (first if is_first else second).halves:
                     pair = (half, second) if is_first else (first, half)
