@@ -55,6 +55,12 @@ def test_quadratics_against_their_vertex_and_ends(coefficients, is_strict):
         assert (k in values) == (least > 0 if is_strict else least >= 0)
 
 
+def test_a_conic_nears_its_middle_control_point_as_the_weight_grows():
+    k, t, w = eg.symbols("k t w")
+    height = eg.Bezier([(0, 0), (1, 1), (2, 0)], [1, w, 1])(t)[1]
+    assert ends(eg.holds_for(k, height < k, ["0 <= t <= 1", "w > 0"])) == [(1, True, None, False)]
+
+
 def test_the_set_is_a_value():
     values = eg.holds_for(eg.symbols("k"), "x + y <= k", "x^2 + y^2 <= 1")
     assert all(each in values for each in (ROOT_2, "sqrt(2)", sympy.sqrt(2), 1.4142135623730951, "3/2"))
