@@ -7,11 +7,11 @@ import numbers
 import re
 import struct
 import sys
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
-from typing import Any, NamedTuple, SupportsFloat, TypeAlias
+from typing import Any, NamedTuple, Protocol, SupportsFloat, TypeAlias
 
 from flint import fmpq, fmpz
 
@@ -22,6 +22,19 @@ RationalLike: TypeAlias = SupportsFloat | str
 # A point or a vector, and a list of them. NumPy's arrays serve too.
 Coordinates: TypeAlias = Iterable[RationalLike]
 Rows: TypeAlias = Iterable[Coordinates]
+
+
+class Symbolic(Protocol):
+    """An expression in symbols, ours or SymPy's."""
+
+    @property
+    def subs(self) -> Callable[..., object]: ...
+
+
+# A coordinate, a weight or a knot of a shape that may have symbols, and lists of those nested once and twice.
+Entry: TypeAlias = RationalLike | Symbolic
+Entries: TypeAlias = Iterable[Entry]
+EntryRows: TypeAlias = Iterable[Entries]
 
 _PLAIN = re.compile(r"(-?[0-9]{1,30})\.([0-9]{0,30})")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?", re.ASCII | re.IGNORECASE)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.algebra.numbers import RationalLike, count, double_above, double_below
+from exactgeo.algebra.numbers import RationalLike, Rows, count, double_above, double_below
 from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
 from exactgeo.batch.enclosures import as_curves
 from exactgeo.errors import InputError, UndecidedError
@@ -55,7 +55,9 @@ def distances(
     return np.concatenate(lowers), np.concatenate(uppers)
 
 
-def separated(control_points: Any, obstacles: Any, by: RationalLike, *, budget: int = BUDGET) -> NDArray[np.bool_]:
+def separated(
+    control_points: Iterable[Rows], obstacles: Measurable, by: RationalLike, *, budget: int = BUDGET
+) -> NDArray[np.bool_]:
     """Say of each of (N, degree + 1, d) Bézier curves whether it is more than `by` from all the obstacles.
 
     The answers are those of `exactgeo.separated`, which also says what the obstacles may be.

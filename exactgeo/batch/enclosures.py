@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from exactgeo.algebra.numbers import point, sequence
+from exactgeo.algebra.numbers import Rows, point, sequence
 from exactgeo.batch.arrays import Doubles, as_doubles
 from exactgeo.display_hooks import is_array
 from exactgeo.errors import InputError, blame
@@ -23,7 +23,7 @@ Curve = Sequence[Sequence[Fraction]]
 _SHAPE = "control_points must have shape (N, degree + 1, d), with one Bézier curve a layer"
 
 
-def enclose(control_points: Any, *, basis: str = "minvo") -> tuple[Doubles, Doubles]:
+def enclose(control_points: Iterable[Rows], *, basis: str = "minvo") -> tuple[Doubles, Doubles]:
     """Return the control points in `basis` of (N, degree + 1, d) Bézier curves, and N radii that cover the rounding.
 
     Each point is within its curve's radius, in the Euclidean norm, of the exact one. So the curve is within that

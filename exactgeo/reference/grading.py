@@ -12,7 +12,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from exactgeo.algebra import numbers
+from exactgeo.algebra.numbers import RationalLike
 from exactgeo.errors import InputError, blame, quote
+from exactgeo.io.files import PathLike
 from exactgeo.reference import columns
 from exactgeo.reference.answers import Case, read_answer, read_cases, read_id
 from exactgeo.reference.cases import MOVED
@@ -103,12 +105,12 @@ class Grade:
 
 
 def grade(
-    vectors: Any,
-    answers: Any,
+    vectors: PathLike | Json | Iterable[Json],
+    answers: PathLike | Mapping[str, object] | Iterable[Json],
     *,
-    ulps: Any = DEFAULT_ULPS,
-    margin: Any = 0,
-    radius: Any = DEFAULT_RADIUS,
+    ulps: RationalLike = DEFAULT_ULPS,
+    margin: RationalLike = 0,
+    radius: RationalLike = DEFAULT_RADIUS,
     without: Iterable[str] = (),
     show: int = DEFAULT_SHOWN,
 ) -> Grade:

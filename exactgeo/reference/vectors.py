@@ -13,7 +13,7 @@ from exactgeo.algebra import numbers
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import PathLike, path_text, write_whole
 from exactgeo.io.formats import as_model
-from exactgeo.io.model import Rounded, Skipped
+from exactgeo.io.model import Model, Rounded, Skipped
 from exactgeo.reference import cases
 from exactgeo.reference.c_names import identifier
 from exactgeo.reference.c_vectors import HeaderWriter
@@ -22,6 +22,7 @@ from exactgeo.reference.formats import CsvWriter, JsonWriter, LinesWriter, pream
 from exactgeo.reference.kind import load
 from exactgeo.reference.own_shapes import OwnShapes
 from exactgeo.results import Json
+from exactgeo.shapes.shape import Shape
 
 WRITERS = {"json": JsonWriter, "jsonl": LinesWriter, "csv": CsvWriter, "c": HeaderWriter}
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".h": "c", ".hpp": "c"}
@@ -117,7 +118,7 @@ def vectors(
     count: int | None = None,
     seed: int = 0,
     families: Iterable[str] | None = None,
-    shapes: Any = None,
+    shapes: Shape | Iterable[Shape] | Mapping[str, Shape] | Model | None = None,
     executor: Any = None,
 ) -> Vectors:
     """Return `count` cases of a kind, 100 by default. The same seed gives the same cases everywhere.

@@ -7,7 +7,7 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from exactgeo.algebra.numbers import RationalLike, count, sequence
+from exactgeo.algebra.numbers import Entries, EntryRows, RationalLike, count, sequence
 from exactgeo.algebra.rational_function import (
     simplest,
 )
@@ -39,7 +39,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
     __slots__ = ("_evaluator",)
     _PIECE = Bezier
 
-    def __init__(self, degree: int, knots: Iterable[RationalLike], points: Any, weights: Any = None) -> None:
+    def __init__(self, degree: int, knots: Entries, points: EntryRows, weights: Entries | None = None) -> None:
         self._read([degree], [knots], points, weights)
 
     @classmethod

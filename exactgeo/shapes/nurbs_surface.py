@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import count, sequence
+from exactgeo.algebra.numbers import EntryRows, count, sequence
 from exactgeo.errors import InputError
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import BezierPatch
@@ -33,7 +33,9 @@ class NURBSSurface(TensorSpline, Surface):
     __slots__ = ()
     _PIECE = BezierPatch
 
-    def __init__(self, degrees: Sequence[int], knots: Any, points: Any, weights: Any = None) -> None:
+    def __init__(
+        self, degrees: Sequence[int], knots: EntryRows, points: Iterable[EntryRows], weights: EntryRows | None = None
+    ) -> None:
         self._read(_pair(degrees, "degrees"), _pair(knots, "knots"), points, weights)
 
     @classmethod

@@ -13,7 +13,18 @@ from exactgeo.algebra.expressions import trees as expressions
 from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.expressions.parser import parse, substitutions, to_tree, variable_name, variable_names
 from exactgeo.algebra.expressions.trees import Tree, constant_value, in_order, names_in, substitute, write
-from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, Sign, positive, sequence, to_fmpq, to_literal
+from exactgeo.algebra.numbers import (
+    Coordinates,
+    Entries,
+    Entry,
+    RationalLike,
+    Rows,
+    Sign,
+    positive,
+    sequence,
+    to_fmpq,
+    to_literal,
+)
 from exactgeo.algebra.polynomial import Polynomial, algebraic_value, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net
@@ -74,7 +85,12 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
 
     __slots__ = ("_domain", "_parameters", "_quotients", "_symbols", "_trees")
 
-    def __init__(self, coordinates: Any, parameters: Any = ("t",), domain: Any = None) -> None:
+    def __init__(
+        self,
+        coordinates: Entries,
+        parameters: Entry | Entries = ("t",),
+        domain: RangeLike | Sequence[RangeLike] | None = None,
+    ) -> None:
         self._parameters = variable_names(parameters, "parameters")
         items = sequence(coordinates, "coordinates")
         if not items or not self._parameters:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import repeat
 from typing import Any
@@ -15,6 +15,9 @@ from exactgeo import limits
 from exactgeo.algebra.expressions.parser import is_sympy, substitutions
 from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import (
+    Entries,
+    Entry,
+    EntryRows,
     count,
     over_common_denominator,
     point,
@@ -62,7 +65,9 @@ class BezierSimplex(Shape):
     _lattice: Lattice
     _symbols: tuple[str, ...]
 
-    def __init__(self, vertices: Any, coefficients: Any) -> None:
+    def __init__(
+        self, vertices: EntryRows, coefficients: Mapping[tuple[int, ...], Entry | Entries] | Iterable[Entry | Entries]
+    ) -> None:
         frame = Frame.read(vertices)
         self._hold(frame, *read_coefficients(coefficients, frame.dimension))
 

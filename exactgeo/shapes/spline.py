@@ -10,7 +10,7 @@ from operator import add, mul, sub
 from typing import Any
 
 from exactgeo.algebra.expressions.parser import substitutions
-from exactgeo.algebra.numbers import RationalLike, argument, count, over_common_denominator, ratio, to_brief
+from exactgeo.algebra.numbers import Entries, RationalLike, argument, count, over_common_denominator, ratio, to_brief
 from exactgeo.algebra.polynomial import Polynomial, from_terms
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.rational_function import (
@@ -48,7 +48,7 @@ class Spline(Shown, UnivariateSpline):
 
     __slots__ = ("_evaluator", "_grid")
 
-    def __init__(self, degree: int, knots: Iterable[RationalLike], coefficients: Any) -> None:
+    def __init__(self, degree: int, knots: Entries, coefficients: Entries) -> None:
         points = _read_values(coefficients, "coefficients")
         grid = Grid((Basis.read(degree, knots, len(points), symbolic=True),), points, None, True)
         self._grid = grid._replace(symbolic=bool(grid.symbols()))

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from exactgeo.algebra.expressions.parser import substitutions
-from exactgeo.algebra.numbers import Coordinates, Rows, over_common_denominator, ratio
+from exactgeo.algebra.numbers import Coordinates, Entries, EntryRows, Rows, over_common_denominator, ratio
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, require_degrees, scaled_basis
 from exactgeo.algebra.rational_function import (
@@ -45,7 +45,7 @@ class TensorBezier(Mapped):
     _TYPE: ClassVar[str]
     _PARAMETERS: ClassVar[tuple[str, ...]]
 
-    def __init__(self, points: Any, weights: Any = None) -> None:
+    def __init__(self, points: EntryRows | Iterable[EntryRows], weights: Entries | EntryRows | None = None) -> None:
         self._degrees, self._points = self._read_points(points, "points")
         self._weights: tuple[Fraction, ...] | None = None
         if weights is not None:

@@ -20,6 +20,9 @@ from exactgeo.queries.convex_domains.conditions import Conditions
 from exactgeo.queries.convex_domains.inner_outer import InnerOuter
 from exactgeo.queries.convex_domains.placement import Placement, least_bending, place_near
 from exactgeo.results import Json, Result, exact_json
+from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.geometry import RangeLike
+from exactgeo.shapes.nurbs import NURBS
 
 
 class ConvexDomain(Result):
@@ -117,13 +120,13 @@ class ConvexDomain(Result):
 
 
 def convex_domain(
-    curve: Any,
+    curve: Bezier | NURBS,
     index: int,
     *,
     sign: int = 1,
-    box: Any = None,
+    box: Sequence[RangeLike] | None = None,
     rtol: RationalLike = "1e-4",
-    interval: Any = None,
+    interval: RangeLike | None = None,
     budget: int = 200,
 ) -> ConvexDomain:
     """Return the places of control point `index` at which curvature (2D) or torsion (3D) has `sign` throughout.

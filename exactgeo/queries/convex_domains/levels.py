@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,9 @@ from exactgeo.queries.convex_domains.conditions import Conditions
 from exactgeo.queries.convex_domains.evidence import inner_certificate
 from exactgeo.queries.convex_domains.inner_outer import InnerOuter
 from exactgeo.results import Json, Result
+from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.geometry import RangeLike
+from exactgeo.shapes.nurbs import NURBS
 
 
 class DomainLevel(Result):
@@ -92,7 +96,13 @@ class DomainLevel(Result):
 
 
 def convex_domain_level(
-    curve: Any, index: int, level: int, *, sign: int = 1, box: Any = None, interval: Any = None
+    curve: Bezier | NURBS,
+    index: int,
+    level: int,
+    *,
+    sign: int = 1,
+    box: Sequence[RangeLike] | None = None,
+    interval: RangeLike | None = None,
 ) -> DomainLevel:
     """Return the inner polytope after halving every span `level` times. The options are those of `convex_domain`.
 

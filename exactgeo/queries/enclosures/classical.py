@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import count, height_bits, point, to_fmpq, to_text
+from exactgeo.algebra.numbers import RationalLike, count, height_bits, point, to_fmpq, to_text
 from exactgeo.algebra.reals.interval import Interval, ends_of
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.enclosures.basis import Basis
@@ -68,7 +67,7 @@ def _span_rows(knots: Sequence[fmpq]) -> list[fmpq_poly]:
     return rows
 
 
-def span_basis(degree: int, knots: Sequence[Any], span: int) -> Basis:
+def span_basis(degree: int, knots: Iterable[RationalLike], span: int) -> Basis:
     """Return the B-splines that are not zero from `knots[span]` to `knots[span + 1]`, on that interval.
 
     They belong to the control points from `span - degree` to `span`.

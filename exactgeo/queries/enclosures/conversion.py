@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq, fmpq_mat
 
 from exactgeo.algebra.expressions.parser import is_sympy
-from exactgeo.algebra.numbers import point, sequence
+from exactgeo.algebra.numbers import Rows, point, sequence
 from exactgeo.algebra.rational_function import (
     Symbolic,
     simplest,
@@ -21,6 +21,7 @@ from exactgeo.queries.enclosures.basis import Basis, Matrix, fractions, identity
 from exactgeo.queries.enclosures.classical import STANDARD, classical_rows, read_degree, read_interval
 from exactgeo.queries.enclosures.minvo import minvo_basis
 from exactgeo.shapes.control_points import read_points
+from exactgeo.shapes.geometry import RangeLike
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 NAMES = ("minvo", "bernstein", "bspline", "power", "lagrange")
 
 
-def polynomial_basis(name: str, degree: int, *, interval: Any = (-1, 1)) -> Basis:
+def polynomial_basis(name: str, degree: int, *, interval: RangeLike = (-1, 1)) -> Basis:
     """Return the basis "minvo", "bernstein", "bspline", "power" or "lagrange".
 
     "bspline" is one span of a uniform B-spline. "power" runs from t**degree down to 1, on any interval.
@@ -57,7 +58,7 @@ def named(name: str, degree: int, interval: Interval = STANDARD) -> Basis:
     return Basis(name, interval, [fmpq(1)] * len(rows), rows, (polynomial_basis, (name, degree), options))
 
 
-def convert_points(points: Any, source: Basis | str, target: Basis | str) -> Matrix:
+def convert_points(points: Rows, source: Basis | str, target: Basis | str) -> Matrix:
     """Return the control points in `target` of the polynomial curve that has `points` in `source`, one a row.
 
     A name stands for that basis on the other's interval, or on [-1, 1] if both are names. Two bases on different

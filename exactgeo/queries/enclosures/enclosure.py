@@ -22,6 +22,7 @@ from exactgeo.queries.enclosures.cells import Block, Box, spans
 from exactgeo.queries.enclosures.conversion import converted, named, read_name
 from exactgeo.queries.enclosures.measures import Measures, measure
 from exactgeo.results import Answers, Json, envelope
+from exactgeo.shapes.geometry import Curve, Surface
 
 BASES = ("minvo", "bernstein", "bspline", "slefe")
 
@@ -93,7 +94,9 @@ class Enclosure(Answers[Polytope]):
         return envelope("enclosure", [self._shape.to_json()], claim, {**evidence, "cells": cells})
 
 
-def enclose(shape: Any, *, basis: str = "minvo", pieces: int = 1, breakpoints: int | None = None) -> Enclosure:
+def enclose(
+    shape: Curve | Surface, *, basis: str = "minvo", pieces: int = 1, breakpoints: int | None = None
+) -> Enclosure:
     """Return polytopes whose union holds a polynomial or rational curve, path, spline or surface.
 
     `basis` is "minvo", "bernstein", "bspline" or "slefe". Every span is cut into `pieces` equal parts along each

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly, nmod_mat
 
@@ -19,12 +19,13 @@ from exactgeo.queries.enclosures.classical import STANDARD, T, read_degree, read
 from exactgeo.queries.enclosures.optimum import model_roots, optimal_roots
 from exactgeo.queries.enclosures.pattern import Roots, ends
 from exactgeo.queries.enclosures.proof import FEASIBLE, Proof, prove
+from exactgeo.shapes.geometry import RangeLike
 
 BITS = 32
 _PRIME = 2**61 - 1
 
 
-def minvo_basis(degree: int, *, interval: Any = (-1, 1), bits: int = BITS, model: bool = False) -> MinvoBasis:
+def minvo_basis(degree: int, *, interval: RangeLike = (-1, 1), bits: int = BITS, model: bool = False) -> MinvoBasis:
     """Return the basis whose control points span the smallest simplex round a polynomial curve.
 
     Its polynomials are rational, exactly non-negative on `interval`, and add up to exactly one. Their roots are the

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import count, from_fmpq, point, sequence
+from exactgeo.algebra.numbers import Rows, count, from_fmpq, point, sequence
 from exactgeo.algebra.polynomial import to_flint, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.errors import InputError, blame
@@ -18,10 +18,11 @@ from exactgeo.queries.enclosures.cells import spans
 from exactgeo.queries.enclosures.conversion import convert_points, read_name
 from exactgeo.queries.enclosures.minvo import minvo_basis
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.parametric import Parametric
 
 
-def smallest_simplex(curve: Any) -> Polytope:
+def smallest_simplex(curve: Curve) -> Polytope:
     """Return the MINVO simplex of a polynomial curve whose degree is the dimension of its affine hull.
 
     It is the smallest as far as `minvo_basis(degree).optimality` says. A curve that was elevated is first reduced.
@@ -33,7 +34,7 @@ def smallest_simplex(curve: Any) -> Polytope:
     return Polytope(convert_points(coefficients[::-1], "power", minvo_basis(len(coefficients) - 1, interval=(0, 1))))
 
 
-def hull_volume(curve: Any) -> Fraction:
+def hull_volume(curve: Curve) -> Fraction:
     """Return the exact volume of the convex hull of a polynomial curve whose degree is at most its dimension.
 
     >>> hull_volume(Bezier([(0, 0), (1, 2), (2, 0)]))
@@ -47,7 +48,7 @@ def hull_volume(curve: Any) -> Fraction:
     return abs(from_fmpq(to_matrix(rows).det())) * moments
 
 
-def largest_curve(simplex: Any, *, basis: str = "minvo") -> Bezier:
+def largest_curve(simplex: Polytope | Rows, *, basis: str = "minvo") -> Bezier:
     """Return the curve, of the simplex's dimension as its degree, that has the simplex's vertices as control points.
 
     In the MINVO basis its convex hull is the largest of any such curve's in the simplex, as far as that basis's
@@ -60,7 +61,7 @@ def largest_curve(simplex: Any, *, basis: str = "minvo") -> Bezier:
     return Bezier(convert_points(_vertices(simplex), basis, "bernstein"))
 
 
-def projected_curve(simplex: Any, viewpoints: Sequence[int]) -> Parametric:
+def projected_curve(simplex: Polytope | Rows, viewpoints: Sequence[int]) -> Parametric:
     """Project the largest curve in a simplex from some of its vertices, given by index, onto the face of the others.
 
     The result is rational, on [-1, 1], and that face is its smallest simplex as far as the basis's `optimality` says.
