@@ -99,14 +99,24 @@ def factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
 
 
 def is_plainly_irreducible(polynomial: fmpz_mpoly) -> bool:
-    """Whether it keeps its degree and is irreducible on one line, which is far quicker to see than its factors."""
-    degree, each = int(polynomial.total_degree()), polynomial.degrees()
-    if degree < 1 or degree not in each:
+    """Whether lines along the axes prove it irreducible, which is far quicker to see than its factors.
+
+    If it keeps its degree and is irreducible along the variable of least degree, any second factor is free of that
+    variable. Such a factor would be common to two lines along another axis, on which only that variable differs.
+    """
+    each = [int(degree) for degree in polynomial.degrees()]
+    used = sorted((axis for axis, degree in enumerate(each) if degree > 0), key=each.__getitem__)
+
+    def along(axis: int, step: int = 0) -> fmpz_poly:
+        at = {i: i + 2 + step * (i == used[0]) for i in range(len(each)) if i != axis}
+        on_line = {int(e[axis]): c for e, c in polynomial.subs(at).terms()}
+        return fmpz_poly([on_line.get(k, 0) for k in range(each[axis] + 1)])
+
+    if not used or [factor.degree() for factor, _ in along(used[0]).factor()[1]] != [each[used[0]]]:
         return False
-    axis = each.index(degree)
-    on_line = {int(e[axis]): c for e, c in polynomial.subs({i: i + 2 for i in range(len(each)) if i != axis}).terms()}
-    line = fmpz_poly([on_line.get(k, 0) for k in range(degree + 1)])
-    return [factor.degree() for factor, _ in line.factor()[1]] == [degree]
+    return each[used[0]] == polynomial.total_degree() or all(
+        (line := along(axis)).degree() == each[axis] and line.gcd(along(axis, 1)).degree() == 0 for axis in used[1:]
+    )
 
 
 def coefficient_bits(polynomial: fmpq_mpoly | fmpz_mpoly) -> int:
