@@ -2,12 +2,12 @@
 
 The filter must hold in programs that we do not control: any rounding mode, extended precision, fused multiply-add and
 flushed subnormals. Then a step is off by a factor within 1 ± ε, ε = 2**-52, or by less than η = 2**-1022, and a
-subnormal operand may count as zero. So one rounding of a result of size s costs at most εs + 2η, and an input η.
+subnormal operand may count as zero. So one rounding of a result of size s costs at most max(εs, 2η), an input η.
 
 Units
     `propagation` needs sizes, which are not known before the point is. So each node's `Bounds` are fixed multiples of
-    a unit U, a positive double that the filter computes, and whose range is known. The absolute term 2η is then at
-    most 2η / least(U) units. A size is raised until size * least(U) >= 2**-960, which keeps that term negligible.
+    a unit U, a positive double that the filter computes, and whose range is known. Before a result is rounded, its
+    size is raised until size * least(U) >= 2**-960. Then ε size U > 2η, so ε size units cover an underflow as well.
 
 Leaves
     A variable, a sum or difference of two numbers that are doubles, and such a thing scaled by a power of two within
@@ -274,11 +274,11 @@ class _Writer:
         return _Unit((frozenset([magnitude]),), self.floor / _SLACK, self.reach * _SLACK)
 
     def rounded(self, node: int, unit: _Unit, inherited: Bounds) -> _Term:
-        rounding = _EPSILON * inherited.size + 2 * _ETA / unit.least
-        return self.checked(node, unit, Bounds(inherited.size + rounding, inherited.error + rounding))
+        size = _raised(inherited.size, unit)
+        return self.checked(node, unit, Bounds(size * (1 + _EPSILON), inherited.error + _EPSILON * size))
 
     def checked(self, node: int, unit: _Unit, bounds: Bounds) -> _Term:
-        size = max(bounds.size.upper(), (_LEAST_TERM / min(unit.least.lower(), arb(1))).upper())
+        size = _raised(bounds.size, unit)
         if not (size < _MOST and unit.most < _MOST and size * unit.most < _MOST):
             raise _OverflowError
         return _Term(node, unit, Bounds(size, bounds.error.upper()))
@@ -323,6 +323,10 @@ class _Writer:
 
 def _double(value: arb) -> Fraction:
     return rational(double_above(exact(value.upper())))
+
+
+def _raised(size: arb, unit: _Unit) -> arb:
+    return max(size.upper(), (_LEAST_TERM / min(unit.least.lower(), arb(1))).upper())
 
 
 def _clear_of_zero(bounds: Bounds) -> Bounds:

@@ -116,6 +116,14 @@ def test_underflow_overflow_and_doubtful_domains(text, values):
     assert stages_of(eg.Predicate(text, "x y z")).filtered_sign(values) in {0, oracle(text)(values)} - {2}
 
 
+@pytest.mark.parametrize("text", ["x*1e-170*1e290", "x*y*1e-170*1e290", "(x*1e-170 + y*1e-170)*1e290", "x/1e170*1e290"])
+def test_the_floor_on_sizes_covers_a_product_that_is_flushed(text):
+    program, exactly = filter_of(stages_of(eg.Predicate(text, "x y z")).formula), in_python(text, Fraction, root)
+    values = (1e-70, 1e-70, 0.0) if "x*y" in text else (1e-140, 1e-140, 0.0)
+    value, threshold = run(program, values, lambda _, x: x * (abs(x) >= ETA))
+    assert value == 0 < exactly(*map(Fraction, values)) <= threshold
+
+
 @pytest.mark.parametrize(
     ("text", "highs", "share"), [("x - y", (1e6, 1e6), 0.6), ("x - y", (3, 1), 0.6), ("x*y", (3, 5), 0.55)]
 )
