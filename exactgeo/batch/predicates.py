@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +26,8 @@ def signs(predicate: Predicate, values: Points) -> NDArray[np.int8]:
     """Return the exact sign at each row of an (N, k) array: 1, 0 or -1, and 2 where the formula is undefined.
 
     Rows may hold floats, integers or anything else that `rational` takes. NaN and infinity raise `InputError`.
-    `values` may also be a `PointsFile`, whose header may name the variables in any order, or for a predicate of points
-    an array of shape (N, points, coordinates).
+    `values` may also be a `PointsFile` or a data frame, whose header may name the variables in any order, or for a
+    predicate of points an array of shape (N, points, coordinates).
 
     >>> signs(Predicate("x/y - 1/3"), np.array([[1, 3], [0.1, 0.3], [1, 0]]))
     array([0, 1, 2], dtype=int8)
@@ -35,7 +36,7 @@ def signs(predicate: Predicate, values: Points) -> NDArray[np.int8]:
         raise InputError(f"predicate must be a Predicate, not {quote(predicate)}; write Predicate(formula)")
     stages, width = stages_of(predicate), len(predicate.variables)
     if not isinstance(values, PointBlocks):
-        return _of_array(stages, _as_rows(values, point_sizes(predicate)))
+        return _of_array(stages, _as_rows(values, predicate))
     parts = [np.zeros(0, np.int8)]
     for block in values.read_blocks(width, predicate.variables):
         if len(parts) == 1 and len(block) * (len(stages.formula.nodes) + 10 * width) < _NUMBA_PAYS_ABOVE:
@@ -45,7 +46,10 @@ def signs(predicate: Predicate, values: Points) -> NDArray[np.int8]:
     return np.concatenate(parts)
 
 
-def _as_rows(values: Points, sizes: tuple[int, ...]) -> Points:
+def _as_rows(values: Any, predicate: Predicate) -> Points:
+    sizes = point_sizes(predicate)
+    if set(predicate.variables) <= set(getattr(values, "columns", ())):
+        return values[list(predicate.variables)]
     if isinstance(values, np.ndarray) and values.ndim == 3 and (values.shape[2],) * values.shape[1] == sizes:
         return values.reshape(len(values), sum(sizes))
     return values

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from exactgeo.algebra.numbers import Sign
 from exactgeo.errors import InputError, quote
-from exactgeo.predicates.formulas import accepts, as_points
+from exactgeo.predicates.formulas import accepts, as_points, by_name
 from exactgeo.predicates.hard_cases import Box, Doubles, hard_cases, is_in
 from exactgeo.predicates.signs import UNDEFINED, Stages
 from exactgeo.predicates.terms import is_collection
@@ -18,6 +18,7 @@ from exactgeo.results import Answers, Json
 
 # The sign that an implementation gives at a point, or `UNDEFINED`.
 Implementation: TypeAlias = Callable[[Doubles], int]
+_Arguments: TypeAlias = Callable[[Doubles], Sequence[object]]
 
 # After a failure, the rounds that go on in search of a plainer one.
 _FURTHER_ROUNDS = 150
@@ -118,19 +119,21 @@ def _simplified(values: Doubles, fails: Callable[[Doubles], bool]) -> Doubles:
     return values
 
 
-def implementation_of(function: Any, count: int, point_sizes: Sequence[int]) -> Implementation:
+def implementation_of(function: Any, names: Sequence[str], point_sizes: Sequence[int]) -> Implementation:
     """Return a user's function as one of a tuple of doubles."""
     if not callable(function):
         raise InputError(f"function must be a Python callable or a ctypes function, not {quote(function)}")
     is_foreign = hasattr(function, "argtypes") and hasattr(function, "restype")
-    arguments = (_foreign_arguments if is_foreign else _python_arguments)(function, count, point_sizes)
+    arguments = (_foreign_arguments if is_foreign else _python_arguments)(function, names, point_sizes)
 
     def sign(values: Doubles) -> int:
         try:
             result = function(*arguments(values))
         except (ArithmeticError, ValueError):
             return UNDEFINED
-        if type(result).__name__ in ("bool", "bool_", "str") or result is None or is_collection(result):
+        if isinstance(result, complex):  # Python's x ** 0.5, where rounding has made x negative.
+            return UNDEFINED
+        if type(result).__name__ in ("bool", "bool_") or not hasattr(result, "__float__") or is_collection(result):
             raise InputError(f"function must return a sign, or a number with that sign, not {quote(result)}")
         if isinstance(result, float) and math.isinf(result):
             return 1 if result > 0 else -1
@@ -139,9 +142,9 @@ def implementation_of(function: Any, count: int, point_sizes: Sequence[int]) -> 
     return sign
 
 
-def _python_arguments(function: Any, count: int, point_sizes: Sequence[int]) -> Callable[[Doubles], Sequence[object]]:
-    if accepts(function, count):
-        return lambda values: values
+def _python_arguments(function: Any, names: Sequence[str], point_sizes: Sequence[int]) -> _Arguments:
+    if accepts(function, count := len(names)):
+        return by_name(function, names)
     if point_sizes and accepts(function, len(point_sizes)):
         return lambda values: as_points(values, point_sizes)
     if accepts(function, 1):
@@ -150,9 +153,9 @@ def _python_arguments(function: Any, count: int, point_sizes: Sequence[int]) -> 
     raise InputError(f"function must take {count} numbers{points} or one sequence of them")
 
 
-def _foreign_arguments(function: Any, count: int, point_sizes: Sequence[int]) -> Callable[[Doubles], Sequence[object]]:
+def _foreign_arguments(function: Any, names: Sequence[str], point_sizes: Sequence[int]) -> _Arguments:
     """With no `argtypes`, it is called as an exported header's function is."""
-    pointer = ctypes.POINTER(ctypes.c_double)
+    count, pointer = len(names), ctypes.POINTER(ctypes.c_double)
     kinds = list(function.argtypes or [pointer])
     if len(kinds) == count and set(kinds) <= {ctypes.c_double, ctypes.c_longdouble}:
         return lambda values: values

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.parser import Parser, from_sympy, is_sympy, to_tree, variable_names
-from exactgeo.algebra.expressions.trees import PI, Tree, constant_value, in_order, names_in
+from exactgeo.algebra.expressions.trees import FUNCTIONS, PI, Tree, constant_value, in_order, names_in
 from exactgeo.algebra.numbers import rational, sequence, to_text
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.errors import InputError, quote
@@ -20,6 +21,8 @@ from exactgeo.predicates.graph import Builder, Graph, Node
 from exactgeo.predicates.terms import Term, apply_formula, det, is_collection, is_whole_double, term_of
 
 _KNOWN = "a predicate has + - * /, whole powers, sqrt, abs and det"
+_NO_COMPARISON = "the formula must be the number whose sign is wanted: a - b in place of a > b"
+_BRACKET = re.compile(r"\s*\(")
 
 
 class Formula(NamedTuple):
@@ -31,10 +34,18 @@ class Formula(NamedTuple):
 class _Parser(Parser):
     """Knows `det(a, b, c, d)` and `abs(a)`. Without a bracket after it, either is a variable."""
 
+    def fail(self, expected: str) -> NoReturn:
+        if self.token[:1] in ("<", ">", "="):
+            raise InputError(_NO_COMPARISON)
+        super().fail(expected)
+
     def atom(self) -> Tree:
         name = self.token
-        if name not in ("det", "abs") or not self.text[self.column + 2 :].lstrip().startswith("("):
+        is_call = self.kind == "name" and _BRACKET.match(self.text, self.column - 1 + len(name))
+        if not is_call or name in FUNCTIONS:
             return super().atom()
+        if name not in ("det", "abs"):
+            raise InputError(f"{quote(name)} is not a known function (a product needs its *); {_KNOWN}")
         self.advance()
         if name == "abs":
             return (name, self.bracket())
@@ -134,18 +145,34 @@ def accepts(function: Callable[..., object], count: int) -> bool:
     return True
 
 
+def by_name(function: Callable[..., object], names: Sequence[str]) -> Callable[[Sequence[Any]], Sequence[Any]]:
+    """Return what puts the variables' values in the order of the function's parameters, if those have their names."""
+    try:
+        parameters = list(inspect.signature(function).parameters)[: len(names)]
+    except (TypeError, ValueError):
+        parameters = []
+    places = [names.index(name) for name in (parameters if set(parameters) == set(names) else names)]
+    return lambda values: [values[place] for place in places]
+
+
 def _trace(function: Callable[..., object], names: tuple[str, ...] | None, sizes: tuple[int, ...]) -> Formula:
     names = _parameter_names(function) if names is None else names
     builder = _builder(names)
     terms = [Term(builder, builder.variable(place)) for place in range(len(names))]
     takes_points = bool(sizes) and not accepts(function, len(names))
-    arguments: Sequence[object] = as_points(terms, sizes) if takes_points else terms
+    arguments: Sequence[object] = as_points(terms, sizes) if takes_points else by_name(function, names)(terms)
     if not accepts(function, len(arguments)):
         raise InputError(f"the function cannot be called with {len(arguments)} arguments, which its variables give")
     try:
         result = function(*arguments)
-    except (TypeError, AttributeError) as error:
-        raise InputError(f"the function does more than arithmetic on its arguments ({error}); {_KNOWN}") from error
+    except Exception as error:
+        if builder.refusal and not isinstance(error, InputError):
+            raise InputError(builder.refusal) from error
+        if isinstance(error, TypeError | AttributeError):
+            raise InputError(f"the function does more than arithmetic on its arguments ({error}); {_KNOWN}") from error
+        raise
+    if builder.refusal:
+        raise InputError(builder.refusal)
     if result is None or isinstance(result, bool | str) or is_collection(result):
         raise InputError(f"the function must return the one number whose sign is wanted, not {quote(result)}")
     return Formula(builder.graph(term_of(builder, result).place), names, sizes)
@@ -183,7 +210,7 @@ def _from_sympy(expression: Any) -> Tree:
         if kind in ("Pow", "Abs"):
             return ("^" if kind == "Pow" else "abs", *(convert(each, depth + 1) for each in part.args))
         if part.is_Relational:
-            raise InputError("the formula must be the number whose sign is wanted: a - b in place of a > b")
+            raise InputError(_NO_COMPARISON)
         return from_sympy(part, refuse)
 
     def refuse(part: Any) -> Tree:

@@ -36,6 +36,7 @@ class Builder:
     def __init__(self, variables: int) -> None:
         self.variables = variables
         self.nodes: list[Node] = []
+        self.refusal: str | None = None  # Why what was asked for is no formula, if it is not.
         self._places: dict[Node, int] = {}
 
     def node(self, operation: str, *operands: int, number: Fraction | int = 0) -> int:

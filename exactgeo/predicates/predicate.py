@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 from exactgeo.algebra.numbers import Sign, count, double_above, double_below, is_number, sequence
@@ -125,7 +126,8 @@ class Predicate:
         numbers = [x for part in parts for x in part]
         if len(numbers) != len(names):
             raise InputError(f"the predicate takes {len(names)} values ({', '.join(names)}), not {len(numbers)}")
-        if sizes and len(parts) < len(numbers) and all(map(is_collection, values)) and tuple(map(len, parts)) != sizes:
+        groups = {(end, len(part)) for end, part in zip(accumulate(map(len, parts)), parts) if len(part) > 1}
+        if sizes and not groups <= set(zip(accumulate(sizes), sizes)):
             wanted = ", ".join(f"({', '.join(point)})" for point in formulas.as_points(names, sizes))
             raise InputError(f"the predicate takes {len(sizes)} points: {wanted}")
         return numbers
@@ -204,4 +206,4 @@ def point_sizes(predicate: Predicate) -> tuple[int, ...]:
 
 def implementation_of(predicate: Predicate, function: Any) -> failures.Implementation:
     """Return a user's implementation as a function from a tuple of doubles to a sign."""
-    return failures.implementation_of(function, len(predicate.variables), point_sizes(predicate))
+    return failures.implementation_of(function, predicate.variables, point_sizes(predicate))

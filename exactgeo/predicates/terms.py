@@ -23,6 +23,7 @@ class Term:
     """
 
     __slots__ = ("builder", "place")
+    _op_priority = 100  # So that a SymPy number on the left leaves the operation to the term.
 
     def __init__(self, builder: Builder, place: int) -> None:
         if not place % 1024:
@@ -101,7 +102,7 @@ class Term:
             self.__rpow__(exponent)
         whole, order = (exact := rational(exponent)).as_integer_ratio()
         if order not in (1, 2, 4, 8):
-            raise InputError(f"an exponent must be a whole number, or 1/2 for a square root, not {to_brief(exact)}")
+            self._refuse(f"an exponent must be a whole number, or 1/2 for a square root, not {to_brief(exact)}")
         limits.require("DEGREE", abs(whole), "an exponent")
         if order > 1:
             return self.sqrt() ** (2 * exact)
@@ -114,34 +115,39 @@ class Term:
         return self if whole == 1 else self._apply("power", number=whole)
 
     def __rpow__(self, base: object) -> NoReturn:
-        raise InputError("an exponent must be a fixed number, and cannot depend on the variables")
+        self._refuse("an exponent must be a fixed number, and cannot depend on the variables")
+
+    def _refuse(self, reason: str) -> NoReturn:
+        """Record it too: the function may catch the error, and go on along a branch that numbers would not take."""
+        self.builder.refusal = self.builder.refusal or reason
+        raise InputError(reason)
 
     def _refuse_branch(self, *_: object) -> NoReturn:
-        raise InputError(
+        self._refuse(
             "the function compares or branches on its arguments, so it is not one formula; "
             "return the number whose sign you want (a - b in place of a > b), and make a Predicate of each branch"
         )
 
     def _refuse_conversion(self, *_: object) -> NoReturn:
-        raise InputError(
+        self._refuse(
             "the function turns an argument into a float or an int, as math.sqrt and numpy.linalg do; "
             "write x ** 0.5 or exactgeo.predicates.sqrt(x), exactgeo.predicates.det(...), abs(x) and + - * / instead"
         )
 
     def _refuse_index(self, *_: object) -> NoReturn:
-        raise InputError(
+        self._refuse(
             "the function takes an argument for a point, but each is one number; write f(ax, ay, bx, by), "
             'or name the points\' coordinates, as in variables=[("ax", "ay"), ("bx", "by")]'
         )
 
     def _refuse_remainder(self, *_: object) -> NoReturn:
-        raise InputError("// and % are not known in a predicate; write /")
+        self._refuse("// and % are not known in a predicate; write /")
 
     __bool__ = __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse_branch
     __float__ = __int__ = __index__ = __complex__ = __round__ = __trunc__ = _refuse_conversion
     __getitem__ = __iter__ = _refuse_index
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse_remainder
-    __hash__ = object.__hash__
+    __hash__ = _refuse_branch  # A set or a dict would otherwise take all terms to be different numbers.
 
 
 def is_whole_double(number: Fraction | int) -> bool:

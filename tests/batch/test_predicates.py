@@ -79,3 +79,13 @@ def test_bad_input_is_named():
         eg.batch.signs(orient2d, np.ones((4, 5)))
     with pytest.raises(eg.InputError, match=r"write Predicate\(formula\)"):
         eg.batch.signs("x", np.ones((4, 1)))
+
+
+def test_a_data_frame_is_read_by_the_names_of_its_columns():
+    class Frame(dict):
+        columns = property(list)
+
+        def __getitem__(self, names):
+            return np.column_stack([self.get(name) for name in names])
+
+    assert eg.batch.signs(eg.Predicate("x - y"), Frame(y=[1.0, 5.0], id=[0, 1], x=[2.0, 3.0])).tolist() == [1, -1]

@@ -139,3 +139,17 @@ def test_the_picture_counts_the_wrong_signs():
     assert axes.get_title() == f"{wrong} of 1,024 signs are wrong"
     assert not eg.plot(eg.Predicate("x - 0.1"), new_figure(), size=8).get_title().startswith("0 of")
     assert eg.plot(orient2d, new_figure(), at=rows[0], size=8, function=orient2d).get_title().startswith("0 of")
+
+
+def test_parameters_with_the_variables_names_get_their_values():
+    predicate = eg.Predicate("a - 2*x")  # x comes first.
+    assert predicate.test(lambda a, x: Fraction(a) - 2 * Fraction(x), budget=10) == []
+
+
+def test_a_complex_root_is_a_failure_and_another_result_an_error():
+    def root(x, y):
+        return (x * x - 2 * x * y + y * y) ** 0.5 + 1
+
+    assert {each.got for each in eg.Predicate(root).test(root, [(1, 2)] * 2, budget=40)} == {None}
+    with pytest.raises(eg.InputError, match="must return a sign"):
+        orient2d.test(lambda *_: object(), budget=1)

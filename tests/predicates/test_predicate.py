@@ -148,6 +148,13 @@ def test_no_simplification_hides_where_it_is_undefined(text):
         eg.Predicate(text)(0)
 
 
+def or_zero(function, *arguments):
+    try:
+        return function(*arguments)
+    except ValueError:
+        return 0
+
+
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
@@ -155,6 +162,14 @@ def test_no_simplification_hides_where_it_is_undefined(text):
         (lambda x: 1 if x else 0, "branches"),
         (lambda x, y: max(x, y), "branches"),
         (lambda x: x == 0, "branches"),
+        (lambda x, y: y if x in {0, 1} else x, "branches"),
+        (lambda x, y: x * len({x, y}), "branches"),
+        (lambda x: or_zero(math.sqrt, x) - 1, r"write x \*\* 0.5"),
+        (lambda x: or_zero(max, x, 1) - x, "branches"),
+        (lambda x: or_zero(pow, x, 0.1) - x, "whole number"),
+        (lambda x, y: np.array([x, y], float).sum(), "into a float"),
+        ("x*y >= 1", "a - b in place"),
+        ("max(x, y)", "'max' is not a known function.*abs and det$"),
         (lambda x: math.sqrt(x), r"write x \*\* 0.5 or exactgeo.predicates.sqrt"),
         (lambda a, b: a[0] - b[0], "each is one number"),
         (lambda x: np.sin(x), "more than arithmetic"),
@@ -182,6 +197,23 @@ def test_no_simplification_hides_where_it_is_undefined(text):
 def test_a_bad_formula_says_what_to_write(formula, message):
     with pytest.raises(eg.InputError, match=message):
         eg.Predicate(formula)
+
+
+def test_variables_order_a_functions_parameters_and_other_names_rename_them():
+    assert eg.Predicate(lambda x, y, z: x - y * z, "z x y") == eg.Predicate("x - y*z", "z x y")
+    assert eg.Predicate(lambda x, y: x - y, "b a") == eg.Predicate("b - a", "b a")
+
+
+@pytest.mark.parametrize("half", [Fraction(1, 2), np.float64(0.5), np.float32(0.5), sympy.Rational(1, 2)])
+def test_a_constant_of_any_type_may_stand_on_either_side(half):
+    assert eg.Predicate(lambda x, y: half * x - y * half) == eg.Predicate("0.5*x - y*0.5")
+
+
+def test_a_group_of_values_must_be_one_of_the_points():
+    assert orient2d((0, 0), 1, 0, (0, 1)) == 1
+    for values in (((0, 0, 1), 0, (0, 1)), (0, (0, 1), 0, (0, 1))):
+        with pytest.raises(eg.InputError, match="takes 3 points"):
+            orient2d(*values)
 
 
 def test_sizes_are_refused_before_the_work():
