@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -23,6 +24,8 @@ _Arguments: TypeAlias = Callable[[Doubles], Sequence[object]]
 # After a failure, the rounds that go on in search of a plainer one.
 _FURTHER_ROUNDS = 150
 _ENOUGH_REVERSALS = 3
+# Python's arithmetic raises `ValueError` with these words. Any other is a mistake in the function, and no wrong sign.
+_OUT_OF_DOMAIN = re.compile(r"domain|negative|positive|finite|undefined|\bnan\b", re.IGNORECASE)
 
 
 class Failure(NamedTuple):
@@ -129,7 +132,9 @@ def implementation_of(function: Any, names: Sequence[str], point_sizes: Sequence
     def sign(values: Doubles) -> int:
         try:
             result = function(*arguments(values))
-        except (ArithmeticError, ValueError):
+        except (ArithmeticError, ValueError) as error:
+            if isinstance(error, ValueError) and not _OUT_OF_DOMAIN.search(str(error)):
+                raise
             return UNDEFINED
         if isinstance(result, complex):  # Python's x ** 0.5, where rounding has made x negative.
             return UNDEFINED

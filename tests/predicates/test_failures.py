@@ -153,3 +153,13 @@ def test_a_complex_root_is_a_failure_and_another_result_an_error():
     assert {each.got for each in eg.Predicate(root).test(root, [(1, 2)] * 2, budget=40)} == {None}
     with pytest.raises(eg.InputError, match="must return a sign"):
         orient2d.test(lambda *_: object(), budget=1)
+
+
+def test_a_mistake_in_the_function_is_not_reported_as_a_wrong_sign():
+    def of_three_points(points):
+        a, b, c = points
+        return naive(*a, *b, *c)
+
+    with pytest.raises(ValueError, match="unpack"):
+        orient2d.test(of_three_points, budget=1)
+    assert {each.got for each in eg.Predicate("x").test(lambda x: math.sqrt(x), budget=5)} == {None}
