@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,10 +45,10 @@ def signs(predicate: Predicate, values: Points) -> NDArray[np.int8]:
     return np.concatenate(parts)
 
 
-def _as_rows(values: Any, predicate: Predicate) -> Points:
+def _as_rows(values: Points, predicate: Predicate) -> Points:
     sizes = point_sizes(predicate)
     if set(predicate.variables) <= set(getattr(values, "columns", ())):
-        return values[list(predicate.variables)]
+        return values[list(predicate.variables)]  # type: ignore[index]
     if isinstance(values, np.ndarray) and values.ndim == 3 and (values.shape[2],) * values.shape[1] == sizes:
         return values.reshape(len(values), sum(sizes))
     return values

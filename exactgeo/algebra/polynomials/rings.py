@@ -108,7 +108,7 @@ def is_plainly_irreducible(polynomial: fmpz_mpoly) -> bool:
     used = sorted((axis for axis, degree in enumerate(each) if degree > 0), key=each.__getitem__)
 
     def along(axis: int, step: int = 0) -> fmpz_poly:
-        at = {i: i + 2 + step * (i == used[0]) for i in range(len(each)) if i != axis}
+        at: dict[str | int, int] = {i: i + 2 + step * (i == used[0]) for i in range(len(each)) if i != axis}
         on_line = {int(e[axis]): c for e, c in polynomial.subs(at).terms()}
         return fmpz_poly([on_line.get(k, 0) for k in range(each[axis] + 1)])
 
