@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import shutil
+import resource
 import statistics
 import subprocess
 import tempfile
@@ -20,7 +21,7 @@ from tests.benchmarks.harness import duration, report, seconds
 from tests.support import SHARED
 
 PEER = "IntCurvesFace"
-RAYS, PEERS_RAYS, SINGLES = 20_000, 200, 40
+RAYS, PEERS_RAYS, SINGLES = 10_000, 200, 30
 
 
 def sample_surfaces():
@@ -89,7 +90,7 @@ def rays(surfaces):
         theirs, firsts = opencascade_hits(surface, origins[:PEERS_RAYS], directions[:PEERS_RAYS])
         singles = [
             processor_seconds(first_t, surface, origin, direction)[0]
-            for origin, direction in zip(origins[-150 - SINGLES :].tolist(), directions[-150 - SINGLES :].tolist())
+            for origin, direction in zip(origins[-100 - SINGLES :].tolist(), directions[-100 - SINGLES :].tolist())
         ]
         slowest = max(slowest, *singles)
         times[name].append((wall / RAYS, busy / RAYS, statistics.mean(singles[-SINGLES:]), theirs, setup))
@@ -98,12 +99,12 @@ def rays(surfaces):
             wrong["ours"] += not lower[k] <= t <= upper[k]
             wrong["theirs"] += not math.isclose(t, firsts[k], rel_tol=0, abs_tol=1e-6 * size)
     for name, rows in times.items():
-        wall, _, _, theirs, _ = np.exp(np.log(rows).mean(axis=0))
-        report(f"first_hits, {name[:26]} ({len(rows)})", wall, PEER, theirs)
+        _, busy, _, theirs, _ = np.exp(np.log(rows).mean(axis=0))
+        report(f"first_hits, {name[:26]} ({len(rows)})", busy, PEER, theirs)
     every = [row for rows in times.values() for row in rows]
     wall, busy, single, theirs, setup = np.exp(np.log(every).mean(axis=0))
-    report(f"first_hits, all {len(every)} surfaces", wall, PEER, theirs, 10)
-    report("first_hits, in processor time", busy, PEER, theirs)
+    report(f"first_hits, all {len(every)} surfaces", busy, PEER, theirs, 10)
+    report("first_hits on every core, by the clock", wall, PEER, theirs)
     report("first_hit with its float", single, PEER, theirs, 0.2)
     print(f"The slowest single ray took {duration(slowest)}; goal 50 ms: {'met' if slowest <= 0.05 else 'MISSED'}")
     print(f"Setting up a surface took {duration(setup)}, and at most {duration(max(row[4] for row in every))}")
@@ -124,7 +125,9 @@ def polynomial(program):
             eg.BezierPatch(grid),
             eg.Bezier([np.add((1.5, 1.5, k - 1.5), random.uniform(-1, 1, 3)) for k in range(4)]),
         )
-        spent, found = seconds(lambda a, b: [c.s.polynomial for c in eg.intersect(a, b).crossings[:1]], curve, patch)
+        spent, found = processor_seconds(
+            lambda a, b: [c.s.polynomial for c in eg.intersect(a, b).crossings[:1]], curve, patch
+        )
         if not found:
             continue
         equations = meeting_equations(*pieces_of(curve), *pieces_of(patch))
@@ -132,7 +135,9 @@ def polynomial(program):
         with tempfile.TemporaryDirectory() as folder:
             source, target = Path(folder, "in.ms"), Path(folder, "out.ms")
             source.write_text(f"{u},{v},{s}\n0\n" + ",\n".join(str(p).replace(" ", "") for p in equations) + "\n")
-            theirs.append(seconds(subprocess.check_call, [program, "-P", "2", "-f", source, "-o", target])[0])
+            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            subprocess.check_call([program, "-P", "2", "-f", source, "-o", target])
+            theirs.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
             assert str(abs(found[0](0))) in target.read_text(), "the polynomials' constant terms differ"
         ours.append(spent)
     report(

@@ -78,7 +78,13 @@ def stretched(u: Algebraic, lower: Fraction, upper: Fraction) -> Algebraic:
     """Map [0, 1] onto [lower, upper], without asking for the number's polynomial."""
     if lower == 0 and upper == 1:
         return u
+    if u._recipe:  # Most such numbers are never read.
+        return deferred(lambda: ball_of(lower) + ball_of(upper - lower) * u._ball(), lambda: _moved(u, lower, upper))
     return deferred_image(u, fmpq_poly([to_fmpq(lower), to_fmpq(upper - lower)]), _ONE)
+
+
+def _moved(u: Algebraic, lower: Fraction, upper: Fraction) -> Algebraic:
+    return image(u, fmpq_poly([to_fmpq(lower), to_fmpq(upper - lower)]), _ONE)
 
 
 def lazily(formula: Callable[..., Any], *numbers: ExactReal) -> ExactReal:

@@ -87,7 +87,8 @@ def _sorted_out(rows: list[Row], patches: Sequence[Patch], path: Ray | Span) -> 
         by_patch.setdefault(row[kernel.PATCH], []).append(row)
     proved, declined = [], []
     for index, own in by_patch.items():
-        patch, kept = patches[int(index)], list[Row]()
+        patch = patches[int(index)]
+        kept: list[Row] = []
         for row in own:
             twins = [other for other in kept if _meet(row[found], other[found])]
             if row[kernel.STATUS] == kernel.DECLINED or not all(

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpz_mat, fmpz_poly
+from flint import arb, arb_mat, arb_poly, ctx, fmpz_mat, fmpz_poly
 
 from exactgeo.algebra.numbers import over_common_denominator
 from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, real_roots, unit_roots
@@ -26,7 +26,7 @@ from exactgeo.shapes.shape import derived
 if TYPE_CHECKING:
     from exactgeo.algebra.solvers.subdivision import SimpleZero
 
-_ONE = arb(1)
+_ONE, _RATIO = arb(1), Fraction.as_integer_ratio
 
 
 class Ray(NamedTuple):
@@ -95,7 +95,7 @@ class SimpleHit:
         """Return the point at the ball's middle, and the point and the derivative all over it."""
         middle = s.mid()
         if isinstance(self.path, Ray):
-            origin, direction = ([arb(fmpq(x.numerator, x.denominator)) for x in each] for each in self.path)
+            origin, direction = ([arb(top) / bottom for top, bottom in map(_RATIO, each)] for each in self.path)
             near = [a + middle * b for a, b in zip(origin, direction)]
             return near, [a + s * b for a, b in zip(origin, direction)], direction
         shift, offset = arb_poly([middle, 1]), arb(0, s.rad())  # In powers of s itself, a high degree cancels.
