@@ -10,6 +10,7 @@ import exactgeo as eg
 from tests.kernels.test_hits import wavy
 from tests.queries.intersection.test_curve_surface import BOWL, CONE, FLOOR, ROOF
 from tests.queries.intersection.test_rays import TUBE, unfiltered
+from tests.support import shared_file
 
 SPLINE = eg.NURBSSurface(
     (3, 2),
@@ -96,3 +97,19 @@ def test_one_row_serves_all_and_none_is_no_error():
 def test_what_is_refused(origins, directions, cause):
     with pytest.raises(eg.InputError, match=cause):
         eg.batch.first_hits(FLOOR, origins, directions)
+
+
+def test_real_surfaces_agree_with_opencascade():
+    pytest.importorskip("OCP")
+    from tests.benchmarks.bench_rays import opencascade_hits, rays_at, unfiltered_t
+
+    random = np.random.default_rng(0)
+    for name in ("splinelib_test_one.iges", "teapot.bpt"):
+        shapes = eg.read(shared_file(f"files/{name}")).shapes.values()
+        surface = next(shape for shape in shapes if isinstance(shape, eg.NURBSSurface | eg.BezierPatch))
+        origins, directions, size = rays_at(surface, 100, random)
+        lower, upper = eg.batch.first_hits(surface, origins, directions)
+        agree = np.isclose(opencascade_hits(surface, origins, directions)[1], lower, 0, 1e-6 * size)
+        assert agree.sum() > 95 and np.isfinite(lower).sum() > 20
+        for k in np.flatnonzero(~agree):
+            assert lower[k] <= unfiltered_t(surface, origins[k], directions[k]) <= upper[k]
