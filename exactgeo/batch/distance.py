@@ -21,6 +21,7 @@ from exactgeo.progress import counted
 from exactgeo.queries.distance import doubles
 from exactgeo.queries.distance.bodies import Body, finer, read_body
 from exactgeo.queries.distance.queries import BUDGET, Measurable, decide, measure, read_threshold, read_tol
+from exactgeo.queries.framed.feet import has_feet
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.elementary.framed import FramedSurface
 
@@ -41,7 +42,7 @@ def distances(
     >>> lower.round(9).tolist(), bool((upper - lower).max() < 1e-10)
     ([2.0, 5.0], True)
     """
-    if isinstance(curve, FramedSurface):
+    if isinstance(curve, FramedSurface) and has_feet(curve):
         from exactgeo.batch import framed
 
         return framed.measure(curve, points, read_tol(tol))[1:]

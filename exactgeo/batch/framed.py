@@ -11,20 +11,18 @@ from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.reals.angles import cos_sin
-from exactgeo.algebra.reals.lazy_arithmetic import bounds, lazy, sign, value
-from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
+from exactgeo.algebra.reals.lazy_arithmetic import lazy, sign, value
+from exactgeo.batch.arrays import Doubles, Points, in_blocks
 from exactgeo.batch.balls import Balls, hypot, real_roots
-from exactgeo.errors import InputError, UndecidedError
+from exactgeo.errors import UndecidedError
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 from exactgeo.queries.framed.feet import distance_bounds, possible_feet, side_at_feet
-from exactgeo.queries.framed.meetings import ray_meetings
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, Sphere, Torus
 from exactgeo.shapes.shape import derived
 
 Signs = NDArray[np.int8]
-Rows = tuple[Doubles, Doubles | None, ExactRow]
 # For each row, whether a statement is proved, and whether it is refuted.
 Truth = tuple[Any, Any]
 
@@ -215,31 +213,22 @@ def measure(
     return signs, lowers, uppers
 
 
-def first_hits(surface: FramedSurface, origins: Rows, directions: Rows, tol: Fraction) -> tuple[Doubles, Doubles]:
-    """Return bounds on each ray's first t. Both are infinite for a miss."""
-    surface, width = surface.framed, double_below(tol)
-    lowers, uppers = np.full((2, len(origins[0])), np.nan)
-    if (screen := _filter_of(surface)) is not None:
+def first_bounds(surface: FramedSurface, origins: Doubles, directions: Doubles) -> Doubles:
+    """Return two bounds on each ray's first t: both infinite for a miss, and 0 and infinity if nothing is proved.
+
+    The rays are the nearest doubles to the exact ones, or NaN.
+    """
+    found = np.tile([0.0, np.inf], (len(origins), 1))
+    if (screen := _filter_of(surface.framed)) is not None:
 
         def work(rows: slice) -> None:
             with np.errstate(all="ignore"):
-                start, step = (_columns(high, low, rows) for high, low, _ in (origins, directions))
+                start, step = (_columns(each, None, rows) for each in (origins, directions))
                 lower, upper = screen.first_hit(screen.local(start), screen.components(step))
-                is_tight = (lower == np.inf) | (upper - lower < width)
-                lowers[rows], uppers[rows] = np.where(is_tight, [np.maximum(lower, 0), upper], np.nan)
+                found[rows] = np.where(np.isnan(upper), [[0], [np.inf]], [np.maximum(lower, 0), upper]).T
 
-        over_ranges(work, len(lowers), _ROWS_A_SLICE)
-    for row in counted(np.flatnonzero(np.isnan(uppers) | ~directions[0].any(axis=1)).tolist(), "exact rays"):
-        if not any(step := directions[2](row)):
-            raise InputError(f"directions[{row}] is zero")
-        try:
-            found, stretches = ray_meetings(surface, origins[2](row), step)
-        except (InputError, UndecidedError) as error:
-            raise type(error)(f"ray {row}: {error}") from None
-        firsts = [bounds(lazy(each.t), tol / 2) for each in (*found[:1], *(entry for entry, _ in stretches[:1]))]
-        lowers[row] = min((double_below(max(lower, _ZERO)) for lower, _ in firsts), default=np.inf)
-        uppers[row] = min((double_above(upper) for _, upper in firsts), default=np.inf)
-    return lowers, uppers
+        over_ranges(work, len(origins), _ROWS_A_SLICE)
+    return found
 
 
 def _filter_of(surface: FramedSurface) -> _Filter | None:

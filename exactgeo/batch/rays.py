@@ -8,6 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from exactgeo.algebra.numbers import RationalLike, double_above, double_below, positive
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.lazy_arithmetic import bounds as lazy_bounds
+from exactgeo.algebra.reals.lazy_arithmetic import lazy
+from exactgeo.algebra.reals.real import Real
 from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
 from exactgeo.errors import InputError, blame
 from exactgeo.kernels.threads import over_ranges
@@ -15,6 +19,7 @@ from exactgeo.progress import counted
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection.curve_surface_filter import tables_of
 from exactgeo.queries.intersection.rays import bounds_on, first_hit
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 
 # Some milliseconds, so that threads share the work evenly and Ctrl-C is heard.
@@ -47,7 +52,11 @@ def first_hits(
             raise InputError(f"directions[{row}] is zero; give one along which the ray moves")
     count = len(steps) if len(starts) == 1 else len(starts)
     bounds = np.tile([0.0, np.inf], (count, 1))
-    if not isinstance(shape, Hypersurface) and count and (tables := tables_of(shape)) is not None:
+    if isinstance(shape, FramedSurface):
+        from exactgeo.batch.framed import first_bounds
+
+        bounds = first_bounds(shape, *np.broadcast_arrays(starts, steps))
+    elif not isinstance(shape, Hypersurface) and count and (tables := tables_of(shape)) is not None:
         tables.prepare()
         rays = np.concatenate(np.broadcast_arrays(starts, steps), axis=1)
 
@@ -60,11 +69,12 @@ def first_hits(
         is_settled = (lower == np.inf) | (upper - lower < double_below(width))
     for row in counted(np.flatnonzero(~is_settled).tolist(), "rays"):
         hit = first_hit(shape, start_at(row % len(starts)), step_at(row % len(steps)))
-        lower[row], upper[row] = (math.inf, math.inf) if hit is None else _outward(*bounds_on(hit.t, width))
+        lower[row], upper[row] = (math.inf, math.inf) if hit is None else _outward(hit.t, width)
     return lower, upper
 
 
-def _outward(lower: Fraction, upper: Fraction) -> tuple[float, float]:
+def _outward(t: Real, width: Fraction) -> tuple[float, float]:
+    lower, upper = bounds_on(t, width) if isinstance(t, Algebraic) else lazy_bounds(lazy(t), width)
     return max(double_below(lower), 0.0), double_above(upper)
 
 

@@ -12,9 +12,10 @@ from typing import Any
 
 from exactgeo import limits
 from exactgeo.cli import common, values
-from exactgeo.errors import blame
+from exactgeo.errors import InputError, blame
 from exactgeo.io.tables.points import PointsFile
 from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of, sides_certificate
+from exactgeo.shapes.elementary.surfaces import ElementarySurface
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,8 +31,11 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
     points = values.points_file(arguments)
     shape = common.load_shape(arguments)
+    has_own_side = isinstance(shape, ElementarySurface) and not isinstance(shape, Hypersurface)
     with blame(arguments.shape):
-        surface = hypersurface_of(shape)
+        if has_own_side and arguments.certificate is not None:
+            raise InputError("the sides of an elementary surface have no certificate; those of its equation have")
+        surface: Any = shape if has_own_side else hypersurface_of(shape)
     if arguments.certificate is None:
         signs = batch.sides(surface, points)
     else:

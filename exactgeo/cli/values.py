@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.algebra.reals.series import exact
 from exactgeo.cli.common import NUMBERS, note, show, with_notes
 from exactgeo.errors import blame
@@ -86,6 +86,8 @@ def words(value: Numbers) -> str:
     """Write a number as `str` does, or nested numbers in brackets."""
     if isinstance(value, Sequence):
         return f"({', '.join(map(words, value))})"
+    if isinstance(value, Real) and not isinstance(value, Algebraic):
+        return str(value)
     return (isinstance(value, Algebraic) and is_deferred(value) and _leading_digits(value)) or str(Algebraic(value))
 
 

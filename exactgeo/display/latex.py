@@ -33,7 +33,7 @@ def _value(value: Any) -> str:
         return r"\text{none}"
     if isinstance(value, Sequence):
         return rf"\left({', '.join(map(_value, value))}\right)"
-    if type(value).__name__ != "Algebraic":
+    if type(value).__name__ not in ("Algebraic", "Real", "Angle", "LazyReal"):
         return (look_up(_WRITERS, value) or _formula)(value)
     from exactgeo.queries.intersection.results import brief
 
@@ -114,6 +114,7 @@ def _answers(answers: Any) -> str:
 
 
 _WRITERS: dict[str, Callable[[Any], str]] = {
+    "FramedSurface": lambda _: "",  # Its text says more than its formula.
     "Algebraic": _algebraic,
     "Polynomial": _formula,
     "RationalFunction": _formula,
@@ -121,6 +122,7 @@ _WRITERS: dict[str, Callable[[Any], str]] = {
     "Hypersurface": lambda surface: f"{_formula(surface)} = 0",
     "Spline": _formula,
     "BezierSimplex": _formula,
+    "Parametric": _map,
     "Shape": _map,
     "Basis": _map,
     "Polytope": _hull,

@@ -12,7 +12,7 @@ from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import Body, read_body, read_pair
-from exactgeo.queries.distance.framed import FramedDistance
+from exactgeo.queries.distance.framed import is_closed_form
 from exactgeo.queries.distance.hausdorff import Hausdorff
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance
@@ -22,9 +22,7 @@ _TURN = [2 * math.pi * k / 96 for k in range(97)]
 
 
 def paint_distance(found: Distance, target: Any) -> Any:
-    is_framed = isinstance(found, FramedDistance)  # The surface may be unbounded, and so have no parts.
-    bodies = [Body(source, (), 3) for source in found.inputs] if is_framed else read_pair(*found.inputs)
-    axes = _paint_scene(bodies, found.hulls, found.points, "closest points", target)
+    axes = _paint_scene(_bodies(*found.inputs), found.hulls, found.points, "closest points", target)
     axes.set_title(f"distance {float(found.upper):.6g}")
     return axes
 
@@ -37,9 +35,14 @@ def paint_hausdorff(found: Hausdorff, target: Any) -> Any:
 
 def paint_clearance(verdict: Clearance, target: Any) -> Any:
     points = () if verdict.witness is None else verdict.witness.points
-    axes = _paint_scene(read_pair(*verdict.inputs), verdict.hulls, points, "witness", target)
+    axes = _paint_scene(_bodies(*verdict.inputs), verdict.hulls, points, "witness", target)
     axes.set_title("too near" if points else "clear")
     return axes
+
+
+def _bodies(a: Any, b: Any) -> Sequence[Body]:
+    """An elementary surface that is measured from a point may be unbounded, and so have no parts."""
+    return [Body(a, (), 3), Body(b, (), 3)] if is_closed_form(a, b) else read_pair(a, b)
 
 
 def _paint_scene(bodies: Sequence[Body], hulls: Sequence[Ellipsoid], points: Any, name: str, target: Any) -> Any:

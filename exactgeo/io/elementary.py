@@ -18,11 +18,17 @@ from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.shapes.conics import Formula
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, Sphere, Torus
+from exactgeo.shapes.geometry import RangeLike
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.shape import Shape
 
 
 class _WithFrame(FramedSurface):
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Reports name a shape by its class, and should give the public one. Pickles use the qualified name."""
+        super().__init_subclass__(**options)
+        cls.__name__ = "Parametric" if issubclass(cls, Parametric) else "Hypersurface"
+
     def _adopt(self, surface: FramedSurface) -> None:
         vars(self).update(vars(surface), _plain=surface)
 
@@ -73,6 +79,9 @@ class ParametricCone(Parametric, _WithFrame, Cone):  # type: ignore[misc]
         return isinstance(other, Parametric) and self.to_json() == other.to_json()
 
     __hash__ = Parametric.__hash__
+
+    def restrict(self, u: RangeLike | None = None, v: RangeLike | None = None) -> FramedSurface:  # type: ignore[override]
+        return self.framed.restrict(u, v)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ParametricCone, (self.coordinates, self.framed)

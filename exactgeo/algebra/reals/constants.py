@@ -166,6 +166,20 @@ def separated(values: Sequence[Real]) -> list[tuple[Tree, list[Fraction]]]:
     return sorted(((multiply(*_factors(m)), column) for m, column in columns.items()), key=lambda each: write(each[0]))
 
 
+def without_squared_sines(value: Real) -> Real:
+    """Write each sin(x)^2 as 1 - cos(x)^2, so that more sums are seen to cancel."""
+    total: Real = ZERO
+    for monomial, coefficient in _terms(value):
+        kept = {atom: k % 2 if atom[0] == "sin" and k > 0 else k for atom, k in monomial.powers}
+        rest = monomial._replace(powers=frozenset((atom, k) for atom, k in kept.items() if k))
+        term = _collect([(rest, coefficient)])
+        for atom, k in monomial.powers:
+            for _ in range((k - kept[atom]) // 2):
+                term = term * (1 - _atom(("cos", atom[1]), 2))
+        total = total + term
+    return total
+
+
 def sqrt(value: Real) -> Real:
     if sign(value) < 0:
         raise InputError(f"the square root of {quote(write(tree_of(value)))} is not a real number")

@@ -194,6 +194,8 @@ def sign(number: Number) -> int:
     if (quick := sign_by_balls(number)) or not isinstance(number, Lazy):
         return quick
     found = number.exact()
+    if type(found) is Real and (form := closed_form_of(found)) is not None:
+        found = of_closed_form(constants.without_squared_sines(form))
     return 0 if found == 0 else 1 if found > 0 else -1
 
 

@@ -20,6 +20,7 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.rational_function import Symbolic, has_symbols, simplest
 from exactgeo.errors import InputError, quote
 from exactgeo.queries.differential.jets import Jet, Vector, jet_of
+from exactgeo.shapes.elementary.surfaces import ElementarySurface
 from exactgeo.shapes.geometry import Curve, Surface, require_curve
 from exactgeo.shapes.shape import formulas_at
 
@@ -59,6 +60,8 @@ def normal(shape: Curve | Surface, *parameters: Parameter) -> tuple[Any, ...]:
     >>> normal(Bezier([(0, 0), (3, 4)]), 0)
     (Fraction(4, 5), Fraction(-3, 5))
     """
+    if isinstance(shape, ElementarySurface) and len(parameters) == 2 and not any(map(has_symbols, parameters)):
+        return shape.framed.unit_normal(*parameters)  # It points outward, at a pole and on an inner sheet too.
     if not isinstance(shape, Curve):
         return _at(
             _require_surface(shape, "normal", "shape must be a curve or a surface"),

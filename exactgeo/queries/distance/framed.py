@@ -6,11 +6,18 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.numbers import Coordinates, Sign
-from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real, value
+from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real, sign, value
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.nearest import Nearest
-from exactgeo.queries.distance.results import Distance
-from exactgeo.queries.framed.feet import distance_bounds, nearest_feet, possible_feet, side_at_feet
+from exactgeo.queries.distance.results import Clearance, Distance
+from exactgeo.queries.framed.feet import (
+    contenders,
+    distance_bounds,
+    has_feet,
+    nearest_feet,
+    possible_feet,
+    side_at_feet,
+)
 from exactgeo.queries.framed.places import Pair
 from exactgeo.results import Json
 from exactgeo.shapes.elementary.framed import FramedSurface
@@ -55,7 +62,13 @@ class FramedDistance(Distance):
         return FramedDistance, (self._sources, self.lower, self.upper, self._at)
 
 
-def is_point(given: object) -> bool:
+def is_closed_form(a: object, b: object) -> bool:
+    """Whether one is a point, and the other an elementary surface or the sweep of a rational curve."""
+    surface, other = (a, b) if isinstance(a, FramedSurface) else (b, a)
+    return _is_point(other) and isinstance(surface, FramedSurface) and has_feet(surface)
+
+
+def _is_point(given: object) -> bool:
     """Whether an argument of `distance` is a point, and neither a shape nor a list."""
     if not hasattr(given, "__len__") or not hasattr(given, "__iter__") or isinstance(given, str | bytes):
         return False
@@ -70,6 +83,19 @@ def point_distance(a: Any, b: Any, tol: Fraction) -> FramedDistance:
     lower, upper, foot = distance_bounds(possible_feet(surface.framed, point), tol)
     exact = tuple(map(value, point))
     return FramedDistance((surface, exact) if is_first else (exact, surface), lower, upper, foot.at)
+
+
+def point_clearance(a: Any, b: Any, by: Fraction, negate: bool) -> Clearance:
+    """Say whether a point and an elementary or a swept surface are more than `by` apart, or with `negate` are not."""
+    is_first = isinstance(a, FramedSurface)
+    surface, point = (a, lazy_point(b, "b")) if is_first else (b, lazy_point(a, "a"))
+    exact = tuple(map(value, point))
+    sources = (surface, exact) if is_first else (exact, surface)
+    near = (
+        foot for foot in contenders(possible_feet(surface.framed, point)) if sign(foot.squared_distance - by**2) <= 0
+    )
+    witness = None if (foot := next(near, None)) is None else FramedDistance(sources, Fraction(0), by, foot.at)
+    return Clearance((witness is None) != negate, witness, _inputs=sources)
 
 
 def framed_nearest(surface: FramedSurface, given: Coordinates) -> Nearest:

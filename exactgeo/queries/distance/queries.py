@@ -63,9 +63,9 @@ def distance(
     """
     width = DEFAULT_TOL if tol is TOL else read_tol(tol)
     if isinstance(a, FramedSurface) or isinstance(b, FramedSurface):
-        from exactgeo.queries.distance.framed import is_point, point_distance
+        from exactgeo.queries.distance.framed import is_closed_form, point_distance
 
-        if is_point(a) or is_point(b):
+        if is_closed_form(a, b):
             _read_options(method, budget)
             return point_distance(a, b, width)
     bodies = read_pair(a, b)
@@ -129,6 +129,8 @@ def separated(
     (False, True)
     """
     threshold = read_threshold(by)
+    if (exact := _from_framed(a, b, threshold, method, budget)) is not None:
+        return exact
     return decide(read_pair(a, b), threshold, _read_options(method, budget), budget)
 
 
@@ -142,7 +144,19 @@ def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int =
     >>> collide(arch, Bezier([(0, 1), (3, 1)])).witness.parameters
     (Fraction(1, 2), Fraction(1, 3))
     """
+    if (exact := _from_framed(a, b, _ZERO, method, budget, negate=True)) is not None:
+        return exact
     return decide(read_pair(a, b), _ZERO, _read_options(method, budget), budget, negate=True)
+
+
+def _from_framed(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance | None:
+    """Answer exactly, if the two are a point and an elementary or a swept surface."""
+    if not (isinstance(a, FramedSurface) or isinstance(b, FramedSurface)):
+        return None
+    from exactgeo.queries.distance.framed import is_closed_form, point_clearance
+
+    _read_options(method, budget)
+    return point_clearance(a, b, by, negate) if is_closed_form(a, b) else None
 
 
 def decide(

@@ -33,6 +33,13 @@ class Foot(NamedTuple):
     is_sample: bool = False
 
 
+def has_feet(surface: FramedSurface) -> bool:
+    """Whether `possible_feet` takes the surface: it does unless a swept curve is not rational, or is unbounded."""
+    with suppress(InputError):
+        return not isinstance(surface, SweptSurface) or bool(profile_of(surface))
+    return False
+
+
 def possible_feet(surface: FramedSurface, point: Vector) -> list[Foot]:
     """Return some places on the surface, among which is each nearest one, or a sample of its family."""
     if isinstance(surface, SweptSurface):

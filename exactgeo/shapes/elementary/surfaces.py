@@ -282,7 +282,8 @@ class Cone(RoundSurface):
         return exact_value(-self._radius / self.slope)
 
     def _outward(self, squared_radius: Number, height: Number) -> int:
-        return sign(sqrt(squared_radius) - self._radius - self.slope * height)
+        radius = self._radius + self.slope * height
+        return 1 if sign(radius) < 0 else sign(squared_radius - radius * radius)
 
     def _meridian_formula(self) -> tuple[Tree, Tree]:
         if closed_form(self._angle) is None:
@@ -417,11 +418,10 @@ class Torus(RoundSurface):
         return cos_sin(v)
 
     def _outward(self, squared_radius: Number, height: Number) -> int:
-        radius, rest = sqrt(squared_radius), squared_radius + height * height + self._major**2 - self._minor**2
-        if self._sheet == "inner":
-            return sign(rest + 2 * self._major * radius)
-        outer = sign(rest - 2 * self._major * radius)
-        return outer if self._sheet or self._minor <= self._major else outer * sign(rest + 2 * self._major * radius)
+        rest = squared_radius + height * height + self._major**2 - self._minor**2
+        if self._sheet is None:
+            return sign(rest * rest - 4 * self._major**2 * squared_radius)
+        return sign(rest + 2 * self._major * sqrt(squared_radius) * (1 if self._sheet == "inner" else -1))
 
     def _meridian_formula(self) -> tuple[Tree, Tree]:
         return add(self._major, multiply(self._minor, ("cos", "v"))), multiply(self._minor, ("sin", "v"))

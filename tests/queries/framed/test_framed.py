@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.algebra.reals.precision import working
 from exactgeo.batch import framed as batch
-from exactgeo.batch.arrays import as_doubles
+from exactgeo.cli import main
 from exactgeo.queries.distance.framed import signed_bounds
 from exactgeo.shapes.piecewise.pieces import pieces_of
 
@@ -111,7 +111,7 @@ def test_batches_agree_with_single_queries(surface):
     count = 3 if isinstance(surface, eg.Revolution | eg.Extrusion) else 25
     points, directions = np.round(random.uniform(-3, 3, (2, count, 3)) * 256) / 256
     signs, lowers, uppers = batch.measure(surface, points, tol, pytest.fail)
-    firsts = batch.first_hits(surface, as_doubles(points, 3), as_doubles(directions, 3), tol)
+    firsts = eg.batch.first_hits(surface, points, directions)
     for point, direction, sign, lower, upper, early, late in zip(points, directions, signs, lowers, uppers, *firsts):
         assert sign == side(surface, point) and upper - lower < 1.1e-10
         assert Fraction(lower) ** 2 <= eg.nearest(surface, point).squared_distance <= Fraction(upper) ** 2
@@ -165,8 +165,10 @@ def test_a_cone_has_one_nappe_and_a_transcendental_apex():
     assert [hit.t for hit in eg.hits(FUNNEL, (-9, 0, 0), X)] == [8, 10]
     assert side(FUNNEL, (0, 0, -9)) == 1 and side(FUNNEL, (0, 0, 9)) == -1
     assert eg.distance(FUNNEL, FUNNEL(1, 2)).upper < 1e-10
+    assert all(eg.locate(surface, surface(1, 2)) == [(1, 2)] for surface in (FUNNEL, TUBE))
+    assert eg.batch.first_hits(FUNNEL, [(0, 0, -9)], [Z])[0][0] == pytest.approx(float(apex.t))
     with pytest.raises(eg.UndecidedError):
-        FUNNEL.side(FUNNEL(1, 2))
+        FUNNEL.side((eg.Real("exp(log(2)) / 2"), 0, 0))
 
 
 def test_rays_that_lie_in_a_surface():
@@ -227,6 +229,27 @@ def test_signs_at_borders_and_poles():
     assert side(spike, (-1, 0, 6)) == 1
 
 
+def test_a_clearance_from_a_point_is_exact():
+    assert [bool(eg.separated(TUBE, (3, 0, 0), by)) for by in ("1.99999999999999999999999", 2)] == [True, False]
+    assert eg.collide(X, RING).witness.points == (X, X) and not eg.collide(RING, (1, 0, "1e-90"))
+
+
+def test_normals_point_outward():
+    assert eg.normal(BALL, 0, "pi/2") == Z and eg.normal(eg.Torus(ZERO, Z, 3, 5, sheet="inner"), 0, "pi") == (-1, 0, 0)
+
+
+def test_commands(tmp_path, capsys):
+    eg.write(path := str(tmp_path / "cone.json"), FUNNEL)
+    for words, expected in (
+        (["locate", path, "0,1,0"], "1.5707963"),
+        (["nearest", path, "3,1,0"], "squared distance 3.6"),
+        (["ray", path, "0,0,1", "1,0,0", "--first"], "t = 1.546302"),
+        (["distance", path, "3,1,0"], "1.8975"),
+    ):
+        assert main(words) == 0 and expected in capsys.readouterr().out
+        assert main([*words, "--json"]) == 0 and json.loads(capsys.readouterr().out)
+
+
 def test_what_is_not_answered_is_refused():
     hoop = eg.Revolution(eg.Parametric(["3 + cos(t)", 0, "sin(t)"], domain=(0, 1)), ZERO, Z)
     for call, message in (
@@ -248,4 +271,5 @@ def test_results_have_pictures_and_json():
     for found in (eg.hits(FUNNEL, ZERO, point), eg.locate(TUBE, X), eg.nearest(TUBE, point), eg.distance(TUBE, point),
                   eg.intersect(line, FUNNEL)):  # fmt: skip
         assert eg.plot(found, figure.Figure()).lines and json.dumps(found.to_json()) and repr(found)
+        assert found._repr_latex_() != "" and FUNNEL._repr_latex_() is None
         assert repr(pickle.loads(pickle.dumps(found))) == repr(found)
