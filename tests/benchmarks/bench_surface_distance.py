@@ -2,7 +2,7 @@
 
 Pairs are drawn from one file at a time, so many are neighbours, parallel or coaxial. Each side's shapes are built
 before the clock starts, and ours are fresh copies that no cache has seen. Times are CPU times, in geometric mean. Where
-the answers differ by more than 1e-7, ours is wrong unless the independent checker accepts its certificate.
+the answers differ by more than 1e-7, a certificate, which the independent checker accepts, says who is wrong.
 """
 
 import random
@@ -68,11 +68,15 @@ def who_is_wrong(found, value):
         return "undecided"
     if value is not None and found.lower - ALLOWED <= value <= found.upper + ALLOWED:
         return None
+    # A threshold halfway between the two answers is quick to prove either way.
+    is_below = value is not None and value < found.lower
+    by = (eg.rational(value) + (found.lower if is_below else found.upper)) / 2 if value is not None else found.upper + 1
+    verdict = eg.separated(*found.inputs, by)
     try:
-        eg.check(found.certificate())
+        eg.check(verdict.certificate())
     except eg.CertificateError:
         return "ours"
-    return "peer"
+    return "peer" if bool(verdict) == is_below else "ours"
 
 
 def compare(case, pairs):

@@ -109,11 +109,14 @@ class Decision:
         from exactgeo.queries.distance import surface_contacts
 
         search = self.search
-        if not 0 < self._excess() <= search.scene >> 64 or self._attempts[pair.key] >= _ATTEMPTS_A_PAIR:
+        # Rounding leaves an edge this near to its face all along, where halving cannot end but elimination can.
+        is_grazing = not self.by and search.is_flooded(pair) and min(part.axes for part in pair.parts) < 2
+        close = search.scene >> (40 if is_grazing else 64)
+        if not 0 < self._excess() <= close or self._attempts[pair.key] >= _ATTEMPTS_A_PAIR:
             return None
         if any(part.is_fitted for part in pair.parts):
             return None
-        if search.units(self.by) + (search.scene >> 60) < search.sample(pair.key, pair.places):
+        if search.units(self.by) + 16 * close < search.sample(pair.key, pair.places):
             return None
         self._attempts[pair.key] += 1
         if (places := surface_contacts.at_once(pair.parts, pair.places, self.by)) is not None:
