@@ -75,6 +75,8 @@ from .queries.distance.hausdorff import hausdorff as hausdorff
 from .queries.distance.nearest import Nearest as Nearest
 from .queries.distance.nearest import nearest as nearest
 from .queries.distance.results import PointPair as PointPair
+from .queries.distance.signed import SignedDistance as SignedDistance
+from .queries.distance.signed import signed_distance as signed_distance
 from .queries.enclosures.basis import Basis as Basis
 from .queries.enclosures.classical import span_basis as span_basis
 from .queries.enclosures.closed_forms import ClosedForm as ClosedForm

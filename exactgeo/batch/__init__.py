@@ -5,6 +5,17 @@ from exactgeo.batch.enclosures import enclose
 from exactgeo.batch.hypersurfaces import sides
 from exactgeo.batch.predicates import signs
 from exactgeo.batch.rays import first_hits
+from exactgeo.batch.signed import signed_distances
 from exactgeo.batch.winding import Classifications, classify
 
-__all__ = ["Classifications", "classify", "distances", "enclose", "first_hits", "separated", "sides", "signs"]
+__all__ = [
+    "Classifications",
+    "classify",
+    "distances",
+    "enclose",
+    "first_hits",
+    "separated",
+    "sides",
+    "signed_distances",
+    "signs",
+]

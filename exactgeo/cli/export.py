@@ -11,6 +11,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from exactgeo.cli import common
+from exactgeo.cli.implicit_side import equation_of
 from exactgeo.errors import blame
 from exactgeo.io.files import write_whole
 from exactgeo.reference.c_names import identifier
@@ -27,8 +28,9 @@ def run(arguments: Namespace) -> int:
     name = identifier(arguments.name)
     common.check_outputs(arguments, arguments.output)
     shape = common.load_shape(arguments)
+    surface = equation_of(shape, arguments)
     with blame(arguments.shape):
-        header = export(shape, name)
+        header = export(surface, name)
     text = (
         json.dumps(common.with_notes(arguments, {"name": name, "header": header})) + "\n" if arguments.json else header
     )

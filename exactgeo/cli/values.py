@@ -112,14 +112,14 @@ def show_signs(arguments: Namespace, signs: NDArray[np.int8], meanings: Mapping[
         show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {tally}")
     elif arguments.json:
         opening, _, closing = json.dumps(with_notes(arguments, {"signs": []})).partition("[]")
-        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n")
+        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n", "null")
     elif len(signs):
-        _write_signs(signs, "", "\n", "\n")
+        _write_signs(signs, "", "\n", "\n", "?")
 
 
-def _write_signs(signs: NDArray[np.int8], opening: str, separator: str, closing: str) -> None:
+def _write_signs(signs: NDArray[np.int8], opening: str, separator: str, closing: str, undecided: str) -> None:
     """Write in parts, so that ten million signs never become ten million strings."""
-    texts, step = ("0", "1", "2", "-1"), 2**18
+    texts, step = ("0", "1", "2", undecided, "-1"), 2**18
     sys.stdout.write(opening)
     for start in range(0, len(signs), step):
         part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])

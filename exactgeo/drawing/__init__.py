@@ -21,6 +21,7 @@ _PAINTERS = {
     "Intersection": "meetings.paint_intersection",
     "Nearest": "meetings.paint_nearest",
     "Distance": "distances.paint_distance",
+    "SignedDistance": "distances.paint_signed_distance",
     "Clearance": "distances.paint_clearance",
     "Hausdorff": "distances.paint_hausdorff",
     "Ellipsoid": "distances.paint_ellipsoid",

@@ -16,6 +16,7 @@ from exactgeo.queries.distance.framed import is_closed_form
 from exactgeo.queries.distance.hausdorff import Hausdorff
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance
+from exactgeo.queries.distance.signed import SignedDistance
 from exactgeo.shapes.shape import Shape
 
 _TURN = [2 * math.pi * k / 96 for k in range(97)]
@@ -24,6 +25,13 @@ _TURN = [2 * math.pi * k / 96 for k in range(97)]
 def paint_distance(found: Distance, target: Any) -> Any:
     axes = _paint_scene(_bodies(*found.inputs), found.hulls, found.points, "closest points", target)
     axes.set_title(f"distance {float(found.upper):.6g}")
+    return axes
+
+
+def paint_signed_distance(found: SignedDistance, target: Any) -> Any:
+    shape, point = found.inputs
+    axes = _paint_scene(read_pair(shape, point), (), (shape(*found.parameters), point), "closest points", target)
+    axes.set_title(f"sign {found.to_json()['sign']}, distance {float(found.upper):.6g}")
     return axes
 
 

@@ -23,7 +23,8 @@ from typing import Any
 _OPTIONS = {"fastmath": False, "error_model": "numpy"}
 _LOCK = threading.Lock()
 _FOLDER = Path(__file__).parent
-_INLINED: list[Callable[..., object]] = []
+_CALLABLE: dict[Callable[..., object], bool] = {}
+_REGISTERED: set[Callable[..., object]] = set()
 # About what it takes to load Numba and a cached kernel, and the longest call that is worth sparing a compilation.
 _LOADING_SECONDS, _LONG_CALL_SECONDS = 0.5, 2.0
 
@@ -64,9 +65,9 @@ class Tiered:
         return self.run(*arguments)
 
 
-def inline(*functions: Callable[..., object]) -> None:
-    """Let kernels call these plain functions."""
-    _INLINED.extend(functions)
+def inline(*functions: Callable[..., object], always: bool = True) -> None:
+    """Let kernels call these plain functions. Without `always`, the compiler chooses whether to inline them."""
+    _CALLABLE.update(dict.fromkeys(functions, always))
 
 
 def compile_kernel(function: Any, signature: Any, purpose: str) -> Any:
@@ -79,8 +80,9 @@ def compile_kernel(function: Any, signature: Any, purpose: str) -> Any:
         raise RuntimeError("exactgeo's kernels must be compiled; unset NUMBA_DISABLE_JIT")
     function.__qualname__ = f"{function.__name__}_{_digest(function.__module__.rpartition('.')[2])}"
     with _LOCK, event.install_listener("numba:compile", _notice(event.Listener, purpose)):
-        while _INLINED:
-            register_jitable(forceinline=True, **_OPTIONS)(_INLINED.pop())
+        for called in set(_CALLABLE) - _REGISTERED:
+            register_jitable(forceinline=_CALLABLE[called], **_OPTIONS)(called)
+            _REGISTERED.add(called)
         for is_damaged in (False, True):
             kernel = numba.njit(nogil=True, **_OPTIONS)(function)
             with suppress(Exception):  # A cache that is unwritable or damaged costs time and nothing else.
@@ -110,7 +112,9 @@ def _digest(module: str) -> str:
     while pending:
         if (name := pending.pop()) not in texts:
             texts[name] = (_FOLDER / f"{name}.py").read_bytes()
-            pending += [each.decode() for each in re.findall(rb"from exactgeo\.kernels\.(\w+) import", texts[name])]
+            pending += [
+                each.decode() for each in re.findall(rb"from exactgeo\.kernels(?:\.| import )(\w+)", texts[name])
+            ]
     return hashlib.sha256(b"".join(texts[name] for name in sorted(texts))).hexdigest()[:12]
 
 

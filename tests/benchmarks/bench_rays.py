@@ -2,8 +2,8 @@
 
 import importlib.util
 import math
-import shutil
 import resource
+import shutil
 import statistics
 import subprocess
 import tempfile

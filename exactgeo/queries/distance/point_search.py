@@ -63,7 +63,9 @@ class PointSearch:
     def leaves(self) -> Iterator[Node]:
         """Yield every leaf that can hold a nearest point."""
         self._open(self.upper)
-        return (node for lower, _, node in list(self._queue) if lower <= self.upper and not node.children)
+        self._queue = [entry for entry in self._queue if not entry[2].children and entry[0] <= self.upper]
+        heapq.heapify(self._queue)
+        return iter([node for _, _, node in self._queue])
 
     def halve(self, node: Node, axis: int | None = None) -> None:
         """Replace a leaf by its halves, by default along the parameter that tightens its bound most."""

@@ -1,0 +1,191 @@
+"""The sign of a distance, against shapes whose sides are known in closed form, and against inside tests."""
+
+import pickle
+import random
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import exactgeo as eg
+from exactgeo.queries.distance.signed import exactly
+from exactgeo.shapes.piecewise.oriented import oriented
+from tests.real_surfaces import FILES, off_surface, spline_surfaces
+
+TOL = Fraction(1, 10**10)
+ROOT = eg.Algebraic(2).sqrt()
+RING = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)]
+MASSES = [1, 1, 2, 1, 1, 1, 2, 1, 1]
+QUARTERS = [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
+CIRCLE = eg.NURBS(2, QUARTERS, RING, MASSES)
+BOWL = eg.Parametric(["u", "v", "u^2 + v^2"], "u v", [(-2, 2), (-2, 2)])
+halves = st.integers(-6, 6).map(lambda k: Fraction(k, 2))
+fewer = settings(max_examples=max(settings().max_examples // 2, 1))
+
+
+def polygon(*corners):
+    return eg.Path([eg.Bezier(side) for side in pairwise(corners)])
+
+
+def revolved(degree, knots, profile, weights=None):
+    points = [[(r * x, r * y, z) for r, z in profile] for x, y in RING]
+    masses = [[a * b for b in weights or [1] * len(profile)] for a in MASSES]
+    return eg.NURBSSurface((2, degree), (QUARTERS, knots), points, masses)
+
+
+def prism(corners):
+    knots = [0, *range(len(corners)), len(corners) - 1]
+    return eg.NURBSSurface((1, 1), (knots, [0, 0, 1, 1]), [[(x, y, -9), (x, y, 9)] for x, y in corners])
+
+
+SPHERE = revolved(2, [0, 0, 0, 1, 1, 2, 2, 2], [(0, -1), (1, -1), (1, 0), (1, 1), (0, 1)], [1, 1, 2, 1, 1])
+SPIKE = [(0, 0), (3, 0), (0, Fraction(1, 2)), (-1, 3), (0, 0)]
+
+
+def signs_of(shape, point):
+    """Return the signs by each route, having checked that their bounds and their certificates agree."""
+    quick, slow = eg.signed_distance(shape, point), exactly(oriented(shape), tuple(map(Fraction, point)), TOL)
+    (sign,), (lower,), (upper,) = eg.batch.signed_distances(shape, [point])
+    assert max(quick.lower, slow.lower, lower) <= min(quick.upper, slow.upper, upper)
+    for found in (quick, slow):
+        assert found.upper - found.lower <= TOL
+    assert sum((x - Fraction(p)) ** 2 for x, p in zip(shape(*quick.parameters), point)) <= quick.upper**2
+    return {quick.sign, slow.sign, None if sign == 2 else sign}
+
+
+@given(st.tuples(halves, halves))
+def test_a_circle(point):
+    assert signs_of(CIRCLE, point) == {eg.Sign.of(point[0] ** 2 + point[1] ** 2 - 1)}
+
+
+@pytest.mark.parametrize(
+    "point",
+    [(0, 0, 0), (0, 0, 3), (0, 0, "-1/2"), (0, 0, 1), ("3/13", "4/13", "12/13"), (2, 0, 0), ("1e-9", 0, "0.999")],
+)
+def test_a_sphere_with_its_centre_poles_and_seam(point):
+    point = tuple(map(Fraction, point))
+    assert signs_of(SPHERE, point) == {eg.Sign.of(sum(x * x for x in point) - 1)}
+
+
+def test_many_points_about_a_sphere():
+    points = np.random.default_rng(1).normal(size=(3000, 3))
+    points[1000:] /= np.linalg.norm(points[1000:], axis=1, keepdims=True)
+    signs, lower, upper = eg.batch.signed_distances(SPHERE, points)
+    squares = [sum(Fraction(x) ** 2 for x in point) for point in points.tolist()]
+    assert signs.tolist() == [eg.Sign.of(square - 1) for square in squares]
+    for square, sign, a, b in zip(squares, signs.tolist(), map(Fraction, lower), map(Fraction, upper)):
+        assert min(1 + sign * a, 1 + sign * b) ** 2 <= square <= max(1 + sign * a, 1 + sign * b) ** 2
+
+
+@fewer
+@given(st.tuples(halves, halves))
+def test_sharp_corners_and_creases_give_inside_and_outside(point):
+    expected = {"inside": -1, "boundary": 0, "outside": 1}[eg.classify(polygon(*SPIKE), point).to_json()["location"]]
+    assert signs_of(polygon(*SPIKE), point) == signs_of(prism(SPIKE), (*point, 1)) == {expected}
+    assert eg.check(eg.signed_distance(polygon(*SPIKE), point).certificate())
+
+
+@fewer
+@given(st.lists(st.tuples(halves, halves), min_size=2, max_size=4), st.tuples(halves, halves))
+def test_a_simple_loop_agrees_with_its_winding_number(points, point):
+    loop = eg.Path([eg.Bezier([(0, 0), *points]), eg.Bezier([points[-1], (0, 0)])])
+    assume(eg.area(loop) > 0 and not eg.self_intersections(loop))
+    expected = {"inside": -1, "boundary": 0, "outside": 1}[eg.classify(loop, point).to_json()["location"]]
+    (sign,) = signs_of(loop, point)
+    assert sign == expected or (sign is None and len(points) > 2 - bool(eg.nearest(loop, point).parameters))
+    assert eg.check(eg.signed_distance(loop, point).certificate(), allow_assumptions=sign is None)
+
+
+@pytest.mark.parametrize(
+    ("shape", "point", "sign"),
+    [
+        (eg.Bezier([(0, 0), (2, 0)]), (3, 0), None),
+        (eg.Bezier([(0, 0), (2, 0)]), (3, "1e-300"), -1),
+        (eg.Bezier([(0, 0), (0, 0), (2, 0)]), (-1, -1), 1),
+        (eg.Bezier([(1, 1), (1, 1)]), (0, 0), None),
+        (eg.Parametric(["t^2", "t^3"], domain=(-1, 1)), (-1, "1/9"), None),
+        (eg.Parametric(["t^3", "t^6"], domain=(-1, 2)), (0, -1), 1),
+        (polygon((0, 0), (2, 0), (0, 0)), (1, 1), None),
+        (eg.Path([eg.Bezier([(0, 0), (2, 0)]), eg.Bezier([(0, 2), (2, 2)])]), (1, 1), None),
+        (eg.Path([eg.Bezier([(0, 0), (2, 0)]), eg.Bezier([(0, 2), (2, 2)])]), (1, 1 + Fraction(1, 10**40)), 1),
+        (prism([(0, 0), (2, 0)]), (3, 0, 1), None),
+        (prism([(0, 0), (2, 0)]), (1, 0, 1), 0),
+        (prism([(0, 0), (2, 0), (0, 0)]), (3, 1, 1), None),
+        (prism(SPIKE), (5, "-1/4", 10), 1),
+        (revolved(1, [0, 0, 1, 1], [(1, 0), (2, 0)]), (0, 0, 0), None),
+        (revolved(1, [0, 0, 1, 2, 2], [(9, 1), (1, 0), (9, -1)]), (0, 0, "1/2"), 1),
+        (revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (0, 0, 5), 1),
+        (BOWL, (0, 0, 2), 1),
+    ],
+)
+def test_borders_cusps_ties_and_poles(shape, point, sign):
+    assert signs_of(shape, point) == {sign}
+    assert eg.check(eg.signed_distance(shape, point, tol="1e-3").certificate(), allow_assumptions=True)
+
+
+def test_a_sharp_apex_may_be_undecided_but_has_its_bounds():
+    with pytest.raises(eg.UndecidedError, match="pole") as caught:
+        eg.signed_distance(revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (3, 0, 8))
+    assert 5 in caught.value.bounds
+
+
+def test_algebraic_points_and_trims():
+    assert [eg.signed_distance(CIRCLE, (ROOT / 2, y)).sign for y in (ROOT / 2, 1, "0.7")] == [0, 1, -1]
+    assert [eg.signed_distance(BOWL, (ROOT, 0, z)).sign for z in (2, "2.1")] == [0, 1]
+    part = eg.Bezier([(0, 0), (2, 0)]).restrict(0, ROOT / 2)
+    assert eg.batch.signed_distances(part, [(1.4, 0), (1.5, 0), (1, 1)])[0].tolist() == [0, 2, -1]
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(Fraction(1, 10**200), 0), (1, 10**12), (10**100, 10**105), (1, 10**30)])
+def test_any_scale_and_origin(scale, shift):
+    moved = CIRCLE.transform([[scale, 0], [0, scale]], (shift, -shift))
+    points = [
+        (shift + scale * (Fraction(3, 5) + k * Fraction(1, 10**20)), scale * Fraction(4, 5) - shift) for k in (-1, 0, 1)
+    ]
+    assert eg.batch.signed_distances(moved, points, tol=scale * TOL)[0].tolist() == [-1, 0, 1]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_real_surface_along_its_normal(name):
+    draw = random.Random(name)
+    for surface in spline_surfaces(name):
+        heights = [sign * Fraction(1, 10**k) for k in (6, 12, 25) for sign in (1, -1)]
+        signs, lower, upper = eg.batch.signed_distances(surface, points := off_surface(surface, draw, heights))
+        assert signs.tolist() == [1, -1] * 3
+        assert (
+            lower[0] <= np.linalg.norm(np.array([a - b for a, b in zip(*points[:2])], float)) / 1.999 < 1.01 * upper[0]
+        )
+
+
+@pytest.mark.parametrize("height", ["1e-3", "-1e-17", "0"])
+def test_a_certificate_on_a_rounded_sphere(height):
+    surface = spline_surfaces("rhino_boxed_sphere.step", "3006")[0]
+    found = eg.signed_distance(surface, off_surface(surface, random.Random(1), [Fraction(height)])[0])
+    assert found.sign == eg.Sign.of(height)
+    assert eg.check(found.certificate()).startswith("the point is on the s")
+
+
+def test_the_result_is_a_value():
+    found = eg.signed_distance(CIRCLE, (3, 4))
+    assert pickle.loads(pickle.dumps(found)) == found
+    assert (found.inputs, found.to_json()["sign"]) == ((CIRCLE, (3, 4)), 1)
+    assert repr(found).startswith("SignedDistance(sign=1, lower='3.99999")
+
+
+@pytest.mark.parametrize(
+    ("shape", "point", "message"),
+    [
+        (eg.Bezier([(0, 0, 0), (1, 1, 1)]), (0, 0, 1), "a curve with 3 coordinates has no sides"),
+        (CIRCLE, (0, 0, 1), "2 coordinates|shape \\(N, 2\\)"),
+        (eg.Hypersurface("x + y"), (0, 0), "must be a plane curve or a surface"),
+        (CIRCLE, (0, float("nan")), "finite"),
+    ],
+)
+def test_bad_input_is_named(shape, point, message):
+    with pytest.raises(eg.InputError, match=message):
+        eg.signed_distance(shape, point)
+    with pytest.raises(eg.InputError, match=message):
+        eg.batch.signed_distances(shape, [point])
