@@ -31,8 +31,14 @@ class Symbolic(Protocol):
     def subs(self) -> Callable[..., object]: ...
 
 
+class Written(Protocol):
+    """A number or a formula of ours that is already an expression tree."""
+
+    def _tree(self) -> object: ...
+
+
 # A coordinate, a weight or a knot of a shape that may have symbols, and lists of those nested once and twice.
-Entry: TypeAlias = RationalLike | Symbolic
+Entry: TypeAlias = RationalLike | Symbolic | Written
 Entries: TypeAlias = Iterable[Entry]
 EntryRows: TypeAlias = Iterable[Entries]
 

@@ -16,7 +16,11 @@ from exactgeo.errors import InputError
 from exactgeo.kernels.errorfree import split
 
 Doubles = NDArray[np.float64]
+Signs = NDArray[np.int8]
+NONE, UNDECIDED = 2, 3  # In `Signs`: there is no sign, and it was not found.
 ExactRow = Callable[[int], tuple[Fraction, ...]]
+
+_FEW = 30  # Python reads so many points before Numba could load.
 
 
 class Block(Protocol):
@@ -47,7 +51,8 @@ def block_doubles(block: Block, dimension: int) -> tuple[Doubles, Doubles | None
 def in_blocks(points: Points, dimension: int) -> Iterator[tuple[Doubles, Doubles | None, ExactRow]]:
     """Yield `as_doubles` of an array, or of each block of a file."""
     if isinstance(points, PointBlocks):
-        yield from (block_doubles(block, dimension) for block in points.read_blocks(dimension))
+        for block in points.read_blocks(dimension):
+            yield as_doubles(list(block), dimension) if len(block) <= _FEW else block_doubles(block, dimension)
     else:
         yield as_doubles(points, dimension)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.reals.angles import cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import lazy, sign, value
-from exactgeo.batch.arrays import Doubles, Points, in_blocks
+from exactgeo.batch.arrays import NONE, UNDECIDED, Doubles, Points, Signs, in_blocks
 from exactgeo.batch.balls import Balls, hypot, real_roots
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.threads import over_ranges
@@ -22,11 +22,9 @@ from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, Sphere, Torus
 from exactgeo.shapes.shape import derived
 
-Signs = NDArray[np.int8]
 # For each row, whether a statement is proved, and whether it is refuted.
 Truth = tuple[Any, Any]
 
-NONE, UNDECIDED = 2, 3
 _ROWS_A_SLICE = 8_192
 _ZERO = Fraction(0)
 
@@ -225,7 +223,7 @@ def first_bounds(surface: FramedSurface, origins: Doubles, directions: Doubles) 
             with np.errstate(all="ignore"):
                 start, step = (_columns(each, None, rows) for each in (origins, directions))
                 lower, upper = screen.first_hit(screen.local(start), screen.components(step))
-                found[rows] = np.where(np.isnan(upper), [[0], [np.inf]], [np.maximum(lower, 0), upper]).T
+                found[rows] = np.where(np.isnan(upper), [[0.0], [np.inf]], [np.maximum(lower, 0), upper]).T
 
         over_ranges(work, len(origins), _ROWS_A_SLICE)
     return found

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import RationalLike, double_above, double_below
-from exactgeo.batch.arrays import Doubles, ExactRow, PointBlocks, Points, as_doubles, block_doubles
+from exactgeo.batch import framed
+from exactgeo.batch.arrays import (
+    NONE,
+    UNDECIDED,
+    Doubles,
+    ExactRow,
+    Points,
+    Signs,
+    in_blocks,
+)
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import feet
 from exactgeo.kernels.threads import over_ranges
@@ -18,15 +26,12 @@ from exactgeo.queries.distance.doubles import at_most
 from exactgeo.queries.distance.queries import read_tol
 from exactgeo.queries.distance.signed import exactly
 from exactgeo.queries.distance.signed_tables import flat_piece, tables_of
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.oriented import Oriented, oriented
 
-Signs = NDArray[np.int8]
-NONE, UNDECIDED = 2, 3
-
 # Each slice makes its own cells, so it must be long enough to repay that.
 _POINTS_A_SLICE, _CELLS = 32_768, 2**17
-_FEW = 30  # Python reads and answers so many before Numba could load.
 
 
 def signed_distances(
@@ -52,8 +57,10 @@ def measure(
     shape: Curve | Surface, points: Points, tol: Fraction, on_undecided: Callable[[int, UndecidedError], None]
 ) -> tuple[Signs, Doubles, Doubles]:
     """Go on after a row whose sign is `UNDECIDED`, if `on_undecided` returns."""
+    if isinstance(shape, FramedSurface):
+        return framed.measure(shape, points, tol, on_undecided)
     sided, parts, done = oriented(shape), [(np.zeros(0, np.int8), np.zeros(0), np.zeros(0))], 0
-    for high, low, exact in _blocks(points, shape.dimension):
+    for high, low, exact in in_blocks(points, shape.dimension):
         signs, lowers, uppers, declined = _filter(sided, high, low, exact, tol)
         for row in counted(declined, "exact signs"):
             try:
@@ -68,13 +75,6 @@ def measure(
         done += len(high)
     signs, lowers, uppers = parts[1] if len(parts) == 2 else map(np.concatenate, zip(*parts))
     return signs, lowers, uppers
-
-
-def _blocks(points: Points, dimension: int) -> Iterable[tuple[Doubles, Doubles | None, ExactRow]]:
-    if not isinstance(points, PointBlocks):
-        return [as_doubles(points, dimension)]
-    blocks = points.read_blocks(dimension)
-    return (as_doubles(list(b), dimension) if len(b) <= _FEW else block_doubles(b, dimension) for b in blocks)
 
 
 def _filter(

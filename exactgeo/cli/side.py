@@ -57,7 +57,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _by_normal(shape: Curve | Surface, points: PointsFile, arguments: Namespace) -> int:
-    from exactgeo.batch.signed import NONE, UNDECIDED, measure
+    from exactgeo.batch.arrays import NONE, UNDECIDED
+    from exactgeo.batch.signed import measure
     from exactgeo.queries.distance.signed import signed_distance
 
     with blame(arguments.shape):

@@ -10,6 +10,7 @@ from typing import NamedTuple, NoReturn
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import (
+    Coordinates,
     RationalLike,
     argument,
     count,
@@ -38,8 +39,6 @@ from exactgeo.polytopes.vectors import (
     require_dimension,
 )
 from exactgeo.results import Json
-
-Coordinates = Iterable[RationalLike]
 
 # Only a facet about this near to an irrational point needs algebraic arithmetic.
 FILTER_WIDTH = Fraction(1, 2**128)

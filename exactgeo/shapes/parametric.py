@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product
@@ -89,7 +89,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         self,
         coordinates: Entries,
         parameters: Entry | Entries = ("t",),
-        domain: RangeLike | Sequence[RangeLike] | None = None,
+        domain: Entries | Interval | Iterable[Entries | Interval] | None = None,
     ) -> None:
         self._parameters = variable_names(parameters, "parameters")
         items = sequence(coordinates, "coordinates")
@@ -240,7 +240,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         Parametric(['(-t**2 + 1)/(t**2 + 1)', '2*t/(t**2 + 1)'])
         """
         coordinates, angles = self._half_angle_form()
-        domain = self._domain and half_angle_domain(self._domain, angles)
+        domain = half_angle_domain(self._domain, angles) if self._domain else None
         return Parametric(coordinates, self._parameters, domain)
 
     def to_bezier(self) -> Bezier | BezierPatch:

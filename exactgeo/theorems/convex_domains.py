@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from exactgeo.algebra.numbers import Entries
 from exactgeo.algebra.polynomial import Polynomial, to_flint, wrap
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.convex_domains.domain import convex_domain
@@ -21,7 +22,7 @@ t = Polynomial("t")
 _ALL = "proved for all control points and all t"
 _DEEPEST_LEVEL = 8
 # Each turns left throughout, but for a forced zero at the start of the last two. The last control point is free.
-_CURVES = (
+_CURVES: Sequence[Sequence[Entries]] = (
     [(0, 0), (3, -2), (7, 0), (6, 4)],
     [(0, 0), (4, 0), (5, 2), (6, 2), (5, 6)],
     [(0, 0), (1, 0), (2, 0), (4, 1), (4, 4)],

@@ -13,10 +13,12 @@ from exactgeo.algebra.solvers.front import (
 )
 from exactgeo.algebra.solvers.multiplicity import multiplicity
 from exactgeo.algebra.solvers.newton import narrowed, newton_step
+from exactgeo.algebra.solvers.subdivision import SimpleZero
 
 __all__ = [
     "UNIT_SQUARE",
     "Box",
+    "SimpleZero",
     "Zero",
     "Zeros",
     "eliminant_of",

@@ -245,4 +245,4 @@ def _surface(surface: Any, place: Affine) -> NURBSSurface:
     points, weights = _net(stored, surface.IsRational, place)
     lasts, knots = (grid.CountU - 1, grid.CountV - 1), (_knots(surface.KnotsU), _knots(surface.KnotsV))
     degrees = surface.OrderU - 1, surface.OrderV - 1
-    return NURBSSurface(degrees, knots, nest(points, lasts), weights and nest(weights, lasts))
+    return NURBSSurface(degrees, knots, nest(points, lasts), nest(weights, lasts) if weights else None)

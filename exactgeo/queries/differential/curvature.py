@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import chain, product
 from operator import mul
-from typing import Any
+from typing import Any, cast
 
 from exactgeo.algebra.atoms import Atoms, Surd
 from exactgeo.algebra.expressions.parser import to_tree
@@ -61,7 +61,7 @@ def normal(shape: Curve | Surface, *parameters: Parameter) -> tuple[Any, ...]:
     (Fraction(4, 5), Fraction(-3, 5))
     """
     if isinstance(shape, ElementarySurface) and len(parameters) == 2 and not any(map(has_symbols, parameters)):
-        return shape.framed.unit_normal(*parameters)  # It points outward, at a pole and on an inner sheet too.
+        return shape.framed.unit_normal(*cast("Sequence[RationalLike]", parameters))  # Outward, at a pole too.
     if not isinstance(shape, Curve):
         return _at(
             _require_surface(shape, "normal", "shape must be a curve or a surface"),

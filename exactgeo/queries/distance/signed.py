@@ -11,7 +11,7 @@ from exactgeo.algebra.numbers import Coordinates, RationalLike, Sign, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, RealPoint, real_point, simplest_type
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import rationals_around
-from exactgeo.errors import UndecidedError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels.errorfree import split
 from exactgeo.queries.distance.doubles import at_most
 from exactgeo.queries.distance.feet import nearest_feet
@@ -19,6 +19,7 @@ from exactgeo.queries.distance.numerals import decimal_bounds, words
 from exactgeo.queries.distance.queries import TOL, collide, read_tol
 from exactgeo.queries.distance.signed_feet import sign_at_feet
 from exactgeo.results import Json, Result, envelope, exact_json, point_json, require_certifiable
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.oriented import Oriented, oriented
 
@@ -57,6 +58,8 @@ class SignedDistance(Result):
         from exactgeo.queries.distance.signed_search import evidence
 
         shape, point = self._inputs
+        if isinstance(shape, FramedSurface):
+            raise InputError("a signed distance from an elementary or a swept surface has no certificate")
         require_certifiable(inputs := [shape.to_json(), point_json(point)])
         sign = None if self.sign is None else int(self.sign)
         claim = {"sign": sign, "lower": to_text(self.lower), "upper": to_text(self.upper)}
@@ -84,7 +87,13 @@ def signed_distance(shape: Curve | Surface, point: Coordinates, *, tol: Rational
     >>> [int(signed_distance(arch, (1, y)).sign) for y in (3, 1, "0.999999999999999999999999")]
     [-1, 0, 1]
     """
-    width, sided = read_tol(tol), oriented(shape)
+    width = read_tol(tol)
+    if isinstance(shape, FramedSurface):
+        from exactgeo.queries.distance.framed import signed_bounds
+
+        *fields, given = signed_bounds(shape, point, width)
+        return SignedDistance(*fields, _inputs=(shape, given))  # type: ignore[arg-type]
+    sided = oriented(shape)
     exact = real_point(point, shape.dimension)
     return _by_kernel(sided, exact, width) or exactly(sided, exact, width)
 

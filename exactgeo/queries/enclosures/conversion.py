@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq, fmpq_mat
 
 from exactgeo.algebra.expressions.parser import is_sympy
-from exactgeo.algebra.numbers import Rows, point, sequence
+from exactgeo.algebra.numbers import EntryRows, point, sequence
 from exactgeo.algebra.rational_function import (
     Symbolic,
     simplest,
@@ -58,7 +58,7 @@ def named(name: str, degree: int, interval: Interval = STANDARD) -> Basis:
     return Basis(name, interval, [fmpq(1)] * len(rows), rows, (polynomial_basis, (name, degree), options))
 
 
-def convert_points(points: Rows, source: Basis | str, target: Basis | str) -> Matrix:
+def convert_points(points: EntryRows, source: Basis | str, target: Basis | str) -> Matrix:
     """Return the control points in `target` of the polynomial curve that has `points` in `source`, one a row.
 
     A name stands for that basis on the other's interval, or on [-1, 1] if both are names. Two bases on different

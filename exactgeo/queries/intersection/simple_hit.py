@@ -24,7 +24,7 @@ from exactgeo.shapes.piecewise.rational import Patch, Span
 from exactgeo.shapes.shape import derived
 
 if TYPE_CHECKING:
-    from exactgeo.algebra.solvers.subdivision import SimpleZero
+    from exactgeo.algebra.solvers import SimpleZero
 
 _ONE, _RATIO = arb(1), Fraction.as_integer_ratio
 

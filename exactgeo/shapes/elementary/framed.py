@@ -385,7 +385,7 @@ def _closed_ends(ranges: Sequence[Ends]) -> list[list[Formula]] | None:
 
 
 def _parametric(trees: Sequence[Tree], ranges: Sequence[Ends] | None) -> Parametric:
-    return Parametric(list(map(Formula, trees)), NAMES, ranges and _closed_ends(ranges))
+    return Parametric(list(map(Formula, trees)), NAMES, _closed_ends(ranges) if ranges else None)
 
 
 def _similarity(matrix: Rows | None, offset: Coordinates | None) -> Similarity | None:
