@@ -18,6 +18,7 @@ from exactgeo.io.model import Model, Rounded, Skipped, Storable
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import TURN, Ellipse, Segments, Vector, bezier, is_rational, vector
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.endpoint_arcs import EndpointArc
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.path import Path, joined_path
 
@@ -32,7 +33,7 @@ class Arc(NamedTuple):
 
 
 # A list holds the control points of a polynomial Bézier curve. One point alone is a point.
-Piece: TypeAlias = list[Vector] | Arc | NURBS
+Piece: TypeAlias = list[Vector] | Arc | EndpointArc | NURBS
 Contours: TypeAlias = Sequence[Sequence[Piece]]
 
 
@@ -103,8 +104,8 @@ def lies_in_plane(figure: Contours | Piece, place: Affine) -> bool:
     """Whether a figure in space lies in the plane z = 0 once it is transformed by `place`."""
     height = place.onto(slice(2, 3))
     for piece in pieces_of(figure):
-        if isinstance(piece, Arc):
-            heights: Iterable[Vector] = _placed_ellipse(piece.ellipse, height)
+        if isinstance(piece, Arc | EndpointArc):
+            heights: Iterable[Vector] = height.of_ellipse(ellipse_of(piece))
         else:
             heights = map(height, piece.points if isinstance(piece, NURBS) else piece)
         if any(z for (z,) in heights):
@@ -117,20 +118,22 @@ def pieces_of(figure: Contours | Piece) -> Iterator[Piece]:
 
 
 def _is_piece(figure: Contours | Piece) -> bool:
-    return isinstance(figure, Arc | NURBS) or isinstance(figure[0], tuple)
+    return isinstance(figure, Arc | EndpointArc | NURBS) or isinstance(figure[0], tuple)
 
 
 def _contours(figure: Any) -> Any:
     return [[figure]] if _is_piece(figure) else figure
 
 
-def _placed_ellipse(ellipse: Ellipse, place: Affine) -> Ellipse:
-    return Ellipse(place(ellipse.centre), place.linear(ellipse.u), place.linear(ellipse.v))
+def ellipse_of(arc: Arc | EndpointArc) -> Ellipse:
+    return arc.ellipse if isinstance(arc, Arc) else arc.on_angles()[0]
 
 
 def _placed(piece: Piece, place: Affine, approximate: bool) -> Segments:
+    if isinstance(piece, EndpointArc):
+        return piece.placed(place, approximate=approximate)
     if isinstance(piece, Arc):
-        return _placed_ellipse(piece.ellipse, place).arc(piece.start, piece.end, approximate=approximate)
+        return place.of_ellipse(piece.ellipse).arc(piece.start, piece.end, approximate=approximate)
     if not isinstance(piece, NURBS):
         return bezier([place(point) for point in piece], approximate=approximate)
     points = [place(point) for point in piece.points]

@@ -9,7 +9,7 @@ from fractions import Fraction
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.reals.constants import PI, Real, bits, cos_sin
-from exactgeo.shapes.arcs import Vector
+from exactgeo.shapes.arcs import Ellipse, Vector
 
 _PLANE = (ONE, ZERO), (ZERO, ONE)
 
@@ -52,7 +52,10 @@ class Affine:
         return tuple([_combine(row, point, offset) for row, offset in zip(self.rows, self.shift)])
 
     def linear(self, direction: Vector) -> Vector:
-        return tuple([_combine(row, direction, ZERO) for row in self.rows])
+        return direction if self.rows == _PLANE else tuple([_combine(row, direction, ZERO) for row in self.rows])
+
+    def of_ellipse(self, ellipse: Ellipse) -> Ellipse:
+        return Ellipse(self(ellipse.centre), self.linear(ellipse.u), self.linear(ellipse.v))
 
     def __matmul__(self, inner: Affine) -> Affine:
         product = Affine(tuple(zip(*map(self.linear, zip(*inner.rows)))), self(inner.shift))

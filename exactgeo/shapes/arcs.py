@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
@@ -20,6 +21,7 @@ Vector: TypeAlias = tuple[Real, ...]
 ConstantLike: TypeAlias = Real | Tree | RationalLike
 
 TURN = 2 * PI
+_QUARTERS = (ONE, ZERO), (ZERO, ONE), (-ONE, ZERO), (ZERO, -ONE)
 
 
 class Segments(NamedTuple):
@@ -85,7 +87,11 @@ class Ellipse(NamedTuple):
         return cls(vector(centre), vector(u), vector(v))
 
     def at(self, cosine: Real, sine: Real) -> Vector:
-        return tuple(c + u * cosine + v * sine for c, u, v in zip(*self))
+        point = self.centre
+        for axis, factor in ((self.u, cosine), (self.v, sine)):
+            if factor:  # Most are 0 or 1, and testing for those is cheaper than arithmetic on fractions.
+                point = tuple(map(operator.add, point, axis if factor == 1 else [x * factor for x in axis]))
+        return point
 
     def arc(self, start: ConstantLike = 0, end: ConstantLike = TURN, *, approximate: bool = False) -> Segments:
         """Return the arc from `start` onward to `end`, in radians, modulo a turn. Equal angles give the whole.
@@ -100,6 +106,12 @@ class Ellipse(NamedTuple):
             return Segments(self._rounded_arc(start, sweep), rounded=True)
         coordinates = [write(tree) for tree in self._trees("t")]
         return Segments((Parametric(coordinates, domain=[write(tree_of(a)) for a in (start, start + sweep)]),))
+
+    def rational_arc_to(self, cosine: Fraction, sine: Fraction) -> tuple[Bezier, ...] | None:
+        """Return `arc` from 0 to the angle, short of a turn, that has this cosine and sine, if it is rational."""
+        past_half = 2 if cosine < 0 and 2 * sine > -1 else 3 + (2 * cosine > 1)
+        count = 1 + (2 * cosine < -1) if sine >= 0 else past_half  # As `_piece_count` has it.
+        return self._through([*_QUARTERS[:count], (cosine, sine)])
 
     def _turned(self, angle: Real) -> Ellipse:
         """Return the same ellipse, with its parameter counted from `angle`."""
@@ -123,14 +135,18 @@ class Ellipse(NamedTuple):
         c, s = (1 - tangent * tangent) / (1 + tangent * tangent), 2 * tangent / (1 + tangent * tangent)
         s = s * int(sign(s))
         quarters = [(ONE, ZERO), (c, s), (-ONE, ZERO), (c, -s)]
+        return self._through([*quarters[: _piece_count(sweep)], cos_sin(sweep)])
+
+    def _through(self, directions: Sequence[tuple[Real, Real]]) -> tuple[Bezier, ...] | None:
+        """Return the quadratics between the points with these cosines and sines, if they are rational."""
         pieces = []
-        for (c0, s0), (c1, s1) in pairwise([*quarters[: _piece_count(sweep)], cos_sin(sweep)]):
+        for (c0, s0), (c1, s1) in pairwise(directions):
             if not isinstance(rise := 1 + c0 * c1 + s0 * s1, Fraction):
                 return None
             points = self.at(c0, s0), self.at((c0 + c1) / rise, (s0 + s1) / rise), self.at(c1, s1)
             if not is_rational(*points):
                 return None
-            pieces.append(Bezier(points, (1, 1, 2 / rise)))
+            pieces.append(Bezier._of((2,), points, (ONE, ONE, 2 / rise)))  # type: ignore[arg-type]
         return tuple(pieces)
 
     def _rounded_arc(self, start: Real, sweep: Real) -> tuple[Bezier, ...]:

@@ -421,6 +421,14 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         return values
 
 
+def curve_of_trees(trees: Sequence[Tree], lower: Tree, upper: Tree) -> Parametric:
+    """Spare the checks, for a curve in t that has no symbols and is not rational, between constants that ascend."""
+    curve = Parametric.__new__(Parametric)
+    curve._trees, curve._parameters, curve._symbols = tuple(trees), ("t",), ()
+    curve._domain, curve._quotients = ((lower, upper),), None
+    return curve
+
+
 def expression_trees(shape: Parametric) -> tuple[Tree, ...]:
     return shape._trees
 

@@ -68,6 +68,17 @@ class Path(Curve):
         self._starts = _natural_starts(ends) if starts is None else _given_starts(starts, ends)
         self._symbols = in_order({name for segment in self._segments for name in segment.symbols})
 
+    @staticmethod
+    def from_svg(data: str, *, rule: str | None = None, approximate: bool = False) -> Path:
+        """Return the path of SVG's path data, with a contour for each subpath. Its decimals are read exactly.
+
+        >>> Path.from_svg("M 0 0 h 4 v 3 z").signed_area()
+        Fraction(6, 1)
+        """
+        from exactgeo.shapes.path_data import path_of
+
+        return path_of(data, rule, approximate)
+
     @property
     def rule(self) -> str:
         """The fill rule: "nonzero" or "evenodd"."""

@@ -44,7 +44,8 @@ def font_peer(path):
 
 
 def compare(case, paths, peer, read):
-    report(case, median_seconds(eg.read, paths), peer, median_seconds(read, paths))
+    goal = 1 / 3 if "arcs" in case else None
+    report(case, median_seconds(eg.read, paths), peer, median_seconds(read, paths), goal)
 
 
 def run():
@@ -52,6 +53,7 @@ def run():
     cases = [
         ("read 5,000 SVG cubics", "svg", lambda: svg(rng, "c", 6, 500), "svgpathtools", svg_peer),
         ("read 200 irrational SVG arcs", "svg", lambda: svg(rng, "a80 70 0 0 1 ", 2, 20), "svgpathtools", svg_peer),
+        ("read 200 SVG half circles", "svg", lambda: svg(rng, "a.01 .01 0 0 1 ", 2, 20), "svgpathtools", svg_peer),
         ("read 500 DXF splines", "dxf", lambda: dxf(rng), "ezdxf", ezdxf.readfile),
     ]
     with tempfile.TemporaryDirectory() as folder:

@@ -26,7 +26,7 @@ def duration(time):
 def report(case, ours, peer, theirs, goal=None, *, stopped=False):
     """Print how many times faster we are. `stopped` says that the peer was stopped after `theirs` seconds."""
     ratio, over = theirs / ours, ">" if stopped else ""
-    verdict = "" if goal is None else f"goal {goal:g}x: {'met' if ratio >= goal else 'MISSED'}"
+    verdict = "" if goal is None else f"goal {goal:.3g}x: {'met' if ratio >= goal else 'MISSED'}"
     shown = f"{over}{ratio:,.0f}x" if ratio >= 100 else f"{over}{ratio:.3g}x"
     print(
         f"{case:<44} {duration(ours):>9}   {peer:<22} {over + duration(theirs):>10} {shown:>9}   {verdict}",

@@ -10,8 +10,9 @@ from exactgeo.algebra.numbers import rational
 from exactgeo.errors import InputError
 from exactgeo.io.interchange.common import doubles, import_library
 from exactgeo.io.svg.segments import command, survives
-from exactgeo.io.svg.syntax import endpoint_arc
+from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.endpoint_arcs import EndpointArc
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.path import Path
 
@@ -26,8 +27,8 @@ def _from_svg_bezier(segment: Any) -> Bezier:
 
 def _from_svg_arc(arc: Any) -> Path:
     ends = _pair(arc.start), _pair(arc.end)
-    exact = endpoint_arc(*ends, _pair(arc.radius), rational(arc.rotation), arc.large_arc, arc.sweep)
-    return Path(exact.ellipse.arc(exact.start, exact.end).curves, [0])
+    exact = EndpointArc(*ends, _pair(arc.radius), rational(arc.rotation), arc.large_arc, arc.sweep)
+    return Path(exact.placed(Affine.identity(2)).curves, [0])
 
 
 def _from_svg_path(path: Any) -> Path:

@@ -8,11 +8,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactgeo.algebra.reals.constants import rounded
-from exactgeo.io.figures import Arc, Contours, Piece, pieces_of
+from exactgeo.io.figures import Arc, Contours, Piece, ellipse_of, pieces_of
 from exactgeo.io.svg.elements import Size
 from exactgeo.io.svg.styles import StyleSheets, property_of
 from exactgeo.io.svg.xml_tree import Element
 from exactgeo.shapes.affine import Affine
+from exactgeo.shapes.endpoint_arcs import EndpointArc
 
 CONDITIONS = ("requiredExtensions", "systemLanguage")
 
@@ -49,9 +50,9 @@ class _Window(NamedTuple):
         return True
 
     def _spans(self, piece: Piece, axis: int) -> Iterator[tuple[Fraction, Fraction]]:
-        if isinstance(piece, Arc):
-            u, v = (rounded(self.place.linear(each)[axis]) for each in piece.ellipse[1:])
-            yield rounded(self.place(piece.ellipse.centre)[axis]), u * u + v * v
+        if isinstance(piece, Arc | EndpointArc):
+            centre, u, v = (rounded(each[axis]) for each in self.place.of_ellipse(ellipse_of(piece)))
+            yield centre, u * u + v * v
         else:
             points = piece if isinstance(piece, list) else piece.points
             yield from ((rounded(self.place(point)[axis]), Fraction(0)) for point in points)

@@ -12,10 +12,11 @@ from exactgeo.algebra.reals.constants import PI, Real, sqrt
 from exactgeo.errors import InputError, UnreadError, blame, quote
 from exactgeo.io.figures import Arc, Contours, Piece
 from exactgeo.io.reading import NumberReader
-from exactgeo.io.svg.syntax import NUMBER, number_list, path_data
+from exactgeo.io.svg.syntax import number_list
 from exactgeo.io.svg.xml_tree import Element
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import Ellipse, Vector
+from exactgeo.shapes.path_data import NUMBER, path_data
 
 SHAPES = ("path", "line", "polyline", "polygon", "rect", "circle", "ellipse")
 PIXELS = {"px": ONE, "in": Fraction(96), "pt": Fraction(4, 3), "pc": Fraction(16)}

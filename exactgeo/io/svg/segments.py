@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.algebra.reals.constants import PI, Real, atan2, rounded, sqrt
-from exactgeo.io.svg.syntax import endpoint_arc
 from exactgeo.shapes.arcs import Vector
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.endpoint_arcs import EndpointArc
 
 _DRIFT = Fraction(1, 10**9)
 
@@ -62,7 +62,7 @@ def survives(curve: Bezier, exact: Command, round_off: Callable[[Real], Fraction
     if first == last or not rx or not ry:
         return False
     # Compare the points farthest from the chord.
-    centre, u, _ = endpoint_arc(first, last, (rx, ry), tilt, False, bool(positive)).ellipse
+    centre, u, _ = EndpointArc(first, last, (rx, ry), tilt, False, bool(positive)).on_angles()[0]
     before, middle, after = curve.weights or (1, 1, 1)
     cosine = rounded(sqrt(Fraction(middle**2) / (before * after)))
     columns = list(zip(*curve.points))[:2]

@@ -335,7 +335,7 @@ def test_a_style_overrides_the_transform_in_any_case():
 
 @pytest.mark.parametrize("radius", ["1E99999", "1E-99999", "1E30000"])
 def test_an_arc_with_an_endless_radius_is_refused_at_once(radius):
-    with pytest.raises(eg.LimitError, match=r"line 2: <path>: d: .*number of bits"):
+    with pytest.raises(eg.LimitError, match=r"line 2: <path>: .*number of bits"):
         model(f'<path d="M0 0 a{radius} 1 60 1 0 2 0"/>')
 
 
