@@ -19,6 +19,7 @@ from .audit.folders import audit_file as audit_file
 from .audit.folders import audit_files as audit_files
 from .audit.models import audit_model as audit_model
 from .audit.reports import write_audits as write_audits
+from .brep.solid import Solid as Solid
 from .drawing import plot as plot
 from .errors import CertificateError as CertificateError
 from .errors import ExactGeoError as ExactGeoError

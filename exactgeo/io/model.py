@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 from exactgeo.algebra.numbers import RationalLike
 from exactgeo.display_hooks import Shown
 from exactgeo.results import Json
+
+if TYPE_CHECKING:
+    from exactgeo.brep.solid import Solid
 
 
 class SupportsJson(Protocol):
@@ -82,6 +85,7 @@ class Model(Shown):
 
     `notes` maps a shape's name to sentences that qualify any answer about it, such as that it is untrimmed.
     `uncertainty` is the largest distance within which the file declares two points to be the same.
+    `solids` are placed as their assemblies say, and converted to `units`.
     """
 
     shapes: Mapping[str, Any]
@@ -91,12 +95,19 @@ class Model(Shown):
     notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     uncertainty: Fraction | None = None
     edges: tuple[Edge, ...] = ()
+    solids: Mapping[str, Solid] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shapes", _Shapes(self.shapes))
+        object.__setattr__(self, "solids", _Shapes(self.solids))
         object.__setattr__(self, "notes", _Shapes({name: tuple(each) for name, each in self.notes.items() if each}))
         for name in ("skipped", "rounded", "edges"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    def __setstate__(self, state: Sequence[object]) -> None:
+        """An older pickle ends before `solids`."""
+        for each, value in zip(fields(self), (*state, _Shapes())):
+            object.__setattr__(self, each.name, value)
 
 
 # One shape, several, or a whole model.

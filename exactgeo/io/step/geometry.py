@@ -13,6 +13,8 @@ from exactgeo.algebra.reals.angles import angle_of
 from exactgeo.algebra.reals.constants import PI, Real, constant, rounded, sign
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import sqrt
+from exactgeo.brep.edge_curves import Basis, Line
+from exactgeo.brep.topology import FaceSurface
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io import notes
 from exactgeo.io.closure import angles_agree, rays_agree
@@ -29,7 +31,7 @@ from exactgeo.shapes.conics import ROUNDED, Conic, Curve, Formula, one_curve, ov
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Plane, Sphere, Torus
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
-from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.open_conics import OpenConic
 from exactgeo.shapes.parametric import Parametric
@@ -56,6 +58,7 @@ class Geometry:
         self._entities, self._spaces, self._vertices, self._approximate = entities, spaces, vertices, approximate
         self._built: dict[str, Built] = {}
         self._conics: dict[str, Conic] = {}
+        self._inside_out: set[str] = set()  # The tori whose normal a negative major radius turns inward.
         makers: dict[str, Callable[[str, str], Built]] = {
             **dict.fromkeys(step_splines.CURVES, lambda *each: Built(step_splines.read_curve(entities, *each))),
             **dict.fromkeys(step_splines.SURFACES, lambda *each: Built(step_splines.read_surface(entities, *each))),
@@ -82,6 +85,43 @@ class Geometry:
                 raise UnreadError(f"it is made from {name}, a {self._entities.kinds[name]}, which is not read")
             self._built[name] = self._entities.build(name, lambda name: self._makers[keyword](name, keyword))
         return self._built[name]
+
+    def edge_curve(self, name: str) -> tuple[Basis, bool]:
+        """Return the whole curve in space that an edge lies on, and whether it runs against the entity."""
+        entities = self._entities
+        keyword, basis = self._keyword(name := in_space(entities, name)), object()
+        if keyword == "TRIMMED_CURVE":
+            curve, _, _, sense, _ = entities.attributes(name, keyword, 5)
+            whole, is_reversed = entities.build(entities.reference(curve), self.edge_curve)
+            return whole, is_reversed == is_true(sense)
+        if keyword == "LINE":
+            basis = Line(*self._ray(name)[:2])
+        elif keyword in _CONICS or keyword in _OPEN_CONICS:
+            basis = self._conic(name) if keyword in _CONICS else self._axes_of(name)
+        elif keyword is None:
+            raise UnreadError(f"it is a {entities.kinds[name]}")
+        elif isinstance(basis := self[name].shape, Bezier):
+            basis = as_nurbs(basis)
+        if not isinstance(basis, Basis) or (basis.dimension if isinstance(basis, NURBS) else len(basis[0])) != 3:
+            raise InputError("an edge needs a curve in space")
+        return basis, False
+
+    def face_surface(self, name: str) -> tuple[FaceSurface, bool]:
+        """Return the whole surface that a face lies on, and whether its normal is against the entity's."""
+        entities, keyword = self._entities, self._keyword(name)
+        if keyword == "RECTANGULAR_TRIMMED_SURFACE":
+            surface, *_, u_sense, v_sense = entities.attributes(name, keyword, 7)
+            whole, is_reversed = entities.build(entities.reference(surface), self.face_surface)
+            return whole, is_reversed != (is_true(u_sense) != is_true(v_sense))
+        if keyword is None:
+            raise UnreadError(f"it is a {entities.kinds[name]}")
+        if isinstance(shape := self[name].shape, FramedSurface):
+            return shape.framed, name in self._inside_out
+        if keyword == "CONICAL_SURFACE":
+            raise UnreadError("its radius is negative")
+        if not isinstance(shape, NURBSSurface) or shape.dimension != 3:
+            raise InputError("a face needs a surface in space")
+        return shape, False
 
     def _keyword(self, name: str) -> str | None:
         return self.keywords.get(self._entities.kinds[name])
@@ -113,9 +153,11 @@ class Geometry:
             raise UnreadError("its major radius is zero")
         small, sheet = self._positive(minor), None
         if outer := outer or parts.get("DEGENERATE_TOROIDAL_SURFACE", []):
-            sheet = notes.OUTER_SHEET if _is_true(outer[0]) else notes.INNER_SHEET
+            sheet = notes.OUTER_SHEET if is_true(outer[0]) else notes.INNER_SHEET
         elif big < 0:  # As some systems mark the inner sheet.
             sheet = notes.INNER_SHEET
+        if big <= -small:
+            self._inside_out.add(name)
         said = (sheet,) if sheet and abs(big) < small else ()
         origin, axis, reference = self._entities.axes(position)
         kept = None if not said else "outer" if sheet == notes.OUTER_SHEET else "inner"
@@ -221,7 +263,7 @@ class Geometry:
     def _trimmed_curve(self, name: str, keyword: str) -> Built:
         entities = self._entities
         curve, *trims, sense, master = entities.attributes(name, keyword, 5)
-        basis, forward = in_space(entities, entities.reference(curve)), _is_true(sense)
+        basis, forward = in_space(entities, entities.reference(curve)), is_true(sense)
         points = [entities.point(each) for trim in trims for each in items(trim)[:2] if _is_reference(each)]
         values = [entities.number(each) for trim in trims for each in trim[:2] if not _is_reference(each)]
         by_points, by_values = (
@@ -285,7 +327,7 @@ class Geometry:
     def _trimmed_surface(self, name: str, keyword: str) -> Built:
         surface, *ends, u_sense, v_sense = self._entities.attributes(name, keyword, 7)
         basis, (u1, u2, v1, v2) = self._entities.reference(surface), map(self._entities.number, ends)
-        shape, senses = self[basis].shape, (_is_true(u_sense), _is_true(v_sense))
+        shape, senses = self[basis].shape, (is_true(u_sense), is_true(v_sense))
         if isinstance(shape, FramedSurface) and all(senses) and self._keeps_parameters(basis):
             units = [self._radians(name) if shape.is_angle(axis) else ONE for axis in (0, 1)]
             u, v = ([end * unit for end in ends] for ends, unit in zip(((u1, u2), (v1, v2)), units))
@@ -394,7 +436,7 @@ def _is_reference(token: Attribute) -> bool:
     return isinstance(token, str) and token.startswith("#")
 
 
-def _is_true(token: Attribute) -> bool:
+def is_true(token: Attribute) -> bool:
     if token not in (".T.", ".F."):
         raise InputError("a sense must be .T. or .F.")
     return bool(token == ".T.")

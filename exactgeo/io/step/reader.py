@@ -1,4 +1,4 @@
-"""Reading STEP: every curve and surface under its entity's number, the edges, and all that qualifies them."""
+"""Reading STEP: each curve and surface by its entity's number, the edges, the solids, and all that qualifies them."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from exactgeo.brep.solid import Solid
+from exactgeo.brep.topology import Part
 from exactgeo.errors import InputError, UndecidedError, UnreadError
 from exactgeo.io import notes
 from exactgeo.io.faults import omission, skipping
@@ -14,9 +16,11 @@ from exactgeo.io.files import decode
 from exactgeo.io.model import Edge, Fault, Model, Rounded, Skipped, Storable
 from exactgeo.io.reading import NumberReader
 from exactgeo.io.references import reached
+from exactgeo.io.step.assemblies import Assembly, distinct
 from exactgeo.io.step.contexts import Space, Spaces, Unit
 from exactgeo.io.step.entities import Entities, Point
 from exactgeo.io.step.geometry import ON_SURFACES, Built, Geometry, ends_at, in_space
+from exactgeo.io.step.topology import SOLIDS, GeometryError, read_part
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 
 # Geometry with no reader here. What is not named is still found where a face, an edge or a set uses it.
@@ -42,6 +46,7 @@ _REASONS = {
     "COMPOSITE_CURVE": "its segments are read one by one, and not joined",
     "DOCUMENT_FILE": "it names another file, and other files are never opened",
 }
+_SOLID = SOLIDS[0]
 _FACES = ("ADVANCED_FACE", "FACE_SURFACE")
 _TRIMMERS = ("TRIMMED_CURVE", "RECTANGULAR_TRIMMED_SURFACE", "CURVE_BOUNDED_SURFACE", "ORIENTED_SURFACE")
 
@@ -58,6 +63,7 @@ class _Reader:
         self._vertices: dict[str, list[Point]] = defaultdict(list)
         self._edges = list(self._read_edges())
         self._geometry = Geometry(entities, self._spaces, self._vertices, approximate)
+        self._exact = Geometry(entities, self._spaces, self._vertices, False) if approximate else self._geometry
         references = entities.references
         self._trimmed = {each for name in entities.having(*_FACES) for each in references.get(name, ())[-1:]}
         bases = (each for name in entities.having(*_TRIMMERS) for each in references.get(name, ())[:1])
@@ -71,6 +77,7 @@ class _Reader:
         built = dict(self._read_shapes())
         in_use = Counter(spaces[name].length for name in built if spaces[name].length)
         unit = in_use.most_common(1)[0][0] if in_use else spaces.default.length
+        solids = dict(self._read_solids(unit, {name[1:] for name in built}))
         return Model(
             {name[1:]: each.shape for name, each in built.items()},
             unit and unit.name,
@@ -79,7 +86,24 @@ class _Reader:
             {name[1:]: (*self._notes(name, each.shape, unit), *each.notes) for name, each in built.items()},
             max(_uncertainties(spaces.declared, unit), default=None),
             tuple(self._edges),
+            solids,
         )
+
+    def _read_solids(self, unit: Unit | None, taken: set[str]) -> Iterator[tuple[str, Solid]]:
+        entities, parts = self._entities, dict[str, Part]()
+        for name in entities.having(*SOLIDS):
+            try:
+                parts[name] = read_part(name, entities, self._spaces, self._exact)
+            except GeometryError as error:
+                self._skipped.append(omission(name[1:], _SOLID, error.cause))
+        instances = Assembly(entities, self._spaces, parts, unit).instances() if parts else []
+        for name, (entity, _, placement) in zip(
+            distinct(["/".join(each.path) for each in instances], taken), instances
+        ):
+            if isinstance(placement, InputError):
+                self._skipped.append(omission(entity[1:], _SOLID, placement))
+            else:
+                yield name, Solid(name, parts[entity], placement)
 
     def _all_skipped(self) -> Iterable[Skipped]:
         """Add the malformed entities that no shape asked for."""
