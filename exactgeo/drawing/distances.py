@@ -17,6 +17,7 @@ from exactgeo.queries.distance.hausdorff import Hausdorff
 from exactgeo.queries.distance.hulls import Ellipsoid
 from exactgeo.queries.distance.results import Clearance, Distance
 from exactgeo.queries.distance.signed import SignedDistance
+from exactgeo.queries.distance.unbounded import is_unbounded
 from exactgeo.shapes.shape import Shape
 
 _TURN = [2 * math.pi * k / 96 for k in range(97)]
@@ -49,8 +50,9 @@ def paint_clearance(verdict: Clearance, target: Any) -> Any:
 
 
 def _bodies(a: Any, b: Any) -> Sequence[Body]:
-    """An elementary surface that is measured from a point may be unbounded, and so have no parts."""
-    return [Body(a, (), 3), Body(b, (), 3)] if is_closed_form(a, b) else read_pair(a, b)
+    """An elementary surface that is measured from a point, or from another, may be unbounded and so have no parts."""
+    has_no_parts = is_closed_form(a, b) or (is_unbounded(a) and is_unbounded(b))
+    return [Body(a, (), 3), Body(b, (), 3)] if has_no_parts else read_pair(a, b)
 
 
 def _paint_scene(bodies: Sequence[Body], hulls: Sequence[Ellipsoid], points: Any, name: str, target: Any) -> Any:

@@ -89,9 +89,12 @@ class Body:
         body.has_surface = self.has_surface
         return body
 
-    def to_json(self) -> Json | list[Json]:
+    def require_unfitted(self) -> None:
         if self.is_fitted:
             raise InputError("a certificate about a surface or a deviation needs rational shapes")
+
+    def to_json(self) -> Json | list[Json]:
+        self.require_unfitted()
         return _to_json(self.source) if self.items is None else list(map(_to_json, self.source))
 
 

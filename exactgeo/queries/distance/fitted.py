@@ -47,6 +47,10 @@ class Fitted(BezierPart):
         super().__init__(Span(shape) if isinstance(shape, Bezier) else Patch(shape))
         self._fit, self.box, self.error = fit, box, error
 
+    @property
+    def formula(self) -> AnalyticPiece:
+        return self._fit.piece
+
     def point(self, place: Place, bits: int) -> tuple[Any, ...]:
         local = list(map(along, self.box, place))
         with working(self._fit.precision + 128):

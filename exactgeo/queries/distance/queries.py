@@ -63,11 +63,11 @@ def distance(
     """
     width = DEFAULT_TOL if tol is TOL else read_tol(tol)
     if isinstance(a, FramedSurface) or isinstance(b, FramedSurface):
-        from exactgeo.queries.distance.framed import is_closed_form, point_distance
+        from exactgeo.queries.distance.framed import framed_distance
 
-        if is_closed_form(a, b):
-            _read_options(method, budget)
-            return point_distance(a, b, width)
+        _read_options(method, budget)
+        if (exact := framed_distance(a, b, width)) is not None:
+            return exact
     bodies = read_pair(a, b)
     if not (bodies[0].parts and bodies[1].parts):
         raise InputError(f"{'b' if bodies[0].parts else 'a'} is empty, so there is no distance")
@@ -150,13 +150,13 @@ def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int =
 
 
 def _from_framed(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance | None:
-    """Answer exactly, if the two are a point and an elementary or a swept surface."""
+    """Answer exactly, if one is an elementary or a swept surface, and no search is needed."""
     if not (isinstance(a, FramedSurface) or isinstance(b, FramedSurface)):
         return None
-    from exactgeo.queries.distance.framed import is_closed_form, point_clearance
+    from exactgeo.queries.distance.framed import framed_clearance
 
     _read_options(method, budget)
-    return point_clearance(a, b, by, negate) if is_closed_form(a, b) else None
+    return framed_clearance(a, b, by, negate)
 
 
 def decide(
@@ -220,6 +220,7 @@ def _irrational_witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | 
 def _fitted_witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None, budget: int) -> PointPair | None:
     """Ask the polynomial pieces with a margin on either side, or for a crossing that their errors cannot undo."""
     from exactgeo.queries.distance.fitted_contacts import meeting
+    from exactgeo.queries.distance.framed_ties import is_clear, tie_witness
 
     for is_last in (False, True):
         slack = bodies[0].slack + bodies[1].slack
@@ -231,6 +232,8 @@ def _fitted_witness(bodies: tuple[Body, Body], by: Fraction, trace: Trace | None
                 return PointPair(bodies, by, nearer._location)
         if not is_last and (exact := _among_exact_parts(bodies, by, budget)) is not None:
             return PointPair(bodies, by, exact)
+        if (tie := tie_witness(bodies, near, by)) is not None or (not is_last and is_clear(bodies, by)):
+            return tie
         if (location := meeting(bodies, near._location)) is not None:
             return PointPair(bodies, _ZERO, location)
         bodies = bodies if is_last else _finer(bodies)
@@ -260,6 +263,8 @@ def _meeting(bodies: tuple[Body, Body], budget: int) -> Any:
 def _certificate(bodies: tuple[Body, Body], by: Fraction, witness: PointPair | None) -> Json:
     from exactgeo.queries.distance.evidence import clearance_certificate
 
+    for body in bodies:
+        body.require_unfitted()
     return clearance_certificate(bodies, by, None if witness is None else witness._location)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cmp_to_key, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz_mpoly
@@ -52,6 +52,17 @@ def span_meetings(surface: FramedSurface, span: Span) -> Meetings:
     return _meetings(surface, Track(surface.frame, span.components, span.start, span.end))
 
 
+def offset_meetings(surface: ElementarySurface, span: Span, offset: Fraction) -> list[Value] | None:
+    """Return where a span is `offset` along a normal of the whole surface, either way; or `None` if it all is."""
+    track, found = Track(surface.frame, span.components, span.start, span.end), list[Value]()
+    for signed in {offset, -offset}:
+        forms = Forms()
+        if forms.is_zero(equation := _equation(surface, forms, track, signed)):
+            return None
+        found += track.kept(t for t, _ in forms.roots(equation))
+    return sorted(found, key=cmp_to_key(compare))
+
+
 def is_smooth(surface: FramedSurface, meeting: Meeting, at: Pair) -> bool:
     """Whether the surface has one tangent plane at a place of a meeting."""
     if isinstance(surface, SweptSurface):
@@ -82,20 +93,21 @@ def _meetings(surface: FramedSurface, track: Track) -> Meetings:
     return Meetings([each for each in found if each.places.pairs], [])
 
 
-def _equation(surface: ElementarySurface, forms: Forms, track: Track) -> fmpq_mpoly:
-    """Return the surface's equation on a curve. A cone's holds both nappes, and a torus's both sheets."""
+def _equation(surface: ElementarySurface, forms: Forms, track: Track, offset: Fraction = _ZERO) -> fmpq_mpoly:
+    """Return the equation of the surface, or of its offset, on a curve. It holds both nappes, or both sheets."""
     axis, height, weight = surface.frame.directions[2], track.along[2], track.weight
     if isinstance(surface, Plane):
-        return forms.of(height)
+        return forms.of(height) - forms.of(weight) * forms.constant(offset * surface.frame.lengths[2])
     squared = dot(track.offset, track.offset)
     if isinstance(surface, Sphere):
-        return forms.of(squared - (weight * to_fmpq(surface.radius)) ** 2)
+        return forms.of(squared - (weight * to_fmpq(surface.radius + offset)) ** 2)
     spread = squared - height * height / dot(axis, axis)
     if isinstance(surface, Torus):
-        major, minor = weight * to_fmpq(surface.major), weight * to_fmpq(surface.minor)
+        major, minor = weight * to_fmpq(surface.major), weight * to_fmpq(surface.minor + offset)
         return forms.of((squared + major**2 - minor**2) ** 2 - spread * major**2 * 4)
     assert isinstance(surface, Cylinder | Cone)
-    radius = forms.of(weight * to_fmpq(surface.radius))
+    growth = settled(offset / cos_sin(surface.angle)[0]) if offset and isinstance(surface, Cone) else offset
+    radius = forms.of(weight) * forms.constant(surface.radius + growth)
     if isinstance(surface, Cone):
         radius += forms.of(height) * forms.constant(settled(surface.slope / surface.frame.lengths[2]))
     return forms.of(spread) - radius * radius
