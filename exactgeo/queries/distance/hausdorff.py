@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 from exactgeo.algebra.numbers import RationalLike, count, to_text
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.lazy_arithmetic import value
 from exactgeo.errors import InputError, UndecidedError, quote
-from exactgeo.queries.distance.bodies import Body, finer, read_pair, with_fitted_curves
+from exactgeo.progress import counted
+from exactgeo.queries.distance.bodies import Body, finer, read_body, read_pair, with_fitted_curves
 from exactgeo.queries.distance.deviation import Deviation
 from exactgeo.queries.distance.doubles import Location
 from exactgeo.queries.distance.matching import Cover
 from exactgeo.queries.distance.numerals import decimal_bounds
-from exactgeo.queries.distance.parts import Hull
+from exactgeo.queries.distance.parts import BezierPart, Hull, Mix, Place
 from exactgeo.queries.distance.queries import BUDGET, TOL, Measurable, read_tol
 from exactgeo.queries.distance.results import PointPair
 from exactgeo.queries.distance.search import scene_size
+from exactgeo.queries.framed.extremes import farthest_candidates, has_extremes
+from exactgeo.queries.framed.feet import distance_bounds, possible_feet
+from exactgeo.queries.framed.places import Pair
 from exactgeo.results import Json
+from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.geometry import Surface
+from exactgeo.shapes.piecewise.rational import Span
 
 
 class Hausdorff(PointPair):
@@ -75,6 +84,45 @@ class Hausdorff(PointPair):
         return f"Hausdorff(lower={lower!r}, upper={upper!r}{', directed=True' * self.directed})"
 
 
+class FramedHausdorff(Hausdorff):
+    """How far curves stray from the whole of an elementary surface. The point on that is the exact foot `at`."""
+
+    __slots__ = ("_at", "_surface")
+
+    def __init__(self, body: Body, surface: FramedSurface, bounds: Interval, found: tuple[int, Place], at: Pair) -> None:
+        super().__init__((body, body), bounds, (found, found), 0, [[]])
+        self._surface, self._at = surface, at
+
+    @property
+    def parameters(self) -> tuple[Any, Any]:
+        return super().parameters[0], self._at
+
+    @property
+    def indices(self) -> tuple[int | None, None]:
+        return super().indices[0], None
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        return self._bodies[0].given, self._surface
+
+    def certificate(self) -> Json:
+        raise InputError("a deviation from an elementary surface has no certificate")
+
+    def _find_points(self) -> tuple[Any, Any]:
+        part, place = self._parts()[0]
+        return part.point(place, 0), tuple(map(value, self._surface.framed.point_at(*self._at)))
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self.lower, self.upper, self._bodies[0].source, self._surface
+
+    def __hash__(self) -> int:
+        return hash((self.lower, self.upper))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        bounds = Interval(self.lower, self.upper)
+        return FramedHausdorff, (self._bodies[0], self._surface, bounds, self._location[0], self._at)
+
+
 def hausdorff(
     a: Measurable, b: Measurable, *, tol: RationalLike = TOL, directed: bool = False, budget: int = BUDGET
 ) -> Hausdorff:
@@ -94,6 +142,8 @@ def hausdorff(
     width, budget = read_tol(tol), count(budget, "budget")
     if not isinstance(directed, bool):
         raise InputError(f"directed must be True or False, not {quote(directed)}")
+    if directed and isinstance(b, FramedSurface) and has_extremes(b.framed) and not isinstance(a, Surface):
+        return _from_elementary(read_body(a, "a", fits_curves=True), b, width)
     first, second = map(with_fitted_curves, read_pair(a, b), "ab")
     _require_measurable(first, "a", "swap a and b, and give directed=True")
     _require_measurable(second, "b", None if directed else "give directed=True")
@@ -109,6 +159,27 @@ def _require_measurable(body: Body, name: str, mend_for_a_surface: str | None) -
         raise InputError(f"{name} is a surface, and only curves and points can stray from one; {mend_for_a_surface}")
     if any(not part.is_rational or (isinstance(part, Hull) and len(part.vertices) > 1) for part in body.parts):
         raise InputError(f"{name} must be made of points, curves or surfaces, not of polytopes or functions")
+
+
+def _from_elementary(body: Body, surface: FramedSurface, tol: Fraction) -> FramedHausdorff:
+    _require_measurable(body, "a", "swap a and b, and give directed=True")
+    if body.dimension != 3:
+        raise InputError(f"a has {body.dimension} coordinates, but b has 3")
+    while 16 * body.slack > tol:
+        body = finer(body)
+    plain, shortfall, samples = surface.framed, tol / 4, []
+    for index, part in enumerate(counted(body.parts, "spans")):
+        if isinstance(part, BezierPart):
+            found = farthest_candidates(plain, Span(part.shape), shortfall)
+            places: list[tuple[Place, Any]] = [((t,), part.shape(t)) for t in found]
+        else:
+            places = [(Mix.of([0], [1]), part.landmarks()[0])]
+        for place, point in places:
+            samples.append((*distance_bounds(possible_feet(plain, point), tol), (index, place)))
+    lower, _, foot, farthest = max(samples, key=itemgetter(0))
+    upper = max(sample[1] for sample in samples) + shortfall
+    bounds = Interval(max(lower - body.slack, Fraction(0)), upper + body.slack)
+    return FramedHausdorff(body, surface, bounds, farthest, foot.at)
 
 
 def _measure(bodies: tuple[Body, Body], tol: Fraction, directed: bool, budget: int) -> Hausdorff:
