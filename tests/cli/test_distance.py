@@ -90,7 +90,7 @@ def test_surfaces_with_a_certificate_and_a_picture(run, surfaces, tmp_path, comm
 
 def test_an_unbounded_surface(run, surfaces, tmp_path):
     code, text = run("hausdorff", f"{surfaces}#edge", f"{surfaces}#ground", "--directed", "--plot", tmp_path / "a.svg")
-    assert code == 0 and text.startswith("directed Hausdorff distance from 2.99999")
+    assert code == 0 and text.startswith("directed Hausdorff distance from 3 to 3.0000000000")
     assert "on A#ground" in run("distance", surfaces, "0,0,-5")[1]
     code, text = run("distance", f"{surfaces}#ground", surfaces)
     assert code == 2 and "both unbounded" in text

@@ -34,7 +34,16 @@ from exactgeo.queries.framed.places import Pair
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.frames import Point, Vector, cross, dot
-from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, RoundSurface, Sphere, Torus, lazy_point
+from exactgeo.shapes.elementary.surfaces import (
+    Cone,
+    Cylinder,
+    ElementarySurface,
+    Plane,
+    RoundSurface,
+    Sphere,
+    Torus,
+    lazy_point,
+)
 from exactgeo.shapes.piecewise.rational import Patch, Span
 
 _ZERO = Fraction(0)
@@ -236,5 +245,5 @@ def _facing(surface: FramedSurface, axis: int, other: _Near) -> Iterator[Value]:
 
 def _is_close(surface: FramedSurface, axis: int, a: Value, b: Fraction) -> bool:
     pairs = zip(cos_sin(a), cos_sin(b)) if surface.is_angle(axis) else [(lazy(a), b)]
-    scale = _CLOSE if surface.is_angle(axis) else _CLOSE * max(abs(b), 1)
+    scale = _CLOSE if surface.is_angle(axis) else _CLOSE * (abs(b) + 1)
     return all(abs(bounds(x - y, scale / 4)[0]) <= scale for x, y in pairs)

@@ -89,7 +89,9 @@ class FramedHausdorff(Hausdorff):
 
     __slots__ = ("_at", "_surface")
 
-    def __init__(self, body: Body, surface: FramedSurface, bounds: Interval, found: tuple[int, Place], at: Pair) -> None:
+    def __init__(
+        self, body: Body, surface: FramedSurface, bounds: Interval, found: tuple[int, Place], at: Pair
+    ) -> None:
         super().__init__((body, body), bounds, (found, found), 0, [[]])
         self._surface, self._at = surface, at
 

@@ -1,9 +1,9 @@
 """Where a rational curve is farthest from the whole of an elementary surface.
 
 With z the height along the axis and ρ the distance from it, the distance from the surface is |F| for F = z on a plane,
-ρ - r on a cylinder, |x| - r on a sphere, and the distance from (ρ, z) to (major, 0), less minor, on a torus. On a cone F
-is linear in ρ and z, and joins the distance from the apex with no crease. So along a curve the greatest distance is at
-an end, on the axis, or where F or the distance from the apex is stationary: at the roots of polynomials.
+ρ - r on a cylinder, |x| - r on a sphere, and the distance from (ρ, z) to (major, 0), less minor, on a torus. On a cone
+F is linear in ρ and z, and joins the distance from the apex with no crease. So along a curve the greatest distance is
+at an end, on the axis, or where F or the distance from the apex is stationary: at the roots of polynomials.
 """
 
 from __future__ import annotations

@@ -57,7 +57,7 @@ def test_a_closed_form_reaches_any_tol(a, b, exact):
 
 def test_a_closed_form_that_borders_keep_out_of_reach_is_not_used():
     inner, outer = eg.Cylinder(ZERO, UP, 1).restrict(v=(0, 1)), eg.Cylinder(ZERO, UP, 4).restrict(v=(5, 6))
-    found = eg.distance(inner, outer)
+    found = eg.distance(inner, outer, tol="0.01")
     assert found.lower <= 5 <= found.upper and eg.separated(inner, outer, 4)
 
 
