@@ -13,6 +13,19 @@ class BrokenReferenceError(InputError):
     """Geometry depends on a reference that is dangling, ambiguous or circular, so the file is refused."""
 
 
+class _FileLimitError(LimitError):
+    """A limit that no one element is to blame for, so the file is refused."""
+
+
+@contextmanager
+def limiting_the_file() -> Iterator[None]:
+    """A limit that is passed within this block refuses the whole file. Any other costs only its element."""
+    try:
+        yield
+    except LimitError as error:
+        raise _FileLimitError(str(error)) from None
+
+
 def omission(name: str, kind: str, error: InputError | UndecidedError, place: str = "") -> Skipped:
     """Return the record of an element that raised `error`, or raise the error again if it ends the reading.
 
@@ -21,7 +34,7 @@ def omission(name: str, kind: str, error: InputError | UndecidedError, place: st
     if isinstance(error, UnreadError | UndecidedError):
         return Skipped(name, kind, str(error))
     message = f"{place}: {error}" if place else str(error)
-    if isinstance(error, LimitError | BrokenReferenceError):
+    if isinstance(error, _FileLimitError | BrokenReferenceError):
         raise type(error)(message) from None
     return Fault(name, kind, message)
 

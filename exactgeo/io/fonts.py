@@ -15,7 +15,7 @@ from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.errors import InputError, UnreadError, quote
 from exactgeo.io.extras import files_extra
-from exactgeo.io.faults import BrokenReferenceError
+from exactgeo.io.faults import BrokenReferenceError, limiting_the_file
 from exactgeo.io.figures import Piece, Sheet
 from exactgeo.io.model import Model
 from exactgeo.io.reading import NumberReader
@@ -135,7 +135,8 @@ class _TrueType:
         for component in glyph.components if glyph.isComposite() else ():
             part = self.points(component.glyphName, depth + 1)
             self.repeated += _POINT_BYTES * len(part.points)
-            limits.require("REPEATED_BYTES", self.repeated, "the number of bytes that components expand to")
+            with limiting_the_file():
+                limits.require("REPEATED_BYTES", self.repeated, "the number of bytes that components expand to")
             limits.require("CONTROL_POINTS", len(whole.points) + len(part.points), "the number of points in a glyph")
             columns = getattr(component, "transform", ((1, 0), (0, 1)))
             linear = Affine(tuple(map(vector, zip(*columns))), (ZERO, ZERO))
@@ -183,8 +184,10 @@ class _PostScript:
 
         def execute(extractor: Any, string: Any, **options: Any) -> None:
             self.repeated += _POINT_BYTES + len(string.bytecode or string.program)
-            limits.require("REPEATED_BYTES", self.repeated, "the number of bytes that subroutines expand to")
-            limits.require("NESTING", len(extractor.callingStack), "the depth of subroutines, which may be circular,")
+            depth = len(extractor.callingStack)
+            with limiting_the_file():
+                limits.require("REPEATED_BYTES", self.repeated, "the number of bytes that subroutines expand to")
+                limits.require("NESTING", depth, "the depth of subroutines, which may be circular,")
             plain.execute(extractor, string, **options)
 
         def divide(extractor: Any, index: int) -> None:

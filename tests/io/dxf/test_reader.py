@@ -249,8 +249,8 @@ def test_what_the_drawing_hides_is_noted(tmp_path):
 def test_endless_numbers_cost_an_arc_or_name_its_line(tmp_path):
     model = read(tmp_path, "a.dxf", text(f"{LINE} 0 ELLIPSE 10 0 20 0 11 1 21 1 40 1 41 0 42 1E99999"))
     assert (len(model.shapes), model.skipped[0].kind) == (1, "ELLIPSE")
-    with pytest.raises(eg.LimitError, match="line 6: LWPOLYLINE"):
-        read(tmp_path, "a.dxf", text("0 LWPOLYLINE 10 0 20 0 42 1E-99999 10 1 20 1"))
+    model = read(tmp_path, "a.dxf", text(f"0 LWPOLYLINE 10 0 20 0 42 1E-99999 10 1 20 1 {LINE}"))
+    assert len(model.shapes) == 1 and model.skipped[0].is_fault and "line 6: LWPOLYLINE" in model.skipped[0].reason
 
 
 def test_a_plane_polyline_with_no_elevation_keeps_its_vertices_heights(tmp_path):

@@ -126,13 +126,17 @@ def test_arcs_planes_and_notes(read):
         ([LINE, "102,2,1,4"], "line 8: entity 3 has a dangling reference"),
         ([(LINE, 3, 0), (TURN, 5, 0), (LIFT, 3, 0)], "line 5: entity 3 has a circular reference: 3 -> 5 -> 3"),
         (["102,1,1"], "line 3: entity 1 has a circular"),
-        ([(LINE, 3, 0), *[(TURN, 5 + 2 * i, 0) for i in range(500)], TURN], r"line \d+.*NESTING"),
     ],
     ids=lambda value: str(value)[:30],
 )
 def test_what_refuses_a_file_is_named_with_its_line(read, entities, cause):
     with pytest.raises(eg.InputError, match=f"part.IGS: {cause}"):
         read(*entities)
+
+
+def test_an_endless_chain_of_matrices_costs_only_what_it_moves(read):
+    model = read(LINE, (LINE, 5, 0), *[(TURN, 7 + 2 * i, 0) for i in range(500)], TURN)
+    assert list(model.shapes) == ["1"] and model.skipped[0].is_fault and "NESTING" in model.skipped[0].reason
 
 
 @pytest.mark.parametrize(

@@ -293,15 +293,24 @@ CHAIN = "".join(f"#{i}=SURFACE_CURVE('',#{i + 1},(),$);" for i in range(10, 3000
         ("#1=A(#2);\n#2=TRIMMED_CURVE('',#3);\n#3=B(#2);", "line 6: #2 has a circular reference: #2 -> #3 -> #2"),
         ("#1=POLYLINE('',(#1,#1));", "line 5: #1 has a circular"),
         (f"{CHAIN}#3000=A(#10);", "line 5: #10 has a circular"),
-        (f"{CHAIN}#3000=A();#1=TRIMMED_CURVE('',#10,(),(),.T.,$);", "line 5.*NESTING"),
         ("#1=A();\n#2=B('never closed);", "line 8: the file is truncated.*line 6"),
-        (f"#1=PLANE({'(' * 5000}{')' * 5000});", "line 5.*NESTING"),
     ],
     ids=lambda value: value[:30],
 )
 def test_what_refuses_a_file_is_named_with_its_line(read, data, cause):
     with pytest.raises(eg.InputError, match=f"part.STP: {cause}"):
         read(data)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [f"{CHAIN}#3000=A();#9=TRIMMED_CURVE('',#10,(),(),.T.,$);", f"#9=PLANE({'(' * 5000}{')' * 5000});"],
+    ids=["chain", "brackets"],
+)
+def test_a_limit_costs_only_its_entity(read, data):
+    model = read(f"{FRAME}#8=CIRCLE('',#4,1.);{data}")
+    assert list(model.shapes) == ["8"]
+    assert any(each.name == "9" and each.is_fault and "NESTING" in each.reason for each in model.skipped)
 
 
 @pytest.mark.parametrize(

@@ -283,10 +283,10 @@ def test_errors_name_the_file_and_the_line(tmp_path, message):
         read(tmp_path, "bad.svg", BAD[message])
 
 
-def test_endless_irrational_transforms_are_refused(monkeypatch):
+def test_endless_irrational_transforms_cost_their_element(monkeypatch):
     monkeypatch.setattr(eg.limits, "CONSTANT_TERMS", 100)
-    with pytest.raises(eg.LimitError, match="CONSTANT_TERMS"):
-        model('<g transform="{}"/>'.format(" ".join(f"rotate({1.001**k}) scale(2 1)" for k in range(60))))
+    found = model(LINE + '<g transform="{}"/>'.format(" ".join(f"rotate({1.001**k}) scale(2 1)" for k in range(60))))
+    assert len(found.shapes) == 1 and found.skipped[0].is_fault and "CONSTANT_TERMS" in found.skipped[0].reason
 
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16", "ISO-8859-1"])
@@ -334,9 +334,9 @@ def test_a_style_overrides_the_transform_in_any_case():
 
 
 @pytest.mark.parametrize("radius", ["1E99999", "1E-99999", "1E30000"])
-def test_an_arc_with_an_endless_radius_is_refused_at_once(radius):
-    with pytest.raises(eg.LimitError, match=r"line 2: <path>: .*number of bits"):
-        model(f'<path d="M0 0 a{radius} 1 60 1 0 2 0"/>')
+def test_an_arc_with_an_endless_radius_is_skipped_at_once(radius):
+    found = model(f'<path d="M0 0 a{radius} 1 60 1 0 2 0"/>{LINE}')
+    assert len(found.shapes) == 1 and re.match(r"line 2: <path>: .*number of bits", found.skipped[0].reason)
 
 
 @pytest.mark.parametrize("name", ["dangling_use", "negative_rect", "one_bad_element"])
