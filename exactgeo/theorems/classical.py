@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
 from math import comb
 from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial
+from exactgeo.algebra.rational_function import simplest, substituted
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.spline import Spline
 from exactgeo.theorems.identities import difference
 from exactgeo.theorems.inequalities import inequality
@@ -19,15 +22,32 @@ chapter = Chapter("Classical")
 t = Polynomial("t")
 
 _ALL = "proved for all coefficients and all t"
+_ANY_KNOTS = "on all clamped knots from 0 to 1 whose inner ones are simple"
 
 
 def _curve(coefficients: list[Any]) -> Bezier:
     return Bezier([[c] for c in coefficients])
 
 
+def _pieces(degree: int, knots: list[Any], coefficients: list[Any]) -> list[Bezier]:
+    return list(NURBS(degree, knots, [[c] for c in coefficients]).pieces())
+
+
+def _has_symbolic_knots(degree: int, spans: int) -> bool:
+    """The cost of symbolic knots grows exponentially with the sizes."""
+    return degree + spans <= 7
+
+
 def _knots(degree: int, spans: int) -> list[Any]:
-    """Return clamped knots with uneven steps."""
-    return [0] * degree + [k * (k + 1) // 2 for k in range(spans + 1)] + [spans * (spans + 1) // 2] * degree
+    """Return clamped knots: symbols if that is feasible, and else numbers with uneven steps."""
+    numbers = [Fraction(k * (k + 1), 2) for k in range(spans + 1)]
+    breaks: list[Any] = [0, *letters("k", spans - 1), 1] if _has_symbolic_knots(degree, spans) else numbers
+    return [breaks[0]] * degree + breaks + [breaks[-1]] * degree
+
+
+def _by_knots(symbolic: str, numeric: str) -> Callable[[int, int], str]:
+    """Return the scope of a theorem on `_knots`."""
+    return lambda degree, spans: symbolic if _has_symbolic_knots(degree, spans) else numeric
 
 
 @chapter.theorem("", "proved for all t", 1, degree=(4, 0, 200))
@@ -36,7 +56,13 @@ def partition_of_unity(total: int, degree: int) -> Steps:
     yield difference(bernstein_sum([1] * (degree + 1), t), total)
 
 
-@chapter.theorem("", "proved for all t, on the knots 0, 1, 3, 6, ...", 1, degree=(3, 0, 20), spans=(3, 1, 10))
+@chapter.theorem(
+    "",
+    _by_knots(f"proved for all t, {_ANY_KNOTS}", "proved for all t, on the knots 0, 1, 3, 6, ..."),
+    1,
+    degree=(3, 0, 20),
+    spans=(3, 1, 10),
+)
 def bspline_partition_of_unity(total: int, degree: int, spans: int) -> Steps:
     """The B-splines of a knot vector add up to 1 on its domain."""
     for span, pieces in enumerate(zip(*(spline.pieces() for spline in Spline.basis(degree, _knots(degree, spans))))):
@@ -103,7 +129,10 @@ def product_formula(factor: Any, degree: int, other_degree: int) -> Steps:
 
 @chapter.theorem(
     "",
-    f"{_ALL}, on the knots 0, 1, 3, 6, ..., for x at a third of each span and at each inner knot",
+    _by_knots(
+        f"{_ALL}, {_ANY_KNOTS}, for every x inside the domain",
+        f"{_ALL}, on the knots 0, 1, 3, 6, ..., for x at a third of each span and at each inner knot",
+    ),
     lambda x, lower, upper: (x - lower) / (upper - lower),
     degree=(3, 1, 10),
     spans=(3, 1, 10),
@@ -112,9 +141,20 @@ def knot_insertion(share: Any, degree: int, spans: int) -> Steps:
     """Inserting a knot x keeps the curve, if the points become (1 - s) p[i-1] + s p[i], where s is
     (x - k[i]) / (k[i+n] - k[i]), cut to [0, 1]."""
     knots, points = _knots(degree, spans), letters("p", degree + spans)
+    pieces = _pieces(degree, knots, points)
     spline = Spline(degree, knots, points)
-    for x in [*spline.breaks[1:-1], *(a + (b - a) / 3 for a, b in pairwise(spline.breaks))]:
-        shares: list[Any] = [0 if x <= a else 1 if x >= b else share(x, a, b) for a, b in zip(knots, knots[degree:])]
-        new = [(1 - s) * before + s * point for s, (before, point) in zip(shares, pairwise([0, *points, 0]))]
-        yield difference(Spline(degree, sorted([*knots, x]), new), spline, knot=x)
-        yield difference(spline.insert_knot(x).coefficients, new, knot=x)
+    is_symbolic = _has_symbolic_knots(degree, spans)
+    for last in range(degree, degree + spans):  # Each x is at knots[last], or else between it and the next.
+        lower, upper = knots[last : last + 2]
+        third = lower + (upper - lower) * Fraction(1, 3)
+        for x, tried in [(Polynomial("x") if is_symbolic else third, third), (lower, lower)][: 1 + (last > degree)]:
+            ends = enumerate(zip(knots, knots[degree:]))
+            shares: list[Any] = [0 if i > last else 1 if i + degree <= last else share(x, *pair) for i, pair in ends]
+            new = [(1 - s) * before + s * point for s, (before, point) in zip(shares, pairwise([0, *points, 0]))]
+            parts, at = list(pieces), last - degree
+            if x != lower:
+                parts[at : at + 1] = parts[at].split((x - lower) / (upper - lower))
+            refined = _pieces(degree, [*knots[: last + 1], x, *knots[last + 1 :]], new)
+            yield difference([part.points for part in refined], [part.points for part in parts], knot=x)
+            expected = [substituted(simplest(each), {"x": tried}) for each in new]
+            yield difference(spline.insert_knot(tried).coefficients, expected, knot=tried)

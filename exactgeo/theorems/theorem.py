@@ -18,6 +18,8 @@ from exactgeo.theorems.outcome import Outcome, in_words, refuted, upheld
 
 # For each thing that has to hold, `None` if it does and else a witness; or what `prove` decided.
 Steps = Iterator[Witness | Decision | None]
+# What a pass covers, or a function of the sizes that says so.
+Scope = str | Callable[..., str]
 
 
 class Size(NamedTuple):
@@ -38,7 +40,7 @@ class Theorem:
     source: str
     statement: str
     corrected: str | None
-    _scope: str
+    _scope: Scope
     _sizes: Mapping[str, Size] = field(compare=False)
     _check: Callable[..., Steps]
     _claim: Any = field(compare=False)
@@ -72,7 +74,8 @@ class Theorem:
             decisions += [step] if isinstance(step, Decision) else []
         if not steps:
             raise InputError(f"{self.name} says nothing at these sizes; take larger ones")
-        status, _, scope = self._scope.format(steps=steps).partition(" ")
+        words = self._scope if isinstance(self._scope, str) else self._scope(**sizes)
+        status, _, scope = words.format(steps=steps).partition(" ")
         scope += f", at {in_words(sizes)}" if sizes else ""
         return upheld(status, f"{scope}, by z3" if any(each.method == "z3" for each in decisions) else scope)
 
@@ -85,7 +88,7 @@ class Chapter(list[Theorem]):
         self._source = source
 
     def theorem(
-        self, place: str, scope: str, claim: Any, *, was_sampled: bool = False, **sizes: tuple[int, int, int]
+        self, place: str, scope: Scope, claim: Any, *, was_sampled: bool = False, **sizes: tuple[int, int, int]
     ) -> Callable[[Callable[..., Steps]], Theorem]:
         """Enter a check under its own name, with its docstring as the statement. A size is (default, least, most).
 

@@ -97,6 +97,12 @@ def test_the_least_and_the_next_sizes(name):
         assert f"{size} = {each.default + 1}" in theorems.verify(name, **{size: each.default + 1}).summary
 
 
+@pytest.mark.parametrize("name", ["bspline_partition_of_unity", "knot_insertion"])
+def test_knots_are_symbols_where_that_is_feasible(name):
+    assert "on all clamped knots" in theorems.verify(name, degree=2).summary
+    assert "on the knots 0, 1, 3" in theorems.verify(name, degree=2, spans=6).summary
+
+
 def test_instances_are_never_called_a_proof():
     sampled = [name for name in TRUE if "instances" in theorems.describe(name).sizes]
     assert {theorems.verify(name).status for name in sampled} == {"checked"}
