@@ -32,7 +32,7 @@ HUGE = {
     'Polytope([("1e90000", 0), ("1e90000", 1000), (rational("1e90000") + 1000, 0)]).lattice_points()': "WORKING_BYTES",
     'Parametric(["(t + 1)^1000", "t"], domain=("1e-9000", 1)).to_bezier()': "WORKING_BYTES",
     'NURBS(200, [0] * 201 + [1] * 201, [(i, i % 7) for i in range(201)])(rational("1e-90000") ** 4)': "WORKING_BYTES",
-    'Hypersurface("x^1400*y^1400 + 1e200*x + y")': "WORKING_BYTES",
+    'Hypersurface("(x^1400*y^1400 + 1e200*x + y)*(x + y)")': "WORKING_BYTES",
     "Polytope([[((i == j) << 160000) + i * j for j in range(60)] for i in range(61)])": "WORKING_BYTES",
     "Polytope([[int(i == j) for j in range(40)] for i in range(41)]).face_lattice()": "POLYTOPE_FACES",
 }
