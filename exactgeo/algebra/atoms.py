@@ -7,7 +7,7 @@ quantity serves rational, algebraic, transcendental and symbolic places.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from flint import arb, fmpq_mpoly
 
 from exactgeo.algebra.expressions import trees
-from exactgeo.algebra.expressions.assumptions import assumptions_of
+from exactgeo.algebra.expressions.assumptions import adopting, assumptions_of
 from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree
 from exactgeo.algebra.polynomial import Polynomial, in_variables, to_flint, univariate, wrap
@@ -58,6 +58,8 @@ class Atoms:
         """`positive` holds expressions in the symbols that are known to be so."""
         self._has_symbols, self._positive = bool(symbols), positive
         self.values: dict[str, Any] = {}
+        self._divisors: list[Value] = []
+        self._nonzero = list(positive)
         self._fresh = (name for number in count() if (name := f"atom{number}") not in symbols)
 
     def named(self, value: Tree | Algebraic) -> Polynomial:
@@ -83,6 +85,15 @@ class Atoms:
     def defined(self, tree: Tree) -> Value:
         """Return `expanded`, having checked that its constant parts are real numbers, which cancelling could hide."""
         return self.expanded(_checked(tree))
+
+    def divides_by(self, value: Any) -> None:
+        """Make the values that have symbols undefined where this is zero, even if it cancels from them."""
+        if self._has_symbols and isinstance(value, Symbolic):
+            self._divisors.append(value)
+
+    def is_never_zero(self, value: Value) -> None:
+        """Note that this has no zero at which a value could be wanted."""
+        self._nonzero.append(value)
 
     def reduced(self, value: Any) -> Any:
         """Use sin² + cos² = 1 and its hyperbolic twin, by which the curvature of a helix is plainly constant."""
@@ -216,9 +227,35 @@ class Atoms:
         content, parts = below.factor_squarefree()
         named = [converted(wrap(rings.over_rationals(p), factor.variables)) for p in (above, *(p for p, _ in parts))]
         powers = (part**-times for part, (_, times) in zip(named[1:], parts))
-        return sympy.Mul(
+        found = sympy.Mul(
             sympy.Rational(1, int(content)), named[0], *powers, converted(radicand) ** sympy.sympify(power)
         )
+        kept = [factor.denominator, radicand if power < 0 else ONE] if found != 0 else []
+        # `prove` takes no transcendental factor, and would then refuse even a sphere's constant curvature.
+        if lost := [each for each in map(converted, self._cancelled(kept)) if each.is_algebraic_expr()]:
+            from exactgeo.algebra.expressions.partial import where_nonzero
+
+            return where_nonzero(sympy.Mul(*lost), found)
+        return found
+
+    def _cancelled(self, kept: Sequence[Value]) -> Iterator[Polynomial]:
+        """Yield the divisors' irreducible factors that may vanish, but that divide none of `kept`."""
+        quotients = (RationalFunction(self.reduced(each)) for each in self._divisors)
+        parts = [part for each in quotients for part in (each.numerator, each.denominator)]
+        harmless = [RationalFunction(each).numerator for each in (*kept, *self._nonzero) if each]
+        names = adopting(trees.in_order(_names(*parts, *harmless)), (n for p in parts for n in p.variables))
+        known = [in_variables(each, names) for each in harmless]
+        signed = [Polynomial(name) in self._positive for name in names]
+        for part in parts:
+            rest = in_variables(part, names)
+            for other in known:
+                while not (common := rest.gcd(other)).is_constant():
+                    rest /= common
+            for lost, _ in rest.factor()[1]:
+                known.append(lost)
+                is_positive = _is_plainly_nonnegative(lost, signed) and lost(*[0] * len(names))
+                if not is_positive and not self.is_numeric(simplest(wrap(lost, names))):
+                    yield wrap(lost, names)
 
 
 def _names(*values: Any) -> set[str]:

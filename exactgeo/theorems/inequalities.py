@@ -97,12 +97,19 @@ def _polynomial_gap(left: PolynomialLike, relation: str, right: PolynomialLike) 
     symbols = (symbol for side in (left, right) for symbol in getattr(side, "free_symbols", ()))
     if relation in ("==", "!=") or any(len(assumed_signs(variable_name(symbol))) < 3 for symbol in symbols):
         return None
+    if any(map(_is_partial, (left, right))):
+        return None
     try:
         return (Polynomial(left) - Polynomial(right)) * (1 if ">" in relation else -1)
     except LimitError:
         raise
     except InputError:
         return None
+
+
+def _is_partial(side: Any) -> bool:
+    """Whether it has a `where_nonzero`, which a polynomial would lose."""
+    return is_sympy(side) and (type(side).__name__ == "where_nonzero" or any(map(_is_partial, side.args)))
 
 
 def _is_closed(interval: Any) -> bool:

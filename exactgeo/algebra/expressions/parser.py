@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.assumptions import adopting, assuming, assumptions_of
-from exactgeo.algebra.expressions.trees import FUNCTIONS, ONE, PI, Tree, constant_value, multiply
+from exactgeo.algebra.expressions.trees import FUNCTIONS, ONE, PI, ZERO, Tree, constant_value, multiply
 from exactgeo.algebra.numbers import NOT_FINITE, rational, sequence, to_text
 from exactgeo.errors import InputError, quote
 
@@ -106,9 +106,11 @@ def from_sympy(value: Any, otherwise: Callable[[Any], Tree] = _unknown, depth: i
         return from_sympy(value.as_expr(), otherwise, depth)
     if kind in ("Pi", "Exp1"):
         return PI if kind == "Pi" else ("exp", ONE)
-    if kind not in ("Add", "Mul", "Pow", *FUNCTIONS):
+    if kind not in ("Add", "Mul", "Pow", "where_nonzero", *FUNCTIONS):
         return otherwise(value)
     operands = [from_sympy(operand, otherwise, depth + 1) for operand in value.args]
+    if kind == "where_nonzero":
+        return ("+", operands[1], ("*", ZERO, ("/", operands[0])))
     if kind == "Pow":
         return _power(*operands)
     return multiply(*operands) if kind == "Mul" else ("+" if kind == "Add" else kind, *operands)

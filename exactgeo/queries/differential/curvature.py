@@ -144,7 +144,8 @@ def _point(jet: Jet, atoms: Atoms) -> list[Surd]:
 def _squared_length(vector: Vector, atoms: Atoms, cause: str) -> Any:
     if all(map(atoms.vanishes, vector)):
         raise InputError(f"{cause} at these parameters")
-    return _dot(vector, vector)
+    atoms.divides_by(square := _dot(vector, vector))
+    return square
 
 
 def _squared_speed(jet: Jet, atoms: Atoms) -> Any:

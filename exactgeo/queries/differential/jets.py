@@ -12,6 +12,7 @@ from exactgeo.algebra.expressions import trees
 from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import Tree
 from exactgeo.algebra.rational_function import (
+    RationalFunction,
     Symbolic,
     Value,
     simplest,
@@ -52,6 +53,8 @@ def jet_of(formula: Shape, parameters: Sequence[Any], atoms: Atoms, *, with_twis
 
     if atoms.vanishes(weight := substituted(weight, at)):
         raise InputError("the shape is not defined at these parameters: a denominator is zero")
+    # Positive weights keep a Bézier shape's denominator so throughout its domain.
+    (atoms.divides_by if isinstance(formula, Parametric) else atoms.is_never_zero)(weight)
     second = [list(map(there, row)) for row in bends]
     return Jet(
         [x / weight for x in there(point)], weight, list(map(there, rates)), second, there(twist if with_twist else [])
@@ -73,7 +76,11 @@ def _jet_of_trees(formula: Parametric, parameters: Sequence[Any], atoms: Atoms, 
 
     def there(vector: Sequence[Tree]) -> list[Value]:
         with blame("the shape or a derivative of it is not defined at these parameters"):
-            return [atoms.defined(trees.substitute(tree, at)) for tree in vector]
+            values = [atoms.defined(trees.substitute(tree, at)) for tree in vector]
+        for value in values:
+            if isinstance(value, RationalFunction):
+                atoms.divides_by(value.denominator)
+        return values
 
     point = there(expression_trees(formula))
     rates = [along(expression_trees(formula), name) for name in at]

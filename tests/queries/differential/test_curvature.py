@@ -217,3 +217,33 @@ ROOF = eg.NURBSSurface((1, 1), ([0, 0, 1, 2, 2], [0, 0, 1, 1]), [[(x, y, x % 2) 
 def test_where_there_is_none(call, cause):
     with pytest.raises(eg.InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    ("query", "shape", "singular"),
+    [
+        (eg.curvature, eg.Bezier([(0, 0), (2, 0), (1, 0)]), {"t": Fraction(2, 3)}),
+        (eg.curvature, eg.Parametric(["t^3", "t^6"]), {"t": 0}),
+        (eg.curvature, eg.Parametric(["t", "1/t"]), {"t": 0}),
+        (eg.curvature, eg.Parametric(["sqrt(t)", "2*sqrt(t)"]), {"t": 0}),
+        (eg.torsion, eg.Parametric(["t", "t^3", "0"]), {"t": 0}),
+        (eg.gaussian_curvature, eg.Parametric(["u*(1-v^2)", "2*u*v", "u*(1+v^2)"], "u v"), {"u": 0}),
+    ],
+)
+def test_no_claim_is_proved_where_a_cancelled_factor_vanishes(query, shape, singular):
+    parameters = [t] if "t" in singular else [u, v]
+    value, ((name, at),) = query(shape, *parameters), singular.items()
+    given = [f"0 <= {each} <= 1" for each in parameters]
+    refutation = eg.prove(value >= 0, given)
+    assert refutation.witness[name] == at and "undefined" in refutation.summary
+    assert eg.check(refutation.certificate())
+    assert eg.prove(value >= 0, [*given, f"{name} != {at}"])
+    assert not eg.prove(value.diff(parameters[0]) ** 2 >= 0, given)
+    assert not eg.theorems.inequality(value, ">=", 0, {name: (0, 1)})
+    with pytest.raises(eg.InputError):
+        query(shape, *(singular.get(str(each), 1) for each in parameters))
+
+
+def test_a_factor_that_cannot_vanish_leaves_no_trace():
+    assert eg.curvature(eg.Parametric(["(1-t^2)/(1+t^2)", "2*t/(1+t^2)"]), t) == 1
+    assert eg.curvature(eg.Bezier([(1, 0), (1, 1), (0, 1)], weights=[1, u, 1]), 0) == 1 / (2 * u**2)
