@@ -1,5 +1,7 @@
 """The real zeros of polynomial systems in a box. Other packages use the names here, and no module but `towers`."""
 
+from typing import TYPE_CHECKING
+
 from exactgeo.algebra.solvers.elimination import Zero, eliminant_of
 from exactgeo.algebra.solvers.front import (
     UNIT_SQUARE,
@@ -13,7 +15,9 @@ from exactgeo.algebra.solvers.front import (
 )
 from exactgeo.algebra.solvers.multiplicity import multiplicity
 from exactgeo.algebra.solvers.newton import narrowed, newton_step
-from exactgeo.algebra.solvers.subdivision import SimpleZero
+
+if TYPE_CHECKING:  # Its module loads NumPy.
+    from exactgeo.algebra.solvers.subdivision import SimpleZero
 
 __all__ = [
     "UNIT_SQUARE",
