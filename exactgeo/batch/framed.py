@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.reals.angles import cos_sin
+from exactgeo.algebra.reals.ball_arrays import Balls, hypot, real_roots
 from exactgeo.algebra.reals.lazy_arithmetic import lazy, sign, value
 from exactgeo.batch.arrays import NONE, UNDECIDED, Doubles, Points, Signs, in_blocks
-from exactgeo.batch.balls import Balls, hypot, real_roots
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted

@@ -7,15 +7,17 @@ numbers that are not negative, which lose less than a factor of 1 + 16 EPS; `_GR
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import to_double
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
-from exactgeo.batch.arrays import Doubles
+
+Doubles: TypeAlias = NDArray[np.float64]
 
 EPS, TINY = 2.0**-52, 2.0**-500
 _GROWTH = 1 + 32 * EPS
@@ -34,6 +36,34 @@ class Balls:
     def of(cls, number: Number | int) -> Balls:
         lower, upper = bounds(Fraction(number) if isinstance(number, int) else number, Fraction(1, 2**80))
         return cls(np.float64(to_double(lower)), to_double(upper - lower))
+
+    @classmethod
+    def around(cls, middle: Any, radius: Any) -> Balls:
+        """Return the balls with just these middles and radii, to which no rounding is added."""
+        balls = cls.__new__(cls)
+        balls.middle, balls.radius = middle, radius
+        return balls
+
+    @classmethod
+    def joined(cls, join: Callable[..., Any], parts: Sequence[Balls], axis: int = 0) -> Balls:
+        """Put balls together, by `numpy.stack` or `numpy.concatenate`."""
+        return cls.around(join([x.middle for x in parts], axis=axis), join([x.radius for x in parts], axis=axis))
+
+    def rearranged(self, move: Callable[[Any], Any]) -> Balls:
+        """Apply a function that only moves or repeats entries."""
+        return Balls.around(move(self.middle), move(self.radius))
+
+    def __getitem__(self, index: Any) -> Balls:
+        return Balls.around(self.middle[index], self.radius[index])
+
+    def __setitem__(self, index: Any, other: Balls) -> None:
+        self.middle[index], self.radius[index] = other.middle, other.radius
+
+    def hull(self) -> Balls:
+        """Return balls that each hold all of those along the first axis."""
+        lower, upper = self.lower.min(axis=0), self.upper.max(axis=0)
+        middle = (lower + upper) / 2
+        return Balls(middle, np.maximum(upper - middle, middle - lower))
 
     @classmethod
     def columns(cls, high: Doubles, low: Doubles | None) -> list[Balls]:
@@ -92,6 +122,25 @@ def hypot(a: Balls, b: Balls) -> Balls:
     """A length changes by no more than its vector does. The squares lose 2 EPS of the sum, and TINY squared."""
     length = np.sqrt(a.middle * a.middle + b.middle * b.middle)
     return Balls(length, a.radius + b.radius + 2 * EPS * length + TINY)
+
+
+def convolution(a: Balls, b: Balls) -> Balls:
+    """Multiply polynomials whose coefficients run along the first axis. The other axes are broadcast.
+
+    A coefficient is a sum of n products at most, which doubles miss by less than (n + 1) EPS times the sum of their
+    sizes, and 2 n TINY. The sum that bounds the error loses less than a factor of 1 + 2 (n + 8) EPS.
+    """
+    if len(a.middle) > len(b.middle):
+        a, b = b, a
+    count, length = len(a.middle), len(b.middle)
+    shape = (count + length - 1, *np.broadcast_shapes(a.middle.shape[1:], b.middle.shape[1:]))
+    middle, error = np.zeros(shape), np.zeros(shape)
+    size, reach = abs(a.middle), abs(b.middle) + b.radius
+    spread = a.radius + (count + 1) * EPS * size
+    for k in range(count):
+        middle[k : k + length] += a.middle[k] * b.middle
+        error[k : k + length] += spread[k] * reach + size[k] * b.radius
+    return Balls(middle, error * (1 + 2 * (count + 8) * EPS) + 4 * count * TINY)
 
 
 def real_roots(coefficients: Sequence[Balls]) -> tuple[list[Balls], list[Any], Any]:
