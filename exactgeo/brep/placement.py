@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias, cast
 
 from exactgeo.algebra.numbers import floor_log2
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds, sqrt
 from exactgeo.shapes.elementary.frames import Frame, Point, Vector, cross, dot
 
@@ -110,6 +111,10 @@ class Placement:
         """The factor by which every length is multiplied, if each step is a similarity."""
         least, greatest = self.stretch
         return least if least == greatest else None
+
+    def stretched(self, length: Interval) -> Interval:
+        """Return bounds in the model on a distance in the part."""
+        return Interval(length.lower * self.stretch[0], length.upper * self.stretch[1])
 
     def __call__(self, point: Sequence[Number]) -> Vector:
         """Return the model's coordinates of a point of the part."""

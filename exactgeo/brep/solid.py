@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, value
 from exactgeo.brep.placement import Placement
 from exactgeo.brep.topology import Edge, Face, Fault, Part, Vertex
@@ -88,6 +89,16 @@ class SolidEdge:
     def curve(self) -> Curve:
         """The edge's curve between the feet of its vertices, from `start` to `end`."""
         return _placed(self.unplaced.curve, self.solid, "curve")
+
+    @property
+    def gap(self) -> Interval:
+        """How far the edge strays from its faces' surfaces, or an end of it from its vertex.
+
+        The gaps of all the part's edges are found together, when the first is asked for.
+        """
+        from exactgeo.brep.gaps import gaps_of
+
+        return self.solid.placement.stretched(gaps_of(self.solid.part).interval(self.index))
 
     @property
     def start(self) -> SolidVertex:
