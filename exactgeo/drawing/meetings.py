@@ -31,7 +31,7 @@ def paint_intersection(found: Intersection, target: Any) -> Any:
 
 def paint_nearest(found: Nearest, target: Any) -> Any:
     curve, point = found.inputs
-    axes = paint_shape(curve, target, label="curve")
+    axes = paint_shape(curve, target, label="curve" if isinstance(curve, Curve) else "surface")
     _highlight(axes, curve, found.intervals, "nearest arc")
     for index, foot in enumerate(found.points):
         axes.plot(*zip(*floats([point, foot])), "o--", color=COLOURS[1], label=None if index else "nearest")

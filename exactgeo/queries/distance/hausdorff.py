@@ -169,7 +169,7 @@ def _from_elementary(body: Body, surface: FramedSurface, tol: Fraction) -> Frame
         raise InputError(f"a has {body.dimension} coordinates, but b has 3")
     while 16 * body.slack > tol:
         body = finer(body)
-    plain, shortfall, samples = surface.framed, tol / 4, []
+    plain, shortfall, samples = surface.framed, tol / 256, []
     for index, part in enumerate(counted(body.parts, "spans")):
         if isinstance(part, BezierPart):
             found = farthest_candidates(plain, Span(part.shape), shortfall)
@@ -177,7 +177,7 @@ def _from_elementary(body: Body, surface: FramedSurface, tol: Fraction) -> Frame
         else:
             places = [(Mix.of([0], [1]), part.landmarks()[0])]
         for place, point in places:
-            samples.append((*distance_bounds(possible_feet(plain, point), tol), (index, place)))
+            samples.append((*distance_bounds(possible_feet(plain, point), shortfall), (index, place)))
     lower, _, foot, farthest = max(samples, key=itemgetter(0))
     upper = max(sample[1] for sample in samples) + shortfall
     bounds = Interval(max(lower - body.slack, Fraction(0)), upper + body.slack)

@@ -27,7 +27,8 @@ _ZERO, _ONE = Fraction(0), Fraction(1)
 def has_extremes(surface: FramedSurface) -> bool:
     """Whether it is a whole elementary surface that does not cross itself."""
     is_crossed = isinstance(surface, Torus) and surface.minor > surface.major
-    return isinstance(surface, ElementarySurface) and not (surface.is_cut(0) or surface.is_cut(1) or is_crossed)
+    is_whole = all(surface.wraps(axis) or not surface.is_cut(axis) for axis in (0, 1))
+    return isinstance(surface, ElementarySurface) and is_whole and not is_crossed
 
 
 def farthest_candidates(surface: FramedSurface, span: Span, shortfall: Fraction) -> list[Fraction]:

@@ -15,6 +15,7 @@ from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection.curve_surface_filter import Declined, Proved, screen_ray
 from exactgeo.queries.intersection.location_exact import places_at
+from exactgeo.queries.intersection.quadric_rays import first_on_quadric
 from exactgeo.queries.intersection.ray_exact import Place, piece_hits, stretches_on
 from exactgeo.queries.intersection.results import brief
 from exactgeo.queries.intersection.simple_hit import Ray
@@ -135,7 +136,12 @@ def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direct
     >>> first_hit(saddle, (0, 0, "1/2"), (-1, -1, 0)) is None
     True
     """
-    if isinstance(shape, Hypersurface | FramedSurface):
+    if isinstance(shape, FramedSurface):
+        start, step = read_ray(origin, direction, 3)
+        if (simple := first_on_quadric(shape.framed, start, step)) is None:
+            return first_of(hits(shape, start, step))
+        return next((_first((t, point_on_ray(t, start, step), at), (shape, start, step)) for t, at in simple), None)
+    if isinstance(shape, Hypersurface):
         return first_of(hits(shape, origin, direction))
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
