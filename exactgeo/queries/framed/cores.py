@@ -6,17 +6,18 @@ plane is its own core. So no surface is nearer to them than it is to the core, l
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 
 from exactgeo.algebra.reals.angles import angle_of, cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, bounds, lazy, sign, sqrt
-from exactgeo.queries.framed.feet import contenders, possible_feet
+from exactgeo.queries.framed.feet import contenders, on_meridian, possible_feet
 from exactgeo.queries.framed.places import Pair
 from exactgeo.queries.framed.roots import between
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.frames import Point, Vector, cross, dot
-from exactgeo.shapes.elementary.surfaces import Cylinder, ElementarySurface, Plane, Sphere, Torus
+from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, RoundSurface, Sphere, Torus
 
 _ZERO = Fraction(0)
 _DIRECTION_WIDTH = Fraction(1, 2**12)
@@ -46,9 +47,12 @@ def core_bounds(a: ElementarySurface, b: ElementarySurface) -> Iterator[tuple[Nu
         surface, other = (a, b)[::order]
         if (point := _nearest_of_core(surface, other)) is not None:
             whole = other if isinstance(surface, Sphere) else other.unrestricted()
-            squares = [foot.squared_distance for foot in contenders(possible_feet(whole, point))]
-            least = next(x for x in squares if all(x is y or sign(x - y) <= 0 for y in squares))
+            least = _least(foot.squared_distance for foot in contenders(possible_feet(whole, point)))
             yield sqrt(least) - thickness(surface), _projections(surface, other, point, order)
+    if isinstance(a, Cylinder | Cone) and isinstance(b, Cylinder | Cone) and a.is_bounded and b.is_bounded:
+        axis = a.frame.directions[2]
+        if not any(cross(axis, b.frame.directions[2]) + cross(axis, a.frame.offset(b.origin))):
+            yield from _rim_bound(a, b)
 
 
 def nearest_to_axis(cylinder: ElementarySurface, other: ElementarySurface) -> Point | None:
@@ -67,6 +71,26 @@ def constructible(surface: FramedSurface, axis: int, parameter: Fraction) -> Val
         return surface.fitted(axis, parameter)
     cosine, sine = (Fraction(round(bounds(x, _DIRECTION_WIDTH)[0] / _DIRECTION_WIDTH)) for x in cos_sin(parameter))
     return surface.fitted(axis, angle_of(cosine, sine))
+
+
+def _rim_bound(a: RoundSurface, b: RoundSurface) -> Iterator[tuple[Number, Iterator[tuple[Pair, Pair]]]]:
+    """Bound coaxial surfaces by their straight meridians. Unless those cross, they are nearest at an end of one."""
+    rims, is_apart = [], False
+    for order in (1, -1):
+        surface, other = (a, b)[::order]
+        points = [surface.point_at(_inner(surface, 0), end) for end in surface.ends(1)]
+        is_apart |= other.side_of(points[0]) * other.side_of(points[1]) > 0
+        for point in points:
+            squared_radius, height = other.cylindrical(point)
+            ((_, square, _),) = on_meridian(other, sqrt(squared_radius), height)
+            rims.append((square, _projections(surface, other, point, order)))
+    if is_apart:
+        least = _least(square for square, _ in rims)
+        yield sqrt(least), next(places for square, places in rims if square is least)
+
+
+def _least(numbers: Iterable[Number]) -> Number:
+    return reduce(lambda x, y: y if sign(y - x) < 0 else x, numbers)
 
 
 def _nearest_of_core(surface: ElementarySurface, other: ElementarySurface) -> Vector | None:

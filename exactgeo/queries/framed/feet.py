@@ -174,13 +174,13 @@ def _on_round(surface: RoundSurface, point: Vector) -> Iterator[Foot]:
                 cosine, sine = cos_sin(end)
                 planes.append((end, x * cosine + y * sine, y * cosine - x * sine))
     for u, out, off in planes:
-        for v, squared, is_sample in _on_meridian(surface, out, height):
+        for v, squared, is_sample in on_meridian(surface, out, height):
             is_pole = not sign(surface.meridian(v)[0])
             at = first_u(surface) if is_pole else u, v
             yield Foot(at, squared + off * off, is_sample or is_pole or is_on_axis)
 
 
-def _on_meridian(surface: RoundSurface, out: Number, height: Number) -> Iterator[tuple[Value, Number, bool]]:
+def on_meridian(surface: RoundSurface, out: Number, height: Number) -> Iterator[tuple[Value, Number, bool]]:
     """Yield the places on a meridian that may be nearest to a point in its plane, with their squared distances."""
     if isinstance(surface, Cylinder | Cone):
         slope, gap = surface.slope if isinstance(surface, Cone) else _ZERO, out - surface.radius

@@ -30,6 +30,16 @@ CLOSED_FORMS = {
     "a tube over a plane": (eg.Cylinder(SEVEN, (3, -2, 0), 2), eg.Plane(ZERO, SEVEN), 5),
     "coaxial tori": (eg.Torus(ZERO, ASKEW, 3, 1), eg.Torus(ZERO, ASKEW, 3, 2), 1),
     "a torus over a plane": (eg.Torus(ZERO, SEVEN, 9, 4), eg.Plane(SEVEN, SEVEN), 3),
+    "tubes end to end": (
+        eg.Cylinder(ZERO, SEVEN, 1).restrict(v=(0, 3)),
+        eg.Cylinder(SEVEN, SEVEN, 4).restrict(v=(0, 1)),
+        5,
+    ),
+    "nested cones": (
+        eg.Cone(ZERO, ASKEW, 1, "atan(3/4)").restrict(v=(None, 1)),
+        eg.Cone(ZERO, ASKEW, "2.25", "atan(3/4)").restrict(v=(-1, 2)),
+        1,
+    ),
     "a ball in a tube": (BALL, eg.Cylinder(ZERO, ASKEW, 2), 1),
     "a ball in a ball": (eg.Sphere(ZERO, 2), eg.Sphere(SEVEN, 10), 1),
 }
@@ -56,8 +66,8 @@ def test_a_closed_form_reaches_any_tol(a, b, exact):
 
 
 def test_a_closed_form_that_borders_keep_out_of_reach_is_not_used():
-    inner, outer = eg.Cylinder(ZERO, UP, 1).restrict(v=(0, 1)), eg.Cylinder(ZERO, UP, 4).restrict(v=(5, 6))
-    found = eg.distance(inner, outer, tol="0.01")
+    inner, outer = (eg.Cylinder(ZERO, UP, r).restrict(u, (0, 1)) for r, u in ((3, (-1, 0)), (4, ("pi/2", 2))))
+    found = eg.distance(inner, outer)
     assert found.lower <= 5 <= found.upper and eg.separated(inner, outer, 4)
 
 
@@ -67,6 +77,11 @@ def test_a_tie_is_decided(a, b, exact):
     assert gap(witness) == pytest.approx(exact) and pickle.loads(pickle.dumps(witness)) == witness
     assert witness.indices == ((1, 1) if isinstance(a, list) else (None, None))
     assert not exact or eg.separated(b, a, exact - HAIR)
+
+
+def test_coaxial_surfaces_that_cross_far_from_their_rims_collide():
+    cone, tube = eg.Cone(ZERO, UP, 0, "pi/4").restrict(v=(0, 2)), eg.Cylinder(ZERO, UP, 1).restrict(v=(0, 2))
+    assert eg.collide(cone, tube) and eg.distance(cone, tube).lower == 0
 
 
 def test_a_hair_is_a_gap():

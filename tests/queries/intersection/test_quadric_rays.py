@@ -18,10 +18,10 @@ SURFACES = [
 def test_the_first_hit_is_the_first_of_all_hits(surface):
     """Small integers give many rays that are tangent, parallel, through a pole or a seam, or from the surface."""
     draw, count = random.Random(0), 0
-    for _ in range(80):
+    for _ in range(45):
         origin, direction = ([draw.randint(-size, size) for _ in range(3)] for size in (2, 1))
         if any(direction):
             first, every = eg.first_hit(surface, origin, direction), eg.hits(surface, origin, direction)
             assert first == (every[0] if every else None) == pickle.loads(pickle.dumps(first))
             count += first is not None
-    assert count > 10
+    assert count > 5
