@@ -231,8 +231,11 @@ def _with_row_names(line: Line, names: list[str], first: Line) -> list[str]:
 
 
 def _is_above_an_index(line: Line, names: list[str], first: Line) -> bool:
-    """A data frame that pandas prints has blanks above its index, which starts at 0."""
-    return line.text.startswith("  ") and first.text.startswith("0 ") and len(names) == len(first.cells) - 1
+    """A data frame that pandas prints has blanks above its index, which starts at 0 or else shows by alignment."""
+    above, below = ([word.end() for word in re.finditer(r"\S+", each.text)] for each in (line, first))
+    is_aligned = len(above) > 1 and above == below[1:] and re.match(r"[0-9]+  ", first.text)
+    has_index = first.text.startswith("0 ") or bool(is_aligned)
+    return line.text.startswith("  ") and has_index and len(names) == len(first.cells) - 1
 
 
 def _exact_axes(names: list[str]) -> list[int]:

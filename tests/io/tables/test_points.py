@@ -54,6 +54,7 @@ SAVED = {
     "pandas with names": ",east,north,up\n0,0.1,-2.5,3\n1,4,1e-3,6.007\n",
     "pandas, printed": "     0      1      2\n0  0.1 -2.500  3.000\n1  4.0  0.001  6.007\n",
     "pandas with axes, printed": "     x      y      z\n0  0.1 -2.500  3.000\n1  4.0  0.001  6.007\n",
+    "pandas, printed after sorting": "     x      y      z\n7  0.1 -2.500  3.000\n2  4.0  0.001  6.007\n",
     "pandas, transposed": ",0,1\nx,0.1,4\ny,-2.5,1e-3\nz,3,6.007\n",
     "axes as rows": "Scan 3\n\nname;P 1;P 2\nZ (mm);3;6,007\nX (mm);0,1;4\nY (mm);-2,5;0,001\n",
     "other spellings": "1/10,\u22122.5,0x1.8p1\n+4.,.001,6007e-3\n",
