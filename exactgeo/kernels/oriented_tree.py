@@ -156,8 +156,13 @@ class OrientedTree(BoxTree):
         ]
 
 
+def point_margin(dimension: int) -> float:
+    """Return a point's margin for each unit in the sum of its coordinates' magnitudes."""
+    return (8 * dimension + 46) * dimension * U
+
+
 def _margin(dimension: int, sizes: Doubles) -> Doubles:
-    return (8 * dimension + 46) * dimension * U * sizes + _FLOOR
+    return point_margin(dimension) * sizes + _FLOOR
 
 
 def _times(matrices: Doubles, vectors: Doubles) -> Doubles:

@@ -7,6 +7,9 @@ of the point's level are counted by exact comparisons of doubles.
 Error bound. Let U = 2**-52, and M be a span's largest coordinate. After d halvings of a span of degree n, numerators
 and weights have had 3 + n d roundings, so a control point is off by at most (2 n d + 8) U M, to first order. The point
 is off by U of its size. A box must miss the point by twice the sum, plus 2**-800 for underflow.
+
+Among slanting lines, boxes miss few points. So a run of spans also has a strip from `oriented_tree`, with the margins
+that are derived there. Beside a strip, all of it that is level with the point is on one side of the point.
 """
 
 from __future__ import annotations
@@ -20,6 +23,7 @@ from numpy.typing import NDArray
 
 from exactgeo.kernels.box_tree import span_boxes
 from exactgeo.kernels.compilation import compile_kernel, inline
+from exactgeo.kernels.oriented_tree import OrientedTree, point_margin
 from exactgeo.kernels.threads import over_ranges
 
 DECLINED = -(2**62)
@@ -27,6 +31,9 @@ DECLINED = -(2**62)
 _U = 2.0**-52
 _DEPTH = 48
 _POINTS_A_SLICE = 20_000
+# With fewer spans or fewer points than this, strips cost more than they save.
+_STRIPS_PAY_FROM = 256
+_POINT_MARGIN = point_margin(2)
 
 
 def windings(rows: Any, starts: Any, homes: Any, points: NDArray[np.float64]) -> NDArray[np.int64]:
@@ -38,14 +45,18 @@ def windings(rows: Any, starts: Any, homes: Any, points: NDArray[np.float64]) ->
     sizes, weights = np.abs(rows[:, :2]), rows[:, 2]
     if sizes.max() > 2.0**800 or not 2.0**-100 <= weights.min() <= weights.max() <= 2.0**100:
         return result
-    run, tree = kernel(), _tree(rows, starts, homes)
+    run, tree = kernel(), _tree(rows, starts, homes, min(len(homes), len(points)) >= _STRIPS_PAY_FROM)
     points = np.require(points, np.float64, ["C", "A"])
     over_ranges(lambda part: run(rows, starts, tree, points[part], result[part]), len(points), _POINTS_A_SLICE)
     return result
 
 
-def _tree(rows: Any, starts: Any, homes: Any) -> Any:
-    """Return a heap over runs of spans: a box, and the heights of the start, its home, the end and its home."""
+def _tree(rows: Any, starts: Any, homes: Any, has_strips: bool = False) -> Any:
+    """Return a heap over runs of spans.
+
+    Each has a box; the heights of the start, its home, the end and its home; and a strip's normal, middle, half-width
+    and margin.
+    """
     leaves = 2 ** (len(starts) - 2).bit_length()
     heights = rows[np.stack([starts[:-1], homes, starts[1:] - 1, homes], 1), 1]
     spare = [np.inf, np.inf, -np.inf, -np.inf, 0, 0, 0, 0]
@@ -57,7 +68,12 @@ def _tree(rows: Any, starts: Any, homes: Any) -> Any:
         a, b = level[::2], level[1::2]
         level = np.hstack([np.minimum(a[:, :2], b[:, :2]), np.maximum(a[:, 2:4], b[:, 2:4]), a[:, 4:6], b[:, 6:]])
         levels.append(level)
-    return np.vstack([spare, *levels[::-1]])
+    strips = np.tile([0, 0, 0, 0, np.inf], (2 * leaves, 1))
+    oriented = OrientedTree(rows[:, :2], starts, np.arange(len(homes))).oriented[1] if has_strips else []
+    for depth, nodes in enumerate(oriented):
+        columns = np.vstack([nodes.frames[1], nodes.middles[1], nodes.radii[1], nodes.margins])
+        strips[2**depth :][: len(nodes.margins)] = columns.T
+    return np.hstack([np.vstack([spare, *levels[::-1]]), strips])
 
 
 def _slack(magnitude: float, steps: int, x: float, y: float) -> float:
@@ -113,14 +129,18 @@ def _wind(rows: Any, starts: Any, tree: Any, points: Any, result: Any) -> None:
             continue
         # A box's side is off by U of its own size, and matters only where that is near the point's.
         slack = _slack(abs(x) + abs(y), 0, x, y)
+        margin = _POINT_MARGIN * (abs(x) + abs(y))
         while height:
             height -= 1
             node = nodes[height]
             if max(x - tree[node, 2], tree[node, 1] - y, y - tree[node, 3]) > slack:
                 continue
-            if (
-                tree[node, 0] - x > slack
-            ):  # Whole contours cancel, which leaves the first one's tail and the last one's head.
+            offset = tree[node, 8] * x + tree[node, 9] * y - tree[node, 10]
+            is_beside = abs(offset) - tree[node, 11] > tree[node, 12] + margin
+            if is_beside and (offset > 0) == (tree[node, 8] > 0):
+                continue
+            if is_beside or tree[node, 0] - x > slack:
+                # Whole contours cancel, which leaves the first one's tail and the last one's head.
                 total += (
                     int(tree[node, 5] > y) - int(tree[node, 4] > y) + int(tree[node, 6] > y) - int(tree[node, 7] > y)
                 )

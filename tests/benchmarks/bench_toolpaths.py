@@ -12,7 +12,7 @@ from functools import partial
 
 import exactgeo as eg
 from tests.benchmarks.harness import duration
-from tests.queries.toolpaths import hatching, polyline, strips, zigzag
+from tests.queries.toolpaths import among_strips, hatching, polyline, strips, zigzag
 
 SIZES = 3_000, 30_000
 HALF = Fraction(1, 2)
@@ -28,6 +28,7 @@ CASES = {
     "distance, diagonal": (distance, lambda n: [hatching(n), hatching(n, HALF)]),
     "separated, diagonal": (eg.separated, lambda n: [hatching(n), hatching(n, HALF), "0.35"]),
     "classify, diagonal": (eg.classify, lambda n: [strips(n), (n // 2 + 9, n // 2)]),
+    "batch.classify, diagonal": (eg.batch.classify, lambda n: [strips(n), among_strips(n, 10 * n)]),
     "area, upright": (eg.area, lambda n: [strips(n, 0)]),
     "area, diagonal": (eg.area, lambda n: [strips(n)]),
 }

@@ -4,10 +4,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from exactgeo import Bezier
+from exactgeo import Bezier, classify
 from exactgeo.kernels import winding
-from tests.kernels.worst_case import Worst, worst_array, worst_error
+from exactgeo.queries.regions.winding import closed_curve
+from tests.kernels.worst_case import Worst, calls_of, worst_array, worst_error
+from tests.queries.toolpaths import among_strips, polyline, strips
 
 
 @pytest.mark.parametrize("size", [1, 2, 6])
@@ -34,3 +38,28 @@ def test_a_point_on_the_path_is_declined_though_it_is_an_ulp_off():
     queries, found = np.vstack([np.nextafter(on, -np.inf), [[10**6 + 1, 2]]]), np.zeros(14, np.int64)
     winding._wind(rows, starts, winding._tree(rows, starts, np.array([0])), queries, found)
     assert found.tolist() == [winding.DECLINED] * 13 + [1]
+
+
+def filtered(path, points, has_strips):
+    rows, starts = (piecewise := closed_curve(path)).doubles
+    homes = starts[[contour[0] for contour in piecewise.contours for _ in contour]]
+    found = np.zeros(len(points), np.int64)
+    winding._wind(rows, starts, winding._tree(rows, starts, homes, has_strips), np.array(points, float), found)
+    return found.tolist()
+
+
+def test_strips_spare_nearly_all_the_spans_of_a_hatching(monkeypatch):
+    path, points = strips(400), among_strips(400, 30)
+    calls = calls_of(monkeypatch, winding, "_span")
+    assert filtered(path, points, True) == [int((x - y) % 1 < 0.5) for x, y in points]
+    assert len(calls) < len(points)
+
+
+@given(st.lists(st.lists(st.tuples(*[st.integers(-4, 4)] * 2), min_size=3, max_size=7), min_size=1, max_size=4))
+def test_strips_change_no_winding_number(contours):
+    """Thirds are rounded, so a point on the path is beside it as a double, and only the margins decline it."""
+    third, grid = Fraction(1, 3), [(x, y) for x in range(-4, 5) for y in range(-4, 5, 2)]
+    path = polyline(*([(1000 + x * third, y * third) for x, y in (*each, each[0])] for each in contours))
+    points = [(1000 + x * third, y * third) for x, y in grid]
+    for point, found in zip(points, filtered(path, points, True)):
+        assert found == winding.DECLINED or found == classify(path, point).winding

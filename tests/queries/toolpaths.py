@@ -3,6 +3,8 @@
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
+
 from exactgeo import Bezier, Path
 
 
@@ -27,3 +29,9 @@ def strips(lines, slant=1):
     return polyline(
         *([(k, 0), (k + half, 0), (k + half + top, lines), (k + top, lines), (k, 0)] for k in range(lines // 4))
     )
+
+
+def among_strips(lines, count):
+    """Random points in the parallelogram that the diagonal `strips` span."""
+    across, up = np.random.default_rng(0).random((2, count)) * lines
+    return np.stack([across / 4 + up, up], axis=1)
