@@ -46,6 +46,7 @@ def test_links_lead_somewhere(page):
 UNDECIDED = {
     "algebra/reals/": "`Real`",
     "batch/distance.py": "`batch.distances`",
+    "batch/signed.py": "`signed_distance`",
     "batch/framed.py": "elementary or a swept surface",
     "queries/framed/": "elementary or a swept surface",
     "cli/prove.py": "inequalities",

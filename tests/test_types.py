@@ -39,8 +39,9 @@ eg.intersects  # type: ignore[attr-defined]
 """
 
 
-def test_a_users_program():
+def test_a_users_program(tmp_path):
     """Strict mode reports an `ignore` that is not needed, so each mistake must be found."""
-    command = [sys.executable, "-m", "mypy", "-c", PROGRAM]
+    (tmp_path / "program.py").write_text(PROGRAM)
+    command = [sys.executable, "-m", "mypy", tmp_path / "program.py"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from exactgeo.algebra.expressions.parser import substitutions
-from exactgeo.algebra.numbers import Coordinates, Entries, EntryRows, Rows, over_common_denominator, ratio
+from exactgeo.algebra.numbers import Coordinates, Entries, Entry, Rows, over_common_denominator, ratio
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, require_degrees, scaled_basis
 from exactgeo.algebra.rational_function import (
@@ -45,7 +45,9 @@ class TensorBezier(Mapped):
     _TYPE: ClassVar[str]
     _PARAMETERS: ClassVar[tuple[str, ...]]
 
-    def __init__(self, points: EntryRows | Iterable[EntryRows], weights: Entries | EntryRows | None = None) -> None:
+    def __init__(
+        self, points: Iterable[Iterable[Entry | Entries]], weights: Iterable[Entry | Entries] | None = None
+    ) -> None:
         self._degrees, self._points = self._read_points(points, "points")
         self._weights: tuple[Fraction, ...] | None = None
         if weights is not None:

@@ -80,7 +80,7 @@ def test_bad_input_exits_2_with_one_line(run, arguments, cause):
 
 
 def test_a_fault_of_ours_exits_4(run, monkeypatch):
-    monkeypatch.setattr(side, "implicitize", lambda shape: 1 / 0)
+    monkeypatch.setattr(side, "equation_of", lambda *arguments: 1 / 0)
     assert run("side", ARC, POINTS)[0] == 4
 
 

@@ -8,7 +8,7 @@ from tests.io.cad import FRAME, step_points, step_text
 
 PART = f"""{FRAME}{step_points(11, [(0, 0, 0), (0, 1, 0), (1, 0, 0), (1, 1, 1), (0, 0), (1, 2), (2, 0)])}
 #20=BEZIER_SURFACE('',1,1,((#11,#12),(#13,#14)),$,$,$,$);#21=ADVANCED_FACE('',(),#20,.T.);
-#22=BEZIER_CURVE('',2,(#15,#16,#17),$,$,$);#23=CIRCLE('',#4,1.);#24=HYPERBOLA('',#4,1.,1.);#25=PLANE('',#4);
+#22=BEZIER_CURVE('',2,(#15,#16,#17),$,$,$);#23=CIRCLE('',#4,1.);#24=CLOTHOID('',#4,1.);#25=PLANE('',#4);
 #30=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.CENTI.,.METRE.));
 #31=(GLOBAL_UNIT_ASSIGNED_CONTEXT((#30))REPRESENTATION_CONTEXT('',''));
 #32=SHAPE_REPRESENTATION('',(#21,#22),#31);#33=REPRESENTATION_MAP(#5,#32);"""
@@ -56,14 +56,14 @@ def test_an_equation_with_notes_still_serves_as_a_shape(run, tmp_path):
 def test_info_lists_units_notes_and_losses(run):
     document = json.loads(run("info", "part.step", "--approximate", "--json")[1])
     assert (list(document["shapes"]), document["units"]) == (["20", "22", "23", "25"], "centimetre")
-    assert [[item["kind"] for item in document[key]] for key in ("skipped", "rounded")] == [["HYPERBOLA"], ["CIRCLE"]]
+    assert [[item["kind"] for item in document[key]] for key in ("skipped", "rounded")] == [["CLOTHOID"], ["CIRCLE"]]
     text = run("info", "part.step")[1]
-    assert all(part in text for part in ("units: centimetre", "[untrimmed] [not placed]", "24  HYPERBOLA: there is no"))
+    assert all(part in text for part in ("units: centimetre", "[untrimmed] [not placed]", "24  CLOTHOID: there is no"))
 
 
 def test_a_skipped_or_rounded_shape_says_so(run):
     code, message = run("implicitize", "part.step#24")
-    assert (code, "part.step#24 (HYPERBOLA) was skipped" in message) == (2, True)
+    assert (code, "part.step#24 (CLOTHOID) was skipped" in message) == (2, True)
     assert (
         "rounded" in json.loads(run("enclose", "part.step#23", "--approximate", "--piece", 0, "--json")[1])["notes"][0]
     )

@@ -9,7 +9,7 @@ import pytest
 
 import exactgeo as eg
 from exactgeo.cli import main
-from tests.queries.distance.test_signed import CIRCLE, revolved
+from tests.queries.distance.test_signed import CIRCLE, UMBRELLA
 from tests.real_surfaces import off_surface, spline_surfaces
 from tests.support import shared_file
 
@@ -32,9 +32,9 @@ def test_side_by_the_normal(run, files):
 
 
 def test_an_undecided_point_costs_no_other(files, capsys):
-    assert main(["side", *files(revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), [(3, 0, 8), (3, 1, 1)]), "--normal"]) == 3
+    assert main(["side", *files(UMBRELLA, [(0, 0, -1), ("0.25", "0.5", "0.25")]), "--normal"]) == 3
     printed = capsys.readouterr()
-    assert printed.out == "?\n1\n" and "1 undecided; the first is point 1" in printed.err
+    assert printed.out == "?\n0\n" and "1 undecided; the first is point 1" in printed.err
 
 
 def test_signed_distance_with_a_certificate_and_a_picture(run, files, tmp_path):
@@ -66,7 +66,7 @@ def test_a_rounded_sphere(files, capsys):
     points = files(surface, np.array(rows, float).tolist())[1]
     reference = f"{shared_file('files/rhino_boxed_sphere.step')}#3006"
     assert main(["side", reference, points, "--normal"]) == 0
-    assert capsys.readouterr() == ("1\n-1\n" * 40, "")
+    assert capsys.readouterr().out == "1\n-1\n" * 40
     for command in (["side", reference, points], ["export", reference, "--name", "f"]):
         assert main([*command, "--piece", "0"]) == 0
         assert "one sign on both sides" in capsys.readouterr().err

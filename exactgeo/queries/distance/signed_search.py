@@ -18,7 +18,7 @@ from exactgeo.shapes.piecewise.pieces import rational_pieces
 
 # About eight halvings gain two bits of the distance, so these reach a point at 1e-40 of a surface's size.
 _HALVINGS, _HALVINGS_FOR_A_CERTIFICATE = 1_500, 20_000
-_A_ROUND, _DISPUTES = 64, 16
+_A_ROUND, _DISPUTES, _STALLS = 64, 16, 8
 
 
 class SignSearch(PointSearch):
@@ -42,7 +42,7 @@ class SignSearch(PointSearch):
 
     def common_sign(self, halvings: int = _HALVINGS) -> int:
         """Return the one sign of all the cells that can hold a nearest point, or 0 if there seems to be none."""
-        disputes = 0
+        disputes = stalls = 0
         while self.upper and halvings > 0:
             leaves = list(self.leaves())
             signs = set(map(self.sign_on, leaves))
@@ -50,8 +50,9 @@ class SignSearch(PointSearch):
                 return signs.pop()
             unsigned = [node for node in leaves if not self.sign_on(node)]
             disputes = disputes + 1 if {1, -1} <= signs else 0
+            stalls += (self.upper - self.lower) * 2**64 < self.upper
             # These are the marks of a crease, a tie or a level point, which only algebra settles.
-            if disputes > _DISPUTES or (self.upper - self.lower) * 2**64 < self.upper:
+            if disputes > _DISPUTES or stalls > _STALLS:
                 break
             halvings -= self.refine(unsigned or leaves)
         return 0

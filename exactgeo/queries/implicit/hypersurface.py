@@ -55,7 +55,11 @@ class Hypersurface(Shown):
     `dimension` is by default the least that has the polynomial's variables. A `shape` is proved to lie on it.
     """
 
-    # It has no slots, so that a file's surface can be both this and a `Shape`.
+    def __setattr__(self, name: str, value: object) -> None:
+        """Stay immutable without slots, which would keep a file's surface from being both this and a `Shape`."""
+        if not name.startswith("_"):
+            raise AttributeError(f"a Hypersurface is immutable, so {name!r} cannot be set")
+        object.__setattr__(self, name, value)
 
     def __init__(self, polynomial: object, *, dimension: int | None = None, shape: Shape | None = None) -> None:
         given = Polynomial(polynomial)

@@ -22,6 +22,7 @@ MASSES = [1, 1, 2, 1, 1, 1, 2, 1, 1]
 QUARTERS = [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
 CIRCLE = eg.NURBS(2, QUARTERS, RING, MASSES)
 BOWL = eg.Parametric(["u", "v", "u^2 + v^2"], "u v", [(-2, 2), (-2, 2)])
+UMBRELLA = eg.Parametric(["s*t", "s", "t^2"], "s t", [(-1, 1), (-1, 1)])
 halves = st.integers(-6, 6).map(lambda k: Fraction(k, 2))
 fewer = settings(max_examples=max(settings().max_examples // 2, 1))
 
@@ -92,10 +93,12 @@ def test_sharp_corners_and_creases_give_inside_and_outside(point):
 @given(st.lists(st.tuples(halves, halves), min_size=2, max_size=4), st.tuples(halves, halves))
 def test_a_simple_loop_agrees_with_its_winding_number(points, point):
     loop = eg.Path([eg.Bezier([(0, 0), *points]), eg.Bezier([points[-1], (0, 0)])])
-    assume(eg.area(loop) > 0 and not eg.self_intersections(loop))
+    assume(loop.signed_area() > 0 and not eg.self_intersections(loop))
     expected = {"inside": -1, "boundary": 0, "outside": 1}[eg.classify(loop, point).to_json()["location"]]
     (sign,) = signs_of(loop, point)
-    assert sign == expected or (sign is None and len(points) > 2 - bool(eg.nearest(loop, point).parameters))
+    # Normals cancel only where the loop turns back, which puts a control point on the line of the closing segment.
+    can_turn_back = any(x * points[-1][1] == y * points[-1][0] for x, y in points[:-1])
+    assert sign == expected or (sign is None and (can_turn_back or eg.cusps(loop.segments[0])))
     assert eg.check(eg.signed_distance(loop, point).certificate(), allow_assumptions=sign is None)
 
 
@@ -118,6 +121,7 @@ def test_a_simple_loop_agrees_with_its_winding_number(points, point):
         (revolved(1, [0, 0, 1, 1], [(1, 0), (2, 0)]), (0, 0, 0), None),
         (revolved(1, [0, 0, 1, 2, 2], [(9, 1), (1, 0), (9, -1)]), (0, 0, "1/2"), 1),
         (revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (0, 0, 5), 1),
+        (revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (3, 0, 8), None),
         (BOWL, (0, 0, 2), 1),
     ],
 )
@@ -126,10 +130,22 @@ def test_borders_cusps_ties_and_poles(shape, point, sign):
     assert eg.check(eg.signed_distance(shape, point, tol="1e-3").certificate(), allow_assumptions=True)
 
 
-def test_a_sharp_apex_may_be_undecided_but_has_its_bounds():
-    with pytest.raises(eg.UndecidedError, match="pole") as caught:
-        eg.signed_distance(revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (3, 0, 8))
-    assert 5 in caught.value.bounds
+def test_a_pinch_may_be_undecided_but_has_its_bounds():
+    with pytest.raises(eg.UndecidedError, match="zero of the normal") as caught:
+        eg.signed_distance(UMBRELLA, (0, 0, -1))
+    assert 1 in caught.value.bounds
+
+
+def test_elementary_and_swept_surfaces():
+    tube = eg.Cylinder((0, 0, 0), (0, 0, 7), 1)
+    points = [("0.6", "0.8", 5), (0.6, 0.8, 5), (0, 0, 1), (3, 4, 0)]
+    assert [eg.signed_distance(tube, point).sign for point in points] == [0, 1, -1, 1]
+    signs, lower, upper = eg.batch.signed_distances(tube, points)
+    assert signs.tolist() == [0, 1, -1, 1] and lower[3] <= 4 <= upper[3]
+    wall = eg.Extrusion(CIRCLE.transform([[1, 0], [0, 1], [0, 0]]), (0, 0, 1))
+    assert eg.batch.signed_distances(wall, points)[0].tolist() == [0, 1, -1, 1]
+    with pytest.raises(eg.InputError, match="no certificate"):
+        eg.signed_distance(tube, (3, 4, 0)).certificate()
 
 
 def test_algebraic_points_and_trims():
@@ -179,7 +195,7 @@ def test_the_result_is_a_value():
     ("shape", "point", "message"),
     [
         (eg.Bezier([(0, 0, 0), (1, 1, 1)]), (0, 0, 1), "a curve with 3 coordinates has no sides"),
-        (CIRCLE, (0, 0, 1), "2 coordinates|shape \\(N, 2\\)"),
+        (CIRCLE, (0, 0, 1), "3 coordinates|shape \\(N, 2\\)"),
         (eg.Hypersurface("x + y"), (0, 0), "must be a plane curve or a surface"),
         (CIRCLE, (0, float("nan")), "finite"),
     ],
