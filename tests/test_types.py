@@ -33,7 +33,7 @@ eg.intersect(arch, (1, 2))  # type: ignore[arg-type]
 eg.nearest((1, 3), (1, 3))  # type: ignore[arg-type]
 eg.inflections(patch)  # type: ignore[arg-type]
 eg.enclose("arch")  # type: ignore[arg-type]
-eg.Bezier([1, 2, 3])  # type: ignore[arg-type]
+eg.Bezier([1, 2, 3])  # type: ignore[list-item]
 eg.distance(arch, line).least  # type: ignore[attr-defined]
 eg.intersects  # type: ignore[attr-defined]
 """
