@@ -127,6 +127,7 @@ from .queries.intersection.rays import hits as hits
 from .queries.intersection.results import Crossing as Crossing
 from .queries.intersection.results import Intersection as Intersection
 from .queries.intersection.results import Overlap as Overlap
+from .queries.measures.length import length as length
 from .queries.regions.area import area as area
 from .queries.regions.winding import Classification as Classification
 from .queries.regions.winding import classify as classify

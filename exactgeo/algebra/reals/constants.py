@@ -131,6 +131,21 @@ def tree_of(value: Real) -> Tree:
     return value if isinstance(value, Fraction) else value._tree()
 
 
+def summed(values: Iterable[Real | None]) -> Real | None:
+    """Add many at once, unless one is `None`."""
+    terms: list[tuple[_Monomial, Fraction]] = []
+    for value in values:
+        if value is None:
+            return None
+        terms += _terms(value)
+    return _collect(terms)
+
+
+def radicands(value: Real) -> set[int]:
+    """Return the whole numbers whose square roots are factors of its terms."""
+    return {monomial.radicand for monomial, _ in _terms(value)} - {1}
+
+
 def bits(value: Real) -> int:
     """Return the length of the longest coefficient."""
     return height_bits(value) if isinstance(value, Fraction) else max(map(height_bits, value._terms.values()))

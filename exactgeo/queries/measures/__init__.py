@@ -1,0 +1,1 @@
+"""Lengths of curves, and the integrals along their pieces that areas share."""

@@ -1,0 +1,133 @@
+"""`length`: the sum over a curve's pieces. A compiled filter gives the first 64 bits, and Arb any more."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+from flint import arb, ctx
+
+from exactgeo.algebra.reals.constants import Constant, summed
+from exactgeo.algebra.reals.integrals import Measure, Quantity, has_few_roots
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import Real, of_closed_form
+from exactgeo.algebra.reals.series import exact
+from exactgeo.kernels.errorfree import rounds_to_nearest, split
+from exactgeo.queries.measures.portions import Portion, portion
+from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.geometry import Curve, require_curve
+from exactgeo.shapes.path import Path
+from exactgeo.shapes.piecewise.pieces import Piece, pieces_of
+from exactgeo.shapes.piecewise.rational import Span
+from exactgeo.shapes.shape import require_numbers
+from exactgeo.shapes.tensor import control_net
+
+if TYPE_CHECKING:
+    from exactgeo.kernels.cells import Reals
+
+_FILTER_BITS = 64
+_FEW_PIECES = 16
+
+
+def length(curve: Curve) -> Real:
+    """Return the length of a bounded curve, in any dimension. A stretch that is traced twice counts twice.
+
+    >>> from exactgeo import Bezier, Parametric
+    >>> float(length(Bezier([(0, 0), (1, 2), (2, 0)])))
+    2.957885715089195
+    >>> length(Bezier([(0, 0), (3, 4)])), length(Parametric(["3*cos(t)", "3*sin(t)"], domain=(0, "2*pi")))
+    (Algebraic(5), Real('6*pi'))
+    """
+    require_numbers(require_curve(curve))
+    quantity = _Length(curve)
+    for each in quantity.others:
+        each.require_length()
+    is_polygon = len(quantity.plain) <= _FEW_PIECES and all(each.degree <= 1 for each in quantity.plain)
+    if is_polygon and not quantity.others and (form := quantity.form) is not None and has_few_roots(form):
+        return of_closed_form(form)
+    return Measure(quantity)
+
+
+class _Length(Quantity):
+    """`plain` are the Bézier curves that the filter takes, and `others` the remaining pieces."""
+
+    def __init__(self, curve: Curve) -> None:
+        super().__init__(curve)
+        self.plain: list[Bezier] = []
+        self.others: list[Portion] = []
+        for segment in curve.segments if isinstance(curve, Path) else (curve,):
+            if type(segment) is Bezier and _is_plain(segment):
+                self.plain.append(segment)
+                continue
+            for piece in pieces_of(segment):
+                self._add(piece)
+
+    def _add(self, piece: Piece) -> None:
+        if type(piece) is Span and isinstance(piece.shape, Bezier) and _is_plain(piece.shape):
+            self.plain.append(piece.shape)
+        else:
+            self.others.append(portion(piece))
+
+    @cached_property
+    def _portions(self) -> list[Portion]:
+        return [portion(Span(each)) for each in self.plain]
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.plain) + len(self.others) <= _FEW_PIECES
+
+    def ball(self) -> arb:
+        total, left = arb(0), range(len(self.plain))
+        is_filtered = ctx.prec <= _FILTER_BITS and self.plain and rounds_to_nearest()
+        rest = [each.length() for each in self.others]
+        if is_filtered:
+            total, left = _filtered(self.plain)  # type: ignore[assignment]
+        rest += [self._portions[k].length() for k in left]
+        with working(ctx.prec + 32):
+            return sum(rest, total)
+
+    def find_form(self) -> Constant | Fraction | None:
+        return summed(each.length_form() for each in (*self._portions, *self.others))
+
+
+def _is_plain(curve: Bezier) -> bool:
+    points, _ = control_net(curve)
+    return 1 < len(points) <= 10 and len(points[0]) <= 3
+
+
+def _filtered(curves: Sequence[Bezier]) -> tuple[arb, Iterable[int]]:
+    """Return the total length of the curves that the kernel takes, and the indices of those that it declines."""
+    import numpy as np
+
+    from exactgeo.kernels.lengths import LENGTHS
+
+    flat: list[float] = []
+    starts, axes = [0], curves[0].dimension
+    padding = (0.0, 0.0) * (3 - axes)
+    for points, weights in map(control_net, curves):
+        for k, point in enumerate(points):
+            for x in point:
+                flat += split(*x.as_integer_ratio())
+            flat += padding
+            flat += split(*weights[k].as_integer_ratio()) if weights else (1.0, 0.0)
+        starts.append(starts[-1] + len(points))
+    highs, lows, errors = LENGTHS.run(np.array(flat).reshape(-1, 8), np.array(starts), axes, _rule()).T.tolist()
+    high = math.fsum(parts := highs + lows)
+    low, error = math.fsum([*parts, -high]), math.fsum([e for e in errors if e < math.inf])
+    with working(128):
+        return arb(high) + arb(low, error + abs(low) * 2.0**-52), [k for k, e in enumerate(errors) if e == math.inf]
+
+
+@cache
+def _rule() -> Reals:
+    """Return Gauss's nodes and weights, each as a high and a low part."""
+    import numpy as np
+
+    from exactgeo.kernels.lengths import NODES
+
+    with working(192):
+        rows = [arb.legendre_p_root(NODES, k, weight=True) for k in range(NODES)]
+    return np.array([[part for x in row for part in split(*exact(x).as_integer_ratio())] for row in rows])
