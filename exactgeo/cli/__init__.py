@@ -26,6 +26,8 @@ COMMANDS = (
     "intersect",
     "nearest",
     "classify",
+    "measure",
+    "join",
     "distance",
     "clearance",
     "hausdorff",

@@ -99,6 +99,18 @@ def select(reference: str, arguments: Namespace) -> tuple[Model, dict[str, Any]]
     return model, {name: _piece(shape, arguments) for name, shape in model.shapes.items()}
 
 
+def select_all(arguments: Namespace, kind: type, what: str) -> tuple[Model, dict[str, Any]]:
+    """Return `select`'s shapes of one kind, having said what qualifies them and what is left out."""
+    (model, shapes), (path, _) = select(arguments.shape, arguments), split_reference(arguments.shape)
+    note_skipped(arguments, path, model)
+    if not (kept := {name: shape for name, shape in shapes.items() if isinstance(shape, kind)}):
+        raise InputError(f"{arguments.shape} holds no {what}")
+    note_shapes(arguments, path, model, kept)
+    for name in (name for name in shapes if name not in kept):
+        note(arguments, f"{path}#{name} is no {what}, and was left out")
+    return model, kept
+
+
 def _named(model: Model, path: str, name: str) -> Any:
     if name in model.shapes:
         return model.shapes[name]

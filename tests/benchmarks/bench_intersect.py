@@ -7,6 +7,7 @@ Every library gets its own curve objects before the clock starts.
 import gc
 import math
 import random
+import statistics
 import warnings
 from fractions import Fraction
 from importlib.util import find_spec
@@ -134,6 +135,19 @@ def compare(name, pairs, goals):
         report(name, times["ours"], "SymPy", times["SymPy"], goals["SymPy"])
 
 
+def with_every_double():
+    """`bezier` returns doubles, so ours are read too. They are correctly rounded."""
+
+    def rounded(a, b):
+        return [(float(c.s), float(c.t)) for c in eg.intersect(a, b).crossings]
+
+    if find_spec("bezier") is not None:
+        turns = [[random_pair() for _ in range(500)] for _ in range(10)]
+        times = [(timed(rounded, t)[0], timed(run_bezier, [list(map(prepare_bezier, p)) for p in t])[0]) for t in turns]
+        ours, theirs = map(statistics.median, zip(*times))
+        report("random cubics, with every float(s), float(t)", ours, "bezier", theirs, 1)
+
+
 def ring(size, lobes, phase):
     """Return a closed path of cubics on a wavy circle. Two of them cross about `lobes` times."""
     angles = (math.tau * k / (3 * size) + phase for k in range(3 * size))
@@ -161,9 +175,7 @@ def run():
         eg.intersect(*pair)
         run_sympy(*prepare_sympy(*pair))
     compare("random cubics", [random_pair() for _ in range(5000)], {"bezier": 0.5, "OpenCascade": 1})
-    pairs = [random_pair() for _ in range(1000)]
-    took, _ = timed(lambda a, b: [(float(c.s), float(c.t)) for c in eg.intersect(a, b).crossings], pairs)
-    print(f"random cubics, with every s and t correctly rounded: {duration(took)}")
+    with_every_double()
     compare("tangent cubics", [tangent_pair() for _ in range(300)], {"SymPy": 20})
     compare("overlapping cubics", [overlapping_pair() for _ in range(300)], {"SymPy": 20})
     long_paths()

@@ -255,6 +255,8 @@ class Algebraic(Real):
         return self != 0
 
     def __float__(self) -> float:
+        if self._recipe and (known := getattr(self._recipe[0], "nearest", None)) is not None:
+            return known  # type: ignore[no-any-return]
         # Rounding is monotone, and an irrational number is never on a tie.
         for bits in BALL_BITS if self._recipe else ():
             with working(bits):

@@ -21,7 +21,10 @@ _ONE = fmpq_poly([1])
 
 
 def deferred(ball: Callable[[], arb], find: Callable[[], Algebraic]) -> Algebraic:
-    """Return a number that calls `find` only when `ball`, which encloses it at Arb's precision, cannot answer."""
+    """Return a number that calls `find` only when `ball`, which encloses it at Arb's precision, cannot answer.
+
+    If `ball` has an attribute `nearest` that is not `None`, that is the number's nearest double.
+    """
     number = object.__new__(Algebraic)
     number._recipe = ball, find, ()
     return number

@@ -78,12 +78,13 @@ class Real(Exact):
         >>> Real("pi").enclose("0.01")
         Interval('201/64', '1609/512')
         """
-        step = Fraction(2) ** (floor_log2(positive(width, "width")) - 2)
-        places = max(-floor_log2(step), 0) + 64
+        exponent = floor_log2(positive(width, "width")) - 2
+        step = Fraction(1 << exponent) if exponent >= 0 else Fraction(1, 1 << -exponent)
+        places = max(-exponent, 0) + 64
         limits.require("PRECISION_BITS", places, "the number of bits that width asks for")
         for lower, upper in self._enclosures(places):
             if upper - lower <= step:
-                return Interval(lower // step * step, -(-upper // step) * step)
+                return Interval(step * (lower // step), step * -(-upper // step))
         raise UndecidedError(f"cannot enclose the number so tightly with {limits.PRECISION_BITS:,} bits")
 
     def to_json(self) -> Json:

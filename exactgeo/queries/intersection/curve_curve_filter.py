@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any
@@ -11,6 +11,7 @@ from flint import arb, arb_poly, ctx
 
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import deferred
+from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.solvers import narrowed
 from exactgeo.progress import progress
 from exactgeo.queries.intersection.curve_curve_exact import Contact, contacts
@@ -29,6 +30,13 @@ def _kernels() -> Any:
     from exactgeo.kernels import crossings
 
     return crossings
+
+
+@cache
+def _digits_kernel() -> Any:
+    from exactgeo.kernels import crossing_digits
+
+    return crossing_digits
 
 
 def is_plain(a: object, b: object) -> bool:
@@ -54,7 +62,7 @@ def screen_plain(a: Any, b: Any) -> tuple[Crossing, ...] | None:
     rows = _kernels().screen_pair(flat, len(net[0]))
     if not rows or rows[0][1] < 0:
         return None if rows else ()
-    pair = _SpanPair(a, b, (0, 1))
+    pair = _BezierPair(a, b)
     if len(rows) == 1:
         return (Crossing(pair, False, 1, rows[0]),)
     rows.sort()
@@ -144,6 +152,49 @@ class _SpanPair:
         weight, square = denominator(middle), _range(denominator, ball) ** (2 if denominator.degree() else 1)
         rates = [_range(arb_poly(span.derivative_numerators[k]), ball) / square for k in self._axes]
         return [numerators[k](middle) / weight for k in self._axes], rates
+
+
+class _BezierPair:
+    """Two whole Bézier curves. A kernel rounds a crossing's parameters, and all else waits until it is asked for."""
+
+    __slots__ = ("_a", "_b", "_places", "_points", "_spans")
+
+    def __init__(self, a: Bezier, b: Bezier) -> None:
+        self._a, self._b, self._points = a, b, None
+        self._spans: _SpanPair | None = None
+
+    def __call__(self, row: Sequence[float]) -> tuple[Algebraic, Algebraic, Callable[[], tuple[Algebraic, ...]]]:
+        kernel, net = _digits_kernel(), control_net(self._a)
+        if self._points is None:
+            self._points = kernel.table(net, control_net(self._b))
+        near_s, near_t = kernel.nearest(self._points, len(net[0]), row)
+        s, t = _Parameter(self, row, 0, near_s), _Parameter(self, row, 1, near_t)
+        return deferred(s, s.find), deferred(t, t.find), s.point
+
+    def place(self, row: Sequence[float]) -> Place:
+        if self._spans is None:
+            self._spans, self._places = _SpanPair(self._a, self._b, (0, 1)), dict[tuple[float, ...], Place]()
+        if (key := tuple(row)) not in self._places:
+            self._places[key] = self._spans(row)
+        return self._places[key]
+
+
+class _Parameter:
+    """A crossing's s or t, as `deferred` takes it."""
+
+    __slots__ = ("_pair", "_row", "_which", "nearest")
+
+    def __init__(self, pair: _BezierPair, row: Sequence[float], which: int, nearest: float | None) -> None:
+        self._pair, self._row, self._which, self.nearest = pair, row, which, nearest
+
+    def __call__(self) -> arb:
+        return ball_of(self.find())
+
+    def find(self) -> Algebraic:
+        return self._pair.place(self._row)[self._which]  # type: ignore[return-value]
+
+    def point(self) -> tuple[Algebraic, ...]:
+        return self._pair.place(self._row)[2]
 
 
 def _range(polynomial: Any, ball: arb) -> Any:

@@ -28,17 +28,20 @@ class Crossing(Exact):
     __slots__ = ("_box", "_multiplicity", "_place", "_tangent")
 
     def __init__(self, place: Any, tangent: bool | None, multiplicity: int | None, box: Any = None) -> None:
-        """`place` is (s, t, point), or a function that finds those from `box` when they are first read."""
+        """`place` is (s, t, point), or a function that finds those from `box` when they are first read.
+
+        The point that it finds may be a function in turn.
+        """
         self._place, self._tangent, self._multiplicity, self._box = place, tangent, multiplicity, box
 
     @property
     def s(self) -> Algebraic:
-        return self._located()[0]
+        return self._found()[0]
 
     @property
     def t(self) -> Any:
         """An `Algebraic`; on a surface, a pair of them."""
-        return self._located()[1]
+        return self._found()[1]
 
     @property
     def point(self) -> tuple[Algebraic, ...]:
@@ -53,6 +56,12 @@ class Crossing(Exact):
         return self._multiplicity
 
     def _located(self) -> Place:
+        s, t, point = place = self._found()
+        if callable(point):
+            place = self._place = s, t, point()
+        return place
+
+    def _found(self) -> Place:
         place: Place | Callable[[Any], Place] = self._place
         if not isinstance(place, tuple):
             place = self._place = place(self._box)

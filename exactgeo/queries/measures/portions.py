@@ -187,12 +187,6 @@ class _OfEllipse(Portion):
         rows, a, b = exact
         return _swept_by_ellipse(rows, b - a, constants.cos_sin(a), constants.cos_sin(b))
 
-    def require_length(self) -> None:
-        for tree in (tree for row in self.waves for tree in row if isinstance(tree, tuple)):
-            with working(64):
-                if not ball(value_of(tree)).is_finite():
-                    constant(tree)  # It says what is wrong.
-
     def values(self, share: arb_series) -> list[arb_series]:
         a, b = self._ends()
         sine, cosine = (share * (b - a) + a).sin_cos()
