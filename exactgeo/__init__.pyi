@@ -152,6 +152,7 @@ from .shapes.elementary.swept import Extrusion as Extrusion
 from .shapes.elementary.swept import Revolution as Revolution
 from .shapes.geometry import Curve as Curve
 from .shapes.geometry import Surface as Surface
+from .shapes.joining import join as join
 from .shapes.nurbs import NURBS as NURBS
 from .shapes.nurbs_surface import NURBSSurface as NURBSSurface
 from .shapes.parametric import Parametric as Parametric

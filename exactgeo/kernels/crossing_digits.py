@@ -1,15 +1,15 @@
 """The nearest doubles to the parameters of a crossing that `crossings` has put in a box.
 
-Let u = 2**-53. For a span C of n + 1 points, let S bound the coordinates and κ the ratio of two weights. A coordinate of
-C' is at most 4n κ S, and one of C'' at most 24 n² κ² S. At the box's middle, de Casteljau's algorithm in double-double
-takes 2n + 4 steps, on numerator and weight, each within 2**-100 of its terms. So the point is within (4n + 16) 2**-100 S.
-The derivative, from the last round's high parts, is within 20 n κ S u. Hence it is within δ = 24 n² κ² S (r + 2u) of the
-derivative anywhere in the box, whose radius is r.
+Let u = 2**-53. For a span C of n + 1 points, let S bound the coordinates and κ the ratio of two weights. A coordinate
+of C' is at most 4n κ S, and one of C'' at most 24 n² κ² S. At the box's middle, de Casteljau's algorithm in
+double-double takes 2n + 4 steps, on numerator and weight, each within 2**-100 of its terms. So the point is within (4n
++ 16) 2**-100 S. The derivative, from the last round's high parts, is within 20 n κ S u. Hence it is within δ = 24 n² κ²
+S (r + 2u) of the derivative anywhere in the box, whose radius is r.
 
 Let F be the gap between the two points, and d Newton's step, however it is rounded. By the mean value theorem the
-crossing is the middle, plus d, less J⁻¹ (F + J d), for some J within δ of the computed Jacobian. `_digits` bounds that last
-term, and declines unless both ends of the interval round to one double. Sizes are declined unless they are so moderate
-that nothing overflows, and that underflow is far below the bounds.
+crossing is the middle, plus d, less J⁻¹ (F + J d), for some J within δ of the computed Jacobian. `_digits` bounds that
+last term, and declines unless both ends of the interval round to one double. Sizes are declined unless they are so
+moderate that nothing overflows, and that underflow is far below the bounds.
 """
 
 from __future__ import annotations

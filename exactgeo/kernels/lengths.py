@@ -5,18 +5,18 @@ largest control coordinate of each axis, and let κ be the greatest weight over 
 
 Rounding. An input, a node, a weight of the rule, and each step of `_fused` are off by at most ε = 2**-100 of the
 magnitudes that enter; the true figures are below 20 u². In the basis of powers, the magnitudes of N's terms sum to at
-most 3**n S κ w, W's to 3**n κ w, and D's to 2n 9**n S κ² w². No term of D meets more than 21n steps on its way to
-a value, and none of W more than 8n. As |D| moves no more than D does, and f <= 4n κ S, a value of f is off by at most
-80 n² 9**n S κ² ε. That is `noise`; the rule's weights sum to 1. Each sum adds ε of the total. Spans are declined unless
-S and the weights are so moderate that nothing overflows, and that underflow is far below `noise`.
+most 3**n S κ w, W's to 3**n κ w, and D's to 2n 9**n S κ² w². No term of D meets more than 21n steps on its way to a
+value, and none of W more than 8n. As |D| moves no more than D does, and f <= 4n κ S, a value of f is off by at most 80
+n² 9**n S κ² ε. That is `noise`; the rule's weights sum to 1. Each sum adds ε of the total. Spans are declined unless S
+and the weights are so moderate that nothing overflows, and that underflow is far below `noise`.
 
 Truncation. On a cell c ± h, let E bound |D(z) - D(c)| on the complex disc of radius 2h, from D's Taylor coefficients.
-If E < |D(c)| / √2, the real part of D·D is positive there, so its root is analytic, and below 1.71 |D(c)|. If W
-moves by at most half of W(c) too, |f| <= M = 7 |D(c)| / W(c)². The disc holds the Bernstein ellipse with ρ = 2 + √3,
-so the rule with 20 nodes is off by at most h M (64/15) ρ**-38 / (ρ² - 1), which is below 2**-70 h |D(c)| / W(c)²
-(Trefethen, Approximation Theory and Approximation Practice, theorem 19.3). The Taylor coefficients are found in doubles,
-and `_spread` bounds their errors. A cell that fails, as one at a cusp does, is halved until 2h (|D(c)| + E) / w²,
-which bounds its whole length, is negligible.
+If E < |D(c)| / √2, the real part of D·D is positive there, so its root is analytic, and below 1.71 |D(c)|. If W moves
+by at most half of W(c) too, |f| <= M = 7 |D(c)| / W(c)². The disc holds the Bernstein ellipse with ρ = 2 + √3, so the
+rule with 20 nodes is off by at most h M (64/15) ρ**-38 / (ρ² - 1), which is below 2**-70 h |D(c)| / W(c)² (Trefethen,
+Approximation Theory and Approximation Practice, theorem 19.3). The Taylor coefficients are found in doubles, and
+`_spread` bounds their errors. A cell that fails, as one at a cusp does, is halved until 2h (|D(c)| + E) / w², which
+bounds its whole length, is negligible.
 """
 
 from __future__ import annotations

@@ -18,7 +18,7 @@ from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.shapes.arcs import bezier
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, require_curve
-from exactgeo.shapes.path import Path, Segment, _ends, _meet, _reversed, joined_path
+from exactgeo.shapes.path import Path, Segment, _ends, _meet, _reversed, _with_bridges, joined_path
 from exactgeo.shapes.shape import require_numbers
 
 Point = tuple[Fraction | Constant | Real | Interval, ...]
@@ -47,7 +47,7 @@ def join(curves: Iterable[Curve] | Mapping[str, Curve], *, tol: RationalLike = 0
         raise InputError("tol must not be negative")
     ends = _Ends(list(_links(curves)), reach)
     segments: list[Segment] = []
-    starts, bridges, used, is_closed = [], [], set[int](), True
+    starts, bridges, used = [], [], set[int]()
     for link in range(len(ends.links)):
         if link not in used:
             starts.append(len(segments))
@@ -58,8 +58,7 @@ def join(curves: Iterable[Curve] | Mapping[str, Curve], *, tol: RationalLike = 0
                 if entry ^ 1 in ends.gaps:
                     bridges.append(ends.bridge(entry ^ 1))
                     segments.append(bridges[-1])
-            is_closed &= entry ^ 1 in ends.partners
-    return joined_path(segments, starts, rule, is_closed=is_closed, bridges=bridges)
+    return _with_bridges(joined_path(segments, starts, rule), tuple(bridges))
 
 
 def _links(curves: Iterable[Curve] | Mapping[str, Curve]) -> Iterator[_Link]:

@@ -49,7 +49,9 @@ class Path(Curve):
     ((Fraction(4, 1), Fraction(0, 1)), True, Fraction(64, 3))
     """
 
-    __slots__ = ("_rule", "_segments", "_starts", "_symbols")
+    __slots__ = ("_bridges", "_rule", "_segments", "_starts", "_symbols")
+
+    _bridges: tuple[Segment, ...]
 
     def __init__(
         self, segments: Iterable[Curve], starts: Iterable[int] | None = None, *, rule: str | None = None
@@ -94,6 +96,11 @@ class Path(Curve):
         if self._starts is None:
             raise UndecidedError("cannot tell whether segments with irrational ends join; give the path its starts")
         return self._starts
+
+    @property
+    def bridges(self) -> tuple[Segment, ...]:
+        """The straight segments that `join` put across gaps. Equality and JSON take them as any others."""
+        return getattr(self, "_bridges", ())
 
     @property
     def domain(self) -> tuple[Fraction, Fraction]:
@@ -193,6 +200,8 @@ class Path(Curve):
         return f"Path({list(self._segments)!r}{'' if is_natural else f', starts={list(self.starts)}'}{rule})"
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self.bridges:
+            return _with_bridges, (joined_path(self._segments, self.starts, self._rule), self.bridges)
         return partial(Path, rule=self._rule), (self._segments, self._starts)
 
     def _with(self, segments: Iterable[Curve], starts: Iterable[int] | None) -> Path:
@@ -255,6 +264,11 @@ def joined_path(segments: Iterable[Segment], starts: Iterable[int], rule: str | 
     path._segments, path._starts, path._symbols = tuple(segments), tuple(starts), ()
     path._rule = RULES[0] if rule is None else rule_name(rule)
     return path
+
+
+def _with_bridges(new: Path, bridges: tuple[Segment, ...]) -> Path:
+    new._bridges = bridges
+    return new
 
 
 def rule_name(rule: object) -> str:

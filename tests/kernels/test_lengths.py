@@ -12,7 +12,7 @@ import exactgeo as eg
 from exactgeo.algebra.reals.precision import working
 from exactgeo.kernels import lengths
 from exactgeo.queries.measures import length
-from exactgeo.queries.measures.portions import portion
+from exactgeo.queries.measures.portions import SpanPortion
 from exactgeo.shapes.piecewise.rational import Span
 
 CURVES = [
@@ -31,7 +31,7 @@ def test_the_ball_holds_the_length(curve):
     found, declined = length._filtered([curve])
     with working(160):
         assert not declined
-        assert found.contains(portion(Span(curve)).length())
+        assert found.contains(SpanPortion(Span(curve)).length())
 
 
 @pytest.mark.parametrize("scale", [Fraction(1, 10**200), 10**200, 10**400])

@@ -15,11 +15,14 @@ from exactgeo.algebra.reals.integrals import Measure, Quantity, has_few_roots
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.algebra.reals.series import exact
+from exactgeo.errors import UndecidedError
 from exactgeo.kernels.errorfree import rounds_to_nearest, split
-from exactgeo.queries.measures.portions import Portion, portion
+from exactgeo.queries.measures.formulas import EllipsePortion, formula_portion
+from exactgeo.queries.measures.portions import Portion, SpanPortion
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import Piece, pieces_of
 from exactgeo.shapes.piecewise.rational import Span
 from exactgeo.shapes.shape import require_numbers
@@ -43,8 +46,6 @@ def length(curve: Curve) -> Real:
     """
     require_numbers(require_curve(curve))
     quantity = _Length(curve)
-    for each in quantity.others:
-        each.require_length()
     is_polygon = len(quantity.plain) <= _FEW_PIECES and all(each.degree <= 1 for each in quantity.plain)
     if is_polygon and not quantity.others and (form := quantity.form) is not None and has_few_roots(form):
         return of_closed_form(form)
@@ -68,12 +69,15 @@ class _Length(Quantity):
     def _add(self, piece: Piece) -> None:
         if type(piece) is Span and isinstance(piece.shape, Bezier) and _is_plain(piece.shape):
             self.plain.append(piece.shape)
+        elif isinstance(piece, Span):
+            self.others.append(SpanPortion(piece))
         else:
-            self.others.append(portion(piece))
+            assert isinstance(piece, AnalyticPiece)
+            self.others.append(_measurable(piece))
 
     @cached_property
     def _portions(self) -> list[Portion]:
-        return [portion(Span(each)) for each in self.plain]
+        return [SpanPortion(Span(each)) for each in self.plain]
 
     @property
     def is_short(self) -> bool:
@@ -91,6 +95,22 @@ class _Length(Quantity):
 
     def find_form(self) -> Constant | Fraction | None:
         return summed(each.length_form() for each in (*self._portions, *self.others))
+
+
+def _measurable(piece: AnalyticPiece) -> Portion:
+    """Raise unless the length can be bounded, so that no number is returned that cannot be read."""
+    portion = formula_portion(piece.trees, piece.names[0], piece.ends[0])
+    if isinstance(portion, EllipsePortion):
+        return portion
+    if not portion.is_bounded():
+        from exactgeo.queries.distance.formulas import Formula
+
+        Formula(piece)  # It refuses a pole, and says where.
+    for bits in (16, 64):
+        with working(bits):
+            if portion.length().is_finite():
+                return portion
+    raise UndecidedError("cannot bound the length near a place where the derivative has no bound")
 
 
 def _is_plain(curve: Bezier) -> bool:

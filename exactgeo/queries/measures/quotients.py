@@ -23,11 +23,11 @@ class _Primitive(NamedTuple):
 
 
 def quadrature(
-    above: fmpz_poly | fmpq_poly, below: fmpz_poly | fmpq_poly, rates: Sequence[fmpz_poly], lower: arb, upper: arb
+    above: fmpz_poly, base: fmpz_poly, power: int, rates: Sequence[fmpz_poly], lower: arb, upper: arb
 ) -> arb:
-    """Enclose the integral of a quotient, times the norm of `rates` if there are any. That norm is not zero."""
-    polynomials = [acb_poly(arb_poly(p)) for p in (above, below, *rates)]
-    is_long = max(p.degree() for p in polynomials) > 4
+    """Enclose the integral of above / base**power, times the norm of `rates` if there are any. That is not zero."""
+    polynomials = [acb_poly(arb_poly(p)) for p in (above, base, *rates)]
+    is_long = base.degree() > 0 or max(p.degree() for p in polynomials) > 2
 
     def integrand(z: acb, is_analytic: bool) -> acb:
         if is_long and z.rad() > 2.0**-40:  # Moving to the middle first keeps a wide ball from terms that cancel.
@@ -36,15 +36,15 @@ def quadrature(
         else:
             top, bottom, *vector = (p(z) for p in polynomials)
         if vector:
-            top *= sum(x * x for x in vector).sqrt(analytic=is_analytic)
-        return top / bottom
+            top *= sum((x * x for x in vector), acb(0)).sqrt(analytic=is_analytic)
+        return top / bottom**power
 
     return acb.integral(integrand, acb(lower), acb(upper)).real
 
 
-def over_quadratic(above: fmpq_poly, below: fmpq_poly, lower: arb, upper: arb) -> arb | None:
+def over_quadratic(above: fmpz_poly, base: fmpz_poly, power: int, lower: arb, upper: arb) -> arb | None:
     """Enclose the integral by its primitive, unless it has none of this kind."""
-    if (primitive := _primitive(above, below)) is None:
+    if (primitive := _primitive(above, base, power)) is None:
         return None
     top, bottom, (c, b) = arb_poly(primitive.above), arb_poly(primitive.below), primitive.base.coeffs()[:2]
     total: arb = top(upper) / bottom(upper) - top(lower) / bottom(lower)
@@ -55,10 +55,10 @@ def over_quadratic(above: fmpq_poly, below: fmpq_poly, lower: arb, upper: arb) -
 
 
 def over_quadratic_form(
-    above: fmpq_poly, below: fmpq_poly, lower: Fraction, upper: Fraction
+    above: fmpz_poly, base: fmpz_poly, power: int, lower: Fraction, upper: Fraction
 ) -> Constant | Fraction | None:
     """Return the integral as a rational and an arctangent, if it is of that kind."""
-    if (primitive := _primitive(above, below)) is None:
+    if (primitive := _primitive(above, base, power)) is None:
         return None
     first, last = (from_fmpq(primitive.above(t) / primitive.below(t)) for t in map(to_fmpq, (lower, upper)))
     if not primitive.angle:
@@ -70,17 +70,14 @@ def over_quadratic_form(
     return last - first + turn * from_fmpq(primitive.angle) / root
 
 
-def _primitive(above: fmpq_poly, below: fmpq_poly) -> _Primitive | None:
+def _primitive(above: fmpz_poly, weight: fmpz_poly, power: int) -> _Primitive | None:
     """Lower the power of the base by parts (Hermite). A logarithm, or a base with real roots, gives `None`."""
-    one = fmpq_poly([1])
-    if below.degree() == 0:
-        return _Primitive((above / below[0]).integral(), one, fmpq(0), fmpq_poly([0, 0, 1]))
-    base = below / below.gcd(below.derivative())
-    base /= base[base.degree()]
+    base, rest = fmpq_poly(weight) / weight[weight.degree()], fmpq_poly(above) / weight[weight.degree()] ** power
+    if base.degree() == 0:
+        return _Primitive(rest.integral(), base, fmpq(0), fmpq_poly([0, 0, 1]))
     if base.degree() != 2 or base[1] ** 2 >= 4 * base[0]:
         return None
-    power, slope = below.degree() // 2, base.derivative()
-    rest, total, inverse = above / below[below.degree()], fmpq_poly(), slope.xgcd(base)[1]
+    total, inverse = fmpq_poly(), (slope := base.derivative()).xgcd(base)[1]
     for k in range(power - 1, 0, -1):  # The derivative of term / base**k takes off what base**(k + 1) does not cancel.
         term = -(rest * inverse % base) / k
         rest = (rest + k * term * slope) / base - term.derivative()
