@@ -21,6 +21,7 @@ from exactgeo.queries.intersection.results import brief
 from exactgeo.queries.intersection.simple_hit import Ray
 from exactgeo.results import Answers, Json, Result, exact_json
 from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.elementary.surfaces import Cylinder, Plane, Sphere, Torus
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 from exactgeo.shapes.piecewise.pieces import rational_pieces
 from exactgeo.shapes.piecewise.rational import RationalPiece
@@ -188,9 +189,17 @@ def _certificate(inputs: tuple[Any, ...], first: Algebraic | None) -> Json:
     from exactgeo.queries.intersection.surface_evidence import hits_certificate
 
     shape, origin, direction = inputs
-    if isinstance(shape, Curve | Surface):
+    if isinstance(shape, FramedSurface) and _fills_its_equation(shape.framed):
+        shape = shape.framed
+    elif isinstance(shape, Curve | Surface):
         return hits_certificate(shape, origin, direction, first)
     return hypersurface_of(shape).ray(origin, direction).certificate()
+
+
+def _fills_its_equation(surface: FramedSurface) -> bool:
+    """Whether it is all the real zeros of its polynomial, as a nappe or a sheet is not."""
+    is_whole = not (surface.is_cut(0) or surface.is_cut(1) or (isinstance(surface, Torus) and surface.sheet))
+    return is_whole and isinstance(surface, Plane | Cylinder | Sphere | Torus)
 
 
 def _places(found: Proved | Declined, origin: Point, direction: Point) -> list[Place]:

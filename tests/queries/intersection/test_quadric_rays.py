@@ -25,3 +25,11 @@ def test_the_first_hit_is_the_first_of_all_hits(surface):
             assert first == (every[0] if every else None) == pickle.loads(pickle.dumps(first))
             count += first is not None
     assert count > 5
+
+
+def test_only_a_whole_surface_has_its_equation_s_certificate():
+    ray, ring = ((-5, 0, 0), (1, 0, 0)), eg.Torus((0, 0, 0), (0, 0, 1), 1, 2)
+    assert "at the 4 listed" in eg.check(eg.hits(ring, *ray).certificate())
+    for part in (ring.restrict(u=(0, 1)), eg.Torus((0, 0, 0), (0, 0, 1), 1, 2, sheet="inner")):
+        with pytest.raises(eg.InputError, match="no certificate"):
+            eg.hits(part, *ray).certificate()
