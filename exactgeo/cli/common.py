@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -44,6 +45,11 @@ def add_reading(parser: ArgumentParser) -> None:
         action="store_true",
         help="round irrational geometry in a file, such as most arcs, to rational shapes, and say so",
     )
+
+
+def allow_leading_minus(parser: ArgumentParser) -> None:
+    """Take a word such as -1<x as an argument, in a command that has no short options but -h."""
+    parser._negative_number_matcher = re.compile(r"-(?!-|h$)")
 
 
 def add_numbers(parser: ArgumentParser) -> None:

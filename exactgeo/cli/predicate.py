@@ -7,7 +7,6 @@ orient3d. A table has a column for each variable, and gets 1, 0 or -1 a row, or 
 from __future__ import annotations
 
 import json
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction
@@ -25,7 +24,7 @@ _SIGNS = {"positive": 1, "negative": -1, "zero": 0, "undefined": UNDEFINED}
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-(?!-|h$)")  # A formula or a box may start with a minus.
+    common.allow_leading_minus(parser)
     parser.add_argument("formula", metavar="FORMULA", help="a formula, or a name from exactgeo.predicates")
     values.add_points_file(parser, optional=True)
     common.add_numbers(parser)

@@ -1,7 +1,6 @@
 """Prove or refute a claim under hypotheses, or a property of a polynomial on a region, or enclose its extremes.
 
-For example: exactgeo prove "x*y <= 1/2" --given "x^2 + y^2 <= 1", or exactgeo prove nonnegative "x - x^3" "[0,1]". Put
-an expression that starts with a minus in brackets.
+For example: exactgeo prove "x*y <= 1/2" --given "x^2 + y^2 <= 1", or exactgeo prove nonnegative "x - x^3" "[0,1]".
 """
 
 from __future__ import annotations
@@ -50,6 +49,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.usage = (
         "%(prog)s CLAIM [--given HYPOTHESIS ...] [options]\n       %(prog)s STATEMENT POLYNOMIAL [REGION] [options]"
     )
+    common.allow_leading_minus(parser)
     positionals = [
         parser.add_argument("statement", metavar="CLAIM or STATEMENT", help=f"a relation, or {', '.join(_QUERIES)}"),
         parser.add_argument(

@@ -165,3 +165,8 @@ def test_bad_claims(prove, arguments, words):
     code, message = prove(*arguments)
     assert code == 2
     assert words in message
+
+
+def test_a_claim_or_a_hypothesis_may_start_with_a_minus(prove):
+    assert prove("-x^2>=-1", "--given", "-1<=x<=1")[0] == 0
+    assert prove("nonnegative", "-x", "[-1,0]")[0] == 0

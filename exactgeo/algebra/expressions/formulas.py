@@ -123,6 +123,8 @@ def write_formula(formula: Formula) -> str:
 class _FormulaParser(Parser):
     """A bracket may hold an expression or a formula, so each operator checks which kind its operands are."""
 
+    known_functions = "sqrt and abs"
+
     def disjunction(self) -> Tree:
         return self.joined("or", lambda: self.joined("and", self.negation))
 

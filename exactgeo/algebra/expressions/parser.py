@@ -130,6 +130,8 @@ def _power(base: Tree, exponent: Tree) -> Tree:
 class Parser:
     """Recursive descent, with Python's precedence."""
 
+    known_functions = ", ".join(FUNCTIONS)
+
     def __init__(self, text: str, decimal: Callable[[str], Fraction]) -> None:
         self.text, self.decimal = text, decimal
         self.tokens = _TOKEN.finditer(text)
@@ -202,7 +204,7 @@ class Parser:
         if token in FUNCTIONS:
             return (token, self.bracket())
         if self.token == "(":
-            raise InputError(f"{quote(token)} is not a known function; those are {', '.join(FUNCTIONS)}")
+            raise InputError(f"{quote(token)} is not a known function; those are {self.known_functions}")
         return PI if token == PI else adopting((variable_name(token),), (self.text,))[0]
 
     def bracket(self) -> Tree:

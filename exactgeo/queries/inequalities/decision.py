@@ -102,19 +102,19 @@ def decide(statement: Statement, budget: int) -> Decision:
         remark = "" if is_consistent(system, solver, budget) else ", but the hypotheses may contradict each other"
     else:
         witness = {name: x for name, x in zip(statement.symbols, point) if name not in statement.constants}
-        remark = _refutation(witness, AtPoint(system, point).failure(system))
+        remark = _refutation(witness, AtPoint(system, point).failure(system), statement)
     return Decision(
         witness is None, witness, certify=evidence.certificate, _inputs=inputs, _method=evidence.method, _remark=remark
     )
 
 
-def _refutation(witness: dict[str, ExactReal], failure: Failure | None) -> str:
+def _refutation(witness: dict[str, ExactReal], failure: Failure | None, statement: Statement) -> str:
     assert failure is not None, "every counterexample has been confirmed"
     values = ", ".join(f"{name} = {x if isinstance(x, Algebraic) else to_text(x)}" for name, x in witness.items())
     place = f"by {values}" if witness else "as it stands"
     if failure.undefined is None:
         return place
-    text = trees.write(failure.undefined)
+    text = trees.write(trees.substitute(failure.undefined, statement.constants))  # type: ignore[arg-type]
     return f"{place}, where {text if len(text) <= 80 else text[:77] + '...'} is undefined"
 
 

@@ -330,3 +330,9 @@ except KeyboardInterrupt:
             assert (child.communicate(timeout=60)[0], child.returncode) == ("True\n", 0)
         finally:
             child.kill()
+
+
+def test_messages_name_only_what_a_claim_may_use():
+    assert "Algebraic('x**3 - 2', 0)" in eg.prove("1/(x - 2^(1/3)) != 0").summary
+    with pytest.raises(eg.InputError, match=r"those are sqrt and abs$"):
+        eg.prove("max(x, y) >= x")
