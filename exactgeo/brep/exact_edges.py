@@ -58,14 +58,25 @@ def _ends_at_vertices(edge: Edge) -> bool:
         return all(p * p * conic.m + q * q * conic.n == 1 and _on_plane(conic, p, q) == point for (p, q), point in ends)
     if isinstance(extent, Stretch) and isinstance(basis, Line):
         return basis.at(extent.first) == first and basis.at(extent.last) == last
-    if isinstance(basis, NURBS) and (basis(extent.first), basis(extent.last)) != (first, last):
+    if isinstance(basis, NURBS):
+        if (_point_at(basis, extent.first), _point_at(basis, extent.last)) != (first, last):  # type: ignore[arg-type]
+            return False
+        if not extent.wraps and min(grid_of(basis).bases[0].smoothness().values(), default=0) >= 0:  # type: ignore[union-attr]
+            return True
+    if not isinstance(curve := edge.curve, Bezier | NURBS | Path):
         return False
-    if not isinstance(curve := edge.curve, Bezier | NURBS | Path) or (curve.start, curve.end) != (
-        edge.start.point,
-        edge.end.point,
-    ):
-        return False
-    return all(a.points[-1] == b.points[0] for a, b in pairwise(rational_pieces(curve)))
+    spans = rational_pieces(curve)
+    is_joined = all(a.points[-1] == b.points[0] for a, b in pairwise(spans))
+    return is_joined and (spans[0].points[0], spans[-1].points[-1]) == (edge.start.point, edge.end.point)
+
+
+def _point_at(spline: NURBS, t: Fraction) -> Point:
+    """Most edges end where a clamped spline does, at a control point."""
+    grid = grid_of(spline)
+    degree, knots = grid.bases[0]
+    if t == knots[0] == knots[degree] != knots[degree + 1]:
+        return grid.points[0]
+    return grid.points[-1] if t == knots[-1] == knots[~degree] != knots[~degree - 1] else spline(t)
 
 
 def _on_plane(conic: Conic, p: Fraction, q: Fraction) -> Point:
@@ -79,6 +90,8 @@ def _lies_in(edge: Edge, surface: ElementarySurface | Revolution | Extrusion) ->
     if isinstance(surface, Torus) and surface.sheet:  # The bounds have shown which sheet it is on.
         surface = Torus(surface.centre, surface.axis, surface.major, surface.minor)
     try:
+        if surface.side_of(edge.start.point) or surface.side_of(edge.end.point):
+            return False
         if isinstance(surface, Cone) and isinstance(edge.basis, NURBS):  # It might pass on to the other nappe.
             heights = (surface.cylindrical(point)[1] for piece in rational_pieces(edge.curve) for point in piece.points)
             if any(sign(surface.radius + surface.slope * height) < 0 for height in heights):
@@ -89,9 +102,8 @@ def _lies_in(edge: Edge, surface: ElementarySurface | Revolution | Extrusion) ->
 
 
 def _samples(edge: Edge, degree: int) -> Iterator[Point]:
-    """Yield enough distinct points of each piece to hold it in a surface of that degree."""
+    """Yield enough points to hold each piece in a surface of that degree, if the edge's vertices are on it."""
     if isinstance(edge.basis, Line):
-        yield from (edge.start.point, edge.end.point)
         line = Line(edge.start.point, tuple(b - a for a, b in zip(edge.start.point, edge.end.point)))
         yield from (line.at(Fraction(k, degree)) for k in range(1, degree))
     elif isinstance(sector := edge.extent, Sector):

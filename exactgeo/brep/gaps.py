@@ -19,7 +19,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +31,15 @@ from exactgeo.brep.ball_nets import cartesian, homogeneous, length, rounded_poin
 from exactgeo.brep.closures import Closure, closures_of
 from exactgeo.brep.deviations import ROUNDING, Deviations
 from exactgeo.brep.exact_edges import exact_among
-from exactgeo.brep.part_nets import Spans, edge_spans, origin_of
-from exactgeo.brep.topology import Part
+from exactgeo.brep.part_nets import Spans, edge_spans, face_patches, origin_of, profile_range
+from exactgeo.brep.topology import Face, Part
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.distance.queries import distance
+from exactgeo.shapes.bezier import BezierPatch
+from exactgeo.shapes.elementary.swept import SweptSurface
+from exactgeo.shapes.geometry import Surface
+from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.splines.tensor import grid_of
 
 _BITS, _SLACK, _FLOOR = 8, 1.24, 2.0**-34 / 1.01
 
@@ -151,19 +156,42 @@ class Gaps:
         if face is not None:
             point, proved = found.points[:, curve], found.proved_lower(curve)
             if proved is None and upper > min(self.floor, found.floor):
-                proved = self._least_distance(found.witness(curve), face, (slack - 1) * upper / 16)
+                proved = self._least_distance(
+                    found.witness(curve), self._part.faces[face], upper, (slack - 1) * upper / 16
+                )
             lower = max(lower, proved or 0.0)
         place = tuple(x + to_double(c) for x, c in zip(point.tolist(), origin_of(self._part)))
         return Gap(Interval(_rounded(lower, math.floor, 24), upper), place, face)
 
-    def _least_distance(self, witness: Balls, face: int, tol: float) -> float:
+    def _least_distance(self, witness: Balls, face: Face, upper: float, tol: float) -> float:
         """Bound a ball's distance from the whole of a surface, of which Newton's method saw only a part."""
         point = [Fraction(x) + c for x, c in zip(witness.middle[:, 0].tolist(), origin_of(self._part))]
         try:
-            lower = distance(self._part.faces[face].surface, point, tol=Fraction(tol)).lower
+            near = _within(self._part, face, witness.middle, upper)
+            lower = min((distance(each, point, tol=Fraction(tol)).lower for each in near), default=Fraction(upper))
         except UndecidedError:
             return 0.0
-        return float((Balls(to_double(lower)) - Balls(0.0, 2 * witness.radius.max())).lower)
+        return float((Balls(min(to_double(lower), upper)) - Balls(0.0, 2 * witness.radius.max())).lower)
+
+
+def _within(part: Part, face: Face, point: Doubles, reach: float) -> list[Surface]:
+    """Return parts of a face's surface that hold all of it that is within reach of a point."""
+    if isinstance(swept := face.surface, SweptSurface) and swept.curve.domain is None:
+        return [swept.restrict(**{"uv"[swept.CURVE_AXIS]: profile_range(part, swept)})]
+    if not isinstance(face.surface, NURBSSurface):
+        return [face.surface]
+    nets, grid = face_patches(part, face), grid_of(face.surface)
+    offsets = nets[:, :, :3] / nets[:, :, 3:] - Balls.around(point[..., None], 0.0)
+    is_far = ((offsets.lower.min(axis=(0, 1)) > reach) | (offsets.upper.max(axis=(0, 1)) < -reach)).any(axis=0)
+    us, vs = (basis.spans() for basis in grid.bases)
+
+    def patch(i: int, j: int) -> Surface:
+        cell, columns = grid.cell([us[i], vs[j]]), grid.bases[1].degree + 1
+        starts = range(0, len(cell.points), columns)
+        weights = [cell.weights[k : k + columns] for k in starts] if cell.weights else None
+        return BezierPatch([cell.points[k : k + columns] for k in starts], weights)
+
+    return [part.derived((_within, face.name, i, j), partial(patch, i, j)) for i, j in np.argwhere(~is_far).tolist()]
 
 
 def _above(bound: float, what: str) -> float:

@@ -25,8 +25,7 @@ from exactgeo.brep.placement import ORIGIN
 from exactgeo.brep.topology import Edge, Face, Part
 from exactgeo.queries.distance.fitted import fitted_parts
 from exactgeo.shapes.elementary.frames import Point, cross, dot
-from exactgeo.shapes.elementary.swept import Extrusion, Revolution
-from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.open_conics import OpenConic
@@ -212,10 +211,11 @@ def _open_arcs(edges: Sequence[Edge], origin: Point) -> Spans:
     return Spans(Balls.joined(np.concatenate, nets, -1), np.arange(len(edges)))
 
 
-def _profile(part: Part, surface: Revolution | Extrusion) -> Balls:
+def _profile(part: Part, surface: SweptSurface) -> Balls:
     """Return the spans of the curve that is swept."""
     origin, spans = origin_of(part), []
-    for piece in pieces_of(_far_enough(part, surface) if surface.curve.domain is None else surface.curve):
+    curve = surface.curve.restrict(*profile_range(part, surface)) if surface.curve.domain is None else surface.curve
+    for piece in pieces_of(curve):
         if isinstance(piece, RationalPiece):
             spans.append(control_rows(piece.points, piece.weights, origin))
             continue
@@ -227,7 +227,7 @@ def _profile(part: Part, surface: Revolution | Extrusion) -> Balls:
     return Balls.joined(np.stack, [ball_nets.elevated(span.rearranged(np.transpose), degree) for span in spans], -1)
 
 
-def _far_enough(part: Part, surface: Revolution | Extrusion) -> Curve:
+def profile_range(part: Part, surface: SweptSurface) -> Sequence[Fraction]:
     """Cut a line, a parabola or a hyperbola where it has left the part, by a distance that the sweep keeps."""
     least, greatest = edge_reach(part)
     centre = [Fraction(x) + c for x, c in zip((least + greatest) / 2, origin_of(part))]
@@ -235,8 +235,8 @@ def _far_enough(part: Part, surface: Revolution | Extrusion) -> Curve:
     def square(point: Sequence[Fraction]) -> Fraction:
         if isinstance(surface, Revolution):
             return dot(offset := surface.frame.offset(point), offset)  # type: ignore[return-value]
-        across = cross([x - c for x, c in zip(point, centre)], surface.direction)
-        return dot(across, across) / dot(surface.direction, surface.direction)
+        across = cross([x - c for x, c in zip(point, centre)], surface.frame.axis)
+        return dot(across, across) / dot(surface.frame.axis, surface.frame.axis)
 
     def at(t: Fraction) -> Fraction:
         return square([x.lower if isinstance(x, Interval) else x for x in surface.curve(t)])
@@ -246,7 +246,7 @@ def _far_enough(part: Part, surface: Revolution | Extrusion) -> Curve:
         while abs(t) < 2**60 and at(t) <= max(reach, at(t / 2)):
             t *= 2
         ends.append(t)
-    return surface.curve.restrict(*ends)
+    return ends
 
 
 def _revolved(part: Part, surface: Revolution) -> Balls:

@@ -26,6 +26,7 @@ DEGREE = 6
 NODES = np.array([3, 28, 72, 128, 184, 228, 253]) / 256
 _MIDDLE = DEGREE // 2
 _PAIRS_AT_ONCE = 2**18
+_FAR = 2.0**-14
 
 
 class Match(NamedTuple):
@@ -50,25 +51,32 @@ class PatchTable:
         self.starts = np.cumsum([0, *(nets.middle.shape[-1] for nets in flat)])
         points = self.nets.middle[:, :, :3] / self.nets.middle[:, :, 3:]
         self._least, self._greatest = points.min(axis=(0, 1)), points.max(axis=(0, 1))
+        self._extents = (self._greatest - self._least).sum(axis=0)
         self.sizes: Doubles = np.maximum.reduceat(abs(points).max(axis=(0, 1, 2)), self.starts[:-1])
 
     def feet(self, points: Doubles, which: Indices) -> tuple[Indices, Doubles, Doubles]:
         """Return for each point, roughly, a nearest patch of its surface, the parameters there, and the distance."""
         count = len(which)
         patches, places, distances = np.zeros(count, int), np.zeros((2, count)), np.full(count, np.inf)
-        # First the patch whose box is nearest; then those whose boxes are nearer than what that gave.
-        for is_first in (True, False):
-            rows, candidates = self._candidates(points, which, None if is_first else distances)
-            if not is_first:
-                rows, candidates = (x[candidates != patches[rows]] for x in (rows, candidates))
+        # First the patch whose box is nearest; then those whose boxes are nearer than what that gave. A point that is
+        # still far may have been led to another fold of the surface, and starts again from many places.
+        for stage in range(3):
+            is_far = distances > _FAR * self._extents[patches]
+            reach = None if not stage else distances if stage == 1 else np.where(is_far, distances, 0)
+            if stage == 2 and not is_far.any():
+                break
+            rows, candidates = self._candidates(points, which, reach)
+            is_new = candidates != patches[rows] if stage == 1 else is_far[rows] | (not stage)
+            rows, candidates = rows[is_new], candidates[is_new]
             if len(rows):
                 nets, targets = self.nets.middle[..., candidates], points[:, rows]
-                found, gaps = _descend(nets, targets[:, None], _seeds(nets, targets)[:, None], 0.0)
-                order = np.lexsort((gaps[0], rows))
+                found, gaps = _descend(nets, targets[:, None], _seeds(nets, targets, 16 if stage == 2 else 2), 0.0)
+                seeds, gaps = gaps.argmin(axis=0), gaps.min(axis=0)
+                order = np.lexsort((gaps, rows))
                 best = order[np.diff(rows[order], prepend=-1) != 0]
-                best = best[is_first | (gaps[0, best] < distances[rows[best]])]
+                best = best[(not stage) | (gaps[best] < distances[rows[best]])]
                 at = rows[best]
-                patches[at], places[:, at], distances[at] = candidates[best], found[:, 0, best], gaps[0, best]
+                patches[at], places[:, at], distances[at] = candidates[best], found[:, seeds[best], best], gaps[best]
         return patches, places, distances
 
     def _candidates(self, points: Doubles, which: Indices, reach: Doubles | None) -> tuple[Indices, Indices]:
@@ -107,9 +115,7 @@ class PatchTable:
         path = np.clip(np.nan_to_num(_interpolated(held)), 0, 1)
         upper = greatest_distance(scaled(spans), _composed(nets, path))
         rows, shares, beyond = _crossings(_interpolated(free))
-        return Match(
-            upper, estimates, (rows, shares), beyond * (self._greatest - self._least).sum(axis=0)[patches[rows]]
-        )
+        return Match(upper, estimates, (rows, shares), beyond * self._extents[patches[rows]])
 
 
 def patch_jets(nets: Doubles, places: Doubles) -> tuple[Doubles, Doubles, Doubles]:
@@ -132,14 +138,14 @@ def _basis(degree: int, t: Doubles) -> tuple[Doubles, Doubles]:
     return values, rates
 
 
-def _seeds(nets: Doubles, points: Doubles) -> Doubles:
-    """Return the nearest place of a grid on each patch."""
-    us, vs = ((np.arange(size + 1) + 0.5) / (size + 1) for size in nets.shape[:2])
+def _seeds(nets: Doubles, points: Doubles, count: int) -> Doubles:
+    """Return the nearest few places of a grid on each patch."""
+    us, vs = ((np.arange(size + 2) + 0.25) / (size + 1.5) for size in nets.shape[:2])
     rows = (bernstein_values(len(nets) - 1, us)[:, :, None, None, None] * nets[:, None]).sum(axis=0)
     along = bernstein_values(nets.shape[1] - 1, vs)
     grid = sum(rows[:, j, None] * along[j, :, None, None] for j in range(len(along)))
     offsets = grid[:, :, :3] / grid[:, :, 3:] - points  # type: ignore[index]
-    best = (offsets * offsets).sum(axis=2).reshape(len(us) * len(vs), -1).argmin(axis=0)
+    best = (offsets * offsets).sum(axis=2).reshape(len(us) * len(vs), -1).argsort(axis=0, kind="stable")[:count]
     return np.array([us[best // len(vs)], vs[best % len(vs)]])
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias, cast
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds, sqrt
+from exactgeo.errors import InputError
 from exactgeo.shapes.elementary.frames import Frame, Point, Vector, cross, dot
 
 Matrix: TypeAlias = tuple[Vector, ...]
@@ -28,6 +29,14 @@ class Linear(NamedTuple):
 
     rows: tuple[Point, ...]
     shift: Point = ORIGIN
+
+    @classmethod
+    def checked(cls, rows: Sequence[Sequence[object]], shift: Sequence[object]) -> Linear:
+        if len(rows) != 3 or not all(isinstance(x, Fraction) for row in (*rows, shift) for x in row):
+            raise InputError("a solid stays in space: give a 3 by 3 matrix and an offset, of rational numbers")
+        if not dot(cross(rows[0], rows[1]), rows[2]):
+            raise InputError("matrix is singular, and would flatten the solid")
+        return cls(cast("tuple[Point, ...]", tuple(map(tuple, rows))), cast("Point", tuple(shift)))
 
     @classmethod
     def scaling(cls, factor: Fraction) -> Linear:

@@ -6,16 +6,20 @@ A query takes its point or its ray into the part with `solid.placement`, and wor
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from exactgeo.algebra.numbers import Coordinates, Rows
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, value
-from exactgeo.brep.placement import Placement
+from exactgeo.brep.placement import Linear, Placement
+from exactgeo.brep.solid_json import part_json, placement_json
 from exactgeo.brep.topology import Edge, Face, Fault, Part, Vertex
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError
-from exactgeo.shapes.geometry import Curve, Mapped, Surface
+from exactgeo.results import Json
+from exactgeo.shapes.geometry import Curve, Mapped, Surface, read_affine
 
 Kind = TypeVar("Kind", bound=Mapped)
 
@@ -27,6 +31,10 @@ class Solid(Shown):
     name: str
     part: Part
     placement: Placement = field(default_factory=Placement)
+
+    @property
+    def dimension(self) -> int:
+        return 3
 
     @cached_property
     def faces(self) -> tuple[SolidFace, ...]:
@@ -56,6 +64,21 @@ class Solid(Shown):
     def require_sound(self) -> None:
         """Raise `InputError`, naming the entity, if the solid has a fault."""
         self.part.require_sound(self.name)
+
+    def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Solid:
+        """Return the image under x -> matrix x + offset, for any invertible matrix. It shares this solid's part."""
+        rows, shift = read_affine(matrix, offset, 3)
+        step = Linear.checked(rows or Linear.scaling(Fraction(1)).rows, shift)
+        return Solid(self.name, self.part, self.placement.then(step))
+
+    def to_json(self) -> Json:
+        """Return all of the solid as a dict, with numbers as text."""
+        return {
+            "type": "solid",
+            "name": self.name,
+            "placement": placement_json(self.placement),
+            "part": part_json(self.part),
+        }
 
     def __repr__(self) -> str:
         return f"<Solid {self.name!r} of {len(self.part.faces)} faces and {len(self.part.edges)} edges>"

@@ -64,7 +64,7 @@ class _RoughSpline:
         lower, upper = map(to_double, curve.domain)
         self._degree, self._origin = curve.degree, list(map(to_double, curve.points[0]))
         self._knots = [(to_double(knot) - lower) / ((upper - lower) or 1.0) for knot in curve.knots]
-        points = list(map(self.moved, curve.points))
+        self._points = points = list(map(self.moved, curve.points))
         weights = list(map(to_double, curve.weights or [1] * len(points)))
         self._rows = [[x * w, y * w, z * w, w] for (x, y, z), w in zip(points, weights)]
         self._spans = [i for i in range(self._degree, len(points)) if self._knots[i] < self._knots[i + 1]]
@@ -92,11 +92,13 @@ class _RoughSpline:
 
     def nearest(self, vertex: list[float]) -> tuple[float, float]:
         """Return a nearest parameter, and the greatest difference of a coordinate there."""
-        count = 2 + self._degree
-        samples = [
-            a + (b - a) * k / count for a, b in zip(self._starts, [*self._starts[1:], 1.0]) for k in range(count)
-        ]
-        seeds = sorted((_square(self.at(t)[0], vertex), t) for t in (*samples, 1.0))[:4]
+        # A span lies in its control points' box, so one that is farther than a point of the curve needs no samples.
+        count, windows = 2 + self._degree, (self._points[span - self._degree : span + 1] for span in self._spans)
+        gaps = [max(max(min(xs) - x, x - max(xs)) for xs, x in zip(zip(*each), vertex)) for each in windows]
+        reach = 2 * _distance(self.at(self._starts[gaps.index(min(gaps))])[0], vertex) if gaps else 0
+        ranges = [ends for *ends, gap in zip(self._starts, [*self._starts[1:], 1.0], gaps) if gap <= reach]
+        samples = [a + (b - a) * k / count for a, b in ranges for k in range(count)]
+        seeds = sorted((_square(self.at(t)[0], vertex), t) for t in (*samples, 1.0))[:3]
         _, best = min(self._descend(vertex, *seed) for seed in seeds)
         return best, _distance(self.at(best)[0], vertex)
 

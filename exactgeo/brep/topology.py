@@ -210,6 +210,8 @@ class Part(_Entity):
     @cached_property
     def faults(self) -> tuple[Fault, ...]:
         """The damage, the loops that are not connected, and the edges that a shell does not use once each way."""
+        if not self.shells and not self.damage:
+            return (Fault("open", self.name, "it has no shell"),)
         loops = (fault for face in self.faces for fault in _loop_faults(face))
         return (*self.damage, *loops, *(fault for shell in self.shells for fault in _shell_faults(shell)))
 

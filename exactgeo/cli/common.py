@@ -13,6 +13,7 @@ from enum import IntEnum
 from itertools import islice
 from typing import Any
 
+from exactgeo.brep.solid import Solid
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
 from exactgeo.io.formats import read
@@ -101,8 +102,9 @@ def select(reference: str, arguments: Namespace) -> tuple[Model, dict[str, Any]]
     model = read_model(path, arguments)
     if name is not None:
         rounded = tuple(item for item in model.rounded if item.name == name)
-        model = replace(model, shapes={name: _named(model, path, name)}, skipped=(), rounded=rounded)
-    return model, {name: _piece(shape, arguments) for name, shape in model.shapes.items()}
+        model = replace(model, shapes={name: _named(model, path, name)}, skipped=(), rounded=rounded, solids={})
+    chosen = model.shapes if name is None or model.shapes else model.solids
+    return model, {name: _piece(shape, arguments) for name, shape in chosen.items()}
 
 
 def select_all(arguments: Namespace, kind: type, what: str) -> tuple[Model, dict[str, Any]]:
@@ -120,10 +122,29 @@ def select_all(arguments: Namespace, kind: type, what: str) -> tuple[Model, dict
 def _named(model: Model, path: str, name: str) -> Any:
     if name in model.shapes:
         return model.shapes[name]
+    if name in model.solids:
+        return model.solids[name]
     for item in model.skipped:
         if item.name == name:
             raise InputError(f"{path}#{name} ({item.kind}) was skipped: {item.reason}")
-    raise InputError(f"{path} has no shape {quote(name)}; it has {_some_names(model.shapes)}")
+    solids = f", and the solids {_some_names(model.solids)}" if model.solids else ""
+    raise InputError(f"{path} has no shape {quote(name)}; it has {_some_names(model.shapes)}{solids}")
+
+
+def read_solids(reference: str, arguments: Namespace) -> dict[str, Solid]:
+    """Return all the solids of FILE, or the one that FILE#NAME is, or those of the sub-assembly of that name.
+
+    There are none if the name is another shape's, or the file has none. Solids that were skipped are noted.
+    """
+    path, name = split_reference(reference)
+    model = read_model(path, arguments)
+    if name is not None:
+        return {key: solid for key, solid in model.solids.items() if key == name or key.startswith(f"{name}/")}
+    for item in (item for item in model.skipped if item.is_solid):
+        if not model.solids:
+            raise InputError(f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
+        note(arguments, f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
+    return dict(model.solids)
 
 
 def read_shape(reference: str, arguments: Namespace) -> Any:
@@ -133,7 +154,7 @@ def read_shape(reference: str, arguments: Namespace) -> Any:
     if name is None:
         if len(model.shapes) < 2:
             note_skipped(arguments, path, model)
-        if len(shapes := model.shapes) != 1:
+        if len(shapes := model.shapes or model.solids) != 1:
             raise InputError(f"{reference} holds {len(shapes)} shapes; write FILE#NAME, with {_some_names(shapes)}")
         (name,) = shapes
     shape = _named(model, path, name)
@@ -248,6 +269,10 @@ def losses(skipped: Sequence[Skipped], rounded: Sequence[Rounded]) -> tuple[Json
 
 def shape_count(count: int) -> str:
     return f"{count} shape{'s' * (count != 1)}"
+
+
+def solid_count(count: int) -> str:
+    return f"{count} solid{'s' * (count != 1)}"
 
 
 def printable(text: str) -> str:

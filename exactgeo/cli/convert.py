@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from exactgeo.cli import common
 from exactgeo.errors import InputError, blame, quote
-from exactgeo.io.formats import Writer, write, writer, written_unit
+from exactgeo.io.formats import Writer, holds_solids, write, writer, written_unit
 from exactgeo.io.model import Model, Skipped, kind_of
 
 
@@ -29,6 +29,7 @@ def run(arguments: Namespace) -> int:
         encode = writer(output)
     common.check_outputs(arguments, output)
     model, shapes = common.select(arguments.shape, arguments)
+    shapes = {name: shape for name, shape in shapes.items() if name not in model.solids}
     refused = list(_refused(shapes, encode)) if arguments.partial else []
     names = {item.name for item in refused}
     kept = {name: shape for name, shape in shapes.items() if name not in names}
@@ -49,9 +50,12 @@ def run(arguments: Namespace) -> int:
     if (unit := written_unit(output, model.units)) != model.units:
         source = f"the source's unit is the {model.units}" if model.units else "the source names no unit"
         common.note(arguments, f"{output}: units: {source}, but this file declares {f'the {unit}' if unit else 'none'}")
+    if model.solids and not holds_solids(output):
+        common.note(arguments, f"{output} holds the solids' curves and surfaces, but not the solids; .json holds both")
+    solids = f" and {common.solid_count(len(model.solids))}" if model.solids and holds_solids(output) else ""
     losses, lines = common.losses([*model.skipped, *refused], [*(r for r in model.rounded if r.name in kept), *rounded])
     document = {"written": len(kept), "skipped": [], "rounded": [], **losses}
-    common.show(arguments, document, f"wrote {common.shape_count(len(kept))} to {output}", *lines)
+    common.show(arguments, document, f"wrote {common.shape_count(len(kept))}{solids} to {output}", *lines)
     return common.Exit.DONE
 
 

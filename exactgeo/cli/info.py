@@ -1,10 +1,11 @@
-"""List the shapes in a file, its units, and the geometry that was skipped or rounded."""
+"""List the shapes and the solids in a file, its units, and the geometry that was skipped or rounded."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
 from exactgeo.algebra.numbers import to_text
+from exactgeo.brep.solid import Solid
 from exactgeo.cli import common
 from exactgeo.io.json_format import to_json
 from exactgeo.io.model import Storable
@@ -17,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, shapes = common.select(arguments.shape, arguments)
-    facts = {name: _facts(shape) for name, shape in shapes.items()}
+    facts = {name: _facts(shape) for name, shape in shapes.items() if name not in model.solids}
     width = min(max(map(len, facts), default=0), 24)
     document: Json = {"shapes": facts}
     lines = [common.shape_count(len(facts))]
@@ -27,6 +28,10 @@ def run(arguments: Namespace) -> int:
     if model.uncertainty is not None:
         document["uncertainty"] = to_text(model.uncertainty)
         lines.append(f"uncertainty: {document['uncertainty']}")
+    if model.solids:
+        document["solids"] = {name: _solid_facts(solid) for name, solid in model.solids.items()}
+        lines[0] += f", {common.solid_count(len(model.solids))}"
+        lines += [f"{name}  {_solid_words(each)}" for name, each in document["solids"].items()]
     notes: dict[str, None] = {}
     for name, each in facts.items():
         sentences = model.notes.get(name, ())
@@ -49,6 +54,18 @@ def _facts(shape: Storable) -> Json:
     if hasattr(shape, "weights"):
         facts["weighted"] = shape.weights is not None
     return facts | {key: described[key] for key in ("domain", "lower", "upper") if key in described}
+
+
+def _solid_facts(solid: Solid) -> Json:
+    part = solid.part
+    counts = {name: len(getattr(part, name)) for name in ("faces", "edges", "vertices")}
+    voids, faults = sum(shell.is_void for shell in part.shells), [fault.message for fault in part.faults]
+    return {"part": part.name, **counts, "voids": voids, "faults": faults}
+
+
+def _solid_words(facts: Json) -> str:
+    counts = ", ".join(f"{name} {facts[name]}" for name in ("faces", "edges", "vertices", "voids") if facts[name])
+    return f"solid, part {facts['part']}, {counts}" + "".join(f" [faulty: {first}]" for first in facts["faults"][:1])
 
 
 def _words(facts: Json) -> str:

@@ -34,7 +34,7 @@ _READERS = {
 }
 _STEP = (".step", ".stp")
 _WRITERS: dict[str, Writer] = {
-    ".json": lambda model, _: (json_format.lines(model.shapes), ()),
+    ".json": lambda model, _: (json_format.lines(model.shapes, model.solids), ()),
     ".bpt": lambda model, approximate: bpt.write_bpt(model.shapes, approximate),
     ".svg": lambda model, _: _load("svg.writer.write_svg")(model.shapes, model.units),
     **dict.fromkeys(
@@ -101,7 +101,11 @@ def write(path: PathLike, shapes: ModelLike, *, approximate: bool = False) -> tu
     name = path_text(path)
     model = as_model(shapes)
     with blame(name):
-        lines, rounded = writer(name)(model, approximate)
+        encode = writer(name)
+        # A file's model also holds its solids' curves and surfaces, which the other formats can take.
+        if model.solids and not holds_solids(name) and (model is not shapes or not model.shapes):
+            raise InputError(f"the format cannot hold the solid {quote(next(iter(model.solids)))}; write it as .json")
+        lines, rounded = encode(model, approximate)
     write_whole(name, lines)
     if rounded and not approximate:
         others = f" and {len(rounded) - 1} more" * (len(rounded) > 1)
@@ -120,6 +124,11 @@ def writer(name: str) -> Writer:
     if _suffix(name) not in _WRITERS:
         raise InputError(f"the format is not known; shapes are written to {', '.join(_WRITERS)}")
     return _WRITERS[_suffix(name)]
+
+
+def holds_solids(name: str) -> bool:
+    """Whether solids are written in the format that a file's suffix names."""
+    return _suffix(name) == ".json"
 
 
 def written_unit(name: str, unit: str | None) -> str | None:

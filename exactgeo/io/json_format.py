@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from exactgeo import limits
@@ -17,6 +17,9 @@ from exactgeo.algebra.rational_function import (
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.real import Real
+from exactgeo.brep import solid_json
+from exactgeo.brep.solid import Solid
+from exactgeo.brep.topology import Part
 from exactgeo.errors import InputError, LimitError, blame, quote
 from exactgeo.io.model import Storable
 from exactgeo.io.reading import NumberReader, as_double, number_reader
@@ -132,7 +135,7 @@ def shapes_in(document: object, read: NumberReader) -> dict[str, Any]:
         return {"0": _shape(fields, read, 0)}
     if fields["format"] != FORMAT:
         raise InputError(f"the format is {quote(fields['format'])}, and shapes are in {FORMAT!r}")
-    _require_fields(fields, ["format", "version", "shapes"], "a file of shapes")
+    _require_fields(fields, ["format", "version", "shapes", "parts?", "solids?"], "a file of shapes")
     if type(fields["version"]) is not int or fields["version"] != 1:
         raise InputError(f"the version is {quote(fields['version'])}, and this exactgeo reads version 1")
     if not isinstance(fields["shapes"], Mapping):
@@ -141,7 +144,31 @@ def shapes_in(document: object, read: NumberReader) -> dict[str, Any]:
     for name, value in fields["shapes"].items():
         with blame(f"shape {quote(name)}"):
             shapes[name] = _shape(value, read, 0)
+    solids = fields.get("solids", {})
+    if not isinstance(solids, Mapping) or not isinstance(listed := fields.get("parts", []), list):
+        raise InputError('"solids" must be an object, from names to solids, and "parts" a list')
+    parts = []
+    for index, value in enumerate(listed):
+        with blame(f"parts[{index}]"):
+            parts.append(_solid_reader(read).part(value))
+    for name, value in solids.items():
+        with blame(f"solid {quote(name)}"):
+            if name in shapes:
+                raise InputError("a shape has the same name")
+            shapes[name] = _solid(value, read, parts)
     return shapes
+
+
+def _solid_reader(read: NumberReader) -> solid_json.SolidReader:
+    return solid_json.SolidReader(read, lambda value: _shape(value, read, 1))
+
+
+def _solid(value: object, read: NumberReader, parts: Sequence[Part] = ()) -> Solid:
+    """In a file, instances name their part by its place in a list."""
+    reader = _solid_reader(read)
+    _, name, steps, part = solid_json.fields(value, "a solid", "type", "name", "placement", "part")
+    shared = parts[part] if type(part) is int and 0 <= part < len(parts) else reader.part(part)
+    return Solid(solid_json.text(name), shared, reader.placement(steps))
 
 
 def to_json(shape: Storable) -> Json:
@@ -149,17 +176,28 @@ def to_json(shape: Storable) -> Json:
     if isinstance(shape, tuple | list):
         return {"type": "point", "coordinates": list(map(to_text, _point(shape)))}
     described: Json = shape.to_json() if hasattr(shape, "to_json") else {}
-    if not isinstance(described, dict) or described.get("type") not in _TYPES:
+    if not isinstance(described, dict) or described.get("type") not in (*_TYPES, "solid"):
         raise InputError(f"{quote(shape)} is not a shape")
     return described
 
 
-def lines(shapes: Mapping[str, Storable]) -> Iterator[str]:
-    """Write a file of shapes, one a line."""
+def lines(shapes: Mapping[str, Storable], solids: Mapping[str, Solid] | None = None) -> Iterator[str]:
+    """Write a file of shapes, one a line, and then any solids."""
     yield f'{{"format": "{FORMAT}", "version": 1, "shapes": {{'
     for index, (name, shape) in enumerate(shapes.items()):
         with blame(f"shape {quote(name)}"):
             yield f"{',' if index else ''}\n{json.dumps(name)}: {json.dumps(to_json(shape))}"
+    if solids:
+        parts = {id(solid.part): solid.part for solid in solids.values()}
+        places = {key: index for index, key in enumerate(parts)}
+        yield '\n}, "parts": ['
+        for index, part in enumerate(parts.values()):
+            yield f"{',' if index else ''}\n{json.dumps(solid_json.part_json(part))}"
+        yield '\n], "solids": {'
+        for index, (name, solid) in enumerate(solids.items()):
+            steps = solid_json.placement_json(solid.placement)
+            described = {"type": "solid", "name": solid.name, "placement": steps, "part": places[id(solid.part)]}
+            yield f"{',' if index else ''}\n{json.dumps(name)}: {json.dumps(described)}"
     yield "\n}}\n"
 
 
@@ -174,6 +212,8 @@ def _require_fields(given: Mapping[str, Any], known: list[str], what: str) -> No
 
 def _shape(value: Any, read: NumberReader, depth: int) -> Any:
     kind = value.get("type") if isinstance(value, Mapping) else None
+    if kind == "solid" and not depth:
+        return _solid(value, read)
     if not isinstance(kind, str) or kind not in _TYPES:
         raise InputError(f'a shape needs a "type" among {", ".join(_TYPES)}, not {quote(kind)}')
     constructor, fields = _TYPES[kind]

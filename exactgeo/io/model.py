@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol, TypeAlias
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 from exactgeo.algebra.numbers import RationalLike
+from exactgeo.brep.solid import Solid
 from exactgeo.display_hooks import Shown
 from exactgeo.results import Json
-
-if TYPE_CHECKING:
-    from exactgeo.brep.solid import Solid
 
 
 class SupportsJson(Protocol):
@@ -34,6 +32,11 @@ class Skipped(NamedTuple):
     def is_fault(self) -> bool:
         """Whether the file is at fault here. The reason then says where, and an audit does not pass the file."""
         return isinstance(self, Fault)
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether a whole solid was left out. An audit does not pass the file then."""
+        return any(word.endswith(("_BREP", "_SOLID")) for word in self.kind.split())
 
 
 class Fault(Skipped):
@@ -85,7 +88,8 @@ class Model(Shown):
 
     `notes` maps a shape's name to sentences that qualify any answer about it, such as that it is untrimmed.
     `uncertainty` is the largest distance within which the file declares two points to be the same.
-    `solids` are placed as their assemblies say, and converted to `units`.
+    `solids` are placed as their assemblies say, and converted to `units`. One that is given among the `shapes`
+    goes there too.
     """
 
     shapes: Mapping[str, Any]
@@ -98,8 +102,9 @@ class Model(Shown):
     solids: Mapping[str, Solid] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "shapes", _Shapes(self.shapes))
-        object.__setattr__(self, "solids", _Shapes(self.solids))
+        solids = {name: each for name, each in self.shapes.items() if type(each) is Solid}
+        object.__setattr__(self, "shapes", _Shapes({k: v for k, v in self.shapes.items() if k not in solids}))
+        object.__setattr__(self, "solids", _Shapes({**self.solids, **solids}))
         object.__setattr__(self, "notes", _Shapes({name: tuple(each) for name, each in self.notes.items() if each}))
         for name in ("skipped", "rounded", "edges"):
             object.__setattr__(self, name, tuple(getattr(self, name)))

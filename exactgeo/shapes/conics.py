@@ -64,6 +64,12 @@ class Conic(NamedTuple):
     m: Fraction = ONE
     n: Fraction = ONE
 
+    @classmethod
+    def on_axes(cls, centre: Vector, x: Sequence[int], y: Sequence[int], a: Fraction, b: Fraction) -> Conic:
+        """Return the ellipse with the radii a and b along two orthogonal directions of any length."""
+        axes = (tuple([radius * each if each else ZERO for each in axis]) for axis, radius in ((x, a), (y, b)))
+        return cls(centre, next(axes), next(axes), *(Fraction(sum([c * c for c in axis])) for axis in (x, y)))
+
     def reversed(self) -> Conic:
         return self._replace(y=tuple(-each for each in self.y))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
+from exactgeo.brep.solid import Solid
 from exactgeo.errors import InputError, quote
 from exactgeo.io.interchange.common import Convertible
 from exactgeo.shapes.bezier import Bezier, BezierPatch
@@ -35,7 +36,7 @@ _TARGETS = {
 }
 
 
-def from_library(thing: object) -> Convertible | Parametric | FramedSurface:
+def from_library(thing: object) -> Convertible | Parametric | FramedSurface | Solid:
     """Return the shape that an object of SciPy, geomdl, `bezier`, svgpathtools or OpenCascade holds, exactly.
 
     >>> from scipy.interpolate import BSpline

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from exactgeo.errors import InputError
-from exactgeo.io.interchange import opencascade_elementary
+from exactgeo.io.interchange import opencascade_elementary, opencascade_solids
 from exactgeo.io.interchange.common import Convertible, as_spline, doubles, import_library, knot_doubles, weight_doubles
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS
@@ -96,4 +96,5 @@ SOURCES: dict[str, Callable[[Any], Any]] = {
     "Geom2d_BezierCurve": lambda curve: Bezier(*_occ_curve_net(curve)),
     "Geom_BezierSurface": lambda surface: BezierPatch(*_occ_surface_net(surface)),
     **opencascade_elementary.SOURCES,
+    **dict.fromkeys(("TopoDS_Solid", "TopoDS_Shape"), opencascade_solids.from_solid),
 }

@@ -24,7 +24,7 @@ _ROUNDING = Fraction(1, 10**14)
 _INFINITE = 1e100
 
 
-def _exact(thing: Any, factor: float = 1) -> Point:
+def exact_point(thing: Any, factor: float = 1) -> Point:
     return tuple(Fraction(getattr(thing, name)()) * Fraction(factor) for name in "XYZ" if hasattr(thing, name))
 
 
@@ -35,7 +35,11 @@ def _converted(thing: Any) -> Any:
 
 
 def _axes(conic: Any, a: float, b: float) -> tuple[Point, Point, Point]:
-    return _exact(conic.Location()), _exact(conic.XAxis().Direction(), a), _exact(conic.YAxis().Direction(), b)
+    return (
+        exact_point(conic.Location()),
+        exact_point(conic.XAxis().Direction(), a),
+        exact_point(conic.YAxis().Direction(), b),
+    )
 
 
 def _ellipse(conic: Any) -> Conic:
@@ -45,12 +49,14 @@ def _ellipse(conic: Any) -> Conic:
     return Conic(*_axes(conic, *radii))
 
 
-def _parabola(curve: Any) -> Any:
-    """Its parameter is the distance from its axis."""
+def open_conic(curve: Any) -> OpenConic:
+    """A parabola's parameter is the distance from its axis."""
+    if hasattr(curve, "MajorRadius"):
+        return OpenConic(*_axes(curve, curve.MajorRadius(), curve.MinorRadius()), True)
     if (focal := Fraction(curve.Focal())) <= 0:
         raise InputError("the parabola's focal length is not positive")
     centre, x, y = _axes(curve, 1, 0.5)
-    return OpenConic(centre, tuple(each / (4 * focal) for each in x), y, False).whole()
+    return OpenConic(centre, tuple(each / (4 * focal) for each in x), y, False)
 
 
 def _trimmed_curve(curve: Any) -> Any:
@@ -71,8 +77,8 @@ def _part_of_spline(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fract
 
 def _frame(surface: Any) -> tuple[Point, Point, dict[str, Any]]:
     frame = surface.Position()
-    options = {"reference": _exact(frame.XDirection()), "left_handed": not frame.Direct()}
-    return _exact(frame.Location()), _exact(frame.Direction()), options
+    options = {"reference": exact_point(frame.XDirection()), "left_handed": not frame.Direct()}
+    return exact_point(frame.Location()), exact_point(frame.Direction()), options
 
 
 def _plane(surface: Any) -> Plane:
@@ -119,11 +125,10 @@ def _trimmed_surface(surface: Any) -> Any:
 
 
 _CURVES: dict[str, Callable[[Any], Any]] = {
-    "Line": lambda curve: line(_exact(curve.Position().Location()), _exact(curve.Position().Direction())),
+    "Line": lambda curve: line(exact_point(curve.Position().Location()), exact_point(curve.Position().Direction())),
     "Circle": lambda curve: _ellipse(curve).whole(False)[0],
     "Ellipse": lambda curve: _ellipse(curve).whole(False)[0],
-    "Parabola": _parabola,
-    "Hyperbola": lambda curve: OpenConic(*_axes(curve, curve.MajorRadius(), curve.MinorRadius()), True).whole(),
+    **dict.fromkeys(("Parabola", "Hyperbola"), lambda curve: open_conic(curve).whole()),
     "TrimmedCurve": _trimmed_curve,
 }
 
@@ -136,8 +141,8 @@ SOURCES: dict[str, Callable[[Any], Any]] = {
     "Geom_SphericalSurface": _round(lambda centre, axis, r, **frame: Sphere(centre, r, axis=axis, **frame), "Radius"),
     "Geom_ToroidalSurface": _round(Torus, "MajorRadius", "MinorRadius"),
     "Geom_SurfaceOfRevolution": lambda s: Revolution(
-        _converted(s.BasisCurve()), _exact(s.Location()), _exact(s.Direction())
+        _converted(s.BasisCurve()), exact_point(s.Location()), exact_point(s.Direction())
     ),
-    "Geom_SurfaceOfLinearExtrusion": lambda s: Extrusion(_converted(s.BasisCurve()), _exact(s.Direction())),
+    "Geom_SurfaceOfLinearExtrusion": lambda s: Extrusion(_converted(s.BasisCurve()), exact_point(s.Direction())),
     "Geom_RectangularTrimmedSurface": _trimmed_surface,
 }

@@ -178,7 +178,7 @@ class Geometry:
                 origin, radius = tuple(p - radius / slope * d / dot(z, z) for p, d in zip(origin, z)), ZERO
             tilt = angle_of(ONE, abs(slope) * sqrt(Fraction(dot(z, z))))
             return Built(with_equation(Cone(origin, axis, radius, tilt, reference=x)), reason)
-        around = _unit_conic(origin, x, y, ONE, ONE).coordinates("u", add(radius, multiply("v", ("tan", angle))))
+        around = Conic.on_axes(origin, x, y, ONE, ONE).coordinates("u", add(radius, multiply("v", ("tan", angle))))
         trees = [add(each, multiply(Fraction(step), "v", rise)) for each, step in zip(around, z)]
         if radius < 0:
             return Built(Parametric(list(map(Formula, trees)), ("u", "v")))
@@ -224,7 +224,7 @@ class Geometry:
             circle = self._keyword(name) == "CIRCLE"
             position, *radii = self._entities.attributes(name, _CONICS[not circle], 3 - circle)
             origin, x, y, _ = self._entities.frame(position)
-            self._conics[name] = _unit_conic(origin, x, y, self._positive(radii[0]), self._positive(radii[-1]))
+            self._conics[name] = Conic.on_axes(origin, x, y, self._positive(radii[0]), self._positive(radii[-1]))
         return self._conics[name]
 
     def _polyline(self, name: str, keyword: str) -> Built:
@@ -399,11 +399,6 @@ def _open_arc(conic: OpenConic, first: Real, last: Real, approximate: bool) -> B
     if first == last:
         raise UnreadError("its ends are the same")
     return _curve(conic.between_levels(first, last, approximate))
-
-
-def _unit_conic(centre: Point, x: Sequence[int], y: Sequence[int], a: Fraction, b: Fraction) -> Conic:
-    axes = (tuple([radius * each if each else ZERO for each in axis]) for axis, radius in ((x, a), (y, b)))
-    return Conic(centre, next(axes), next(axes), Fraction(dot(x, x)), Fraction(dot(y, y)))
 
 
 def _along(offset: Sequence[Fraction], axis: Point) -> Fraction:
