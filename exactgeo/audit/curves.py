@@ -9,7 +9,8 @@ from itertools import pairwise
 
 from exactgeo.audit.formulas import Formula
 from exactgeo.errors import InputError
-from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.geometry import Curve, point_at_real
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.shapes.parametric import Parametric, bounded_domain
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
@@ -44,6 +45,8 @@ class AuditedCurve:
 
     def point(self, t: Fraction) -> tuple[Fraction, ...]:
         """Return the point on the first span that has the parameter."""
+        if not self.is_rational:
+            return point_at_real(self.shape, Algebraic(t))
         span = next(part for parts in self.parts for part in parts if isinstance(part, Span) and t <= part.upper)
         return span.shape(*span.on_formula([max(t, span.lower)]))
 

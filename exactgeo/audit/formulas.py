@@ -48,20 +48,11 @@ class Formula:
         """Whether bounds show that the curve is defined, and its derivative not zero, throughout a ball."""
         return any(v > 0 or v < 0 for v in self.slope(s)) and all(x.is_finite() for x in self.point(s))
 
-    def constant_value(self, axis: int) -> Real | None:
-        """Return a coordinate's value if it is plainly constant."""
-        tree = self._orders[0][axis]
-        return None if names_in(tree) else constants.constant(tree)
-
     def point(self, s: arb) -> list[arb]:
         return self._piece.values(s) or [arb.nan()] * len(self._orders[0])
 
     def slope(self, s: arb) -> list[arb]:
         return self._piece.slopes(0, s) or [arb.nan()] * len(self._orders[0])
-
-    def parameter(self, s: arb) -> Interval:
-        t = self._piece.own_parameter(s) if self.index is None else s + self.index
-        return enclosure(t)
 
     @cached_property
     def _length(self) -> Real:
@@ -71,10 +62,6 @@ class Formula:
         while len(self._orders) <= order:
             self._orders.append([differentiate(tree, self._name) for tree in self._orders[-1]])
         return self._orders[order]
-
-
-def enclosure(ball: arb) -> Interval:
-    return Interval(from_fmpq(ball.lower().fmpq()), from_fmpq(ball.upper().fmpq()))
 
 
 def ball_of(value: Real) -> arb:

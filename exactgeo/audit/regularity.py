@@ -15,11 +15,13 @@ from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
 from exactgeo.audit.formulas import BITS, Formula, is_zero
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.queries.differential.invariants import cusps_of
+from exactgeo.queries.differential.invariants import cusps, cusps_of
+from exactgeo.errors import InputError, UndecidedError
+from exactgeo.shapes.geometry import Curve, point_at_real
+from exactgeo.shapes.path import Segment, joined_path
+from exactgeo.algebra.reals.lazy_arithmetic import as_real
 from exactgeo.results import Json
 from exactgeo.shapes.piecewise.rational import Span
-
-STEPS = 400
 
 _WORDS = {"cusp": "the derivative is zero or reverses", "stationary": "the curve stands still"}
 
@@ -27,11 +29,13 @@ _WORDS = {"cusp": "the derivative is zero or reverses", "stationary": "the curve
 def check_regular(name: str, curve: AuditedCurve) -> Finding:
     found: list[Json] = []
     is_open = False
-    for parts in curve.parts:
+    for index, (segment, parts) in enumerate(zip(curve.segments, curve.parts)):
         if not isinstance(parts[0], Formula):
             found += _of_spans(cast(Sequence[Span], parts))
-        elif not _always_moves(parts[0]):
-            found += _at_ends(parts[0])
+            continue
+        try:
+            found += _of_formula(segment, index if segment is not curve.shape else None)
+        except (UndecidedError, InputError):
             is_open = True
     found = [each for each, last in zip(found, [None, *found]) if each != last]  # Both sides of a joint.
     if found:
@@ -52,24 +56,9 @@ def _of_spans(spans: Sequence[Span]) -> Iterator[Json]:
     yield from (witness("stationary", ends, point(ends[0])) for ends in stretches)
 
 
-def _always_moves(formula: Formula) -> bool:
-    with working(BITS):
-        pending = deque([(0.5, 0.5)])
-        for _ in range(STEPS):
-            middle, radius = pending.popleft()
-            if not formula.moves(arb(middle, radius)):
-                if radius < 2**-48:  # Halves would no longer be doubles.
-                    return False
-                pending += [(middle - radius / 2, radius / 2), (middle + radius / 2, radius / 2)]
-            elif not pending:
-                return True
-    return False
-
-
-def _at_ends(formula: Formula) -> Iterator[Json]:
-    for end in (0, 1):
-        if is_zero(formula.derivative_at(end, 1)):
-            with working(BITS):
-                t = formula.parameter(arb(end)) if formula.index is None else Fraction(formula.index + end)
-                found = witness("cusp", [t], formula.point(arb(end)))
-            yield found
+def _of_formula(segment: Curve, index: int | None) -> list[Json]:
+    """A path's segment is asked about as a path of its own, whose parameters are those less its index."""
+    alone = segment if index is None else joined_path([cast(Segment, segment)], [0])
+    found = cusps(alone)
+    places = [("cusp", [t]) for t in found] + [("stationary", list(ends)) for ends in found.intervals]
+    return [witness(kind, [t + (index or 0) for t in ts], point_at_real(alone, as_real(ts[0]))) for kind, ts in places]

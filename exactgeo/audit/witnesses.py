@@ -13,23 +13,24 @@ from exactgeo.algebra.numbers import rational, to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import Real
 from exactgeo.results import Json
 
-Parameter = Fraction | Algebraic | Interval
+Parameter = Fraction | Real | Interval
 
 MOST_WITNESSES = 20
 
-_NEAR = Fraction(1, 2**200)
+_NEAR, _WIDTH = Fraction(1, 2**200), Fraction(1, 2**64)
 
 
 def witness(kind: str, parameters: Iterable[Parameter], point: Iterable[Any], **measures: Any) -> Json:
-    exact = [t if isinstance(t, Interval) else Algebraic(t) for t in parameters]
+    exact = [Algebraic(t) if isinstance(t, Fraction | int) else t if isinstance(t, Algebraic | Interval) else t.enclose(_WIDTH) for t in parameters]
     listed = [{"exact": t.to_json(), "double": double(near(t))} for t in exact]
     return {"kind": kind, "parameters": listed, "point": [double(x) for x in point], **measures}
 
 
 def near(t: Parameter) -> Fraction:
-    if isinstance(t, Algebraic):
+    if isinstance(t, Real):
         t = t.enclose(_NEAR)
     return (t.lower + t.upper) / 2 if isinstance(t, Interval) else rational(t)
 

@@ -54,7 +54,10 @@ def _settle(piecewise: PiecewiseCurve, high: Doubles, _: Doubles | None, exact: 
 
     rows, starts = piecewise.doubles
     homes = starts[[contour[0] for contour in piecewise.contours for _ in contour]]
-    if any(span.is_trimmed for span in piecewise.spans):  # The filter sees whole spans only.
+    if not piecewise.is_rational:  # The filter needs each joint as the same doubles on both sides.
+        rows = rows.copy()
+        rows[starts[1:] - 1, :2] = rows[starts[[i if k is None else k for i, k in enumerate(piecewise.following)]], :2]
+    if piecewise.has_arcs:  # It sees whole spans only.
         windings = np.full(len(high), kernel.DECLINED, np.int64)
     else:
         windings = kernel.windings(rows, starts, homes, high)

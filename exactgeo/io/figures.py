@@ -21,6 +21,7 @@ from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.endpoint_arcs import EndpointArc
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.path import Path, joined_path
+from exactgeo.shapes.path_data import closes
 
 _ROUNDED = "it is irrational; its control points and weights are rounded to doubles"
 _CUT = "an irrational transform places this B-spline, so each of its spans is a segment of a path"
@@ -91,7 +92,8 @@ class Sheet:
             shape = Path(curves, rule=rule)
         else:  # Exact pieces join by construction. Rounded ones are checked.
             starts = list(accumulate((sum(len(part.curves) for part in each) for each in parts[:-1]), initial=0))
-            shape = Path(curves, starts, rule=rule) if is_rounded else joined_path(curves, starts, rule)
+            is_closed = all(map(closes, _contours(figure)))
+            shape = Path(curves, starts, rule=rule) if is_rounded else joined_path(curves, starts, rule, is_closed=is_closed)
         if isinstance(figure, NURBS) and not isinstance(shape, NURBS):
             notes = [*notes, _CUT]
         self.add(name, kind, shape, notes, _ROUNDED if is_rounded else "")

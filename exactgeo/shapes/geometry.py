@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
@@ -12,8 +13,9 @@ from exactgeo.algebra.rational_function import (
     Value,
     simplest,
 )
-from exactgeo.algebra.reals.algebraic import ExactReal, real, simplest_type
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real, simplest_type
 from exactgeo.algebra.reals.interval import Interval, ends_of
+from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.shapes.control_points import Points, read_points
 from exactgeo.shapes.shape import Shape
@@ -174,6 +176,22 @@ def is_irrational(value: object) -> bool:
         return not isinstance(simplest_type(real(value)), Fraction)  # type: ignore[arg-type]
     except InputError:
         return False
+
+
+def is_transcendental(value: object) -> bool:
+    """Whether it is a `Real` that is not known to be algebraic, as a parameter on an arc mostly is."""
+    return isinstance(value, Real) and not isinstance(value, Algebraic)
+
+
+def point_at_real(curve: Curve, t: Real) -> tuple[Any, ...]:
+    """Return the point at a parameter that `is_transcendental`."""
+    from exactgeo.shapes.piecewise.general_curve import general_spans_of
+
+    spans = general_spans_of(curve)
+    if not spans[0].lower <= t <= spans[-1].upper:
+        raise InputError(f"t is outside the domain [{spans[0].lower}, {spans[-1].upper}]")
+    span = spans[max(bisect_right(spans, t, key=lambda each: each.lower) - 1, 0)]
+    return span.point(span.local(t))
 
 
 def require_curve(curve: object, name: str = "curve") -> Curve:

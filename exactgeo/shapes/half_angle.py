@@ -32,7 +32,7 @@ def rationalize(trees: Sequence[Tree], parameters: tuple[str, ...]) -> tuple[lis
     generators = dict(zip(parameters, ring.gens()))
     calls = (n for tree in trees for n in walk(tree) if isinstance(n, tuple) and n[0] in _TRIGONOMETRIC)
     multiples = {call[1]: _multiples(call, generators) for call in calls}
-    angles = [_rational_gcd([each[j] for each in multiples.values()]) for j in range(len(parameters))]
+    angles = [rational_gcd([each[j] for each in multiples.values()]) for j in range(len(parameters))]
 
     def substitute(node: Tree) -> Quotient:
         if isinstance(node, str) and node in parameters:
@@ -40,7 +40,7 @@ def rationalize(trees: Sequence[Tree], parameters: tuple[str, ...]) -> tuple[lis
         if not isinstance(node, tuple) or node[0] not in _TRIGONOMETRIC:
             raise NotRationalError(f"{quote(write(node))} is neither rational nor a sine or cosine")
         turns = [int(multiple / angle) if angle else 0 for multiple, angle in zip(multiples[node[1]], angles)]
-        real, imaginary, modulus = _rotation(turns)
+        real, imaginary, modulus = rotation(turns)
         numerator, denominator = {"sin": (imaginary, modulus), "cos": (real, modulus), "tan": (imaginary, real)}[
             node[0]
         ]
@@ -84,12 +84,12 @@ def _multiples(call: tuple[Any, ...], generators: dict[str, fmpq_mpoly]) -> list
     raise NotRationalError(f"the argument of {quote(write(call))} is not a sum of multiples of parameters")
 
 
-def _rational_gcd(values: list[Fraction]) -> Fraction | None:
+def rational_gcd(values: list[Fraction]) -> Fraction | None:
     numerators, denominator = over_common_denominator(values)
     return Fraction(math.gcd(*numerators), denominator) or None
 
 
-def _rotation(turns: list[int]) -> tuple[fmpq_mpoly, fmpq_mpoly, fmpq_mpoly]:
+def rotation(turns: list[int]) -> tuple[fmpq_mpoly, fmpq_mpoly, fmpq_mpoly]:
     """Return cosine and sine over their denominator, from exp(ikt) = (1 + iu)**2k / (1 + u²)**k."""
     limits.require("SHAPE_DEGREE", 2 * max(map(abs, turns)), "the degree after the half-angle substitution")
     rings.require_size(2 * sum(map(abs, turns)), [2 * abs(k) for k in turns], limits.TERMS + 1, 1)

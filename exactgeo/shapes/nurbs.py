@@ -15,7 +15,7 @@ from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.control_points import encode, match, read_points, show, symbols_in, weight
-from exactgeo.shapes.geometry import Curve, is_irrational
+from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, point_at_real
 from exactgeo.shapes.spline import Spline, side_by_side
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
@@ -79,7 +79,11 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at a parameter of the domain, which may be `Algebraic`."""
-        return (len(parameters) == 1 and self._quick_point(parameters[0])) or super().__call__(*parameters)
+        if len(parameters) == 1 and (point := self._quick_point(parameters[0])):
+            return point
+        if len(parameters) == 1 and is_transcendental(parameters[0]):
+            return point_at_real(self, parameters[0])
+        return super().__call__(*parameters)
 
     def split(self, t: RationalLike) -> tuple[NURBS, NURBS]:
         """Return the parts before and after `t`, which keep their parameters. See `restrict` for an irrational `t`."""

@@ -38,6 +38,8 @@ from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.algebra.reals.interval import Interval, ends_of, is_interval
 from exactgeo.algebra.reals.lazy import rationals_around
+from exactgeo.algebra.reals.constants import tree_of
+from exactgeo.algebra.reals.real import Real, closed_form_of
 from exactgeo.algebra.solvers.towers import coefficients
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
@@ -48,6 +50,7 @@ from exactgeo.shapes.geometry import (
     Mapped,
     RangeLike,
     Surface,
+    is_transcendental,
     read_affine,
     read_range,
 )
@@ -134,7 +137,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
     def __call__(self, *parameters: Any, tol: RationalLike = "1e-30") -> tuple[Any, ...]:
         """Return the point at the parameters. `tol` bounds the width of any `Interval`."""
         values, width = self._check_parameters(parameters), positive(tol, "tol")
-        if self._quotients is None or any(isinstance(value, tuple | str) for value in values):
+        if self._quotients is None or any(isinstance(value, tuple | str) or is_transcendental(value) for value in values):
             self._require_numbers()
             if any(isinstance(value, Symbolic) for value in values):
                 raise InputError("a shape that is not rational takes numbers as parameters, or constants like pi")
@@ -460,11 +463,15 @@ def _constant(value: Any, place: str) -> Tree:
 
 def _end(value: Any, name: str) -> Any:
     """Read an end of a range: an irrational `Algebraic` as it is, and anything else as a constant."""
+    if is_transcendental(value):
+        if (form := closed_form_of(value)) is None:
+            raise InputError(f"{name} has no closed form, so it cannot end a domain; give a rational near it")
+        return tree_of(form)
     return value if isinstance(value, Algebraic) and not value.is_rational else _constant(value, name)
 
 
 def _parameter(value: Any, name: str) -> Any:
-    if isinstance(value, Algebraic) and not value.is_rational:
+    if is_transcendental(value) or (isinstance(value, Algebraic) and not value.is_rational):
         return value
     if isinstance(value, KnownParameter):
         return value.tree
@@ -475,6 +482,9 @@ def _parameter(value: Any, name: str) -> Any:
 
 def _order(a: Tree | Algebraic, b: Tree) -> Sign:
     """Compare a number or a constant with a constant."""
+    if is_transcendental(a):
+        end = Real(write(b))
+        return Sign.ZERO if a == end else Sign.POSITIVE if a > end else Sign.NEGATIVE  # type: ignore[operator]
     if isinstance(a, Algebraic):
         for precision in balls.precisions():
             around = balls.enclose(b, Fraction(1, 2 ** (precision // 2)))

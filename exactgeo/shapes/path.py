@@ -22,16 +22,16 @@ from exactgeo.algebra.reals.balls import enclose
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import along, share_of
-from exactgeo.algebra.reals.real import of_closed_form
+from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.geometry import Curve, is_irrational, read_affine
+from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, point_at_real, read_affine
 from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.parametric import KnownParameter, Parametric
 from exactgeo.shapes.piecewise.pieces import Piece, all_pieces
 from exactgeo.shapes.rational_map import RationalMap
-from exactgeo.shapes.shape import Shape, require_parameter_count
+from exactgeo.shapes.shape import Shape, derived, require_parameter_count
 from exactgeo.shapes.trimmed import TrimmedCurve
 
 Segment: TypeAlias = Bezier | NURBS | Parametric | TrimmedCurve
@@ -129,6 +129,8 @@ class Path(Curve):
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at a parameter. Between two contours it is the start of the later one."""
+        if len(parameters) == 1 and is_transcendental(parameters[0]):
+            return self._at_real(parameters[0])
         (t,) = self._check_parameters(parameters)
         index = min(math.floor(t), len(self._segments) - 1)
         return self._segments[index](_own_parameter(self._segments[index], t - index))
@@ -204,6 +206,15 @@ class Path(Curve):
             return _with_bridges, (joined_path(self._segments, self.starts, self._rule), self.bridges)
         return partial(Path, rule=self._rule), (self._segments, self._starts)
 
+    def _at_real(self, t: Real) -> tuple[Any, ...]:
+        if not 0 <= t <= len(self._segments):
+            raise InputError(f"t is outside the domain [0, {len(self._segments)}]")
+        segment = self._segments[index := min(math.floor(t), len(self._segments) - 1)]
+        if not isinstance(segment, Parametric):
+            return point_at_real(self, t)
+        ((lower, upper),), share = segment._bounded_domain(), t - index
+        return segment(KnownParameter(("+", ("*", lower, 1 - share), ("*", upper, share))))
+
     def _with(self, segments: Iterable[Curve], starts: Iterable[int] | None) -> Path:
         return Path(segments, starts, rule=self._rule)
 
@@ -258,17 +269,27 @@ class Path(Curve):
         return [simplest_type(t)]
 
 
-def joined_path(segments: Iterable[Segment], starts: Iterable[int], rule: str | None = None) -> Path:
-    """Spare the checks, for curves without symbols that join by construction. `starts` begins with 0."""
+def joined_path(segments: Iterable[Segment], starts: Iterable[int], rule: str | None = None, *, is_closed: bool = False) -> Path:
+    """Spare the checks, for curves without symbols that join by construction. `starts` begins with 0.
+
+    With `is_closed`, each contour is known to end where it starts.
+    """
     path = Path.__new__(Path)
     path._segments, path._starts, path._symbols = tuple(segments), tuple(starts), ()
     path._rule = RULES[0] if rule is None else rule_name(rule)
+    if is_closed:
+        derived(path, closes_by_construction, lambda: True)
     return path
 
 
 def _with_bridges(new: Path, bridges: tuple[Segment, ...]) -> Path:
     new._bridges = bridges
     return new
+
+
+def closes_by_construction(curve: Curve) -> bool:
+    """Whether whoever built a path knew that each of its contours ends where it starts."""
+    return derived(curve, closes_by_construction, lambda: False)
 
 
 def rule_name(rule: object) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NoReturn, TypeAlias
 
@@ -71,7 +71,15 @@ def path_of(data: object, rule: str | None, approximate: bool) -> Path:
         for stroke in contour:
             part = bezier(stroke) if isinstance(stroke, list) else stroke.placed(place, approximate=approximate)
             curves += part.curves
-    return joined_path(curves, starts, rule)
+    return joined_path(curves, starts, rule, is_closed=all(map(closes, contours)))
+
+
+def closes(contour: Sequence[object]) -> bool:
+    """Whether strokes end at the very point where they start."""
+    first, last = contour[0], contour[-1]
+    if not isinstance(first, list | EndpointArc) or not isinstance(last, list | EndpointArc):
+        return False
+    return bool((first[0] if isinstance(first, list) else first.first) == (last[-1] if isinstance(last, list) else last.last))
 
 
 def path_data(text: str, read_number: Callable[[str], Fraction]) -> list[list[Stroke]]:

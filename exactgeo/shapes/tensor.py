@@ -30,7 +30,7 @@ from exactgeo.shapes.control_points import (
     symbols_in,
     weight,
 )
-from exactgeo.shapes.geometry import Mapped, Range, is_irrational, transformed
+from exactgeo.shapes.geometry import Mapped, Range, is_irrational, is_transcendental, point_at_real, transformed
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import derivative_orders, require_parameter_count
 
@@ -120,6 +120,8 @@ class TensorBezier(Mapped):
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at parameters in [0, 1], which may be `Algebraic` or symbols."""
+        if len(parameters) == len(self._degrees) == 1 and is_transcendental(parameters[0]):
+            return point_at_real(self, parameters[0])  # type: ignore[arg-type]
         exact = self._check_parameters(parameters)
         if any(isinstance(t, Algebraic) for t in exact):
             return self._rational_map().at_algebraic(exact)

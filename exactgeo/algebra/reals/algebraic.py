@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import count as naturals
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -40,6 +41,7 @@ from exactgeo.results import Json
 
 if TYPE_CHECKING:
     from exactgeo.algebra.polynomial import Polynomial
+    from exactgeo.algebra.reals.field_numbers import Element
 
 # The precisions at which a deferred number's balls may answer, before its polynomial is sought.
 BALL_BITS = (96, 400)
@@ -63,7 +65,9 @@ class Algebraic(Real):
     # The minimal polynomial (primitive, leading coefficient positive) and the index are the number's
     # identity. The bracket only ever narrows, and no result depends on how narrow it is.
     # A deferred number has only `_recipe` (its ball, its finder and any terms) until one of those three is read.
-    __slots__ = ("_bracket", "_index", "_minimal", "_recipe")
+    # An irrational number may also remember a number field, and itself as an `_element` of that.
+    __slots__ = ("_bracket", "_element", "_index", "_minimal", "_recipe")
+    _element: Element | None
     _bracket: Bracket
     _index: int
     _minimal: fmpz_poly
@@ -80,7 +84,7 @@ class Algebraic(Real):
             if count(index, "index") >= len(roots):
                 raise InputError(f"index counts from 0, and the polynomial has {len(roots)} real roots")
             source = roots[index][0]
-        self._recipe = source._recipe
+        self._recipe, self._element = source._recipe, source._element
         if self._recipe is None:
             self._minimal, self._index, self._bracket = source._minimal, source._index, source._bracket
 
@@ -109,7 +113,7 @@ class Algebraic(Real):
 
     @property
     def is_rational(self) -> bool:
-        return not self._is_irrational_sum() and self._minimal.degree() == 1
+        return not self._element and not self._is_irrational_sum() and self._minimal.degree() == 1
 
     def _is_irrational_sum(self) -> bool:
         """Whether this is a long sum, and an enclosure shows that it is irrational.
@@ -179,7 +183,7 @@ class Algebraic(Real):
         return iter(()) if self.is_rational and self._bracket[0] == 0 else self._brackets()
 
     def _closed_form(self) -> Constant | Fraction | None:
-        if self._recipe or self._minimal.degree() > 2:
+        if (self._recipe and not self._element) or self._minimal.degree() > 2:
             return None
         if self.is_rational:
             return from_fmpq(self._bracket[0])
@@ -210,6 +214,9 @@ class Algebraic(Real):
             return 0
         if is_deferred and (order := self._compare_balls(other)):
             return order
+        if _share_a_field(self, other):
+            element = (difference := self - other)._element
+            return element[0].sign(element[1]) if element else difference._sign()
         if self._terms or (isinstance(other, Algebraic) and other._terms):
             brackets = (self - other)._brackets_of_nonzero()
             return next((1 if lower > 0 else -1 for lower, upper in brackets if lower * upper > 0), 0)
@@ -310,6 +317,8 @@ class Algebraic(Real):
     def __pow__(self, exponent: int) -> Algebraic:
         size = count(abs(exponent), "the size of an exponent")
         limits.require("DEGREE", size, "an exponent")
+        if self._element:
+            return _field_numbers().whole_power(self, exponent)  # type: ignore[no-any-return]
         monomial, one = fmpq_poly([0] * size + [1]), fmpq_poly([1])
         return image(self, monomial, one) if exponent >= 0 else image(self, one, monomial)
 
@@ -323,6 +332,8 @@ class Algebraic(Real):
         if number is None:
             return NotImplemented  # type: ignore[no-any-return]
         a, b = self, number if isinstance(number, Algebraic) else of_rational(to_fmpq(number))
+        if _share_a_field(a, b):
+            return _field_numbers().combined(operation, a, b)  # type: ignore[no-any-return]
         if a._terms or b._terms:
             from exactgeo.algebra.reals.lazy import total
 
@@ -518,8 +529,25 @@ def range_on(polynomial: fmpq_poly, bracket: Bracket) -> Bracket:
 
 def _make(minimal: fmpz_poly, index: int, bracket: Bracket) -> Algebraic:
     number = object.__new__(Algebraic)
-    number._minimal, number._index, number._bracket, number._recipe = minimal, index, bracket, None
+    number._minimal, number._index, number._bracket = minimal, index, bracket
+    number._recipe = number._element = None
     return number
+
+
+def _share_a_field(a: Algebraic, b: Algebraic | Fraction) -> bool:
+    """Whether one remembers a field, and the other does too or is plainly rational."""
+    if not isinstance(b, Algebraic):
+        return a._element is not None
+    if not (a._element or b._element):
+        return False
+    return all(x._element or (not x._recipe and x._minimal.degree() == 1) for x in (a, b))
+
+
+@cache
+def _field_numbers() -> Any:
+    from exactgeo.algebra.reals import field_numbers
+
+    return field_numbers
 
 
 def _restore(coefficients: list[int], index: int, ends: list[Fraction]) -> Algebraic:

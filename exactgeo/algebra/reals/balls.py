@@ -92,6 +92,27 @@ def value_of(tree: Tree) -> Fraction | arb:
     return result
 
 
+def tree_ball(tree: Any) -> arb:
+    """Enclose the value of a tree with no variables. This is several times quicker than `value_of`."""
+    found = _plain_ball(tree)
+    return found if found.is_finite() else ball(value_of(tree))
+
+
+def _plain_ball(tree: Any) -> arb:
+    if type(tree) is Fraction:
+        return arb(tree.numerator) / tree.denominator
+    if type(tree) is not tuple:
+        return ball(value_of(tree))
+    operator, first = tree[0], _plain_ball(tree[1])
+    if operator == "*":
+        return math.prod(map(_plain_ball, tree[2:]), start=first)
+    if operator == "+":
+        return sum(map(_plain_ball, tree[2:]), first)
+    if operator in ("sqrt", "asin", "atan", "tan", "cos", "sin") and first.is_finite():
+        return getattr(first, operator)()  # type: ignore[no-any-return]
+    return -first if operator == "-" else 1 / first if operator == "/" else ball(value_of(tree))
+
+
 def _apply(tree: tuple[Any, ...], values: list[Fraction | arb]) -> Fraction | arb:
     balls = [ball(value) for value in values]
     if not all(ball.is_finite() for ball in balls):

@@ -26,7 +26,7 @@ def deferred(ball: Callable[[], arb], find: Callable[[], Algebraic]) -> Algebrai
     If `ball` has an attribute `nearest` that is not `None`, that is the number's nearest double.
     """
     number = object.__new__(Algebraic)
-    number._recipe = ball, find, ()
+    number._recipe, number._element = (ball, find, ()), None
     return number
 
 
@@ -46,6 +46,7 @@ def total(numbers: Iterable[Algebraic]) -> Algebraic:
     if math.prod(term._minimal.degree() for term in terms) <= _SHORT_SUM_DEGREE:
         return find()
     result = object.__new__(Algebraic)
+    result._element = None
     result._recipe = lambda: sum((term._ball() for term in terms), arb(0)), find, terms
     return result
 

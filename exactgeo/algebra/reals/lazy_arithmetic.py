@@ -11,7 +11,8 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -20,15 +21,15 @@ from flint import arb, ctx
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.parser import is_sympy
-from exactgeo.algebra.numbers import RationalLike, floor_log2, is_number, rational
+from exactgeo.algebra.numbers import RationalLike, floor_log2, is_number, rational, sequence
 from exactgeo.algebra.reals import constants
-from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, is_deferred, simplest_type
+from exactgeo.algebra.reals.algebraic import BALL_BITS, Algebraic, is_deferred, real_point, simplest_type
 from exactgeo.algebra.reals.balls import precisions
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form, real_operand
 from exactgeo.algebra.reals.series import exact
-from exactgeo.errors import UndecidedError
+from exactgeo.errors import InputError, LimitError, UndecidedError
 
 # A number as users see it.
 Value: TypeAlias = Fraction | Real
@@ -130,6 +131,23 @@ def read_value(given: RationalLike) -> Value:
     if is_sympy(given) or (isinstance(given, str) and not is_number(given)):
         return read_value(Real(given))
     return rational(given)
+
+
+def any_point(values: object, dimension: int, name: str = "point") -> tuple[Any, ...]:
+    """Return `real_point`, where a coordinate may also be any `Real`, or a constant such as "pi/3"."""
+    coordinates = sequence(values, name)
+    try:
+        return real_point(coordinates, dimension, name)
+    except InputError as error:
+        if len(coordinates) != dimension or isinstance(error, LimitError):
+            raise
+        with suppress(InputError):
+            return tuple([simplest_type(read_value(x)) for x in coordinates])  # type: ignore[arg-type]
+        raise
+
+
+def is_algebraic_point(point: Sequence[Value]) -> bool:
+    return all(isinstance(x, Fraction | Algebraic) for x in point)
 
 
 def lazy(number: Value) -> Number:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import count
 
-from flint import arb, arb_poly, fmpq_mpoly, fmpq_poly, fmpz_mpoly
+from flint import arb, arb_poly, ctx, fmpq_mpoly, fmpq_poly, fmpz_mpoly
 
 from exactgeo.algebra.numbers import Sign
 from exactgeo.algebra.polynomials import rings
@@ -30,6 +30,9 @@ class NumberField:
 
     def __init__(self, generator: Algebraic) -> None:
         self.generator, self.modulus = generator, fmpq_poly(generator._minimal)
+        # The generators of fields that are known to lie in this one.
+        self.subfields: dict[NumberField, fmpq_poly] = {}
+        self._balls: dict[int, arb] = {}
 
     def inverse(self, element: fmpq_poly) -> fmpq_poly:
         common, inverse, _ = (element % self.modulus).xgcd(self.modulus)
@@ -46,9 +49,15 @@ class NumberField:
             return arb(0)
         for doubling in count(1):
             with working(bits << doubling):
-                if (value := arb_poly(element)(self.generator._ball())).rel_accuracy_bits() >= bits:
+                if (around := self._balls.get(ctx.prec)) is None:
+                    around = self._balls[ctx.prec] = self.generator._ball()
+                if (value := arb_poly(element)(around)).rel_accuracy_bits() >= bits:
                     break
         return value
+
+    def enclosure(self, element: fmpq_poly) -> arb:
+        """Enclose an element, to Arb's working precision."""
+        return self.ball(element, ctx.prec)
 
     def gcd(self, polynomials: Iterable[Sequence[fmpq_poly]]) -> list[fmpq_poly]:
         """Return the monic gcd of polynomials over the field, by Euclid's algorithm. That of none is empty."""

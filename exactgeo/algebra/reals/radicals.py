@@ -57,7 +57,7 @@ def _of_sympy(value: Any) -> Algebraic:
         first, *rest = map(_of_sympy, value.args)
         return sum(rest, first) if kind == "Add" else math.prod(rest, start=first)
     if kind == "Pow" and value.exp.is_Rational:
-        return _power(_of_sympy(value.base), rational(value.exp))
+        return fractional_power(_of_sympy(value.base), rational(value.exp))
     return _of_tree(tree_of(constant(to_tree(value))))
 
 
@@ -75,17 +75,17 @@ def _of_tree(tree: Tree) -> Algebraic:
         case ("-", operand):
             return -_of_tree(operand)
         case ("/", operand):
-            return _power(_of_tree(operand), Fraction(-1))
+            return fractional_power(_of_tree(operand), Fraction(-1))
         case ("sqrt", operand):
             return _of_tree(operand).sqrt()
         case ("^", base, exponent) if (power := constant_value(exponent)) is not None:
-            return _power(_of_tree(base), power)
+            return fractional_power(_of_tree(base), power)
         case ("sin" | "cos" as name, angle) if isinstance(half_turns := constant(angle) / PI, Fraction):
-            return _cosine(half_turns if name == "cos" else HALF - half_turns)
+            return cosine(half_turns if name == "cos" else HALF - half_turns)
     raise _NotAlgebraicError
 
 
-def _power(base: Algebraic, exponent: Fraction) -> Algebraic:
+def fractional_power(base: Algebraic, exponent: Fraction) -> Algebraic:
     if not base and exponent < 0:
         raise InputError("division by zero")
     if (order := exponent.denominator) > 1 and base:
@@ -98,7 +98,7 @@ def _power(base: Algebraic, exponent: Fraction) -> Algebraic:
     return base**exponent.numerator
 
 
-def _cosine(half_turns: Fraction) -> Algebraic:
+def cosine(half_turns: Fraction) -> Algebraic:
     """The conjugates of 2 cos(2 pi k / n) are those with k prime to n, and they fall as k rises to n / 2."""
     k, n = (abs((half_turns + 1) % 2 - 1) / 2).as_integer_ratio()
     limits.require("ALGEBRAIC_DEGREE", n // 8, "the degree of an algebraic number")

@@ -1,4 +1,6 @@
-"""The real zeros of polynomial systems in a box. Other packages use the names here, and no module but `towers`."""
+"""The real zeros of polynomial systems in a box. Other packages use the names here, and no module but `towers`,
+`field_polynomials` and `analytic`.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -14,7 +16,7 @@ from exactgeo.algebra.solvers.front import (
     special_points,
 )
 from exactgeo.algebra.solvers.multiplicity import multiplicity
-from exactgeo.algebra.solvers.newton import narrowed, newton_step
+from exactgeo.algebra.solvers.newton import contracted, narrowed, newton_step
 
 if TYPE_CHECKING:  # Its module loads NumPy.
     from exactgeo.algebra.solvers.subdivision import SimpleZero
@@ -25,6 +27,7 @@ __all__ = [
     "SimpleZero",
     "Zero",
     "Zeros",
+    "contracted",
     "eliminant_of",
     "isolated_zeros",
     "line",

@@ -32,3 +32,13 @@ def narrowed(jet: Jet, box: Sequence[arb], bits: int) -> Sequence[arb]:
             break
         box, bits = new, 2 * bits
     return box
+
+
+def contracted(jet: Jet, box: Sequence[arb]) -> Sequence[arb]:
+    """Narrow a box that holds a zero, and on which the Jacobian is regular, for as long as Newton's steps gain."""
+    while all(map(arb.is_finite, new := newton_step(jet, box))):
+        new = [x.intersection(y) for x, y in zip(new, box)]
+        if not any(8 * x.rad() < 7 * y.rad() and x.rad() > arb(2) ** (-2 * ctx.prec) for x, y in zip(new, box)):
+            return new
+        box = new
+    return box

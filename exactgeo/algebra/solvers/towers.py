@@ -7,16 +7,18 @@ the sign of a value that is not zero, and a gcd shows when it is zero.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, partial, reduce
 from itertools import count, pairwise
 from typing import Any
 
-from flint import arb, arb_poly, fmpq, fmpq_mpoly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly
 
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.subresultants import chain
-from exactgeo.algebra.reals.algebraic import Algebraic, identify
+from exactgeo.algebra.reals.algebraic import Algebraic, identify, of_rational
+from exactgeo.algebra.reals.field_numbers import of_element
+from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.number_field import NumberField
 from exactgeo.algebra.reals.precision import working
 
@@ -78,8 +80,9 @@ def _assembled(rows: Iterable[fmpq_mpoly], axis: int) -> fmpq_mpoly:
 class Ground:
     """The number field of a, at the foot of the tower. `vanishes` also takes a polynomial that has s or t."""
 
-    def __init__(self, number: Algebraic) -> None:
-        self.number, self.field = number, NumberField(number)
+    def __init__(self, source: Algebraic | NumberField) -> None:
+        self.field = source if isinstance(source, NumberField) else NumberField(source)
+        self.number = number = self.field.generator
         self.modulus = RING.from_dict({(k, 0, 0): c for k, c in enumerate(number._minimal.coeffs())})
 
     def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -91,12 +94,26 @@ class Ground:
     def gcd(self, polynomials: Iterable[fmpq_mpoly], axis: int) -> fmpq_mpoly:
         """Return a gcd of polynomials in a and one more variable, over the number's field."""
         reduced = [each for each in map(self.reduced, polynomials) if not each.is_zero()]
+        if len(reduced) > 1 and not any(degree(each, A) for each in reduced):
+            return reduce(fmpq_mpoly.gcd, reduced)
         # Subresultants grow with the coefficients' degree, and division with the field's.
         if len(reduced) < 2 or 2 * max(degree(each, A) for each in reduced) < degree(self.modulus, A):
             return self.reduced(gcd_where(self.vanishes, reduced, axis)[0])
         common = self.field.gcd([univariate(c) for c in coefficients(each, axis)] for each in reduced)
         rows = (RING.from_dict({(i, 0, 0): c for i, c in enumerate(row.coeffs())}) for row in common)
         return _assembled(rows, axis)
+
+    def without_gcd(self, polynomials: Sequence[fmpq_mpoly], axis: int) -> list[fmpq_mpoly]:
+        """Divide reduced polynomials in a and one more variable by their monic gcd over the field."""
+        if degree(common := self.gcd(polynomials, axis), axis) < 1:
+            return list(polynomials)
+        inverse = self.field.inverse(univariate(coefficients(common, axis)[-1]))
+        monic = self.reduced(common * RING.from_dict({(i, 0, 0): c for i, c in enumerate(inverse.coeffs())}))
+        return [self.reduced(pseudo_quotient(each, monic, axis)) for each in polynomials]
+
+    def primitive_part(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        """Divide a polynomial by the gcd over the field of the coefficients of t."""
+        return _assembled(self.without_gcd(coefficients(self.reduced(polynomial), T), S), T)
 
     def ball(self, polynomial: fmpq_mpoly, bits: int) -> arb:
         """Enclose a value, to so many bits of its own size."""
@@ -118,6 +135,15 @@ class Root:
     def exactly(cls, base: Ground | Root, axis: int, value: fmpq) -> Root:
         return cls(base, axis, RING.gen(axis) - value, value, value)
 
+    @classmethod
+    def of_number(cls, ground: Ground, number: Algebraic, *, anew: bool = False) -> Root:
+        """Return a number as a root in s: the one that gave it, unless `anew`, or else one of its minimal polynomial."""
+        source = getattr(number._recipe[0], "__self__", None) if number._recipe and not anew else None
+        if isinstance(source, Root) and source.base is ground and source.axis == S:
+            return source
+        minimal = RING.from_dict({(0, k, 0): c for k, c in enumerate(number._minimal.coeffs())})
+        return cls(ground, S, minimal, *number._bracket)
+
     @property
     def is_end(self) -> bool:
         return self.lower == self.upper and self.lower in (0, 1)
@@ -128,6 +154,64 @@ class Root:
             middle = (self.lower + self.upper) / 2
             side = self.base.sign(at(self.polynomial, self.axis, middle)) * self._first_sign
             self.lower, self.upper = middle if side >= 0 else self.lower, middle if side <= 0 else self.upper
+
+    def narrow(self, bits: int) -> None:
+        """Narrow to so many binary places, by Newton's method in balls where that gains more than halving."""
+        width, balls, guard = fmpq(1, 2**bits), None, 64
+        while (size := self.upper - self.lower) > width:
+            if balls is None:
+                balls = arb_poly([self.base.ball(c, bits + guard) for c in coefficients(self.polynomial, self.axis)])
+            with working(bits + guard):
+                around = arb(self.lower).union(arb(self.upper))
+                slope = balls.derivative()(arb_poly([around.mid(), 1]))(arb(0, around.rad()))
+                step = around.mid() - (value := balls(around.mid())) / slope + arb(0, arb(width) / 4)
+                ends = (step.lower().fmpq(), step.upper().fmpq()) if step.is_finite() else (self.lower, self.upper)
+            self.lower, self.upper = max(self.lower, ends[0]), min(self.upper, ends[1])
+            if self.upper - self.lower > max(size / 2, width):
+                self.halve()
+                if value.contains(0):  # The coefficients cancel.
+                    balls, guard = None, min(2 * guard, guard + 256)
+
+    def enclosure(self) -> arb:
+        """Enclose the root, to about Arb's working precision."""
+        self.narrow(ctx.prec)
+        return arb(self.lower).union(arb(self.upper))
+
+    def number(self) -> Algebraic:
+        """Return a root above a `Ground`, whose minimal polynomial is found when it is needed."""
+        if self.lower == self.upper:
+            return of_rational(self.lower)
+        assert isinstance(self.base, Ground)
+        if degree(self.polynomial, self.axis) == 1:
+            constant, slope = (of_element(self.base.field, univariate(c)) for c in self._rows())
+            return -constant / slope
+        return deferred(self.enclosure, partial(self.algebraic, self.base))
+
+    def quotient(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Algebraic:
+        """Return the value at a root in s above a `Ground` of a quotient that has no pole there."""
+
+        def ball() -> arb:
+            return self.ball(numerator, ctx.prec) / self.ball(denominator, ctx.prec)
+
+        def enclosures() -> Iterator[tuple[fmpq, fmpq]]:
+            for doubling in count():
+                with working(64 << doubling):
+                    ends = (around.lower().fmpq(), around.upper().fmpq()) if (around := ball()).is_finite() else None
+                if ends:
+                    yield ends
+
+        def find() -> Algebraic:
+            assert isinstance(ground := self.base, Ground)
+            own = ground.reduced(self.polynomial)
+            while degree(ground.gcd([own, denominator], S), S) > 0:
+                own = ground.without_gcd([own, denominator], S)[0]
+            values = ground.reduced(own.resultant(RING.gen(T) * denominator - numerator, S))
+            return identify(univariate(ground.modulus.resultant(values, A)).numer(), enclosures())
+
+        return deferred(ball, find)
+
+    def _rows(self) -> list[fmpq_mpoly]:
+        return coefficients(self.reduced(self.polynomial), self.axis)
 
     def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         return self.base.reduced(at(polynomial, self.axis, self.lower) if self.lower == self.upper else polynomial)
@@ -142,14 +226,12 @@ class Root:
 
     def ball(self, polynomial: fmpq_mpoly, bits: int) -> arb:
         """Enclose a value, having narrowed the root to so many binary places."""
-        while self.upper - self.lower > fmpq(1, 2**bits):
-            self.halve()
+        self.narrow(bits)
         balls = [self.base.ball(each, bits + 32) for each in coefficients(polynomial, self.axis)]
         with working(bits + 32):
             return arb_poly(balls)(arb(self.lower).union(arb(self.upper)))
 
     def sign(self, polynomial: fmpq_mpoly) -> int:
-        """Return the sign at this root, whose base must be a `Ground` or be rational."""
         if self.lower == self.upper or degree(polynomial, self.axis) < 1:
             return self.base.sign(at(polynomial, self.axis, self.lower))
         for bits in (8 << doubling for doubling in count()):
@@ -181,7 +263,7 @@ class Root:
         def brackets() -> Iterator[tuple[fmpq, fmpq]]:
             while True:
                 yield self.lower, self.upper
-                self.halve()
+                self.narrow(2 * int((1 / (self.upper - self.lower or fmpq(1))).ceil().bit_length()) + 8)
 
         return identify(univariate(value.modulus.resultant(self.base.reduced(self.polynomial), A)).numer(), brackets())
 
@@ -231,14 +313,14 @@ def _isolate(
     if (changes := sum(a != b for a, b in pairwise(signs))) < 2:
         return [Root(base, axis, polynomial, lower, upper)] * changes
     if depth == _HALVINGS_BEFORE_GCD:
-        polynomial = _pseudo_quotient(polynomial, base.gcd([polynomial, polynomial.derivative(axis)], axis), axis)
+        polynomial = pseudo_quotient(polynomial, base.gcd([polynomial, polynomial.derivative(axis)], axis), axis)
     middle = (lower + upper) / 2
     exact, polynomial = _take_root(base, polynomial, axis, middle)
     before, after = (_isolate(base, polynomial, axis, *ends, depth + 1) for ends in ((lower, middle), (middle, upper)))
     return [*before, *exact, *after]
 
 
-def _pseudo_quotient(polynomial: fmpq_mpoly, divisor: fmpq_mpoly, axis: int) -> fmpq_mpoly:
+def pseudo_quotient(polynomial: fmpq_mpoly, divisor: fmpq_mpoly, axis: int) -> fmpq_mpoly:
     if degree(divisor, axis) < 1:
         return polynomial
     lead, quotient = coefficients(divisor, axis)[-1], ZERO

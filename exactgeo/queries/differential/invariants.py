@@ -21,6 +21,7 @@ from exactgeo.queries.differential.turning import (
     are_opposite,
     common_factor,
     corners,
+    extend_stretches,
     heading_at_end,
     invariant,
     is_joined,
@@ -31,7 +32,7 @@ from exactgeo.queries.differential.turning import (
 )
 from exactgeo.results import Answers, Json, Verdict, envelope, exact_json, require_certifiable, verdict
 from exactgeo.shapes.geometry import Curve, RangeLike
-from exactgeo.shapes.piecewise.piecewise import spans_of
+from exactgeo.shapes.piecewise.piecewise import is_rational, spans_of
 from exactgeo.shapes.piecewise.rational import Span
 
 STRETCHES = {"inflections": "straight", "cusps": "stationary", "torsion_zeros": "planar"}
@@ -43,7 +44,8 @@ class Parameters(Answers[Algebraic]):
     __slots__ = ("_curve", "_intervals", "_kind")
 
     def __init__(self, kind: str, curve: Curve, found: Iterable[Any], intervals: Sequence[Ends]) -> None:
-        super().__init__(sorted(set(map(Algebraic, found))), (curve,))
+        """Those of a curve that is not rational must be distinct and ascend, since their ties may be undecided."""
+        super().__init__(sorted(set(map(Algebraic, found))) if is_rational(curve, "curve") else found, (curve,))
         self._kind, self._curve, self._intervals = kind, curve, tuple(intervals)
 
     @property
@@ -83,6 +85,10 @@ def inflections(curve: Curve) -> Parameters:
     [Algebraic('1/3'), Algebraic('2/3')]
     """
     exact = read_curve(curve, (2, 3), "inflections")
+    if not is_rational(exact, "curve"):
+        from exactgeo.queries.differential.general import general_inflections
+
+        return Parameters("inflections", curve, *general_inflections(exact))
     spans = spans_of(exact)
     reversals = {t for t, arriving, leaving in joints(spans) if are_opposite(arriving, leaving)}
     found: list[Any] = []
@@ -94,7 +100,7 @@ def inflections(curve: Curve) -> Parameters:
         velocity = span.velocity()
         binormal = list(rings.maximal_minors([velocity, [v.derivative() for v in velocity]]).values())
         if not (factor := common_factor(binormal)):
-            _extend(straight, span)
+            extend_stretches(straight, span)
             continue
         if last and are_opposite(last[1], heading_at_end(binormal, span, 1)):
             found.append(last[0])
@@ -112,7 +118,11 @@ def cusps(curve: Curve) -> Parameters:
     >>> cusps(Bezier([(0, 0), (12, 12), (0, 12), (12, 0)]))
     [Algebraic('1/2')]
     """
-    return Parameters("cusps", curve, *cusps_of(spans_of(read_curve(curve, (), "cusps"))))
+    if not is_rational(read_curve(curve, (), "cusps"), "curve"):
+        from exactgeo.queries.differential.general import general_cusps
+
+        return Parameters("cusps", curve, *general_cusps(curve))
+    return Parameters("cusps", curve, *cusps_of(spans_of(curve)))
 
 
 def cusps_of(spans: Sequence[Span]) -> tuple[list[Any], list[Ends]]:
@@ -162,16 +172,11 @@ def zeros(
     stretches: list[Ends] = []
     for span in spans:
         if not (function := polynomial(span)):
-            _extend(stretches, span)
+            extend_stretches(stretches, span)
         else:
             found += [span.parameter(s) for s, _ in unit_roots(function) if span.keeps([s])]
     ends = {end for stretch in stretches for end in stretch}
     return [t for t in found if t not in ends], stretches
-
-
-def _extend(stretches: list[Ends], span: Span) -> None:
-    lower = stretches.pop()[0] if stretches and stretches[-1][1] == span.lower else span.lower
-    stretches.append((lower, span.upper))
 
 
 def _keeps_sign(curve: Curve, dimension: int, sign: int, interval: RangeLike | None, strict: bool) -> Verdict:

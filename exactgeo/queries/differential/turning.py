@@ -61,6 +61,12 @@ def invariant(span: Span, dimension: int) -> list[fmpz_poly]:
     return row
 
 
+def extend_stretches(stretches: list[Ends], span: Any) -> None:
+    """Add a span's parameters, as part of the last stretch if that ends where they start."""
+    lower = stretches.pop()[0] if stretches and stretches[-1][1] == span.lower else span.lower
+    stretches.append((lower, span.upper))
+
+
 def read_sign(sign: Any) -> int:
     if isinstance(sign, bool | str) or sign not in (1, -1):
         raise InputError(f"sign must be 1 or -1, not {quote(sign)}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
@@ -10,13 +11,14 @@ from typing import Any
 from exactgeo.algebra.numbers import Coordinates, to_text
 from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point, simplest_type
 from exactgeo.algebra.reals.separation import root_in_interval
+from exactgeo.algebra.reals.lazy_arithmetic import any_point, is_algebraic_point
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.feet import nearest_feet, possible_feet
 from exactgeo.queries.intersection.results import brief
 from exactgeo.results import Json, Result, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Stretch, piecewise_curve, piecewise_surface
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Stretch, is_rational, piecewise_curve, piecewise_surface
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -68,9 +70,9 @@ class Nearest(Result):
 
 
 def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
-    """Return every parameter at which a rational curve or surface is nearest to a point, and the squared distance.
+    """Return every parameter at which a curve or a rational surface is nearest to a point, and the squared distance.
 
-    The point may be `Algebraic`.
+    The point may be `Algebraic`, and for a curve any `Real`.
 
     >>> from exactgeo import Bezier
     >>> nearest(Bezier([(-2, 4), (0, -4), (2, 4)]), (0, 2))
@@ -84,8 +86,14 @@ def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
         return framed_nearest(curve, point)
     if isinstance(curve, Surface):
         return _on_surface(curve, real_point(point, curve.dimension))
-    piecewise = piecewise_curve(curve, "curve")
-    return _nearest(piecewise, curve, real_point(point, piecewise.dimension))
+    is_plain, at = is_rational(curve, "curve"), any_point(point, curve.dimension)
+    if is_plain and is_algebraic_point(at):
+        return _nearest(piecewise_curve(curve, "curve"), curve, at)
+    from exactgeo.queries.distance.general_feet import general_feet
+    from exactgeo.shapes.piecewise.general_curve import general_curve
+
+    general = general_curve(curve, "curve")
+    return _gathered(general, general_feet(general, at), (curve, at))
 
 
 def least_squared_distance(piecewise: PiecewiseCurve, point: RealPoint) -> Algebraic:
@@ -107,9 +115,14 @@ def _text(t: Fraction | Algebraic) -> str:
 
 
 def _nearest(piecewise: PiecewiseCurve, curve: Curve, point: RealPoint) -> Nearest:
-    feet = nearest_feet(piecewise, point)
-    least, level = feet[0].squared_distance, {foot.index for foot in feet if foot.is_sample}
-    best = [(foot.index, foot.at.coordinates[0]) for foot in feet if foot.index not in level]
+    feet = [(index, at.coordinates[0], *rest) for index, at, *rest in nearest_feet(piecewise, point)]
+    return _gathered(piecewise, feet, (curve, point))
+
+
+def _gathered(piecewise: PiecewiseCurve, feet: Sequence[tuple[Any, ...]], inputs: tuple[Curve, RealPoint]) -> Nearest:
+    """Each foot is a span's index, a local parameter, the squared distance, and whether the whole span is as near."""
+    least, level = feet[0][2], {index for index, _, _, is_sample in feet if is_sample}
+    best = [(index, u) for index, u, _, _ in feet if index not in level]
     intervals, parameters, points = [piecewise.extents[index] for index in level], list[Algebraic](), list[Any]()
     for site in sorted({piecewise.site(index, u) for index, u in best}):
         is_absorbed = any(index in level for index, _ in piecewise.sides(site))
@@ -121,7 +134,7 @@ def _nearest(piecewise: PiecewiseCurve, curve: Curve, point: RealPoint) -> Neare
                 if (parameters[-1:], points[-1:]) != ([lower], [foot]):  # Two contours may share both.
                     parameters.append(lower)
                     points.append(foot)
-    return Nearest(tuple(parameters), _merged(intervals), least, tuple(points), (curve, point))
+    return Nearest(tuple(parameters), _merged(intervals), least, tuple(points), inputs)
 
 
 def _merged(intervals: list[tuple[Any, Any]]) -> tuple[Stretch, ...]:

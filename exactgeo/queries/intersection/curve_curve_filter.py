@@ -75,9 +75,9 @@ def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], l
     """Return the proved crossings, none of them at a span's end, and the pairs of spans that are still in doubt."""
     other = b or a
     axes = [0, 1] if a.dimension == 2 else _axes(a, other)
-    proved, declined, spans = [], set(), {}
+    proved, declined, spans, pair_of = [], set(), {}, _SpanPair if a.is_rational else _general_pair
     with progress(None, "pairs of spans") as advance:
-        for pairs, rows in _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following):
+        for pairs, rows in _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following, are_nearest=a.is_rational):
             if a.has_arcs or other.has_arcs:  # The filter sees whole spans, so it cannot speak for the ends of an arc.
                 declined |= {(i, j) for i, j in pairs.tolist() if a.spans[i].is_trimmed or other.spans[j].is_trimmed}
             for (i, j), row in zip(pairs[rows[:, 0].astype(int)].tolist(), rows.tolist()):
@@ -85,10 +85,16 @@ def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], l
                     declined.add((i, j))
                 elif (key := (i, j)) not in declined:
                     if key not in spans:
-                        spans[key] = _SpanPair(a.spans[i], other.spans[j], axes)
+                        spans[key] = pair_of(a.spans[i], other.spans[j], axes)
                     proved.append((i, row[1], row[2], Crossing(spans[key], False, 1, row)))
             advance(len(pairs))
     return proved, sorted(declined)
+
+
+def _general_pair(a: Any, b: Any, axes: Sequence[int]) -> Callable[[Sequence[float]], Place]:
+    from exactgeo.queries.intersection.curve_curve_general import AlgebraicPair
+
+    return _SpanPair(a.rational, b.rational, axes) if a.rational and b.rational else AlgebraicPair(a, b, axes)
 
 
 def _axes(a: PiecewiseCurve, b: PiecewiseCurve) -> list[int]:

@@ -15,6 +15,7 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.algebra.solvers import solve
+from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebraic_point
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.curve_surface_filter import screen_ray
 from exactgeo.queries.intersection.location_exact import places_at
@@ -22,8 +23,8 @@ from exactgeo.queries.intersection.simple_hit import Ray
 from exactgeo.results import Answers, Json, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Mapped, Surface, numeric_shape
-from exactgeo.shapes.piecewise.pieces import rational_pieces
-from exactgeo.shapes.piecewise.rational import Patch, RationalPiece
+from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
+from exactgeo.shapes.piecewise.rational import Patch, RationalPiece, Span
 
 # A surface is seldom tangent to both.
 _DIRECTIONS = ((113, 271, 317), (-293, 167, 59))
@@ -42,7 +43,14 @@ class Location(Answers[tuple[Algebraic, ...]]):
             self._point, pairs, self._is_finite = framed_places(shape, point)
             super().__init__(pairs, (shape, self._point))
             return
-        pieces = rational_pieces(numeric_shape(shape), whole=True)
+        if isinstance(numeric_shape(shape), Curve):
+            at, are_spans = any_point(point, shape.dimension), all(isinstance(p, Span) for p in all_pieces(shape))
+            if not are_spans or not is_algebraic_point(at):
+                self._shape, self._point, (places, self._is_finite) = shape, at, _on_general_curve(shape, at)  # type: ignore[arg-type]
+                super().__init__(zip(places), (shape, at))
+                return
+            point = at
+        pieces = rational_pieces(shape, whole=True)
         self._shape, self._point, self._is_finite = shape, real_point(point, shape.dimension), True
         proved, doubtful = _screen(shape, self._point) or ([], pieces)
         found = {tuple(map(Algebraic, patch.parameters(place))) for patch, place in proved}
@@ -100,7 +108,7 @@ def locate(shape: Curve | Surface, point: Coordinates) -> Location:
     """Return the parameters, as tuples of `Algebraic`, at which a bounded curve or surface meets the point.
 
     It is empty if the point is off the piece, even where it is on the piece's implicit equation. The point's
-    coordinates may be `Algebraic`.
+    coordinates may be `Algebraic`, and for a curve any `Real`s.
 
     >>> from exactgeo import Bezier
     >>> loop = Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])
@@ -110,6 +118,21 @@ def locate(shape: Curve | Surface, point: Coordinates) -> Location:
     2
     """
     return Location(shape, point)
+
+
+def _on_general_curve(curve: Curve, point: Sequence[Value]) -> tuple[list[Any], bool]:
+    """Return the parameters, ascending, and whether they are finitely many."""
+    from exactgeo.shapes.piecewise.general import are_equal
+    from exactgeo.shapes.piecewise.general_curve import general_spans_of
+
+    found, is_finite = list[Value](), True
+    for span in general_spans_of(curve):
+        places = span.parameters_at(point)
+        if places and span.is_point:
+            places, is_finite = [span.start, span.end], False
+        for t in map(span.parameter, places):
+            found += [t] * (not found or not are_equal(found[-1], t))
+    return found, is_finite
 
 
 def _screen(shape: Mapped, point: RealPoint) -> tuple[list[tuple[Patch, Sequence[Algebraic]]], list[Patch]] | None:

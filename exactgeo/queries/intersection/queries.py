@@ -8,22 +8,29 @@ from itertools import product
 from typing import Any
 
 from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.numbers import count
+from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError
 from exactgeo.progress import counted
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection import curve_curve_filter
-from exactgeo.queries.intersection.curve_curve_exact import contacts
+from exactgeo.queries.intersection.curve_curve_exact import Contacts, contacts
 from exactgeo.queries.intersection.results import Crossing, Intersection, Meetings, Overlap
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, piecewise_curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, is_rational, piecewise_curve
 from exactgeo.shapes.shape import Shape
 
 Sites = tuple[Site, Site]
 
+BUDGET = 10_000
 
-def intersect(a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurface) -> Intersection:
-    """Return every crossing and overlap of two rational curves or paths, or of one and a surface or `Hypersurface`.
+
+def intersect(a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurface, *, budget: int = BUDGET) -> Intersection:
+    """Return every crossing and overlap of two curves or paths, or of a rational one and a surface or `Hypersurface`.
+
+    Rational curves, arcs and curves with algebraic numbers are always decided. Other formulas are subdivided, each pair
+    of spans `budget` times at most, and where they touch without crossing the answer is an `UndecidedError`.
 
     >>> from exactgeo import Bezier
     >>> cup, cap = Bezier([(-1, 1), ("1/2", -2), (2, 4)]), Bezier([(-2, -4), ("1/2", 6), (3, -9)])
@@ -51,24 +58,32 @@ def intersect(a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurfa
         from exactgeo.queries.intersection.curve_hypersurface import intersect_with_hypersurface
 
         return Intersection(*intersect_with_hypersurface(a, b), (a, b))
-    return Intersection(*meet(piecewise_curve(a, "a"), piecewise_curve(b, "b")), (a, b))
+    build = piecewise_curve if is_rational(a, "a") and is_rational(b, "b") else _general_curve
+    return Intersection(*meet(build(a, "a"), build(b, "b"), budget), (a, b))
 
 
-def self_intersections(curve: Curve) -> Intersection:
-    """Return the crossings and overlaps, with s below t, of a rational curve or path with itself.
+def self_intersections(curve: Curve, *, budget: int = BUDGET) -> Intersection:
+    """Return the crossings and overlaps, with s below t, of a curve or path with itself.
 
-    A cusp, a joint, and the place where a closed contour ends and starts, are none.
+    A cusp, a joint, and the place where a closed contour ends and starts, are none. `budget` is as in `intersect`.
 
     >>> from exactgeo import Bezier
     >>> self_intersections(Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])).crossings[0].point
     (Algebraic(1), Algebraic('6/7'))
     """
-    return Intersection(*meet(piecewise_curve(curve, "curve", seams=True), None), (curve,))
+    build = piecewise_curve if is_rational(curve, "curve") else _general_curve
+    return Intersection(*meet(build(curve, "curve", seams=True), None, budget), (curve,))
 
 
-def meet(a: PiecewiseCurve, b: PiecewiseCurve | None) -> Meetings:
+def _general_curve(curve: object, name: str, *, seams: bool | None = None) -> PiecewiseCurve:
+    from exactgeo.shapes.piecewise.general_curve import general_curve
+
+    return general_curve(curve, name, seams=seams)
+
+
+def meet(a: PiecewiseCurve, b: PiecewiseCurve | None, budget: int = BUDGET) -> Meetings:
     """Intersect two piecewise curves, or the first with itself."""
-    return _gather(a, b, *curve_curve_filter.screen(a, b))
+    return _gather(a, b, *curve_curve_filter.screen(a, b), count(budget, "budget"))
 
 
 def _gather(
@@ -76,8 +91,9 @@ def _gather(
     b: PiecewiseCurve | None,
     proved: list[curve_curve_filter.Ranked],
     declined: list[tuple[int, int]],
+    budget: int = BUDGET,
 ) -> Meetings:
-    found = _Findings(a, b)
+    found = _Findings(a, b, budget)
     for i, j in counted(declined, "pairs of spans"):
         found.add(i, j)
     overlaps = list(found.overlaps())
@@ -88,7 +104,7 @@ def _gather(
             if s.lower != s.upper or t.lower != t.upper:
                 overlaps.append(Overlap(tuple(s), tuple(t)))
             elif b or s.lower != t.lower:  # A contour may start where the last one ends.
-                place = s.lower, t.lower, a.spans[first[0]].point(first[1])
+                place = s.lower, t.lower, found.point(first, second)
                 exact.append((first[0], 0.0, 1.0, Crossing(place, tangent, multiplicity)))
     overlaps += found.constant_parts_at_seams(overlaps)
     crossings = curve_curve_filter.in_order(proved + exact)
@@ -111,8 +127,8 @@ def _without_twins(crossings: tuple[Crossing, ...], suspects: set[int]) -> tuple
 class _Findings:
     """What exact algebra finds on pairs of spans, gathered across the joints."""
 
-    def __init__(self, a: PiecewiseCurve, b: PiecewiseCurve | None) -> None:
-        self.a, self.b, self._is_alone = a, b or a, b is None
+    def __init__(self, a: PiecewiseCurve, b: PiecewiseCurve | None, budget: int) -> None:
+        self.a, self.b, self._is_alone, self._budget = a, b or a, b is None, budget
         self._inner: list[tuple[Sites, list[int | None]]] = []
         self._at_ends: dict[Sites, list[int | None]] = defaultdict(list)
         self._arcs: dict[tuple[Sites, bool], Sites] = {}  # From where each starts, and whether t rises, to its end.
@@ -120,7 +136,7 @@ class _Findings:
 
     def add(self, i: int, j: int) -> None:
         ours, theirs = self.a.spans[i], self.b.spans[j]
-        points, arcs = contacts(ours, theirs)
+        points, arcs = contacts(ours, theirs) if self.a.is_rational else self._general_contacts(i, j)
         is_mirrored = self._is_alone and i == j
         for s, t, multiplicity in points:
             if is_mirrored and s >= t:
@@ -138,6 +154,20 @@ class _Findings:
                     for s, t in (start, end)
                 )
                 self._arcs[first, start[1] < end[1]] = last
+
+    def _general_contacts(self, i: int, j: int) -> Contacts:
+        from exactgeo.queries.intersection.curve_curve_general import general_contacts
+
+        following = self.a.following if self._is_alone else {i: None, j: None}
+        joints = [(1, 0)] * (following[i] == j != i) + [(0, 1)] * (following[j] == i)
+        return general_contacts(self.a.spans[i], self.b.spans[j], joints, self._budget, is_alone=self._is_alone and i == j)  # type: ignore[arg-type]
+
+    def point(self, first: Site, second: Site) -> tuple[Real, ...]:
+        if self.a.is_rational:
+            return self.a.spans[first[0]].point(first[1])
+        from exactgeo.queries.intersection.curve_curve_general import common_point
+
+        return common_point(self.a.spans[first[0]], first[1], self.b.spans[second[0]], second[1])  # type: ignore[arg-type]
 
     def isolated(self) -> Iterator[tuple[Sites, list[int | None]]]:
         """Yield the places that are on no overlap, with the multiplicity on each pair of spans there."""

@@ -130,6 +130,8 @@ def brief(value: Any) -> str:
     """Show numbers, nested as given: a short rational exactly, and any other rounded, which needs no polynomial."""
     if isinstance(value, tuple):
         return f"({', '.join(map(brief, value))})"
+    if not isinstance(value, Algebraic | Fraction | int):  # Its equality with a rational may be undecided.
+        return f"~{float(value):.15g}"
     if not -1e300 < value < 1e300 or -1e-300 < value < 1e-300:
         return str(value)
     short = Fraction(float(value)).limit_denominator(10**6)

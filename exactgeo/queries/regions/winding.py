@@ -18,12 +18,13 @@ from flint import fmpq_poly
 from exactgeo.algebra.numbers import Coordinates, to_brief, to_double
 from exactgeo.algebra.reals.algebraic import RealPoint, real_point, sign_at, unit_roots
 from exactgeo.algebra.reals.lazy import rationals_around
+from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebraic_point
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.nearest import least_squared_distance
 from exactgeo.results import Json, Result, envelope, point_json
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.path import Path, rule_name
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, piecewise_curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, is_rational, piecewise_curve
 from exactgeo.shapes.piecewise.rational import START, Span
 
 Point = tuple[Fraction, ...]
@@ -53,9 +54,9 @@ class Classification(Result):
 
 
 def classify(path: Curve, point: Coordinates, *, rule: str | None = None) -> Classification:
-    """Place a point against a closed, rational path or curve in the plane, by the rule "nonzero" or "evenodd".
+    """Place a point against a closed path or curve in the plane, by the rule "nonzero" or "evenodd".
 
-    The default is the path's own rule, which is "nonzero" unless it was given another. The point may be `Algebraic`.
+    The default is the path's own rule, which is "nonzero" unless it was given another. The point may be any `Real`.
 
     >>> from exactgeo import Bezier, Path
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
@@ -63,8 +64,11 @@ def classify(path: Curve, point: Coordinates, *, rule: str | None = None) -> Cla
     (Classification(location='boundary', winding=None), Classification(location='inside', winding=1))
     """
     name, piecewise = rule_for(path, rule), closed_curve(path)
-    at = real_point(point, 2)
-    turns = _winding_anywhere(piecewise, at)
+    at = any_point(point, 2)
+    if piecewise.is_rational and is_algebraic_point(at):
+        turns = _winding_anywhere(piecewise, at)
+    else:
+        turns = _general_winding(piecewise if not piecewise.is_rational else _general_curve(path), at)
     location = "boundary" if turns is None else "inside" if fills(name)(turns) else "outside"
     return Classification(location, turns, (path, at), name)
 
@@ -79,18 +83,30 @@ def fills(rule: object) -> Callable[[Any], Any]:
 
 
 def closed_curve(path: Curve) -> PiecewiseCurve:
-    piecewise = piecewise_curve(path, "path", seams=True)
+    piecewise = piecewise_curve(path, "path", seams=True) if is_rational(path, "path") else _general_curve(path)
     if piecewise.dimension != 2:
         raise InputError(f"the path must be in the plane, but it has {piecewise.dimension} coordinates")
     for contour in piecewise.contours:
         first, last = piecewise.spans[contour[0]], piecewise.spans[contour[-1]]
-        if first.first_point != last.last_point:
+        if piecewise.following[contour[-1]] is None and not first.is_point:
             start, end = (
                 ", ".join(to_brief(x) if isinstance(x, Fraction) else str(x) for x in point)
                 for point in (first.first_point, last.last_point)
             )
             raise InputError(f"the path is open: a contour starts at ({start}) and ends at ({end}); close it")
     return piecewise
+
+
+def _general_curve(path: Curve) -> PiecewiseCurve:
+    from exactgeo.shapes.piecewise.general_curve import general_curve
+
+    return general_curve(path, "path", seams=True)
+
+
+def _general_winding(curve: Any, point: Sequence[Value]) -> int | None:
+    from exactgeo.queries.regions.winding_balls import general_winding
+
+    return general_winding(curve, point)
 
 
 def _winding_anywhere(piecewise: PiecewiseCurve, point: RealPoint) -> int | None:
@@ -107,6 +123,8 @@ def _winding_anywhere(piecewise: PiecewiseCurve, point: RealPoint) -> int | None
 
 
 def winding(piecewise: PiecewiseCurve, point: Point) -> int | None:
+    if not piecewise.is_rational:
+        return _general_winding(piecewise, point)
     total = 0
     for side, change in changes(piecewise, point):
         if not side:

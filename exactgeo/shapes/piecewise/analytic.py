@@ -49,11 +49,6 @@ class AnalyticPiece(Piece):
         """Return the derivative along a local parameter on a box of balls, or `None` if it is unbounded there."""
         return self._derivatives[axis](dict(zip(self.names, local)))
 
-    def own_parameter(self, share: arb) -> arb:
-        """Return a curve's parameter in its formula."""
-        lower, upper = (self._ends(None) or [arb.nan()] * 2)[:2]
-        return lower + share * (upper - lower)  # type: ignore[no-any-return]
-
     def formula(self) -> Shape:
         return self.shape
 

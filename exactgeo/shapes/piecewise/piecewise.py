@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 from exactgeo.algebra.numbers import to_double, to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, of_rational
 from exactgeo.algebra.reals.lazy import deferred_image, rationals_around
+from exactgeo.algebra.reals.lazy_arithmetic import as_real
 from exactgeo.errors import blame
 from exactgeo.shapes.geometry import Curve, Surface, require_curve
 from exactgeo.shapes.path import Path
-from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.pieces import pieces_of, rational_pieces
 from exactgeo.shapes.piecewise.rational import END, START, Patch, RationalPiece, Span
 from exactgeo.shapes.shape import derived
 
@@ -47,7 +48,11 @@ class Piecewise(Generic[Kind]):
     """Rational pieces with positive weights, and the one tree of their boxes."""
 
     def __init__(self, pieces: Sequence[Kind]) -> None:
-        self.pieces, self.dimension = pieces, len(pieces[0].points[0])
+        self.pieces, self.dimension = pieces, self._dimension_of(pieces[0])
+
+    @staticmethod
+    def _dimension_of(piece: RationalPiece) -> int:
+        return len(piece.points[0])
 
     @cached_property
     def doubles(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
@@ -97,22 +102,45 @@ class PiecewiseCurve(Piecewise[Span]):
     its last. `extents[i]` is span i's range of parameters, widened by those of the constant spans on either side.
     """
 
+    is_rational = True
+
     def __init__(self, spans: Sequence[Span], *, seams: bool) -> None:
         self.spans: list[Span] = []
         self.following: list[int | None] = []
         self.extents: list[tuple[Any, Any]] = []
         self.contours: list[range] = []
-        for contour in _contours(spans) if len(spans) > 1 else [spans]:
+        for contour in self._contours(spans) if len(spans) > 1 else [spans]:
             first, moving = len(self.spans), [span for span in contour if not span.is_point]
-            moving = moving or [Span(contour[0].shape, [(contour[0].lower, contour[0].lower)])]
+            moving = moving or [contour[0].collapsed()]
             self.spans += moving
             self.contours.append(range(first, len(self.spans)))
-            closes = seams and moving[0].first_point == moving[-1].last_point and not moving[0].is_point
+            closes = seams and not moving[0].is_point and self._closes(moving[-1], moving[0])
             self.following += [*range(first + 1, len(self.spans)), first if closes else None]
             since = [contour[0].lower, *(span.upper for span in moving)]
             self.extents += zip(since, [*(span.lower for span in moving[1:]), contour[-1].upper])
         self.preceding = {later: i for i, later in enumerate(self.following) if later is not None}
         super().__init__(self.spans)
+
+    def _contours(self, spans: Sequence[Span]) -> list[list[Span]]:
+        """Group the spans. Besides a path's own starts, a spline's jump begins a contour."""
+        contours: list[list[Span]] = []
+        for span in spans:
+            if not contours or span.starts_contour or not self._follows(contours[-1][-1], span):
+                contours.append([])
+            contours[-1].append(span)
+        joined = contours[:1]
+        for contour in contours[1:]:  # One that only stays where the last ended is part of it, like a closing segment.
+            if all(span.is_point for span in contour) and self._meets(joined[-1][-1], contour[0]):
+                joined[-1] += contour
+            else:
+                joined.append(contour)
+        return joined
+
+    def _meets(self, before: Span, after: Span) -> bool:
+        return before.last_point == after.first_point
+
+    # The same test for neighbours in a contour, and for a contour's last and first span. A subclass may know more.
+    _follows = _closes = _meets
 
     @property
     def has_constant_ends(self) -> bool:
@@ -144,7 +172,7 @@ class PiecewiseCurve(Piecewise[Span]):
         else:
             return Stretch(at := span.parameter(u), at)
         at = of_rational(to_fmpq(lower)) if type(lower) is Fraction else lower
-        return Stretch(at, at if lower == upper else Algebraic(upper))
+        return Stretch(at, at if lower == upper else as_real(upper))
 
     def stretches(self, site: Site) -> list[Stretch]:
         """Return `stretch`; at a seam, those on either side that have a length, if any has."""
@@ -201,6 +229,17 @@ def piecewise_curve(curve: object, name: str, *, seams: bool | None = None) -> P
         return derived(checked, (PiecewiseCurve, closes), lambda: PiecewiseCurve(spans_of(checked), seams=closes))
 
 
+def is_rational(curve: object, name: str) -> bool:
+    """Whether `piecewise_curve` takes an argument that must be a bounded curve. If not, `general_curve` does."""
+    checked = require_curve(curve, name)
+
+    def find() -> bool:
+        with blame(name):
+            return all(isinstance(piece, Span) for piece in pieces_of(checked))
+
+    return derived(checked, is_rational, find)
+
+
 def piecewise_surface(surface: Surface, name: str) -> Piecewise[Patch]:
     """Return the patches of an argument that must be a rational surface."""
     with blame(name):
@@ -210,19 +249,3 @@ def piecewise_surface(surface: Surface, name: str) -> Piecewise[Patch]:
 def spans_of(curve: Curve) -> tuple[Span, ...]:
     """Return every span of a rational curve, those of zero length too."""
     return rational_pieces(curve)  # type: ignore[return-value]
-
-
-def _contours(spans: Sequence[Span]) -> list[list[Span]]:
-    """Group the spans. Besides a path's own starts, a spline's jump begins a contour."""
-    contours: list[list[Span]] = []
-    for span in spans:
-        if not contours or span.starts_contour or contours[-1][-1].last_point != span.first_point:
-            contours.append([])
-        contours[-1].append(span)
-    joined = contours[:1]
-    for contour in contours[1:]:  # One that only stays where the last ended is part of it, like a closing segment.
-        if all(span.is_point for span in contour) and contour[0].first_point == joined[-1][-1].last_point:
-            joined[-1] += contour
-        else:
-            joined.append(contour)
-    return joined

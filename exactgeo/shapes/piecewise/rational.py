@@ -345,6 +345,10 @@ class Span(RationalPiece):
     def last_point(self) -> RealPoint:
         return self.points[-1]
 
+    def collapsed(self) -> Span:
+        """Return a span that is a point as one that covers only its first parameter."""
+        return Span(self.shape, [(self.lower, self.lower)])
+
     def velocity(self) -> list[fmpz_poly]:
         """Return the derivative, times the square of `denominator`."""
         slope = self.denominator.derivative()
