@@ -2,31 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise, product, zip_longest
-from typing import Any, cast
+from itertools import pairwise
 
-import numpy as np
-
-from exactgeo.algebra.numbers import over_common_denominator, to_double
-from exactgeo.algebra.reals.precision import working
-from exactgeo.audit.curves import AuditedCurve, SpanOrFormula
+from exactgeo.algebra.numbers import over_common_denominator
+from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
-from exactgeo.audit.formulas import BITS, Formula
-from exactgeo.audit.joints import is_still, meet
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.kernels.oriented_tree import OrientedTree
-from exactgeo.polytopes.vectors import dot
-from exactgeo.progress import counted
-from exactgeo.queries.intersection.queries import intersect, self_intersections
-from exactgeo.queries.intersection.results import Crossing, Overlap
 from exactgeo.errors import InputError, UndecidedError
+from exactgeo.polytopes.vectors import dot
+from exactgeo.queries.intersection.queries import self_intersections
+from exactgeo.queries.intersection.results import Crossing, Overlap
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.piecewise.rational import Span
 
 BUDGET = 2_000
 

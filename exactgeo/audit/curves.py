@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.audit.formulas import Formula
 from exactgeo.errors import InputError
 from exactgeo.shapes.geometry import Curve, point_at_real
-from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.shapes.parametric import Parametric, bounded_domain
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece

@@ -8,11 +8,9 @@ from functools import cached_property
 
 from flint import arb
 
-from exactgeo.algebra.expressions.trees import Tree, differentiate, names_in, substitute, walk
-from exactgeo.algebra.numbers import from_fmpq
+from exactgeo.algebra.expressions.trees import Tree, differentiate, substitute, walk
 from exactgeo.algebra.reals import balls, constants
 from exactgeo.algebra.reals.constants import Real
-from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 

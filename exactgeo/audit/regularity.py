@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import cast
 
-from flint import arb
-
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.lazy_arithmetic import as_real
 from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
-from exactgeo.audit.formulas import BITS, Formula, is_zero
+from exactgeo.audit.formulas import Formula
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
-from exactgeo.queries.differential.invariants import cusps, cusps_of
 from exactgeo.errors import InputError, UndecidedError
+from exactgeo.queries.differential.invariants import cusps, cusps_of
+from exactgeo.results import Json
 from exactgeo.shapes.geometry import Curve, point_at_real
 from exactgeo.shapes.path import Segment, joined_path
-from exactgeo.algebra.reals.lazy_arithmetic import as_real
-from exactgeo.results import Json
 from exactgeo.shapes.piecewise.rational import Span
 
 _WORDS = {"cusp": "the derivative is zero or reverses", "stationary": "the curve stands still"}

@@ -24,7 +24,14 @@ _NEAR, _WIDTH = Fraction(1, 2**200), Fraction(1, 2**64)
 
 
 def witness(kind: str, parameters: Iterable[Parameter], point: Iterable[Any], **measures: Any) -> Json:
-    exact = [Algebraic(t) if isinstance(t, Fraction | int) else t if isinstance(t, Algebraic | Interval) else t.enclose(_WIDTH) for t in parameters]
+    exact = [
+        Algebraic(t)
+        if isinstance(t, Fraction | int)
+        else t
+        if isinstance(t, Algebraic | Interval)
+        else t.enclose(_WIDTH)
+        for t in parameters
+    ]
     listed = [{"exact": t.to_json(), "double": double(near(t))} for t in exact]
     return {"kind": kind, "parameters": listed, "point": [double(x) for x in point], **measures}
 

@@ -93,7 +93,11 @@ class Sheet:
         else:  # Exact pieces join by construction. Rounded ones are checked.
             starts = list(accumulate((sum(len(part.curves) for part in each) for each in parts[:-1]), initial=0))
             is_closed = all(map(closes, _contours(figure)))
-            shape = Path(curves, starts, rule=rule) if is_rounded else joined_path(curves, starts, rule, is_closed=is_closed)
+            shape = (
+                Path(curves, starts, rule=rule)
+                if is_rounded
+                else joined_path(curves, starts, rule, is_closed=is_closed)
+            )
         if isinstance(figure, NURBS) and not isinstance(shape, NURBS):
             notes = [*notes, _CUT]
         self.add(name, kind, shape, notes, _ROUNDED if is_rounded else "")

@@ -48,12 +48,14 @@ def _one_pair(first_size: int, size: int) -> tuple[Any, Any]:
     return np.array([0, first_size, size], np.int64), np.array([[0, 1, 0]], np.int64)
 
 
-def screen_curves(a: Any, b: Any, axes: Sequence[int], following: Sequence[int | None], *, are_nearest: bool = True) -> Iterator[tuple[Any, Any]]:
+def screen_curves(
+    a: Any, b: Any, axes: Sequence[int], following: Sequence[int | None], *, are_nearest: bool = True
+) -> Iterator[tuple[Any, Any]]:
     """Screen the spans of two curves, or of `a` alone, each given as (points with weights, starts).
 
     Yield batches: pairs of spans, and rows (pair, s lower, s upper, t lower, t upper), one for each proved crossing,
     or one with bounds of -1 for a declined pair. Crossings are proved only if `axes` are two. Unless the points
-    `are_nearest` doubles, each is within a unit in its last place, which is U of it. A weight of 0 makes a span decline.
+    `are_nearest` doubles, each is within a unit in its last place, U of its size. A weight of 0 makes a span decline.
     """
     curves, used = [a] if b is None else [a, b], list(axes[:3])
     trees = [OrientedTree(points[:, list(axes)], starts) for points, starts in curves]

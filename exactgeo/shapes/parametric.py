@@ -36,9 +36,9 @@ from exactgeo.algebra.rational_function import (
 )
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import Algebraic, real
+from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.interval import Interval, ends_of, is_interval
 from exactgeo.algebra.reals.lazy import rationals_around
-from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.real import Real, closed_form_of
 from exactgeo.algebra.solvers.towers import coefficients
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
@@ -137,7 +137,9 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
     def __call__(self, *parameters: Any, tol: RationalLike = "1e-30") -> tuple[Any, ...]:
         """Return the point at the parameters. `tol` bounds the width of any `Interval`."""
         values, width = self._check_parameters(parameters), positive(tol, "tol")
-        if self._quotients is None or any(isinstance(value, tuple | str) or is_transcendental(value) for value in values):
+        if self._quotients is None or any(
+            isinstance(value, tuple | str) or is_transcendental(value) for value in values
+        ):
             self._require_numbers()
             if any(isinstance(value, Symbolic) for value in values):
                 raise InputError("a shape that is not rational takes numbers as parameters, or constants like pi")
@@ -484,7 +486,7 @@ def _order(a: Tree | Algebraic, b: Tree) -> Sign:
     """Compare a number or a constant with a constant."""
     if is_transcendental(a):
         end = Real(write(b))
-        return Sign.ZERO if a == end else Sign.POSITIVE if a > end else Sign.NEGATIVE  # type: ignore[operator]
+        return Sign.ZERO if a == end else Sign.POSITIVE if a > end else Sign.NEGATIVE
     if isinstance(a, Algebraic):
         for precision in balls.precisions():
             around = balls.enclose(b, Fraction(1, 2 ** (precision // 2)))

@@ -269,7 +269,9 @@ class Path(Curve):
         return [simplest_type(t)]
 
 
-def joined_path(segments: Iterable[Segment], starts: Iterable[int], rule: str | None = None, *, is_closed: bool = False) -> Path:
+def joined_path(
+    segments: Iterable[Segment], starts: Iterable[int], rule: str | None = None, *, is_closed: bool = False
+) -> Path:
     """Spare the checks, for curves without symbols that join by construction. `starts` begins with 0.
 
     With `is_closed`, each contour is known to end where it starts.

@@ -79,7 +79,9 @@ def closes(contour: Sequence[object]) -> bool:
     first, last = contour[0], contour[-1]
     if not isinstance(first, list | EndpointArc) or not isinstance(last, list | EndpointArc):
         return False
-    return bool((first[0] if isinstance(first, list) else first.first) == (last[-1] if isinstance(last, list) else last.last))
+    return bool(
+        (first[0] if isinstance(first, list) else first.first) == (last[-1] if isinstance(last, list) else last.last)
+    )
 
 
 def path_data(text: str, read_number: Callable[[str], Fraction]) -> list[list[Stroke]]:

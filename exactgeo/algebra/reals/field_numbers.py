@@ -30,7 +30,7 @@ from exactgeo.errors import InputError
 
 Element = tuple[NumberField, fmpq_poly]
 # An angle as a multiple of pi, and multiples of inverse sines, cosines and tangents.
-_Angle = dict[Tree, Fraction]
+_Angle = dict[Any, Fraction]
 
 _X, _ONE = fmpq_poly([0, 1]), fmpq_poly([1])
 RATIONALS = NumberField(Algebraic(0))
@@ -180,7 +180,7 @@ def direction(angle: Tree) -> tuple[ExactReal, ExactReal]:
     terms = _angle_terms(angle) or {}
     half_turns = terms.pop(PI, ZERO)
     c, s = _cosine(half_turns), _cosine(HALF - half_turns)
-    for (name, operand), times in terms.items():  # type: ignore[misc]
+    for (name, operand), times in terms.items():
         x = exact_number(operand)
         other = _quotient(ONE, square_root(1 + x * x)) if name == "atan" else square_root(1 - x * x)
         p, q = {"asin": (other, x), "acos": (x, other), "atan": (other, x * other)}[name]

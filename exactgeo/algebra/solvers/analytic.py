@@ -11,13 +11,13 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 from flint import arb, arb_series, ctx
 
 from exactgeo.algebra.atoms import Atoms
-from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, add, differentiate, multiply, names_in, negate
+from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, differentiate, multiply, names_in, negate
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.angles import PI
@@ -78,7 +78,7 @@ class Analytic:
                 return plain  # type: ignore[no-any-return]
             (value, slope), step = coefficients(middle[0], 2), arb(0, around.rad())
             taylor = value + step * (slope + step * coefficients(whole[0], 3)[2])
-            return taylor.intersection(plain) if taylor.is_finite() else plain  # type: ignore[no-any-return]
+            return taylor.intersection(plain) if taylor.is_finite() else plain
 
     def plainly_on(self, around: arb) -> arb:
         return (self._program(around) or [arb.nan()])[0]  # type: ignore[no-any-return]
@@ -162,7 +162,9 @@ def enclosed_zero(columns: Sequence[Sequence[Analytic]], box: Sequence[arb]) -> 
     return [enclosed(partial(_zero_ball, columns, ends, axis)) for axis in range(len(box))]
 
 
-def common_zeros(functions: Sequence[Analytic], lower: Real, upper: Real, *, unwanted: Analytic | None = None) -> list[tuple[Real, int]] | None:
+def common_zeros(
+    functions: Sequence[Analytic], lower: Real, upper: Real, *, unwanted: Analytic | None = None
+) -> list[tuple[Real, int]] | None:
     """Return the common zeros from `lower` to `upper`, ascending, with their least orders; or `None` if all are zero.
 
     A zero at an end is that very object. Those at which `unwanted` is positive may be left out.

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from itertools import count
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
 
-from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, of_rational, unit_roots
 from exactgeo.algebra.reals.field_numbers import embedded, of_element
@@ -93,4 +91,6 @@ def _order(root: Root, polynomial: fmpq_mpoly) -> int:
 
 
 def _lifted(polynomial: fmpq_poly | fmpz_poly, axis: int) -> fmpq_mpoly:
-    return RING.from_dict({(k * (axis == A), k * (axis == S), 0): c for k, c in enumerate(polynomial.coeffs())})
+    return RING.from_dict(
+        {(k * (axis == A), k * (axis == S), 0): c for k, c in enumerate(fmpq_poly(polynomial).coeffs())}
+    )

@@ -137,7 +137,7 @@ class Root:
 
     @classmethod
     def of_number(cls, ground: Ground, number: Algebraic, *, anew: bool = False) -> Root:
-        """Return a number as a root in s: the one that gave it, unless `anew`, or else one of its minimal polynomial."""
+        """Return a number as a root in s: the one that gave it, unless `anew`, or one of its minimal polynomial."""
         source = getattr(number._recipe[0], "__self__", None) if number._recipe and not anew else None
         if isinstance(source, Root) and source.base is ground and source.axis == S:
             return source
@@ -201,7 +201,8 @@ class Root:
                     yield ends
 
         def find() -> Algebraic:
-            assert isinstance(ground := self.base, Ground)
+            ground = self.base
+            assert isinstance(ground, Ground)
             own = ground.reduced(self.polynomial)
             while degree(ground.gcd([own, denominator], S), S) > 0:
                 own = ground.without_gcd([own, denominator], S)[0]

@@ -11,8 +11,8 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real
 from exactgeo.algebra.solvers.analytic import BITS, is_nonzero
 from exactgeo.queries.differential.turning import Ends, extend_stretches
-from exactgeo.shapes.piecewise.general import GeneralSpan, are_equal, are_parallel, dot_sign
 from exactgeo.shapes.geometry import Curve
+from exactgeo.shapes.piecewise.general import GeneralSpan, are_equal, are_parallel, dot_sign
 from exactgeo.shapes.piecewise.general_curve import general_spans_of
 
 
@@ -65,7 +65,9 @@ def _in_order(spans: Sequence[GeneralSpan]) -> Iterator[tuple[GeneralSpan, bool,
 def _turns_back(before: GeneralSpan, after: GeneralSpan) -> bool:
     with working(BITS):
         a, b = before.slopes(before.end_ball(1)), after.slopes(after.end_ball(0))
-        if any(x * y > 0 for x, y in zip(a, b)) or any(is_nonzero(p * s - q * r) for (p, q), (r, s) in combinations(zip(a, b), 2)):
+        if any(x * y > 0 for x, y in zip(a, b)) or any(
+            is_nonzero(p * s - q * r) for (p, q), (r, s) in combinations(zip(a, b), 2)
+        ):
             return False
     return _are_opposite(before.heading(before.velocity, -1), after.heading(after.velocity, 1))
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from exactgeo.algebra.numbers import Coordinates, to_text
 from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point, simplest_type
-from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.algebra.reals.lazy_arithmetic import any_point, is_algebraic_point
+from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.feet import nearest_feet, possible_feet
 from exactgeo.queries.intersection.results import brief

@@ -25,7 +25,6 @@ from exactgeo.algebra.solvers import contracted, newton_step
 from exactgeo.algebra.solvers.analytic import (
     BITS,
     NARROWEST,
-    VARIABLE,
     WHOLE,
     Analytic,
     Share,
@@ -63,7 +62,11 @@ def _on_one_formula(a: GeneralSpan, b: GeneralSpan, budget: int) -> Contacts | N
     first, last = a if a.start <= b.start else b, a if a.end >= b.end else b
     union = FormulaSpan(a.formula._replace(ends=(first.ends[0], last.ends[1])), a.chart)
     low, high = ((a.kept(u), b.kept(u)) for u in (max(a.start, b.start), min(a.end, b.end)))
-    pairs = [(a.kept(s), b.kept(t), k) for p, q, k in ball_contacts(union, None, (), budget).points for s, t in ((p, q), (q, p))]
+    pairs = [
+        (a.kept(s), b.kept(t), k)
+        for p, q, k in ball_contacts(union, None, (), budget).points
+        for s, t in ((p, q), (q, p))
+    ]
     points: list[Any] = [Contact(*each) for each in pairs if each[0] is not None and each[1] is not None]  # type: ignore[arg-type]
     return Contacts([*points, Contact(*low, None)], []) if low[0] is high[0] else Contacts(points, [(low, high)])  # type: ignore[arg-type, list-item]
 
@@ -165,7 +168,9 @@ class _Search:
         if any(ours.u.overlaps(ball_of(s)) and theirs.u.overlaps(ball_of(t)) for s, t in self._known):
             return False
         a, b = self._spans
-        s, t = enclosed_zero([[a.coordinates[k] for k in axes], [Analytic(ZERO) - b.coordinates[k] for k in axes]], contracted(jet, box))
+        s, t = enclosed_zero(
+            [[a.coordinates[k] for k in axes], [Analytic(ZERO) - b.coordinates[k] for k in axes]], contracted(jet, box)
+        )
         if any(is_nonzero(x - y) for x, y in zip(a.on(ball_of(s)), b.on(ball_of(t)))):
             return True
         place = self._in_closed_form((s, t), (ours, theirs))
@@ -209,7 +214,9 @@ class _Search:
         self._found.append(Contact(s, t, multiplicity))  # type: ignore[arg-type]
 
 
-def gap_between(spans: Sequence[GeneralSpan], axes: Sequence[int], box: Sequence[arb]) -> tuple[list[arb], list[list[arb]]]:
+def gap_between(
+    spans: Sequence[GeneralSpan], axes: Sequence[int], box: Sequence[arb]
+) -> tuple[list[arb], list[list[arb]]]:
     """Return two coordinates of a(s) - b(t) at the box's middle, and their Jacobian on the whole box."""
     (here, ours), (there, theirs) = ((span.on(u.mid()), span.slopes(u)) for span, u in zip(spans, box))
     return [here[k] - there[k] for k in axes], [[ours[k], -theirs[k]] for k in axes]
@@ -241,4 +248,6 @@ def _advance_together(ours: Sequence[arb], theirs: Sequence[arb]) -> bool:
 
 def _regular_axes(ours: Sequence[arb], theirs: Sequence[arb]) -> tuple[int, int] | None:
     minors = (((i, j), ours[i] * theirs[j] - ours[j] * theirs[i]) for i, j in combinations(range(len(ours)), 2))
-    return max((each for each in minors if is_nonzero(each[1])), key=lambda each: abs(each[1]).mid(), default=(None,))[0]
+    return max((each for each in minors if is_nonzero(each[1])), key=lambda each: abs(each[1]).mid(), default=(None,))[
+        0
+    ]

@@ -26,12 +26,13 @@ from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.algebra.solvers import multiplicity, towers
-from exactgeo.algebra.solvers.analytic import BITS, is_nonzero
+from exactgeo.algebra.solvers.analytic import is_nonzero
 from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial, field_roots, lowest_terms
 from exactgeo.algebra.solvers.towers import RING, A, Ground, Root, S, T, degree, unit_roots_above
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.intersection.curve_curve_exact import Contact, Contacts
-from exactgeo.shapes.piecewise.general import AlgebraicSpan, are_equal, dot_sign, ground_of
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan, ground_of
+from exactgeo.shapes.piecewise.general import are_equal, dot_sign
 
 Item = TypeVar("Item")
 # Which end of each span, 0 or 1, is known to be at one point.
@@ -42,7 +43,9 @@ Pair = tuple[Real, Real]
 def field_contacts(a: AlgebraicSpan, b: AlgebraicSpan, joints: Sequence[Joint] = ()) -> Contacts:
     """Return the meetings of spans that are not points. Those at the known `joints` may be left out."""
     ground = ground_of(compositum(a.field, b.field))
-    ours, theirs = ([[p.terms for p in lowest_terms([x, w])] for x in xs] for *xs, w in (a.over(ground), b.over(ground)))
+    ours, theirs = (
+        [[p.terms for p in lowest_terms([x, w])] for x in xs] for *xs, w in (a.over(ground), b.over(ground))
+    )
     differences = (ground.reduced(x * _swapped(v) - _swapped(y) * w) for (x, w), (y, v) in zip(ours, theirs))
     equations = [each for each in differences if not each.is_zero()]
     common = _eliminant(ground, equations)
@@ -122,7 +125,9 @@ def _multiplicity(ground: Ground, equations: Sequence[fmpq_mpoly], root: Root, p
         return 1
     smooth = next((k for k, gradient in enumerate(gradients) if not all(map(root.vanishes, gradient))), None)
     if smooth is None:
-        return multiplicity(rings.clear_denominators([*equations, ground.modulus]), AlgebraicPoint([ground.number, *place]))
+        return multiplicity(
+            rings.clear_denominators([*equations, ground.modulus]), AlgebraicPoint([ground.number, *place])
+        )
     (p, q), others, order = gradients[smooth], [each for k, each in enumerate(equations) if k != smooth], 0
     while all(map(root.vanishes, others)):
         others, order = [ground.reduced(f.derivative(S) * q - f.derivative(T) * p) for f in others], order + 1

@@ -77,7 +77,9 @@ def screen(a: PiecewiseCurve, b: PiecewiseCurve | None) -> tuple[list[Ranked], l
     axes = [0, 1] if a.dimension == 2 else _axes(a, other)
     proved, declined, spans, pair_of = [], set(), {}, _SpanPair if a.is_rational else _general_pair
     with progress(None, "pairs of spans") as advance:
-        for pairs, rows in _kernels().screen_curves(a.doubles, b and b.doubles, axes, a.following, are_nearest=a.is_rational):
+        for pairs, rows in _kernels().screen_curves(
+            a.doubles, b and b.doubles, axes, a.following, are_nearest=a.is_rational
+        ):
             if a.has_arcs or other.has_arcs:  # The filter sees whole spans, so it cannot speak for the ends of an arc.
                 declined |= {(i, j) for i, j in pairs.tolist() if a.spans[i].is_trimmed or other.spans[j].is_trimmed}
             for (i, j), row in zip(pairs[rows[:, 0].astype(int)].tolist(), rows.tolist()):

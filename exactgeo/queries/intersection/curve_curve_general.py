@@ -17,10 +17,13 @@ from exactgeo.queries.intersection.curve_curve_balls import ball_contacts, gap_b
 from exactgeo.queries.intersection.curve_curve_exact import Contact, Contacts, contacts
 from exactgeo.queries.intersection.curve_curve_field import Joint, field_contacts
 from exactgeo.queries.intersection.results import Place
-from exactgeo.shapes.piecewise.general import AlgebraicSpan, GeneralSpan
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
+from exactgeo.shapes.piecewise.general import GeneralSpan
 
 
-def general_contacts(a: GeneralSpan, b: GeneralSpan, joints: Sequence[Joint], budget: int, *, is_alone: bool) -> Contacts:
+def general_contacts(
+    a: GeneralSpan, b: GeneralSpan, joints: Sequence[Joint], budget: int, *, is_alone: bool
+) -> Contacts:
     """Return the meetings of two spans. Those at the known `joints` may be left out.
 
     If a span `is_alone`, it is both, and so may be those with s not below t.
@@ -62,7 +65,11 @@ class AlgebraicPair:
         def find(which: int) -> Algebraic:
             found = self._exact()
             for axis in (0, 1):  # The box may hold other crossings' s or t, but not both.
-                found = [z for z in found if _is_within(z[axis], self._spans[axis], row[1 + 2 * axis : 3 + 2 * axis])]
+                found = [
+                    z
+                    for z in found
+                    if _is_within((z.s, z.t)[axis], self._spans[axis], row[1 + 2 * axis : 3 + 2 * axis])
+                ]
             (zero,) = found
             return zero.t if which else zero.s
 

@@ -13,9 +13,9 @@ from exactgeo.algebra.numbers import Coordinates, rational, to_fmpq
 from exactgeo.algebra.polynomial import wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point
+from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebraic_point
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.algebra.solvers import solve
-from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebraic_point
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.curve_surface_filter import screen_ray
 from exactgeo.queries.intersection.location_exact import places_at

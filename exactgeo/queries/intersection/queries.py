@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.numbers import count
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError
 from exactgeo.progress import counted
@@ -26,7 +26,9 @@ Sites = tuple[Site, Site]
 BUDGET = 10_000
 
 
-def intersect(a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurface, *, budget: int = BUDGET) -> Intersection:
+def intersect(
+    a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurface, *, budget: int = BUDGET
+) -> Intersection:
     """Return every crossing and overlap of two curves or paths, or of a rational one and a surface or `Hypersurface`.
 
     Rational curves, arcs and curves with algebraic numbers are always decided. Other formulas are subdivided, each pair
@@ -160,7 +162,8 @@ class _Findings:
 
         following = self.a.following if self._is_alone else {i: None, j: None}
         joints = [(1, 0)] * (following[i] == j != i) + [(0, 1)] * (following[j] == i)
-        return general_contacts(self.a.spans[i], self.b.spans[j], joints, self._budget, is_alone=self._is_alone and i == j)  # type: ignore[arg-type]
+        spans: list[Any] = [self.a.spans[i], self.b.spans[j]]
+        return general_contacts(spans[0], spans[1], joints, self._budget, is_alone=self._is_alone and i == j)
 
     def point(self, first: Site, second: Site) -> tuple[Real, ...]:
         if self.a.is_rational:

@@ -16,7 +16,7 @@ from typing import Any
 from flint import fmpq_poly
 
 from exactgeo.algebra.numbers import Coordinates, to_brief, to_double
-from exactgeo.algebra.reals.algebraic import RealPoint, real_point, sign_at, unit_roots
+from exactgeo.algebra.reals.algebraic import RealPoint, sign_at, unit_roots
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebraic_point
 from exactgeo.errors import InputError

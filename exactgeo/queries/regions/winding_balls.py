@@ -27,7 +27,7 @@ def general_winding(curve: GeneralCurve, point: Sequence[Value]) -> int | None:
     tested: set[int] = set()
     for bits in precisions():
         with working(bits):
-            total, stuck = _attempt(curve, *map(ball_of, point), Fraction(1, 1 << (bits // 2)))
+            total, stuck = _attempt(curve, ball_of(point[0]), ball_of(point[1]), Fraction(1, 1 << (bits // 2)))
         if stuck is None:
             return total
         if stuck not in tested and curve.spans[stuck].parameters_at(point):
@@ -43,7 +43,8 @@ def _attempt(curve: GeneralCurve, x: arb, y: arb, narrowest: Fraction) -> tuple[
 
     def starts_high(index: int) -> bool:
         if index not in heights:
-            heights[index] = curve.spans[index].on(curve.spans[index].end_ball(0))[1] > y
+            own = curve.spans[index]
+            heights[index] = own.bounds[1][0] > high or own.on(own.end_ball(0))[1] > y
         return heights[index]
 
     total = 0

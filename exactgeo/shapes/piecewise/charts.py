@@ -10,10 +10,22 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from exactgeo.algebra.expressions.trees import HALF, ONE, PI, TWO, ZERO, Tree, constant_value, multiply, negate, walk, write
-from exactgeo.algebra.reals.balls import tree_ball
+from exactgeo.algebra.expressions.trees import (
+    HALF,
+    ONE,
+    PI,
+    TWO,
+    ZERO,
+    Tree,
+    constant_value,
+    multiply,
+    negate,
+    walk,
+    write,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
 from exactgeo.algebra.reals.angles import closed_form
+from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
 from exactgeo.algebra.reals.field_numbers import direction, exact_number, is_algebraic, is_turn
 from exactgeo.algebra.reals.lazy import deferred
@@ -65,7 +77,7 @@ class Chart(NamedTuple):
 
     def own(self, u: Any) -> Any:
         """Return the tree of x from that of u."""
-        v = u if (self.origin, self.scale) == (0, 1) else ("+", self.origin, ("*", self.scale, u))
+        v = u if (self.origin, self.scale) == (ZERO, ONE) else ("+", self.origin, ("*", self.scale, u))
         if self.kind == LINEAR:
             return v
         turned = ("+", multiply(HALF * self.quarters, PI), ("*", TWO, ("atan", v)))
@@ -83,7 +95,7 @@ class Chart(NamedTuple):
             v = ("tan", ("*", HALF, angle)) if is_brief else ("*", ("sin", angle), ("/", ("+", ONE, ("cos", angle))))
         elif self.kind == HYPERBOLIC:
             v = ("exp", v)
-        return v if (self.origin, self.scale) == (0, 1) else ("*", ("+", v, -self.origin), 1 / self.scale)
+        return v if (self.origin, self.scale) == (ZERO, ONE) else ("*", ("+", v, -self.origin), 1 / self.scale)
 
     def local_number(self, x: Any) -> Real:
         """Return the number u at a tree of x."""
@@ -105,7 +117,7 @@ class Chart(NamedTuple):
                 return deferred(partial(tree_ball, tree), lambda: first + u * (last - first))
             return number_of(tree)
         if self.kind == LINEAR:
-            return u if x is tree and (self.origin, self.scale) == (0, 1) else self._linear(u, tree)
+            return u if x is tree and (self.origin, self.scale) == (ZERO, ONE) else self._linear(u, tree)
         with working(BITS):
             own, shares = list(plain_numbers(tree_ball(x))), list(plain_numbers(tree_ball(tree))) if self.ranges else []
         for guess in shares:

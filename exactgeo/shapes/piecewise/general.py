@@ -9,26 +9,36 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
-from itertools import combinations, pairwise, product
+from functools import cached_property
+from itertools import combinations, product
 from typing import Any, NamedTuple, Self
 
-from flint import arb, arb_poly, ctx, fmpq_poly, fmpz_poly
+from flint import arb, ctx
 
-from exactgeo.algebra.expressions.trees import HALF, ONE, PI, ZERO, Tree, constant_value, multiply, names_in, power, substitute
-from exactgeo.algebra.numbers import from_fmpq, to_double
-from exactgeo.algebra.polynomials.bernstein import Net
-from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, is_deferred, minimal_polynomial, simplest_type
-from exactgeo.algebra.reals.field_numbers import exact_number, field_of, is_algebraic
-from exactgeo.algebra.reals.lazy import deferred
-from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, as_real, exact_value, is_algebraic_point, lazy, sign, value
-from exactgeo.algebra.reals.number_field import NumberField
+from exactgeo.algebra.expressions.trees import (
+    ONE,
+    ZERO,
+    Tree,
+    constant_value,
+    names_in,
+    substitute,
+)
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.balls import tree_ball
+from exactgeo.algebra.reals.lazy_arithmetic import (
+    Number,
+    Value,
+    as_real,
+    exact_value,
+    lazy,
+    sign,
+    value,
+)
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of
+from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.algebra.reals.tree_values import lazy_value
-from exactgeo.algebra.reals.constants import constant, tree_of
 from exactgeo.algebra.solvers.analytic import (
     BITS,
     NARROWEST,
@@ -36,26 +46,16 @@ from exactgeo.algebra.solvers.analytic import (
     WHOLE,
     Analytic,
     Share,
-    between,
     common_zeros,
     is_nonzero,
     parts,
-    plain_numbers,
 )
-from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial, common_unit_roots, lowest_terms, quotient_at
-from exactgeo.algebra.solvers.towers import Ground, Root
 from exactgeo.errors import InputError, UndecidedError
-from exactgeo.shapes.piecewise.charts import LINEAR, Chart, as_tree, number_of
-from exactgeo.algebra.reals.balls import tree_ball
+from exactgeo.shapes.piecewise.charts import Chart, as_tree, number_of
 from exactgeo.shapes.piecewise.rational import Span
 
-# A polynomial in the local parameter, as a sum of constants that are each times a rational polynomial.
-Terms = Sequence[tuple[Any, fmpq_poly | fmpz_poly]]
 Row = tuple[float, ...]
 
-_ONE = fmpq_poly([1])
-_ROW_BITS = (128, 1280, 8192)
-_SMALLEST = arb(2) ** -1100
 _MOST_CELLS = 20_000
 
 
@@ -69,7 +69,7 @@ class Formula(NamedTuple):
     def point(self, x: Any) -> tuple[Real, ...]:
         """Return the point at the tree of a constant."""
         at = {self.name: number_of(x)}
-        return tuple(_plain(lazy_value(tree, at)) for tree in self.trees)
+        return tuple(plain_real(lazy_value(tree, at)) for tree in self.trees)
 
 
 class GeneralSpan(ABC):
@@ -129,7 +129,7 @@ class GeneralSpan(ABC):
 
     def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
         """Return a quotient of functions at an end, or at one of their `zeros`."""
-        return _plain(numerator(u) / denominator(u))
+        return plain_real(numerator(u) / denominator(u))
 
     def is_zero(self, function: Any) -> bool:
         return function.is_zero(self.start, self.end)  # type: ignore[no-any-return]
@@ -302,250 +302,7 @@ class FormulaSpan(GeneralSpan):
         return [x.on(u) for x in self.coordinates]
 
     def point(self, u: Real) -> tuple[Real, ...]:
-        return tuple(_plain(x(u)) for x in self.coordinates)
-
-
-class AlgebraicSpan(GeneralSpan):
-    """The part of a quotient of polynomials over a number field. Its local parameter stays within [0, 1]."""
-
-    def __init__(
-        self, terms: Sequence[Terms], formula: Formula, chart: Chart, start: Fraction | None, end: Fraction | None
-    ) -> None:
-        """`terms` are the numerators and the denominator. An end that is `None` is the formula's own."""
-        self._own = tuple(x if cut is None else None for x, cut in zip(formula.ends, (start, end)))
-        first, last = (chart.local(x, is_brief=True) if cut is None else cut for x, cut in zip(formula.ends, (start, end)))
-        super().__init__(formula, chart, (first, last))
-        self.terms = terms
-        self._balls: dict[int, list[arb_poly]] = {}
-
-    @cached_property
-    def coordinates(self) -> list[Analytic]:
-        *numerators, weight = (
-            sum((Analytic(multiply(c, polynomial_tree(p))) for c, p in terms), Analytic(ZERO)) for terms in self.terms
-        )
-        return [x if isinstance(weight.tree, Fraction) and weight.tree == 1 else x * Analytic(("/", weight.tree)) for x in numerators]
-
-    @cached_property
-    def is_point(self) -> bool:
-        first, *others = self.rows
-        if any(abs(x - y) > 2.0**-48 * abs(x) + 2.0**-1000 for row in others for x, y in zip(first[:-1], row)):
-            return False
-        return not any(self.velocity)
-
-    @cached_property
-    def rows(self) -> Sequence[Row]:
-        """Each number is within a unit in its last place."""
-        for bits in _ROW_BITS:
-            with working(bits):
-                *columns, weights = self.net()
-                scale = weights[0]
-                columns = [*([x / w for x, w in zip(c, weights)] for c in columns), [w / scale for w in weights]]
-                if all(x.rel_accuracy_bits() >= 60 or x.rad() < _SMALLEST for column in columns for x in column):
-                    return list(zip(*(map(float, column) for column in columns)))
-        raise UndecidedError(f"cannot enclose the control points of a curve with {bits:,} bits")
-
-    def net(self) -> list[list[arb]]:
-        """Enclose the Bernstein coefficients of the homogeneous coordinates between the ends."""
-        first, last = self.end_ball(0), self.end_ball(1)
-        stretch, polynomials = arb_poly([first, last - first]), self.balls()
-        size = max(2, *(len(p) for p in polynomials))
-        matrix = _bernstein_matrix(size - 1)
-        powers = (p(stretch).coeffs() for p in polynomials)
-        return [[sum((c * k for c, k in zip(each, row)), arb(0)) / row[0] for row in matrix] for each in powers]
-
-    def balls(self) -> list[arb_poly]:
-        """Enclose the homogeneous coordinates, at Arb's working precision."""
-        if (found := self._balls.get(ctx.prec)) is None:
-            found = [sum((arb_poly(p) * tree_ball(c) for c, p in terms), arb_poly()) for terms in self.terms]
-            self._balls[ctx.prec] = found
-        return found
-
-    def on(self, u: arb) -> list[arb]:
-        *numerators, weight = self.balls()
-        if u.rad() < 2.0**-64:
-            return [p(u) / weight(u) for p in numerators]
-        shift, step, middle = arb_poly([u.mid(), 1]), arb(0, u.rad()), weight(u.mid())
-        centres = [(p(u.mid()) / middle).mid() for p in numerators]
-        return [(p - weight * c)(shift)(step) / weight(shift)(step) + c for p, c in zip(numerators, centres)]
-
-    @cached_property
-    def field(self) -> NumberField:
-        return field_of(c for terms in self._exact_terms for c, _ in terms)
-
-    def over(self, ground: Ground) -> list[FieldPolynomial]:
-        """Return the homogeneous coordinates, in lowest terms, over a field that holds the span's own."""
-        return lowest_terms([FieldPolynomial.of(ground, terms) for terms in self._exact_terms])
-
-    def functions(self, *numbers: Value) -> tuple[list[Any], list[Any]]:
-        exact: list[Any] = list(numbers)
-        if not all(isinstance(x, Fraction | Algebraic) for x in exact):
-            return super().functions(*numbers)
-        ground = ground_of(field_of(exact, self.field))
-        own = self._polynomials if ground.field is self.field else self.over(ground)
-        return own, [FieldPolynomial.of(ground, [(x, _ONE)]) for x in exact]
-
-    def zeros(self, functions: Sequence[Any]) -> list[tuple[Real, int]] | None:
-        if isinstance(functions[0], Analytic):
-            return super().zeros(functions)
-        if (roots := common_unit_roots(functions)) is None:
-            return None
-        return [(u, order) for root, order in roots if (u := self.kept(root.number())) is not None]
-
-    def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
-        if isinstance(numerator, Analytic):
-            return super().quotient(numerator, denominator, u)
-        if not isinstance(u, Algebraic):
-            return _plain(self.value(numerator, u) / self.value(denominator, u))
-
-        def ball() -> arb:
-            at = ball_of(u)
-            above, below = (arb_poly([ball_of(c) for c in p.coefficients()])(at) for p in (numerator, denominator))
-            return above / below
-
-        return deferred(ball, partial(quotient_at, numerator, denominator, u))
-
-    def is_zero(self, function: Any) -> bool:
-        return super().is_zero(function) if isinstance(function, Analytic) else not function
-
-    def value(self, function: Any, u: Real) -> Number:
-        if isinstance(function, Analytic):
-            return super().value(function, u)
-        if isinstance(u, Algebraic):
-            return lazy(self.quotient(function, FieldPolynomial.of(function.ground, [(ONE, _ONE)]), u))
-        total: Number = ZERO
-        for coefficient in reversed(function.coefficients()):
-            total = total * lazy(u) + lazy(coefficient)
-        return total
-
-    def point(self, u: Real) -> tuple[Real, ...]:
-        if isinstance(u, Algebraic):
-            return tuple(
-                deferred(partial(self._coordinate_ball, u, axis), partial(self._coordinate, u, axis))
-                for axis in range(self.dimension)
-            )
-        if (x := self.own_end(u)) is not None:  # The formula shows the ties at a transcendental end.
-            return self.formula.point(x)
-        return tuple(_plain(x(u)) for x in self.coordinates)
-
-    def parameters_at(self, point: Sequence[Value]) -> list[Real]:
-        if self.rational or self.is_point or self.chart.kind == LINEAR or is_algebraic_point(point):
-            return super().parameters_at(point)
-        whole, found = FormulaSpan(self.formula, self.chart), []  # A transcendental point is plainer in the formula's.
-        for x in whole.parameters_at(point):
-            with working(BITS):
-                first, last = (tree_ball(self.chart.own(end)) for end in self.ends)
-                is_beside = ball_of(x) < first or ball_of(x) > last
-            if not is_beside:
-                own = self.start if x is whole.start and self._own[0] is not None else None
-                own = self.end if x is whole.end and self._own[1] is not None else own
-                found.append(self.kept(self.chart.local_number(as_tree(x))) if own is None else own)
-        return [u for u in found if u is not None]
-
-    def own_end(self, u: Real) -> Any:
-        """Return the tree of the formula's own parameter, if a local one is an end of the formula."""
-        return self._own[0] if u is self.start else self._own[1] if u is self.end else None
-
-    def guesses(self, u: Real, hint: Any) -> Iterator[tuple[Real, tuple[Real, ...]]]:
-        """Yield local parameters that may be u, with their points: where the formula's is plain, or akin to `hint`."""
-        with working(BITS):
-            around = tree_ball(self.chart.own(u))
-            forms = list(map(as_tree, plain_numbers(around)))
-            for akin in () if hint is None or isinstance(hint, Real) else (hint, ("-", hint)):
-                forms += [("+", akin, as_tree(rest)) for rest in plain_numbers(around - tree_ball(akin))]
-        for form in (tree_of(constant(("+", form, ZERO))) for form in forms):
-            yield self.chart.local_number(form), self.formula.point(form)
-
-    def slopes(self, u: arb) -> list[arb]:
-        *numerators, weight = self.balls()
-        shift, step, rate = arb_poly([u.mid(), 1]), arb(0, u.rad()), weight.derivative()
-        size = weight(shift)(step)
-        return [(p.derivative() * weight - p * rate)(shift)(step) / size / size for p in numerators]
-
-    @cached_property
-    def is_injective(self) -> bool:
-        """Whether the sides of the control polygon are seen never to go back along its chord, so that nor does it."""
-        if self.rational:
-            points = self.rational.points
-            chord = [b - a for a, b in zip(points[0], points[-1])]
-            steps = [sum(x * c for x, c in zip(point, chord)) for point in points]
-            return any(chord) and steps == sorted(steps)
-        with working(128):
-            *columns, weights = self.net()
-            balls = [[x / w for x in point] for *point, w in zip(*columns, weights)]
-            sides = [[b - a for a, b in zip(p, q)] for p, q in ((balls[0], balls[-1]), *pairwise(balls))]
-            return all(sum((x * c for x, c in zip(side, sides[0])), arb(0)) > 0 for side in sides[1:])
-
-    def _coordinate_ball(self, u: Algebraic, axis: int) -> arb:
-        at, polynomials = ball_of(u), self.balls()
-        return polynomials[axis](at) / polynomials[-1](at)
-
-    def _coordinate(self, u: Algebraic, axis: int) -> Algebraic:
-        return quotient_at(self._polynomials[axis], self._polynomials[-1], u)
-
-    @cached_property
-    def _exact_terms(self) -> list[list[tuple[ExactReal, Any]]]:
-        return [[(exact_number(c), p) for c, p in terms] for terms in self.terms]
-
-    @cached_property
-    def _polynomials(self) -> list[FieldPolynomial]:
-        return self.over(ground_of(self.field))
-
-    def _end(self, which: int) -> Real:
-        return super()._end(which) if self._own[which] is None else self.chart.local_number(self._own[which])
-
-
-class RationalSpan(AlgebraicSpan):
-    """A `Span` among general ones."""
-
-    rational: Span
-
-    def __init__(self, span: Span) -> None:
-        self.rational, self.lower, self.upper, self.start, self.end = span, span.lower, span.upper, span.start, span.end
-        self.starts_contour, self.is_trimmed, self.dimension = span.starts_contour, span.is_trimmed, len(span.points[0])
-        self.ends, self._own, self._balls, self._end_balls = span.trim[0], (None, None), {}, {}
-
-    @cached_property
-    def terms(self) -> Sequence[Terms]:  # type: ignore[override]
-        return [[(ONE, p)] for p in self.rational.components]
-
-    @cached_property
-    def chart(self) -> Chart:  # type: ignore[override]
-        return Chart(self.ends, self.rational.ranges[0])
-
-    @cached_property
-    def is_point(self) -> bool:
-        return self.rational.is_point
-
-    @cached_property
-    def rows(self) -> Sequence[Row]:
-        weights = self.rational.weights or [ONE] * len(self.rational.points)
-        return [(*map(to_double, point), to_double(w)) for point, w in zip(self.rational.points, weights)]
-
-    def point(self, u: Real) -> tuple[Real, ...]:
-        return self.rational.point(u) if isinstance(u, Algebraic) else super().point(u)
-
-    def parameter(self, u: Real) -> Real:
-        return self.rational.parameter(u) if isinstance(u, Algebraic) else super().parameter(u)
-
-    def level(self, axis: int) -> Fraction | None:
-        lower, upper = self.rational.bounds[axis]
-        return lower if lower == upper else None
-
-    def guesses(self, u: Real, hint: Any) -> Iterator[tuple[Real, tuple[Real, ...]]]:
-        return iter(())
-
-    def stops_at(self, u: Real) -> bool:
-        return self.rational.stationary.degree() != 0 and super().stops_at(u)
-
-    def parameters_at(self, point: Sequence[Value]) -> list[Real]:
-        if all(isinstance(x, Fraction) for x in point):
-            return list(self.rational.parameters_at(point))  # type: ignore[arg-type]
-        return super().parameters_at(point)
-
-
-@lru_cache(maxsize=256)
-def ground_of(field: NumberField) -> Ground:
-    return Ground(field)
+        return tuple(plain_real(x(u)) for x in self.coordinates)
 
 
 def are_equal(a: Value, b: Value) -> bool:
@@ -564,27 +321,17 @@ def dot_sign(a: Sequence[Number], b: Sequence[Number]) -> int:
 
 
 def pole_error(place: arb) -> InputError:
-    return InputError(f"the curve has a pole or an undefined value near t = {float(place):.12g}; leave that out of the domain")
+    return InputError(
+        f"the curve has a pole or an undefined value near t = {float(place):.12g}; leave that out of the domain"
+    )
 
 
 def _moved(x: float, sense: int) -> float:
     return x + sense * (abs(x) * 2.0**-50 + 2.0**-1000) if math.isfinite(x) else sense * math.inf
 
 
-def _plain(number: Number) -> Real:
+def plain_real(number: Number) -> Real:
     """Return a number as users see it, in its closed form if it has one."""
     if isinstance(number, Fraction) or number.is_algebraic:
         return as_real(value(number))
     return as_real(exact_value(number))
-
-
-def polynomial_tree(polynomial: fmpq_poly | fmpz_poly) -> Tree:
-    terms = [multiply(from_fmpq(c), power(VARIABLE, Fraction(k))) for k, c in enumerate(polynomial.coeffs()) if c]
-    return ("+", *terms) if len(terms) > 1 else terms[0] if terms else ZERO
-
-
-@lru_cache(maxsize=32)
-def _bernstein_matrix(degree: int) -> list[list[int]]:
-    """Return rows that give the Bernstein coefficients from those of the powers, each times its first entry."""
-    scale = math.factorial(degree)
-    return [[math.comb(i, k) * scale // math.comb(degree, k) for k in range(i + 1)] for i in range(degree + 1)]

@@ -13,8 +13,9 @@ from exactgeo.algebra.solvers.analytic import BITS, is_nonzero
 from exactgeo.errors import blame
 from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.path import Path, closes_by_construction
+from exactgeo.shapes.piecewise.algebraic_spans import RationalSpan
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
-from exactgeo.shapes.piecewise.general import GeneralSpan, RationalSpan, are_parallel, dot_sign
+from exactgeo.shapes.piecewise.general import GeneralSpan, are_parallel, dot_sign
 from exactgeo.shapes.piecewise.pieces import pieces_of
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve
 from exactgeo.shapes.piecewise.recognition import general_spans

@@ -23,26 +23,21 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.quotients import NotRationalError, expand, homogenize
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import constant, tree_of
 from exactgeo.algebra.reals.field_numbers import is_algebraic, is_turn
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
 from exactgeo.algebra.solvers.analytic import BITS, VARIABLE
 from exactgeo.shapes.half_angle import rational_gcd, rotation
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan, Terms, polynomial_tree
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.charts import CIRCULAR, HYPERBOLIC, LINEAR, Chart, Parameter, number_of
-from exactgeo.algebra.reals.balls import tree_ball
-from exactgeo.shapes.piecewise.general import (
-    AlgebraicSpan,
-    Formula,
-    FormulaSpan,
-    GeneralSpan,
-    Terms,
-    pole_error,
-    polynomial_tree,
-)
+from exactgeo.shapes.piecewise.general import Formula, FormulaSpan, GeneralSpan, pole_error
 
-_CALLS = {"cos": CIRCULAR, "sin": CIRCULAR, "tan": CIRCULAR} | dict.fromkeys(("cosh", "sinh", "tanh", "exp"), HYPERBOLIC)
+_CALLS = {"cos": CIRCULAR, "sin": CIRCULAR, "tan": CIRCULAR} | dict.fromkeys(
+    ("cosh", "sinh", "tanh", "exp"), HYPERBOLIC
+)
 # With so many radians in a span, and its middle within an eighth of a turn of an axis, |tan(angle / 2)| is below 2.
 _SWEEP = 2.2
 _ORIGIN, _SCALE = Fraction(-2), Fraction(4)
@@ -63,12 +58,15 @@ class _Rational(NamedTuple):
 
 def general_spans(piece: AnalyticPiece) -> list[GeneralSpan]:
     """Return the spans of a curve's piece, in order."""
-    (name,), (ends,), trees = piece.names, piece.ends, piece.trees
+    (name,), (ends,), trees = piece.names, piece.ends, list(piece.trees)
     ranges = piece.ranges[0] if piece.ranges else None
     with working(BITS):
         first, last = map(tree_ball, ends)
     if first > last or (not first < last and number_of(ends[0]) > number_of(ends[1])):
-        trees, ends = [expressions.substitute(t, {name: ("-", name)}) for t in trees], (_negated(ends[0]), _negated(ends[1]))
+        trees, ends = (
+            [expressions.substitute(t, {name: ("-", name)}) for t in trees],
+            (_negated(ends[0]), _negated(ends[1])),
+        )
     formula, chart = Formula(trees, name, ends), Chart(ends, None if ranges == ends else ranges)
     found = _ellipse(formula, chart) or _rational(formula, chart)
     spans: list[Any] = list(_spans(found)) if found else []
@@ -196,7 +194,7 @@ def _rational(formula: Formula, chart: Chart) -> _Rational | None:
     kinds = {_CALLS[call[0]] for call in calls} or {LINEAR}
     if len(kinds) > 1:
         return None
-    chart, multiples = chart._replace(kind=kinds.pop()), {}
+    chart, multiples = chart._replace(kind=kinds.pop()), _Multiples()
     if calls:
         if (changed := _in_one_angle(formula, chart, calls)) is None:
             return None
@@ -278,11 +276,14 @@ def _terms(
         if not isinstance(tree, tuple) or tree[0] not in _CALLS or tree[1] not in multiples:
             raise NotRationalError("the formula is not rational")
         times, phase = multiples[tree[1]]
+        size: Tree
         if kind == HYPERBOLIC:
             rising, falling = ("^", v, Fraction(times)), ("^", v, Fraction(-times))
             c, s, size = add(rising, falling), add(rising, negate(falling)), TWO
         else:
-            x, y, size = (expressions.substitute(polynomial_tree(univariate(p)), {VARIABLE: v}) for p in rotation([times]))  # type: ignore[assignment]
+            x, y, size = (
+                expressions.substitute(polynomial_tree(univariate(p)), {VARIABLE: v}) for p in rotation([times])
+            )
             turn = constant(("+", phase, multiply(HALF * quarters * times, PI)))
             p, q = (rewritten(tree_of(each)) for each in constants.cos_sin(turn))
             c, s = add(multiply(x, p), negate(multiply(y, q))), add(multiply(y, p), multiply(x, q))
@@ -297,5 +298,7 @@ def _terms(
         rows: dict[tuple[int, ...], fmpq_poly] = defaultdict(fmpq_poly)
         for (k, *powers), c in polynomial.terms():
             rows[tuple(powers)] += fmpq_poly([c]).left_shift(k)
-        found.append([(multiply(*(a for a, k in zip(atoms, powers) for _ in range(k))), p) for powers, p in rows.items()])
+        found.append(
+            [(multiply(*(a for a, k in zip(atoms, powers) for _ in range(k))), p) for powers, p in rows.items()]
+        )
     return found
