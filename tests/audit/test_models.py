@@ -41,9 +41,9 @@ def test_a_crossings_witness_is_exact():
         (["cos(t)", "sin(t)", "t"], (0, 20), "proved", "proved"),
         (["cos(t)", "sin(2*t)", "sqrt(2)"], (0, "2*pi"), "proved", "refuted"),
         (["cos(t)", "sin(2*t)", "sin(t)/1000"], (0, "2*pi"), "proved", "proved"),
-        (["cos(t)", "sin(t)"], (0, 7), "proved", "undecided"),
-        (["t - sin(t)", "1 - cos(t)"], (0, 1), "refuted", "undecided"),
-        (["t - sin(t)", "1 - cos(t)"], (-1, 2), "undecided", "undecided"),
+        (["cos(t)", "sin(t)"], (0, 7), "proved", "refuted"),
+        (["t - sin(t)", "1 - cos(t)"], (0, 1), "refuted", "proved"),
+        (["t - sin(t)", "1 - cos(t)"], (-1, 2), "refuted", "proved"),
         (["t", "1/sin(t)"], (-1, 2), "undecided", "undecided"),
     ],
 )
@@ -54,9 +54,9 @@ def test_irrational_curves_are_decided_or_say_that_they_are_not(coordinates, dom
 
 def test_a_crossing_of_an_irrational_curve_is_enclosed():
     s, t = parameters(only(eg.Parametric(["sin(t)", "sin(2*t)"], domain=(-1, 4)), "simple").witnesses[0])
-    assert 0 in s
+    assert s == 0
     assert abs(t.lower - Fraction("3.14159265358979323846")) < 1e-18
-    assert max(s.width, t.width) < 1e-18
+    assert t.width < 1e-18
 
 
 @settings(max_examples=settings().max_examples // 3)

@@ -22,6 +22,16 @@ OF_PLANE_CURVES = {"curvature_keeps_sign"}
 OF_SPACE_CURVES = {"torsion_zeros", "torsion_keeps_sign"}
 OF_CLOSED_CURVES = {"classify", "batch.classify", "area"}
 OF_FORMULAS = {"implicitize", "distance", "separated", "collide", "arc_length_bound", "batch.distances"}
+OF_ANY_CURVE = {
+    "intersect",
+    "self_intersections",
+    "nearest",
+    "locate",
+    "classify",
+    "batch.classify",
+    "inflections",
+    "cusps",
+}
 
 
 def has_meaning(name, query):
@@ -29,8 +39,8 @@ def has_meaning(name, query):
     is_curve, is_plane = isinstance(shape, eg.Curve), shape.dimension == 2
     if name == "unbounded formula":
         return query == "implicitize"
-    if name == "circle formula":  # The exact queries need rational shapes.
-        return query in OF_FORMULAS
+    if name == "circle formula":  # Some exact queries need rational shapes.
+        return query in OF_FORMULAS | OF_ANY_CURVE
     if query == "implicitize":
         return len(shape.pieces()) == 1 and is_curve == is_plane
     if query in OF_CLOSED_CURVES:

@@ -449,6 +449,11 @@ def is_deferred(number: Algebraic) -> bool:
     return number._recipe is not None
 
 
+def remembers_field(number: Algebraic) -> bool:
+    """Whether it is an irrational number that is known as an element of a number field."""
+    return number._element is not None
+
+
 def summands(number: Algebraic) -> tuple[Algebraic, ...]:
     """Return the terms of a long sum whose minimal polynomial has not been found, and else none."""
     return number._terms

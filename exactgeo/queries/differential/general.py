@@ -46,6 +46,7 @@ def general_cusps(curve: Curve) -> tuple[list[Real], list[Ends]]:
         if span.is_point:
             extend_stretches(stretches, span)
             continue
+        _ = span.bounds  # A formula that has a pole is refused, though its derivative may have no zero.
         stops = [] if span.always_moves else span.zeros(span.velocity) or []
         for t in (*[as_real(span.lower)] * reverses, *(span.parameter(u) for u, _ in stops)):
             found += [t] * (not found or not are_equal(found[-1], t))

@@ -35,7 +35,7 @@ def area(path: Curve, *, rule: str | None = None) -> Algebraic:
     (Algebraic(2), Fraction(0, 1))
     """
     is_inside, piecewise = fills(rule_for(path, rule)), closed_curve(path)
-    if any(span.components[-1].degree() > 0 for span in piecewise.spans):
+    if not piecewise.is_rational or any(span.components[-1].degree() > 0 for span in piecewise.spans):
         raise InputError("an exact area needs polynomial segments; under weights it is seldom algebraic")
     levels = {point[1] for span in piecewise.spans for point in (span.first_point, span.last_point)}
     plain, terms = Fraction(0), []

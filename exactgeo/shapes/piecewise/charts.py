@@ -23,7 +23,7 @@ from exactgeo.algebra.expressions.trees import (
     walk,
     write,
 )
-from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
+from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, remembers_field, simplest_type
 from exactgeo.algebra.reals.angles import closed_form
 from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
@@ -56,7 +56,7 @@ def number_of(tree: Any) -> Real:
 def as_tree(number: Value) -> Any:
     """Return a number's closed form if that is at hand, and else the number as a leaf."""
     if isinstance(number, Algebraic):
-        return number if number._recipe else simplest_type(number)
+        return number if is_deferred(number) else simplest_type(number)
     form = closed_form(number) if type(number) is not Parameter else None
     return number if form is None else tree_of(form)
 
@@ -112,7 +112,7 @@ class Chart(NamedTuple):
         """Return the whole curve's parameter: an `Algebraic`, or in closed form, where it is seen to be so."""
         tree = self.whole(x := self.own(as_tree(u)))
         if is_algebraic(tree):
-            if isinstance(u, Algebraic) and u._recipe:  # Its field may be past the limit, and is not needed.
+            if isinstance(u, Algebraic) and is_deferred(u):  # Its field may be past the limit, and is not needed.
                 first, last = (Algebraic(number_of(self.whole(self.own(end)))) for end in (ZERO, ONE))
                 return deferred(partial(tree_ball, tree), lambda: first + u * (last - first))
             return number_of(tree)
@@ -130,7 +130,7 @@ class Chart(NamedTuple):
 
     def _linear(self, u: Real, tree: Any) -> Real:
         """Prefer a closed form, which a root of a linear polynomial has."""
-        form = closed_form(u) if not isinstance(u, Algebraic) or u._element or not u._recipe else None
+        form = closed_form(u) if not isinstance(u, Algebraic) or remembers_field(u) or not is_deferred(u) else None
         return Parameter(self, u) if form is None else number_of(self.whole(self.own(tree_of(form))))
 
     def local_of(self, t: Value) -> Real:

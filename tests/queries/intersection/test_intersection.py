@@ -266,7 +266,7 @@ def test_results_are_values():
     [
         (eg.Bezier([(0, 0, 0), (1, 1, 1)]), "a has 2 coordinates, but b has 3"),
         (curve("1/t", "t"), "b: the curve has a pole"),
-        (curve("cos(t)", "t"), "needs a rational shape"),
+        (curve("1/sin(t)", "t"), "has a pole"),
         (eg.Parametric(["t", "t"]), "unbounded"),
         (eg.Bezier([(0, 0), (eg.Polynomial("a"), 1)]), "symbols a are left"),
         ((0, 0), "b must be a Bezier"),

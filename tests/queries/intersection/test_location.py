@@ -98,7 +98,7 @@ def test_a_certificate_cannot_hide_or_invent_a_meeting():
     ("shape", "cause"),
     [
         (eg.Parametric(["t", "t"]), "unbounded"),
-        (eg.Parametric(["t", "sin(t)"], domain=(0, 1)), "rational shape"),
+        (eg.Parametric(["t", "1/sin(t)"], domain=(0, 1)), "has a pole"),
         (eg.Parametric(["s", "t*u"], "s t u", [(0, 1)] * 3), "3 parameters"),
         (eg.Bezier([(0, 0, 0)]), "2 coordinates, but the space has 3"),
     ],
