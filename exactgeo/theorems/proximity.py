@@ -9,7 +9,6 @@ from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.polytopes.polytope import Polytope
-from exactgeo.queries.distance import collide
 from exactgeo.queries.inequalities.decision import prove
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.theorems.identities import difference
@@ -115,7 +114,13 @@ def _algorithm_4(curve: Bezier, point: Sequence[Any]) -> bool:
     return point in Polytope(curve.points)
 
 
-@chapter.theorem("Problem 3 and Algorithm 4", "checked on {steps} gaps between a segment and a point", collide)
+def _collides(curve: Bezier, point: tuple[int, Fraction]) -> bool:
+    from exactgeo.queries.distance import collide  # It loads NumPy.
+
+    return bool(collide(curve, point))
+
+
+@chapter.theorem("Problem 3 and Algorithm 4", "checked on {steps} gaps between a segment and a point", _collides)
 def collision_is_decided(decide: Any) -> Steps:
     """With no tolerance, a collision is reported exactly if the sets meet."""
     segment = Bezier([(-1, 0), (1, 0)])

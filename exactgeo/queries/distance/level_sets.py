@@ -19,7 +19,7 @@ from operator import sub
 from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import to_fmpq, to_text
-from exactgeo.algebra.polynomials import rings
+from exactgeo.algebra.polynomials import rings, tensors
 from exactgeo.polytopes.vectors import Point, squared_distance
 from exactgeo.queries.distance.parts import BezierPart, Box, Hull, Place
 from exactgeo.results import Json
@@ -199,8 +199,6 @@ def _halvings(
     gauge: Gauge, part: Hull | BezierPart, box: Box, level: Fraction, is_inner: bool
 ) -> list[int | None] | None:
     """Prove that F is at most the level on an inner part, or at least that on the other."""
-    from exactgeo.algebra.polynomials import tensors  # It loads NumPy.
-
     is_above = is_inner == (gauge.slope is not None or gauge.ring < 0)  # Whether that says h >= c r.
     if isinstance(part, Hull):
         # The vertices speak for their hull only where the region is convex.
