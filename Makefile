@@ -2,17 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench clean
+.PHONY: demo test docs bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py build/demo
 
-test: $(VENV)/.installed-test
+test: $(VENV)/.installed-test docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest --numprocesses 2
+
+# The manual as a site with search, in build/site. A broken link is an error.
+docs: $(VENV)/.installed-test
+	$(BIN)/mkdocs build
 
 # `make bench ONLY=sides` runs one group.
 bench: $(VENV)/.installed-test
