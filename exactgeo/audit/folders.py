@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exactgeo import limits
 from exactgeo._version import __version__
-from exactgeo.audit.findings import OTHER, UNDECIDED, Audit, Finding
+from exactgeo.algebra.numbers import RationalLike, to_text
+from exactgeo.audit.findings import OTHER, UNDECIDED, Audit, Finding, chosen_checks, tolerance
 from exactgeo.audit.journal import Journal
 from exactgeo.audit.models import audit_model
 from exactgeo.audit.pictures import draw
@@ -31,9 +32,16 @@ if TYPE_CHECKING:
     from exactgeo.jobs.executors import ExecutorLike
 
 
-def audit_file(path: PathLike, *, numbers: str = "decimal", approximate: bool = False) -> Audit:
+def audit_file(
+    path: PathLike,
+    *,
+    numbers: str = "decimal",
+    approximate: bool = False,
+    checks: str | Iterable[str] | None = None,
+    tol: RationalLike | None = None,
+) -> Audit:
     """Read a file as `read` does, and audit it. A file that cannot be read raises `InputError`."""
-    return _audit(path_text(path), path_text(path), numbers, approximate, True)
+    return _audit(path_text(path), path_text(path), numbers, approximate, True, chosen_checks(checks), tolerance(tol))
 
 
 def audit_files(
@@ -44,6 +52,8 @@ def audit_files(
     executor: ExecutorLike | None = None,
     output: PathLike | None = None,
     timeout: float | None = None,
+    checks: str | Iterable[str] | None = None,
+    tol: RationalLike | None = None,
 ) -> list[Audit]:
     """Audit files, and all the files of known formats under folders. A file that fails gives an audit with an `error`.
 
@@ -53,7 +63,7 @@ def audit_files(
     """
     journal = None if output is None else path_text(output)
     files, _ = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, excluded=[journal])
-    with closing(Run(files, numbers, approximate, journal, timeout=timeout)) as run:
+    with closing(Run(files, numbers, approximate, journal, timeout=timeout, checks=checks, tol=tol)) as run:
         run.work(executor)
         return list(run.audits())
 
@@ -118,13 +128,17 @@ class Run:
         *,
         pictures: bool = True,
         timeout: float | None = None,
+        checks: str | Iterable[str] | None = None,
+        tol: RationalLike | None = None,
     ) -> None:
         if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
             raise InputError(f"timeout must be a positive number of seconds, not {quote(timeout)}")
         self._timeout = timeout
         number_reader(numbers)
         sizes = sorted(current_limits().items())
-        self._options = {"numbers": numbers, "approximate": bool(approximate), "pictures": pictures}
+        self._options: Json = {"numbers": numbers, "approximate": bool(approximate), "pictures": pictures}
+        allowed = tolerance(tol)
+        self._options |= {"checks": list(chosen_checks(checks)), "tol": None if allowed is None else to_text(allowed)}
         self._options["limits"] = zlib.crc32(repr(sizes).encode())  # A higher one may decide what was undecided.
         self._files, self._journal, self.resumed = files, Journal(output), 0
 
@@ -203,11 +217,11 @@ def _work(job: _Job) -> tuple[_Job, Audit | None]:
 
 
 def _audit_in_time(path: str, job: _Job) -> Audit:
-    arguments = path, job.name, job.source["numbers"], job.source["approximate"], job.source["pictures"]
+    options = [job.source[key] for key in ("numbers", "approximate", "pictures", "checks", "tol")]
     if job.timeout is None:
-        return _audit(*arguments)
+        return _audit(path, job.name, *options)
     try:
-        return in_child(_audit, *arguments, timeout=job.timeout)
+        return in_child(_audit, path, job.name, *options, timeout=job.timeout)
     except WorkerTimeoutError:
         stopped = Finding(OTHER, (), UNDECIDED, f"the audit was stopped at its timeout of {job.timeout:g} seconds")
         return Audit(job.name, (stopped,))
@@ -219,13 +233,21 @@ def _is_here(source: Json) -> bool:
     return False
 
 
-def _audit(path: str, name: str, numbers: str, approximate: bool, pictures: bool) -> Audit:
+def _audit(
+    path: str,
+    name: str,
+    numbers: str,
+    approximate: bool,
+    pictures: bool,
+    checks: Sequence[str],
+    tol: RationalLike | None,
+) -> Audit:
     try:
         model = read(path, numbers=numbers, approximate=approximate)
     except ExactGeoError as error:
         kind = type(error) if isinstance(error, InputError) else InputError
         raise kind(f"{name}: {str(error).removeprefix(f'{path}: ')}") from None
-    audit = replace(audit_model(model), file=name)
+    audit = replace(audit_model(model, checks=checks, tol=tol), file=name)
     return replace(audit, _pictures=draw(model, audit)) if pictures else audit
 
 

@@ -1,25 +1,45 @@
-"""All five checks, on every shape of a model."""
+"""The checks, on every shape and solid of a model."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, TypeGuard
 
+from exactgeo.algebra.numbers import RationalLike
 from exactgeo.audit.borders import Surface
 from exactgeo.audit.continuity import check_curve_knots, check_surface_knots
 from exactgeo.audit.crossings import check_simple
 from exactgeo.audit.curves import AuditedCurve
-from exactgeo.audit.findings import CLAIMS, NOT_CHECKED, OTHER, UNDECIDED, Audit, Finding
+from exactgeo.audit.findings import (
+    ALL_CLAIMS,
+    CHECKS,
+    CLAIMS,
+    CREASES,
+    NOT_CHECKED,
+    OTHER,
+    PROVED,
+    REFUTED,
+    UNDECIDED,
+    Audit,
+    Finding,
+    chosen_checks,
+    guarded,
+    tolerance,
+)
 from exactgeo.audit.regularity import check_regular
 from exactgeo.audit.seams import check_seams
+from exactgeo.audit.solids import audit_solids, unread_summary
 from exactgeo.audit.vertices import check_vertices
-from exactgeo.errors import InputError, UndecidedError
+from exactgeo.errors import InputError
 from exactgeo.io.formats import as_model
-from exactgeo.io.model import ModelLike
-from exactgeo.io.notes import UNPLACED
+from exactgeo.io.model import Model, ModelLike
+from exactgeo.io.notes import UNPLACED, unit_of
+from exactgeo.io.units import METRES
 from exactgeo.shapes.bezier import Bezier, BezierPatch
+from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
@@ -30,33 +50,76 @@ _NO_CLAIM = "no check takes a surface that has no inner knot and shares no edge"
 _CURVE_CHECKS = {"regular": check_regular, "simple": check_simple, "continuity": check_curve_knots}
 
 
-def audit_model(model: ModelLike) -> Audit:
-    """Audit a `Model`, or a shape, a list of shapes or `{name: shape}`.
+def audit_model(
+    model: ModelLike, *, checks: str | Iterable[str] | None = None, tol: RationalLike | None = None
+) -> Audit:
+    """Audit a `Model`, or a shape, a list of shapes or `{name: shape}`. A shape may be a `Solid`.
+
+    `checks` names the only ones to run. `tol`, in the model's units, replaces the uncertainty that the file declares.
 
     >>> audit = audit_model({"loop": Bezier([(0, 0), (4, 3), (-1, 3), (3, 0)])})
     >>> audit.status, [(finding.check, finding.status) for finding in audit.findings]
     ('refuted', [('regular', 'proved'), ('simple', 'refuted')])
     """
-    model = as_model(model)
-    findings: list[Finding] = []
+    model, wanted, allowed = as_model(model), chosen_checks(checks), tolerance(tol)
+    findings, solids = audit_solids(model.solids, wanted, allowed)
     surfaces: dict[str, Surface] = {}
-    for name, shape in model.shapes.items():
-        findings += _of_shape(name, shape, surfaces)
-    seams, unshared = check_seams(surfaces)
-    findings += seams
-    for edge in model.edges:
-        findings += _guarded("vertices", edge.curve, check_vertices, model, edge)
+    for name, shape in model.shapes.items() if set(wanted) & set(CLAIMS) else ():
+        findings += _of_shape(name, shape, surfaces, wanted)
+    seams, unshared = check_seams(surfaces) if "seams" in wanted else ([], 0)
+    faces = _face_surfaces(model) if seams or "gaps" in wanted else set()
+    findings += (_as_fact(seam) if faces.issuperset(seam.shapes) else seam for seam in seams)
+    measured = {edge.name for solid in model.solids.values() for edge in solid.part.edges} if "gaps" in wanted else ()
+    for edge in model.edges if "vertices" in wanted else ():
+        if isinstance(model.shapes.get(edge.curve), NURBS) or edge.name not in measured:
+            findings += guarded(
+                "vertices", edge.curve, check_vertices, model, edge, _in_own_unit(allowed, model, edge.curve)
+            )
     examined = {name for finding in findings for name in finding.shapes}
     findings += [Finding(OTHER, (name,), NOT_CHECKED, _NO_CLAIM) for name in model.shapes if name not in examined]
+    findings = [each for each in findings if each.check != OTHER or (wanted == CHECKS and each.shapes[0] not in faces)]
+    solids += (unread_summary(each.name, each.reason) for each in model.skipped if each.is_solid)
     for each in model.skipped:
-        status = UNDECIDED if each.is_fault else NOT_CHECKED
+        status = UNDECIDED if each.is_fault or each.is_solid else NOT_CHECKED
         findings.append(Finding(OTHER, (each.name,), status, f"{each.kind} was not read: {each.reason}"))
     notes = {name: list(each) for name, each in model.notes.items()}
     for rounded in model.rounded:
         notes.setdefault(rounded.name, []).append(f"rounded: {rounded.reason}")
-    order = [*CLAIMS, OTHER]
+    order = [*ALL_CLAIMS, OTHER]
     findings.sort(key=lambda finding: order.index(finding.check))
-    return Audit(None, tuple(_qualified(each, notes) for each in findings), len(model.shapes), model.units, unshared)
+    qualified, left_out = (
+        tuple(_qualified(each, notes) for each in findings),
+        tuple(c for c in CHECKS if c not in wanted),
+    )
+    return Audit(None, qualified, len(model.shapes), model.units, unshared, solids=tuple(solids), left_out=left_out)
+
+
+def _face_surfaces(model: Model) -> set[str]:
+    """Return the names of the shapes on which solids have faces."""
+    parts = {id(solid.part): solid.part for solid in model.solids.values()}.values()
+    surfaces = {id(face.surface): face.surface for part in parts for face in part.faces}
+    plain = {name: getattr(shape, "framed", shape) for name, shape in model.shapes.items()}
+    found = {name for name, shape in plain.items() if id(shape) in surfaces}
+    if len(found) == len(surfaces):
+        return found
+    alike = set(surfaces.values())  # They are copies if the model was saved, or read with `approximate`.
+    return found | {
+        name for name, shape in plain.items() if isinstance(shape, FramedSurface | NURBSSurface) and shape in alike
+    }
+
+
+def _as_fact(seam: Finding) -> Finding:
+    """A solid need not be smooth, between its faces or at a face's own seam."""
+    if seam.status == REFUTED:
+        return replace(seam, check=CREASES, status=PROVED)
+    return replace(seam, status=NOT_CHECKED) if seam.status == UNDECIDED else seam
+
+
+def _in_own_unit(length: Fraction | None, model: Model, shape: str) -> Fraction | None:
+    own = unit_of(model, shape)
+    if length is None or own == model.units:
+        return length
+    return length * METRES[model.units] / METRES[own] if own in METRES and model.units in METRES else None
 
 
 def is_curve(shape: object) -> TypeGuard[Bezier | NURBS | Path | Parametric]:
@@ -74,7 +137,7 @@ def as_surface(shape: object) -> BezierPatch | NURBSSurface | None:
     return shape if isinstance(shape, BezierPatch | NURBSSurface) else None
 
 
-def _of_shape(name: str, shape: object, surfaces: dict[str, Surface]) -> Iterator[Finding]:
+def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Collection[str]) -> Iterator[Finding]:
     """Yield the findings on one shape alone, and put a surface in space among `surfaces`."""
     if not isinstance(shape, tuple | list) and not hasattr(shape, "to_json"):
         raise InputError(f"{name!r} must be a shape, not a value of type {type(shape).__name__}")
@@ -83,13 +146,15 @@ def _of_shape(name: str, shape: object, surfaces: dict[str, Surface]) -> Iterato
     elif is_curve(shape):
         curve = AuditedCurve(shape)
         for check, function in _CURVE_CHECKS.items():
-            yield from _guarded(check, name, lambda f: filter(None, [f(name, curve)]), function)
+            if check in checks:
+                yield from guarded(check, name, lambda f: filter(None, [f(name, curve)]), function)
     elif patch := as_surface(shape):
         surface = Surface(grid_of(patch, name))
-        yield from filter(None, [check_surface_knots(name, surface)])
+        if "continuity" in checks:
+            yield from filter(None, [check_surface_knots(name, surface)])
         if surface.dimension == 3:
             surfaces[name] = surface
-        else:
+        elif "seams" in checks:
             yield Finding("seams", (name,), NOT_CHECKED, "the surface is not in three dimensions")
     else:
         kind = "point" if isinstance(shape, tuple | list) else type(shape).__name__
@@ -102,11 +167,3 @@ def _qualified(finding: Finding, notes: dict[str, list[str]]) -> Finding:
     if len(set(finding.shapes)) > 1 and UNPLACED in said:
         said.append("not placed: surfaces of different parts may share an edge only in those coordinates")
     return replace(finding, notes=tuple(said))
-
-
-def _guarded(check: str, name: str, function: Callable[..., Iterator[Finding]], *arguments: object) -> list[Finding]:
-    """Run a check. If the shape is past a limit, or is not defined everywhere, give one undecided finding."""
-    try:
-        return list(function(*arguments))
-    except (InputError, UndecidedError) as error:
-        return [Finding(check, (name,), UNDECIDED, str(error))]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from exactgeo._version import __version__
 from exactgeo.audit import summary
 from exactgeo.audit.continuity import label
-from exactgeo.audit.findings import CLAIMS, NOT_CHECKED, PROVED, REFUTED, STATUSES, UNDECIDED, Audit, Finding
+from exactgeo.audit.findings import ALL_CLAIMS, NOT_CHECKED, PROVED, REFUTED, STATUSES, UNDECIDED, Audit, Finding
 from exactgeo.audit.witnesses import brief
 from exactgeo.results import Json
 
@@ -45,6 +45,7 @@ svg { width: 100%; height: 24rem; background: var(--panel); border-radius: 6px }
 path { fill: none; stroke: var(--faint); vector-effect: non-scaling-stroke; stroke-linecap: round;
   stroke-linejoin: round }
 path.first { stroke: var(--blue); stroke-width: 1.3 } path.second { stroke: var(--orange); stroke-width: 1.3 }
+path.faces { opacity: .35; stroke-width: .6 } path.worst { stroke: var(--orange); stroke-width: 3.5 }
 path.marks { stroke: var(--bad); stroke-width: 8 }
 footer { margin: 3rem 0 }
 </style>"""
@@ -82,12 +83,15 @@ def page(audits: Callable[[], Iterable[Audit]]) -> Iterator[str]:
 
 def _section(audit: Audit) -> Iterator[str]:
     pictures = audit._pictures or {}
-    yield f'<p>{_status(audit.status)}: {_escaped(summary.headline(audit))}.</p><div class="beside">'
+    yield f"<p>{_status(audit.status)}: {_escaped(summary.headline(audit))}.</p>"
+    yield "".join(f"<p>{_name(line)}</p>" for line in summary.verdicts(audit)) + '<div class="beside">'
     if overview := pictures.get("overview"):
         caption = "The model. " + "Shapes that fail are blue, and witnesses red. " * bool(overview["marks"])
+        if "faces" in overview["layers"]:
+            caption = "The solids, placed and trimmed. The worst edges are orange, with the places found in red. "
         yield _figure(overview, "The model", caption + "It is too large to draw whole." * pictures["is_partial"])
     remarks = "".join(f"<li>{_escaped(words)}" for words in summary.remarks(audit))
-    yield f'<div>{_counts(audit.counts)}<ul>{remarks}</ul></div></div><div class="gallery">'
+    yield f'<div>{_counts(audit.counts, audit.left_out)}<ul>{remarks}</ul></div></div><div class="gallery">'
     for place, picture in pictures.get("findings", {}).items():
         if picture:
             finding = audit.findings[int(place)]
@@ -101,7 +105,7 @@ def _section(audit: Audit) -> Iterator[str]:
 
 
 def _details(findings: Sequence[Finding]) -> str:
-    status, claim = findings[0].status, CLAIMS.get(findings[0].check, "other geometry")
+    status, claim = findings[0].status, ALL_CLAIMS.get(findings[0].check, "other geometry")
     rows = "".join(f"<tr><td>{_name(summary.subject(each))}<td>{_about(each)}\n" for each in findings[:MOST_ROWS])
     more = f"<p>JSON and CSV hold the other {len(findings) - MOST_ROWS:,}.</p>" * (len(findings) > MOST_ROWS)
     is_open = status in (REFUTED, UNDECIDED) and len(findings) <= 20
@@ -127,12 +131,12 @@ def _short(number: str) -> str:
         return number[:40]
 
 
-def _counts(counts: Mapping[str, Mapping[str, int]]) -> str:
+def _counts(counts: Mapping[str, Mapping[str, int]], left_out: Sequence[str] = ()) -> str:
     head = "".join(f'<th class="number">{status.replace("_", " ").capitalize()}' for status in STATUSES)
     rows = (
         f"<tr><td>{_escaped(claim.capitalize())}"
         + "".join(f'<td class="number {status if n else "zero"}">{n:,}' for status, n in counts[check].items())
-        for check, claim in CLAIMS.items()
+        for check, claim in summary.claims(counts, left_out).items()
     )
     return f"<table><tr><th>Claim{head}{''.join(rows)}</table>"
 

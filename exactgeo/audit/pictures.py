@@ -14,8 +14,9 @@ from typing import Any
 from flint import arb
 
 from exactgeo.algebra.reals.precision import working
+from exactgeo.audit import solid_pictures
 from exactgeo.audit.curves import AuditedCurve
-from exactgeo.audit.findings import REFUTED, UNDECIDED, Audit
+from exactgeo.audit.findings import REFUTED, SOLID_CLAIMS, UNDECIDED, Audit
 from exactgeo.audit.formulas import BITS, Formula
 from exactgeo.audit.models import as_surface, is_curve
 from exactgeo.errors import ExactGeoError
@@ -46,10 +47,17 @@ def draw(model: Model, audit: Audit) -> Json:
     close_ups: Json = {}
     for index, finding in failed:
         points = [each["point"] for each in finding.witnesses if None not in each["point"]]
+        if finding.check in SOLID_CLAIMS:
+            if len(close_ups) < MOST_CLOSE_UPS:
+                close_ups[str(index)] = _picture(solid_pictures.close_up(model, finding), points, flip)
+            continue
         marks.setdefault(finding.shapes[0], []).extend(points)
         if len(close_ups) < MOST_CLOSE_UPS:
             layers = dict(zip(("first", "second"), map(lines, dict.fromkeys(finding.shapes))))
             close_ups[str(index)] = _picture(layers, points, flip)
+    if model.solids:
+        solids, places, is_partial = solid_pictures.overview(model, audit, MOST_POINTS)
+        return {"overview": _picture(solids, places, flip), "is_partial": is_partial, "findings": close_ups}
     shown, room = {}, MOST_POINTS
     for name in dict.fromkeys([*marks, *model.shapes]):
         if room > 0 and PARAMETER_SPACE not in model.notes.get(name, ()) and lines(name):
@@ -83,16 +91,16 @@ def _lay_side_by_side(shown: dict[str, list[Line]], marks: dict[str, list[Point]
             marks[name] = list(moved[0])
 
 
-def _picture(layers: Mapping[str, list[Line]], marks: list[Point], flip: int) -> Json | None:
+def _picture(layers: Mapping[str, Sequence[Line]], marks: Sequence[Point], flip: int) -> Json | None:
     everything = [point for lines in layers.values() for line in lines for point in line]
     if not everything:
         return None
-    view = _view(_box(everything + marks), flip)
+    view = _view(_box([*everything, *marks]), flip)
 
     def projected(point: Point) -> Point:
         return [sum(map(mul, row, point)) for row in view]
 
-    box = _box(map(projected, everything + marks))
+    box = _box(map(projected, [*everything, *marks]))
     extent = max(high - low for low, high in box) or 1.0
 
     def placed(points: Iterable[Point]) -> list[int]:

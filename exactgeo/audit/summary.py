@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from exactgeo.audit.continuity import label
 from exactgeo.audit.findings import (
+    ALL_CLAIMS,
     CLAIMS,
+    CREASES,
     FAULT,
     NOT_CHECKED,
     OTHER,
     PASSED,
     REFUTED,
+    SOLID_CLAIMS,
     STATUSES,
     UNDECIDED,
     UNREADABLE,
     Audit,
     Finding,
 )
+from exactgeo.audit.gaps import describe
 from exactgeo.audit.witnesses import brief
 from exactgeo.results import Json
 
-MOST_LISTED = 10
+MOST_LISTED, MOST_PARTS = 10, 50
+_FAILURES = dict(zip(SOLID_CLAIMS, ("a faulty shell", "a faulty loop", "gaps beyond the tolerance")))
 
 # From the gravest down.
 FILE_STATUSES = (FAULT, UNREADABLE, REFUTED, UNDECIDED, PASSED)
@@ -37,7 +42,7 @@ class Totals:
     def add(self, audit: Audit) -> None:
         self.files[audit.status] += 1
         for finding in audit.findings:
-            self.counts[finding.check][finding.status] += 1
+            self.counts.setdefault(finding.check, dict.fromkeys(STATUSES, 0))[finding.status] += 1
         for key, number in audit.seams.items():
             self.seams[key] += number
 
@@ -72,7 +77,39 @@ def headline(audit: Audit) -> str:
         return audit.findings[0].message
     counts = Counter(finding.status for finding in audit.findings)
     units = f" ({audit.units})" if audit.units else ""
-    return f"{counted(audit.shapes, 'shape')}{units}; {tally({status: counts[status] for status in STATUSES})}"
+    parts = [part for part in audit.solids if part["instances"]]
+    solids = f"{counted(sum(len(part['instances']) for part in parts), 'solid')}, " * bool(parts)
+    return f"{solids}{counted(audit.shapes, 'shape')}{units}; {tally({status: counts[status] for status in STATUSES})}"
+
+
+def verdicts(audit: Audit) -> Iterator[str]:
+    """Yield a line for each part, the faulty ones first: whether it is watertight, and its worst gap.
+
+    Then say what was not checked.
+    """
+    parts = sorted(audit.solids, key=lambda part: (False, None, True).index(part["watertight"]))
+    shared = (
+        [words for words in parts[0]["not_checked"] if all(words in p["not_checked"] for p in parts)] if parts else []
+    )
+    for part in parts[:MOST_PARTS]:
+        count, own = len(part["instances"]), [words for words in part["not_checked"] if words not in shared]
+        said = [_verdict(part), *([describe(part["worst_gap"])] if part["worst_gap"] else [])]
+        said += [f"not checked: {words}" for words in own]
+        yield f"{part['name']}{f' (and {count - 1:,} more of this part)' * (count > 1)}: {'; '.join(said)}"
+    if len(parts) > MOST_PARTS:
+        yield f"... and {len(parts) - MOST_PARTS:,} more parts, which --json lists"
+    if shared:
+        yield f"Not checked: {'; '.join(shared)}."
+    if audit.left_out:
+        yield f"Checks left out: {', '.join(audit.left_out)}."
+
+
+def _verdict(part: Json) -> str:
+    if part["watertight"]:
+        return "watertight" if part["worst_gap"] else "watertight, with no gap at all"
+    if part["refuted"]:
+        return f"NOT watertight ({', '.join(_FAILURES[check] for check in part['refuted'])})"
+    return "not proved watertight" + f" (undecided: {', '.join(part['undecided'])})" * bool(part["undecided"])
 
 
 def remarks(audit: Audit) -> Iterator[str]:
@@ -83,6 +120,8 @@ def remarks(audit: Audit) -> Iterator[str]:
     if corners:
         angle, finding = max(corners, key=lambda corner: corner[0])
         yield f"The sharpest corner of a curve turns by {brief(angle, 3)}°, in {subject(finding)}."
+    if creases := [each.witnesses[0]["degrees"] or 0 for each in audit.findings if each.check == CREASES]:
+        yield f"Creases in solids, which are no fault: {len(creases):,}, the sharpest seen {brief(max(creases), 3)}°."
     if audit.unshared_edges:
         yield f"Edges of surfaces that coincide exactly with no other, and so have no seam: {audit.unshared_edges:,}."
     reasons = Counter(finding.message for finding in audit.findings if finding.status == NOT_CHECKED)
@@ -93,9 +132,14 @@ def remarks(audit: Audit) -> Iterator[str]:
             yield f"{title.format(rest)}: others, which the JSON lists"
 
 
-def table(counts: Mapping[str, Mapping[str, int]]) -> list[str]:
+def claims(counts: Mapping[str, Mapping[str, int]], left_out: Collection[str] = ()) -> dict[str, str]:
+    """Return the claims that have a row in a table."""
+    return {check: claim for check, claim in ALL_CLAIMS.items() if check in counts and check not in left_out}
+
+
+def table(counts: Mapping[str, Mapping[str, int]], left_out: Collection[str] = ()) -> list[str]:
     width = max(map(len, CLAIMS.values()))
-    return [f"  {claim:<{width}}  {tally(counts[check])}" for check, claim in CLAIMS.items()]
+    return [f"  {claim:<{width}}  {tally(counts[check])}" for check, claim in claims(counts, left_out).items()]
 
 
 def lines(audit: Audit) -> Iterator[str]:
@@ -103,7 +147,8 @@ def lines(audit: Audit) -> Iterator[str]:
     yield f"{audit.file}: {audit.status}: {headline(audit)}"
     if not audit.is_finished:
         return
-    yield from table(audit.counts)
+    yield from verdicts(audit)
+    yield from table(audit.counts, audit.left_out)
     for status in (REFUTED, UNDECIDED):
         failed = [finding for finding in audit.findings if finding.status == status]
         yield from (f"{status.capitalize()}, {subject(each)}: {each.message}" for each in failed[:MOST_LISTED])

@@ -101,6 +101,10 @@ class Gaps:
             self._details[edge] = self._edge_gap(self._found, edge, float(self.edges[edge]), _SLACK)
         return self._details[edge]
 
+    def of_closure(self, closure: Closure) -> Gap:
+        point = cartesian(closure.spans[0]).middle[:, closure.spans.middle.shape[-1] // 2]
+        return Gap(Interval(closure.lower, _above(closure.upper, "a seam")), self._in_part(point), closure.face)
+
     def narrowed(self, edges: Sequence[int], share: float, floor: float) -> list[Gap]:
         """Measure some edges again, until the bounds are within a share of each other or the upper is below `floor`."""
         wanted = set(edges)
@@ -119,6 +123,8 @@ class Gaps:
                 # A vertex is no farther than an edge's end is from it and from the surface.
                 if 2 * self.vertices[at := part.vertex_index[vertex.name]] > above:
                     faces[at][index] = None
+        if not any(faces):
+            return {}
         found = self._from_faces(list(map(list, faces)), floor, 1 + share)
         return {
             index: self._gap(found, index, 0.0, self._points.middle[:, index], upper, 1 + share)
@@ -160,8 +166,10 @@ class Gaps:
                     found.witness(curve), self._part.faces[face], upper, (slack - 1) * upper / 16
                 )
             lower = max(lower, proved or 0.0)
-        place = tuple(x + to_double(c) for x, c in zip(point.tolist(), origin_of(self._part)))
-        return Gap(Interval(_rounded(lower, math.floor, 24), upper), place, face)
+        return Gap(Interval(_rounded(lower, math.floor, 32), upper), self._in_part(point), face)
+
+    def _in_part(self, point: Doubles) -> tuple[float, ...]:
+        return tuple(x + to_double(c) for x, c in zip(point.tolist(), origin_of(self._part)))
 
     def _least_distance(self, witness: Balls, face: Face, upper: float, tol: float) -> float:
         """Bound a ball's distance from the whole of a surface, of which Newton's method saw only a part."""

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeAlias, cast
 
-from exactgeo.algebra.numbers import floor_log2
+from exactgeo.algebra.numbers import floor_log2, to_double
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds, sqrt
 from exactgeo.errors import InputError
@@ -120,6 +120,12 @@ class Placement:
         """The factor by which every length is multiplied, if each step is a similarity."""
         least, greatest = self.stretch
         return least if least == greatest else None
+
+    @cached_property
+    def rounded(self) -> list[list[float]]:
+        """The three `rows` and then the `shift`, as doubles."""
+        fine = Fraction(2) ** (floor_log2(self.stretch[0]) - 80)
+        return [[to_double(bounds(x, fine)[0]) for x in row] for row in (*self.rows, self.shift)]
 
     def stretched(self, length: Interval) -> Interval:
         """Return bounds in the model on a distance in the part."""

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import TypeVar, get_args
+from typing import TypeVar
 
 from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import is_number, sequence, to_text
 from exactgeo.algebra.reals import constants
 from exactgeo.brep.edge_curves import Basis, Line
 from exactgeo.brep.placement import Axes, Linear, Placement, Step
-from exactgeo.brep.topology import Edge, Face, Fault, FaultKind, Loop, Part, Shell, Use, Vertex
+from exactgeo.brep.topology import Edge, Face, Fault, Loop, Part, Shell, Use, Vertex
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.conics import Conic
@@ -42,7 +42,7 @@ def part_json(part: Part) -> Json:
             {"name": name, "is_void": is_void, "faces": list(map(_face_json, faces))}
             for name, faces, is_void in part.shells
         ],
-        "damage": [fault._asdict() for fault in part.damage],
+        "damage": [{"entity": fault.entity, "message": fault.message} for fault in part.damage],
     }
 
 
@@ -178,10 +178,8 @@ def _loop(given: object, edges: Mapping[str, Edge], vertices: Mapping[str, Verte
 
 
 def _fault(given: object) -> Fault:
-    kind, entity, message = fields(given, "damage", *Fault._fields)
-    if kind not in get_args(FaultKind):
-        raise InputError(f"{quote(kind)} is not a kind of fault")
-    return Fault(kind, text(entity), text(message))  # type: ignore[arg-type]
+    entity, message = fields(given, "damage", "entity", "message")
+    return Fault("malformed", text(entity), text(message))
 
 
 def fields(given: object, what: str, *names: str) -> list[object]:

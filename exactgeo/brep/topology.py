@@ -158,6 +158,7 @@ class Fault(NamedTuple):
     kind: FaultKind
     entity: str
     message: str
+    edge: str | None = None  # The one at which it shows.
 
 
 @dataclass(frozen=True, repr=False)
@@ -240,6 +241,7 @@ def _loop_faults(face: Face) -> Iterator[Fault]:
                     loop.name,
                     f"loop {loop.name} of face {face.name} is not connected: edge {before.edge.name} ends at vertex "
                     f"{before.last.name}, and edge {after.edge.name} starts at vertex {after.first.name}",
+                    before.edge.name,
                 )
                 break
 
@@ -257,8 +259,8 @@ def _shell_faults(shell: Shell) -> Iterator[Fault]:
             continue
         faces = " and ".join(face for face, _ in uses)
         if len(uses) == 1:
-            yield Fault("open", name, f"shell {shell.name} is open at edge {name}, which only face {faces} uses")
+            yield Fault("open", name, f"shell {shell.name} is open at edge {name}, which only face {faces} uses", name)
         elif len(uses) % 2:
-            yield Fault("open", name, f"shell {shell.name} is open at edge {name}, which faces {faces} all use")
+            yield Fault("open", name, f"shell {shell.name} is open at edge {name}, which faces {faces} all use", name)
         else:
-            yield Fault("orientation", name, f"edge {name} is used twice the same way, by faces {faces}")
+            yield Fault("orientation", name, f"edge {name} is used twice the same way, by faces {faces}", name)

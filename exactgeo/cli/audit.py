@@ -1,4 +1,4 @@
-"""Audit whole models: regularity, self-crossings, continuity, seams, and edges' vertices.
+"""Audit whole models: watertight solids, regularity, self-crossings, continuity, seams, and vertices.
 
 Each claim is proved, or refuted with a witness. The exit code is that of the gravest file.
 """
@@ -12,6 +12,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING
 
+from exactgeo.audit.findings import CHECKS
 from exactgeo.cli import common, workers
 from exactgeo.cli.common import Exit, printable
 from exactgeo.errors import InputError
@@ -32,6 +33,12 @@ _EXITS = {
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE", help="a file, or a folder to search for files")
     common.add_reading(parser)
+    parser.add_argument("--checks", metavar="A,B", help=f"run only these, of {', '.join(CHECKS)}")
+    parser.add_argument(
+        "--tol",
+        metavar="LENGTH",
+        help="how far edges and vertices may be from their faces, in the file's unit; by default its uncertainty",
+    )
     parser.add_argument("--html", metavar="FILE", help="write one self-contained report with pictures")
     parser.add_argument("--csv", metavar="FILE", help="write a table with a row for each finding")
     parser.add_argument(
@@ -67,7 +74,16 @@ def run(arguments: Namespace) -> int:
     with (
         workers.open_executor(arguments, isolate=not is_single and arguments.timeout is None) as executor,
         closing(
-            Run(files, arguments.numbers, arguments.approximate, journal, pictures=pictures, timeout=arguments.timeout)
+            Run(
+                files,
+                arguments.numbers,
+                arguments.approximate,
+                journal,
+                pictures=pictures,
+                timeout=arguments.timeout,
+                checks=arguments.checks,
+                tol=arguments.tol,
+            )
         ) as work,
     ):
         try:
