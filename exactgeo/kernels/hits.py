@@ -111,7 +111,7 @@ def _inverse(columns: Matrix) -> Matrix:
     return times(first, scale), times(cross(c, a), scale), times(cross(a, b), scale)
 
 
-def _reciprocals(a: Vector) -> Vector:
+def reciprocals(a: Vector) -> Vector:
     """A component below `_TINY` moves a ray by less than 2**-400 before it has passed every piece."""
     x, y, z = a
     return (
@@ -121,7 +121,7 @@ def _reciprocals(a: Vector) -> Vector:
     )
 
 
-def _clip(
+def clip(
     table: Table, row: int, at: int, origin: Vector, inverse: Vector, pad: float, limit: float
 ) -> tuple[float, float]:
     """Bound the t in [0, limit] at which a ray is within `pad` of a box. The bounds cross if there is none."""
@@ -326,8 +326,8 @@ def _ray_misses(stack: Table, top: int, ray: Matrix, anchor: Vector, reach: floa
     """Whether a ray, up to t = `reach`, misses a cell's box."""
     start = minus(ray[0], anchor)
     pad = 16.0 * U * (largest(ray[0]) + largest(start) + largest(ray[1]) * reach) + 2.0**-400
-    inverse = _reciprocals(in_frame(stack, top, ray[1]))
-    enter, leave = _clip(stack, top, BOX, in_frame(stack, top, start), inverse, pad, reach)
+    inverse = reciprocals(in_frame(stack, top, ray[1]))
+    enter, leave = clip(stack, top, BOX, in_frame(stack, top, start), inverse, pad, reach)
     return enter > leave
 
 
@@ -385,10 +385,10 @@ def _search(nets: Table, pieces: Table, cells: Table, tree: Table, curves: Table
         span, least, limit = path if are_spans else -1, math.inf, 0.0 if are_spans or mode == ORIGIN else math.inf
         origin = triple(paths, path, ANCHOR if are_spans else 0)
         direction = (0.0, 0.0, 0.0) if are_spans else triple(paths, path, 3)
-        ray, row[0, PATH] = (origin, direction, _reciprocals(direction)), path
+        ray, row[0, PATH] = (origin, direction, reciprocals(direction)), path
         pad = (paths[path, REACH] * _UP if are_spans else 0.0) + 4.0 * U * largest(origin) + 2.0**-400
         height, nodes[0] = 1, 1
-        entries[0, 0], entries[0, 1] = _clip(tree, 1, 0, origin, ray[2], pad, limit)
+        entries[0, 0], entries[0, 1] = clip(tree, 1, 0, origin, ray[2], pad, limit)
         if not (are_spans or _is_in_range(origin, direction)):
             height, least, row[0, STATUS], row[0, PATCH], row[0, FOUND + 4] = 0, 0.0, DECLINED, -1, 0.0
             if mode != BOUNDS:
@@ -399,8 +399,8 @@ def _search(nets: Table, pieces: Table, cells: Table, tree: Table, curves: Table
             if enter > min(leave, limit):
                 continue
             if node < leaves:  # The nearer child goes on top.
-                first = _clip(tree, 2 * node, 0, origin, ray[2], pad, limit)
-                second = _clip(tree, 2 * node + 1, 0, origin, ray[2], pad, limit)
+                first = clip(tree, 2 * node, 0, origin, ray[2], pad, limit)
+                second = clip(tree, 2 * node + 1, 0, origin, ray[2], pad, limit)
                 swap = int(first[0] < second[0])
                 nodes[height + swap], nodes[height + 1 - swap] = 2 * node, 2 * node + 1
                 entries[height + swap, 0], entries[height + swap, 1] = first
@@ -456,7 +456,7 @@ def _search(nets: Table, pieces: Table, cells: Table, tree: Table, curves: Table
     return rows[:used]
 
 
-inline(_sizes, _plus, _product, _transposed, _inverse, _reciprocals, _clip, _contraction, _krawczyk, _gap, _on_ray)
+inline(_sizes, _plus, _product, _transposed, _inverse, reciprocals, clip, _contraction, _krawczyk, _gap, _on_ray)
 inline(_ends, _is_within, _ray_slope, _settle, _across, _sense, _hit_across_knots, _is_in_cell, _ray_misses)
 inline(_span_misses, _extent, _is_kept, _is_in_range, _appended)
 

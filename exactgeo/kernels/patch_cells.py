@@ -133,7 +133,7 @@ def jet_error(pieces: Table, p: int, point: Vector, weight: float) -> float:
     return float(roundings * U * (pieces[p, REACH] + largest(point)) / weight)
 
 
-def _restrict(work: Table, first: int, step: int, n: int, lower: float, upper: float) -> None:
+def restrict(work: Table, first: int, step: int, n: int, lower: float, upper: float) -> None:
     ratio = lower / upper
     for done in range(1, n + 1):
         for k in range(n, done - 1, -1):
@@ -234,7 +234,7 @@ def bound(nets: Table, pieces: Table, cells: Table, c: int, work: Table, fits_fr
         pad = (upper - lower) / (16 * max(degree, 1))
         cells[c, PADDED + 2 * side], cells[c, PADDED + 2 * side + 1] = lower - pad, upper + pad
         for k in range(m + 1 if side else n + 1):
-            _restrict(work, k * (n + 1) if side else k, 1 if side else n + 1, degree, lower - pad, upper + pad)
+            restrict(work, k * (n + 1) if side else k, 1 if side else n + 1, degree, lower - pad, upper + pad)
     for row in range(count):
         weight = min(weight, work[row, 3] - error)
     cells[c, IS_READY], cells[c, WEIGHT] = 1.0, weight if weight > error else 0.0
@@ -303,7 +303,7 @@ def _refine(nets: Table, pieces: Table, roots: Table, depth: int, flatness: floa
 
 
 inline(net_error, dot, cross, minus, times, largest, triple, put, in_frame, most_points, _basis, jet, jet_error)
-inline(_restrict, set_plain_frame, _corner, _fit_frame, _bound_slope, _side_length, _axis_to_halve, bound, halve)
+inline(restrict, set_plain_frame, _corner, _fit_frame, _bound_slope, _side_length, _axis_to_halve, bound, halve)
 inline(_is_flat)
 
 

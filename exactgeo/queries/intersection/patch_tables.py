@@ -52,33 +52,42 @@ class SurfaceTables:
         self._roots = np.zeros((len(patches), CELL_LENGTH))
         self._roots[:, PIECE] = range(len(patches))
         self._roots[:, CORE : CORE + 4] = [_trim(patch, is_inner=False) for patch in patches]
-        self.whole = _in_tree(self._roots, boxes)
+        self.whole = in_tree(self._roots, boxes)
 
     @cached_property
     def flat(self) -> Cells:
-        for side, first, second in _neighbours(self.patches):
-            self.pieces[first, NEXT + 2 * side + 1], self.pieces[second, NEXT + 2 * side] = second, first
         depth = min(max(_MOST_CELLS_BITS - len(self.patches).bit_length(), 2), 11)
         leaves = patch_cells.kernel()(self.nets, self.pieces, self._roots, depth, _FLATNESS)
-        return _in_tree(leaves[:, :CELL_LENGTH], leaves[:, CELL_LENGTH:])
+        return in_tree(leaves[:, :CELL_LENGTH], leaves[:, CELL_LENGTH:])
 
-    def prepare(self) -> None:
-        """Make the cells and load the kernel, so that threads may then call `first_bounds` together."""
-        self.flat  # noqa: B018
+    @cached_property
+    def _linked(self) -> Table:
+        """`pieces`, with each one's neighbours."""
+        for side, first, second in _neighbours(self.patches):
+            self.pieces[first, NEXT + 2 * side + 1], self.pieces[second, NEXT + 2 * side] = second, first
+        return self.pieces
+
+    def prepare(self, *, links: bool = True) -> None:
+        """Make the cells and load the kernel, so that threads may then call `first_bounds`, or `rows`, together."""
+        self.flat, links and self._linked  # noqa: B018
         hits.kernel()
+
+    def rows(self, rays: Table, mode: int) -> Table:
+        """Return the kernel's rows for some origins and directions."""
+        self._rays += len(rays)
+        cells = self.flat if self._rays > _RAYS_BEFORE_REFINING and hits.SEARCH.is_compiled else self.whole
+        return hits.SEARCH.run(self.nets, self.pieces, *cells, NO_CURVES, rays, mode)  # type: ignore[no-any-return]
 
     def ray_rows(self, ray: Sequence[float], mode: int) -> list[list[float]]:
         """Return the kernel's rows for one origin and direction."""
-        self._rays += 1
-        cells = self.flat if self._rays > _RAYS_BEFORE_REFINING and hits.SEARCH.is_compiled else self.whole
-        return hits.SEARCH.run(self.nets, self.pieces, *cells, NO_CURVES, np.array([ray]), mode).tolist()  # type: ignore[no-any-return]
+        return self.rows(np.array([ray]), mode).tolist()  # type: ignore[no-any-return]
 
     def span_rows(self, spans: PieceTables) -> list[list[float]]:
         return hits.SEARCH.run(self.nets, self.pieces, *self.whole, spans.nets, spans.pieces, hits.EVERY).tolist()  # type: ignore[no-any-return]
 
     def first_bounds(self, rays: Table) -> Table:
         """Return the lower and upper bound on the first t of each row's origin and direction."""
-        return hits.kernel()(self.nets, self.pieces, *self.flat, NO_CURVES, rays, hits.BOUNDS)
+        return hits.kernel()(self.nets, self._linked, *self.flat, NO_CURVES, rays, hits.BOUNDS)
 
 
 def surface_tables(surface: Surface) -> SurfaceTables | None:
@@ -161,7 +170,8 @@ def _share_edge(first: Patch, second: Patch, side: int) -> bool:
     return len(ours) == len(theirs) and all(a * theirs[-1] == b * ours[-1] for a, b in zip(ours, theirs))
 
 
-def _in_tree(cells: Table, boxes: Table) -> Cells:
+def in_tree(cells: Table, boxes: Table) -> Cells:
+    """Return rows in the order of the leaves of their boxes' tree, and that tree as a heap."""
     order, levels = BoxTree(boxes.reshape(-1, 2, 3)).layout
     tree = np.concatenate([levels[0], *levels]).reshape(-1, 6)
     tree[np.isnan(tree[:, 0])] = [np.inf] * 3 + [-np.inf] * 3

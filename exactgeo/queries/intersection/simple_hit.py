@@ -52,7 +52,7 @@ class SimpleHit:
         """Return u, v and s, unless the hit is off the part that either shape keeps."""
         for bits in BALL_BITS:
             with working(bits):
-                *at, s = self._balls()
+                *at, s = self.balls()
                 margins = [x for t in (at if isinstance(self.path, Ray) else (*at, s)) for x in (t, 1 - t)]
                 if s < 0 or any(x < 0 for x in margins):
                     return None
@@ -67,9 +67,10 @@ class SimpleHit:
         return found if is_ahead and self.patch.keeps(found[:2]) else None
 
     def _ball(self, k: int) -> arb:
-        return self._balls()[k]
+        return self.balls()[k]
 
-    def _balls(self) -> Sequence[arb]:
+    def balls(self) -> Sequence[arb]:
+        """Enclose u, v and s at Arb's working precision."""
         if (known := self._known.get(ctx.prec)) is None:
             a, b, c, d, e, f = self.box
             box = [arb(a).union(b), arb(c).union(d), arb(e).union(f)]

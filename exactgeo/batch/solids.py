@@ -1,0 +1,122 @@
+"""Many points against a solid: rays in doubles, a slice at a time, and then `classify` for the few that are left."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
+from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
+from exactgeo.brep.arithmetic import rounded
+from exactgeo.brep.classification import ATTEMPTS, SIDES, Classifier, classifier_of
+from exactgeo.brep.placement import Placement
+from exactgeo.brep.solid import Solid
+from exactgeo.errors import UndecidedError
+from exactgeo.kernels import casting
+from exactgeo.kernels.casting import CROSSING, DOUBT, ENTERS, TOUCH, WHAT, WITH, WITHOUT
+from exactgeo.kernels.errorfree import product_error, split, two_sum
+from exactgeo.kernels.threads import over_ranges
+from exactgeo.progress import counted
+
+Locations = NDArray[np.int8]
+
+CODES = {"inside": 1, "outside": -1, "boundary": 0, "gap": 2}
+# A point is left to `classify` from the start, or once doubles have done all that they can.
+_UNTRIED, _DECLINED = 3, 4
+_POINTS_A_SLICE = 16_384
+# Python is done with this many points before Numba could load.
+_FEW = 50
+
+
+class ToPart:
+    """The map from the model to a part, on arrays. Its results are as good as rounded once, or NaN.
+
+    Entries and points are pairs of doubles, good to 2**-104, and each sum is carried in such a pair. So before its last
+    rounding a coordinate is off by less than 2**-100 of its terms' sizes; which must be below 2**-54 of the largest.
+    """
+
+    def __init__(self, placement: Placement, *, moves: bool = True) -> None:
+        self._is_identity = placement.is_identity
+        shift = placement.to_part([Fraction(0)] * 3) if moves else [Fraction(0)] * 3
+        self._rows = [list(map(_pair, (*row, step))) for row, step in zip(placement.inverse_rows, shift)]
+
+    def __call__(self, high: Doubles, low: Doubles | None) -> Doubles:
+        if self._is_identity:
+            return high
+        found, sizes = np.empty(high.shape), np.zeros(len(high))
+        columns = np.ascontiguousarray(high.T)
+        with np.errstate(all="ignore"):
+            for axis, (*entries, (total, rest)) in enumerate(self._rows):
+                sizes += abs(total)
+                for k, (entry, tail) in ((k, pair) for k, pair in enumerate(entries) if pair[0]):
+                    product = entry * columns[k]
+                    total, error = two_sum(total, product)
+                    rest = rest + error + product_error(entry, columns[k], product) + tail * columns[k]
+                    rest, sizes = rest if low is None else rest + entry * low[:, k], sizes + abs(product)
+                found[:, axis] = total + rest
+            largest = np.maximum(np.maximum(abs(found[:, 0]), abs(found[:, 1])), abs(found[:, 2]))
+            found[~(sizes <= 2.0**46 * largest)] = np.nan
+        return found
+
+
+def locations(solids: Sequence[Solid], points: Points) -> list[Locations]:
+    """Return the code of each point's location, for each solid. A file is read once."""
+    classifiers = [(classifier_of(solid), ToPart(solid.placement)) for solid in solids]
+    parts, done = [[np.zeros(0, np.int8)] for _ in solids], 0
+    for high, low, exact in in_blocks(points, 3):
+        for own, (classifier, to_part) in zip(parts, classifiers):
+            own.append(_of_block(classifier, to_part, high, low, exact, done))
+        done += len(high)
+    return list(map(np.concatenate, parts))
+
+
+def _of_block(
+    classifier: Classifier, to_part: ToPart, high: Doubles, low: Doubles | None, exact: ExactRow, done: int
+) -> Locations:
+    codes = np.full(len(high), _UNTRIED, np.int8)
+
+    def work(rows: slice) -> None:
+        origins = to_part(high[rows], None if low is None else low[rows])
+        codes[rows] = _screened(classifier, origins, lambda row: exact(rows.start + row))
+
+    if len(high) > _FEW:
+        classifier.boundary.doubles.prepare()
+    over_ranges(work, len(high), _POINTS_A_SLICE)
+    for row in counted(np.flatnonzero(codes >= _UNTRIED).tolist(), "exact points"):
+        try:
+            codes[row] = CODES[classifier.place(exact(row), has_tried_doubles=codes[row] == _DECLINED).location]
+        except UndecidedError as error:
+            raise UndecidedError(f"points[{done + row}]: {error}") from None
+    return codes
+
+
+def _screened(classifier: Classifier, origins: Doubles, exact: ExactRow) -> Locations:
+    """Try the rays that `Classifier.place` would. Whatever is an error is left for it to raise."""
+    codes = np.where(classifier.is_beyond(origins), -1, _UNTRIED).astype(np.int8)
+    pending = np.flatnonzero((codes == _UNTRIED) & ~np.isnan(origins[:, 0] + origins[:, 1] + origins[:, 2]))
+    for attempt in range(ATTEMPTS):
+        if not len(pending):
+            break
+        rays = np.empty((len(pending), 6))
+        rays[:, :3] = origins[pending]
+        ways = np.full(len(rays), SIDES + attempt - 1) if attempt else classifier.nearest_sides(rays[:, :3])
+        rays[:, 3:] = classifier.rounded_direction(SIDES + attempt - 1) if attempt else classifier.side_directions[ways]
+        answers, _, hits = classifier.boundary.doubles.cast(rays, casting.WINDING)
+        what, windings = answers[:, WHAT], answers[:, WITHOUT]
+        for row in np.flatnonzero(what == TOUCH).tolist():
+            origin, direction = classifier.placement.to_part(exact(pending[row])), classifier.direction(ways[row])[1]
+            ahead = classifier.is_ahead(answers[row], hits, origin, direction)
+            what[row] = casting.GRAZES if ahead is None else CROSSING if ahead else TOUCH
+            windings[row] = answers[row, WITH if ahead == 1 else WITHOUT]
+        cases = [(what == CROSSING) & (windings == 1), (what == CROSSING) & (windings == 0), what == TOUCH, what == ENTERS]
+        codes[pending] = np.select([*cases, (what == DOUBT) | (what == casting.GRAZES)], [1, -1, 0, 2, _DECLINED], _UNTRIED)
+        pending = pending[what == DOUBT]
+    return codes
+
+
+def _pair(number: Number) -> tuple[float, float]:
+    size = Fraction(abs(rounded([number])[0]) or 1)
+    return split(*bounds(number, size / 2**120)[0].as_integer_ratio())
