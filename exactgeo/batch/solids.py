@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
 from exactgeo.brep.arithmetic import rounded
-from exactgeo.brep.classification import ATTEMPTS, SIDES, Classifier, classifier_of
+from exactgeo.brep.classification import ATTEMPTS, SIDES, Classifier, classifier_of, refuse_rule
 from exactgeo.brep.placement import Placement
 from exactgeo.brep.solid import Solid
 from exactgeo.errors import UndecidedError
@@ -62,8 +62,9 @@ class ToPart:
         return found
 
 
-def locations(solids: Sequence[Solid], points: Points) -> list[Locations]:
+def locations(solids: Sequence[Solid], points: Points, *, rule: str | None = None) -> list[Locations]:
     """Return the code of each point's location, for each solid. A file is read once."""
+    refuse_rule(rule)
     classifiers = [(classifier_of(solid), ToPart(solid.placement)) for solid in solids]
     parts, done = [[np.zeros(0, np.int8)] for _ in solids], 0
     for high, low, exact in in_blocks(points, 3):

@@ -1,4 +1,4 @@
-"""The places of many points against a closed path."""
+"""The places of many points against a closed path or a solid."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from exactgeo.batch.arrays import Doubles, ExactRow, PointBlocks, Points, as_doubles, block_doubles
 from exactgeo.progress import counted
+from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.regions.winding import closed_curve, fills, rule_for, winding
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve
@@ -19,20 +20,27 @@ _FEW = 2_000
 
 
 class Classifications(NamedTuple):
-    """`locations` are 1 inside, -1 outside and 0 on the boundary. There, `windings` holds 0."""
+    """`locations` are 1 inside, -1 outside, 0 on the boundary and 2 in a solid's gap. At those two `windings` holds 0."""
 
     locations: NDArray[np.int8]
     windings: NDArray[np.int64]
 
 
-def classify(path: Curve, points: Points, *, rule: str | None = None) -> Classifications:
+def classify(path: Curve | Registered, points: Points, *, rule: str | None = None) -> Classifications:
     """Return the exact location and winding number of each row of an (N, 2) array, or of a `PointsFile`.
+
+    For a `Solid` the array is (N, 3).
 
     >>> from exactgeo import Bezier, Path
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
     >>> classify(cap, np.array([[3, 3.75], [3, np.nextafter(3.75, 0)], [-1, 0]])).locations
     array([ 0,  1, -1], dtype=int8)
     """
+    if handler(path, "classify"):
+        from exactgeo.batch.solids import locations
+
+        (found,) = locations([path], points, rule=rule)  # type: ignore[list-item]
+        return Classifications(found, (found == 1).astype(np.int64))
     is_inside, piecewise = fills(rule_for(path, rule)), closed_curve(path)
     parts = [np.zeros(0, np.int64)]
     if not isinstance(points, PointBlocks):

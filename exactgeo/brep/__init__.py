@@ -1,1 +1,8 @@
 """Solids in boundary representation: their topology, their gaps, their trimmed faces, and the queries on them."""
+
+from exactgeo.brep.solid import Solid, SolidFace
+from exactgeo.queries.dispatch import register
+
+register(Solid, "exactgeo.brep.classification", "classify")
+for _kind in (Solid, SolidFace):
+    register(_kind, "exactgeo.brep.rays", "hits", "first_hit")

@@ -174,18 +174,17 @@ class Boundary:
 
     def _add_edges(self) -> None:
         part, gaps = self.part, gaps_of(self.part)
-        widest: dict[str, tuple[float, str | None, str | None]] = {}
-        for face in self.faces:
-            widest |= {loop.vertex.name: (-1, None, face.name) for loop in face.loops if loop.vertex}
+        widest: dict[str, tuple[float, str]] = {}
         for name, edge in self._spans.items():
             for vertex in (edge.start, edge.end):
                 if (gap := gaps.edges[part.edge_index[name]]) > widest.get(vertex.name, (-1,))[0]:
-                    widest[vertex.name] = gap, name, None
+                    widest[vertex.name] = gap, name
         corners = {}
-        for name, (_, *names) in widest.items():
+        for name, (gap, widest_edge) in widest.items():
             index = part.vertex_index[name]
             corners[name] = self._add(lambda _, point=part.vertices[index].point: [span_through([(*point, 1)])])  # type: ignore[misc]
-            self._add_tube(Tube("vertex", index, ball_radius(gaps.vertices[index]), *names), corners[name])
+            if gap:
+                self._add_tube(Tube("vertex", index, ball_radius(gap), widest_edge), corners[name])
         self._edge_tubes = {}
         for name, edge in self._spans.items():
             index, self._edge_tubes[name] = part.edge_index[name], len(self.tubes)

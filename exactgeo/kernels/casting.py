@@ -113,7 +113,7 @@ def _contact(
         if not distance > sag + radius + slack:
             enters, steps = distance + sag + slack < radius, steps - 1
             if not (enters and (is_hasty or sag < radius)) and steps > 0 and chords.can_split(stack, top, s.eps):
-                if not chords.is_straight(t.pieces, stack, top, s.eps):
+                if not chords.is_straight(t.pieces, stack, top, slack, s.eps):
                     chords.split(t.nets, t.pieces, stack, top, s.work, s.eps)
                     top += 1
                     continue

@@ -36,6 +36,7 @@ from exactgeo.kernels.patch_cells import (
     Vector,
     dot,
     jet,
+    largest,
     minus,
     most_points,
     put,
@@ -149,9 +150,9 @@ def split(nets: Table, pieces: Table, stack: Table, top: int, work: Table, eps: 
         measure(nets, pieces, stack, top + end, work, eps)
 
 
-def is_straight(pieces: Table, chords: Table, c: int, eps: float) -> bool:
+def is_straight(pieces: Table, chords: Table, c: int, slack: float, eps: float) -> bool:
     """Whether the sag is little more than rounding, so that halving cannot lessen it."""
-    return bool(chords[c, SAG] <= 2.0 * piece_error(pieces, int(chords[c, SPAN]), eps))
+    return bool(chords[c, SAG] <= 2.0 * piece_error(pieces, int(chords[c, SPAN]), eps) + slack / 4)
 
 
 def can_split(stack: Table, top: int, eps: float) -> bool:
@@ -172,7 +173,8 @@ def _cut(nets: Table, pieces: Table, roots: Table) -> Table:
     for root in range(len(roots)):
         copy_row(roots, root, stack, 0)
         fill(nets, pieces, stack, 0, work, U)
-        top, floor = 0, 2.0 * (stack[0, RADIUS] + piece_error(pieces, int(stack[0, SPAN]), U))
+        rounding = piece_error(pieces, int(stack[0, SPAN]), U) + 16.0 * U * largest(triple(stack, 0, A))
+        top, floor = 0, 2.0 * (stack[0, RADIUS] + rounding)
         while top >= 0:
             width, length = stack[top, RANGE + 1] - stack[top, RANGE], norm(minus(triple(stack, top, A), triple(stack, top, B)))
             wanted = min(length / 8, roots[root, SAG]) if width < 1 else 0.0

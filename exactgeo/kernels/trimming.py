@@ -212,7 +212,7 @@ def _refined_count(
             break
         if faces[f, KIND] == PATCHES:
             split_lifted(t, f, top, slack, s)
-        elif chords.is_straight(t.pieces, stack, top, s.eps):
+        elif chords.is_straight(t.pieces, stack, top, slack, s.eps):
             break
         else:
             chords.split(t.nets, t.pieces, stack, top, s.work, s.eps)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 from flint import fmpq_poly
 
@@ -20,6 +20,7 @@ from exactgeo.algebra.reals.algebraic import RealPoint, sign_at, unit_roots
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebraic_point
 from exactgeo.errors import InputError
+from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.distance.nearest import least_squared_distance
 from exactgeo.results import Json, Result, envelope, point_json
 from exactgeo.shapes.geometry import Curve
@@ -40,7 +41,7 @@ class Classification(Result):
 
     location: str
     winding: int | None
-    _inputs: tuple[Curve, RealPoint] = field(repr=False, compare=False)
+    _inputs: tuple[Any, RealPoint] = field(repr=False, compare=False)
     _rule: str = field(repr=False, compare=False)
 
     def to_json(self) -> Json:
@@ -53,16 +54,20 @@ class Classification(Result):
         return envelope("winding", inputs, {"rule": rule, "location": self.location, "winding": self.winding}, {})
 
 
-def classify(path: Curve, point: Coordinates, *, rule: str | None = None) -> Classification:
-    """Place a point against a closed path or curve in the plane, by the rule "nonzero" or "evenodd".
+def classify(path: Curve | Registered, point: Coordinates, *, rule: str | None = None) -> Classification:
+    """Place a point against a `Solid`; or a closed path or curve in the plane, by the rule "nonzero" or "evenodd".
 
     The default is the path's own rule, which is "nonzero" unless it was given another. The point may be any `Real`.
+    A solid gives a `SolidClassification`, whose location may also be "gap".
 
     >>> from exactgeo import Bezier, Path
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
     >>> classify(cap, (3, "3.75")), classify(cap, (3, "3.74999999999999999999"))
     (Classification(location='boundary', winding=None), Classification(location='inside', winding=1))
     """
+    if answer := handler(path, "classify"):
+        return answer(path, point, rule=rule)  # type: ignore[no-any-return]
+    path = cast("Curve", path)
     name, piecewise = rule_for(path, rule), closed_curve(path)
     at = any_point(point, 2)
     if piecewise.is_rational and is_algebraic_point(at):

@@ -1,0 +1,27 @@
+"""How a package above the queries, as `brep` is, makes them take its own kinds of shape. They never import it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Protocol
+
+_MODULES: dict[tuple[type, str], str] = {}
+
+
+class Registered(Protocol):
+    """A `Solid`, or one of its faces."""
+
+    @property
+    def name(self) -> str: ...
+
+
+def register(kind: type, module: str, *queries: str) -> None:
+    """Say that a module has a function for a kind under each query's name. It is imported when one is first called."""
+    _MODULES.update({(kind, query): module for query in queries})
+
+
+def handler(shape: object, query: str) -> Callable[..., Any] | None:
+    """Return the function that answers a query for a shape, if its kind was registered."""
+    module = _MODULES.get((type(shape), query))
+    return None if module is None else getattr(import_module(module), query)
