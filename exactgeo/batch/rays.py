@@ -9,16 +9,18 @@ import numpy as np
 
 from exactgeo.algebra.numbers import RationalLike, double_above, double_below, positive
 from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import bounds as lazy_bounds
 from exactgeo.algebra.reals.lazy_arithmetic import lazy
 from exactgeo.algebra.reals.real import Real
 from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
-from exactgeo.errors import InputError, blame
+from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
+from exactgeo.queries.dispatch import handler
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection.curve_surface_filter import tables_of
-from exactgeo.queries.intersection.rays import bounds_on, first_hit
+from exactgeo.queries.intersection.rays import Target, bounds_on, first_hit
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 
@@ -27,12 +29,13 @@ _RAYS_A_SLICE = 2_048
 
 
 def first_hits(
-    shape: Curve | Surface | Hypersurface, origins: Points, directions: Points, *, tol: RationalLike = 1e-10
+    shape: Target, origins: Points, directions: Points, *, tol: RationalLike = 1e-10
 ) -> tuple[Doubles, Doubles]:
     """Return lower and upper bounds on the t of each ray's `first_hit`. Both are infinite for a miss.
 
     `origins` and `directions` are (N, d) arrays, and either may be one row that all the rays share. The bounds are
     rounded outward, and at most `tol` and two ulps apart. NaN, infinity and a zero direction raise `InputError`.
+    Where a ray passes through a gap of a `Solid`, they are as near as the file allows, and only the upper may be infinite.
 
     >>> from exactgeo import BezierPatch
     >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])
@@ -40,8 +43,9 @@ def first_hits(
     [0.75, inf]
     """
     width = positive(tol, "tol")
-    dimension = (shape if isinstance(shape, Hypersurface) else numeric_shape(shape)).dimension
-    (starts, start_at), (steps, step_at) = (
+    is_solid = handler(shape, "first_hit") is not None
+    dimension = 3 if is_solid else (shape if isinstance(shape, Hypersurface) else numeric_shape(shape)).dimension
+    (starts, start_tails, start_at), (steps, step_tails, step_at) = (
         _read(origins, dimension, "origins"),
         _read(directions, dimension, "directions"),
     )
@@ -52,7 +56,12 @@ def first_hits(
             raise InputError(f"directions[{row}] is zero; give one along which the ray moves")
     count = len(steps) if len(starts) == 1 else len(starts)
     bounds = np.tile([0.0, np.inf], (count, 1))
-    if isinstance(shape, FramedSurface):
+    is_in_gap = np.zeros(count, bool)
+    if is_solid:
+        from exactgeo.batch import solids
+
+        bounds, is_in_gap = solids.first_bounds(shape, (starts, start_tails, start_at), (steps, step_tails), count)  # type: ignore[arg-type]
+    elif isinstance(shape, FramedSurface):
         from exactgeo.batch.framed import first_bounds
 
         bounds = first_bounds(shape, *np.broadcast_arrays(starts, steps))
@@ -66,10 +75,17 @@ def first_hits(
         over_ranges(screen, count, _RAYS_A_SLICE)
     lower, upper = bounds.T.copy()
     with np.errstate(invalid="ignore"):
-        is_settled = (lower == np.inf) | (upper - lower < double_below(width))
+        is_settled = (lower == np.inf) | (upper - lower < double_below(width)) | is_in_gap
     for row in counted(np.flatnonzero(~is_settled).tolist(), "rays"):
-        hit = first_hit(shape, start_at(row % len(starts)), step_at(row % len(steps)))
-        lower[row], upper[row] = (math.inf, math.inf) if hit is None else _outward(hit.t, width)
+        try:
+            hit = first_hit(shape, start_at(row % len(starts)), step_at(row % len(steps)))
+        except UndecidedError as error:
+            if not is_solid or error.bounds is None:
+                raise
+            a, b = (known.lower, known.upper) if isinstance(known := error.bounds, Interval) else known  # type: ignore[misc]
+            lower[row], upper[row] = double_below(a), double_above(b) if b < math.inf else b
+        else:
+            lower[row], upper[row] = (math.inf, math.inf) if hit is None else _outward(hit.t, width)
     return lower, upper
 
 
@@ -78,8 +94,8 @@ def _outward(t: Real, width: Fraction) -> tuple[float, float]:
     return max(double_below(lower), 0.0), double_above(upper)
 
 
-def _read(points: Points, dimension: int, name: str) -> tuple[Doubles, ExactRow]:
-    """Return the nearest doubles, which are NaN if they are not at hand, and what gives a row exactly."""
+def _read(points: Points, dimension: int, name: str) -> tuple[Doubles, Doubles | None, ExactRow]:
+    """Return the nearest doubles, which are NaN if they are not at hand; what they lack; and what gives a row exactly."""
     with blame(name):
         blocks = list(in_blocks(points, dimension))
     ends = np.cumsum([0, *(len(high) for high, _, _ in blocks)])
@@ -88,4 +104,7 @@ def _read(points: Points, dimension: int, name: str) -> tuple[Doubles, ExactRow]
         block = int(np.searchsorted(ends, row, "right")) - 1
         return blocks[block][2](row - int(ends[block]))
 
-    return np.concatenate([np.zeros((0, dimension)), *(high for high, _, _ in blocks)]), exact
+    highs = np.concatenate([np.zeros((0, dimension)), *(high for high, _, _ in blocks)])
+    if all(low is None for _, low, _ in blocks):
+        return highs, None, exact
+    return highs, np.concatenate([np.zeros_like(high) if low is None else low for high, low, _ in blocks]), exact

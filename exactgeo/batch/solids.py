@@ -1,4 +1,4 @@
-"""Many points against a solid: rays in doubles, a slice at a time, and then `classify` for the few that are left."""
+"""Many points or rays against a solid: doubles, a slice at a time, and then the single query for the few that are left."""
 
 from __future__ import annotations
 
@@ -13,11 +13,13 @@ from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
 from exactgeo.brep.arithmetic import rounded
 from exactgeo.brep.classification import ATTEMPTS, SIDES, Classifier, classifier_of, refuse_rule
 from exactgeo.brep.placement import Placement
-from exactgeo.brep.solid import Solid
+from exactgeo.brep.rays import ends_in_tube, target_of
+from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting
 from exactgeo.kernels.casting import CROSSING, DOUBT, ENTERS, TOUCH, WHAT, WITH, WITHOUT
 from exactgeo.kernels.errorfree import product_error, split, two_sum
+from exactgeo.kernels.patch_cells import LARGEST, SMALLEST
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 
@@ -26,6 +28,8 @@ Locations = NDArray[np.int8]
 CODES = {"inside": 1, "outside": -1, "boundary": 0, "gap": 2}
 # A point is left to `classify` from the start, or once doubles have done all that they can.
 _UNTRIED, _DECLINED = 3, 4
+# In place of the count of crossings beyond a gap, for a ray that meets none first.
+_NO_GAP = -2
 _POINTS_A_SLICE = 16_384
 # Python is done with this many points before Numba could load.
 _FEW = 50
@@ -72,6 +76,32 @@ def locations(solids: Sequence[Solid], points: Points, *, rule: str | None = Non
             own.append(_of_block(classifier, to_part, high, low, exact, done))
         done += len(high)
     return list(map(np.concatenate, parts))
+
+
+def first_bounds(
+    shape: Solid | SolidFace, origins: tuple[Doubles, Doubles | None, ExactRow], directions: tuple[Doubles, Doubles | None], count: int
+) -> tuple[Doubles, NDArray[np.bool_]]:
+    """Return bounds on each ray's first t, which are 0 and infinity if nothing is proved; and which rays meet a gap first."""
+    solid, boundary = target_of(shape)
+    starts, steps = ToPart(solid.placement)(*origins[:2]), ToPart(solid.placement, moves=False)(*directions)
+    found, beyond, following = np.tile([0.0, np.inf], (count, 1)), np.full(count, _NO_GAP), np.full(count, np.inf)
+
+    def work(rows: slice) -> None:
+        rays = np.hstack([np.broadcast_to(each, (count, 3))[rows] for each in (starts, steps)])
+        own = np.flatnonzero((abs(rays).max(axis=1) < LARGEST / 8) & (abs(rays[:, 3:]).max(axis=1) > SMALLEST))
+        answers = boundary.doubles.cast(rays[own], casting.EVENTS).answers
+        own, answers = (x[np.isin(answers[:, WHAT], (CROSSING, ENTERS))] for x in (own + rows.start, answers))
+        found[own], following[own] = np.maximum(answers[:, [casting.LOWER, casting.UPPER]], 0), answers[:, casting.NEXT]
+        beyond[own] = np.where(answers[:, WHAT] == ENTERS, answers[:, casting.BEYOND], _NO_GAP)
+
+    if count > _FEW:
+        boundary.doubles.prepare()
+    over_ranges(work, count, _POINTS_A_SLICE)
+    gaps, codes = np.flatnonzero(beyond != _NO_GAP), 0
+    if isinstance(shape, Solid) and len(gaps):
+        codes = locations([shape], [origins[2](row % len(starts)) for row in gaps.tolist()])[0]  # type: ignore[assignment]
+    found[gaps, 1] = np.minimum(np.where(ends_in_tube(beyond[gaps], codes), found[gaps, 1], np.inf), following[gaps])
+    return found, beyond != _NO_GAP
 
 
 def _of_block(

@@ -86,7 +86,7 @@ class Doubles:
             rows = boundary.patches.rows(rays, hits.EVERY)
         answers, log = np.zeros((len(rays), ANSWER_LENGTH)), np.zeros((_most_events(boundary), EVENT_LENGTH))
         CAST.run(boundary.tables, rays, rows, mode, float(boundary.extent), answers, log, self.scratch())
-        return Cast(answers, log[: int(answers[-1, casting.COUNT])], rows)
+        return Cast(answers, log[: int(answers[-1:, casting.COUNT].sum())], rows)
 
     def cast_one(self, origin: Vector, direction: Vector, mode: int) -> Cast:
         return self.cast(np.array([rounded((*origin, *direction))]), mode)
@@ -210,6 +210,11 @@ class _LazyTable(dict[tuple[int, int], Any]):
 def rounded(vector: Vector) -> list[float]:
     """Return doubles that are the nearest, or as near as makes no difference to the kernels."""
     return [to_double(bounds(x, Fraction(1, 2**460))[0]) for x in vector]
+
+
+def fraction(number: Any) -> Fraction:
+    """Return a finite number of a kernel's row, exactly."""
+    return Fraction(*map(int, number.as_integer_ratio()))
 
 
 def _near(boundary: Boundary, vector: Vector, bits: int) -> Point:

@@ -20,7 +20,7 @@ from exactgeo.algebra.numbers import Coordinates, double_above, double_below, fl
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, value
 from exactgeo.algebra.reals.precision import working
-from exactgeo.brep.arithmetic import PRECISIONS, Arithmetic, Cast, rounded
+from exactgeo.brep.arithmetic import PRECISIONS, Arithmetic, Cast, fraction, rounded
 from exactgeo.brep.boundary import Boundary, boundary_of
 from exactgeo.brep.membership import exact_edge_at, is_on_surface, tube_holding
 from exactgeo.brep.solid import Solid
@@ -244,7 +244,7 @@ def _in_tube(tube: Tube) -> Finding:
 
 def _crossings(boundary: Boundary, events: Sequence[Table]) -> Iterator[FaceCrossing]:
     for event in events:
-        lower, upper = (Fraction(*map(int, event[k].as_integer_ratio())) for k in (casting.LOWER, casting.UPPER))
+        lower, upper = (fraction(event[k]) for k in (casting.LOWER, casting.UPPER))
         around = Interval(max(double_below(lower), 0), double_above(upper))
         yield FaceCrossing(boundary.faces[int(event[WHO])].name, around, bool(event[SIGN] > 0))
 

@@ -60,8 +60,9 @@ WHAT, WHO, LOWER, UPPER, SIGN, HIT, EVENT_LENGTH = range(7)
 # An answer is an event, and then the winding number without it and with it, and the count of events. For `WINDING` the
 # event is the one that leaves it open: a `TOUCH`; the origin's own tube, which it `ENTERS` or `GRAZES`; a `FOLD`; or a
 # `DOUBT` for anything else. It is a `CROSSING` if there is none. For `EVENTS` it is the first, or a crossing at
-# infinity, widened to cover those that overlap it; `NEXT` is then an upper bound on the first crossing.
-WITHOUT, WITH, COUNT, NEXT, ANSWER_LENGTH = range(EVENT_LENGTH, EVENT_LENGTH + 5)
+# infinity, widened to cover those that overlap it. `NEXT` is then an upper bound on the first crossing, and `BEYOND` the
+# count of the crossings that come after that event, or -1 if any other event does.
+WITHOUT, WITH, COUNT, NEXT, BEYOND, ANSWER_LENGTH = range(EVENT_LENGTH, EVENT_LENGTH + 6)
 
 _MOST_STEPS = 200
 _STILL = (0.0, 0.0, 0.0)
@@ -322,6 +323,11 @@ def _answer_first(log: Table, used: int, answers: Table, k: int) -> None:
                     answers[k, WHAT] = DOUBT
         if answers[k, UPPER] == before:
             break
+    beyond = 0
+    for event in range(used):
+        if log[event, LOWER] > answers[k, UPPER] and beyond >= 0:
+            beyond = beyond + 1 if log[event, WHAT] == CROSSING else -1
+    answers[k, BEYOND] = beyond if answers[k, UPPER] < math.inf else -1
 
 
 def _cast(t: Tables, rays: Table, rows: Table, mode: int, extent: float, answers: Table, log: Table, s: Scratch) -> None:

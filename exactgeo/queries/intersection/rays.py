@@ -11,6 +11,7 @@ from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
 from exactgeo.algebra.reals.lazy import rationals_around, stretched
 from exactgeo.algebra.reals.real import Real
+from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection.curve_surface_filter import Declined, Proved, screen_ray
@@ -27,6 +28,7 @@ from exactgeo.shapes.piecewise.pieces import rational_pieces
 from exactgeo.shapes.piecewise.rational import RationalPiece
 
 Point = tuple[Fraction, ...]
+Target = Curve | Surface | Hypersurface | Registered
 # The first and the last t at which a ray lies in a shape. The last is `None` if it never leaves.
 Along = tuple[Algebraic, Algebraic | None]
 
@@ -90,10 +92,11 @@ class RayHits(Answers[Hit]):
         return f"[{', '.join(shown)}]"
 
 
-def hits(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: Coordinates) -> RayHits:
+def hits(shape: Target, origin: Coordinates, direction: Coordinates) -> RayHits:
     """Return every point of a ray, its origin included, that is on a curve, a surface or a `Hypersurface`.
 
-    A point that the shape reaches at two places, as on a seam, is there once for each.
+    A point that the shape reaches at two places, as on a seam, is there once for each. A `Solid`, or one of its faces,
+    gives one `SolidHit` for each point, and raises `UndecidedError` if the ray passes through a gap.
 
     >>> from exactgeo import Parametric
     >>> bowl = Parametric(["u", "v", "u^2 + v^2"], "u v", [(-1, 1), (-1, 1)])
@@ -102,6 +105,8 @@ def hits(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: 
     >>> hits(Parametric(["u", "v", "u*v"], "u v", [(0, 1), (0, 1)]), (-2, 1, -2), (1, 0, 1)).overlaps
     ((Algebraic(2), Algebraic(3)),)
     """
+    if answer := handler(shape, "hits"):
+        return answer(shape, origin, direction)  # type: ignore[no-any-return]
     if isinstance(shape, FramedSurface):
         from exactgeo.queries.intersection.framed import framed_hits
 
@@ -122,12 +127,12 @@ def hits(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: 
         if not is_finite:
             stretches += stretches_on(piece, start, step, own)
             poles += [t for t, _ in own if _is_pole(piece, t, start, step)]
-    overlaps = _joined(stretches)
+    overlaps = joined(stretches)
     found = [Hit(t, point_on_ray(t, start, step), at) for t, at in _distinct(places, overlaps, poles)]
     return RayHits(found, (shape, start, step), overlaps, not poles)
 
 
-def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direction: Coordinates) -> FirstHit | None:
+def first_hit(shape: Target, origin: Coordinates, direction: Coordinates) -> FirstHit | None:
     """Return the first of `hits`, or `None`. It is quicker, since it looks no further.
 
     >>> from exactgeo import BezierPatch
@@ -137,6 +142,8 @@ def first_hit(shape: Curve | Surface | Hypersurface, origin: Coordinates, direct
     >>> first_hit(saddle, (0, 0, "1/2"), (-1, -1, 0)) is None
     True
     """
+    if answer := handler(shape, "first_hit"):
+        return answer(shape, origin, direction)  # type: ignore[no-any-return]
     if isinstance(shape, FramedSurface):
         start, step = read_ray(origin, direction, 3)
         if (simple := first_on_quadric(shape.framed, start, step)) is None:
@@ -221,8 +228,9 @@ def _is_pole(piece: RationalPiece, t: Algebraic, origin: Point, direction: Point
     return not places_at(piece, real_point(point_on_ray(t, origin, direction)))[1]
 
 
-def _joined(stretches: list[tuple[Algebraic, Algebraic]]) -> list[tuple[Algebraic, Algebraic]]:
-    joined: list[tuple[Algebraic, Algebraic]] = []
+def joined(stretches: Iterable[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    """Return the union of some ranges of t, ascending."""
+    joined: list[tuple[Any, Any]] = []
     for lower, upper in sorted(stretches):
         if joined and lower <= joined[-1][1]:
             joined[-1] = joined[-1][0], max(upper, joined[-1][1])
