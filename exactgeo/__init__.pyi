@@ -19,6 +19,10 @@ from .audit.folders import audit_file as audit_file
 from .audit.folders import audit_files as audit_files
 from .audit.models import audit_model as audit_model
 from .audit.reports import write_audits as write_audits
+from .brep.classification import FaceCrossing as FaceCrossing
+from .brep.classification import SolidClassification as SolidClassification
+from .brep.rays import SolidHit as SolidHit
+from .brep.rays import SolidHits as SolidHits
 from .brep.solid import Solid as Solid
 from .drawing import plot as plot
 from .errors import CertificateError as CertificateError

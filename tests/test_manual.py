@@ -46,6 +46,8 @@ def test_links_lead_somewhere(page):
 UNDECIDED = {
     "algebra/reals/": "`Real`",
     "batch/distance.py": "`batch.distances`",
+    "batch/solids.py": "`classify` on a solid",
+    "brep/": "`classify` on a solid",
     "batch/signed.py": "`signed_distance`",
     "batch/framed.py": "elementary or a swept surface",
     "queries/framed/": "elementary or a swept surface",

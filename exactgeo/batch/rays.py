@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection.curve_surface_filter import tables_of
 from exactgeo.queries.intersection.rays import Target, bounds_on, first_hit
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
+from exactgeo.shapes.geometry import numeric_shape
 
 # Some milliseconds, so that threads share the work evenly and Ctrl-C is heard.
 _RAYS_A_SLICE = 2_048
@@ -35,7 +36,8 @@ def first_hits(
 
     `origins` and `directions` are (N, d) arrays, and either may be one row that all the rays share. The bounds are
     rounded outward, and at most `tol` and two ulps apart. NaN, infinity and a zero direction raise `InputError`.
-    Where a ray passes through a gap of a `Solid`, they are as near as the file allows, and only the upper may be infinite.
+    Where a ray passes through a gap of a `Solid`, they are as near as the file allows, and only the upper may be
+    infinite.
 
     >>> from exactgeo import BezierPatch
     >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])
@@ -65,7 +67,7 @@ def first_hits(
         from exactgeo.batch.framed import first_bounds
 
         bounds = first_bounds(shape, *np.broadcast_arrays(starts, steps))
-    elif not isinstance(shape, Hypersurface) and count and (tables := tables_of(shape)) is not None:
+    elif not isinstance(shape, Hypersurface) and count and (tables := tables_of(numeric_shape(shape))) is not None:
         tables.prepare()
         rays = np.concatenate(np.broadcast_arrays(starts, steps), axis=1)
 
@@ -82,7 +84,8 @@ def first_hits(
         except UndecidedError as error:
             if not is_solid or error.bounds is None:
                 raise
-            a, b = (known.lower, known.upper) if isinstance(known := error.bounds, Interval) else known  # type: ignore[misc]
+            known: Any = error.bounds
+            a, b = (known.lower, known.upper) if isinstance(known, Interval) else known
             lower[row], upper[row] = double_below(a), double_above(b) if b < math.inf else b
         else:
             lower[row], upper[row] = (math.inf, math.inf) if hit is None else _outward(hit.t, width)
@@ -95,7 +98,7 @@ def _outward(t: Real, width: Fraction) -> tuple[float, float]:
 
 
 def _read(points: Points, dimension: int, name: str) -> tuple[Doubles, Doubles | None, ExactRow]:
-    """Return the nearest doubles, which are NaN if they are not at hand; what they lack; and what gives a row exactly."""
+    """Return the nearest doubles, or NaN if they are not at hand; what they lack; and what gives a row exactly."""
     with blame(name):
         blocks = list(in_blocks(points, dimension))
     ends = np.cumsum([0, *(len(high) for high, _, _ in blocks)])

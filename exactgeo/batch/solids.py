@@ -1,8 +1,8 @@
-"""Many points or rays against a solid: doubles, a slice at a time, and then the single query for the few that are left."""
+"""Many points or rays against a solid: doubles, a slice at a time, and single queries for the few that are left."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 from exactgeo.batch.arrays import Doubles, ExactRow, Points, in_blocks
 from exactgeo.brep.arithmetic import rounded
-from exactgeo.brep.classification import ATTEMPTS, SIDES, Classifier, classifier_of, refuse_rule
+from exactgeo.brep.classification import ATTEMPTS, SIDES, Classifier, classifier_of, is_outside, refuse_rule
 from exactgeo.brep.placement import Placement
 from exactgeo.brep.rays import ends_in_tube, target_of
 from exactgeo.brep.solid import Solid, SolidFace
@@ -66,22 +66,49 @@ class ToPart:
         return found
 
 
-def locations(solids: Sequence[Solid], points: Points, *, rule: str | None = None) -> list[Locations]:
-    """Return the code of each point's location, for each solid. A file is read once."""
+def locations(solid: Solid, points: Points, *, rule: str | None = None) -> Locations:
+    """Return the code of each point's location."""
     refuse_rule(rule)
-    classifiers = [(classifier_of(solid), ToPart(solid.placement)) for solid in solids]
-    parts, done = [[np.zeros(0, np.int8)] for _ in solids], 0
-    for high, low, exact in in_blocks(points, 3):
-        for own, (classifier, to_part) in zip(parts, classifiers):
-            own.append(_of_block(classifier, to_part, high, low, exact, done))
-        done += len(high)
-    return list(map(np.concatenate, parts))
+    return np.concatenate([np.zeros(0, np.int8), *(codes for block in _blocks([solid], points) for codes in block)])
+
+
+def holders(solids: Sequence[Solid], points: Points) -> tuple[NDArray[np.int32], list[dict[str, str]]]:
+    """Return an index for each point, into a list of what it may be: the solids that it is not outside, by name.
+
+    A file is read once, and memory does not grow with the solids times the points.
+    """
+    cases: list[dict[str, str]] = [{}]
+    known: dict[tuple[int, str, str], int] = {}
+    parts, words = [np.zeros(0, np.int32)], {code: word for word, code in CODES.items()}
+    for block in _blocks(solids, points):
+        for solid, codes in zip(solids, block):
+            if solid is solids[0]:
+                parts.append(np.zeros(len(codes), np.int32))
+            rows = np.flatnonzero(codes >= 0)
+            pairs, inverse = np.unique(parts[-1][rows] * np.int64(4) + codes[rows], return_inverse=True)
+            keys = [(pair // 4, solid.name, words[pair % 4]) for pair in pairs.tolist()]
+            for key in (key for key in keys if key not in known):
+                known[key] = len(cases)
+                cases.append(cases[key[0]] | {key[1]: key[2]})
+            parts[-1][rows] = np.array([known[key] for key in keys], np.int32)[inverse]
+    return np.concatenate(parts), cases
+
+
+def _blocks(solids: Sequence[Solid], points: Points) -> Iterator[Iterator[Locations]]:
+    """Yield, for each block of points, their codes against each solid."""
+    placed, done = [(classifier_of(solid), ToPart(solid.placement)) for solid in solids], 0
+    for block in in_blocks(points, 3):
+        yield (_of_block(*each, *block, done) for each in placed)  # noqa: B023
+        done += len(block[0])
 
 
 def first_bounds(
-    shape: Solid | SolidFace, origins: tuple[Doubles, Doubles | None, ExactRow], directions: tuple[Doubles, Doubles | None], count: int
+    shape: Solid | SolidFace,
+    origins: tuple[Doubles, Doubles | None, ExactRow],
+    directions: tuple[Doubles, Doubles | None],
+    count: int,
 ) -> tuple[Doubles, NDArray[np.bool_]]:
-    """Return bounds on each ray's first t, which are 0 and infinity if nothing is proved; and which rays meet a gap first."""
+    """Return bounds on each ray's first t, or 0 and infinity if nothing is proved; and which meet a gap first."""
     solid, boundary = target_of(shape)
     starts, steps = ToPart(solid.placement)(*origins[:2]), ToPart(solid.placement, moves=False)(*directions)
     found, beyond, following = np.tile([0.0, np.inf], (count, 1)), np.full(count, _NO_GAP), np.full(count, np.inf)
@@ -90,7 +117,8 @@ def first_bounds(
         rays = np.hstack([np.broadcast_to(each, (count, 3))[rows] for each in (starts, steps)])
         own = np.flatnonzero((abs(rays).max(axis=1) < LARGEST / 8) & (abs(rays[:, 3:]).max(axis=1) > SMALLEST))
         answers = boundary.doubles.cast(rays[own], casting.EVENTS).answers
-        own, answers = (x[np.isin(answers[:, WHAT], (CROSSING, ENTERS))] for x in (own + rows.start, answers))
+        is_kept = np.isin(answers[:, WHAT], (CROSSING, ENTERS))
+        own, answers = own[is_kept] + rows.start, answers[is_kept]
         found[own], following[own] = np.maximum(answers[:, [casting.LOWER, casting.UPPER]], 0), answers[:, casting.NEXT]
         beyond[own] = np.where(answers[:, WHAT] == ENTERS, answers[:, casting.BEYOND], _NO_GAP)
 
@@ -99,7 +127,7 @@ def first_bounds(
     over_ranges(work, count, _POINTS_A_SLICE)
     gaps, codes = np.flatnonzero(beyond != _NO_GAP), 0
     if isinstance(shape, Solid) and len(gaps):
-        codes = locations([shape], [origins[2](row % len(starts)) for row in gaps.tolist()])[0]  # type: ignore[assignment]
+        codes = locations(shape, [origins[2](row % len(starts)) for row in gaps.tolist()])  # type: ignore[assignment]
     found[gaps, 1] = np.minimum(np.where(ends_in_tube(beyond[gaps], codes), found[gaps, 1], np.inf), following[gaps])
     return found, beyond != _NO_GAP
 
@@ -107,11 +135,12 @@ def first_bounds(
 def _of_block(
     classifier: Classifier, to_part: ToPart, high: Doubles, low: Doubles | None, exact: ExactRow, done: int
 ) -> Locations:
-    codes = np.full(len(high), _UNTRIED, np.int8)
+    codes, box = np.full(len(high), _UNTRIED, np.int8), classifier.placed_box
 
     def work(rows: slice) -> None:
-        origins = to_part(high[rows], None if low is None else low[rows])
-        codes[rows] = _screened(classifier, origins, lambda row: exact(rows.start + row))
+        own = rows.start + np.flatnonzero(~is_outside(high[rows], box))
+        found = _screened(classifier, to_part(high[own], None if low is None else low[own]), lambda k: exact(own[k]))
+        codes[rows], codes[own] = -1, found
 
     if len(high) > _FEW:
         classifier.boundary.doubles.prepare()
@@ -126,7 +155,7 @@ def _of_block(
 
 def _screened(classifier: Classifier, origins: Doubles, exact: ExactRow) -> Locations:
     """Try the rays that `Classifier.place` would. Whatever is an error is left for it to raise."""
-    codes = np.where(classifier.is_beyond(origins), -1, _UNTRIED).astype(np.int8)
+    codes = np.where(is_outside(origins, classifier.boundary.box), -1, _UNTRIED).astype(np.int8)
     pending = np.flatnonzero((codes == _UNTRIED) & ~np.isnan(origins[:, 0] + origins[:, 1] + origins[:, 2]))
     for attempt in range(ATTEMPTS):
         if not len(pending):
@@ -142,8 +171,15 @@ def _screened(classifier: Classifier, origins: Doubles, exact: ExactRow) -> Loca
             ahead = classifier.is_ahead(answers[row], hits, origin, direction)
             what[row] = casting.GRAZES if ahead is None else CROSSING if ahead else TOUCH
             windings[row] = answers[row, WITH if ahead == 1 else WITHOUT]
-        cases = [(what == CROSSING) & (windings == 1), (what == CROSSING) & (windings == 0), what == TOUCH, what == ENTERS]
-        codes[pending] = np.select([*cases, (what == DOUBT) | (what == casting.GRAZES)], [1, -1, 0, 2, _DECLINED], _UNTRIED)
+        cases = [
+            (what == CROSSING) & (windings == 1),
+            (what == CROSSING) & (windings == 0),
+            what == TOUCH,
+            what == ENTERS,
+        ]
+        codes[pending] = np.select(
+            [*cases, (what == DOUBT) | (what == casting.GRAZES)], [1, -1, 0, 2, _DECLINED], _UNTRIED
+        )
         pending = pending[what == DOUBT]
     return codes
 

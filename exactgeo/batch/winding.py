@@ -20,7 +20,7 @@ _FEW = 2_000
 
 
 class Classifications(NamedTuple):
-    """`locations` are 1 inside, -1 outside, 0 on the boundary and 2 in a solid's gap. At those two `windings` holds 0."""
+    """`locations` are 1 inside, -1 outside, 0 on the boundary and 2 in a solid's gap. There, `windings` holds 0."""
 
     locations: NDArray[np.int8]
     windings: NDArray[np.int64]
@@ -39,9 +39,9 @@ def classify(path: Curve | Registered, points: Points, *, rule: str | None = Non
     if handler(path, "classify"):
         from exactgeo.batch.solids import locations
 
-        (found,) = locations([path], points, rule=rule)  # type: ignore[list-item]
+        found = locations(path, points, rule=rule)  # type: ignore[arg-type]
         return Classifications(found, (found == 1).astype(np.int64))
-    is_inside, piecewise = fills(rule_for(path, rule)), closed_curve(path)
+    is_inside, piecewise = fills(rule_for(path, rule)), closed_curve(path)  # type: ignore[arg-type]
     parts = [np.zeros(0, np.int64)]
     if not isinstance(points, PointBlocks):
         parts.append(_settle(piecewise, *as_doubles(points, 2)))

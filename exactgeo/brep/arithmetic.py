@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactgeo.algebra.numbers import floor_log2, to_double
-from exactgeo.algebra.reals.lazy_arithmetic import bounds
+from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
 from exactgeo.brep.rational_forms import SPARE_BITS
-from exactgeo.kernels import casting, chords, hits, lifts, trimming
+from exactgeo.kernels import casting, chords, hits, lifts
 from exactgeo.kernels.casting import ANSWER_LENGTH, CAST, EVENT_LENGTH
 from exactgeo.kernels.chords import AT_A, AT_B, CHORD_LENGTH, A, B
 from exactgeo.kernels.hits import FOUND, PATCH, STATUS
@@ -41,7 +41,7 @@ _DEPTH = 56
 
 
 class Cast(NamedTuple):
-    """The rows of `casting` for some rays, the events on the last of them, and the rows of `hits` that they refer to."""
+    """The answers of `casting` for some rays, the events on the last, and the rows of `hits` that they refer to."""
 
     answers: Table
     events: Table
@@ -139,7 +139,9 @@ class Long:
         found = list(map(gmpy2.mpfr, row.tolist()))
         if row[STATUS] != hits.DECLINED:
             with working(self.bits + 32):
-                balls = _simple_hit(self._boundary, self._piece(int(row[PATCH])), row, origin, direction, self.bits).balls()
+                balls = _simple_hit(
+                    self._boundary, self._piece(int(row[PATCH])), row, origin, direction, self.bits
+                ).balls()
                 for k, ball in zip(range(FOUND, FOUND + 6, 2), balls):
                     middle, width = exact(ball), Fraction(row[k + 1] - row[k])
                     radius = exact(ball.rad()) + (2 * abs(middle) + width * 2**20) / 2**self.bits
@@ -149,9 +151,11 @@ class Long:
     @cached_property
     def _tables(self) -> Tables:
         plain = self._boundary.tables
-        rows = {"nets": self._net, "chords": partial(self._chord, plain.chords), "rims": self._rim, "faces": self._face}
+        tube_chord = partial(self._chord, plain.chords)
+        lazy = _LazyTable(self._net), _LazyTable(tube_chord), _LazyTable(self._face), _LazyTable(self._rim)
+        tables: dict[str, Any] = dict(zip(("nets", "chords", "faces", "rims"), lazy))
         return Tables(
-            *(_LazyTable(rows[name]) if name in rows else table.astype(object) for name, table in plain._asdict().items())
+            **{name: table.astype(object) for name, table in plain._asdict().items() if name not in tables}, **tables
         )
 
     def _net(self, row: int) -> dict[int, Sequence[Any]]:
@@ -160,7 +164,9 @@ class Long:
         *columns, weights = (net.values for net in self._piece(index).nets)
         anchor, heaviest = list(map(gmpy2.mpq, pieces[index, ANCHOR : ANCHOR + 3].tolist())), gmpy2.mpq(max(weights))
         points = ([*(x - w * c for x, c in zip(point, anchor)), w] for *point, w in zip(*columns, weights))
-        return dict(enumerate(([gmpy2.mpfr(x / heaviest) for x in point] for point in points), int(pieces[index, FIRST_ROW])))
+        return dict(
+            enumerate(([gmpy2.mpfr(x / heaviest) for x in point] for point in points), int(pieces[index, FIRST_ROW]))
+        )
 
     def _face(self, f: int) -> dict[int, Sequence[Any]]:
         row = list(map(gmpy2.mpfr, self._boundary.tables.faces[f].tolist()))
@@ -181,7 +187,8 @@ class Long:
         if (f := int(np.searchsorted(plain.faces[:, RIMS + 1], c, "right"))) in self._boundary.sides:
             for end, at in ((A, AT_A), (B, AT_B)):
                 enough = scratch.eps * self._boundary.extent
-                row[0, at : at + 2] = lifts.project(tables, f, triple(row, 0, end), *row[0, at : at + 2], enough, scratch)[:2]
+                u, v = row[0, at : at + 2]
+                row[0, at : at + 2] = lifts.project(tables, f, triple(row, 0, end), u, v, enough, scratch)[:2]
             lifts.measure_lift(tables, f, row, 0, scratch)
         return {c: row[0]}
 
@@ -196,7 +203,7 @@ Arithmetic: TypeAlias = Doubles | Long
 
 
 class _LazyTable(dict[tuple[int, int], Any]):
-    """A table whose rows are found when they are read. The function gives that row, and any others that come with it."""
+    """A table whose rows are found when they are read. The function gives that row, and any that come with it."""
 
     def __init__(self, find: Callable[[int], dict[int, Sequence[Any]]]) -> None:
         self._find = find
@@ -207,7 +214,7 @@ class _LazyTable(dict[tuple[int, int], Any]):
         return self[key]
 
 
-def rounded(vector: Vector) -> list[float]:
+def rounded(vector: Sequence[Number]) -> list[float]:
     """Return doubles that are the nearest, or as near as makes no difference to the kernels."""
     return [to_double(bounds(x, Fraction(1, 2**460))[0]) for x in vector]
 

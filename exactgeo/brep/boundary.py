@@ -16,7 +16,6 @@ more bits it has. See `arithmetic` for those, and `membership` for the exact tri
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
@@ -30,12 +29,12 @@ from exactgeo.brep.orientation import settle_multiplicities
 from exactgeo.brep.rational_forms import Grid, edge_spans, patch_grid, span_through
 from exactgeo.brep.topology import Face, Part
 from exactgeo.brep.tubes import Sides, Tube, ball_radius, sides_of, tube_radius
-from exactgeo.errors import InputError, LimitError, blame
+from exactgeo.errors import LimitError, blame
 from exactgeo.kernels import chords, lifts
 from exactgeo.kernels import solid_tables as columns
 from exactgeo.kernels.box_tree import BoxTree, span_boxes, unions
-from exactgeo.kernels.chords import AT_A, AT_B, CHORD_LENGTH, ENDS, HOME, OWNER, RADIUS, RANGE, SAG, SPAN, A, B
-from exactgeo.kernels.patch_cells import DEGREES, FIRST_ROW, Table, U
+from exactgeo.kernels.chords import AT_A, CHORD_LENGTH, ENDS, HOME, OWNER, RADIUS, RANGE, SAG, A, B
+from exactgeo.kernels.patch_cells import FIRST_ROW, Table, U
 from exactgeo.kernels.solid_tables import BLOCK, FACE_LENGTH, NODE_LENGTH, RIMS, Tables
 from exactgeo.progress import counted
 from exactgeo.queries.intersection.patch_tables import PieceTables, SurfaceTables, in_tree, piece_tables
@@ -76,7 +75,9 @@ class Boundary:
         self._roots: list[tuple[float, ...]] = []
         self._grids: dict[int, Callable[[int], Grid]] = {}
         self._spans = {use.edge.name: use.edge for face in self.faces for use in face.uses}
-        self._edge_spans = {name: edge_spans(edge, _DOUBLE_BITS) for name, edge in counted(self._spans.items(), "edges")}
+        self._edge_spans = {
+            name: edge_spans(edge, _DOUBLE_BITS) for name, edge in counted(self._spans.items(), "edges")
+        }
         patch_faces = self._add_patches()
         self._add_edges()
         self._add_closures()
@@ -86,9 +87,8 @@ class Boundary:
             self.patches = SurfaceTables(self.pieces[:count], PieceTables(nets, pieces[:count], boxes[:count]))  # type: ignore[arg-type]
         table = self._cut(nets, pieces)
         ordered, tree = in_tree(table, _boxes(table)) if len(table) else (table, _EMPTY_TREE)
-        self.tables = Tables(
-            nets, pieces, ordered, tree, self._rows, *[np.zeros((0, 1))] * 4, np.array(patch_faces, float).reshape(-1, 1)
-        )
+        later, owners = np.zeros((0, 1)), np.array(patch_faces, float).reshape(-1, 1)
+        self.tables = Tables(nets, pieces, ordered, tree, self._rows, later, later, later, later, owners)
         rims = [self._rims(face, table) for face in self.faces]
         self.elementary = {f: ElementaryFace(face, rims[f]) for f, face in enumerate(self.faces) if f not in self.sides}
         self.extent = max(abs(boxes).max(initial=0), abs(tree[1]).max() if len(table) else 0)
@@ -252,12 +252,14 @@ class Boundary:
         self.tables = self.tables._replace(rims=np.concatenate(rims), rim_trees=np.concatenate(trees))
 
     def _lifted(self, f: int, rims: Table) -> Table:
-        """Return a face's rims with their parameters, and choose its reference point: beyond a border, if it has one."""
+        """Return a face's rims with their parameters, and choose its reference point: beyond a border, if any."""
         row, sides = self._rows[f], self.sides[f]
         row[RIMS : RIMS + 2], counts = (0, len(rims)), row[columns.GRID : columns.GRID + 2]
         if len(rims):
             homes = rims[:, HOME]
-            rims = lifts.LIFT_LOOPS.run(self.tables._replace(rims=rims), f, 128 * U * self.extent, self.doubles.scratch())
+            rims = lifts.LIFT_LOOPS.run(
+                self.tables._replace(rims=rims), f, 128 * U * self.extent, self.doubles.scratch()
+            )
             rims[:, HOME] = np.searchsorted(rims[:, HOME], rims[:, HOME]) if len(homes) else 0
         if sides.open:
             (axis, end), mark = sides.open[0], counts * _SHARES[0]
@@ -289,7 +291,9 @@ def _curvature_radius(face: Face) -> float:
 def _boxes(table: Table) -> Table:
     """Return a box round each chord's part of its tube, which also holds the chord at any other precision."""
     a, b = table[:, A : A + 3], table[:, B : B + 3]
-    pad = (table[:, [SAG]] + table[:, [RADIUS]]) * (1 + MARGIN) + MARGIN * np.maximum(abs(a), abs(b)).max(axis=1, keepdims=True, initial=0)
+    pad = (table[:, [SAG]] + table[:, [RADIUS]]) * (1 + MARGIN) + MARGIN * np.maximum(abs(a), abs(b)).max(
+        axis=1, keepdims=True, initial=0
+    )
     return np.hstack([np.minimum(a, b) - pad, np.maximum(a, b) + pad])
 
 

@@ -11,17 +11,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.algebra.numbers import Coordinates, double_above, double_below, floor_log2, to_brief
+from exactgeo.algebra.numbers import Coordinates, double_above, double_below, floor_log2
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, value
 from exactgeo.algebra.reals.precision import working
 from exactgeo.brep.arithmetic import PRECISIONS, Arithmetic, Cast, fraction, rounded
 from exactgeo.brep.boundary import Boundary, boundary_of
+from exactgeo.brep.face_rows import MARGIN
 from exactgeo.brep.membership import exact_edge_at, is_on_surface, tube_holding
 from exactgeo.brep.solid import Solid
 from exactgeo.brep.tubes import Tube
@@ -29,7 +31,7 @@ from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels import casting, trimming
 from exactgeo.kernels.casting import CROSSING, ENTERS, FOLD, GRAZES, HIT, SIGN, TOUCH, WHAT, WHO, WITH, WITHOUT
 from exactgeo.kernels.errorfree import rounds_to_nearest
-from exactgeo.kernels.patch_cells import Table
+from exactgeo.kernels.patch_cells import SMALLEST, Table
 from exactgeo.kernels.solid_tables import SENSE
 from exactgeo.queries.regions.winding import Classification
 from exactgeo.results import Json, exact_json
@@ -83,7 +85,9 @@ class SolidClassification(Classification):
         return found | {"direction": exact_json(self.direction), "crossings": exact_json(self.crossings)}
 
     def certificate(self) -> Json:
-        raise InputError("a point's place in a solid has no certificate; its ray and crossings can be followed with hits")
+        raise InputError(
+            "a point's place in a solid has no certificate; its ray and crossings can be followed with hits"
+        )
 
     def __repr__(self) -> str:
         details = [f"{name}={given!r}" for name, given in (("edge", self.edge), ("face", self.face)) if given]
@@ -105,9 +109,10 @@ def classify(solid: Solid, point: Coordinates, *, rule: str | None = None) -> So
     """Place a point against a solid."""
     refuse_rule(rule)
     at = lazy_point(point)
-    location, *details = classifier_of(solid).place(at)
+    location, direction, crossings, edge, face = classifier_of(solid).place(at)
+    inputs: Any = solid, tuple(map(value, at))
     winding = {"inside": 1, "outside": 0}.get(location)
-    return SolidClassification(location, winding, (solid, tuple(map(value, at))), "nonzero", *details)  # type: ignore[arg-type]
+    return SolidClassification(location, winding, inputs, "nonzero", direction, crossings, edge, face)
 
 
 def refuse_rule(rule: str | None) -> None:
@@ -115,10 +120,16 @@ def refuse_rule(rule: str | None) -> None:
         raise InputError("a fill rule is for a path; a solid's winding number is 1 or 0")
 
 
+def is_outside(points: Table, box: Table) -> NDArray[np.bool_]:
+    """Whether each rounded point is outside a box. Rounding keeps order, so the exact point is too."""
+    beyond = (points < box[:3]) | (points > box[3:])
+    return np.asarray(beyond[:, 0] | beyond[:, 1] | beyond[:, 2])
+
+
 def classifier_of(solid: Solid) -> Classifier:
     if (found := vars(solid).get("_classifier")) is None:
         found = vars(solid)["_classifier"] = Classifier(solid)
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 class Classifier:
@@ -150,19 +161,22 @@ class Classifier:
     def nearest_sides(self, origins: Table) -> NDArray[np.intp]:
         """Return the side of the box that each point is nearest to, or farthest beyond."""
         box = self.boundary.box
-        return np.argmin(np.hstack([origins - box[:3], box[3:] - origins]), axis=1)
+        return np.asarray(np.argmin(np.hstack([origins - box[:3], box[3:] - origins]), axis=1))
 
-    def is_beyond(self, origins: Table) -> NDArray[np.bool_]:
-        """Whether each rounded point is outside the box, whose margin is wider than a rounding."""
-        box = self.boundary.box
-        return np.asarray(((origins < box[:3]) | (origins > box[3:])).any(axis=1))
+    @cached_property
+    def placed_box(self) -> Table:
+        """The corners of a box in the model that holds the part's, with a margin."""
+        corners = product(*(map(Fraction, ends) for ends in self.boundary.box.reshape(2, 3).T.tolist()))
+        points = np.array([rounded(self.placement(corner)) for corner in corners])
+        margin = MARGIN * abs(points).max() + SMALLEST**2
+        return np.concatenate([points.min(axis=0) - margin, points.max(axis=0) + margin])
 
     def place(self, point: Vector, *, has_tried_doubles: bool = False) -> Finding:
         """Return the location of a point of the model."""
         boundary, origin = self.boundary, self.placement.to_part(point)
         near = np.array([rounded(origin)])
         side = int(self.nearest_sides(near)[0])
-        if self.is_beyond(near)[0]:
+        if is_outside(near, boundary.box)[0]:
             return Finding("outside", self.direction(side)[0])
         for bits in PRECISIONS:
             arithmetic, is_short = boundary.at(bits), bits == PRECISIONS[0]
@@ -194,15 +208,19 @@ class Classifier:
         with working(128):
             t = boundary.doubles.simple_hit(row, origin, direction).balls()[2]
             # The net or the ray may have been rounded, by 2**-SPARE_BITS of what the box's width allows for.
-            return None if not abs(t) > (answer[casting.UPPER] - answer[casting.LOWER]) * 2.0**-64 else 1 if t > 0 else -1
+            return (
+                None if not abs(t) > (answer[casting.UPPER] - answer[casting.LOWER]) * 2.0**-64 else 1 if t > 0 else -1
+            )
 
     def refuse(self, answer: Table, winding: float, point: Vector, faces: Sequence[str] = ()) -> InputError:
         if answer[WHAT] == FOLD:
             name = self.boundary.faces[int(answer[WHO])].name
-            return InputError(f"the solid {self.name}: the loops of face {name} cross, and bound no part of its surface")
+            return InputError(
+                f"the solid {self.name}: the loops of face {name} cross, and bound no part of its surface"
+            )
         return InputError(
-            f"the solid {self.name} bounds no volume: its winding number about {_shown(point)} is {int(winding)}, so its "
-            f"faces cross or point inward; a ray from there crosses {', '.join(faces)}"
+            f"the solid {self.name} bounds no volume: its winding number about {_shown(point)} is {int(winding)}, "
+            f"so its faces cross or point inward; a ray from there crosses {', '.join(faces)}"
         )
 
     def _finding(

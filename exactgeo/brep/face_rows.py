@@ -15,8 +15,8 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of
 from exactgeo.brep.topology import Face
 from exactgeo.kernels import solid_tables as columns
-from exactgeo.kernels.chords import SAG, A, B
 from exactgeo.kernels.chords import RADIUS as TUBE_RADIUS
+from exactgeo.kernels.chords import SAG, A, B
 from exactgeo.kernels.patch_cells import Table
 from exactgeo.kernels.solid_tables import AXES, FACE_LENGTH, KIND, LEVEL, MAJOR, MARK, ORIGIN, RADIUS, TILT
 from exactgeo.shapes.elementary.frames import Point, cross, dot
@@ -51,12 +51,17 @@ class ElementaryFace:
         """Return the row's geometry by column, at Arb's working precision."""
         surface = self.surface
         x, _, z = surface.frame.directions
-        axes = [[arb(c) / length for c in each] for each in (x, cross(z, x), z) for length in [arb(dot(each, each)).sqrt()]]
+        axes = [
+            [arb(c) / length for c in each] for each in (x, cross(z, x), z) for length in [arb(dot(each, each)).sqrt()]
+        ]
         if self._quaternion != _UNTURNED:
             axes = [[dot(list(map(ball, row)), column) for column in zip(*axes)] for row in _rotation(self._quaternion)]
         found = dict(enumerate((*map(ball, surface.origin), *axes[0], *axes[1], *axes[2]), ORIGIN))
         if isinstance(surface, Torus):
-            found[RADIUS], found[MAJOR] = ball(surface.minor), ball(surface.major) * (-1 if surface.sheet == "inner" else 1)
+            found[RADIUS], found[MAJOR] = (
+                ball(surface.minor),
+                ball(surface.major) * (-1 if surface.sheet == "inner" else 1),
+            )
         elif isinstance(surface, Cylinder | Sphere):
             found[RADIUS], found[TILT] = ball(surface.radius), arb(1)
         elif isinstance(surface, Cone):
@@ -85,7 +90,9 @@ class ElementaryFace:
             half = row[RADIUS] + max(row[MAJOR], 0) * across + MARGIN * row[columns.SIZE]
             return np.concatenate([row[ORIGIN : ORIGIN + 3] - half, row[ORIGIN : ORIGIN + 3] + half])
         points = np.vstack([rims[:, A : A + 3], *([self.apex] if holds_apex else [])])  # type: ignore[list-item]
-        pad = (rims[:, SAG] + rims[:, TUBE_RADIUS]).max(initial=0) + MARGIN * (abs(points).max() + row[columns.SIZE] * holds_apex)
+        pad = (rims[:, SAG] + rims[:, TUBE_RADIUS]).max(initial=0) + MARGIN * (
+            abs(points).max() + row[columns.SIZE] * holds_apex
+        )
         if row[KIND] == columns.CONE:
             heights, margin = self.local(points)[:, 2], pad + MARGIN * row[columns.SIZE]
             row[columns.HEIGHTS : columns.HEIGHTS + 2] = heights.min() - margin, heights.max() + margin
@@ -115,7 +122,9 @@ class ElementaryFace:
         """A torus that crosses itself is two surfaces. Take the one that the edges are on."""
         torus, (x, y, z) = self.surface, self.local(rims[:, A : A + 3]).T
         assert isinstance(torus, Torus)
-        outer, inner = (abs(np.hypot(np.hypot(x, y) - k * self.row[MAJOR], z) - self.row[RADIUS]).sum() for k in (1, -1))
+        outer, inner = (
+            abs(np.hypot(np.hypot(x, y) - k * self.row[MAJOR], z) - self.row[RADIUS]).sum() for k in (1, -1)
+        )
         self.surface = Torus(
             torus.centre,
             torus.axis,
@@ -133,11 +142,19 @@ class ElementaryFace:
         quaternions, frames = _turns(is_sphere)
         levels = np.array([0.0] if is_sphere else _LEVELS) * (row[RADIUS] + min(row[MAJOR], 0)) / 2
         radii = row[MAJOR] + np.sqrt(row[RADIUS] ** 2 - levels**2)
-        marks = frames[:, 2] * row[RADIUS] if is_sphere else (levels[:, None] * frames[:, None, 2] - radii[:, None] * frames[:, None, 0])
+        marks = (
+            frames[:, 2] * row[RADIUS]
+            if is_sphere
+            else (levels[:, None] * frames[:, None, 2] - radii[:, None] * frames[:, None, 0])
+        )
         marks = self.placed(marks.reshape(-1, 3))
         best = farthest_from(marks, rims[:, A : A + 3], rims[:, B : B + 3])
         self._quaternion, row[LEVEL] = quaternions[best // len(levels)], levels[best % len(levels)]
-        row[columns.HAS_MARK], row[MARK : MARK + 3], row[columns.MARK_ERROR] = 1, marks[best], MARGIN * row[columns.SIZE]
+        row[columns.HAS_MARK], row[MARK : MARK + 3], row[columns.MARK_ERROR] = (
+            1,
+            marks[best],
+            MARGIN * row[columns.SIZE],
+        )
         self._fill()
 
 
@@ -160,7 +177,7 @@ def _rotation(quaternion: Sequence[int]) -> list[Point]:
 
 @cache
 def _turns(is_free: bool) -> tuple[list[Sequence[int]], Table]:
-    """Return rational rotations in no special position, about any axis or about the third, and their rows in doubles."""
+    """Return rational rotations in no special position, about any axis or the third, and their rows in doubles."""
     quaternions: list[Sequence[int]] = [(7, 0, 0, k) for k in (1, -2, 4, -5, 9, -11, 19, -37)]
     if is_free:
         quaternions = [(7, i, j, 1) for i, j in product((2, -5, 13, -17), repeat=2)]

@@ -24,13 +24,16 @@ _ANY_WAY = (Fraction(1),) * 3
 def in_face(boundary: Boundary, face: int, point: Vector) -> bool | Tube:
     """Say whether a point of a face's surface is in the face; or return the tube that it is in, or the exact edge.
 
-    A point that is off the surface stands for its foot. One that is less than a tenth outside a tube may count as in it.
+    A point that is off the surface stands for its foot. One that is less than a tenth outside a tube may count as in
+    it.
     """
     for bits in PRECISIONS:
         row = (arithmetic := boundary.at(bits)).trim_one(face, point)
         if (count := row[trimming.COUNT]) != trimming.NEAR:
             return bool(count)
-        if tube := tube_holding(boundary, arithmetic, point) or (bits == PRECISIONS[0] and exact_edge_at(boundary, point)):
+        if tube := tube_holding(boundary, arithmetic, point) or (
+            bits == PRECISIONS[0] and exact_edge_at(boundary, point)
+        ):
             return tube
     raise UndecidedError(f"cannot tell whether a point is in face {boundary.faces[face].name}")
 
@@ -44,7 +47,7 @@ def tube_holding(boundary: Boundary, arithmetic: Arithmetic, point: Vector) -> T
 def exact_edge_at(boundary: Boundary, point: Vector) -> Tube | None:
     """Return the tube of an edge that has no gap and that a point is on."""
     tubes = (tube for tube in boundary.tubes_near(rounded(point)) if tube.kind == "edge" and not tube.radius)
-    return next((tube for tube in tubes if is_on_edge(boundary.part.edges[tube.index], point)), None)
+    return next((tube for tube in tubes if is_on_edge(boundary.part.edges[tube.number], point)), None)
 
 
 def is_on_edge(edge: Edge, point: Vector) -> bool:

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactgeo.errors import InputError, UndecidedError
-from exactgeo.kernels import chords, trimming
+from exactgeo.kernels import trimming
+from exactgeo.kernels.box_tree import Indices
 from exactgeo.kernels.chords import AT_A, AT_B, OWNER, RADIUS, SAG, A, B
-from exactgeo.kernels.patch_cells import Table
 from exactgeo.kernels.solid_tables import BASE, HAS_MARK, PERIODS, RIMS, SENSE
 from exactgeo.kernels.trimming import COUNT, DISTANCE, FOOT, NEAR, NORMAL
 
@@ -44,7 +44,9 @@ def settle_multiplicities(boundary: Boundary) -> set[int]:
             raise InputError(f"the loops of face {face.name} bound no part of its surface: they go round it")
         if rows[f, HAS_MARK]:
             if len(counts) < 2 and not (is_whole and (counts or not ways)):
-                raise UndecidedError(f"face {face.name} is too narrow for its tubes to show which side of its loops it is")
+                raise UndecidedError(
+                    f"face {face.name} is too narrow for its tubes to show which side of its loops it is"
+                )
             rows[f, BASE] = rows[f, SENSE] * (1 - (counts[-1] if counts else 0))
             counts = [count + 1 - counts[-1] for count in counts]
         elif not ways:
@@ -55,7 +57,7 @@ def settle_multiplicities(boundary: Boundary) -> set[int]:
     return {f for f, count in zip(apexes, found) if count}
 
 
-def _require_lifts(boundary: Boundary, owners: Table) -> None:
+def _require_lifts(boundary: Boundary, owners: Indices) -> None:
     """Check that every corner on patches is as near its edge as the gaps promise."""
     own = np.flatnonzero(np.isin(owners, list(boundary.sides)))
     rims = boundary.tables.rims[own]
@@ -65,7 +67,7 @@ def _require_lifts(boundary: Boundary, owners: Table) -> None:
         raise UndecidedError(f"{tube.name} could not be followed on the surface of face {face.name}")
 
 
-def _counts_beside_edges(boundary: Boundary, owners: Table) -> list[tuple[int, int]]:
+def _counts_beside_edges(boundary: Boundary, owners: Indices) -> list[tuple[int, int]]:
     """Return a face and the count at a point on each side of each of its edges."""
     rims, doubles = boundary.tables.rims, boundary.doubles
     keys = owners * len(boundary.tubes) + rims[:, OWNER]
@@ -76,7 +78,9 @@ def _counts_beside_edges(boundary: Boundary, owners: Table) -> list[tuple[int, i
     feet = doubles.trim(owners[own], np.where(is_alone, (a + b) / 2, a), np.inf, rims[own, AT_A : AT_A + 2])
     across = np.cross(feet[:, NORMAL : NORMAL + 3], b - a)
     width = 4 * (rims[own, RADIUS] + rims[own, SAG] * is_alone[:, 0]) + _BESIDE * np.hypot.reduce(b - a, axis=1)
-    step = across * ((width + 2.0**-32 * boundary.extent) / np.maximum(np.hypot.reduce(across, axis=1), 1e-300))[:, None]
+    step = (
+        across * ((width + 2.0**-32 * boundary.extent) / np.maximum(np.hypot.reduce(across, axis=1), 1e-300))[:, None]
+    )
     points, faces = np.vstack([feet[:, FOOT : FOOT + 3] + k * step for k in (1, -1)]), np.tile(owners[own], 2)
     counts = doubles.trim(faces, points, 0.0, np.tile(feet[:, trimming.AT : trimming.AT + 2], (2, 1)))[:, COUNT]
     return list(zip(faces.tolist(), counts.astype(int).tolist()))

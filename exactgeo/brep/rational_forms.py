@@ -127,7 +127,9 @@ def patch_grid(surface: FaceSurface, around: Sequence[Point], bits: int) -> Grid
     wanted = [dot(point, step) for point in around]
     lower, upper = (Fraction(to_double(x / dot(step, step))) for x in (min(wanted) - max(own), max(wanted) - min(own)))
     ends = lower - (upper - lower) / 16, upper + (upper - lower) / 16
-    nets = ([(*(x + w * v * d for x, d in zip(point, step)), w) for *point, w in span for v in ends] for span in profile)
+    nets = (
+        [(*(x + w * v * d for x, d in zip(point, step)), w) for *point, w in span for v in ends] for span in profile
+    )
     return Grid([_patch(net, 1) for net in nets], (len(profile), 1))
 
 
@@ -200,7 +202,9 @@ def _recognised(piece: AnalyticPiece) -> _Conic:
     def renamed(tree: Tree, calls: Sequence[str]) -> Tree:
         if not isinstance(tree, tuple):
             return tree
-        return f"_{tree[0]}" if tree[0] in calls and tree[1] == name else (tree[0], *(renamed(x, calls) for x in tree[1:]))
+        return (
+            f"_{tree[0]}" if tree[0] in calls and tree[1] == name else (tree[0], *(renamed(x, calls) for x in tree[1:]))
+        )
 
     for kind, calls in (("ellipse", ("cos", "sin")), ("hyperbola", ("cosh", "sinh"))):
         trees = [renamed(tree, calls) for tree in piece.trees]
@@ -212,8 +216,8 @@ def _recognised(piece: AnalyticPiece) -> _Conic:
     bends = [differentiate(tree, name) for tree in rates]
     if any(map(names_in, bends)):
         raise InputError("its surface is swept by a curve that is neither rational nor a conic in its own parameter")
-    centre, y = ([_ball(substitute(tree, {name: ZERO})) for tree in each] for each in (piece.trees, rates))
-    return _Conic("parabola", centre, [_ball(tree) / 2 for tree in bends], y)  # type: ignore[arg-type]
+    start, y = ([_ball(substitute(tree, {name: ZERO})) for tree in each] for each in (piece.trees, rates))
+    return _Conic("parabola", start, [_ball(tree) / 2 for tree in bends], y)
 
 
 def _range_in_use(surface: SweptSurface, conic: _Conic, around: Sequence[Point]) -> tuple[float, int | None]:

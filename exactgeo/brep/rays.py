@@ -20,7 +20,7 @@ from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real, lazy, sign, sqrt, value
 from exactgeo.algebra.reals.real import enclosed
-from exactgeo.brep.arithmetic import PRECISIONS, Cast, fraction, rounded
+from exactgeo.brep.arithmetic import PRECISIONS, fraction, rounded
 from exactgeo.brep.boundary import Boundary, boundary_of
 from exactgeo.brep.classification import classifier_of
 from exactgeo.brep.edge_curves import Sector
@@ -36,9 +36,9 @@ from exactgeo.queries.framed.roots import ascending_groups, between, compare
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection import rays
 from exactgeo.queries.intersection.location import locate
-from exactgeo.queries.intersection.rays import FirstHit, Hit, RayHits
+from exactgeo.queries.intersection.rays import FirstHit, RayHits
 from exactgeo.queries.intersection.results import brief
-from exactgeo.results import Json, exact_json
+from exactgeo.results import Json
 from exactgeo.shapes.elementary.frames import Point, Vector, cross, dot
 from exactgeo.shapes.geometry import Surface
 
@@ -119,12 +119,14 @@ def target_of(shape: Solid | SolidFace) -> tuple[Solid, Boundary]:
 
 
 def ends_in_tube(crossings_beyond: Any, location: Any) -> Any:
-    """Whether a ray crosses the boundary where it passes through a tube, from the kernel's count and its origin's code."""
+    """Whether a ray crosses the boundary within a tube, from the kernel's count and its origin's code."""
     return (crossings_beyond >= 0) & (abs(location) == 1) & ((crossings_beyond % 2 == 1) != (location == 1))
 
 
 class _Ray:
-    def __init__(self, shape: Solid | SolidFace, origin: Coordinates, direction: Coordinates, *, wants_all: bool) -> None:
+    def __init__(
+        self, shape: Solid | SolidFace, origin: Coordinates, direction: Coordinates, *, wants_all: bool
+    ) -> None:
         self._start, self._step = read_ray(origin, direction, 3)
         self.inputs, self._wants_all = (shape, self._start, self._step), wants_all
         self._solid, self._boundary = target_of(shape)
@@ -153,9 +155,14 @@ class _Ray:
             own = rays.hits(surface, *((self._start, self._step) if is_placed else (self._origin, self._direction)))  # type: ignore[arg-type]
             found += [_Place(t, face, at) for t, _, at in own if self._is_in_face(face, t, on_edges)]
             for lower, upper in own.overlaps:
-                inner = [p.t for p in on_edges if compare(lower, p.t) < 0 and (upper is None or compare(p.t, upper) < 0)]
-                cuts = [group[0] for group in ascending_groups([lower, *inner, *[upper] * (upper is not None)], lambda t: t)]
-                stretches += [(a, b) for a, b in pairwise(cuts) if in_face(self._boundary, face, self._at(between(a, b)))]
+                inner: list[Any] = [
+                    p.t for p in on_edges if compare(lower, p.t) < 0 and (upper is None or compare(p.t, upper) < 0)
+                ]
+                ends = [lower, *inner] if upper is None else [lower, *inner, upper]
+                cuts = [group[0] for group in ascending_groups(ends, lambda t: t)]
+                stretches += [
+                    (a, b) for a, b in pairwise(cuts) if in_face(self._boundary, face, self._at(between(a, b)))
+                ]
         return [self._merged(group) for group in ascending_groups(found, lambda place: place.t)], rays.joined(stretches)
 
     def require_clear(self, first: _Place | None) -> None:
@@ -188,7 +195,9 @@ class _Ray:
         direction = tuple(x * self._scale for x in self._direction)
         (answer,), log, _ = self._boundary.at(bits).cast_one(self._origin, direction, casting.EVENTS)
         kept = (e for e in log if self._wants_all or e[LOWER] <= answer[NEXT])
-        events = [_Event(int(e[WHAT]), int(e[WHO]), Fraction(self._own_t(e[LOWER])), self._own_t(e[UPPER])) for e in kept]
+        events = [
+            _Event(int(e[WHAT]), int(e[WHO]), Fraction(self._own_t(e[LOWER])), self._own_t(e[UPPER])) for e in kept
+        ]
         for event in (event for event in events if event.what == FOLD):
             name = self._boundary.faces[event.who].name
             raise InputError(f"the solid {self._solid.name}: the loops of face {name} cross, and bound no part of it")
@@ -220,15 +229,17 @@ class _Ray:
         if not (around := [e for e in around if e.upper == math.inf or t <= e.upper]):
             return False
         own = {use.edge.name for use in self._boundary.faces[face].uses}
-        if all(e.what in (CROSSING, TOUCH) for e in around) or any(p.edge in own and not compare(p.t, t) for p in on_edges):
+        if all(e.what in (CROSSING, TOUCH) for e in around) or any(
+            p.edge in own and not compare(p.t, t) for p in on_edges
+        ):
             return True
         is_in_contact = any(e.lower <= t <= e.upper for e in self._contacts)
         return not is_in_contact and bool(in_face(self._boundary, face, self._at(t)))
 
     def _edge_places(self, tube: Tube) -> Iterator[_Place]:
         part, boundary = self._boundary.part, self._boundary
-        face = next(boundary.indices.index(k) for k in part.edge_faces[tube.index] if k in boundary.indices)
-        for t in _edge_meetings(part.edges[tube.index], self._origin, self._direction):  # type: ignore[arg-type]
+        face = next(boundary.indices.index(k) for k in part.edge_faces[tube.number] if k in boundary.indices)
+        for t in _edge_meetings(part.edges[tube.number], self._origin, self._direction):  # type: ignore[arg-type]
             yield _Place(t, face, None, tube.edge)
 
     def _merged(self, group: Sequence[_Place]) -> _Place:
@@ -263,7 +274,7 @@ def _ball_of_crossing(inputs: tuple[Any, ...], known: _Event) -> arb:
     events = _Ray(*inputs, wants_all=True)._cast(bits)[1]
     same = [e for e in events if e[:2] == known[:2] and e.lower <= known.upper and known.lower <= e.upper]
     found = same[0] if len(same) == 1 else known
-    return ball(found.lower).union(ball(Fraction(found.upper)))  # type: ignore[no-any-return]
+    return ball(found.lower).union(ball(Fraction(found.upper)))
 
 
 def _edge_meetings(edge: Edge, origin: Point, direction: Point) -> list[Value]:
@@ -276,7 +287,11 @@ def _edge_meetings(edge: Edge, origin: Point, direction: Point) -> list[Value]:
         roots: list[Any] = [-dot(offset, normal) / rate]
     else:
         (p, q), (r, s) = ([dot(v, axis) / dot(axis, axis) for axis in (conic.x, conic.y)] for v in (offset, direction))
-        a, b, c = r * r * conic.m + s * s * conic.n, p * r * conic.m + q * s * conic.n, p * p * conic.m + q * q * conic.n - 1
+        a, b, c = (
+            r * r * conic.m + s * s * conic.n,
+            p * r * conic.m + q * s * conic.n,
+            p * p * conic.m + q * q * conic.n - 1,
+        )
         roots = [(sqrt(b * b - a * c) * k - b) / a for k in (-1, 1)] if b * b >= a * c else []
     points = ((t, tuple(t * d + x for x, d in zip(origin, direction))) for t in roots if sign(t) >= 0)
     return [value(t) for t, point in points if is_on_edge(edge, point)]

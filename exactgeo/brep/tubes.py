@@ -1,7 +1,7 @@
 """The tubes round a part's edges, seams and poles, and the balls round its vertices: where the file does not say.
 
-Let G be a gap's proved upper bound, rounded up to five bits. A tube's radius is 5/4 G, and a ball's 27/8 of the greatest
-G that meets there. docs/inside.md says why those are enough. An exact edge has a tube of no width.
+Let G be a gap's proved upper bound, rounded up to five bits. A tube's radius is 5/4 G, and a ball's 27/8 of the
+greatest G that meets there. docs/inside.md says why those are enough. An exact edge has a tube of no width.
 """
 
 from __future__ import annotations
@@ -23,13 +23,13 @@ _ROUNDED_APEX = Fraction(1, 2**128)
 
 
 class Tube(NamedTuple):
-    """`index` is that of the edge or the vertex in its part, or of the face whose seam or pole it is.
+    """`number` is the index of the edge or the vertex in its part, or of the face whose seam or pole it is.
 
     `name` is what an answer calls it. A vertex's ball goes by the edge whose gap sets its radius.
     """
 
     kind: Literal["edge", "vertex", "seam", "pole"]
-    index: int
+    number: int
     radius: float
     edge: str | None
     face: str | None = None
@@ -63,7 +63,9 @@ def sides_of(grid: Grid, closures: Sequence[Closure], turns: bool) -> Sides:
     if grid.apex is not None:
         poles[1, grid.apex] = _width([point for span in grid.side(1, grid.apex) for point in span])
     borders = [(axis, end) for axis in (1, 0) for end in (1, 0) if axis not in seams and (axis, end) not in poles]
-    found = Sides((0 in seams, 1 in seams), borders, [("seam", gap, partial(_seam, axis)) for axis, gap in seams.items()])
+    found = Sides(
+        (0 in seams, 1 in seams), borders, [("seam", gap, partial(_seam, axis)) for axis, gap in seams.items()]
+    )
     if seams or not borders:  # Otherwise the loops end the face before any pole.
         found.closures.extend(("pole", gap, partial(_pole, *side)) for side, gap in poles.items())
     return found

@@ -1,4 +1,8 @@
-"""Say whether points are inside a closed path, outside it or on its boundary, with their winding numbers."""
+"""Say whether points are inside a solid or a closed path, outside it or on its boundary.
+
+A file that has solids means those. A point may then be in a gap, beside an edge that its faces do not exactly meet; and
+in an assembly each point has the names of the solids that hold it. For a path each has its winding number.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from exactgeo.algebra.numbers import is_number
-from exactgeo.cli import common, values
+from exactgeo.cli import common, solid_points, values
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.regions.winding import classify, closed_curve
 
@@ -27,10 +31,16 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
+    is_one = not os.path.exists(arguments.points) and is_number(arguments.points.strip(" ()[]").split(",")[0])
+    if solids := common.read_solids(arguments.shape, arguments):
+        for option in (name for name in ("rule", "piece", "certificate") if getattr(arguments, name) is not None):
+            raise InputError(f"--{option} is for a path, and {arguments.shape} is a solid")
+        (solid_points.classify_one if is_one else solid_points.classify_file)(arguments, solids)
+        return common.Exit.DONE
     path = common.load_shape(arguments)
     with blame(arguments.shape):
         closed_curve(path)
-    if not os.path.exists(arguments.points) and is_number(arguments.points.strip(" ()[]").split(",")[0]):
+    if is_one:
         _classify_one(arguments, path)
     elif arguments.certificate is not None:
         raise InputError("a certificate is about one point; give its coordinates, such as 0.5,-1, instead of a file")

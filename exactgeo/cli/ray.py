@@ -2,6 +2,7 @@
 
 With --bounded, list those on the shape itself. With --first, find the first of those; the exit code is then 1 if there
 is none. Given a file of rays in place of ORIGIN and DIRECTION, --first prints bounds on the first t of each.
+A file that has solids means those, and the hits are on their trimmed faces.
 """
 
 from __future__ import annotations
@@ -11,10 +12,10 @@ import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.algebra.numbers import is_number
-from exactgeo.cli import common, values
+from exactgeo.cli import common, solid_rays, values
 from exactgeo.cli.values import words
 from exactgeo.errors import InputError, blame
 from exactgeo.progress import counted
@@ -23,6 +24,9 @@ from exactgeo.queries.implicit.rays import Hits
 from exactgeo.queries.intersection.rays import FirstHit, RayHits, first_hit, hits
 from exactgeo.results import Json
 from exactgeo.shapes.geometry import numeric_shape
+
+if TYPE_CHECKING:
+    from exactgeo.batch.arrays import Doubles
 
 Point = tuple[Fraction, ...]
 
@@ -35,6 +39,7 @@ def configure(parser: ArgumentParser) -> None:
     direction.required = False  # With nargs="?", argparse would not find it after an option.
     parser.add_argument("--first", action="store_true", help="only the first hit, and on the bounded shape")
     parser.add_argument("--bounded", action="store_true", help="every hit on the bounded shape")
+    parser.add_argument("--face", metavar="NAME", help="only this trimmed face of the solid")
     parser.add_argument("--tol", default="1e-10", help="the width of the bounds that --first gives for a file of rays")
     values.add_table_options(parser)
     common.add_no_exact(parser)
@@ -46,8 +51,14 @@ def run(arguments: Namespace) -> int:
     if arguments.direction is None:
         return _run_file(arguments)
     common.check_outputs(arguments, arguments.certificate, arguments.plot)
-    shape, reading = common.load_shape(arguments), Namespace(numbers=arguments.point_numbers or arguments.numbers)
+    solids, reading = solid_rays.read_targets(arguments), Namespace(numbers=arguments.point_numbers or arguments.numbers)
+    shape: Any = None if solids else common.load_shape(arguments)
     origin, direction = (values.read_point(reading, key, getattr(arguments, key)) for key in ("origin", "direction"))
+    if solids:
+        with blame(arguments.shape):
+            on_solids = solid_rays.ask(solids, origin, direction, arguments.first)
+        common.report(arguments, on_solids.document, on_solids.lines)
+        return common.Exit.FALSE if arguments.first and not on_solids.hits else common.Exit.DONE
     with blame(arguments.shape):
         found = _ask(arguments, _target(arguments, shape), origin, direction)
         shown = RayHits((), (shape, origin, direction)) if found is None else found
@@ -98,21 +109,46 @@ def _run_file(arguments: Namespace) -> int:
         raise InputError("DIRECTION is missing; give it after ORIGIN, or give a file of rays in place of both")
     if arguments.certificate is not None or arguments.plot is not None:
         raise InputError("a certificate or a picture is about one ray; give its origin and direction instead of a file")
+    if solids := solid_rays.read_targets(arguments):
+        return _run_file_on_solids(arguments, solids)
     shape = common.load_shape(arguments)
     with blame(arguments.shape):
         target = _target(arguments, shape)
         size = (target if isinstance(target, Hypersurface) else numeric_shape(target)).dimension
+    rays = _read_rays(arguments, size)
+    with blame(arguments.shape):
+        if arguments.first:
+            from exactgeo import batch
+
+            return _show_firsts(arguments, *batch.first_hits(shape, *_columns(rays), tol=arguments.tol))
+        answers = [_ask(arguments, target, *ray) for ray in counted(rays, "rays")]
+    common.report(arguments, lambda: {"rays": list(map(_document, answers))}, lambda: _numbered(map(_lines, answers)))
+    return common.Exit.DONE
+
+
+def _run_file_on_solids(arguments: Namespace, solids: solid_rays.Targets) -> int:
+    rays = _read_rays(arguments, 3)
+    with blame(arguments.shape):
+        if arguments.first:
+            return _show_firsts(arguments, *solid_rays.first_bounds(solids, *_columns(rays), arguments.tol))
+        answers = [solid_rays.ask(solids, *ray, is_first=False) for ray in counted(rays, "rays")]
+    common.report(
+        arguments, lambda: {"rays": [each.document() for each in answers]}, lambda: _numbered(each.lines() for each in answers)
+    )
+    return common.Exit.DONE
+
+
+def _columns(rays: list[tuple[Point, Point]]) -> tuple[list[Point], list[Point]]:
+    return [ray[0] for ray in rays], [ray[1] for ray in rays]
+
+
+def _read_rays(arguments: Namespace, size: int) -> list[tuple[Point, Point]]:
     names = [f"{prefix}{axis}" for prefix in ("", "d") for axis in AXES[:size]] if size <= len(AXES) else []
     blocks = values.points_file(arguments, arguments.origin).read_blocks(2 * size, names)
     rays = [(row[:size], row[size:]) for block in blocks for row in block]
     if still := [number for number, (_, direction) in enumerate(rays, 1) if not any(direction)]:
         raise InputError(f"{arguments.origin}: the direction of ray {still[0]} is zero; give one along which it moves")
-    with blame(arguments.shape):
-        if arguments.first:
-            return _show_firsts(arguments, shape, rays)
-        answers = [_ask(arguments, target, *ray) for ray in counted(rays, "rays")]
-    common.report(arguments, lambda: {"rays": list(map(_document, answers))}, lambda: _numbered(map(_lines, answers)))
-    return common.Exit.DONE
+    return rays
 
 
 def _numbered(answers: Iterable[list[str]]) -> Iterator[str]:
@@ -120,10 +156,7 @@ def _numbered(answers: Iterable[list[str]]) -> Iterator[str]:
         yield from (f"ray {number}: {first}", *rest)
 
 
-def _show_firsts(arguments: Namespace, shape: Any, rays: list[tuple[Point, Point]]) -> int:
-    from exactgeo import batch
-
-    lower, upper = batch.first_hits(shape, [ray[0] for ray in rays], [ray[1] for ray in rays], tol=arguments.tol)
+def _show_firsts(arguments: Namespace, lower: Doubles, upper: Doubles) -> int:
     pairs = [None if a == math.inf else [a, b] for a, b in zip(lower.tolist(), upper.tolist())]
     if arguments.json:
         common.show(

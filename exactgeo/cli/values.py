@@ -112,16 +112,16 @@ def show_signs(arguments: Namespace, signs: NDArray[np.int8], meanings: Mapping[
         show(arguments, {"points": len(signs), **counts}, f"{len(signs):,} points: {tally}")
     elif arguments.json:
         opening, _, closing = json.dumps(with_notes(arguments, {"signs": []})).partition("[]")
-        _write_signs(signs, f"{opening}[", ", ", f"]{closing}\n", "null")
+        write_coded(signs, ("0", "1", "2", "null", "-1"), f"{opening}[", ", ", f"]{closing}\n")
     elif len(signs):
-        _write_signs(signs, "", "\n", "\n", "?")
+        write_coded(signs, ("0", "1", "2", "?", "-1"), "", "\n", "\n")
 
 
-def _write_signs(signs: NDArray[np.int8], opening: str, separator: str, closing: str, undecided: str) -> None:
-    """Write in parts, so that ten million signs never become ten million strings."""
-    texts, step = ("0", "1", "2", undecided, "-1"), 2**18
+def write_coded(codes: NDArray[np.integer], texts: Sequence[str], opening: str, separator: str, closing: str) -> None:
+    """Write the text of each code, in parts, so that ten million codes never become ten million strings."""
+    step = 2**18
     sys.stdout.write(opening)
-    for start in range(0, len(signs), step):
-        part = separator.join([texts[sign] for sign in signs[start : start + step].tolist()])
+    for start in range(0, len(codes), step):
+        part = separator.join([texts[code] for code in codes[start : start + step].tolist()])
         sys.stdout.write(separator + part if start else part)
     sys.stdout.write(closing)

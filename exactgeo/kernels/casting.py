@@ -3,16 +3,17 @@
 A ray's numbers may each have been rounded once. Inside, it is measured by length, along a unit vector.
 
 Tubes. A ray is clear of a chord's part of a tube if it is farther from the chord than the sag and the radius together,
-and enters the tube if it is nearer than their difference. Between the two, the chord is halved. See `chords` for `slack`.
+and enters the tube if it is nearer than their difference. Between the two, the chord is halved. See `chords` for
+`slack`.
 
 Elementary surfaces. The height f of the ray's point over the surface changes by no more than the point does. Let P be
 the length of the origin, S the face's `SIZE` and T the farthest reach along the ray. In units of eps / 2, the origin is
 off by 12 (P + S) in the face's frame, the step by 16 T, and f takes 6 (P + S + T) more; so f is known to within
 E = 12 eps (P + S + T). Let r be the distance from the axis, which changes at a rate of at most q, and c that from a
 sphere's centre or a torus's core. Within min(r / 2q, c / 2), f'' is at most K = 2 q² / r + 2 / c, and the error in f'
-costs at most 2 E. So a ray can step as far as |f| - E, or as far as the parabola |f| - 3 E ± f' t - K t² / 2 stays positive.
-Within |f'| / 4K the slope keeps to a third of f', so if f changes sign there, it has one zero, which is within
-1.5 (|f| + E) / |f'| of any point. Where none of this applies the ray is about tangent, and it is declined.
+costs at most 2 E. So a ray can step as far as |f| - E, or as far as the parabola |f| - 3 E ± f' t - K t² / 2 stays
+positive. Within |f'| / 4K the slope keeps to a third of f', so if f changes sign there, it has one zero, which is
+within 1.5 (|f| + E) / |f'| of any point. Where none of this applies the ray is about tangent, and it is declined.
 
 Patches. `hits` has found boxes that each hold one simple zero, with a regular Jacobian all over. The sign of its
 determinant is taken at the box's middle, where each derivative is off by at most 2 (m + n) / W times `piece_error`.
@@ -49,19 +50,21 @@ from exactgeo.kernels.solid_tables import (
 )
 from exactgeo.kernels.trimming import NEAR, height, in_axes, local, multiplicity, next_node
 
-# What is sought: the origin's winding number; every event on the ray; or the tube, a tenth wider, that holds the origin.
+# What is sought: the origin's winding number; every event on the ray; or the tube, a tenth wider, that holds the
+# origin.
 WINDING, EVENTS, WIDE_TUBE = range(3)
 WIDENING = 1.1
-# An event. A `CROSSING` has a face and its `SIGN`, which is 1 where the ray leaves the material. One whose bounds hold 0
-# is a `TOUCH`, and may be behind the origin. A `DOUBT` is about a face, and `FOLD` says that its loops go round a point
-# wrongly. A ray `ENTERS` a tube, or `GRAZES` it if that is not proved. `HIT` is the row of a hit on a patch, or -1.
+# An event. A `CROSSING` has a face and its `SIGN`, which is 1 where the ray leaves the material. One whose bounds hold
+# 0 is a `TOUCH`, and may be behind the origin. A `DOUBT` is about a face, and `FOLD` says that its loops go round a
+# point wrongly. A ray `ENTERS` a tube, or `GRAZES` it if that is not proved. `HIT` is the row of a hit on a patch, or
+# -1.
 CROSSING, TOUCH, DOUBT, FOLD, ENTERS, GRAZES = range(6)
 WHAT, WHO, LOWER, UPPER, SIGN, HIT, EVENT_LENGTH = range(7)
 # An answer is an event, and then the winding number without it and with it, and the count of events. For `WINDING` the
 # event is the one that leaves it open: a `TOUCH`; the origin's own tube, which it `ENTERS` or `GRAZES`; a `FOLD`; or a
 # `DOUBT` for anything else. It is a `CROSSING` if there is none. For `EVENTS` it is the first, or a crossing at
-# infinity, widened to cover those that overlap it. `NEXT` is then an upper bound on the first crossing, and `BEYOND` the
-# count of the crossings that come after that event, or -1 if any other event does.
+# infinity, widened to cover those that overlap it. `NEXT` is then an upper bound on the first crossing, and `BEYOND`
+# the count of the crossings that come after that event, or -1 if any other event does.
 WITHOUT, WITH, COUNT, NEXT, BEYOND, ANSWER_LENGTH = range(EVENT_LENGTH, EVENT_LENGTH + 6)
 
 _MOST_STEPS = 200
@@ -113,11 +116,11 @@ def _contact(
         distance, sag, radius = to_ray(a, b, unit), stack[top, SAG], widening * stack[top, chords.RADIUS]
         if not distance > sag + radius + slack:
             enters, steps = distance + sag + slack < radius, steps - 1
-            if not (enters and (is_hasty or sag < radius)) and steps > 0 and chords.can_split(stack, top, s.eps):
-                if not chords.is_straight(t.pieces, stack, top, slack, s.eps):
-                    chords.split(t.nets, t.pieces, stack, top, s.work, s.eps)
-                    top += 1
-                    continue
+            is_fine = (enters and (is_hasty or sag < radius)) or chords.is_straight(t.pieces, stack, top, slack, s.eps)
+            if not is_fine and steps > 0 and chords.can_split(stack, top, s.eps):
+                chords.split(t.nets, t.pieces, stack, top, s.work, s.eps)
+                top += 1
+                continue
             low, high = _beside(a, b, unit, sag + radius + 4.0 * slack)
             outcome, lower, upper = ENTERS if enters or outcome == ENTERS else GRAZES, min(lower, low), max(upper, high)
             if is_hasty and (enters or largest(unit) > 0):
@@ -150,7 +153,9 @@ def tube_events(
     return used
 
 
-def _trimmed(log: Table, used: int, faces: Table, f: int, count: int, lower: float, upper: float, sense: int, hit: int) -> int:
+def _trimmed(
+    log: Table, used: int, faces: Table, f: int, count: int, lower: float, upper: float, sense: int, hit: int
+) -> int:
     """Log a zero of a multiplicity. Its `sense` is that of the ray against the normal, or 0 if that is in doubt."""
     if count == 0:
         return used
@@ -158,7 +163,9 @@ def _trimmed(log: Table, used: int, faces: Table, f: int, count: int, lower: flo
     return _logged(log, used, what if sense else DOUBT, f, lower, upper, count * sense, hit)
 
 
-def _profile(faces: Table, f: int, start: Vector, step: Vector, at: float, rate: float) -> tuple[float, float, float, float]:
+def _profile(
+    faces: Table, f: int, start: Vector, step: Vector, at: float, rate: float
+) -> tuple[float, float, float, float]:
     """Return f and f' on a round surface, a bound on f'', and how far that holds."""
     x = plus(start, times(step, at))
     radius = (x[0] * x[0] + x[1] * x[1]) ** 0.5
@@ -171,13 +178,17 @@ def _profile(faces: Table, f: int, start: Vector, step: Vector, at: float, rate:
     return over, slope, 2.0 * rate * rate / radius + 2.0 / core, min(radius / (2.0 * rate), core / 2)
 
 
-def next_zero(faces: Table, f: int, start: Vector, step: Vector, at: float, end: float, error: float) -> tuple[float, float, int, float]:
-    """Return the next zero from `at` on, its radius, its sense, and where to go on from. It is infinite if there is none
-    up to `end`. A sense of 0 declines the stretch from it to there."""
+def next_zero(
+    faces: Table, f: int, start: Vector, step: Vector, at: float, end: float, error: float
+) -> tuple[float, float, int, float]:
+    """Return the next zero from `at` on, its radius, its sense, and where to go on from.
+
+    It is infinite if there is none up to `end`. A sense of 0 declines the stretch from it to there.
+    """
     if faces[f, KIND] == PLANE:
-        if min(abs(start[2] + at * step[2]), abs(start[2] + end * step[2])) > 2.0 * error:
-            if (start[2] + at * step[2] > 0) == (start[2] + end * step[2] > 0):
-                return math.inf, 0.0, 0, end
+        first, last = start[2] + at * step[2], start[2] + end * step[2]
+        if min(first, last) > 2.0 * error or max(first, last) < -2.0 * error:
+            return math.inf, 0.0, 0, end
         if not abs(step[2]) > 2.0**-30:
             return at, 0.0, 0, end
         return -start[2] / step[2], 1.5 * error / abs(step[2]), 1 if step[2] > 0 else -1, end
@@ -208,7 +219,16 @@ def next_zero(faces: Table, f: int, start: Vector, step: Vector, at: float, end:
 
 
 def _face_events(
-    t: Tables, f: int, origin: Vector, unit: Vector, enter: float, leave: float, slack: float, log: Table, used: int, s: Scratch
+    t: Tables,
+    f: int,
+    origin: Vector,
+    unit: Vector,
+    enter: float,
+    leave: float,
+    slack: float,
+    log: Table,
+    used: int,
+    s: Scratch,
 ) -> int:
     """Log a ray's crossings of an elementary face, whose box it is in from `enter` to `leave`."""
     faces = t.faces
@@ -217,7 +237,10 @@ def _face_events(
     if faces[f, KIND] == CONE:
         low, high = faces[f, HEIGHTS] - start[2] - error, faces[f, HEIGHTS + 1] - start[2] + error
         if abs(step[2]) > 2.0**-30:
-            enter, leave = max(enter, min(low / step[2], high / step[2])), min(leave, max(low / step[2], high / step[2]))
+            enter, leave = (
+                max(enter, min(low / step[2], high / step[2])),
+                min(leave, max(low / step[2], high / step[2])),
+            )
     # A zero that is at the origin, or at the box's side, must be approached from a little way before it.
     at, end = enter - 2.0**16 * error, leave + 2.0**16 * error
     while at < end:
@@ -236,13 +259,26 @@ def _is_twin(rows: Table, row: int, other: int) -> int:
     for k in range(0, 6, 2):
         if rows[row, FOUND + k] > rows[other, FOUND + k + 1] or rows[other, FOUND + k] > rows[row, FOUND + k + 1]:
             return 0
-        is_within &= rows[other, ALONE + k] <= rows[row, FOUND + k] and rows[row, FOUND + k + 1] <= rows[other, ALONE + k + 1]
-        holds &= rows[row, ALONE + k] <= rows[other, FOUND + k] and rows[other, FOUND + k + 1] <= rows[row, ALONE + k + 1]
+        is_within &= (
+            rows[other, ALONE + k] <= rows[row, FOUND + k] and rows[row, FOUND + k + 1] <= rows[other, ALONE + k + 1]
+        )
+        holds &= (
+            rows[row, ALONE + k] <= rows[other, FOUND + k] and rows[other, FOUND + k + 1] <= rows[row, ALONE + k + 1]
+        )
     return 1 if is_within or holds else -1
 
 
 def _patch_event(
-    t: Tables, rows: Table, first: int, row: int, unit: Vector, length: float, slack: float, log: Table, used: int, s: Scratch
+    t: Tables,
+    rows: Table,
+    first: int,
+    row: int,
+    unit: Vector,
+    length: float,
+    slack: float,
+    log: Table,
+    used: int,
+    s: Scratch,
 ) -> int:
     """Log the hit in a row of `hits`. The ray's rows start at `first`, and its direction has a `length`."""
     p, faces, pieces = int(rows[row, PATCH]), t.faces, t.pieces
@@ -330,7 +366,9 @@ def _answer_first(log: Table, used: int, answers: Table, k: int) -> None:
     answers[k, BEYOND] = beyond if answers[k, UPPER] < math.inf else -1
 
 
-def _cast(t: Tables, rays: Table, rows: Table, mode: int, extent: float, answers: Table, log: Table, s: Scratch) -> None:
+def _cast(
+    t: Tables, rays: Table, rows: Table, mode: int, extent: float, answers: Table, log: Table, s: Scratch
+) -> None:
     """Answer for each origin and direction. `log` is left with the last ray's events.
 
     `rows` are those of `hits` for the rays, in order. No coordinate of the solid is above `extent`.

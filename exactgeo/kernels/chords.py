@@ -47,8 +47,8 @@ from exactgeo.kernels.patch_cells import (
 
 LIGHTEST = PIECE_LENGTH
 # A chord's row. `A` and `B` are its ends, which are the points of the two (piece, parameter) pairs at `ENDS`; a vertex
-# is a piece of degree 0, and its ball a chord of no length. `RANGE` is on the piece `SPAN`, and may descend. `RADIUS` is
-# the tube's, and `OWNER` its index. The last four belong to one face's loop: see `lifts` and `trimming`.
+# is a piece of degree 0, and its ball a chord of no length. `RANGE` is on the piece `SPAN`, and may descend. `RADIUS`
+# is the tube's, and `OWNER` its index. The last four belong to one face's loop: see `lifts` and `trimming`.
 A, B, SAG, RADIUS, SPAN, RANGE, OWNER, ENDS, LIFT, AT_A, AT_B, HOME = 0, 3, 6, 7, 8, 9, 11, 12, 16, 17, 19, 21
 CHORD_LENGTH = 22
 
@@ -86,7 +86,14 @@ def placed_jet(nets: Table, pieces: Table, p: int, u: float, v: float, work: Tab
 
 
 def stray(
-    nets: Table, pieces: Table, p: int, line: tuple[float, float, float, float], a: Vector, b: Vector, work: Table, eps: float
+    nets: Table,
+    pieces: Table,
+    p: int,
+    line: tuple[float, float, float, float],
+    a: Vector,
+    b: Vector,
+    work: Table,
+    eps: float,
 ) -> float:
     """Bound how far a piece is from the segment a b along a `line` of its unit square: u from, u to, v from, v to."""
     first, m, n = int(pieces[p, FIRST_ROW]), int(pieces[p, DEGREES]), int(pieces[p, DEGREES + 1])
@@ -176,7 +183,10 @@ def _cut(nets: Table, pieces: Table, roots: Table) -> Table:
         rounding = piece_error(pieces, int(stack[0, SPAN]), U) + 16.0 * U * largest(triple(stack, 0, A))
         top, floor = 0, 2.0 * (stack[0, RADIUS] + rounding)
         while top >= 0:
-            width, length = stack[top, RANGE + 1] - stack[top, RANGE], norm(minus(triple(stack, top, A), triple(stack, top, B)))
+            width, length = (
+                stack[top, RANGE + 1] - stack[top, RANGE],
+                norm(minus(triple(stack, top, A), triple(stack, top, B))),
+            )
             wanted = min(length / 8, roots[root, SAG]) if width < 1 else 0.0
             if stack[top, SAG] > max(wanted, floor) and width > math.ldexp(1.0, -_DEEPEST_CUT):
                 split(nets, pieces, stack, top, work, U)

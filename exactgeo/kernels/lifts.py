@@ -115,7 +115,10 @@ def measure_lift(t: Tables, f: int, chords: Table, c: int, s: Scratch) -> None:
     rows, columns, at, farthest = int(faces[f, GRID]), int(faces[f, GRID + 1]), 0.0, 0.0
     _, i, j = patch_at(faces, f, u, v)
     while at < 1:
-        leaves_u, leaves_v = _leaving(u, du, i, rows, faces[f, PERIODS]), _leaving(v, dv, j, columns, faces[f, PERIODS + 1])
+        leaves_u, leaves_v = (
+            _leaving(u, du, i, rows, faces[f, PERIODS]),
+            _leaving(v, dv, j, columns, faces[f, PERIODS + 1]),
+        )
         to, p = max(min(leaves_u, leaves_v, 1.0), at), int(faces[f, FIRST_PATCH]) + i % rows * columns + j % columns
         line = _unit(u + at * du - i), _unit(u + to * du - i), _unit(v + at * dv - j), _unit(v + to * dv - j)
         rounding = 4.0 * s.eps * (rows + columns) * speed(t.pieces, p)

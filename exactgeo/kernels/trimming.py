@@ -109,7 +109,8 @@ def _turn(x: float, y: float) -> float:
 def _crossings(faces: Table, f: int, a: Vector, b: Vector, across: Vector, at: Vector, slack: float) -> int:
     """Return a chord's share of the multiplicity on an elementary face.
 
-    The ends are counted from a point of the meridian's plane, whose normal is `across`. `at` is the point, in the frame.
+    The ends are counted from a point of the meridian's plane, whose normal is `across`. `at` is the point, in the
+    frame.
     """
     kind, before, after, total = faces[f, KIND], dot(across, a), dot(across, b), 0
     if (before >= 0) != (after >= 0):
@@ -129,9 +130,9 @@ def _crossings(faces: Table, f: int, a: Vector, b: Vector, across: Vector, at: V
     if kind == TORUS:
         p, q = in_axes(faces, f, a), in_axes(faces, f, b)
         low, high = p[2] - faces[f, LEVEL], q[2] - faces[f, LEVEL]
-        if to_segment((before, low, 0.0), (after, high, 0.0)) <= slack * slack:
-            if max(p[0] * at[0] + p[1] * at[1], q[0] * at[0] + q[1] * at[1]) > 0:
-                return NEAR
+        is_on_our_side = max(p[0] * at[0] + p[1] * at[1], q[0] * at[0] + q[1] * at[1]) > 0
+        if is_on_our_side and to_segment((before, low, 0.0), (after, high, 0.0)) <= slack * slack:
+            return NEAR
         if (low >= 0) != (high >= 0):
             x = plus(p, times(minus(q, p), low / (low - high)))
             is_outer = faces[f, MAJOR] < 0 or x[0] * x[0] + x[1] * x[1] > faces[f, MAJOR] * faces[f, MAJOR]
@@ -175,7 +176,11 @@ def _is_shallow(faces: Table, f: int, rims: Table, c: int, reach: float, core: f
 
 def _is_clear(faces: Table, f: int, rims: Table, c: int, h: Vector, error: float, slack: float) -> bool:
     """Whether a ball round h, and the face's mark, are outside a chord's capsule."""
-    a, b, radius = triple(rims, c, A), triple(rims, c, B), max(rims[c, SAG] + rims[c, chords.RADIUS], rims[c, LIFT]) + slack
+    a, b, radius = (
+        triple(rims, c, A),
+        triple(rims, c, B),
+        max(rims[c, SAG] + rims[c, chords.RADIUS], rims[c, LIFT]) + slack,
+    )
     if not to_segment(minus(a, h), minus(b, h)) > (radius + error) * (radius + error):
         return False
     if not faces[f, HAS_MARK]:
@@ -190,7 +195,14 @@ def _is_off_box(trees: Table, row: int, x: Vector, margin: float) -> bool:
 
 
 def _refined_count(
-    t: Tables, f: int, c: int, h: Vector, error: float, way: tuple[Vector, Vector, Vector, Vector], slack: float, s: Scratch
+    t: Tables,
+    f: int,
+    c: int,
+    h: Vector,
+    error: float,
+    way: tuple[Vector, Vector, Vector, Vector],
+    slack: float,
+    s: Scratch,
 ) -> int:
     """Return a chord's share, halving it until its parts may stand for the curve."""
     faces, stack, top, total = t.faces, s.stack, 0, 0
@@ -253,7 +265,9 @@ def multiplicity(t: Tables, f: int, h: Vector, error: float, u: float, v: float,
                 node *= 2
                 continue
         for c in range(first, last):
-            if not (_is_clear(faces, f, rims, c, h, error, slack) and rims[c, SAG] + rims[c, chords.RADIUS] + slack < reach):
+            if not (
+                _is_clear(faces, f, rims, c, h, error, slack) and rims[c, SAG] + rims[c, chords.RADIUS] + slack < reach
+            ):
                 total += _refined_count(t, f, c, h, error, (pivot, across, at, (reach, core, 0.0)), slack, s)
                 if total > NEAR // 2:
                     return NEAR
@@ -290,7 +304,14 @@ def _trim(t: Tables, questions: Table, extent: float, s: Scratch) -> None:
         slack = 64.0 * s.eps * (extent + largest(x))
         if t.faces[f, KIND] == PATCHES:
             if u < 0:
-                u, v, _ = search(t, f, x, 16.0 * slack + (questions[k, ERROR] if questions[k, ERROR] < math.inf else 0.0), slack / 16, s)
+                u, v, _ = search(
+                    t,
+                    f,
+                    x,
+                    16.0 * slack + (questions[k, ERROR] if questions[k, ERROR] < math.inf else 0.0),
+                    slack / 16,
+                    s,
+                )
             u, v, _ = project(t, f, x, u, v, slack / 16, s)
             p, i, j = patch_at(t.faces, f, u, v)
             foot, along_u, along_v = chords.placed_jet(t.nets, t.pieces, p, u - i, v - j, s.work)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
@@ -115,6 +115,7 @@ def hits(shape: Target, origin: Coordinates, direction: Coordinates) -> RayHits:
         on_equation = shape.ray(origin, direction)
         found = [Hit(t, point_on_ray(t, *on_equation.inputs[1:]), ()) for t, _ in on_equation]
         return RayHits(found, on_equation.inputs, () if on_equation.is_finite else [(Algebraic(0), None)])
+    shape = cast("Curve | Surface", shape)
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
     screened = screen_ray(shape, Ray(start, step), "EVERY")
@@ -151,6 +152,7 @@ def first_hit(shape: Target, origin: Coordinates, direction: Coordinates) -> Fir
         return next((_first((t, point_on_ray(t, start, step), at), (shape, start, step)) for t, at in simple), None)
     if isinstance(shape, Hypersurface):
         return first_of(hits(shape, origin, direction))
+    shape = cast("Curve | Surface", shape)
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
     if (screened := screen_ray(shape, Ray(start, step), "FIRST")) is None:
