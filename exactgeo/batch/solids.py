@@ -24,6 +24,8 @@ from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 
 Locations = NDArray[np.int8]
+# Points as `as_doubles` gives them.
+Block = tuple[Doubles, Doubles | None, ExactRow]
 
 CODES = {"inside": 1, "outside": -1, "boundary": 0, "gap": 2}
 # A point is left to `classify` from the start, or once doubles have done all that they can.
@@ -98,13 +100,13 @@ def _blocks(solids: Sequence[Solid], points: Points) -> Iterator[Iterator[Locati
     """Yield, for each block of points, their codes against each solid."""
     placed, done = [(classifier_of(solid), ToPart(solid.placement)) for solid in solids], 0
     for block in in_blocks(points, 3):
-        yield (_of_block(*each, *block, done) for each in placed)  # noqa: B023
+        yield (_of_block(classifier, to_part, block, done) for classifier, to_part in placed)
         done += len(block[0])
 
 
 def first_bounds(
     shape: Solid | SolidFace,
-    origins: tuple[Doubles, Doubles | None, ExactRow],
+    origins: Block,
     directions: tuple[Doubles, Doubles | None],
     count: int,
 ) -> tuple[Doubles, NDArray[np.bool_]]:
@@ -132,9 +134,8 @@ def first_bounds(
     return found, beyond != _NO_GAP
 
 
-def _of_block(
-    classifier: Classifier, to_part: ToPart, high: Doubles, low: Doubles | None, exact: ExactRow, done: int
-) -> Locations:
+def _of_block(classifier: Classifier, to_part: ToPart, block: Block, done: int) -> Locations:
+    high, low, exact = block
     codes, box = np.full(len(high), _UNTRIED, np.int8), classifier.placed_box
 
     def work(rows: slice) -> None:

@@ -51,7 +51,10 @@ def run(arguments: Namespace) -> int:
     if arguments.direction is None:
         return _run_file(arguments)
     common.check_outputs(arguments, arguments.certificate, arguments.plot)
-    solids, reading = solid_rays.read_targets(arguments), Namespace(numbers=arguments.point_numbers or arguments.numbers)
+    solids, reading = (
+        solid_rays.read_targets(arguments),
+        Namespace(numbers=arguments.point_numbers or arguments.numbers),
+    )
     shape: Any = None if solids else common.load_shape(arguments)
     origin, direction = (values.read_point(reading, key, getattr(arguments, key)) for key in ("origin", "direction"))
     if solids:
@@ -133,7 +136,9 @@ def _run_file_on_solids(arguments: Namespace, solids: solid_rays.Targets) -> int
             return _show_firsts(arguments, *solid_rays.first_bounds(solids, *_columns(rays), arguments.tol))
         answers = [solid_rays.ask(solids, *ray, is_first=False) for ray in counted(rays, "rays")]
     common.report(
-        arguments, lambda: {"rays": [each.document() for each in answers]}, lambda: _numbered(each.lines() for each in answers)
+        arguments,
+        lambda: {"rays": [each.document() for each in answers]},
+        lambda: _numbered(each.lines() for each in answers),
     )
     return common.Exit.DONE
 

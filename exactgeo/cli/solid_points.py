@@ -23,7 +23,9 @@ _TALLIED = ("inside", "outside", "boundary", "gap")
 
 
 def classify_one(arguments: Namespace, solids: Mapping[str, Solid]) -> None:
-    point = values.read_point(Namespace(numbers=arguments.point_numbers or arguments.numbers), "point", arguments.points)
+    point = values.read_point(
+        Namespace(numbers=arguments.point_numbers or arguments.numbers), "point", arguments.points
+    )
     with blame(arguments.shape):
         results: dict[str, Any] = {name: classify(solid, point) for name, solid in solids.items()}
     if len(results) == 1:
@@ -58,7 +60,9 @@ def classify_file(arguments: Namespace, solids: Mapping[str, Solid]) -> None:
         values.write_coded(indices, list(map(common.printable, lines)), "", "\n", "\n")
 
 
-def _show_summary(arguments: Namespace, names: Sequence[str], indices: NDArray[np.int32], cases: Sequence[Mapping[str, str]]) -> None:
+def _show_summary(
+    arguments: Namespace, names: Sequence[str], indices: NDArray[np.int32], cases: Sequence[Mapping[str, str]]
+) -> None:
     import numpy as np
 
     total, own = dict.fromkeys(_TALLIED, 0), {name: dict.fromkeys(_TALLIED, 0) for name in names}
@@ -91,7 +95,11 @@ def _line(case: Mapping[str, str]) -> str:
 def _evidence(found: Any) -> list[str]:
     if found.direction is None:
         place = f"edge {found.edge}" if found.edge else f"face {found.face}"
-        return [f"  on {place}" if found.location == "boundary" else f"  in the tube round {'' if found.edge else 'a seam or a pole of '}{place}"]
+        return [
+            f"  on {place}"
+            if found.location == "boundary"
+            else f"  in the tube round {'' if found.edge else 'a seam or a pole of '}{place}"
+        ]
     ray = f"  the ray along {values.words(found.direction)}"
     return [
         f"{ray} {'leaves' if leaves else 'enters'} through face {face} at t = {float(t.midpoint):.6g}"

@@ -84,7 +84,9 @@ def ask(targets: Targets, origin: Point, direction: Point, is_first: bool) -> Fo
     return Found(found, [], True)
 
 
-def first_bounds(targets: Targets, origins: Sequence[Point], directions: Sequence[Point], tol: str) -> tuple[Doubles, Doubles]:
+def first_bounds(
+    targets: Targets, origins: Sequence[Point], directions: Sequence[Point], tol: str
+) -> tuple[Doubles, Doubles]:
     import numpy as np
 
     from exactgeo import batch
