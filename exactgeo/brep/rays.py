@@ -53,6 +53,7 @@ class SolidHit(FirstHit):
 
     face: str
     edge: str | None
+    _inputs: tuple[object, ...]
 
     def _asdict(self) -> dict[str, Any]:
         return super()._asdict() | {"face": self.face, "edge": self.edge}
