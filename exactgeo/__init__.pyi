@@ -159,6 +159,10 @@ from .shapes.geometry import Surface as Surface
 from .shapes.joining import join as join
 from .shapes.nurbs import NURBS as NURBS
 from .shapes.nurbs_surface import NURBSSurface as NURBSSurface
+from .shapes.offset_curve import OffsetCurve as OffsetCurve
+from .shapes.offsets import offset as offset
+from .queries.differential.extrema import extrema as extrema
+from .queries.differential.extrema import TurningPoints as TurningPoints
 from .shapes.parametric import Parametric as Parametric
 from .shapes.path import Path as Path
 from .shapes.shape import Shape as Shape

@@ -62,6 +62,7 @@ UNDECIDED = {
     "shapes/path.py": "`starts`",
     "algebra/reals/integrals.py": "comparing a length or an area",
     "queries/measures/": "`length`",
+    "queries/regions/": "`area`",
     "shapes/joining.py": "`join`",
     "shapes/piecewise/bounds.py": "`bounding_box`",
     "shapes/simplices/": "`convex_order`",

@@ -14,6 +14,8 @@ from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, solid_points, values
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.regions.winding import classify, closed_curve
+from exactgeo.queries.regions.flat import flattened
+from exactgeo.shapes.geometry import Curve
 
 _LOCATIONS = ("boundary", "inside", "outside")
 
@@ -39,7 +41,7 @@ def run(arguments: Namespace) -> int:
         return common.Exit.DONE
     path = common.load_shape(arguments)
     with blame(arguments.shape):
-        closed_curve(path)
+        closed_curve(flattened(path).shadow if isinstance(path, Curve) and path.dimension == 3 else path)
     if is_one:
         _classify_one(arguments, path)
     elif arguments.certificate is not None:

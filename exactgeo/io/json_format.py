@@ -32,6 +32,7 @@ from exactgeo.shapes.elementary.swept import Extrusion, Revolution
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.offset_curve import OffsetCurve
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
@@ -64,6 +65,7 @@ _TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
     "surface": (NURBSSurface, {"degrees": _PLAIN, "knots": _NUMBERS, "points": _NUMBERS, "weights?": _NUMBERS}),
     "path": (Path, {"segments": _PLAIN, "starts?": _PLAIN, "rule?": _PLAIN}),
     "trimmed": (trimmed, {"basis": _PLAIN, "domain": _NUMBERS, "backwards?": _PLAIN}),
+    "offset": (OffsetCurve, {"basis": _PLAIN, "distance": _EXPRESSIONS, "matrix?": _NUMBERS, "shift?": _NUMBERS}),
     "plane": (Plane, {"origin": _NUMBERS, "normal": _NUMBERS, **_FRAMED}),
     "cylinder": (Cylinder, {**_ON_AXIS, "radius": _NUMBERS, **_ROUND}),
     "cone": (Cone, {**_ON_AXIS, "radius": _NUMBERS, "half_angle": _EXPRESSIONS, **_ROUND}),

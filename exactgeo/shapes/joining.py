@@ -47,7 +47,7 @@ def join(curves: Iterable[Curve] | Mapping[str, Curve], *, tol: RationalLike = 0
         raise InputError("tol must not be negative")
     ends = _Ends(list(_links(curves)), reach)
     segments: list[Segment] = []
-    starts, bridges, used = [], [], set[int]()
+    starts, bridges, used, is_closed = [], [], set[int](), True
     for link in range(len(ends.links)):
         if link not in used:
             starts.append(len(segments))
@@ -58,7 +58,8 @@ def join(curves: Iterable[Curve] | Mapping[str, Curve], *, tol: RationalLike = 0
                 if entry ^ 1 in ends.gaps:
                     bridges.append(ends.bridge(entry ^ 1))
                     segments.append(bridges[-1])
-    return _with_bridges(joined_path(segments, starts, rule), tuple(bridges))
+            is_closed &= entry ^ 1 in ends.partners
+    return _with_bridges(joined_path(segments, starts, rule, is_closed=is_closed), tuple(bridges))
 
 
 def _links(curves: Iterable[Curve] | Mapping[str, Curve]) -> Iterator[_Link]:

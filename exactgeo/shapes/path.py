@@ -28,13 +28,14 @@ from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, point_at_real, read_affine
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.offset_curve import OffsetCurve
 from exactgeo.shapes.parametric import KnownParameter, Parametric
 from exactgeo.shapes.piecewise.pieces import Piece, all_pieces
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derived, require_parameter_count
 from exactgeo.shapes.trimmed import TrimmedCurve
 
-Segment: TypeAlias = Bezier | NURBS | Parametric | TrimmedCurve
+Segment: TypeAlias = Bezier | NURBS | Parametric | TrimmedCurve | OffsetCurve
 RULES = ("nonzero", "evenodd")
 
 
@@ -381,7 +382,7 @@ def _own_parameter(segment: Segment, share: Any) -> Any:
         return lower + share * (upper - lower)
     if share in (0, 1):
         return upper if share else lower
-    if isinstance(segment, TrimmedCurve):
+    if isinstance(segment, TrimmedCurve | OffsetCurve):
         return along(share, lower, upper)
     if isinstance(share, Algebraic):
         (piece,) = all_pieces(segment)

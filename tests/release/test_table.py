@@ -29,6 +29,7 @@ OF_ANY_CURVE = {
     "locate",
     "classify",
     "batch.classify",
+    "area",
     "inflections",
     "cusps",
 }

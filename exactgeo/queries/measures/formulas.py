@@ -19,7 +19,7 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real
 from exactgeo.algebra.reals.series import Program, coefficients, whole_power
 from exactgeo.errors import InputError
-from exactgeo.queries.measures.portions import Form, Portion, norm
+from exactgeo.queries.measures.portions import Form, Rectifiable, norm
 from exactgeo.shapes.piecewise.ellipses import Waves, ellipse_trees
 
 Jet = TypeVar("Jet", arb, arb_series)
@@ -32,8 +32,10 @@ def formula_portion(trees: Sequence[Tree], name: str, ends: tuple[Tree, Tree]) -
     return FormulaPortion(trees, name, ends) if waves is None else EllipsePortion(trees, name, ends, waves)
 
 
-class FormulaPortion(Portion):
+class FormulaPortion(Rectifiable):
     """A *share* runs from 0 to 1 as the variable runs between the `ends`."""
+
+    is_always_bounded = False
 
     def __init__(self, trees: Sequence[Tree], name: str, ends: tuple[Tree, Tree]) -> None:
         self.trees, self.name, self.ends = trees, name, ends
@@ -95,6 +97,8 @@ class FormulaPortion(Portion):
 
 class EllipsePortion(FormulaPortion):
     """An arc of centre + u cos(t) + v sin(t)."""
+
+    is_always_bounded = True
 
     def __init__(self, trees: Sequence[Tree], name: str, ends: tuple[Tree, Tree], waves: list[Waves]) -> None:
         super().__init__(trees, name, ends)

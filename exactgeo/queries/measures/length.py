@@ -18,7 +18,7 @@ from exactgeo.algebra.reals.series import exact
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.errorfree import rounds_to_nearest, split
 from exactgeo.queries.measures.formulas import EllipsePortion, formula_portion
-from exactgeo.queries.measures.portions import Portion, SpanPortion
+from exactgeo.queries.measures.portions import Rectifiable, SpanPortion
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.path import Path
@@ -58,7 +58,7 @@ class _Length(Quantity):
     def __init__(self, curve: Curve) -> None:
         super().__init__(curve)
         self.plain: list[Bezier] = []
-        self.others: list[Portion] = []
+        self.others: list[Rectifiable] = []
         for segment in curve.segments if isinstance(curve, Path) else (curve,):
             if type(segment) is Bezier and _is_plain(segment):
                 self.plain.append(segment)
@@ -76,7 +76,7 @@ class _Length(Quantity):
             self.others.append(_measurable(piece))
 
     @cached_property
-    def _portions(self) -> list[Portion]:
+    def _portions(self) -> list[Rectifiable]:
         return [SpanPortion(Span(each)) for each in self.plain]
 
     @property
@@ -97,7 +97,7 @@ class _Length(Quantity):
         return summed(each.length_form() for each in (*self._portions, *self.others))
 
 
-def _measurable(piece: AnalyticPiece) -> Portion:
+def _measurable(piece: AnalyticPiece) -> Rectifiable:
     """Raise unless the length can be bounded, so that no number is returned that cannot be read."""
     portion = formula_portion(piece.trees, piece.names[0], piece.ends[0])
     if isinstance(portion, EllipsePortion):

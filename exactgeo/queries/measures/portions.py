@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from flint import arb, arb_poly, ctx, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq_poly, fmpz_poly
 
 from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.reals import constants
-from exactgeo.algebra.reals.algebraic import unit_roots
+from exactgeo.algebra.reals.algebraic import Algebraic, image, is_deferred, simplest_type, unit_roots
+from exactgeo.algebra.reals.angles import closed_form
+from exactgeo.algebra.reals.field_numbers import in_one_field
+from exactgeo.errors import LimitError
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
 from exactgeo.algebra.reals.constants import Constant
 from exactgeo.algebra.reals.lazy_arithmetic import Value
 from exactgeo.algebra.reals.precision import working
@@ -26,21 +31,36 @@ Form = Constant | Fraction
 class Portion(ABC):
     """Balls are at Arb's working precision. A closed form is `None` unless one is known."""
 
-    @abstractmethod
-    def length(self) -> arb: ...
+    # Whether its integrals are sure to have finite balls.
+    is_always_bounded = True
 
     @abstractmethod
     def swept(self) -> arb:
         """Enclose the integral of x dy."""
 
-    def length_form(self) -> Form | None:
-        return None
-
     def swept_form(self) -> Form | None:
         return None
 
+    @property
+    def has_exact_swept(self) -> bool:
+        """Whether the integral of x dy is an algebraic number that is quick to find."""
+        return False
 
-class SpanPortion(Portion):
+    def exact_swept(self) -> Algebraic:
+        raise NotImplementedError
+
+
+class Rectifiable(Portion):
+    """One that has a length as well."""
+
+    @abstractmethod
+    def length(self) -> arb: ...
+
+    def length_form(self) -> Form | None:
+        return None
+
+
+class SpanPortion(Rectifiable):
     """A rational span between two local parameters, which by default are its ends."""
 
     def __init__(self, span: Span, ends: tuple[Value, Value] | None = None) -> None:
@@ -100,12 +120,54 @@ class SpanPortion(Portion):
             return quadrature(*self._x_dy, [], *ends) if quick is None else quick
 
     def swept_form(self) -> Form | None:
-        lower, upper = self.lower, self.upper
+        lower, upper = (simplest_type(u) if isinstance(u, Algebraic) else u for u in (self.lower, self.upper))
         return (
             None
             if isinstance(lower, Real) or isinstance(upper, Real)
             else over_quadratic_form(*self._x_dy, lower, upper)
         )
+
+
+    @property
+    def has_exact_swept(self) -> bool:
+        return self.span.components[-1].degree() == 0 and _has_short_ends(self.lower, self.upper, self.span.degrees[0])
+
+    def exact_swept(self) -> Algebraic:
+        above, weight, power = self._x_dy
+        primitive, below = fmpq_poly(above).integral(), fmpq_poly(weight**power)
+        return image(Algebraic(self.upper), primitive, below) - image(Algebraic(self.lower), primitive, below)
+
+
+class PolynomialPortion(Portion):
+    """A polynomial span with algebraic coefficients, between two local parameters."""
+
+    def __init__(self, span: AlgebraicSpan, lower: Real, upper: Real) -> None:
+        self.span, self.lower, self.upper = span, lower, upper
+
+    def swept(self) -> arb:
+        x, y, weight = self.span.balls()
+        primitive = (x * y.derivative()).integral()
+        return (primitive(ball_of(self.upper)) - primitive(ball_of(self.lower))) / weight[0] ** 2
+
+    def swept_form(self) -> Form | None:
+        with suppress(LimitError):
+            return closed_form(self.exact_swept()) if self.has_exact_swept else None
+        return None
+
+    @property
+    def has_exact_swept(self) -> bool:
+        return _has_short_ends(self.lower, self.upper, max(map(len, self.span.balls())) - 1)
+
+    def exact_swept(self) -> Algebraic:
+        x, y, weight = self.span.functions()[0]
+        terms, ends = list(enumerate((x * y.derivative()).coefficients(), 1)), (self.lower, self.upper)
+        a, b = in_one_field([simplest_type(Algebraic(u)) for u in ends])
+        return sum((c * (b**k - a**k) / k for k, c in terms), Algebraic(0)) / weight.coefficients()[0] ** 2  # type: ignore[no-any-return]
+
+
+def _has_short_ends(lower: Value, upper: Value, degree: int) -> bool:
+    """Whether both are algebraic, and have no polynomial still to be found unless the span is straight."""
+    return all(isinstance(u, Fraction) or (isinstance(u, Algebraic) and (degree < 2 or not is_deferred(u))) for u in (lower, upper))
 
 
 def norm(vector: Sequence[arb]) -> arb:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import count
 from typing import Any, cast
@@ -50,12 +50,14 @@ class Classification(Result):
     def certificate(self) -> Json:
         """Return a proof of the winding number and the location."""
         (path, point), rule = self._inputs, self._rule
+        if path.dimension != 2:
+            raise InputError("a wire in space has no certificate; ask for one about its shadow in the plane")
         inputs = [path.to_json(), point_json(point)]
         return envelope("winding", inputs, {"rule": rule, "location": self.location, "winding": self.winding}, {})
 
 
 def classify(path: Curve | Registered, point: Coordinates, *, rule: str | None = None) -> Classification:
-    """Place a point against a `Solid`; or a closed path or curve in the plane, by the rule "nonzero" or "evenodd".
+    """Place a point against a `Solid`; or a closed, flat path or curve, by the rule "nonzero" or "evenodd".
 
     The default is the path's own rule, which is "nonzero" unless it was given another. The point may be any `Real`.
     A solid gives a `SolidClassification`, whose location may also be "gap".
@@ -68,6 +70,8 @@ def classify(path: Curve | Registered, point: Coordinates, *, rule: str | None =
     if answer := handler(path, "classify"):
         return answer(path, point, rule=rule)  # type: ignore[no-any-return]
     path = cast("Curve", path)
+    if isinstance(path, Curve) and path.dimension == 3:
+        return _in_space(path, any_point(point, 3), rule_for(path, rule))
     name, piecewise = rule_for(path, rule), closed_curve(path)
     at = any_point(point, 2)
     if piecewise.is_rational and is_algebraic_point(at):
@@ -76,6 +80,15 @@ def classify(path: Curve | Registered, point: Coordinates, *, rule: str | None =
         turns = _general_winding(piecewise if not piecewise.is_rational else _general_curve(path), at)
     location = "boundary" if turns is None else "inside" if fills(name)(turns) else "outside"
     return Classification(location, turns, (path, at), name)
+
+
+def _in_space(wire: Curve, point: RealPoint, rule: str) -> Classification:
+    from exactgeo.queries.regions.flat import flattened
+
+    closed_curve((flat := flattened(wire)).shadow)
+    if (shadow := flat.shadow_of(point)) is None:
+        return Classification("outside", 0, (wire, point), rule)
+    return replace(classify(flat.shadow, shadow, rule=rule), _inputs=(wire, point))
 
 
 def rule_for(path: object, rule: str | None) -> str:

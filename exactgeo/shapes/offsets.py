@@ -1,0 +1,169 @@
+"""`offset`: the curve at a constant distance along a plane curve's normal, as formulas with a square root."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq_poly, fmpz_poly
+
+from exactgeo.algebra.expressions.trees import (
+    ONE,
+    TWO,
+    ZERO,
+    Tree,
+    add,
+    differentiate,
+    multiply,
+    names_in,
+    negate,
+    power,
+    substitute,
+    write,
+)
+from exactgeo.algebra.numbers import RationalLike, from_fmpq, to_fmpq
+from exactgeo.algebra.reals import constants
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.angles import closed_form
+from exactgeo.algebra.reals.constants import constant, tree_of
+from exactgeo.algebra.reals.lazy_arithmetic import read_value
+from exactgeo.algebra.reals.separation import rational_between
+from exactgeo.errors import InputError, blame
+from exactgeo.shapes.geometry import Curve, require_curve
+from exactgeo.shapes.offset_curve import OffsetCurve
+from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.path import Path, joined_path
+from exactgeo.shapes.piecewise.algebraic_spans import polynomial_tree
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
+from exactgeo.shapes.piecewise.charts import number_of
+from exactgeo.shapes.piecewise.ellipses import ellipse_trees
+from exactgeo.shapes.piecewise.general import GeneralSpan, are_parallel, dot_sign
+from exactgeo.shapes.piecewise.general_curve import general_curve, general_spans_of
+from exactgeo.shapes.piecewise.pieces import UNIT, Piece, all_pieces, pieces_of
+from exactgeo.shapes.piecewise.rational import Span
+from exactgeo.shapes.shape import derived
+
+
+def offset(curve: Curve, distance: RationalLike) -> Curve:
+    """Return the curve whose point at t is `distance` from `curve(t)` along the unit normal, which is (y', -x') scaled.
+
+    So a positive distance is to the right, and outside a counter-clockwise contour. Nothing is trimmed where the offset
+    crosses itself. A corner or a cusp is an `InputError`. A `Path` gives a `Path`, a `Parametric` a `Parametric`, and
+    any other curve an `OffsetCurve`.
+
+    >>> from exactgeo import Bezier
+    >>> offset(Bezier([(0, 0), (1, 2), (2, 0)]), "1/4")("1/2")
+    (Fraction(1, 1), Fraction(3, 4))
+    """
+    require_normals(curve, "curve")
+    size = read_distance(distance)
+    if isinstance(curve, Path):
+        segments: list[Any] = [offset(segment, write(size)) for segment in curve.segments]
+        general = general_curve(curve, "curve")
+        is_closed = all(general.following[contour[-1]] is not None for contour in general.contours)
+        return joined_path(segments, curve.starts, curve.rule, is_closed=is_closed)
+    if not isinstance(curve, Parametric):
+        return OffsetCurve(curve, write(size))
+    (name,), piece = curve.parameters, pieces_of(curve)[0]
+    if isinstance(piece, Span):  # Its own form has lost any factor that makes the derivative vanish.
+        lower, upper = piece.ranges[0]
+        local = multiply(add(name, -lower), 1 / (upper - lower))  # type: ignore[arg-type]
+        trees = [substitute(tree, {"u": local}) for tree in _of_span(piece, size)]
+    else:
+        trees = _of_formula(curve._trees, name, size)
+    return Parametric(list(map(write, trees)), [name], curve.domain)
+
+
+def read_distance(distance: RationalLike) -> Tree:
+    with blame("distance"):
+        form = constant(distance) if isinstance(distance, str) else closed_form(read_value(distance))
+        if form is None:
+            raise InputError('it has no closed form; give a rational, or a constant such as "2^(1/3)"')
+    return tree_of(form)
+
+
+def require_normals(curve: Curve, name: str) -> None:
+    """Raise unless the curve is plane, and its unit normal is continuous along each contour.
+
+    A rational span may stop, as it does at a repeated control point, if it goes on in the same direction.
+    """
+    if require_curve(curve, name).dimension != 2:
+        raise InputError(f"{name} must be in the plane to have an offset, but it has {curve.dimension} coordinates")
+    general_curve(curve, name)
+    if (fault := derived(curve, require_normals, lambda: next(_faults(curve), None))) is not None:
+        raise InputError(f"{name} {fault}, and so no normal there; split it, and offset the parts")
+
+
+def _faults(curve: Curve) -> Iterator[str]:
+    for span in general_spans_of(curve):
+        if span.is_point:
+            yield f"has no length from t = {span.lower} to {span.upper}"
+        elif not (span.rational.stationary.degree() == 0 if span.rational else span.always_moves):
+            for u, order in span.zeros(span.velocity) or ():
+                if not span.rational or (order % 2 and u is not span.start and u is not span.end):
+                    yield f"has a cusp at t = {span.parameter(u)}"
+    general = general_curve(curve, "curve")
+    for before, index in zip(general.spans, general.following):
+        if index is not None and general.has_corner((index, general.spans[index].start)):
+            arriving, leaving = _heading(before, -1), _heading(general.spans[index], 1)
+            if not are_parallel(arriving, leaving):
+                yield f"has a corner at t = {general.spans[index].lower}"
+            elif dot_sign(arriving, leaving) < 0:
+                yield f"has a cusp at t = {general.spans[index].lower}"
+
+
+def _heading(span: GeneralSpan, side: int) -> Sequence[Any]:
+    return span.heading(span.velocity, side)
+
+
+def offset_pieces(piece: Piece, distance: Tree, affine: tuple[Any, Any] | None) -> list[Piece]:
+    """Return a piece's offset, or an affine image of it, over the same parameters."""
+    if isinstance(piece, AnalyticPiece):
+        first, last = map(number_of, piece.ends[0])
+        trees = _of_formula(piece.trees, piece.names[0], distance if first < last else negate(distance))
+        formula = Parametric(list(map(write, trees)), piece.names, piece.shape.domain)
+        found: Any = AnalyticPiece(formula.transform(*affine) if affine else formula, piece.ends)
+    else:
+        assert isinstance(piece, Span)
+        formula = Parametric([write(substitute(tree, {"u": "t"})) for tree in _of_span(piece, distance)], domain=UNIT)
+        (found,) = all_pieces(formula.transform(*affine) if affine else formula)
+        found = found.clipped(piece.trim) if piece.is_trimmed else found
+    return [found.placed(*piece.ranges[0], starts_contour=piece.starts_contour)]
+
+
+def _of_span(span: Span, distance: Tree) -> list[Tree]:
+    """Return the offset in the local parameter u. It is rational where the speed is, as on a circle."""
+    factor, weight = span.stationary, fmpq_poly(span.components[-1])
+    dx, dy = (rate / factor for rate in span.derivative_numerators)
+    inside = rational_between(span.start, span.end)
+    while not factor(to_fmpq(inside)):
+        inside = rational_between(span.start, Algebraic(inside))
+    size = max(abs(c) for c in (*dx.coeffs(), *dy.coeffs())) * (1 if factor(to_fmpq(inside)) > 0 else -1)
+    normal = [polynomial_tree(fmpq_poly(p) / size) for p in (dy, -dx)]
+    scale, parts = (dx * dx + dy * dy).factor_squarefree()
+    if any(times % 2 for _, times in parts):
+        length: Tree = ("sqrt", add(*(power(each, TWO) for each in normal)))
+    else:
+        root = fmpz_poly([1])
+        for part, times in parts:
+            root *= part ** (times // 2)
+        root *= 1 if root(to_fmpq(inside)) > 0 else -1
+        length = multiply(tree_of(constants.sqrt(from_fmpq(scale)) / int(abs(size))), polynomial_tree(root))
+    below = ONE if weight.degree() == 0 else ("/", polynomial_tree(weight / weight[0]))
+    point = [multiply(polynomial_tree(fmpq_poly(p) / weight[0]), below) for p in span.components[:-1]]
+    return [add(x, multiply(distance, each, ("/", length))) for x, each in zip(point, normal)]
+
+
+def _of_formula(trees: Sequence[Tree], name: str, distance: Tree) -> list[Tree]:
+    dx, dy = (differentiate(tree, name) for tree in trees)
+    square = add(power(dx, TWO), power(dy, TWO))
+    if not names_in(square):
+        square = tree_of(constant(("+", square, ZERO)))
+    elif waves := ellipse_trees(trees, name):  # The offset of a circle is to be seen as one.
+        (ux, vx), (uy, vy) = (map(constant, row[1:]) for row in waves)
+        if ux * ux + uy * uy == vx * vx + vy * vy and ux * vx + uy * vy == 0:
+            square = tree_of(ux * ux + uy * uy)
+    scale = multiply(distance, ("/", ("sqrt", square)))
+    scale = scale if names_in(scale) else tree_of(constant(scale))
+    return [add(x, multiply(scale, rate)) for x, rate in zip(trees, (dy, negate(dx)))]

@@ -1,0 +1,53 @@
+"""Lengths beside svgpathtools, and areas of arcs beside those of their rounded copies. Each shape is new to both."""
+
+import random
+import time
+
+import svgpathtools
+
+import exactgeo as eg
+from tests.benchmarks.harness import report
+from tests.support import SHARED
+
+
+def mean_seconds(function, inputs):
+    start = time.process_time()
+    for each in inputs:
+        function(each)
+    return (time.process_time() - start) / len(inputs)
+
+
+def compare_lengths(case, turns):
+    """Take turns, so that a change in the machine's speed falls on both alike."""
+    times = [
+        (
+            mean_seconds(lambda path: eg.length(path).enclose(1e-12), ours),
+            mean_seconds(lambda path: path.length(error=1e-12), theirs),
+        )
+        for ours, theirs in turns
+    ]
+    ours, theirs = (sum(column) / len(column) for column in zip(*times[1:]))
+    report(f"length to 1e-12, {case}", ours, "svgpathtools", theirs, 1)
+
+
+def run():
+    draw = random.Random(3)
+    for case, command, count in (("a cubic", "c", 6), ("an elliptical arc", "a80 70 0 0 1 ", 2)):
+        turns = [
+            ["M0 0" + command + " ".join(f"{draw.uniform(-50, 50):.4f}" for _ in range(count)) for _ in range(100)]
+            for _ in range(6)
+        ]
+        compare_lengths(case, [(list(map(eg.Path.from_svg, t)), list(map(svgpathtools.parse_path, t))) for t in turns])
+    if not (files := sorted((SHARED / "files" / "icons").glob("*.svg"))):
+        print("skipped: the icons are not there")
+        return
+
+    def paths(some, **options):
+        return [shape for file in some for shape in eg.read(file, **options).shapes.values()]
+
+    turns = [files[k::8] for k in range(8)]
+    compare_lengths("an icon's path", [(paths(t), [p for f in t for p in svgpathtools.Document(str(f)).paths()]) for t in turns])
+    pairs = zip(paths(files[::3]), paths(files[::3], approximate=True))
+    exact, rounded = zip(*((a, b) for a, b in pairs if a != b and b.is_closed))
+    ours, theirs = (mean_seconds(lambda path: float(eg.area(path)), each) for each in (exact, rounded))
+    report("area of an icon's path with irrational arcs", ours, "its rounded copy", theirs, 0.2)
