@@ -57,6 +57,8 @@ from .queries.differential.curvature import gaussian_curvature as gaussian_curva
 from .queries.differential.curvature import mean_curvature as mean_curvature
 from .queries.differential.curvature import normal as normal
 from .queries.differential.curvature import torsion as torsion
+from .queries.differential.extrema import TurningPoints as TurningPoints
+from .queries.differential.extrema import extrema as extrema
 from .queries.differential.families.critical import CriticalValues as CriticalValues
 from .queries.differential.families.critical import critical_values as critical_values
 from .queries.differential.invariants import Parameters as Parameters
@@ -161,8 +163,6 @@ from .shapes.nurbs import NURBS as NURBS
 from .shapes.nurbs_surface import NURBSSurface as NURBSSurface
 from .shapes.offset_curve import OffsetCurve as OffsetCurve
 from .shapes.offsets import offset as offset
-from .queries.differential.extrema import extrema as extrema
-from .queries.differential.extrema import TurningPoints as TurningPoints
 from .shapes.parametric import Parametric as Parametric
 from .shapes.path import Path as Path
 from .shapes.shape import Shape as Shape

@@ -195,14 +195,17 @@ def require_certifiable(inputs: Sequence[Json]) -> None:
     if any(isinstance(each, dict) and each.get("type") in _FRAMED for each in inputs):
         raise InputError("an answer about an elementary or a swept surface has no certificate")
     if _has_trimmed(inputs):
-        raise InputError("an OffsetCurve, a TrimmedCurve or a TrimmedSurface has no certificate; ask for one about its basis")
+        raise InputError(
+            "an OffsetCurve, a TrimmedCurve or a TrimmedSurface has no certificate; ask for one about its basis"
+        )
 
 
 def _has_trimmed(inputs: Iterable[Json | list[Json]]) -> bool:
     return any(
         _has_trimmed(each)
         if isinstance(each, list)
-        else each.get("type") in ("trimmed", "offset") or _has_trimmed([each.get("segments", []), each.get("shape", [])])
+        else each.get("type") in ("trimmed", "offset")
+        or _has_trimmed([each.get("segments", []), each.get("shape", [])])
         for each in inputs
     )
 

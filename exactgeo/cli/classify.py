@@ -13,8 +13,8 @@ from typing import Any
 from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, solid_points, values
 from exactgeo.errors import InputError, blame
-from exactgeo.queries.regions.winding import classify, closed_curve
 from exactgeo.queries.regions.flat import flattened
+from exactgeo.queries.regions.winding import classify, closed_curve
 from exactgeo.shapes.geometry import Curve
 
 _LOCATIONS = ("boundary", "inside", "outside")

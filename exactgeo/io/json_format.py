@@ -31,8 +31,8 @@ from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Plane, Sphere, T
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
-from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.offset_curve import OffsetCurve
+from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline

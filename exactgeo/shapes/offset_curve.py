@@ -79,14 +79,16 @@ class OffsetCurve(Curve):
         return tuple(finish(lazy_value(tree, at)) for tree in formula._trees)
 
     def reverse(self) -> OffsetCurve:
-        return OffsetCurve(self._basis.reverse(), write(negate(self._distance)), self._matrix, self._shift)
+        return OffsetCurve(self._basis.reverse(), write(negate(self._distance)), self._matrix, self._shift)  # type: ignore[arg-type]
 
     def split(self, t: RationalLike) -> tuple[Curve, Curve]:
         return self._split_by_restricting(t)
 
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> OffsetCurve:
         rows, steps = read_affine(matrix, offset, self.dimension)
-        columns = tuple(zip(*self._matrix)) if self._matrix else ((Fraction(1), Fraction(0)), (Fraction(0), Fraction(1)))
+        columns = (
+            tuple(zip(*self._matrix)) if self._matrix else ((Fraction(1), Fraction(0)), (Fraction(0), Fraction(1)))
+        )
         product = self._matrix if rows is None else tuple(zip(*transformed(columns, rows, None)))  # type: ignore[arg-type]
         return OffsetCurve(self._basis, self.distance, product, transformed((self._shift,), rows, steps)[0])  # type: ignore[arg-type]
 

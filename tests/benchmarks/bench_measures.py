@@ -46,7 +46,9 @@ def run():
         return [shape for file in some for shape in eg.read(file, **options).shapes.values()]
 
     turns = [files[k::8] for k in range(8)]
-    compare_lengths("an icon's path", [(paths(t), [p for f in t for p in svgpathtools.Document(str(f)).paths()]) for t in turns])
+    compare_lengths(
+        "an icon's path", [(paths(t), [p for f in t for p in svgpathtools.Document(str(f)).paths()]) for t in turns]
+    )
     pairs = zip(paths(files[::3]), paths(files[::3], approximate=True))
     exact, rounded = zip(*((a, b) for a, b in pairs if a != b and b.is_closed))
     ours, theirs = (mean_seconds(lambda path: float(eg.area(path)), each) for each in (exact, rounded))

@@ -45,7 +45,12 @@ def test_it_keeps_the_parameters_and_is_an_ordinary_shape(curve):
     t = t if curve.domain[0] <= t else Fraction(5, 2)
     expected = [x + n / 8 for x, n in zip(doubles(curve(t)), doubles(eg.normal(curve, t)))]
     assert (found.domain, doubles(found(t))) == (curve.domain, pytest.approx(expected))
-    assert found == eg.from_json(found.to_json()) == pickle.loads(pickle.dumps(found)) == eval(repr(found), vars(eg) | {name: getattr(eg, name) for name in eg.__all__})
+    assert (
+        found
+        == eg.from_json(found.to_json())
+        == pickle.loads(pickle.dumps(found))
+        == eval(repr(found), vars(eg) | {name: getattr(eg, name) for name in eg.__all__})
+    )
     assert doubles(found.reverse().start) == pytest.approx(doubles(found.end))
     moved = found.transform([[2, 0], [1, 1]], [1, 0]).transform([[0, 1], [1, 0], [0, 0]], [0, 0, 3])
     assert doubles(moved(t)) == pytest.approx([sum(expected), 2 * expected[0] + 1, 3])

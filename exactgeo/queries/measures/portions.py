@@ -15,14 +15,14 @@ from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.algebraic import Algebraic, image, is_deferred, simplest_type, unit_roots
 from exactgeo.algebra.reals.angles import closed_form
-from exactgeo.algebra.reals.field_numbers import in_one_field
-from exactgeo.errors import LimitError
-from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
 from exactgeo.algebra.reals.constants import Constant
+from exactgeo.algebra.reals.field_numbers import in_one_field
 from exactgeo.algebra.reals.lazy_arithmetic import Value
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of
+from exactgeo.errors import LimitError
 from exactgeo.queries.measures.quotients import over_quadratic, over_quadratic_form, quadrature
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
 from exactgeo.shapes.piecewise.rational import Span
 
 Form = Constant | Fraction
@@ -127,7 +127,6 @@ class SpanPortion(Rectifiable):
             else over_quadratic_form(*self._x_dy, lower, upper)
         )
 
-
     @property
     def has_exact_swept(self) -> bool:
         return self.span.components[-1].degree() == 0 and _has_short_ends(self.lower, self.upper, self.span.degrees[0])
@@ -167,7 +166,10 @@ class PolynomialPortion(Portion):
 
 def _has_short_ends(lower: Value, upper: Value, degree: int) -> bool:
     """Whether both are algebraic, and have no polynomial still to be found unless the span is straight."""
-    return all(isinstance(u, Fraction) or (isinstance(u, Algebraic) and (degree < 2 or not is_deferred(u))) for u in (lower, upper))
+    return all(
+        isinstance(u, Fraction) or (isinstance(u, Algebraic) and (degree < 2 or not is_deferred(u)))
+        for u in (lower, upper)
+    )
 
 
 def norm(vector: Sequence[arb]) -> arb:

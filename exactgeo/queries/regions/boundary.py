@@ -109,7 +109,7 @@ def _share(curve: PiecewiseCurve, run: Run, levels: set[ExactReal], is_inside: R
 
 
 class _LevelLines:
-    """A curve that is not rational may have no rational point. A level line gives the shares of all runs that it cuts."""
+    """A curve that is not rational may have no rational point. A level line gives the shares of the runs it cuts."""
 
     def __init__(self, curve: PiecewiseCurve, runs: Sequence[Run], is_inside: Rule) -> None:
         self._curve, self._runs, self._is_inside = curve, runs, is_inside
@@ -140,7 +140,7 @@ class _LevelLines:
         """Return nothing unless the line crosses the path only inside parts, and there transversally."""
         line = general_curve(Bezier([(x, level) for x in self._ends]), "line")
         crossings, overlaps = meet(line, self._curve)
-        shares, east = {}, 0
+        shares, east = dict[int, Fraction](), 0
         for _, place in groupby(reversed(crossings), lambda crossing: crossing.s):
             passes = [self._pass(crossing.t) for crossing in place]
             if overlaps or not all(rise for _, rise in passes):

@@ -86,12 +86,16 @@ def test_weights_against_mpmath(weights):
     size = len(points) - 1
 
     def coordinate(t, axis):
-        masses = [mpmath.mpf(w) * mpmath.binomial(size, k) * t**k * (1 - t) ** (size - k) for k, w in enumerate(weights)]
+        masses = [
+            mpmath.mpf(w) * mpmath.binomial(size, k) * t**k * (1 - t) ** (size - k) for k, w in enumerate(weights)
+        ]
         return mpmath.fdot(masses, [point[axis] for point in points]) / mpmath.fsum(masses)
 
     with mpmath.workdps(30):
         under = mpmath.quad(
-            lambda t: coordinate(t, 1) * mpmath.diff(lambda s: coordinate(s, 0), t), [0, 0.5, 1], method="gauss-legendre"
+            lambda t: coordinate(t, 1) * mpmath.diff(lambda s: coordinate(s, 0), t),
+            [0, 0.5, 1],
+            method="gauss-legendre",
         )
         expected = sympy.Float(under, 30)
     assert agree(eg.area(eg.Path([eg.Bezier(points, weights), eg.Bezier([(5, 0), (0, 0)])])), expected, 22)

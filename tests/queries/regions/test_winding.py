@@ -133,6 +133,6 @@ def test_bad_input_is_named(query):
     with pytest.raises(eg.InputError, match="3 coordinates"):
         query(triangle, (0, 0, 0))
     with pytest.raises(eg.InputError, match="must be in the plane"):
-        query(polygon((0, 0, 0), (1, 0, 0), (0, 1, 0)), (0, 0))
+        query(polygon((0, 0, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0)), (0, 0))
     with pytest.raises(eg.InputError, match="rule must be"):
         query(triangle, (0, 0), rule="positive")
