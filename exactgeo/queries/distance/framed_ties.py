@@ -137,6 +137,8 @@ def _proposals(ours: _Near, theirs: _Near, by: Fraction) -> Iterator[_Spot]:
     """Yield exact points of the other shape."""
     surface, other, part = ours.shape, theirs.shape, theirs.part
     if isinstance(other, FramedSurface):
+        with suppress(UndecidedError, InputError):
+            yield from _reached(other, tuple(x.limit_denominator(_SHORT) for x in theirs.point), _ZERO)
         for at in _places(other.framed, part.parameter(theirs.place), ours):
             with suppress(UndecidedError, InputError):
                 yield _Spot(other.framed.point_at(*at), at)
@@ -226,7 +228,8 @@ def _facing(surface: FramedSurface, axis: int, other: _Near) -> Iterator[Value]:
     shape, directions = other.shape, list[Sequence[Any]]()
     if isinstance(shape, FramedSurface):
         shape = shape.framed
-        directions = [theirs := shape.frame.directions[2], cross(theirs, surface.frame.directions[2])]
+        theirs = shape.frame.directions[2]
+        directions = [theirs, cross(theirs, surface.frame.directions[2]), surface.frame.offset(shape.frame.origin)]
     elif isinstance(shape, Polytope):
         point = other.point
         planes = sorted(shape.facets, key=lambda plane: abs(dot(plane[0], point) - plane[1]) / max(map(abs, plane[0])))
