@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
-from exactgeo.algebra.numbers import positive
+from exactgeo.algebra.numbers import floor_log2, positive
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.real import Real
 from exactgeo.cli import common
 from exactgeo.errors import InputError, UndecidedError, blame
-from exactgeo.queries.distance.numerals import decimal_bounds
+from exactgeo.queries.distance.numerals import decimal
 from exactgeo.queries.measures.length import length
 from exactgeo.queries.regions.area import area
 from exactgeo.results import Json
@@ -50,6 +51,7 @@ class _Measures:
     """`errors` say why a measure is missing, so that one open curve does not stop a whole file."""
 
     def __init__(self, shape: Mapped, tol: Fraction, rule: str | None) -> None:
+        self.tol = tol
         self.errors: dict[str, InputError | UndecidedError] = {}
         self.numbers: dict[str, tuple[float, Interval]] = {}
         self.box: tuple[Interval, ...] = ()
@@ -77,8 +79,9 @@ class _Measures:
 
     def lines(self) -> Iterator[str]:
         if self.box:
-            yield "box: " + " x ".join(map(_bounds, self.box))
-        yield from (f"{name}: {double!r}, in {_bounds(around)}" for name, (double, around) in self.numbers.items())
+            yield "box: " + " x ".join(_bounds(side, self.tol) for side in self.box)
+        for name, (double, around) in self.numbers.items():
+            yield f"{name}: {double!r}, in {_bounds(around, self.tol)}"
         for name, error in self.errors.items():
             yield f"{name}: {'undecided' if isinstance(error, UndecidedError) else 'none'} ({error})"
 
@@ -87,5 +90,7 @@ def _ends(around: Interval) -> Json:
     return {end: value for end, value in around.to_json().items() if end != "type"}
 
 
-def _bounds(around: Interval) -> str:
-    return f"[{', '.join(decimal_bounds(around.lower, around.upper))}]"
+def _bounds(around: Interval, tol: Fraction) -> str:
+    """Round outward, to a digit or two more than `tol` needs."""
+    digits = 3 + floor_log2(max(around.upper, -around.lower, tol) / tol) * 31 // 100
+    return f"[{decimal(around.lower, digits, ROUND_FLOOR)}, {decimal(around.upper, digits, ROUND_CEILING)}]"

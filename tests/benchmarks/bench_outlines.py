@@ -44,7 +44,7 @@ def font_peer(path):
 
 
 def compare(case, paths, peer, read):
-    goal = 1 / 3 if "arcs" in case else None
+    goal = 1 / 3 if "arcs" in case or "circles" in case else None
     report(case, median_seconds(eg.read, paths), peer, median_seconds(read, paths), goal)
 
 

@@ -39,6 +39,7 @@ def test_an_open_curve_has_no_area_and_stops_nothing(loose, capsys):
     assert main(["measure", loose]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert (lines[0], lines[4]) == ("base", "cap")
+    assert lines[1] == "  box: [-1, 1] x [0, 1e-9]"
     assert lines[6].startswith("  length: 3.141592653589793, in [3.14159265")
     assert lines[7].startswith("  area: none (the path is open")
 

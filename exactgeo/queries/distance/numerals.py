@@ -21,7 +21,7 @@ def decimal(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> st
 
 def decimal_bounds(lower: Fraction, upper: Fraction) -> tuple[str, str]:
     """Round bounds outward, to about two digits more than they share."""
-    digits = 3 + (floor_log2(max(upper, -lower) / (upper - lower)) * 3 // 10 if lower < upper else 17)
+    digits = 3 + (floor_log2(upper / (upper - lower)) * 3 // 10 if lower < upper else 17)
     return decimal(lower, digits, ROUND_FLOOR), decimal(upper, digits, ROUND_CEILING)
 
 
