@@ -8,9 +8,9 @@ from itertools import count
 from typing import NamedTuple
 
 from exactgeo.errors import UndecidedError, blame
-from exactgeo.reference import inputs
+from exactgeo.reference import close, inputs
 from exactgeo.reference.draws import Draws
-from exactgeo.reference.kind import Inputs, Kind, Partner, load
+from exactgeo.reference.kind import CLOSE, Answered, Inputs, Kind, Partner, load
 from exactgeo.reference.variations import rescaled
 from exactgeo.results import Json
 
@@ -23,21 +23,38 @@ class Question(NamedTuple):
     id: str
     flags: list[str]
     inputs: Inputs
+    answer: Answered | None = None  # If building the question has found it already.
 
 
-def indices(kind: Kind, families: Sequence[str]) -> Iterator[int]:
-    """Yield the indices of these families' cases. A case keeps its index whichever families are chosen."""
-    return (index for index in count() if _family(kind, index) in families)
+class Index(NamedTuple):
+    """Which case to generate. Those of the family `close` are numbered apart, so that they displace no other."""
+
+    number: int
+    is_close: bool = False
+
+
+def indices(kind: Kind, families: Sequence[str]) -> Iterator[Index]:
+    """Yield two cases of each of these families in turn. A case keeps its index whichever families are chosen."""
+    period = 2 * len(kind.families)
+    chosen = [index for index in range(period) if _family(kind, index) in families]
+    for turn in count():
+        yield from (Index(turn * period + index) for index in chosen)
+        if CLOSE in families:
+            yield from (Index(2 * turn, True), Index(2 * turn + 1, True))
 
 
 def _family(kind: Kind, index: int) -> str:
     return list(kind.families)[index // 2 % len(kind.families)]
 
 
-def question(kind: Kind, seed: int, index: int) -> Question:
-    """Return a generated case's question. One with an odd index is its predecessor, moved by a unit."""
-    flags, twins = _twins(kind.name, seed, index // 2)
-    return Question(f"{kind.name}-{seed}-{index}", [*flags, *[MOVED] * (index % 2)], twins[index % 2])
+def question(kind: Kind, seed: int, index: Index) -> Question:
+    """Return a generated case's question. Outside `close`, an odd one is its predecessor, moved by a unit."""
+    number = index.number
+    if index.is_close and kind.close:
+        name = f"{kind.name}-{seed}-{CLOSE}-{number}"
+        return Question(name, [CLOSE], *close.steered(kind.close, kind.answer, name, number))
+    flags, twins = _twins(kind.name, seed, number // 2)
+    return Question(f"{kind.name}-{seed}-{number}", [*flags, *[MOVED] * (number % 2)], twins[number % 2])
 
 
 @lru_cache(maxsize=1)
@@ -58,7 +75,7 @@ def _twins(name: str, seed: int, pair: int) -> tuple[list[str], list[Inputs]]:
 def answered(kind: Kind, asked: Question) -> Json:
     try:
         with blame(f"case {asked.id}"):
-            expected, margin = kind.answer(*asked.inputs)
+            expected, margin = asked.answer or kind.answer(*asked.inputs)
     except UndecidedError as error:
         raise UndecidedError(f"case {asked.id}: {error}", error.bounds) from None
     flags = [*asked.flags, *kind.flags(asked.inputs), *["rational"] * any(map(inputs.is_rational, asked.inputs))]

@@ -168,7 +168,7 @@ class _Tally:
 
     def _check(self, case: Case, seen: set[str]) -> None:
         if not self.kind:
-            self.kind, known = case.kind.name, dict.fromkeys([*case.kind.families, "endpoint", "tie", *_FLAGS])
+            self.kind, known = case.kind.name, dict.fromkeys([*case.kind.family_names, "endpoint", "tie", *_FLAGS])
             if strange := [flag for flag in self._without if not isinstance(flag, str) or flag not in known]:
                 raise InputError(f"without: there is no flag {quote(strange[0])}; the flags are {', '.join(known)}")
         if case.kind.name != self.kind:

@@ -13,10 +13,22 @@ from exactgeo.reference.draws import Draws
 from exactgeo.reference.variations import nudge_point
 from exactgeo.results import Json
 
-KINDS = ("evaluate", "knots", "side", "intersect", "nearest", "distance", "classify", "inflections", "enclose")
+KINDS = (
+    "evaluate",
+    "knots",
+    "side",
+    "intersect",
+    "nearest",
+    "distance",
+    "classify",
+    "inflections",
+    "enclose",
+)
+CLOSE = "close"
 LOCATIONS = ("inside", "outside", "boundary")
 
 Inputs = list[Json]
+Answered = tuple[Json, float]  # A case's `expected` and its margin.
 
 
 class Holds(Enum):
@@ -92,10 +104,15 @@ class Kind:
     needs: tuple[str, ...]  # An answer gives one of these groups at least.
     implied: tuple[str, ...] = ()  # Groups that an answer may leave out only to say that they are empty.
     families: Mapping[str, Callable[[Draws], Inputs]]
-    answer: Callable[..., tuple[Json, float]]  # From the inputs, `expected` and the margin.
+    close: Callable[[Draws, float], Inputs] | None = None  # The family that comes only when named: see close.py.
+    answer: Callable[..., Answered]  # From the inputs.
     nudge: Callable[[Inputs, Draws], Inputs] = nudge_point
     admit: Callable[[Json], Json] = dict  # A user's shape as the kind takes it, or `InputError`.
     flags: Callable[[Inputs], list[str]] = lambda inputs: []
+
+    @property
+    def family_names(self) -> tuple[str, ...]:
+        return (*self.families, *[CLOSE] * (self.close is not None))
 
     @property
     def spatial(self) -> int:
@@ -111,5 +128,5 @@ class Kind:
 def load(name: Any) -> Kind:
     if not isinstance(name, str) or name not in KINDS:
         raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quote(name)}")
-    kind: Kind = import_module(f"exactgeo.reference.kinds.{name}").KIND
+    kind: Kind = import_module(f"exactgeo.reference.kinds.{name.replace('-', '_')}").KIND
     return kind

@@ -17,9 +17,9 @@ from exactgeo.io.model import Model, Rounded, Skipped
 from exactgeo.reference import cases
 from exactgeo.reference.c_names import identifier
 from exactgeo.reference.c_vectors import HeaderWriter
-from exactgeo.reference.cases import Question
+from exactgeo.reference.cases import Index, Question
 from exactgeo.reference.formats import CsvWriter, JsonWriter, LinesWriter, preamble
-from exactgeo.reference.kind import load
+from exactgeo.reference.kind import Kind, load
 from exactgeo.reference.own_shapes import OwnShapes
 from exactgeo.results import Json
 from exactgeo.shapes.shape import Shape
@@ -31,7 +31,7 @@ LARGEST_SEED = 2**53 - 1  # So that every JSON parser reads it back.
 _BATCH = 16  # Even, since a case and its moved twin share work.
 
 # Each case's position in the file, and its question or the index from which that is generated.
-Batch = list[tuple[int, Question | int]]
+Batch = list[tuple[int, Question | Index]]
 
 
 class Vectors:
@@ -84,7 +84,7 @@ class Vectors:
             raise InputError(f"format must be one of {', '.join(WRITERS)}, not {quote(format)}")
         if name is not None and format != "c":
             raise InputError(f"name is for the format c, not {format}")
-        return self._chunks(format, identifier(f"{self._kind}_vectors" if name is None else name))
+        return self._chunks(format, identifier(f"{self._kind.replace('-', '_')}_vectors" if name is None else name))
 
     def write(self, path: PathLike, format: str | None = None, *, name: str | None = None) -> None:
         """Write a file, whole or not at all. By default its suffix gives the format: .json, .jsonl, .csv or .h."""
@@ -96,7 +96,7 @@ class Vectors:
         yield from map("".join, self._made(partial(_texts, self._kind, self._seed, format, name)))
         yield from writer.tail(len(self))
 
-    def _questions(self) -> Iterable[Question | int]:
+    def _questions(self) -> Iterable[Question | Index]:
         if self._own is not None:
             return self._own.questions(self._seed, self._count)
         return (index for _, index in zip(range(self._count), cases.indices(load(self._kind), self._families)))
@@ -142,7 +142,7 @@ def vectors(
     if number > LARGEST_SEED:
         raise InputError("count must be below 2**53")
     if shapes is None:
-        return Vectors(kind, number, int(seed), _read_families(families, chosen.families, kind), None, executor)
+        return Vectors(kind, number, int(seed), _read_families(families, chosen), None, executor)
     if families is not None:
         raise InputError("families are for generated cases; leave them out, or the shapes")
     return Vectors(kind, number, int(seed), (), _read_shapes(kind, shapes), executor)
@@ -155,13 +155,14 @@ def format_of(path: PathLike) -> str:
     return SUFFIXES[suffix]
 
 
-def _read_families(given: Any, known: Mapping[str, Any], kind: str) -> tuple[str, ...]:
+def _read_families(given: Any, kind: Kind) -> tuple[str, ...]:
+    known = kind.family_names
     names = tuple(
-        known if given is None else [given] if isinstance(given, str) else numbers.sequence(given, "families")
+        kind.families if given is None else [given] if isinstance(given, str) else numbers.sequence(given, "families")
     )
     for name in names or [None]:
         if not isinstance(name, str) or name not in known:
-            raise InputError(f"the families of {kind} are {', '.join(known)}, not {quote(name)}")
+            raise InputError(f"the families of {kind.name} are {', '.join(known)}, not {quote(name)}")
     return names
 
 
@@ -176,7 +177,7 @@ def _read_shapes(kind: str, shapes: Any) -> OwnShapes:
 
 def _cases(name: str, seed: int, batch: Batch) -> list[Json]:
     kind = load(name)
-    return [cases.answered(kind, cases.question(kind, seed, q) if isinstance(q, int) else q) for _, q in batch]
+    return [cases.answered(kind, cases.question(kind, seed, q) if isinstance(q, Index) else q) for _, q in batch]
 
 
 def _texts(kind: str, seed: int, format: str, name: str, batch: Batch) -> list[str]:

@@ -16,12 +16,12 @@ import sympy
 
 import exactgeo as eg
 from exactgeo.jobs.executors import Processes
-from exactgeo.reference.kind import KINDS, load
+from exactgeo.reference.kind import load
 from exactgeo.reference.predicate import export
 from exactgeo.reference.vectors import vectors
 from tests.benchmarks.harness import report, seconds
 from tests.reference import in_sympy
-from tests.reference.in_sympy import T, X
+from tests.reference.in_sympy import KINDS, T, X
 from tests.support import fin
 
 DRIVER = """

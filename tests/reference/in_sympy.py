@@ -10,6 +10,7 @@ import sympy
 from sympy import QQ, Poly, Rational
 from sympy.polys.matrices import DomainMatrix
 
+KINDS = ("evaluate", "knots", "side", "intersect", "nearest", "distance", "classify", "inflections", "enclose")
 S, T, X, Y, Z = sympy.symbols("s t x y z")
 
 

@@ -15,10 +15,11 @@ from exactgeo.errors import InputError
 from exactgeo.queries.enclosures.minvo import minvo_basis
 from exactgeo.reference import columns, inputs
 from exactgeo.reference.grading import grade
-from exactgeo.reference.kind import KINDS, Holds, load
+from exactgeo.reference.kind import Holds, load
 from exactgeo.reference.vectors import vectors
 from tests import support
 from tests.reference import in_sympy
+from tests.reference.in_sympy import KINDS
 from tests.shapes import spline_strategies
 
 BITS = 256

@@ -141,7 +141,7 @@ int main(void) {
 
 def test_released_files_still_open():
     lines = [json.loads(line) for line in (RELEASED / "vectors.jsonl").read_text().splitlines()]
-    assert {line["kind"] for line in lines} == set(KINDS)
+    assert {line["kind"] for line in lines} == set(KINDS[:9])
     for line in lines:
         VALIDATOR.validate(line)
         assert grade([line], [line], ulps=0)

@@ -16,6 +16,7 @@ from exactgeo.queries.distance.parts import BezierPart
 from exactgeo.queries.intersection.queries import intersect
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs, margins, pairs
+from exactgeo.reference.close import parted
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
@@ -70,6 +71,14 @@ def _tie(draws: Draws) -> Inputs:
     height = Fraction(k * k, 2 * m) + Fraction(m * draws.integer(1, 6), 16)
     parabola = build.arc([ZERO, (k, 0), (0, m)], build.around(draws, 4))
     return build.placed(draws, [parabola, inputs.bezier([(0, height), (0, height + draws.integer(1, 5))])])
+
+
+def _close(draws: Draws, gap: float) -> Inputs:
+    """The curves all but touch: inside both, at an end, or at a cusp."""
+    cusp = build.arc([ZERO, ZERO, (0, draws.integer(1, 9)), (draws.nonzero(9), 0)], build.around(draws))
+    upper = cusp if draws.one_in(4) else _bowl(draws, 1, 0, build.around(draws))
+    lower = _bowl(draws, -1, 0, build.onward(draws) if draws.one_in(4) else build.around(draws))
+    return parted(draws, [upper, lower], (0, -1), gap)
 
 
 def _answer(first: Json, second: Json) -> tuple[Json, float]:
@@ -163,5 +172,6 @@ KIND = Kind(
         "cusp": _cusp,
         "tie": _tie,
     },
+    close=_close,
     answer=_answer,
 )
