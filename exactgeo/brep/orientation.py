@@ -15,7 +15,7 @@ import numpy as np
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels import trimming
 from exactgeo.kernels.box_tree import Indices
-from exactgeo.kernels.chords import AT_A, AT_B, OWNER, RADIUS, SAG, A, B
+from exactgeo.kernels.chords import AT_A, AT_B, OWNER, RADIUS, RANGE, SAG, A, B
 from exactgeo.kernels.solid_tables import BASE, HAS_MARK, PERIODS, RIMS, SENSE
 from exactgeo.kernels.trimming import COUNT, DISTANCE, FOOT, NEAR, NORMAL
 
@@ -70,10 +70,12 @@ def _require_lifts(boundary: Boundary, owners: Indices) -> None:
 def _counts_beside_edges(boundary: Boundary, owners: Indices) -> list[tuple[int, int]]:
     """Return a face and the count at a point on each side of each of its edges."""
     rims, doubles = boundary.tables.rims, boundary.doubles
-    keys = owners * len(boundary.tubes) + rims[:, OWNER]
+    keys = 2 * (owners * len(boundary.tubes) + rims[:, OWNER]) + (rims[:, RANGE] < rims[:, RANGE + 1])
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     lengths = np.diff(firsts, append=len(keys))
-    own, is_alone = firsts + lengths // 2, (lengths == 1)[:, None]
+    is_needed = (boundary.tables.faces[owners[firsts], HAS_MARK] > 0) & (lengths > 2)  # An edge's middle may be a pole.
+    own = np.concatenate([firsts + lengths // 2, (firsts + lengths // 3)[is_needed]])
+    is_alone = np.concatenate([lengths, lengths[is_needed]])[:, None] == 1
     a, b = rims[own, A : A + 3], rims[own, B : B + 3]
     feet = doubles.trim(owners[own], np.where(is_alone, (a + b) / 2, a), np.inf, rims[own, AT_A : AT_A + 2])
     across = np.cross(feet[:, NORMAL : NORMAL + 3], b - a)
