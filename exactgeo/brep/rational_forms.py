@@ -10,13 +10,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
 from flint import arb
 
 from exactgeo.algebra.expressions.trees import ZERO, Tree, differentiate, names_in, substitute
-from exactgeo.algebra.numbers import to_double
+from exactgeo.algebra.numbers import over_common_denominator, to_double
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.balls import ball, value_of
 from exactgeo.algebra.reals.constants import tree_of
@@ -33,6 +34,8 @@ from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import pieces_of, rational_pieces
 from exactgeo.shapes.piecewise.rational import Patch, RationalPiece, Span
+from exactgeo.shapes.shape import derived
+from exactgeo.shapes.splines.tensor import grid_of
 
 SPARE_BITS = 96
 
@@ -112,9 +115,7 @@ def edge_spans(edge: Edge, bits: int) -> list[RationalPiece]:
 def patch_grid(surface: FaceSurface, around: Sequence[Point], bits: int) -> Grid:
     """Return a spline's or a swept surface's patches, with its normal. An endless one is cut beyond some points."""
     if not isinstance(surface, SweptSurface):
-        patches = rational_pieces(surface)
-        rows = len({patch.ranges[0] for patch in patches})
-        return Grid(patches, (rows, len(patches) // rows))
+        return derived(surface, Grid, lambda: _spline_grid(surface))
     with working(bits + SPARE_BITS):
         spans, apex = _profile(surface, around)
         profile = list(map(_weighted, spans))
@@ -131,6 +132,24 @@ def patch_grid(surface: FaceSurface, around: Sequence[Point], bits: int) -> Grid
         [(*(x + w * v * d for x, d in zip(point, step)), w) for *point, w in span for v in ends] for span in profile
     )
     return Grid([_patch(net, 1) for net in nets], (len(profile), 1))
+
+
+def _spline_grid(surface: FaceSurface) -> Grid:
+    """Insert the knots in integers, a strip at a time. That is ten times quicker than `pieces_of`, which reduces."""
+    grid = grid_of(surface)
+    (across, along), degrees = grid.bases, tuple(basis.degree for basis in grid.bases)
+    values, scale = over_common_denominator(chain.from_iterable(grid.points))
+    weights = over_common_denominator(grid.weights)[0] if grid.weights else [1] * len(grid.points)
+    whole = np.array([values[0::3], values[1::3], values[2::3], [scale] * len(weights)], object) * np.array(weights, object)
+    whole, patches = whole.reshape(4, across.size, along.size), []
+    columns = [(span, np.array(along.extraction(span), object).T) for span in along.spans()]
+    for span in across.spans():
+        strip = np.array(across.extraction(span), object) @ whole[:, span - across.degree : span + 1]
+        for other, matrix in columns:
+            nets = [Net(degrees, each.ravel().tolist()) for each in strip[..., other - along.degree : other + 1] @ matrix]
+            patches.append(Patch((nets[:3], nets[3])))
+            patches[-1].nets = nets
+    return Grid(patches, (len(patches) // len(columns), len(columns)))
 
 
 def _weighted(piece: RationalPiece) -> list[Weighted]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from operator import gt, truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ NO_CURVES = np.zeros((0, 4))
 _RAYS_BEFORE_REFINING = 100
 _FLATNESS = 0.2
 _MOST_CELLS_BITS = 14
-_LIGHTEST = 2.0**-100
+_LIGHTEST, _FARTHEST = 2.0**-100, int(LARGEST / 2)
 
 
 class PieceTables(NamedTuple):
@@ -113,20 +114,22 @@ def piece_tables(pieces: Sequence[RationalPiece]) -> PieceTables | None:
         heaviest = max(masses)
         if min(masses) / heaviest < _LIGHTEST:
             return None
-        if any(abs(x) > w * int(LARGEST / 2) for column in coordinates for x, w in zip(column, masses)):
+        limits = [w * _FARTHEST for w in masses]
+        if any(any(map(gt, map(abs, column), limits)) for column in coordinates):
             return None
         anchor, columns, least, greatest = [], [], [], []
         for column in coordinates:
-            values = [x / w for x, w in zip(column, masses)]
+            values = list(map(truediv, column, masses))
             middle = (min(values) + max(values)) / 2
             anchor.append(middle if abs(middle) > SMALLEST else 0.0)
             top, bottom = anchor[-1].as_integer_ratio()
-            columns.append([(x * bottom - w * top) / (heaviest * bottom) for x, w in zip(column, masses)])
+            below = heaviest * bottom
+            columns.append([(x * bottom - w * top) / below for x, w in zip(column, masses)])
             margin = 8 * U * max(map(abs, values)) + SMALLEST
             least.append(min(values) - margin)
             greatest.append(max(values) + margin)
         weights = [w / heaviest for w in masses]
-        reach = max(abs(x / w) for column in columns for x, w in zip(column, weights)) * (1 + 8 * U) + SMALLEST
+        reach = max(max(map(abs, map(truediv, column, weights))) for column in columns) * (1 + 8 * U) + SMALLEST
         layout = len(nets), *(*piece.degrees, 0)[:2], *anchor, reach, *_trim(piece, is_inner=True), -1, -1, -1, -1
         rows.append((*layout, *(*map(_width, piece.ranges), 1.0)[:2]))
         boxes.append(least + greatest)
