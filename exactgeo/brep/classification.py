@@ -187,7 +187,7 @@ class Classifier:
                     cast = arithmetic.cast_one(origin, direction, casting.WINDING)
                     if found := self._finding(cast, point, origin, placed, direction, is_short):
                         return found
-                    if cast.answers[0, WHAT] == GRAZES:
+                    if cast.answers[0, WHAT] == GRAZES or (is_short and cast.answers[0, WHAT] == TOUCH):
                         break
                     if attempt == 1 and not is_short and (found := self._on_face(arithmetic, origin)):
                         return found

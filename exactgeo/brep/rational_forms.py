@@ -140,13 +140,17 @@ def _spline_grid(surface: FaceSurface) -> Grid:
     (across, along), degrees = grid.bases, tuple(basis.degree for basis in grid.bases)
     values, scale = over_common_denominator(chain.from_iterable(grid.points))
     weights = over_common_denominator(grid.weights)[0] if grid.weights else [1] * len(grid.points)
-    whole = np.array([values[0::3], values[1::3], values[2::3], [scale] * len(weights)], object) * np.array(weights, object)
+    whole = np.array([values[0::3], values[1::3], values[2::3], [scale] * len(weights)], object) * np.array(
+        weights, object
+    )
     whole, patches = whole.reshape(4, across.size, along.size), []
     columns = [(span, np.array(along.extraction(span), object).T) for span in along.spans()]
     for span in across.spans():
         strip = np.array(across.extraction(span), object) @ whole[:, span - across.degree : span + 1]
         for other, matrix in columns:
-            nets = [Net(degrees, each.ravel().tolist()) for each in strip[..., other - along.degree : other + 1] @ matrix]
+            nets = [
+                Net(degrees, each.ravel().tolist()) for each in strip[..., other - along.degree : other + 1] @ matrix
+            ]
             patches.append(Patch((nets[:3], nets[3])))
             patches[-1].nets = nets
     return Grid(patches, (len(patches) // len(columns), len(columns)))
