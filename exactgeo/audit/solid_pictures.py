@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,8 @@ from exactgeo.algebra.reals.ball_arrays import Doubles
 from exactgeo.audit.findings import SOLID_CLAIMS, Audit, Finding
 from exactgeo.brep.sketch import edge_lines, placed
 from exactgeo.brep.solid import Solid
+from exactgeo.brep.charts import charts_of
+from exactgeo.brep.topology import Part
 from exactgeo.io.model import Model
 
 Line: TypeAlias = list[list[float]]
@@ -32,6 +35,11 @@ def overview(model: Model, audit: Audit, room: int) -> tuple[Layers, list[Sequen
             break
         layers["rest"] += (lines := _edges(solid, range(len(solid.part.edges))))
         room -= sum(map(len, lines))
+    for solid in solids:
+        if room > 0:
+            hatching = solid.part.derived(_hatching, partial(_hatching, solid.part))
+            layers["faces"] += (lines := _drawable(solid, hatching))
+            room -= sum(map(len, lines))
     points = [each["point"] for finding in findings for each in finding.witnesses if None not in each["point"]]
     return layers, points, len(solids) < len(model.solids)
 
@@ -45,6 +53,11 @@ def close_up(model: Model, finding: Finding) -> Layers:
     faces |= {k for k, face in enumerate(part.faces) if face.name in names}
     around = {part.edge_index[use.edge.name] for k in faces for use in part.faces[k].uses}
     return {"first": _edges(solid, sorted(around)), "worst": _edges(solid, blamed)}
+
+
+def _hatching(part: Part) -> list[Doubles]:
+    """Return lines of constant parameter on the curved faces. A flat one is clearer without."""
+    return [line for chart in charts_of(part) if any(chart.is_curved) for line in chart.lines(6, 40)]
 
 
 def _blamed(solid: Solid, finding: Finding) -> list[int]:

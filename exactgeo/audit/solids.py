@@ -6,17 +6,25 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import islice
+from contextlib import suppress
+
+import numpy as np
 
 from exactgeo.audit.findings import NOT_CHECKED, PROVED, REFUTED, SOLID_CLAIMS, UNDECIDED, Finding, guarded
 from exactgeo.audit.gaps import check_gaps, worst_gap
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, witness
 from exactgeo.brep.sketch import edge_lines, placed
 from exactgeo.brep.solid import Solid
-from exactgeo.brep.topology import Fault
+from exactgeo.brep.topology import Face, Fault, Part
+from exactgeo.brep.boundary import boundary_of
+from exactgeo.brep.charts import Chart, charts_of
+from exactgeo.brep.classification import classify
 from exactgeo.results import Json
 
 _Check = Callable[[str, Solid], Iterator[Finding]]
-_NEVER_CHECKED = "whether loops bound their faces, or faces cross one another"
+_MOST_PAIRS = 12
+_NEVER_CHECKED = "whether faces or loops cross one another"
 
 
 def audit_solids(
@@ -72,23 +80,84 @@ def _check_shells(name: str, solid: Solid) -> Iterator[Finding]:
     for faults in kinds.values():
         witnesses = tuple(_witness(solid, fault) for fault in faults[:MOST_WITNESSES])
         yield Finding("closed", (name,), REFUTED, faults[0].message + and_others(len(faults)), witnesses)
-    if not kinds:
+    if not solid.faults and _is_bounded(solid.part) and (inverted := list(_inverted_shells(name, solid))):
+        yield from inverted
+    elif not kinds:
         shells = "its shell uses" if len(solid.shells) == 1 else f"each of its {len(solid.shells)} shells uses"
         yield Finding("closed", (name,), PROVED, f"{shells} every edge as often one way as the other")
+
+
+def _inverted_shells(name: str, solid: Solid) -> Iterator[Finding]:
+    """A shell that is oriented as a whole may still be inside out, or a void outside. One pair of points shows that."""
+    charts, first = charts_of(solid.part), 0
+    for shell in solid.part.shells:
+        own, first = charts[first : first + len(shell.faces)], first + len(shell.faces)
+        for pair in islice(_pairs_across(own), _MOST_PAIRS):
+            try:
+                places = {classify(Solid(name, solid.part), point).location for point in pair}
+            except UndecidedError:
+                continue
+            except InputError:
+                message = f"shell {shell.name} is inside out, or on the wrong side of another"
+                found = witness("winding", [], placed(solid, np.array(pair[0])), entity=shell.name, edges=[])
+                yield Finding("closed", (name,), REFUTED, f"{message}: the winding number beside it is not 0 or 1", (found,))
+                break
+            if places == {"inside", "outside"}:
+                break
+        else:
+            yield Finding("closed", (name,), UNDECIDED, f"no point was found just inside shell {shell.name}")
+
+
+def _pairs_across(charts: Sequence[Chart]) -> Iterator[list[list[float]]]:
+    """Yield pairs of points that are near each other, on the two sides of a face."""
+    for count in (3, 13, 61):
+        shares = (np.arange(count) + 0.4137) / count
+        grid = np.stack(np.meshgrid(shares, shares), axis=2).reshape(-1, 2)
+        for chart in charts:
+            for place in grid[chart.holds(grid)][:1]:
+                point, *steps = chart.at(place + 2.0**-12 * np.eye(3, 2, -1))
+                normal = np.cross(*(step - point for step in steps))
+                if area := np.hypot.reduce(normal):
+                    yield [(point + k * normal / area**0.5).tolist() for k in (-0.125, 0.125)]
 
 
 def _check_loops(name: str, solid: Solid) -> Iterator[Finding]:
     broken = [fault for fault in solid.faults if fault.kind == "loop"]
     for fault in broken:
         yield Finding("loops", (name,), REFUTED, fault.message, (_witness(solid, fault),))
-    if not broken:
-        yield Finding("loops", (name,), PROVED, "every loop is connected")
+    part, names, failures = solid.part, {fault.entity for fault in broken}, list[Finding]()
+    if broken or not _is_bounded(part):
+        for index, face in enumerate(part.faces):
+            try:
+                if names.isdisjoint(loop.name for loop in face.loops):
+                    boundary_of(part, index)
+            except (InputError, UndecidedError) as error:
+                status = REFUTED if type(error) is InputError and f"face {face.name} " in str(error) else UNDECIDED
+                failures.append(Finding("loops", (name,), status, str(error), (_face_witness(solid, face),)))
+    yield from failures
+    if not broken and not failures:
+        yield Finding("loops", (name,), PROVED, "every loop is connected, and has its face on its left at each edge")
+
+
+def _is_bounded(part: Part) -> bool:
+    """Whether the loops of every face bound it."""
+    with suppress(InputError, UndecidedError):
+        return bool(part.faces and boundary_of(part))
+    return False
+
+
+def _face_witness(solid: Solid, face: Face) -> Json:
+    edges = list(dict.fromkeys(use.edge.name for use in face.uses))
+    point = _middle(solid, edges[0]) if edges else [math.nan] * 3
+    return witness("face", [], point, entity=face.name, edges=edges)
+
+
+def _middle(solid: Solid, edge: str) -> Sequence[float]:
+    line = edge_lines(solid.part)[solid.part.edge_index[edge]]
+    return placed(solid, line[len(line) // 2]).tolist()  # type: ignore[no-any-return]
 
 
 def _witness(solid: Solid, fault: Fault) -> Json:
     """Return the middle of a faulty edge, or of the one after which a loop breaks off."""
-    part = solid.part
-    if fault.edge is not None:
-        line = placed(solid, edge_lines(part)[part.edge_index[fault.edge]])
-        return witness(fault.kind, [], line[len(line) // 2], entity=fault.entity, edges=[fault.edge])
-    return witness(fault.kind, [], [math.nan] * 3, entity=fault.entity, edges=[])
+    point = [math.nan] * 3 if fault.edge is None else _middle(solid, fault.edge)
+    return witness(fault.kind, [], point, entity=fault.entity, edges=[] if fault.edge is None else [fault.edge])

@@ -10,14 +10,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from exactgeo.algebra.numbers import Coordinates, Rows
+from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, positive
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, value
 from exactgeo.brep.placement import Linear, Placement
 from exactgeo.brep.solid_json import part_json, placement_json
 from exactgeo.brep.topology import Edge, Face, Fault, Part, Vertex
 from exactgeo.display_hooks import Shown
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.geometry import Curve, Mapped, Surface, read_affine
 
@@ -70,6 +70,17 @@ class Solid(Shown):
         rows, shift = read_affine(matrix, offset, 3)
         step = Linear.checked(rows or Linear.scaling(Fraction(1)).rows, shift)
         return Solid(self.name, self.part, self.placement.then(step))
+
+    def bounding_box(self, tol: RationalLike = "1e-10") -> tuple[Interval, ...]:
+        """Return an interval for each axis. The box holds the trimmed faces, and the tubes round edges that have gaps.
+
+        Each end is within `tol` of the tightest, or within about 1e-13 of the coordinates if that is more.
+        """
+        from exactgeo.brep.extents import bounding_box
+
+        self.require_sound()
+        with blame(f"the solid {self.name}"):
+            return bounding_box(self.part, self.placement, positive(tol, "tol"))
 
     def to_json(self) -> Json:
         """Return all of the solid as a dict, with numbers as text."""

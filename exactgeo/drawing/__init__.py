@@ -26,6 +26,8 @@ _PAINTERS = {
     "Hausdorff": "distances.paint_hausdorff",
     "Ellipsoid": "distances.paint_ellipsoid",
     "Polytope": "polytopes.paint_polytope",
+    "Solid": "solids.paint_solid",
+    "SolidFace": "solids.paint_face",
     "Shape": "shapes.paint_shape",
     "Spline": "graphs.paint_spline",
     "Polynomial": "graphs.paint_polynomial",

@@ -30,12 +30,16 @@ def paint_several(things: Any, target: Any) -> Any:
     if all(hasattr(item, "as_integer_ratio") or hasattr(item, "midpoint") for item in items):
         return paint_point(items, target)
     for item, color in zip(items, cycle(COLOURS)):
-        target = plot(item, target, **({"color": color} if hasattr(item, "_inner_box") else {}))
+        target = plot(item, target, **({"color": color} if hasattr(item, "bounding_box") or isinstance(item, Shape) else {}))
     return target
 
 
 def paint_model(model: Any, target: Any) -> Any:
-    """Draw the bounded shapes of the highest dimension. Beside surfaces, plane curves are their trims."""
+    """Draw the solids; or else the bounded shapes of the highest dimension. Beside surfaces, plane curves are trims."""
+    if model.solids:
+        from exactgeo.drawing.solids import paint_solids
+
+        return paint_solids(model.solids, target)
     shapes = [shape for shape in model.shapes.values() if isinstance(shape, Shape) or hasattr(shape, "vertices")]
     dimension = max((shape.dimension for shape in shapes), default=0)
     return paint_several(
