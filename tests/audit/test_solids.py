@@ -121,3 +121,20 @@ def test_the_report_starts_with_the_verdict_and_marks_the_worst_edges(tmp_path, 
     # A run with another tolerance does not resume from this one.
     assert main([*command, "--tol", "0.01", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["solids"][0]["refuted"] == []
+
+
+def test_a_face_on_the_wrong_side_of_its_loop_is_refuted(tmp_path):
+    (finding,) = refuted(eg.audit_model(cube_model(tmp_path, "#301=ADVANCED_FACE('',(#321),#341,.F.);")))
+    assert (finding.check, finding.witnesses[0]["entity"]) == ("loops", "301")
+    assert "bound no part of its surface" in finding.message
+
+
+def test_a_solid_that_is_inside_out_is_refuted(tmp_path):
+    turned = ["#8=ORIENTED_CLOSED_SHELL('',*,#2,.F.);", "#1=MANIFOLD_SOLID_BREP('cube',#8);"]
+    (finding,) = refuted(eg.audit_model(cube_model(tmp_path, *turned)))
+    assert (finding.check, "shell 2 is inside out" in finding.message) == ("closed", True)
+
+
+@pytest.mark.parametrize("name", ["drilled", "cut torus", "hollow", "revolved", "extruded", "splines"])
+def test_a_kernels_mirrored_parts_keep_their_orientation(name):
+    assert eg.audit_model(eg.from_library(kernel_shape(name, mirrored=True)), checks="closed,loops").status == "passed"
