@@ -10,9 +10,9 @@ import numpy as np
 
 from exactgeo.algebra.reals.ball_arrays import Doubles
 from exactgeo.audit.findings import SOLID_CLAIMS, Audit, Finding
+from exactgeo.brep.charts import charts_of
 from exactgeo.brep.sketch import edge_lines, placed
 from exactgeo.brep.solid import Solid
-from exactgeo.brep.charts import charts_of
 from exactgeo.brep.topology import Part
 from exactgeo.io.model import Model
 

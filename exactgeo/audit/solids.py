@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from contextlib import suppress
 
 import numpy as np
 
 from exactgeo.audit.findings import NOT_CHECKED, PROVED, REFUTED, SOLID_CLAIMS, UNDECIDED, Finding, guarded
 from exactgeo.audit.gaps import check_gaps, worst_gap
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, witness
-from exactgeo.brep.sketch import edge_lines, placed
-from exactgeo.brep.solid import Solid
-from exactgeo.brep.topology import Face, Fault, Part
 from exactgeo.brep.boundary import boundary_of
 from exactgeo.brep.charts import Chart, charts_of
 from exactgeo.brep.classification import classify
+from exactgeo.brep.orientation import LoopError
+from exactgeo.brep.sketch import edge_lines, placed
+from exactgeo.brep.solid import Solid
+from exactgeo.brep.topology import Face, Fault, Part
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.results import Json
 
 _Check = Callable[[str, Solid], Iterator[Finding]]
@@ -100,7 +102,9 @@ def _inverted_shells(name: str, solid: Solid) -> Iterator[Finding]:
             except InputError:
                 message = f"shell {shell.name} is inside out, or on the wrong side of another"
                 found = witness("winding", [], placed(solid, np.array(pair[0])), entity=shell.name, edges=[])
-                yield Finding("closed", (name,), REFUTED, f"{message}: the winding number beside it is not 0 or 1", (found,))
+                yield Finding(
+                    "closed", (name,), REFUTED, f"{message}: the winding number beside it is not 0 or 1", (found,)
+                )
                 break
             if places == {"inside", "outside"}:
                 break
@@ -132,7 +136,7 @@ def _check_loops(name: str, solid: Solid) -> Iterator[Finding]:
                 if names.isdisjoint(loop.name for loop in face.loops):
                     boundary_of(part, index)
             except (InputError, UndecidedError) as error:
-                status = REFUTED if type(error) is InputError and f"face {face.name} " in str(error) else UNDECIDED
+                status = REFUTED if isinstance(error, LoopError) else UNDECIDED
                 failures.append(Finding("loops", (name,), status, str(error), (_face_witness(solid, face),)))
     yield from failures
     if not broken and not failures:

@@ -97,7 +97,7 @@ class _FramedChart(Chart):
         self.is_closed, self.is_curved = (is_round, not is_ruled and surface.wraps(1)), (is_round, not is_ruled)
         self._least, self._size = np.zeros(2), np.ones(2)
         rim = self.parameters(np.concatenate([np.zeros((0, 3)), *self.rim]))
-        ends = [(0, tau) if is_round else (rim[:, 0].min(), rim[:, 0].max())]
+        ends: list[tuple[float, ...]] = [(0, tau) if is_round else (rim[:, 0].min(), rim[:, 0].max())]
         ends.append((rim[:, 1].min(), rim[:, 1].max()) if is_ruled else tuple(map(float, surface.ends(1))))
         if isinstance(surface, Cone):
             apex = -self._radius / self._slope
@@ -108,11 +108,11 @@ class _FramedChart(Chart):
     def at(self, places: Doubles) -> Doubles:
         u, v = (self._least + places * self._size).T
         if isinstance(self._surface, Plane):
-            return self._origin + np.column_stack([u, v]) @ self._axes[:2]
+            return self._origin + np.column_stack([u, v]) @ self._axes[:2]  # type: ignore[no-any-return]
         radius, height = self._radius + self._slope * v, v
         if isinstance(self._surface, Sphere | Torus):
             radius, height = self._major + self._radius * np.cos(v), self._radius * np.sin(v)
-        return self._origin + np.column_stack([radius * np.cos(u), radius * np.sin(u), height]) @ self._axes
+        return self._origin + np.column_stack([radius * np.cos(u), radius * np.sin(u), height]) @ self._axes  # type: ignore[no-any-return]
 
     def parameters(self, points: Doubles) -> Doubles:
         x, y, z = self._axes @ (points - self._origin).T
@@ -121,7 +121,7 @@ class _FramedChart(Chart):
         if isinstance(self._surface, Sphere | Torus):
             centre = self._least[1] + self._size[1] / 2
             v = (np.arctan2(z, side * np.hypot(x, y) - self._major) - centre + tau / 2) % tau + centre - tau / 2
-        return (np.column_stack([u, v]) - self._least) / self._size
+        return (np.column_stack([u, v]) - self._least) / self._size  # type: ignore[no-any-return]
 
 
 class _PatchChart(Chart):
@@ -129,7 +129,10 @@ class _PatchChart(Chart):
         super().__init__(part, face, boundary)
         surface, grid = part.faces[face].surface, face_patches(part, part.faces[face])
         self._table, self._counts = PatchTable([grid]), np.array(grid.middle.shape[3:])
-        self._origin, self._is_spline = np.array(list(map(to_double, origin_of(part)))), isinstance(surface, NURBSSurface)
+        self._origin, self._is_spline = (
+            np.array(list(map(to_double, origin_of(part)))),
+            isinstance(surface, NURBSSurface),
+        )
         seams = {closure.axis for closure in closures_of(part) if closure.face == face and closure.is_seam}
         self.is_closed = 0 in seams or isinstance(surface, Revolution), 1 in seams
         self.is_curved = grid.middle.shape[0] * self._counts[0] > 2, grid.middle.shape[1] * self._counts[1] > 2
@@ -138,7 +141,7 @@ class _PatchChart(Chart):
         on_grid = self._on_grid(places)
         cells = np.minimum(on_grid.astype(int), self._counts - 1)
         nets = self._table.nets.middle[..., cells[:, 0] * self._counts[1] + cells[:, 1]]
-        return patch_jets(nets, (on_grid - cells).T[:, None])[0][:, 0].T + self._origin
+        return patch_jets(nets, (on_grid - cells).T[:, None])[0][:, 0].T + self._origin  # type: ignore[no-any-return]
 
     def parameters(self, points: Doubles) -> Doubles:
         with np.errstate(all="ignore"):

@@ -28,7 +28,7 @@ from exactgeo.errors import UndecidedError
 from exactgeo.kernels.trimming import COUNT, NEAR
 from exactgeo.shapes.elementary.frames import Vector, dot
 from exactgeo.shapes.elementary.surfaces import Cone, ElementarySurface, Sphere, Torus
-from exactgeo.shapes.elementary.swept import Extrusion, Revolution
+from exactgeo.shapes.elementary.swept import Revolution
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.splines.tensor import grid_of
 
@@ -51,7 +51,12 @@ class _Reach:
     """Heights are d · (x - `origin_of`). `_best` is one that is reached, and `_upper` bounds all that is settled."""
 
     def __init__(self, boundary: Boundary, direction: Vector, tol: Fraction) -> None:
-        self._boundary, self._part, self._exact, self._origin = boundary, boundary.part, direction, origin_of(boundary.part)
+        self._boundary, self._part, self._exact, self._origin = (
+            boundary,
+            boundary.part,
+            direction,
+            origin_of(boundary.part),
+        )
         self._direction = Balls.joined(np.stack, list(map(Balls.of, direction)))
         self._norm = float(length(self._direction).upper)
         self._tol = max(double_below(tol) / 2, _ROUNDING * self._norm * boundary.extent)
@@ -84,8 +89,12 @@ class _Reach:
     def _vertices(self) -> list[int]:
         """Return the highest vertices that have no ball. They are taken exactly, so that a box's own box is exact."""
         part, radii = self._part, self._radii["vertex"]
-        on_edges = np.isin(np.arange(len(radii)), [part.vertex_index[x.name] for e in part.edges for x in (e.start, e.end)])
-        heights = self._heights(rounded_points((x.point for x in part.vertices), self._origin)) + Balls(radii * self._norm)
+        on_edges = np.isin(
+            np.arange(len(radii)), [part.vertex_index[x.name] for e in part.edges for x in (e.start, e.end)]
+        )
+        heights = self._heights(rounded_points((x.point for x in part.vertices), self._origin)) + Balls(
+            radii * self._norm
+        )
         self._best = heights.lower[on_edges].max(initial=-np.inf)
         self._upper = heights.upper[radii > 0].max(initial=-np.inf)
         return np.flatnonzero(on_edges & (radii == 0) & (heights.upper >= self._best)).tolist()

@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 _BESIDE = 2.0**-20
 
 
+class LoopError(InputError):
+    """A face's loops bound no part of its surface."""
+
+
 def settle_multiplicities(boundary: Boundary) -> set[int]:
     """Fill in each face's `BASE`, and return the faces that may hold their cones' apexes."""
     rows = boundary.tables.faces
@@ -41,7 +45,7 @@ def settle_multiplicities(boundary: Boundary) -> set[int]:
             ways[edge.name] += 1 if forward else -1
         counts, is_whole = sorted(int(rows[f, SENSE]) * count for count in seen[f] - {NEAR}), not any(ways.values())
         if _goes_round(boundary, f):
-            raise InputError(f"the loops of face {face.name} bound no part of its surface: they go round it")
+            raise LoopError(f"the loops of face {face.name} bound no part of its surface: they go round it")
         if rows[f, HAS_MARK]:
             if len(counts) < 2 and not (is_whole and (counts or not ways)):
                 raise UndecidedError(
@@ -50,9 +54,9 @@ def settle_multiplicities(boundary: Boundary) -> set[int]:
             rows[f, BASE] = rows[f, SENSE] * (1 - (counts[-1] if counts else 0))
             counts = [count + 1 - counts[-1] for count in counts]
         elif not ways:
-            raise InputError(f"face {face.name} has no edge, and its surface is not closed")
+            raise LoopError(f"face {face.name} has no edge, and its surface is not closed")
         if not set(counts) <= {0, 1}:
-            raise InputError(f"the loops of face {face.name} bound no part of its surface: one runs the wrong way")
+            raise LoopError(f"the loops of face {face.name} bound no part of its surface: one runs the wrong way")
     found = boundary.doubles.trim(list(apexes), np.reshape(list(apexes.values()), (-1, 3)), 0.0)[:, COUNT]
     return {f for f, count in zip(apexes, found) if count}
 

@@ -30,7 +30,9 @@ def paint_several(things: Any, target: Any) -> Any:
     if all(hasattr(item, "as_integer_ratio") or hasattr(item, "midpoint") for item in items):
         return paint_point(items, target)
     for item, color in zip(items, cycle(COLOURS)):
-        target = plot(item, target, **({"color": color} if hasattr(item, "bounding_box") or isinstance(item, Shape) else {}))
+        target = plot(
+            item, target, **({"color": color} if hasattr(item, "bounding_box") or isinstance(item, Shape) else {})
+        )
     return target
 
 

@@ -53,7 +53,9 @@ def _paint(solid: Solid, faces: Collection[int], target: Any, color: str, label:
         if chart.face in faces
     ]
     triangles = placed(solid, np.concatenate([np.zeros((0, 3, 3)), *meshes]))
-    lines = [placed(solid, line) for line, own in zip(edge_lines(part), part.edge_faces) if any(k in faces for k in own)]
+    lines = [
+        placed(solid, line) for line, own in zip(edge_lines(part), part.edge_faces) if any(k in faces for k in own)
+    ]
     points = np.concatenate([triangles.reshape(-1, 3), *lines])
     if not len(points) or not abs(points).max() < 1e150:
         raise InputError(f"the solid {solid.name} has nothing to draw, or a coordinate that is too large")
@@ -62,7 +64,9 @@ def _paint(solid: Solid, faces: Collection[int], target: Any, color: str, label:
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         shades = 0.45 + 0.55 * abs(normals @ _LIGHT) / np.maximum(np.hypot.reduce(normals, axis=1), 1e-300)
         fills = np.column_stack([np.minimum(shades, 1)[:, None] * to_rgb(color), np.full(len(shades), 0.4)])
-        axes.add_collection(Poly3DCollection(triangles, facecolors=fills, linewidths=0, antialiaseds=False, label=label))
+        axes.add_collection(
+            Poly3DCollection(triangles, facecolors=fills, linewidths=0, antialiaseds=False, label=label)
+        )
     if lines:
         axes.add_collection(Line3DCollection(lines, colors=INK, linewidths=0.7, zorder=4))
     axes.computed_zorder = False  # Or the faces would dim the edges, and any points within.
