@@ -49,7 +49,7 @@ def test_peaks_within_faces_are_held_tightly(kind):
 
 def test_a_half_shell_is_not_its_whole_sphere():
     (solid,) = real_model("catia_HEAD_BACK.stp").solids.values()
-    assert sorted(round(25.4 * float(side.width)) for side in solid.bounding_box()) == [60, 120, 120]
+    assert sorted(round(25.4 * float(side.width)) for side in solid.bounding_box()) == [70, 120, 120]  # With its neck.
 
 
 @pytest.mark.parametrize("name", ["drilled", "cut cone", "cut torus", "revolved", "splines"])
