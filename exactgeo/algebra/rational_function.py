@@ -14,7 +14,7 @@ from exactgeo.algebra.numbers import count, rational
 from exactgeo.algebra.polynomial import Expression, Polynomial, in_variables, scalar, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.quotients import Quotient, expand, homogenize
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, remembers_field
 from exactgeo.errors import InputError, LimitError
 from exactgeo.results import Json
 
@@ -171,9 +171,14 @@ Value: TypeAlias = Fraction | Polynomial | RationalFunction
 
 
 def simplest(value: Any) -> Value:
-    """Return a `Fraction`, or a `Polynomial` if there are symbols, or else a quotient. Text is never a symbol."""
+    """Return a `Fraction`, or a `Polynomial` if there are symbols, or else a quotient. Text is never a symbol.
+
+    An irrational number that remembers its field, as a control point's does, stays as it is.
+    """
     if type(value) in (Fraction, int, float, str):
         return rational(value)
+    if type(value) is Algebraic and remembers_field(value):
+        return value  # type: ignore[return-value]
     if isinstance(value, RationalFunction) or is_sympy(value):
         value = RationalFunction(value)
         return scalar(value.numerator) if value._quotient.denominator.is_one() else value

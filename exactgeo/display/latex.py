@@ -33,7 +33,7 @@ def _value(value: Any) -> str:
         return r"\text{none}"
     if isinstance(value, Sequence):
         return rf"\left({', '.join(map(_value, value))}\right)"
-    if type(value).__name__ not in ("Algebraic", "Real", "Angle", "LazyReal"):
+    if type(value).__name__ not in ("Algebraic", "Real", "Angle", "LazyReal", "Parameter"):
         return (look_up(_WRITERS, value) or _formula)(value)
     from exactgeo.queries.intersection.results import brief
 

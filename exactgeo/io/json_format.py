@@ -232,6 +232,6 @@ def _field(value: Any, content: int, read: NumberReader, depth: int) -> Any:
         return _shape(value, read, depth)
     if read is not as_double or content == _PLAIN or value is None:
         return value
-    if content == _EXPRESSIONS and isinstance(value, str) and not is_number(value):
+    if isinstance(value, str) and not is_number(value):
         return write(parse(value, read))
     return read(value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise, product
@@ -15,9 +15,16 @@ from exactgeo.algebra.rational_function import (
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json, Verdict, envelope, verdict
-from exactgeo.shapes.geometry import Curve, Mapped, Surface
+from exactgeo.shapes.geometry import Curve, Mapped, Surface, is_transcendental, point_at_real
 from exactgeo.shapes.nurbs import NURBS
-from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
+from exactgeo.shapes.piecewise.piecewise import is_rational
+from exactgeo.shapes.piecewise.general_curve import general_spans_of
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
+from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
+from exactgeo.shapes.piecewise.charts import LINEAR
+from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.shapes.spline import Spline
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
@@ -61,29 +68,52 @@ def _as_shape(given: object, name: str) -> Mapped:
         raise InputError(f"{name} must be a spline, a curve or a surface, not {quote(given)}")
     if not isinstance(given, TensorBezier | GridHolder):
         with blame(name):
-            rational_pieces(given)
+            _extents(given)
     return given
+
+
+def _extents(shape: Mapped) -> list[tuple[Sequence[Any], Sequence[int]]]:
+    """Return each piece's ranges and degrees, for a shape that is rational over a number field."""
+    if isinstance(shape, Curve) and not shape.symbols and not is_rational(shape, "the curve"):
+        spans: list[Any] = list(general_spans_of(shape))
+        if all(isinstance(span, AlgebraicSpan) and span.chart.kind == LINEAR for span in spans):
+            degrees = (max(p.degree() for terms in span.terms for _, p in terms) for span in spans)
+            ranges = [(simplest_type(span.lower), simplest_type(span.upper)) for span in spans]
+            if not any(is_transcendental(t) for ends in ranges for t in ends):
+                return [([ends], [degree]) for ends, degree in zip(ranges, degrees)]
+    pieces: Sequence[Any] = all_pieces(shape)
+    if not any(isinstance(piece, AlgebraicPiece) for piece in pieces) or isinstance(shape, Curve):
+        rational_pieces(shape)
+    return [(piece.ranges, piece.degrees) for piece in pieces]
+
+
+def _exact_point(shape: Mapped, at: Sequence[Fraction]) -> tuple[Any, ...]:
+    """A formula with irrational constants gives its own points only as intervals."""
+    point = shape(*at)
+    return point_at_real(shape, Algebraic(at[0])) if Interval in map(type, point) else point  # type: ignore[arg-type]
 
 
 def _differences_by_pieces(a: Mapped, b: Mapped) -> Iterator[tuple[object, ...]]:
     """Do as `_differences` does, for shapes that have no knots."""
-    for one, other in ((a, b), (b, a)):
-        for corner in product(*one._ranges()):
-            if not all(lower <= t <= upper for t, (lower, upper) in zip(corner, other._ranges())):
+    ours, theirs = _extents(a), _extents(b)
+    boxes = [[(low, high) for (low, _), (_, high) in zip(each[0][0], each[-1][0])] for each in (ours, theirs)]
+    for one, other in (boxes, boxes[::-1]):
+        for corner in product(*one):
+            if not all(lower <= t <= upper for t, (lower, upper) in zip(corner, other)):
                 yield corner
                 return
-    pieces = [piece for shape in (a, b) for piece in rational_pieces(shape, whole=True)]
+    pieces = ours + theirs
     axes = []
     for axis in range(a._parameter_count):
-        number = 2 * max(piece.degrees[axis] for piece in pieces) + 1
-        breaks = sorted({t for piece in pieces for t in piece.ranges[axis]})
+        number = 2 * max(degrees[axis] for _, degrees in pieces) + 1
+        breaks = sorted({t for ranges, _ in pieces for t in ranges[axis]})
         inner = (
             (t, rational_between(t, upper))
             for lower, upper in pairwise(breaks)
             for t in [rational_between(lower, upper)]
         )
         axes.append([lower + (upper - lower) * k / number for lower, upper in inner for k in range(number)])
-    yield from (at for at in product(*axes) if a(*at) != b(*at))
+    yield from (at for at in product(*axes) if _exact_point(a, at) != _exact_point(b, at))
 
 
 def _differences(a: Grid, b: Grid) -> Iterator[tuple[Fraction, ...]]:

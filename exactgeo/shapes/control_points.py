@@ -10,16 +10,21 @@ from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import in_order
-from exactgeo.algebra.numbers import positive, sequence, to_literal, to_text
+from exactgeo.algebra.numbers import positive, rational, sequence, to_literal, to_text
 from exactgeo.algebra.rational_function import (
     Symbolic,
     Value,
     simplest,
     substituted,
 )
-from exactgeo.errors import InputError, blame
+from exactgeo.errors import InputError, LimitError, blame
+from exactgeo.algebra.expressions.parser import is_sympy
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.field_numbers import algebraic_constant, in_one_field
 
 Points = tuple[tuple[Value, ...], ...]
+
+MIXED = "irrational numbers and symbols cannot be mixed; use subs"
 
 
 def flatten(
@@ -52,7 +57,38 @@ def match(nested: Any, lasts: tuple[int, ...], name: str) -> list[tuple[Any, str
     return items
 
 
-def read_points(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], Points]:
+def control_value(value: Any) -> Any:
+    """Return `simplest`, or an algebraic number: ours, SymPy's, or text such as "sqrt(2)/2"."""
+    try:
+        return simplest(value)
+    except InputError as error:
+        if isinstance(error, LimitError) or not (isinstance(value, str | Algebraic) or is_sympy(value)):
+            raise
+        found = None
+        try:
+            found = algebraic_constant(value)
+        except InputError as other:
+            if isinstance(other, LimitError):
+                raise
+        if found is None:
+            raise
+    return found
+
+
+def has_irrationals(rows: Sequence[Sequence[Any]]) -> bool:
+    return Algebraic in map(type, chain.from_iterable(rows))
+
+
+def over_one_field(rows: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    """Return a shape's numbers as elements of one number field, whose degree is within the limit."""
+    if symbols_in(rows):
+        raise InputError(MIXED)
+    flat = iter(in_one_field([x for row in rows for x in row]))
+    return [tuple([next(flat) for _ in row]) for row in rows]
+
+
+def read_points(nested: Any, name: str, axes: int, *, algebraic: bool = False) -> tuple[tuple[int, ...], Points]:
+    read = control_value if algebraic else _rational_or_symbolic
     lasts, items = flatten(nested, name, axes, of_points=True)
     points: list[tuple[Value, ...]] = []
     for item, place in items:
@@ -62,11 +98,20 @@ def read_points(nested: Any, name: str, axes: int) -> tuple[tuple[int, ...], Poi
         if points and len(coordinates) != len(points[0]):
             raise InputError(f"{place} has {len(coordinates)} coordinates, but {items[0][1]} has {len(points[0])}")
         try:
-            points.append(tuple(map(simplest, coordinates)))
+            points.append(tuple(map(read, coordinates)))
         except InputError:
             with blame(place):
                 raise
     return lasts, tuple(points)
+
+
+def _rational_or_symbolic(value: Any) -> Any:
+    return rational(value) if type(value) is Algebraic else simplest(value)
+
+
+def near_rational(value: Any) -> Any:
+    """Return an irrational number as the nearest double, and any other value as it is."""
+    return Fraction(float(value)) if type(value) is Algebraic else value
 
 
 def nest(flat: Sequence[Any], lasts: Sequence[int]) -> tuple[Any, ...]:
@@ -89,10 +134,12 @@ def symbols_in(points: Sequence[Sequence[Value]]) -> tuple[str, ...]:
 def weight(value: Any, name: str) -> Any:
     """Return a positive number, or an expression in symbols, which is taken to be positive."""
     try:
-        exact = simplest(value)
+        exact = control_value(value)
     except InputError:
         with blame(name):
             raise
+    if type(exact) is Algebraic and exact < 0:
+        raise InputError(f"{name} must be positive, not {exact}")
     return exact if type(exact) is not Fraction or exact.numerator > 0 else positive(exact, name)
 
 

@@ -17,7 +17,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real, simples
 from exactgeo.algebra.reals.interval import Interval, ends_of
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, blame, quote
-from exactgeo.shapes.control_points import Points, read_points
+from exactgeo.shapes.control_points import MIXED, Points, control_value, flatten, has_irrationals, read_points, symbols_in
 from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
@@ -200,20 +200,28 @@ def require_curve(curve: object, name: str = "curve") -> Curve:
     return curve
 
 
-def read_affine(matrix: Rows | None, offset: Coordinates | None, dimension: int) -> tuple[Points | None, list[Value]]:
+def read_affine(matrix: Rows | None, offset: Coordinates | None, dimension: int, *, algebraic: bool = False) -> tuple[Points | None, list[Value]]:
     """Return the rows of a map from a space of that dimension, or `None` for the identity; and its offset."""
-    rows = None if matrix is None else read_points(matrix, "matrix", 1)[1]
+    rows = None if matrix is None else read_points(matrix, "matrix", 1, algebraic=algebraic)[1]
     if rows is not None and len(rows[0]) != dimension:
         raise InputError(f"matrix has {len(rows[0])} columns, but the space has dimension {dimension}")
     size = dimension if rows is None else len(rows)
     if len(shift := [0] * size if offset is None else sequence(offset, "offset")) != size:
         raise InputError(f"offset has {len(shift)} coordinates, but the image has {size}")
     with blame("offset"):
-        return rows, list(map(simplest, shift))
+        return rows, list(map(control_value if algebraic else simplest, shift))
+
+
+def listed_affine(matrix: Rows | None, offset: Coordinates | None) -> tuple[Any, Any]:
+    """Return a map's entries as they were given, in lists that can be read more than once."""
+    rows = None if matrix is None else flatten(matrix, "matrix", 1, of_points=True)[1]
+    return rows and [sequence(*row) for row in rows], None if offset is None else sequence(offset, "offset")
 
 
 def transformed(points: Points, matrix: Rows | None, offset: Coordinates | None) -> Points:
-    rows, shift = read_affine(matrix, offset, len(points[0]))
+    rows, shift = read_affine(matrix, offset, len(points[0]), algebraic=True)
+    if has_irrationals(every := [*(rows or ()), shift, *points]) and symbols_in(every):
+        raise InputError(MIXED)
     if rows is not None:
         points = tuple(tuple(simplest(sum(a * x for a, x in zip(row, p))) for row in rows) for p in points)
     return tuple(tuple(simplest(x + step) for x, step in zip(p, shift)) for p in points) if any(shift) else points

@@ -14,7 +14,7 @@ from exactgeo.algebra.rational_function import (
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.control_points import encode, match, read_points, show, symbols_in, weight
+from exactgeo.shapes.control_points import control_value, encode, match, read_points, show, symbols_in, weight
 from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, point_at_real
 from exactgeo.shapes.spline import Spline, side_by_side
 from exactgeo.shapes.splines.grid import Grid
@@ -45,7 +45,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
     @classmethod
     def periodic(cls, degree: int, knots: Iterable[RationalLike], points: Any, weights: Any = None) -> NURBS:
         """Return a closed curve from the knots of one period, one more than the points, by wrapping both around."""
-        (last,), rows = read_points(points, "points", 1)
+        (last,), rows = read_points(points, "points", 1, algebraic=True)
         degree, size, period = count(degree, "degree"), last + 1, read_knots(knots, "knots")
         if len(period) != size + 1:
             raise InputError(f"knots has {len(period)} items, but one period of {size} points needs {size + 1}")
@@ -60,9 +60,9 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
     @classmethod
     def interpolate(cls, parameters: Any, points: Any, *, degree: int = 3, knots: Any = None) -> NURBS:
         """Return the curve through the points at increasing parameters; by default on not-a-knot knots."""
-        _, rows = read_points(points, "points", 1)
+        _, rows = read_points(points, "points", 1, algebraic=True)
         basis, sites = read_sites(parameters, len(rows), degree, knots)
-        return cls._of(interpolated(Grid((basis,), rows, None, bool(symbols_in(rows))), [sites]))
+        return cls._of(interpolated(Grid((basis,), rows, None, True).as_given(), [sites]))
 
     @classmethod
     def from_homogeneous(cls, numerators: Sequence[Spline], denominator: Spline | None = None) -> NURBS:
@@ -131,7 +131,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
             theirs, under = (as_nurbs(other) if other.dimension == 1 else self._partner(other)).homogeneous()
             return self.from_homogeneous([a * b for a, b in zip(ours, theirs * len(ours))], _times(below, under))
         try:
-            factor = other if isinstance(other, Spline) else simplest(other)
+            factor = other if isinstance(other, Spline) else control_value(other)
         except InputError:
             return NotImplemented
         return self.from_homogeneous([a * factor for a in ours], below)

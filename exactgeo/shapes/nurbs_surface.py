@@ -43,10 +43,10 @@ class NURBSSurface(TensorSpline, Surface):
         cls, parameters: Any, points: Any, *, degrees: Sequence[int] = (3, 3), knots: Any = (None, None)
     ) -> NURBSSurface:
         """Return the surface through a grid of points, at a pair of lists of increasing parameters."""
-        lasts, rows = read_points(points, "points", 2)
+        lasts, rows = read_points(points, "points", 2, algebraic=True)
         axes = zip(_pair(parameters, "parameters"), lasts, _pair(degrees, "degrees"), _pair(knots, "knots"))
         bases, sites = zip(*(read_sites(p, last + 1, d, k, f"[{i}]") for i, (p, last, d, k) in enumerate(axes)))
-        return cls._of(interpolated(Grid(bases, rows, None, bool(symbols_in(rows))), sites))
+        return cls._of(interpolated(Grid(bases, rows, None, True).as_given(), sites))
 
     @property
     def degrees(self) -> tuple[int, ...]:

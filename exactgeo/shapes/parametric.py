@@ -36,10 +36,11 @@ from exactgeo.algebra.rational_function import (
 )
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import Algebraic, real
-from exactgeo.algebra.reals.constants import tree_of
+from exactgeo.algebra.reals.constants import constant, tree_of
 from exactgeo.algebra.reals.interval import Interval, ends_of, is_interval
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.algebra.reals.real import Real, closed_form_of
+from exactgeo.algebra.reals.field_numbers import closed_tree
 from exactgeo.algebra.solvers.towers import coefficients
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
@@ -51,6 +52,7 @@ from exactgeo.shapes.geometry import (
     RangeLike,
     Surface,
     is_transcendental,
+    listed_affine,
     read_affine,
     read_range,
 )
@@ -164,15 +166,16 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         return Parametric(list(texts), self._parameters, self.domain)
 
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Parametric:
-        rows, shift = read_affine(matrix, offset, self.dimension)
+        matrix, offset = listed_affine(matrix, offset)
+        rows, shift = read_affine(matrix, offset, self.dimension, algebraic=True)
         if clash := set(self._parameters) & set(symbols_in([*(rows or ()), shift])):
             raise InputError(f"the map has the symbol {min(clash)}, which is a parameter of the shape")
         images = (
             self._trees
-            if rows is None
-            else [expressions.add(*map(expressions.multiply, map(to_tree, row), self._trees)) for row in rows]
+            if rows is None or matrix is None
+            else [expressions.add(*map(expressions.multiply, map(_entry_tree, *row), self._trees)) for row in zip(rows, matrix)]
         )
-        moved = [write(expressions.add(tree, to_tree(step))) for tree, step in zip(images, shift)]
+        moved = [write(expressions.add(tree, step)) for tree, step in zip(images, map(_entry_tree, shift, offset or shift))]
         return Parametric(moved, self._parameters, self.domain)
 
     def reverse(self) -> Parametric:
@@ -451,6 +454,16 @@ def bounded_domain(shape: Parametric) -> tuple[Ends, ...]:
 def _read(value: Any, place: str) -> Tree:
     with blame(place):
         return to_tree(value)
+
+
+def _entry_tree(entry: Any, given: object) -> Tree:
+    if not isinstance(entry, Algebraic):
+        return to_tree(entry)
+    with suppress(InputError):
+        return tree_of(constant(given))
+    if (tree := closed_tree(entry)) is None:
+        raise InputError(f"a formula cannot hold {entry}, whose closed form is not known; give the map as text")
+    return tree
 
 
 def _constant(value: Any, place: str) -> Tree:

@@ -26,7 +26,7 @@ from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, point_at_real, read_affine
+from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, listed_affine, point_at_real, read_affine
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.offset_curve import OffsetCurve
 from exactgeo.shapes.parametric import KnownParameter, Parametric
@@ -166,8 +166,12 @@ class Path(Curve):
         return self._with(before, [start for start in self._starts if start < at]), self._with(after, later)
 
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Path:
-        rows, shift = read_affine(matrix, offset, self.dimension)
-        return self._with([segment.transform(rows, shift) for segment in self._segments], self._starts)  # type: ignore[arg-type]
+        given = listed_affine(matrix, offset)  # A formula keeps the text of an irrational entry.
+        exact: Any = read_affine(*given, self.dimension, algebraic=True)
+        images = [s.transform(*exact if isinstance(s, Bezier | NURBS) else given) for s in self._segments]
+        if self._starts is None or any(image.symbols for image in images):
+            return self._with(images, self._starts)
+        return joined_path(images, self._starts, self._rule, is_closed=closes_by_construction(self))
 
     def subs(self, /, *pairs: object, **values: object) -> Path:
         """Replace symbols by numbers, polynomials or quotients. It also takes a dict."""

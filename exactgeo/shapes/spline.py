@@ -23,7 +23,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
-from exactgeo.shapes.control_points import encode, flatten, show, symbols_in
+from exactgeo.shapes.control_points import MIXED, control_value, encode, flatten, show, symbols_in
 from exactgeo.shapes.splines.grid import Grid, require_size
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
 from exactgeo.shapes.splines.knots import Basis, blossom, joint_basis
@@ -31,6 +31,7 @@ from exactgeo.shapes.splines.ordering import (
     Knot,
     cleared,
 )
+from exactgeo.shapes.splines.tensor import from_grid
 from exactgeo.shapes.splines.univariate import UnivariateSpline
 
 
@@ -51,7 +52,7 @@ class Spline(Shown, UnivariateSpline):
     def __init__(self, degree: int, knots: Entries, coefficients: Entries) -> None:
         points = _read_values(coefficients, "coefficients")
         grid = Grid((Basis.read(degree, knots, len(points), symbolic=True),), points, None, True)
-        self._grid = grid._replace(symbolic=bool(grid.symbols()))
+        self._grid = grid.as_given()
 
     @classmethod
     def basis(cls, degree: int, knots: Iterable[RationalLike]) -> tuple[Spline, ...]:
@@ -66,7 +67,7 @@ class Spline(Shown, UnivariateSpline):
         """Return the spline that takes the values at increasing parameters; by default on not-a-knot knots."""
         points = _read_values(values, "values")
         basis, sites = read_sites(parameters, len(points), degree, knots)
-        return cls._of(interpolated(Grid((basis,), points, None, bool(symbols_in(points))), [sites]))
+        return cls._of(interpolated(Grid((basis,), points, None, True).as_given(), [sites]))
 
     @property
     def coefficients(self) -> tuple[Value, ...]:
@@ -84,6 +85,8 @@ class Spline(Shown, UnivariateSpline):
         t = basis.check(t, "t", algebraic=True, symbolic=True)
         if isinstance(t, Knot):
             return self._grid.at_symbols([t])[0]
+        if isinstance(t, Algebraic) and self._grid.is_irrational:
+            return from_grid(self._grid)(t)[0]
         return self._polynomial(basis.span_at(t))(t) if isinstance(t, Algebraic) else self._grid.at([t])[0]
 
     def derivative(self, order: int = 1) -> Spline:
@@ -167,7 +170,7 @@ class Spline(Shown, UnivariateSpline):
 
     def _with_scalar(self, other: object, operation: Callable[[Any, Any], Any]) -> Spline:
         try:
-            value = simplest(other)
+            value = control_value(other)
         except InputError:
             return NotImplemented  # type: ignore[no-any-return]
         points = tuple((simplest(operation(x, value)),) for (x,) in self._grid.points)
@@ -198,7 +201,7 @@ class Spline(Shown, UnivariateSpline):
     def __truediv__(self, other: Any) -> Spline:
         """Divide by a number, or by an expression in symbols."""
         with blame("the divisor"):
-            return self * (1 / simplest(other))
+            return self * (1 / control_value(other))
 
     def __neg__(self) -> Spline:
         return self * -1
@@ -222,8 +225,14 @@ def side_by_side(splines: Sequence[Spline]) -> Grid:
     bases = [spline._grid.bases[0] for spline in splines]
     basis = bases[0] if all(each == bases[0] for each in bases) else require_size([joint_basis(bases, max)])[0]
     symbolic = any(spline._grid.symbolic for spline in splines)
+    _refuse_mixture([spline._grid for spline in splines])
     columns = [[x for (x,) in spline._grid._replace(symbolic=symbolic).converted([basis]).points] for spline in splines]
     return Grid((basis,), tuple(zip(*columns)), None, symbolic)
+
+
+def _refuse_mixture(grids: Sequence[Grid]) -> None:
+    if any(grid.is_irrational for grid in grids) and any(grid.symbolic and grid.symbols() for grid in grids):
+        raise InputError(MIXED)
 
 
 def _read_values(values: Any, name: str) -> tuple[tuple[Value], ...]:
@@ -231,13 +240,14 @@ def _read_values(values: Any, name: str) -> tuple[tuple[Value], ...]:
         if type(value) in (int, Fraction):
             return argument(value, place)
         with blame(place):
-            return simplest(value)
+            return control_value(value)  # type: ignore[no-any-return]
 
     return tuple([(read(*item),) for item in flatten(values, name, 1)[1]])
 
 
 def _product(a: Grid, b: Grid) -> Grid:
     """Multiply the Bézier pieces span by span, and read each coefficient off a blossom."""
+    _refuse_mixture([a, b])
     (target,) = require_size([joint_basis([*a.bases, *b.bases], sum)])
     (degree, knots), symbolic = target, a.symbolic or b.symbolic
     factorials = [math.factorial(k) * math.factorial(degree - k) for k in range(degree + 1)]

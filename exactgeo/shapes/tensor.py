@@ -16,12 +16,19 @@ from exactgeo.algebra.rational_function import (
     simplest,
 )
 from exactgeo.algebra.reals.algebraic import Algebraic, real
+from exactgeo.algebra.reals.field_numbers import in_one_field
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.control_points import (
+    MIXED,
     Points,
+    are_fractions,
+    control_value,
+    has_irrationals,
+    over_one_field,
     encode,
     match,
+    near_rational,
     nest,
     read_points,
     read_weights,
@@ -37,11 +44,13 @@ from exactgeo.shapes.shape import derivative_orders, require_parameter_count
 if TYPE_CHECKING:
     from exactgeo.shapes.piecewise.pieces import Piece
 
+_UNIT = (Fraction(0), Fraction(1))
+
 
 class TensorBezier(Mapped):
     """Control points and weights, held flat in the order of `Net`."""
 
-    __slots__ = ("_degrees", "_integral", "_points", "_symbols", "_weights")
+    __slots__ = ("_degrees", "_integral", "_is_irrational", "_points", "_symbols", "_weights")
     _TYPE: ClassVar[str]
     _PARAMETERS: ClassVar[tuple[str, ...]]
 
@@ -52,7 +61,11 @@ class TensorBezier(Mapped):
         self._weights: tuple[Fraction, ...] | None = None
         if weights is not None:
             self._weights = read_weights(weights, self._degrees)
-        self._symbols = symbols_in((*self._points, self._weights or ()))
+        rows = (*self._points, self._weights or ())
+        self._symbols, self._is_irrational = ((), False) if are_fractions(rows) else (symbols_in(rows), has_irrationals(rows))
+        if self._is_irrational:
+            *held, masses = over_one_field(rows)
+            self._points, self._weights = tuple(held), masses or None
         self._integral: list[Net] | None = None
 
     @classmethod
@@ -60,12 +73,12 @@ class TensorBezier(Mapped):
         """Spare the checks, for rows of as many `Fraction`s each."""
         shape = cls.__new__(cls)
         shape._degrees, shape._points, shape._weights = degrees, points, weights
-        shape._symbols, shape._integral = (), None
+        shape._symbols, shape._integral, shape._is_irrational = (), None, False
         return shape
 
     @classmethod
     def _read_points(cls, nested: Any, name: str) -> tuple[tuple[int, ...], Points]:
-        degrees, points = read_points(nested, name, len(cls._PARAMETERS))
+        degrees, points = read_points(nested, name, len(cls._PARAMETERS), algebraic=True)
         require_degrees(degrees)
         return degrees, points
 
@@ -88,7 +101,7 @@ class TensorBezier(Mapped):
         nets = [Net(degrees, list(values)).from_power() for values in zip(*vectors)]
         if denominator is None:
             return cls._from_nets(nets, None)
-        values = [simplest(value) for value, _ in match(denominator, degrees, "denominator")]
+        values = [control_value(value) for value, _ in match(denominator, degrees, "denominator")]
         weights = Net(degrees, values).from_power()
         for value in weights.values:
             weight(value, "each Bernstein coefficient of the denominator")
@@ -123,6 +136,8 @@ class TensorBezier(Mapped):
         if len(parameters) == len(self._degrees) == 1 and is_transcendental(parameters[0]):
             return point_at_real(self, parameters[0])  # type: ignore[arg-type]
         exact = self._check_parameters(parameters)
+        if self._is_irrational:
+            return self._irrational_point(exact)
         if any(isinstance(t, Algebraic) for t in exact):
             return self._rational_map().at_algebraic(exact)
         bases = [scaled_basis(degree, t) for degree, t in zip(self._degrees, exact)]
@@ -164,10 +179,26 @@ class TensorBezier(Mapped):
         weights = f", weights={show(self.weights)}" if self._weights else ""
         return f"{type(self).__name__}({show(self.points)}{weights})"
 
+    def _irrational_point(self, parameters: Sequence[Any]) -> tuple[Any, ...]:
+        if any(isinstance(t, Symbolic) for t in parameters):
+            raise InputError(MIXED)
+        if len(parameters) == 1 and isinstance(parameters[0], Algebraic):
+            return point_at_real(self, parameters[0])  # type: ignore[arg-type]
+        bases = [scaled_basis(degree, t) for degree, t in zip(self._degrees, in_one_field(parameters))]
+        *numerators, denominator = (net.at(bases) for net in self._integral_nets())
+        return tuple(simplest(numerator / denominator) for numerator in numerators)
+
     def _pieces(self) -> list[Piece]:
+        return [self._as_piece((_UNIT,) * len(self._degrees))]
+
+    def _as_piece(self, ranges: Sequence[Range]) -> Piece:
         from exactgeo.shapes.piecewise.rational import Patch, Span
 
-        return [Span(self) if len(self._degrees) == 1 else Patch(self)]
+        if self._is_irrational:
+            from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
+
+            return AlgebraicPiece(self, ranges)
+        return Span(self, ranges) if len(self._degrees) == 1 else Patch(self, ranges)
 
     def _restricted(self, box: Sequence[Range]) -> Mapped:
         from exactgeo.shapes.splines.tensor import as_spline
@@ -179,6 +210,8 @@ class TensorBezier(Mapped):
         t = self._check_parameter(at, self._PARAMETERS[axis])
         if isinstance(t, Algebraic):
             raise InputError(f"{self._PARAMETERS[axis]} must be rational to split this shape there")
+        if self._is_irrational and isinstance(t, Symbolic):
+            raise InputError(MIXED)
         coordinates, weights = self._nets()
         first, second = zip(*(net.split(axis, t) for net in coordinates))
         before, after = weights.split(axis, t) if weights else (None, None)
@@ -203,7 +236,7 @@ class TensorBezier(Mapped):
         if self._integral is None:
             coordinates, weights = self._nets()
             nets = [*coordinates, weights or Net.ones(self._degrees)]
-            if not self._symbols:
+            if not self._symbols and not self._is_irrational:
                 values, _ = over_common_denominator(value for net in nets for value in net.values)
                 size = len(self._points)
                 nets = [Net(self._degrees, values[i : i + size]) for i in range(0, len(values), size)]
@@ -215,6 +248,8 @@ class TensorBezier(Mapped):
 
     def _rational_map(self) -> RationalMap:
         self._require_numbers()
+        if self._is_irrational:
+            raise InputError("this query needs rational control points and weights")
         ring = rings.rational_ring(len(self._degrees))
         powers = (net.to_power() for net in self._integral_nets())
         return RationalMap.reduce([ring.from_dict(dict(zip(net.indices(), net.values))) for net in powers])
@@ -223,7 +258,7 @@ class TensorBezier(Mapped):
         return [(Fraction(0), Fraction(1))] * len(self._degrees)
 
     def _landmarks(self) -> Sequence[Any]:
-        return self._points
+        return [tuple(map(near_rational, point)) for point in self._points] if self._is_irrational else self._points
 
     def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
         require_parameter_count(len(parameters), len(self._PARAMETERS))
@@ -246,6 +281,11 @@ def _quotient_rule(numerator: Net, weights: Net, power: int, axis: int) -> Net:
     """Return the numerator, over W**(power + 1), of the derivative of numerator / W**power."""
     first, second = numerator.derivative(axis).times(weights), numerator.times(weights.derivative(axis))
     return Net(first.degrees, [a - power * b for a, b in zip(first.values, second.values)])
+
+
+def is_rational_net(shape: TensorBezier) -> bool:
+    """Whether all its numbers are `Fraction`s."""
+    return not (shape._symbols or shape._is_irrational)
 
 
 def control_net(shape: TensorBezier) -> tuple[Points, tuple[Fraction, ...] | None]:

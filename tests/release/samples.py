@@ -40,7 +40,8 @@ def segment(shape):
 
 
 def on(shape):
-    return shape(*["1/3"] * (2 if isinstance(shape, eg.Surface) else 1))
+    point = shape(*["1/3"] * (2 if isinstance(shape, eg.Surface) else 1))
+    return [x.lower if isinstance(x, eg.Interval) else x for x in point]
 
 
 def bounds(found):

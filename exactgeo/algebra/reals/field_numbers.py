@@ -19,13 +19,15 @@ from flint import fmpq_mat, fmpq_poly, fmpz_poly
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.parser import is_sympy, to_tree
-from exactgeo.algebra.expressions.trees import HALF, ONE, PI, ZERO, Tree, constant_value
+from exactgeo.algebra.expressions.trees import HALF, ONE, PI, ZERO, Tree, add, constant_value, multiply, power
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, image, of_rational, simplest_type
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.number_field import NumberField
 from exactgeo.algebra.reals.primitive_element import common_field, evaluate
 from exactgeo.algebra.reals.radicals import algebraic_or_none, cosine, fractional_power
+from exactgeo.algebra.reals.constants import constant, tree_of
+from exactgeo.algebra.reals.real import closed_form_of
 from exactgeo.errors import InputError
 
 Element = tuple[NumberField, fmpq_poly]
@@ -127,6 +129,31 @@ def algebraic_constant(value: object) -> ExactReal | None:
                 return exact_number(tree)
     found = algebraic_or_none(value)
     return None if found is None else _remembering(found)
+
+
+def closed_tree(number: Algebraic) -> Tree | None:
+    """Write a number with roots and the cosines of rational multiples of pi, if it or its field's generator is such."""
+    if element := number._element:
+        field, polynomial = element
+        if (generator := _generator_tree(field)) is not None and field.modulus.degree() > 2:
+            powers = (multiply(from_fmpq(c), power(generator, Fraction(k))) for k, c in enumerate(polynomial.coeffs()))
+            return add(*powers)
+    degree, (last, *middle, leading) = number._minimal.degree(), map(int, number._minimal.coeffs())
+    if (form := closed_form_of(number)) is not None:
+        return tree_of(form)
+    if not any(middle):
+        return multiply(Fraction(number._sign()), ("^", Fraction(abs(last), leading), Fraction(1, degree)))
+    for scale in (ONE, Fraction(2)):
+        if abs(near := float(number / scale)) < 1:
+            turn = Fraction(math.acos(near) / math.pi).limit_denominator(8 * limits.FIELD_DEGREE)
+            if abs(math.cos(turn * math.pi) - near) < 1e-12 and cosine(turn) * scale == number:
+                return multiply(scale, ("cos", multiply(turn, PI)))
+    return None
+
+
+@lru_cache(maxsize=64)
+def _generator_tree(field: NumberField) -> Tree | None:
+    return closed_tree(field.generator)
 
 
 def is_algebraic(tree: Tree | Algebraic) -> bool:
@@ -282,10 +309,3 @@ def _in_powers(element: fmpq_poly, generator: fmpq_poly, field: NumberField) -> 
         powers.append(powers[-1] * generator % field.modulus)
     matrix = fmpq_mat([[power[k] for power in powers] for k in range(size)])
     return fmpq_poly(matrix.solve(fmpq_mat([[element[k]] for k in range(size)])).entries())
-
-
-def rational_parts(numbers: Sequence[ExactReal]) -> list[list[Fraction]]:
-    """Return rational vectors whose sum, each times a power of one field's generator, is the given vector."""
-    field = field_of(numbers)
-    elements = [embedded(x, field) for x in numbers]
-    return [[from_fmpq(each[k]) for each in elements] for k in range(field.modulus.degree())]

@@ -27,6 +27,7 @@ from exactgeo.queries.implicit.orientation import orientation
 from exactgeo.queries.implicit.rays import Hits, read_ray
 from exactgeo.results import Json, envelope
 from exactgeo.shapes.elementary.surfaces import ElementarySurface
+from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.shape import Shape, formulas_at, landmarks, rational_map, require_numbers, require_shape
 
@@ -245,7 +246,15 @@ def hypersurface_of(shape: Shape | Hypersurface, method: str = "auto") -> Hypers
         return shape
     if isinstance(shape, ElementarySurface):
         return proved_hypersurface(equation_of(shape), None)
-    maps = _piece_maps(require_shape(shape))
+    try:
+        maps = _piece_maps(require_shape(shape))
+    except InputError:
+        from exactgeo.queries.implicit.algebraic import algebraic_equation
+
+        is_bounded = isinstance(shape, Curve | Surface) and not shape.symbols and shape.domain is not None
+        if not is_bounded or (equation := algebraic_equation(shape)) is None:  # type: ignore[arg-type]
+            raise
+        return proved_hypersurface(equation, None)
     # A piece that has collapsed has no equation of its own, but it must lie on that of the others.
     leading = maps.pop(max(range(len(maps)), key=lambda i: _image_dimension(maps[i])) if len(maps) > 1 else 0)
     polynomial = implicit_polynomial(leading, method)

@@ -19,7 +19,7 @@ from exactgeo.queries.intersection.results import Crossing, Place
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve
 from exactgeo.shapes.piecewise.rational import Span
-from exactgeo.shapes.tensor import control_net
+from exactgeo.shapes.tensor import control_net, is_rational_net
 
 # A crossing, after its span of the first curve and bounds on its parameter there.
 Ranked = tuple[int, float, float, Crossing]
@@ -41,7 +41,7 @@ def _digits_kernel() -> Any:
 
 def is_plain(a: object, b: object) -> bool:
     """Whether these are two plane Bézier curves, for `screen_plain`."""
-    if type(a) is not Bezier or type(b) is not Bezier or a.symbols or b.symbols:
+    if type(a) is not Bezier or type(b) is not Bezier or not (is_rational_net(a) and is_rational_net(b)):
         return False
     return a.dimension == b.dimension == 2
 

@@ -26,7 +26,7 @@ from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import Piece, pieces_of
 from exactgeo.shapes.piecewise.rational import Span
 from exactgeo.shapes.shape import require_numbers
-from exactgeo.shapes.tensor import control_net
+from exactgeo.shapes.tensor import control_net, is_rational_net
 
 if TYPE_CHECKING:
     from exactgeo.kernels.cells import Reals
@@ -115,7 +115,7 @@ def _measurable(piece: AnalyticPiece) -> Rectifiable:
 
 def _is_plain(curve: Bezier) -> bool:
     points, _ = control_net(curve)
-    return 1 < len(points) <= 10 and len(points[0]) <= 3
+    return 1 < len(points) <= 10 and len(points[0]) <= 3 and is_rational_net(curve)
 
 
 def _filtered(curves: Sequence[Bezier]) -> tuple[arb, Iterable[int]]:

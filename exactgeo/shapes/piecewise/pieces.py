@@ -87,7 +87,7 @@ def rational_pieces(shape: Mapped, *, whole: bool = False) -> tuple[RationalPiec
     for piece in pieces:
         if not isinstance(piece, RationalPiece):
             message = (
-                "this query needs a rational shape, on a domain with rational ends; "
+                "this query needs a rational shape, with rational numbers and ends; "
                 "a file gives a rounded one with approximate=True or --approximate"
             )
             if not hasattr(shape, "segments"):

@@ -31,6 +31,7 @@ from exactgeo.algebra.reals.series import exact
 from exactgeo.algebra.solvers.analytic import BITS, VARIABLE
 from exactgeo.shapes.half_angle import rational_gcd, rotation
 from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan, Terms, polynomial_tree
+from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.charts import CIRCULAR, HYPERBOLIC, LINEAR, Chart, Parameter, number_of
 from exactgeo.shapes.piecewise.general import Formula, FormulaSpan, GeneralSpan, pole_error
@@ -68,7 +69,10 @@ def general_spans(piece: AnalyticPiece) -> list[GeneralSpan]:
             (_negated(ends[0]), _negated(ends[1])),
         )
     formula, chart = Formula(trees, name, ends), Chart(ends, None if ranges == ends else ranges)
-    found = _ellipse(formula, chart) or _rational(formula, chart)
+    if isinstance(piece, AlgebraicPiece):
+        found: _Rational | None = _Rational(formula, chart, partial(_of_powers, piece), has_weights=False)
+    else:
+        found = _ellipse(formula, chart) or _rational(formula, chart)
     spans: list[Any] = list(_spans(found)) if found else []
     spans = spans or [FormulaSpan(formula, chart)]
     spans[0].starts_contour = piece.starts_contour
@@ -139,6 +143,11 @@ def _with_positive_weights(
     else:
         yield from _with_positive_weights(whole, start, cut, depth + 1)
         yield from _with_positive_weights(whole, cut, end, depth + 1)
+
+
+def _of_powers(piece: AlgebraicPiece, chart: Chart) -> Sequence[Terms]:
+    v = fmpq_poly([to_fmpq(chart.origin), to_fmpq(chart.scale)])
+    return [[(c, v**k) for k, c in enumerate(net.values) if c] for net in piece.powers]
 
 
 def _ellipse(formula: Formula, chart: Chart) -> _Rational | None:

@@ -15,7 +15,8 @@ from exactgeo.algebra.rational_function import (
     divided,
     simplest,
 )
-from exactgeo.shapes.control_points import are_fractions, substitute, symbols_in, weight
+from exactgeo.errors import InputError
+from exactgeo.shapes.control_points import MIXED, are_fractions, has_irrationals, over_one_field, substitute, symbols_in, weight
 from exactgeo.shapes.splines.knots import Basis, Blends
 from exactgeo.shapes.splines.ordering import (
     Knot,
@@ -38,7 +39,7 @@ def mean(masses: Sequence[int], points: Sequence[Point], symbolic: bool) -> Poin
 class Grid(NamedTuple):
     """Cartesian control points and any weights, flat, with the last index running fastest.
 
-    `symbolic` is set if the points, the weights or the knots may have symbols.
+    `symbolic` is set if the points, the weights or the knots may have symbols, or irrational numbers.
     """
 
     bases: tuple[Basis, ...]
@@ -59,13 +60,31 @@ class Grid(NamedTuple):
 
     def at_symbols(self, parameters: Sequence[Any]) -> Point:
         """Return the point at parameters of which some are `Knot`s."""
-        return self._replace(symbolic=True).at(parameters)
+        return self._with_symbols().at(parameters)
+
+    def _with_symbols(self) -> Grid:
+        if self.is_irrational:
+            raise InputError(MIXED)
+        return self._replace(symbolic=True)
 
     def symbols(self) -> tuple[str, ...]:
         return symbols_in(self._rows())
 
     def _rows(self) -> Sequence[Sequence[Any]]:
         return (*self.points, self.weights or (), *(basis.knots for basis in self.bases))
+
+    @property
+    def is_irrational(self) -> bool:
+        return self.symbolic and has_irrationals(self._rows())
+
+    def as_given(self) -> Grid:
+        """Return a user's grid with `symbolic` set, and any irrational numbers in one field."""
+        if are_fractions(rows := self._rows()):
+            return self._replace(symbolic=False)
+        if not has_irrationals(rows):
+            return self._replace(symbolic=True)
+        held = over_one_field(rows)
+        return Grid(self.bases, tuple(held[: len(self.points)]), held[len(self.points)] or None, True)
 
     def settled(self) -> Grid:
         """Return the grid with each value in its simplest type, and its knots in no order but their own."""
@@ -74,7 +93,7 @@ class Grid(NamedTuple):
         bases = tuple(Basis(degree, ascending(knots)) for degree, knots in self.bases)
         points = tuple([tuple(map(simplest, point)) for point in self.points])
         grid = Grid(bases, points, self.weights and tuple([weight(w, "each weight") for w in self.weights]), True)
-        return grid._replace(symbolic=bool(grid.symbols()))
+        return grid._replace(symbolic=not are_fractions(grid._rows()))
 
     def substituted(self, values: Mapping[str, object]) -> Grid:
         """Replace symbols, and check that the knots still ascend."""
@@ -137,7 +156,7 @@ class Grid(NamedTuple):
             return self
         sizes = [basis.size + len(knots) * (i == axis) for i, basis in enumerate(self.bases)]
         limits.require("CONTROL_POINTS", math.prod(sizes), "the number of control points")
-        grid = self._replace(symbolic=True) if Knot in map(type, knots) else self
+        grid = self._with_symbols() if Knot in map(type, knots) else self
         (lower, upper), degree, inner = self.bases[axis].domain, self.bases[axis].degree, sorted(knots)
         batches = [inner]
         if inner[0] == lower or inner[-1] == upper:
@@ -159,7 +178,7 @@ class Grid(NamedTuple):
     def split(self, axis: int, t: Fraction) -> list[Grid]:
         basis = self.bases[axis]
         halves = basis.restricted(basis.domain[0], t), basis.restricted(t, basis.domain[1])
-        grid = self._replace(symbolic=True) if isinstance(t, Knot) else self
+        grid = self._with_symbols() if isinstance(t, Knot) else self
         return [grid.blended(axis, half, basis.blends_to(half)) for half in halves]
 
     def reversed(self, axis: int) -> Grid:

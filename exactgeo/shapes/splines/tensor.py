@@ -13,8 +13,9 @@ from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.numbers import Coordinates, Rows, to_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.rational_function import simplest
 from exactgeo.errors import InputError, quote
-from exactgeo.shapes.control_points import are_fractions, nest, read_points, read_weights
+from exactgeo.shapes.control_points import MIXED, are_fractions, near_rational, nest, read_points, read_weights
 from exactgeo.shapes.geometry import Mapped, Range, transformed
 from exactgeo.shapes.rational_map import RationalMap
 from exactgeo.shapes.shape import Shape, derivative_orders, require_parameter_count
@@ -24,7 +25,7 @@ from exactgeo.shapes.splines.ordering import (
     Knot,
 )
 from exactgeo.shapes.splines.univariate import GridHolder
-from exactgeo.shapes.tensor import TensorBezier
+from exactgeo.shapes.tensor import TensorBezier, is_rational_net
 
 if TYPE_CHECKING:
     from exactgeo.shapes.nurbs import NURBS
@@ -39,13 +40,13 @@ class TensorSpline(GridHolder, Mapped):
     _PIECE: ClassVar[type[TensorBezier]]
 
     def _read(self, degrees: Sequence[Any], knots: Sequence[Any], points: Any, weights: Any) -> None:
-        lasts, flat = read_points(points, "points", len(degrees))
+        lasts, flat = read_points(points, "points", len(degrees), algebraic=True)
         suffixes = ["[0]", "[1]"] if len(degrees) > 1 else [""]
         bases = tuple(
             Basis.read(d, k, last + 1, s, symbolic=True) for d, k, last, s in zip(degrees, knots, lasts, suffixes)
         )
         grid = Grid(bases, flat, None if weights is None else read_weights(weights, lasts), True)
-        self._grid = grid._replace(symbolic=bool(grid.symbols()))
+        self._grid = grid.as_given()
 
     @property
     def points(self) -> tuple[Any, ...]:
@@ -67,13 +68,14 @@ class TensorSpline(GridHolder, Mapped):
         """Return the point at parameters of the domain, which may be `Algebraic`, or symbols along a single span."""
         exact = self._check_parameters(parameters, symbolic=True)
         if Knot in (kinds := set(map(type, exact))):
-            if Algebraic in kinds:
-                raise InputError("irrational numbers and symbols cannot be mixed; use subs")
+            if Algebraic in kinds or self._grid.is_irrational:
+                raise InputError(MIXED)
             return self._grid.at_symbols(exact)
         if Algebraic in kinds:
             piece, local = self._pieces_at(exact)[-1]
             return piece(*local)
-        return self._grid.at(exact)
+        point = self._grid.at(exact)
+        return tuple(map(simplest, point)) if self._grid.symbolic else point
 
     def pieces(self) -> tuple[Any, ...]:
         """Return the Bézier pieces, each on [0, 1]. A surface's come in order of u, then of v."""
@@ -131,9 +133,7 @@ class TensorSpline(GridHolder, Mapped):
         return [self._piece(spans) for spans in product(*(basis.spans() for basis in self._grid.bases))]
 
     def _pieces(self) -> list[Piece]:
-        from exactgeo.shapes.piecewise.rational import Patch, Span
-
-        return [(Span if len(box) == 1 else Patch)(piece, box) for piece, box in self._spans()]
+        return [piece._as_piece(box) for piece, box in self._spans()]
 
     def _checked_range(self, axis: int, ends: Sequence[object], names: Sequence[str]) -> Range:
         if not (basis := self._grid.bases[axis]).has_symbols:
@@ -175,7 +175,8 @@ class TensorSpline(GridHolder, Mapped):
         return self._check_parameters(parameters, symbolic=True)
 
     def _landmarks(self) -> Sequence[Any]:
-        return self._grid.points
+        points = self._grid.points
+        return [tuple(map(near_rational, point)) for point in points] if self._grid.symbolic else points
 
     def _check_parameters(self, parameters: Sequence[Any], *, symbolic: bool = False) -> list[Any]:
         names = self._PIECE._PARAMETERS
@@ -189,7 +190,7 @@ def as_spline(shape: TensorBezier | TensorSpline) -> TensorSpline:
     if isinstance(shape, TensorSpline):
         return shape
     bases = tuple(Basis.clamped(degree, (Fraction(0), Fraction(1)), {}) for degree in shape._degrees)
-    return from_grid(Grid(bases, shape._points, shape._weights, bool(shape._symbols)))
+    return from_grid(Grid(bases, shape._points, shape._weights, not is_rational_net(shape)))
 
 
 def from_grid(grid: Grid) -> NURBS | NURBSSurface:
