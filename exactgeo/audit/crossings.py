@@ -15,6 +15,7 @@ from exactgeo.queries.intersection.queries import self_intersections
 from exactgeo.queries.intersection.results import Crossing, Overlap
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
+from exactgeo.shapes.control_points import has_irrationals
 from exactgeo.shapes.nurbs import NURBS
 
 BUDGET = 2_000
@@ -45,7 +46,7 @@ def _always_advances(segment: object) -> bool:
 
     Most edges of a solid are like that, and their audit need not load the compiled filter.
     """
-    if not isinstance(segment, NURBS | Bezier) or not segment.degree:
+    if not isinstance(segment, NURBS | Bezier) or not segment.degree or has_irrationals(segment.points):
         return False
     values, _ = over_common_denominator(x for point in segment.points for x in point)
     points = [values[i : i + segment.dimension] for i in range(0, len(values), segment.dimension)]

@@ -30,13 +30,14 @@ class AuditedCurve:
     @cached_property
     def parts(self) -> list[Sequence[SpanOrFormula]]:
         """The parts of each segment, in the whole curve's parameter."""
-        if not isinstance(self.shape, Path):
-            return [_parts(self.shape, None)]
-        return [_parts(segment, index) for index, segment in enumerate(self.segments)]
+        return list(map(self.parts_of, range(len(self.segments))))
+
+    def parts_of(self, index: int) -> Sequence[SpanOrFormula]:
+        return _parts(self.segments[index], index if isinstance(self.shape, Path) else None)
 
     @property
     def is_rational(self) -> bool:
-        return not any(isinstance(parts[0], Formula) for parts in self.parts)
+        return all(map(has_spans, self.segments))
 
     def contours(self) -> list[list[SpanOrFormula]]:
         starts = self.shape.starts if isinstance(self.shape, Path) else (0,)
@@ -49,6 +50,14 @@ class AuditedCurve:
             return point_at_real(self.shape, Algebraic(t))
         span = next(part for parts in self.parts for part in parts if isinstance(part, Span) and t <= part.upper)
         return span.shape(*span.on_formula([max(t, span.lower)]))
+
+
+def has_spans(segment: Curve) -> bool:
+    """Whether it is rational, and has no pole."""
+    try:
+        return bool(spans_of(segment))
+    except InputError:
+        return False
 
 
 def _parts(segment: Curve, index: int | None) -> Sequence[SpanOrFormula]:

@@ -134,7 +134,7 @@ def as_surface(shape: object) -> BezierPatch | NURBSSurface | None:
             patch: Any = shape.to_bezier()
             knots = [[a] * (n + 1) + [b] * (n + 1) for (a, b), n in zip(shape.domain, patch.degrees)]
             return NURBSSurface(patch.degrees, knots, patch.points, patch.weights)
-    return shape if isinstance(shape, BezierPatch | NURBSSurface) else None
+    return shape if isinstance(shape, BezierPatch | NURBSSurface) and not grid_of(shape).is_irrational else None
 
 
 def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Collection[str]) -> Iterator[Finding]:

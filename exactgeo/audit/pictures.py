@@ -24,6 +24,7 @@ from exactgeo.io.model import Model
 from exactgeo.io.notes import PARAMETER_SPACE
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.rounding import with_rational_net
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
 from exactgeo.shapes.splines.tensor import grid_of
@@ -131,6 +132,7 @@ def _wireframe(shape: Any) -> list[Line]:
     with suppress(ExactGeoError, ArithmeticError):
         if getattr(shape, "symbols", ()):
             return []
+        shape = with_rational_net(shape)
         if is_curve(shape):
             curve, lines = AuditedCurve(shape), []
             for segment, parts in zip(curve.segments, curve.parts):

@@ -8,9 +8,8 @@ from typing import cast
 
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy_arithmetic import as_real
-from exactgeo.audit.curves import AuditedCurve
+from exactgeo.audit.curves import AuditedCurve, has_spans
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
-from exactgeo.audit.formulas import Formula
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, near, place, witness
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.differential.invariants import cusps, cusps_of
@@ -25,9 +24,9 @@ _WORDS = {"cusp": "the derivative is zero or reverses", "stationary": "the curve
 def check_regular(name: str, curve: AuditedCurve) -> Finding:
     found: list[Json] = []
     is_open = False
-    for index, (segment, parts) in enumerate(zip(curve.segments, curve.parts)):
-        if not isinstance(parts[0], Formula):
-            found += _of_spans(cast(Sequence[Span], parts))
+    for index, segment in enumerate(curve.segments):
+        if has_spans(segment):
+            found += _of_spans(cast(Sequence[Span], curve.parts_of(index)))
             continue
         try:
             found += _of_formula(segment, index if segment is not curve.shape else None)

@@ -12,6 +12,7 @@ from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.nurbs import NURBS, as_nurbs
+from exactgeo.shapes.rounding import with_rational_net
 from exactgeo.shapes.shape import Shape, inner_box, require_numbers
 
 
@@ -20,6 +21,7 @@ def paint_shape(shape: Shape, target: Any, *, color: str = COLOURS[0], label: st
     if isinstance(shape, FramedSurface):
         return paint_framed(shape, target, color=color, label=label)
     require_numbers(shape)
+    shape = with_rational_net(shape)
     if shape.dimension == 1 and isinstance(shape, Bezier | NURBS) and not shape.weights:
         return paint_spline(as_nurbs(shape).homogeneous()[0][0], target, color=color, label=label)
     axes, pieces = axes_for(target, shape.dimension), shape.pieces()

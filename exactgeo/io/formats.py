@@ -105,7 +105,11 @@ def write(path: PathLike, shapes: ModelLike, *, approximate: bool = False) -> tu
         # A file's model also holds its solids' curves and surfaces, which the other formats can take.
         if model.solids and not holds_solids(name) and (model is not shapes or not model.shapes):
             raise InputError(f"the format cannot hold the solid {quote(next(iter(model.solids)))}; write it as .json")
+        model, irrational = (model, []) if holds_solids(name) else _with_rational_nets(model)
+        if irrational and not approximate and _suffix(name) == ".bpt":
+            raise InputError(f"shape {quote(irrational[0].name)} has irrational numbers; allow rounding, or write JSON")
         lines, rounded = encode(model, approximate)
+        rounded = [*irrational, *(each for each in rounded if all(each.name != x.name for x in irrational))]
     write_whole(name, lines)
     if rounded and not approximate:
         others = f" and {len(rounded) - 1} more" * (len(rounded) > 1)
@@ -117,6 +121,16 @@ def write(path: PathLike, shapes: ModelLike, *, approximate: bool = False) -> tu
         words = f"programs built on OpenCascade will drop or change shape {quote(first)}{others}: {reason}"
         warnings.warn(f"{name}: {words}", stacklevel=2)
     return tuple(rounded)
+
+
+def _with_rational_nets(model: Model) -> tuple[Model, list[Rounded]]:
+    from exactgeo.shapes.rounding import with_rational_net
+
+    shapes = {name: with_rational_net(shape) for name, shape in model.shapes.items()}
+    changed = [name for name, shape in shapes.items() if shape is not model.shapes[name]]
+    reason = "its irrational control points and weights were rounded to doubles"
+    rounded = [Rounded(name, type(shapes[name]).__name__, reason) for name in changed]
+    return (Model(shapes, model.units, notes=model.notes) if changed else model), rounded
 
 
 def writer(name: str) -> Writer:

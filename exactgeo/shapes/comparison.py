@@ -12,19 +12,19 @@ from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.rational_function import (
     simplest,
 )
+from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json, Verdict, envelope, verdict
 from exactgeo.shapes.geometry import Curve, Mapped, Surface, is_transcendental, point_at_real
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
+from exactgeo.shapes.piecewise.charts import LINEAR
+from exactgeo.shapes.piecewise.general_curve import general_spans_of
 from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
 from exactgeo.shapes.piecewise.piecewise import is_rational
-from exactgeo.shapes.piecewise.general_curve import general_spans_of
-from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
-from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
-from exactgeo.shapes.piecewise.charts import LINEAR
-from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
-from exactgeo.algebra.reals.interval import Interval
 from exactgeo.shapes.spline import Spline
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any
 
 from exactgeo import limits
+from exactgeo.algebra.expressions.parser import is_sympy
 from exactgeo.algebra.expressions.trees import in_order
 from exactgeo.algebra.numbers import positive, rational, sequence, to_literal, to_text
 from exactgeo.algebra.rational_function import (
@@ -17,10 +18,9 @@ from exactgeo.algebra.rational_function import (
     simplest,
     substituted,
 )
-from exactgeo.errors import InputError, LimitError, blame
-from exactgeo.algebra.expressions.parser import is_sympy
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.field_numbers import algebraic_constant, in_one_field
+from exactgeo.errors import InputError, LimitError, blame
 
 Points = tuple[tuple[Value, ...], ...]
 

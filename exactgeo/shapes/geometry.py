@@ -17,7 +17,15 @@ from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real, simples
 from exactgeo.algebra.reals.interval import Interval, ends_of
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, blame, quote
-from exactgeo.shapes.control_points import MIXED, Points, control_value, flatten, has_irrationals, read_points, symbols_in
+from exactgeo.shapes.control_points import (
+    MIXED,
+    Points,
+    control_value,
+    flatten,
+    has_irrationals,
+    read_points,
+    symbols_in,
+)
 from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
@@ -200,7 +208,9 @@ def require_curve(curve: object, name: str = "curve") -> Curve:
     return curve
 
 
-def read_affine(matrix: Rows | None, offset: Coordinates | None, dimension: int, *, algebraic: bool = False) -> tuple[Points | None, list[Value]]:
+def read_affine(
+    matrix: Rows | None, offset: Coordinates | None, dimension: int, *, algebraic: bool = False
+) -> tuple[Points | None, list[Value]]:
     """Return the rows of a map from a space of that dimension, or `None` for the identity; and its offset."""
     rows = None if matrix is None else read_points(matrix, "matrix", 1, algebraic=algebraic)[1]
     if rows is not None and len(rows[0]) != dimension:

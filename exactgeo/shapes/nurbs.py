@@ -8,13 +8,10 @@ from operator import add
 from typing import Any
 
 from exactgeo.algebra.numbers import Entries, EntryRows, RationalLike, count, sequence
-from exactgeo.algebra.rational_function import (
-    simplest,
-)
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.control_points import control_value, encode, match, read_points, show, symbols_in, weight
+from exactgeo.shapes.control_points import control_value, encode, match, read_points, show, weight
 from exactgeo.shapes.geometry import Curve, is_irrational, is_transcendental, point_at_real
 from exactgeo.shapes.spline import Spline, side_by_side
 from exactgeo.shapes.splines.grid import Grid

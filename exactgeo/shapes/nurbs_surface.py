@@ -10,7 +10,7 @@ from exactgeo.algebra.numbers import EntryRows, count, sequence
 from exactgeo.errors import InputError
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import BezierPatch
-from exactgeo.shapes.control_points import encode, read_points, show, symbols_in
+from exactgeo.shapes.control_points import encode, read_points, show
 from exactgeo.shapes.geometry import Surface, is_irrational
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites

@@ -37,10 +37,10 @@ from exactgeo.algebra.rational_function import (
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.algebra.reals.constants import constant, tree_of
+from exactgeo.algebra.reals.field_numbers import closed_tree
 from exactgeo.algebra.reals.interval import Interval, ends_of, is_interval
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.algebra.reals.real import Real, closed_form_of
-from exactgeo.algebra.reals.field_numbers import closed_tree
 from exactgeo.algebra.solvers.towers import coefficients
 from exactgeo.errors import ExactGeoError, InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
@@ -173,9 +173,14 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         images = (
             self._trees
             if rows is None or matrix is None
-            else [expressions.add(*map(expressions.multiply, map(_entry_tree, *row), self._trees)) for row in zip(rows, matrix)]
+            else [
+                expressions.add(*map(expressions.multiply, map(_entry_tree, *row), self._trees))
+                for row in zip(rows, matrix)
+            ]
         )
-        moved = [write(expressions.add(tree, step)) for tree, step in zip(images, map(_entry_tree, shift, offset or shift))]
+        moved = [
+            write(expressions.add(tree, step)) for tree, step in zip(images, map(_entry_tree, shift, offset or shift))
+        ]
         return Parametric(moved, self._parameters, self.domain)
 
     def reverse(self) -> Parametric:

@@ -23,7 +23,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.display_hooks import Shown
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
-from exactgeo.shapes.control_points import MIXED, control_value, encode, flatten, show, symbols_in
+from exactgeo.shapes.control_points import MIXED, control_value, encode, flatten, show
 from exactgeo.shapes.splines.grid import Grid, require_size
 from exactgeo.shapes.splines.interpolation import interpolated, read_sites
 from exactgeo.shapes.splines.knots import Basis, blossom, joint_basis

@@ -24,12 +24,12 @@ from exactgeo.shapes.control_points import (
     Points,
     are_fractions,
     control_value,
-    has_irrationals,
-    over_one_field,
     encode,
+    has_irrationals,
     match,
     near_rational,
     nest,
+    over_one_field,
     read_points,
     read_weights,
     show,
@@ -62,7 +62,9 @@ class TensorBezier(Mapped):
         if weights is not None:
             self._weights = read_weights(weights, self._degrees)
         rows = (*self._points, self._weights or ())
-        self._symbols, self._is_irrational = ((), False) if are_fractions(rows) else (symbols_in(rows), has_irrationals(rows))
+        self._symbols, self._is_irrational = (
+            ((), False) if are_fractions(rows) else (symbols_in(rows), has_irrationals(rows))
+        )
         if self._is_irrational:
             *held, masses = over_one_field(rows)
             self._points, self._weights = tuple(held), masses or None

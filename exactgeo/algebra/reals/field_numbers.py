@@ -22,11 +22,11 @@ from exactgeo.algebra.expressions.parser import is_sympy, to_tree
 from exactgeo.algebra.expressions.trees import HALF, ONE, PI, ZERO, Tree, add, constant_value, multiply, power
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, image, of_rational, simplest_type
+from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.number_field import NumberField
 from exactgeo.algebra.reals.primitive_element import common_field, evaluate
 from exactgeo.algebra.reals.radicals import algebraic_or_none, cosine, fractional_power
-from exactgeo.algebra.reals.constants import constant, tree_of
 from exactgeo.algebra.reals.real import closed_form_of
 from exactgeo.errors import InputError
 

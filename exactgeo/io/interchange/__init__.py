@@ -14,6 +14,7 @@ from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
+from exactgeo.shapes.rounding import with_rational_net
 from exactgeo.shapes.shape import inner_box
 from exactgeo.shapes.spline import Spline
 from exactgeo.shapes.splines.tensor import grid_of
@@ -70,7 +71,7 @@ def to_library(shape: Convertible | Parametric, target: str) -> Any:
     convert = getattr(_module(target.partition(".")[0]), _TARGETS[target])
     if isinstance(shape, Parametric):
         shape = shape.to_bezier() if target in ("bezier", "svgpathtools") else _on_its_domain(shape)
-    return convert(shape)
+    return convert(with_rational_net(shape))
 
 
 def _on_its_domain(shape: Parametric) -> NURBS | NURBSSurface:

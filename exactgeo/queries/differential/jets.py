@@ -20,8 +20,11 @@ from exactgeo.algebra.rational_function import (
 )
 from exactgeo.errors import InputError, blame
 from exactgeo.shapes.parametric import KnownParameter, Parametric, expression_trees
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
+from exactgeo.shapes.piecewise.pieces import all_pieces
 from exactgeo.shapes.shape import Shape, derived
 from exactgeo.shapes.symbolic_map import homogeneous_polynomials, unused_names
+from exactgeo.shapes.tensor import TensorBezier
 
 Vector = Sequence[Any]
 
@@ -43,7 +46,9 @@ def jet_of(formula: Shape, parameters: Sequence[Any], atoms: Atoms, *, with_twis
     """Return the jet of a Bézier shape or a `Parametric`, at checked parameters."""
     parameters = [t.tree if isinstance(t, KnownParameter) else t for t in parameters]
     if isinstance(formula, Parametric) and not formula.is_rational:
-        return _jet_of_trees(formula, parameters, atoms, with_twist)
+        return _jet_of_trees(expression_trees(formula), formula.parameters, parameters, atoms, with_twist)
+    if isinstance(formula, TensorBezier) and isinstance(piece := all_pieces(formula)[0], AnalyticPiece):
+        return _jet_of_trees(piece.trees, piece.names, parameters, atoms, with_twist)
     names = unused_names(formula.symbols, len(parameters))
     point, weight, rates, bends, twist = derived(formula, "jet", partial(_polynomial_jet, formula, names))
     at = {name: simplest(t) if isinstance(t, Value) else atoms.defined(t) for name, t in zip(names, parameters)}
@@ -68,8 +73,10 @@ def _polynomial_jet(formula: Shape, names: Sequence[str]) -> Jet:
     return Jet(numerators, weight, rates, bends, [p.derivative(names[0]) for p in bends[0][0]])
 
 
-def _jet_of_trees(formula: Parametric, parameters: Sequence[Any], atoms: Atoms, with_twist: bool) -> Jet:
-    at = {name: to_tree(t) if isinstance(t, Symbolic) else t for name, t in zip(formula.parameters, parameters)}
+def _jet_of_trees(
+    coordinates: Sequence[Tree], names: Sequence[str], parameters: Sequence[Any], atoms: Atoms, with_twist: bool
+) -> Jet:
+    at = {name: to_tree(t) if isinstance(t, Symbolic) else t for name, t in zip(names, parameters)}
 
     def along(vector: Sequence[Tree], name: str) -> list[Tree]:
         return [trees.differentiate(tree, name) for tree in vector]
@@ -82,8 +89,8 @@ def _jet_of_trees(formula: Parametric, parameters: Sequence[Any], atoms: Atoms, 
                 atoms.divides_by(value.denominator)
         return values
 
-    point = there(expression_trees(formula))
-    rates = [along(expression_trees(formula), name) for name in at]
+    point = there(coordinates)
+    rates = [along(coordinates, name) for name in at]
     bends = [[along(rate, name) for name in at] for rate in rates]
-    twist = there(along(bends[0][0], formula.parameters[0])) if with_twist else []
+    twist = there(along(bends[0][0], names[0])) if with_twist else []
     return Jet(point, Fraction(1), list(map(there, rates)), [list(map(there, row)) for row in bends], twist)

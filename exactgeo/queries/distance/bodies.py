@@ -26,6 +26,7 @@ from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import pieces_of
 from exactgeo.shapes.piecewise.rational import RationalPiece, Span
 from exactgeo.shapes.shape import Shape, derived
+from exactgeo.shapes.tensor import is_rational_net
 
 _KINDS = "a point, a polytope, a bounded curve or surface, or a list of these"
 _SINGLE = (Shape, Polytope, CustomCurve, ConvexSet)
@@ -111,7 +112,7 @@ def _to_json(source: Any) -> Json:
 
 
 def read_body(given: Any, name: str, bits: int = BITS, fits_curves: bool = False) -> Body:
-    if type(given) is Bezier and not given.symbols:
+    if type(given) is Bezier and is_rational_net(given):
         return Body(given, [BezierPart(Span(given))], given.dimension)
     if type(given) is Polytope:
         return Body(given, [Hull(given)] if hull_of(given).vertices else [], hull_of(given).dimension)

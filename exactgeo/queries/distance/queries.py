@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from exactgeo import limits
 from exactgeo.algebra.numbers import Coordinates, RationalLike, argument, count, floor_log2, positive, to_brief
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.errors import InputError, UndecidedError, quote
+from exactgeo.errors import InputError, LimitError, UndecidedError, quote
 from exactgeo.kernels.records import BOUNDED, FULL, MEET
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.queries.distance.bodies import BITS, Body, finer, read_pair
@@ -33,8 +33,13 @@ from exactgeo.queries.distance.results import Clearance, Distance, PointPair, as
 from exactgeo.queries.distance.search import scene_size
 from exactgeo.queries.distance.traces import Trace
 from exactgeo.results import Json
+from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
+from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
+from exactgeo.shapes.piecewise.pieces import pieces_of
+from exactgeo.shapes.piecewise.piecewise import is_rational
+from exactgeo.shapes.tensor import is_rational_net
 
 _Single: TypeAlias = Curve | Surface | Polytope | CustomCurve | ConvexSet | Coordinates
 # What can be measured: a shape, a solid polytope, a point, or a list of these.
@@ -46,6 +51,8 @@ TOL = "1e-10"
 
 _ZERO = Fraction(0)
 _ODD_FACTOR = Fraction(1021, 3)
+
+_STEPS_BEFORE_ALGEBRA = 30
 
 
 def distance(
@@ -131,7 +138,7 @@ def separated(
     threshold = read_threshold(by)
     if (exact := _from_framed(a, b, threshold, method, budget)) is not None:
         return exact
-    return decide(read_pair(a, b), threshold, _read_options(method, budget), budget)
+    return _with_ties(a, b, threshold, method, budget)
 
 
 def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int = BUDGET) -> Clearance:
@@ -146,7 +153,33 @@ def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int =
     """
     if (exact := _from_framed(a, b, _ZERO, method, budget, negate=True)) is not None:
         return exact
-    return decide(read_pair(a, b), _ZERO, _read_options(method, budget), budget, negate=True)
+    return _with_ties(a, b, _ZERO, method, budget, negate=True)
+
+
+def _with_ties(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance:
+    """Search, and leave to exact algebra a tie with an arc or an algebraic curve, which no bounds can settle."""
+    bodies = read_pair(a, b)
+    # Exact algebra settles an algebraic net sooner than a search can use up its budget.
+    for steps in (_STEPS_BEFORE_ALGEBRA, budget) if _has_algebraic_net(a) or _has_algebraic_net(b) else (budget,):
+        trace = _read_options(method, budget)
+        try:
+            return decide(bodies, by, trace, min(steps, budget), negate=negate)
+        except UndecidedError:
+            from exactgeo.queries.distance.curve_ties import exact_clearance
+
+            if any(isinstance(each, Curve) and not is_rational(each, "the curve") for each in (a, b)):
+                with suppress(UndecidedError, LimitError):
+                    if (exact := exact_clearance(a, b, by, negate)) is not None:
+                        return exact
+            if steps >= budget:
+                raise
+    raise AssertionError
+
+
+def _has_algebraic_net(shape: object) -> bool:
+    if not isinstance(shape, Curve) or (type(shape) is Bezier and is_rational_net(shape)):
+        return False
+    return not is_rational(shape, "the curve") and any(isinstance(each, AlgebraicPiece) for each in pieces_of(shape))
 
 
 def _from_framed(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance | None:

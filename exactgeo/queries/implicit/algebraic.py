@@ -39,13 +39,17 @@ def algebraic_equation(shape: Mapped) -> fmpz_mpoly | None:
     for degree in count(1):
         support = list(rings.simplex(shape.dimension, degree))
         size = leading[0].field.modulus.degree()
-        limits.require("FIELD_COLUMNS", len(support) * size, "the number of unknowns in an equation over a number field")
+        limits.require(
+            "FIELD_COLUMNS", len(support) * size, "the number of unknowns in an equation over a number field"
+        )
         images = _images(leading, support, degree)
         if _matrix([leading[0].reduced(p * RING.gen(A) ** k) for p in images for k in range(size)]).nullspace()[1]:
             break
     kernel, corank = _matrix(images).nullspace()
     if not corank:
-        raise InputError(f"the shape's equation, of degree {degree}, has irrational coefficients, so it is no Hypersurface")
+        raise InputError(
+            f"the shape's equation, of degree {degree}, has irrational coefficients, so it is no Hypersurface"
+        )
     coefficients = [kernel[i, 0] for i in range(len(support))]
     for each in maps:
         if not sum((p * c for p, c in zip(_images(each, support, degree), coefficients)), RING.constant(0)).is_zero():

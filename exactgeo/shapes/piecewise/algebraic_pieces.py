@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Any
 from exactgeo.algebra.expressions.trees import Tree, add, multiply, power
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.algebraic import ExactReal, simplest_type
-from exactgeo.algebra.reals.field_numbers import closed_tree, exact_number
+from exactgeo.algebra.reals.field_numbers import closed_tree
 from exactgeo.algebra.reals.lazy import along, share_of
 from exactgeo.shapes.geometry import Range
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece

@@ -30,8 +30,8 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
 from exactgeo.algebra.solvers.analytic import BITS, VARIABLE
 from exactgeo.shapes.half_angle import rational_gcd, rotation
-from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan, Terms, polynomial_tree
 from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
+from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan, Terms, polynomial_tree
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.charts import CIRCULAR, HYPERBOLIC, LINEAR, Chart, Parameter, number_of
 from exactgeo.shapes.piecewise.general import Formula, FormulaSpan, GeneralSpan, pole_error

@@ -16,7 +16,15 @@ from exactgeo.algebra.rational_function import (
     simplest,
 )
 from exactgeo.errors import InputError
-from exactgeo.shapes.control_points import MIXED, are_fractions, has_irrationals, over_one_field, substitute, symbols_in, weight
+from exactgeo.shapes.control_points import (
+    MIXED,
+    are_fractions,
+    has_irrationals,
+    over_one_field,
+    substitute,
+    symbols_in,
+    weight,
+)
 from exactgeo.shapes.splines.knots import Basis, Blends
 from exactgeo.shapes.splines.ordering import (
     Knot,

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.numbers import Coordinates, Rows, to_fmpq
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.rational_function import simplest
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
 from exactgeo.shapes.control_points import MIXED, are_fractions, near_rational, nest, read_points, read_weights
 from exactgeo.shapes.geometry import Mapped, Range, transformed
