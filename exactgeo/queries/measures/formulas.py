@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from flint import acb, arb, arb_poly, arb_series, ctx
 
-from exactgeo.algebra.expressions.trees import Tree, constant_value, differentiate, walk
+from exactgeo.algebra.expressions.trees import Tree, constant_value, differentiate, names_in, walk
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.balls import ball, value_of
 from exactgeo.algebra.reals.constants import constant
@@ -46,6 +46,18 @@ class FormulaPortion(Rectifiable):
 
     def swept(self) -> arb:
         return integral(_Swept(self))
+
+    def length_form(self) -> Form | None:
+        """A straight segment, traced at a constant speed, has one."""
+        if not self.is_straight or any(isinstance(x, Real) for tree in (*self.ends, *self.trees) for x in walk(tree)):
+            return None
+        width = constant(self.ends[1]) - constant(self.ends[0])
+        steps = [constant(slope) * width for slope in self._slopes]
+        return constants.sqrt(constants.without_squared_sines(sum((x * x for x in steps), Fraction(0))))
+
+    @property
+    def is_straight(self) -> bool:
+        return not any(map(names_in, self._slopes))
 
     def is_bounded(self, lower: Fraction = Fraction(0), upper: Fraction = Fraction(1)) -> bool:
         """Whether balls soon show that there is no pole between two shares."""

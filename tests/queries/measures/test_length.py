@@ -88,6 +88,7 @@ def test_lines_and_circles_are_exact():
     assert eg.length(curve("3*cos(t)", "3*sin(t)", 1, 2)) == 3
     assert eg.length(eg.Bezier([(0, 0), (6, 8), (0, 0)])) == 10
     assert eg.length(eg.Bezier([(1, 1)])) == 0
+    assert eg.length(curve("5*t*cos(pi/9)", "5*t*sin(pi/9)", 0, 1)) == 5
     polygon = eg.Path([eg.Bezier(side) for side in pairwise((k, k * k) for k in range(30))])
     assert eg.length(polygon) == eg.length(polygon.reverse()) > eg.length(polygon.restrict(0, 28))
 
