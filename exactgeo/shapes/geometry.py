@@ -224,7 +224,7 @@ def read_affine(
 
 def listed_affine(matrix: Rows | None, offset: Coordinates | None) -> tuple[Any, Any]:
     """Return a map's entries as they were given, in lists that can be read more than once."""
-    rows = None if matrix is None else flatten(matrix, "matrix", 1, of_points=True)[1]
+    rows: Any = None if matrix is None else flatten(matrix, "matrix", 1, of_points=True)[1]
     return rows and [sequence(*row) for row in rows], None if offset is None else sequence(offset, "offset")
 
 

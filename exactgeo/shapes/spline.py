@@ -201,7 +201,7 @@ class Spline(Shown, UnivariateSpline):
     def __truediv__(self, other: Any) -> Spline:
         """Divide by a number, or by an expression in symbols."""
         with blame("the divisor"):
-            return self * (1 / control_value(other))
+            return self._with_scalar(1 / control_value(other), mul)
 
     def __neg__(self) -> Spline:
         return self * -1

@@ -85,7 +85,7 @@ def test_a_field_past_the_limit_is_refused():
         (lambda: Bezier([("pi", 0)]), "not a number"),
         (lambda: Bezier(POINTS, [1, "1 - sqrt(2)", 1]), "must be positive"),
         (lambda: Bezier([("sqrt(2)", sympy.Symbol("a"))]), "cannot be mixed"),
-        (lambda: CIRCLE.insert_knot(sympy.Symbol("a")), "cannot be mixed|order of the knots"),
+        (lambda: CIRCLE.insert_knot(sympy.Symbol("a")), "is a symbol"),
         (lambda: QUARTER(sympy.Symbol("t")), "cannot be mixed"),
     ],
 )
