@@ -133,6 +133,10 @@ from .queries.intersection.rays import hits as hits
 from .queries.intersection.results import Crossing as Crossing
 from .queries.intersection.results import Intersection as Intersection
 from .queries.intersection.results import Overlap as Overlap
+from .queries.intersection.surfaces.results import Branch as Branch
+from .queries.intersection.surfaces.results import Contact as Contact
+from .queries.intersection.surfaces.results import ParameterBox as ParameterBox
+from .queries.intersection.surfaces.results import SurfaceIntersection as SurfaceIntersection
 from .queries.measures.length import length as length
 from .queries.regions.area import area as area
 from .queries.regions.winding import Classification as Classification

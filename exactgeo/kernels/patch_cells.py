@@ -17,6 +17,8 @@ below every term here.
 - The derivative of S = X / W is (X' - c W' - (S - c) W') / W, where c is the middle of the box. A coefficient of
   X' - c W' is a difference of two control points, and is off by less than 6 e (R + p) with its own roundings. The
   radius of a derivative takes `SPARE` of its size more, for these last steps and for products with it elsewhere.
+- `bend` differentiates again: Sab = (Yab - Wa Sb - Wb Sa - Wab (S - c)) / W, with Y = X - c W. A second difference
+  of Y is off by less than 16 e (R + p), and one of W by less than 6 e. It adds magnitudes, so `SPARE` covers the rest.
 - `jet` takes 3 roundings a degree for the basis, one a degree for the sums and 3 more, magnified by less than 1.3.
   `jet_error` divides that by W in the same way.
 """
@@ -260,6 +262,35 @@ def bound(nets: Table, pieces: Table, cells: Table, c: int, work: Table, fits_fr
         cells[c, AXIS] = _axis_to_halve(cells, c, work, m, n)
 
 
+def bend(pieces: Table, cells: Table, c: int, work: Table, first: int, second: int, axis: int) -> float:
+    """Bound a coordinate of the second derivative along two sides, from what `bound` has just left in `work`."""
+    p = int(cells[c, PIECE])
+    m, n = int(pieces[p, DEGREES]), int(pieces[p, DEGREES + 1])
+    error, centre = net_error(m + n), (cells[c, BOX + axis] + cells[c, BOX + 3 + axis]) / 2
+    size = max(largest(triple(cells, c, BOX)), largest(triple(cells, c, BOX + 3)))
+    a, b = 1 if first else n + 1, 1 if second else n + 1
+    most = curl = 0.0
+    for i in range(m - 1 + first + second):
+        for row in range(i * (n + 1), (i + 1) * (n + 1) - first - second):
+            rise = (work[row + a + b, 3] - work[row + a, 3]) - (work[row + b, 3] - work[row, 3])
+            value = (work[row + a + b, axis] - work[row + a, axis]) - (work[row + b, axis] - work[row, axis])
+            most, curl = max(most, abs(value - centre * rise)), max(curl, abs(rise))
+    spread = max(cells[c, BOX + 3 + axis] - centre, centre - cells[c, BOX + axis])
+    total = most + 16.0 * error * (pieces[p, REACH] + size) + spread * (curl + 6.0 * error)
+    total *= max((n if first else m) * ((n if second else m) - (first == second)), 0)
+    for side in (first, second):
+        total /= cells[c, PADDED + 2 * side + 1] - cells[c, PADDED + 2 * side]
+    for side, other in ((first, second), (second, first)):
+        change = 0.0
+        for i in range(m + side):
+            for row in range(i * (n + 1), (i + 1) * (n + 1) - side):
+                change = max(change, abs(work[row + (1 if side else n + 1), 3] - work[row, 3]))
+        rate = (change + 2.0 * error) * (n if side else m)
+        slope = abs(cells[c, SLOPES + 6 * other + axis]) + cells[c, SLOPES + 6 * other + 3 + axis]
+        total += rate * slope / (cells[c, PADDED + 2 * side + 1] - cells[c, PADDED + 2 * side])
+    return float(total * (1.0 + SPARE) / cells[c, WEIGHT])
+
+
 def halve(cells: Table, c: int, column: int) -> None:
     """Replace row c by two rows, which share the range that starts at a column."""
     for k in range(cells.shape[1]):
@@ -305,6 +336,7 @@ def _refine(nets: Table, pieces: Table, roots: Table, depth: int, flatness: floa
 inline(net_error, dot, cross, minus, times, largest, triple, put, in_frame, most_points, _basis, jet, jet_error)
 inline(restrict, set_plain_frame, _corner, _fit_frame, _bound_slope, _side_length, _axis_to_halve, bound, halve)
 inline(_is_flat)
+inline(bend, always=False)
 
 
 @cache

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
-from exactgeo.algebra.numbers import count
+from exactgeo.algebra.numbers import RationalLike, count
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError
@@ -21,18 +21,33 @@ from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, is_rational, piecewise_curve
 from exactgeo.shapes.shape import Shape
 
+if TYPE_CHECKING:
+    from exactgeo.queries.intersection.surfaces.results import SurfaceIntersection
+
 Sites = tuple[Site, Site]
 
 BUDGET = 10_000
 
 
+@overload
+def intersect(a: Curve, b: Curve | Surface | Hypersurface, *, budget: int | None = ...) -> Intersection: ...
+@overload
+def intersect(a: Surface | Hypersurface, b: Curve, *, budget: int | None = ...) -> Intersection: ...
+@overload
+def intersect(a: Surface, b: Surface, *, tol: RationalLike = ..., budget: int | None = ...) -> SurfaceIntersection: ...
 def intersect(
-    a: Curve | Surface | Hypersurface, b: Curve | Surface | Hypersurface, *, budget: int = BUDGET
-) -> Intersection:
+    a: Curve | Surface | Hypersurface,
+    b: Curve | Surface | Hypersurface,
+    *,
+    tol: RationalLike = "1e-6",
+    budget: int | None = None,
+) -> Intersection | SurfaceIntersection:
     """Return every crossing and overlap of two curves or paths, or of a rational one and a surface or `Hypersurface`.
 
     Rational curves, arcs and curves with algebraic numbers are always decided. Other formulas are subdivided, each pair
     of spans `budget` times at most, and where they touch without crossing the answer is an `UndecidedError`.
+
+    Two surfaces give their branches, as polylines within `tol`. What `budget` steps do not decide is `.unresolved`.
 
     >>> from exactgeo import Bezier
     >>> cup, cap = Bezier([(-1, 1), ("1/2", -2), (2, 4)]), Bezier([(-2, -4), ("1/2", 6), (3, -9)])
@@ -45,6 +60,10 @@ def intersect(
         if (proved := curve_curve_filter.screen_plain(a, b)) is not None:
             return Intersection(proved, (), (a, b))
         return Intersection(*_gather(piecewise_curve(a, "a"), piecewise_curve(b, "b"), [], [(0, 0)]), (a, b))
+    if isinstance(a, Surface) and isinstance(b, Surface):
+        from exactgeo.queries.intersection.surfaces.queries import intersect_surfaces
+
+        return intersect_surfaces(a, b, tol, budget)
     if isinstance(a, FramedSurface) or isinstance(b, FramedSurface):
         from exactgeo.queries.intersection.framed import intersect_with_framed
 
@@ -61,7 +80,7 @@ def intersect(
 
         return Intersection(*intersect_with_hypersurface(a, b), (a, b))
     build = piecewise_curve if is_rational(a, "a") and is_rational(b, "b") else _general_curve
-    return Intersection(*meet(build(a, "a"), build(b, "b"), budget), (a, b))
+    return Intersection(*meet(build(a, "a"), build(b, "b"), BUDGET if budget is None else budget), (a, b))
 
 
 def self_intersections(curve: Curve, *, budget: int = BUDGET) -> Intersection:

@@ -1,0 +1,84 @@
+"""The doors: read the arguments, choose the charts, search, and word the answer in the surfaces' own parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+
+from exactgeo.algebra.numbers import RationalLike, count, positive
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.errors import InputError, blame
+from exactgeo.kernels.box_tree import Boxes
+from exactgeo.queries.intersection.surfaces.charts import Chart, PieceChart, SplineChart
+from exactgeo.queries.intersection.surfaces.framed_charts import framed_chart
+from exactgeo.queries.intersection.surfaces.results import Branch, Contact, ParameterBox, SurfaceIntersection
+from exactgeo.queries.intersection.surfaces.search import BUDGET, Box, Budget, Search
+from exactgeo.queries.intersection.surfaces.windows import Charts
+from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.geometry import Surface, numeric_shape
+from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.shape import derived
+
+
+def intersect_surfaces(a: Surface, b: Surface, tol: RationalLike, budget: int | None) -> SurfaceIntersection:
+    width, steps = read_options(tol, budget)
+    charts = charts_of(a, b)
+    search = Search(charts, width, Budget(steps))
+    chains, boxes = search.chains()
+    branches = [Branch(chain.nodes(), chain.is_closed) for chain in chains]
+    points = tuple(Contact(place.point, place.parameters) for place in search.touches)
+    return SurfaceIntersection(in_order(branches), points, (), parameter_boxes(charts, boxes), width, (a, b), steps)
+
+
+def read_options(tol: RationalLike, budget: int | None) -> tuple[Fraction, int]:
+    return positive(tol, "tol"), BUDGET if budget is None else count(budget, "budget")
+
+
+def charts_of(a: Surface, b: Surface) -> Charts:
+    """Return both charts. An unbounded surface's covers all that the other can reach."""
+    if a.domain is None and b.domain is None:
+        raise InputError(
+            "both surfaces are unbounded; bound one of them with restrict(u=(lower, upper), v=(lower, upper))"
+        )
+    if a.domain is None:
+        second = chart_of(b, "b")
+        return chart_of(a, "a", second.boxes), second
+    first = chart_of(a, "a")
+    return first, chart_of(b, "b", first.boxes)
+
+
+def chart_of(surface: Surface, name: str, others: Boxes | None = None) -> Chart:
+    with blame(name):
+        numeric_shape(surface)
+        if surface.dimension != 3:
+            raise InputError(f"a surface must have 3 coordinates to be intersected, not {surface.dimension}")
+        if surface.domain is None:
+            if others is None or not isinstance(surface, FramedSurface):
+                raise InputError("the surface is unbounded; bound it with restrict(u=(lower, upper), v=(lower, upper))")
+            return framed_chart(surface.framed, others)
+        return derived(surface, Chart, lambda: _bounded_chart(surface))
+
+
+def _bounded_chart(surface: Surface) -> Chart:
+    if isinstance(surface, FramedSurface):
+        return framed_chart(surface.framed, None)
+    return SplineChart(surface) if isinstance(surface, NURBSSurface) else PieceChart(surface)
+
+
+def in_order(branches: Sequence[Branch]) -> tuple[Branch, ...]:
+    """Open branches come first, and then the order is that of the first points."""
+    return tuple(sorted(branches, key=lambda branch: (branch.is_closed, np.asarray(branch)[0].tolist())))
+
+
+def parameter_boxes(charts: Charts, boxes: Iterable[Box]) -> tuple[ParameterBox, ...]:
+    found = (
+        pair
+        for box in boxes
+        for pair in product(charts[0].parameter_boxes(box[:2]), charts[1].parameter_boxes(box[2:]))
+    )
+    return tuple(
+        ParameterBox(*(tuple(Interval(*ends) for ends in side) for side in pair)) for pair in sorted(set(found))
+    )

@@ -1,0 +1,166 @@
+"""What `intersect` returns for two surfaces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.lazy_arithmetic import Value
+from exactgeo.errors import UndecidedError
+from exactgeo.queries.intersection.surfaces.arcs import Node, Run
+from exactgeo.queries.intersection.surfaces.places import Parameters
+from exactgeo.results import Json, Result, exact_json
+
+Point = tuple[Value, ...]
+
+
+class Contact(NamedTuple):
+    """A `point` of both surfaces, and its `parameters`: (u, v) on the first, and (u, v) on the second."""
+
+    point: Point
+    parameters: Parameters
+
+
+class ParameterBox(NamedTuple):
+    """An `Interval` for u and one for v, on the `first` surface and on the `second`."""
+
+    first: tuple[Interval, ...]
+    second: tuple[Interval, ...]
+
+
+class Branch:
+    """A curve along which two surfaces meet, as a polyline: its `points`, and their `parameters` on both surfaces.
+
+    A closed one repeats its first vertex. An open one's first and last are exact, and are its `ends`. The others are
+    rational. `is_tangent` says that the surfaces are tangent all along it. `numpy.asarray` gives the points, quickly.
+    """
+
+    def __init__(self, nodes: Sequence[Node | Contact], is_closed: bool, is_tangent: bool = False) -> None:
+        self._nodes, self._is_closed, self._is_tangent = tuple(nodes), is_closed, is_tangent
+
+    @property
+    def is_closed(self) -> bool:
+        return self._is_closed
+
+    @property
+    def is_tangent(self) -> bool:
+        return self._is_tangent
+
+    @property
+    def ends(self) -> tuple[Contact, ...]:
+        """The first and the last vertex, or nothing if the branch is closed."""
+        ends = () if self._is_closed else (self._nodes[0], self._nodes[-1])
+        return tuple(Contact(end.point, end.parameters) for end in ends if not isinstance(end, Run))
+
+    @cached_property
+    def points(self) -> tuple[Point, ...]:
+        found: list[Point] = []
+        for node in self._nodes:
+            found += map(node.window.point, node.vertices[:, 4:].tolist()) if isinstance(node, Run) else [node.point]
+        return (*found, *found[: self._is_closed])
+
+    @cached_property
+    def parameters(self) -> tuple[Parameters, ...]:
+        found: list[Parameters] = []
+        for node in self._nodes:
+            found += _parameters(node) if isinstance(node, Run) else [node.parameters]
+        return (*found, *found[: self._is_closed])
+
+    def __len__(self) -> int:
+        return sum(len(node.vertices) if isinstance(node, Run) else 1 for node in self._nodes) + self._is_closed
+
+    def __array__(self, dtype: type | None = None, copy: bool | None = None) -> NDArray[np.float64]:
+        points = np.concatenate([_doubles(node) for node in self._nodes])
+        return np.concatenate([points, points[: int(self._is_closed)]]).astype(dtype or float)
+
+    def to_json(self) -> Json:
+        """The polyline is in doubles, and the ends are exact."""
+        parameters = [[list(map(float, pair)) for pair in vertex] for vertex in self.parameters]
+        head = {"is_closed": self._is_closed, "is_tangent": self._is_tangent, "ends": exact_json(self.ends)}
+        return head | {"points": np.asarray(self).tolist(), "parameters": parameters}
+
+    def _key(self) -> tuple[object, ...]:
+        """Branches are equal if they were found alike. To compare exact ends would cost their polynomials."""
+        runs = (node for node in self._nodes if isinstance(node, Run))
+        return self._is_closed, self._is_tangent, np.asarray(self).tobytes(), *(run.vertices.tobytes() for run in runs)
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Branch) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Branch, (self._nodes, self._is_closed, self._is_tangent)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Branch: {'closed' if self._is_closed else 'open'}{', tangent' * self._is_tangent}, {len(self):,} points>"
+        )
+
+
+def _doubles(node: Node | Contact) -> NDArray[np.float64]:
+    if isinstance(node, Run):
+        return node.window.doubles(node.vertices[:, 4:])
+    return np.array([list(map(float, node.point)) if isinstance(node, Contact) else node.doubles])
+
+
+def _parameters(run: Run) -> Iterator[Parameters]:
+    window = run.window
+    for vertex in run.vertices.tolist():
+        at, point = [window.coordinate(j, vertex[j]) for j in range(4)], window.point(vertex[4:])
+        yield tuple(chart.near_parameters(at[2 * k : 2 * k + 2], point) for k, chart in enumerate(window.charts))
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class SurfaceIntersection(Result):
+    """Where surfaces meet: along `branches`, at isolated `points`, over `overlaps`, and perhaps in `unresolved` boxes.
+
+    They meet nowhere else. It is true if they are proved to meet, and false if they are proved not to.
+    """
+
+    branches: tuple[Branch, ...]
+    points: tuple[Contact, ...]
+    overlaps: tuple[ParameterBox, ...]
+    unresolved: tuple[ParameterBox, ...]
+    tol: Fraction
+    _inputs: tuple[object, ...] = field(compare=False)
+    _budget: int = field(compare=False)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether nothing is unresolved. Otherwise a branch may stop at a box, and go on as another one."""
+        return not self.unresolved
+
+    def __bool__(self) -> bool:
+        if self.branches or self.points or self.overlaps or not self.unresolved:
+            return bool(self.branches or self.points or self.overlaps)
+        raise UndecidedError(
+            "the surfaces are tangent, or nearly so, in the unresolved boxes, and meet nowhere else", self.unresolved
+        )
+
+    def __repr__(self) -> str:
+        return f"<SurfaceIntersection: {self.summary()}>"
+
+    def summary(self) -> str:
+        """Return the counts, in words."""
+        closed = sum(branch.is_closed for branch in self.branches)
+        counts = (
+            (len(self.branches) - closed, "open branch", "open branches"),
+            (closed, "closed branch", "closed branches"),
+            (len(self.points), "isolated point", "isolated points"),
+            (len(self.overlaps), "overlap", "overlaps"),
+            (len(self.unresolved), "unresolved box", "unresolved boxes"),
+        )
+        return ", ".join(f"{n} {one if n == 1 else many}" for n, one, many in counts if n) or "nothing"
+
+    def to_json(self) -> Json:
+        lists = {name: exact_json(getattr(self, name)) for name in ("points", "overlaps", "unresolved", "tol")}
+        return {"is_complete": self.is_complete, "branches": [branch.to_json() for branch in self.branches], **lists}
