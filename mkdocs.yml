@@ -33,6 +33,7 @@ nav:
       - sides.md
       - location.md
       - intersections.md
+      - surface-intersections.md
       - distance.md
       - measures.md
       - implicitization.md
