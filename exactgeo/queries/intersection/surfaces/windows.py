@@ -190,7 +190,7 @@ def first_cuts(axis: int, scale: Scale) -> list[float]:
 
 
 def _roots(pairs: NDArray[np.intp], scales: Sequence[Scale]) -> Cells:
-    """Return the first cells that meet any of the pairs of pieces. Cell i has most of piece i, and a bit of the next."""
+    """Return the first cells that meet any of the pairs of pieces. Cell i has most of piece i, and some of i + 1."""
     for axis, scale in enumerate(scales):
         if scale.count > 1:
             before = pairs.copy()
