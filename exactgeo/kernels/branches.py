@@ -253,7 +253,7 @@ def _add_vertex(pair: Pair, cell: _Cell, k: int, tol: float, vertices: Table, us
         error += cell.speeds[0, j] * distance(pair, pair.inverse, cell.x, k, j, slack)
     for i in range(3):
         vertices[used, 4 + i] = pair.vectors[POINT, i]
-    return error < tol / 16
+    return bool(error < tol / 16)
 
 
 def _trace(pair: Pair, cell: _Cell, k: int, is_clipped: bool, tol: float, vertices: Table, used: int) -> int:

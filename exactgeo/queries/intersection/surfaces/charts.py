@@ -79,7 +79,8 @@ class Scale:
 
     def around(self, index: int, lower: Fraction, upper: Fraction) -> Ends:
         """Return rational bounds on the parameters between two local ones."""
-        width = (upper - lower) / 2**20 * min(self._inner[index][1] - self._inner[index][0], 1) or Fraction(1, 2**64)
+        first, last = self._inner[index]
+        width = (upper - lower) / 2**20 * min(last - first, Fraction(1)) or Fraction(1, 2**64)
         return bounds(lazy(self._exact(index, lower)), width)[0], bounds(lazy(self._exact(index, upper)), width)[1]
 
     @cached_property
@@ -151,7 +152,7 @@ class Chart(ABC):
         own, local = self.scales[axis].split(level)
         patch = self.patch((piece, own) if axis else (own, piece))
         if local in (0, 1):
-            return patch.edge(axis, int(local))  # type: ignore[arg-type]
+            return patch.edge(axis, int(local))
         *coordinates, weights = (
             Net(
                 (patch.degrees[1 - axis],),
@@ -202,7 +203,7 @@ def patch_of(net: LazyNet, bits: int) -> Patch:
     degrees, rows = (len(net) - 1, len(net[0]) - 1), [point for row in net for point in row]
     if not bits:
         points = [[x / row[3] for x in row[:3]] for row in rows]
-        return Patch(BezierPatch(nest(points, degrees), nest([row[3] for row in rows], degrees)))  # type: ignore[arg-type]
+        return Patch(BezierPatch(nest(points, degrees), nest([row[3] for row in rows], degrees)))
     step = Fraction(1, 1 << bits)
     *coordinates, weights = (
         Net(degrees, [bounds(x / rows[0][3], step)[0] // step for x in column]) for column in zip(*rows)
@@ -307,7 +308,7 @@ class PieceChart(_JoinedChart):
             if piece.ranges == tuple(tuple(s.breaks[i : i + 2]) for s, i in zip(self.scales, index)):
                 return piece
         box = [(scale.breaks[i], scale.breaks[i + 1]) for scale, i in zip(self.scales, index)]
-        return next(filter(None, (piece.clipped(box) for piece in pieces)))  # type: ignore[arg-type]
+        return next(filter(None, (piece.clipped(box) for piece in pieces)))  # type: ignore[arg-type,return-value]
 
     def _build(self, index: Index, bits: int) -> Patch:
         piece = self._whole(index)

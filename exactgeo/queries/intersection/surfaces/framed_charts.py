@@ -53,7 +53,7 @@ class AngleScale(Scale):
         return [[c, s, _ONE], [c - tangent * s, s + tangent * c, _ONE], [d * weight, t * weight, weight]]
 
     def ball(self, index: int, local: arb) -> arb:
-        return ball_of(self.breaks[index]) + 2 * (local * ball(self._tangents[index])).atan()  # type: ignore[no-any-return]
+        return ball_of(self.breaks[index]) + 2 * (local * ball(self._tangents[index])).atan()
 
     def near(self, index: int, local: Fraction) -> Fraction:
         (lower, upper), bits = self._inner[index], local.denominator.bit_length() + 16
@@ -114,7 +114,7 @@ class TiltedSphereChart(NetChart):
 
     def parameter_boxes(self, box: Sequence[Ends]) -> list[tuple[Ends, ...]]:
         with working(max(x.denominator for ends in box for x in ends).bit_length() + 96):
-            found = []
+            found: list[tuple[Ends, ...]] = []
             for ranges in Chart.parameter_boxes(self, box):
                 u, v = (ball_of(lower).union(ball_of(upper)) for lower, upper in ranges)
                 own = Sphere(
@@ -174,7 +174,9 @@ def _reach(others: Boxes | None, origin: Sequence[Fraction], direction: Sequence
     corners = [list(map(Fraction, each.tolist())) for each in (others[:, 0].min(axis=0), others[:, 1].max(axis=0))]
     size = max(b - a for a, b in zip(*corners)) + max(map(abs, corners[0] + corners[1])) / 2**40 or _ONE
     middle = dot([(a + b) / 2 - c for a, b, c in zip(*corners, origin)], direction)
-    radius = sum((b - a) / 2 * abs(d) for a, b, d in zip(*corners, direction)) + size / 16 * max(map(abs, direction))
+    radius = sum((b - a) / 2 * abs(d) for a, b, d in zip(*corners, direction)) + size / 16 * max(
+        abs(Fraction(d)) for d in direction
+    )
     norm = dot(direction, direction)
     step = Fraction(2) ** ((radius / norm).numerator.bit_length() - (radius / norm).denominator.bit_length() - 4)
     return (middle - radius) / norm // step * step, -((-middle - radius) / norm // step) * step

@@ -125,7 +125,7 @@ class Section(NamedTuple):
 
 
 def _plain(x: Algebraic) -> Exact:
-    return x if is_deferred(x) else simplest_type(x)  # type: ignore[return-value]
+    return x if is_deferred(x) else simplest_type(x)
 
 
 class Place:

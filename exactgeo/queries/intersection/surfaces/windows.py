@@ -76,12 +76,13 @@ class Window:
     @cached_property
     def least_stretch(self) -> Fraction:
         """A lower bound on the factor by which the matrix multiplies a length."""
-        return min(Fraction(max(map(abs, row))) for row in self.matrix)
+        return min(max(abs(Fraction(x)) for x in row) for row in self.matrix)
 
     @cached_property
     def gain(self) -> Fraction:
         """What turns a bound on the kernel's inverse Jacobian into one for the charts, in the maximum norm."""
-        return max(self.widths) * max(sum(map(abs, row)) for row in self.matrix)
+        sums: list[Fraction] = [sum(abs(Fraction(x)) for x in row) + Fraction(0) for row in self.matrix]
+        return max(self.widths) * max(sums)
 
     def magnified(self, cells: Cells) -> tuple[Window, Cells]:
         """Return a window round some cells, and those in its coordinates."""
@@ -104,11 +105,11 @@ class Window:
         grid[tuple(zip(*places))] = range(len(places))
         axes = np.array([_axis(*each) for each in zip(self.scales, origins, widths, [count for _, _, count in sides])])
         axes[:, MARGIN] = self.axes[:, MARGIN]
-        starts, factors = (np.repeat([side[k] for side in sides], 2) for k in (0, 1))
+        shifts, factors = (np.repeat([side[k] for side in sides], 2) for k in (0, 1))
         inner = Window(
             self.charts, tables.nets, tables.pieces, grid, axes, self.level + 1, origins, widths, matrix, centre
         )
-        return inner, (cells - starts) / factors
+        return inner, (cells - shifts) / factors
 
 
 def _side(lower: float, upper: float, axis: Sequence[float]) -> tuple[float, float, int]:
@@ -207,7 +208,7 @@ def _roots(pairs: NDArray[np.intp], scales: Sequence[Scale]) -> Cells:
 def _widened(boxes: Boxes) -> Boxes:
     """A cell's margin reaches a little way onto the next piece, which the kernel then needs too."""
     margins = (boxes[:, 1] - boxes[:, 0]).max(axis=1) / 64
-    return boxes + margins[:, None, None] * np.array([[-1.0], [1.0]])
+    return np.asarray(boxes + margins[:, None, None] * np.array([[-1.0], [1.0]]))
 
 
 def _stacked(tables: Sequence[PieceTables]) -> tuple[Table, Table]:
