@@ -39,7 +39,7 @@ nav:
       - implicitization.md
       - convex-domains.md
       - enclosures.md
-  - Predicates and proofs: [predicates.md, export.md, proving.md, theorems.md, certificates.md, minvo-proof.md]
-  - Files and commands: [files.md, drawings-and-fonts.md, interchange.md, audit.md, commands.md]
+  - Predicates and proofs: [predicates.md, export.md, proving.md, theorems.md, certificates.md]
+  - Files and commands: [files.md, interchange.md, audit.md, commands.md]
   - The product: [guarantees.md, limits.md, benchmarks.md, architecture.md]
-  - Reference: [api.md]  # `site_hooks.py` adds a page of docstrings for each row of its table.
+  - Reference: [api.md]  # `site_hooks.py` adds the pages that it makes from docstrings.

@@ -29,6 +29,9 @@ def enclose(control_points: Iterable[Rows], *, basis: str = "minvo") -> tuple[Do
     Each point is within its curve's radius, in the Euclidean norm, of the exact one. So the curve is within that
     radius of the points' hull. `basis` is "minvo", "bernstein" or "bspline". NaN and infinity raise `InputError`.
 
+    The radius covers rounding, underflow, flushed subnormals and inputs that are not doubles; `kernels/products.py`
+    derives it. A curve that could overflow is converted exactly, as are all in a thread that does not round to nearest.
+
     >>> points, radii = enclose(np.array([[[0.0, 0.0], [1.0, 2.0], [2.0, 0.0]]]))
     >>> points.round(4).tolist(), bool(radii[0] < 1e-14)
     ([[[-0.1547, 0.0], [1.0, 1.3333], [2.1547, 0.0]]], True)

@@ -1,6 +1,9 @@
 """Write a lattice polytope as a Minkowski sum of indecomposable ones.
 
 A curve or surface stands for the predicted polytope of its implicit equation.
+
+With --json the result has decomposable, summands and, with --all-splits, splits. The exit code is 0 whether or not the
+polytope splits.
 """
 
 from __future__ import annotations

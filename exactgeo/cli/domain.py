@@ -1,4 +1,7 @@
-"""Find where one control point of a curve may go while its curvature (2D) or torsion (3D) keeps a sign."""
+"""Find where one control point of a curve may go while its curvature (2D) or torsion (3D) keeps a sign.
+
+Its JSON has empty, measure, box, inner, outer and forced_zeros, and on request contains, nearest, fairest and levels.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,10 @@
 """Print polytopes whose union holds a polynomial or rational curve or surface.
 
 Give --basis more than once to compare enclosures, in the output and side by side in the picture.
+
+--json prints {"enclosures": [{"basis", "polytopes", "domains"}]}, one for each --basis. With --summary each has basis,
+count and the exact measures instead, with squared_width for width. Outside the plane they are hull_volume,
+hull_vertices and raw_points.
 """
 
 from __future__ import annotations

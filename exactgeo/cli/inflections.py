@@ -1,4 +1,8 @@
-"""List a curve's inflections and cusps and, in space, the zeros of its torsion."""
+"""List a curve's inflections and cusps and, in space, the zeros of its torsion.
+
+Its JSON has inflections, straight, cusps and stationary, and in space torsion_zeros and planar. The certificate and the
+picture are of the inflections.
+"""
 
 from __future__ import annotations
 

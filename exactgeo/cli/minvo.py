@@ -2,6 +2,9 @@
 
 As fractions it is exactly non-negative on the interval and adds up to exactly one. As doubles, each entry is
 correctly rounded, which keeps neither property exactly.
+
+--json prints degree, interval, optimality, gap, and the fractions as text under matrix, inverse or from_NAME. --format
+json prints the same with doubles.
 """
 
 from __future__ import annotations

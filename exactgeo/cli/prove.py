@@ -1,6 +1,13 @@
 """Prove or refute a claim under hypotheses, or a property of a polynomial on a region, or enclose its extremes.
 
 For example: exactgeo prove "x*y <= 1/2" --given "x^2 + y^2 <= 1", or exactgeo prove nonnegative "x - x^3" "[0,1]".
+
+It exits with 0 if the statement is true, and with 1 if it is false or --holds-for finds no value. --json prints
+statement, holds and witness; for a claim also given, method and summary; with --holds-for, symbol and intervals; for an
+extremum, of, lower, upper and point. Coordinates are algebraic numbers. Vertices keep their order in a list or a
+simplex. A polytope sorts them.
+
+--plot draws on an interval or a triangle.
 """
 
 from __future__ import annotations

@@ -2,6 +2,9 @@
 
 It exits with 0 if each came out as the catalogue says, which for a statement that is listed as false is refuted. A
 false statement that is asked for by name exits with 1.
+
+--size applies to each chosen theorem that has that size. --json prints a list, theorems, each with name, source,
+statement, corrected and sizes, and unless listing, holds, status, summary and witness.
 """
 
 from __future__ import annotations

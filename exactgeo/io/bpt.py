@@ -1,4 +1,9 @@
-"""BPT: a count of patches, and for each a line with its two degrees and a line for each control point."""
+"""BPT: a count of patches, and for each a line with its two degrees and a line for each control point.
+
+The first line counts the patches. Each has a line with its degrees m and n, and then (m + 1)(n + 1) lines of x y z,
+with the index along v running fastest. Patches are named by their place, from 0. Writing takes a `NURBSSurface` piece
+by piece, and refuses unequal weights.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,10 @@
 
 Programs write a whole circle as an arc whose end is computed, and so is off by a rounding. Read literally, that is a
 sliver, or a circle with a gap. These tests choose what a file means, and each use is noted; they decide no sign.
+
+An arc of a circle or an ellipse in STEP or IGES is closed if its ends are within the file's `uncertainty` of each
+other, and within a tenth of a radian. Where the file declares none, 10⁻¹² of the size of the conic's coordinates stands
+in. Angles also close it if they span a turn to within 10⁻⁶ radians, or differ by exactly 360 degrees.
 """
 
 from __future__ import annotations

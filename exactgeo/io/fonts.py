@@ -1,4 +1,11 @@
-"""TrueType and OpenType fonts: each glyph's outline as it is stored, in font units, without hinting."""
+"""TrueType and OpenType fonts: each glyph's outline as it is stored, in font units, without hinting.
+
+Each glyph of a `.ttf` or `.otf` is a closed `Path`, in font units and named as the font names it. Outlines are as
+stored: unhinted, not shifted by the side bearing, and at a variable font's default. A CFF `FontMatrix` that does more
+than divide by the em is not applied, and gets a note. Components are placed exactly, and lines of no length are left
+out. Glyphs with no outline, such as `space`, are skipped, as are colour and bitmap tables, and CFF programs that do
+arithmetic.
+"""
 
 from __future__ import annotations
 

@@ -97,6 +97,15 @@ def write(path: PathLike, shapes: ModelLike, *, approximate: bool = False) -> tu
     JSON is exact. Unless `approximate` accepts rounding, STEP and SVG warn of it, and BPT refuses it. STEP always
     warns of a shape that OpenCascade would drop.
     The file is written whole or not at all. A tuple of numbers is a point.
+
+    STEP gets one AP214 part, with every curve and patch as a B-spline and each segment of a path on its own. Plane
+    shapes lie at z = 0. If all names are numbers they stay the entity numbers; otherwise they are labels. A `Model`
+    gives its units and uncertainty. The defaults are millimetres, and 10⁻⁷. A unit that is no length, such as the
+    pixel, also becomes the millimetre, with a warning. SVG keeps the units that CSS has; JSON and BPT hold none.
+
+    STEP can hold what OpenCascade, and so FreeCAD, silently drops or changes: a degree above 25, knots that doubles
+    cannot keep apart, and numbers beyond their range. Such a shape is written, with a warning, or from `convert` a
+    note.
     """
     name = path_text(path)
     model = as_model(shapes)

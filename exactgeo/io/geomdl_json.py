@@ -1,4 +1,7 @@
-"""The JSON that geomdl's `exchange.export_json` writes. Knots are kept as written, though geomdl normalises them."""
+"""The JSON that geomdl's `exchange.export_json` writes. Knots are kept as written, though geomdl normalises them.
+
+Trims and volumes are skipped, and a trimmed surface has a note.
+"""
 
 from __future__ import annotations
 

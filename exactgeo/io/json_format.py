@@ -1,4 +1,23 @@
-"""Our JSON: one shape, or a file of named ones."""
+"""Our JSON: one shape, or a file of named ones.
+
+These are the values of `"type"`, with their fields. `?` marks an optional one.
+
+- `point`: `coordinates`.
+- `bezier`, `patch`: `points`, `weights?`. A coordinate, weight or knot with symbols is a nested `polynomial`, or a
+  `quotient`, whose one field is `expression`.
+- `nurbs`, `surface`, `spline`: `degree`, `knots`, `points`, `weights?`. A `spline` has `coefficients` for points, and
+  no weights. A `surface` has `degrees` and `knots` in pairs, and `points[i][j]` with i along u.
+- `path`: `segments`, `starts?`, and `rule?`, which is written only if it is `evenodd`.
+- `trimmed`: `basis`, `domain`, `backwards?`. An end may be a nested `algebraic`.
+- `simplex`: `vertices`, `coefficients`: pairs of a multi-index and a value.
+- `parametric`: `coordinates`, `parameters?`, `domain?`.
+- `polytope`: `vertices`, and `dimension` if there are none.
+- `polynomial`: `expression`, `variables?`.
+- `interval`: `lower`, `upper`.
+- `algebraic`: `value`: a rational, or a polynomial with the `index` of its real root.
+- `real`: `expression`: a constant.
+- `hypersurface`: `polynomial`, `dimension?`, `shape?`. The equation is proved on the shape again when it is read.
+"""
 
 from __future__ import annotations
 

@@ -86,10 +86,15 @@ class _Shapes(dict[str, Any]):
 class Model(Shown):
     """What a file holds. Coordinates are the file's own, in its `units`, and are never converted.
 
-    `notes` maps a shape's name to sentences that qualify any answer about it, such as that it is untrimmed.
-    `uncertainty` is the largest distance within which the file declares two points to be the same.
-    `solids` are placed as their assemblies say, and converted to `units`. One that is given among the `shapes`
-    goes there too.
+    - `shapes`: `{name: shape}`, in the file's order.
+    - `solids`: Placed as their assemblies say, and converted to `units`. One given among the `shapes` goes here.
+    - `units`: A name such as `"millimetre"` or `"inch"`, or `None`.
+    - `uncertainty`: The largest distance within which the file declares points to be the same, or `None`.
+    - `skipped`: Geometry that gave no shape: its `name`, `kind` and `reason`. `is_fault` is true if it is malformed or
+      past a limit, and `is_solid` if it is a whole solid.
+    - `rounded`: Shapes that are not exact: `name`, `kind` and `reason`.
+    - `notes`: `{name: sentences}` that qualify any answer about a shape, such as that it is untrimmed.
+    - `edges`: STEP's edges: `name`, the name of the `curve`, two `vertices`, and the `uncertainty` that applies.
     """
 
     shapes: Mapping[str, Any]

@@ -1,4 +1,21 @@
-"""What qualifies an answer about a shape from a CAD file. The words before each colon serve as a label."""
+"""What qualifies an answer about a shape from a CAD file. The words before each colon serve as a label.
+
+- untrimmed: The whole surface or curve, of which faces or edges may use only parts.
+- not placed: In its part's own coordinates, once, however often the assembly uses it.
+- unbounded: A segment that stands for an infinite line.
+- parameter space: A curve in the (u, v) plane of a surface.
+- other units: In units other than `model.units`, which are those of most shapes.
+- clipped: An IGES spline whose stated range runs past its knots, by more than a millionth of their span.
+- scaled: From an IGES file whose model space scale is not 1.
+- units: From an IGES file whose unit has a name but no flag, or a name that contradicts the flag. The flag rules.
+- annotation, construction: Marked by the file as a drawing's annotation, or as construction geometry.
+- hidden: Invisible in STEP, or blanked in IGES.
+- closed: An arc that is read as the whole conic, because its ends agree.
+- outer sheet, inner sheet: The sheet that the file means, of a torus that crosses its axis. The equation holds both.
+- rigid: A round IGES surface whose matrix is a rotation but for rounding. The matrix moved its axis, and it stays
+  round.
+- owner skipped: A malformed IGES entity may have placed or trimmed it.
+"""
 
 from exactgeo.io.model import Model
 

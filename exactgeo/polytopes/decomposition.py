@@ -1,4 +1,30 @@
-"""Minkowski decomposition of lattice polytopes."""
+"""Minkowski decomposition of lattice polytopes.
+
+A polytope can have several decompositions. These rules choose one, the same on every machine:
+
+1. A polytope's size is the sum of its edges' lattice lengths. Each split takes the largest summand of at most half the
+   size, and among those the one whose lengths along `edges` come first lexicographically.
+2. Summands of one shape are added together, unless their sum could be split again.
+3. Summands come smallest first. The least value of every coordinate is zero, except in the last summand, which takes
+   the translation.
+
+The search is exact: lattice reduction, and branching on bounds from an integer simplex method. On large programs HiGHS
+proposes a starting point. That is verified before use, and changes only the time.
+
+We depart from Emiris, Konaxis and Zafeirakopoulos in these ways:
+
+- Algorithm 1 asks for less than half the size. Here: at most half. The unit square's only split is into equal halves.
+- Algorithm 1 does not bound aᵢ. Here: 0 ≤ aᵢ ≤ ℓᵢ. Otherwise the rest need not be a polytope.
+- A random combination of the aᵢℓⱼ − aⱼℓᵢ must not vanish, by a big-M. Here: some edge keeps a larger share than the
+  next, with one binary an edge. A random combination can vanish on a true summand, and the printed M is 0 for the unit
+  cube.
+- Facets close, in 2D and 3D. Here: two-dimensional faces close, with one equation an axis. That holds in every
+  dimension, and for flat polytopes.
+- The summand is glued from its facets. Here: its vertices are placed by walking the edges. Gluing loses summands that
+  are segments.
+- The recursion stops at flat summands. Here: it goes on. A square is flat in space, and still splits.
+- The solver's "infeasible" is trusted. Here: an exact search decides. A solver's tolerances can hide a summand.
+"""
 
 from __future__ import annotations
 

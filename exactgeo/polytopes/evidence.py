@@ -1,4 +1,4 @@
-"""The evidence in a decomposition's certificate. docs/polytopes.md describes its format."""
+"""The evidence in a decomposition's certificate. `checker.claims.decomposition` describes its format."""
 
 from __future__ import annotations
 

@@ -54,6 +54,11 @@ class Hyperplane(NamedTuple):
 class Polytope(Shown):
     """The solid, closed convex hull of `points`. With no points, give the space's `dimension`.
 
+    `p & q` is the intersection and `p + q` the Minkowski sum. A facet's normal is coprime `int`s, and `facets[i]` holds
+    `faces(affine_dimension - 1)[i]`. Polytopes are equal when they are the same set, and then all their members agree.
+    A flat polytope's equations each give one coordinate in terms of earlier ones, and its facets do not use those
+    coordinates.
+
     >>> triangle = Polytope([(0, 0), (2, 0), (0, 1), ("1/2", "1/2")])
     >>> triangle
     Polytope([(0, 0), (0, 1), (2, 0)])

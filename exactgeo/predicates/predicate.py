@@ -32,6 +32,9 @@ class Predicate:
     the arguments. By default they are a function's parameters, a polynomial's variables, or x, y, z, w and then the
     other names in natural order. Given as a list of lists, they are the coordinates of points.
 
+    In a function, a test with `is` or `isinstance` cannot be noticed, and sees the stand-in; `repr(p)` shows the
+    formula that was recorded. If `variables` has other names than the parameters, it renames them in order.
+
     >>> inside = Predicate("1 - x^2 - y^2")
     >>> inside("0.6", "0.8"), inside(0.6, 0.8)
     (<Sign.ZERO: 0>, <Sign.NEGATIVE: -1>)
@@ -84,6 +87,14 @@ class Predicate:
         `box` has a (lower, upper) pair for each variable. The bound holds with or without fused multiply-add. It raises
         `InputError` if the formula may overflow or be undefined there.
 
+        The formula is evaluated so:
+
+        - Sums and products: From left to right, with no compensation, also in `sum` and `numpy.dot`.
+        - `x**n`: By any chain of products, or by a correctly rounded `pow`.
+        - `x**-n`, `x**0.5`, `x**1.5`, `x**0`: As `1/x**n`, `sqrt(x)`, `sqrt(x)**3` and `1 + 0*x`, and not by `pow`.
+        - `det`: By cofactors along the first row.
+        - SymPy, a `Polynomial`: In the order in which they print, each coefficient rounded once. `repr(p)` shows it.
+
         >>> Predicate("x + y").error_bound([(0, 1), (0, 1)]) == Fraction(1, 2**53)
         True
         """
@@ -105,6 +116,17 @@ class Predicate:
         """Run an implementation on `budget` rounds of hard cases, and return its `most` simplest failures.
 
         It is a Python callable or a `ctypes` function, of numbers or of points, and returns a number with the sign.
+
+        An error that is not arithmetic is raised as it is. The function gets these arguments:
+
+        - Python: The numbers, the points or one tuple: the first of those that its signature takes. Parameters that
+          have the variables' names are matched by name.
+        - `ctypes`, with no `argtypes` or one `POINTER(c_double)`: An array of all the values, as an exported function
+          does.
+        - `ctypes`, with a `c_double` for each variable: The numbers.
+        - `ctypes`, with a `POINTER(c_double)` for each point: The points, as Shewchuk's functions do.
+
+        Set `restype = c_double` if it returns a double. Both searches are seeded, and `budget=` counts their rounds.
 
         >>> square = Predicate("x*x - 2*x*y + y*y")
         >>> len(square.test(lambda x, y: x*x - 2*x*y + y*y)), square.test(lambda x, y: abs(x - y))

@@ -1,4 +1,14 @@
-"""Polynomials in Bézier form on a simplex of any dimension."""
+"""Polynomials in Bézier form on a simplex of any dimension.
+
+We depart from Goodman and Peters in these ways:
+
+- Inequality (3.5) repeats the index i, and one must be j. In Theorem 4.2, k_l is γ_l.
+- In the third case of adjacency, F_W(j) = F_U(j − 1) and F_W(1) = F_U(m) + 1, unless F_U(m) = k.
+- Theorem 5.1 needs each cell's vertices in the order of (S1), which is the order here.
+- Lemma 2.2 holds on every face, not only on consecutive vertices, so `restrict` takes any.
+- `method="averaging"` is Theorem 4.2, for k = 2. The default walks from cell to neighbouring cell, with one run of de
+  Casteljau's algorithm each. That extrapolates, which is harmless in exact arithmetic. It is quicker, and serves any k.
+"""
 
 from __future__ import annotations
 

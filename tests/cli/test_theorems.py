@@ -42,8 +42,3 @@ def test_the_catalogue_loads_on_first_use():
     script = "import sys, exactgeo.cli, exactgeo as eg; eg.Bezier; assert 'exactgeo.theorems' not in sys.modules"
     script += "; assert eg.theorems.verify('knot_insertion'); assert not {'numpy', 'sympy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
-
-
-def test_every_theorem_is_documented():
-    page = (ROOT / "docs" / "theorems.md").read_text()
-    assert [name for name in eg.theorems.names() if f"`{name.removesuffix('_as_printed')}`" not in page] == []

@@ -1,6 +1,11 @@
 """Check that polynomials are a basis, are not negative on an interval, and add up to one.
 
 A polynomial is not negative if it is a square times a polynomial whose Bernstein coefficients are not.
+
+For the kind `basis`, the claim is that `polynomials` are a basis, add up to one and are not negative on `interval`.
+Each is a positive `scale` times `coefficients`, highest power first. The evidence lists each one's `double_roots`. The
+checker divides them out, and requires that the Bernstein coefficients of what is left are not negative. Optimality is
+not part of the claim, since its proof rests on Arb.
 """
 
 from __future__ import annotations

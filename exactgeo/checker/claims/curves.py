@@ -1,4 +1,11 @@
-"""The kinds "curve_sign" and "curve_parameters". The checker finds each answer again."""
+"""The kinds "curve_sign" and "curve_parameters". The checker finds each answer again.
+
+The input may also be a rational `parametric` curve or a path. Each of a path's `starts` counts as a jump.
+
+- `curve_sign`: `holds` is the verdict for `sign`, `interval` and `strict`. Decided again.
+- `curve_parameters`: Each interval of `parameters` holds one of the points that `of` names, and there are no others.
+  `intervals` are the stretches. The points are isolated again.
+"""
 
 from __future__ import annotations
 

@@ -5,6 +5,23 @@ and B. So each vertex of P has its own vertex of A, and if an edge of P takes �
 vector, the vertices of a lattice polytope A at its ends are a steps apart along it, for a whole a from 0 to
 ℓ. These steps close around every cycle of edges. If that forces one ratio a/ℓ on edges that connect all the
 vertices, then A is a point or a scaled copy of P.
+
+The kind is `decomposition`. Its claim holds the input and the `summands`, and its evidence is:
+
+- `additions`: One for each summand after the first. It lists all sums of a point so far and a vertex of the summand,
+  the vertex varying fastest.
+- `kept`: Indices of the sums that go on to the next addition. After the last they must be the input's vertices.
+- `mixtures`: Each other distinct sum, in lexicographic order, as a mean of kept points: a `vertex` and a positive
+  `weight` a term.
+- `indecomposable`: One proof for each summand: `edges` and `search`.
+- `edges`: Each `normal` must be highest at its two `ends` alone. The edges must connect the vertices. The checker
+  derives their lattice lengths ℓ, and the equations that close their cycles.
+- `search`: `null` if the equations force a summand's lengths a to be a multiple of ℓ. Otherwise a step with the fields
+  below.
+- `form`: Integer factors, one an edge, so that form · a is an integer.
+- `floor`, `ceiling`: Factors that differ from `form` by a constant under the equations. With 0 ≤ a ≤ ℓ they bound form
+  · a.
+- `cases`: A `search` for each integer between those bounds, ascending, with that value as one more equation.
 """
 
 from __future__ import annotations

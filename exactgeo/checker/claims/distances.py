@@ -1,7 +1,35 @@
 """The kinds "distance" and "clearance".
 
-A lower bound is a subdivision of all pairs of parts, in which a direction separates each pair of control nets. An upper
-bound is one point on each side.
+The kind `distance` claims `lower` and `upper`. The kind `clearance` claims that `separated` is true or false for `by`.
+An input that is a list is a list of shapes. The checker cuts each input into *parts*: hulls, and Bézier pieces on [0,
+1], with a rational `Parametric` in lowest terms, and halved until its weights are positive: a surface in each parameter
+in turn.
+
+The evidence of a lower bound is a `subdivision` of all pairs of parts. Each step comes before those of its two halves.
+
+- `"a"`, `"b"`: Halve that side's run of parts.
+- `"a0"`, `"a1"`, `"b0"`, `"b1"`: Halve that side's one part, in its first or second parameter.
+- `{"direction"}`: Along it, a's control points are beyond b's by more than the bound.
+- `{"factors"}`: They multiply to the numerator of the squared distance less the squared bound, and by Sturm's theorem
+  none has a zero. This serves where curves run parallel.
+- `{"vertex", "factors"}`: The same, for a curve and that vertex of a polytope, which is the polytope's nearest point to
+  each control point.
+- `{"origin", "axis", "slope" or "ring", "inner", "levels", "halvings"}`: With z = axis · (x − origin) and r = |axis ×
+  (x − origin)|, let F be αr + βz for the `slope` (α, β), or the distance from (r, z) to (`ring`, 0). F is at most the
+  first level on the side `inner` and at least the second on the other, and cannot change that much within the bound.
+  Bernstein coefficients show both, on the cells of each side's `halvings`: a parameter to halve, or `null`.
+
+The evidence of an upper bound is two `points`. Each names its `part`, and gives `parameters`, or `vertices` with
+`weights` that are polynomials in the other point's parameter. For two plane curves it may be `{"cross"}` instead:
+ranges over which each curve passes from one side to the other of the strip that holds the other. For a patch and a
+curve or a patch it may be `{"parts", "boxes", "directions"}`: as many of the boxes' ranges as there are coordinates are
+more than one value, and along each one's direction a is below b at its lower end, and above b at its upper one. They
+then meet, by Poincaré and Miranda's theorem.
+
+The checker cannot evaluate a curve that is not rational. For one, a step gives its `least` or `most` height and a point
+is `near` a place `within` a radius, or either is `"assumed"`. So is a step where a curve circles a polytope's edge at a
+constant distance. The certificate then lists Arb's bounds as an assumption. For what is `"assumed"` it gives no bound
+at all, so the checker prints that as a further assumption.
 """
 
 from __future__ import annotations

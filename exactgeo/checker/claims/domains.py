@@ -1,4 +1,17 @@
-"""The kinds "domain_inner" and "domain_empty"."""
+"""The kinds "domain_inner" and "domain_empty".
+
+The checker derives the spans, the Wronskians and the corners from the curve. Only `domain_empty` has evidence.
+
+- `domain_inner`: With `index`, `sign` and `interval`: the interior of the hull of `vertices` is in the domain. No
+  vertex gives the wrong sign anywhere. The sign's polynomial is affine in the point, so in the interior it is strict,
+  or zero for every place.
+- `domain_empty`: With the same: no place in `box` is in the domain. Each of the `conditions` has a `row`, a positive
+  multiple of the half-space of a `wall`, a `corner`, or a `parameter` and `side`. The rows add up to 0 > 0, or to a
+  negative number.
+
+A row (c, a, b) means c + ax + by > 0 for a parameter that is no forced zero, and ≥ 0 otherwise. Walls are numbered
+lower, then upper, axis by axis. A domain that has points but no interior has no certificate.
+"""
 
 from __future__ import annotations
 

@@ -4,6 +4,16 @@ Cells cover the shape's domain. On each, the shape is the projection of a net of
 polynomials. If those are a non-negative partition of one and the weights are positive, the shape is in the hull of
 the projected points. For a SLEFE they are Bernstein's, and the net gives boxes at breakpoints instead: between two
 breakpoints, the homogeneous point lies in a blend of their boxes.
+
+For the kind `enclosure`, the claim is that the input lies in the union of the convex hulls of `hulls`, which are lists
+of points. The evidence has `cells`, and either `bases` or `tables`, one for each degree:
+
+- `cells`: `box` of parameters, `degrees`, and a `net` of homogeneous points, last index fastest. The boxes cover the
+  domain, and each net, blended, is the shape over its box.
+- `bases`: `interval`, `polynomials`, `double_roots`. They are non-negative and add up to one. Each hull is its cell's
+  net, whose weights are positive.
+- `tables`: `degree`, `breakpoints`, and for each convex function of a SLEFE its `lower` values and `tangents`. Each
+  lower segment is under its tangent. Nets are in Bernstein form, and the hulls are the boxes that follow.
 """
 
 from __future__ import annotations

@@ -2,6 +2,12 @@
 
 The lower bound is one point, with a proof of its distance from the other input. The upper bound matches every point of
 an input with a point of the other: over each stretch of a curve, by a polynomial path in a part's parameters.
+
+It claims `lower`, `upper` and `directed`. `farthest` gives a point by its `input`, `part` and `parameters`, and
+`subdivision` proves its distance from the other input. `covers` has, for each direction and each part, stretches that
+run `to` a parameter. Each is matched `onto` a part by a `path`: Bernstein coefficients in [0, 1] for each of that
+part's parameters. On the cells of its `halvings`, the squared bound less the squared distance between matched points
+has no negative coefficient.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""The kind "hits": where a ray meets a bounded curve or surface. It is a claim about a segment of the ray."""
+"""The kind "hits": where a ray meets a bounded curve or surface. It is a claim about a segment of the ray.
+
+The input is a bounded curve or surface. The claim has `origin`, `direction` and a rational `until`, with the fields of
+`surface_crossings`, or of `crossings` for a curve, about the ray from t = 0 to t = `until`. If `complete`, the checker
+also verifies that the ray has passed every control point by then. `first_hit` ends just beyond its hit, and is not
+`complete`.
+"""
 
 from __future__ import annotations
 

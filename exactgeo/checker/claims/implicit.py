@@ -1,4 +1,17 @@
-"""The kinds "equation" and "sides"."""
+"""The kinds "equation" and "sides".
+
+For `equation`, the claim is that `polynomial` is the implicit equation of the input's parametrization, whatever its
+domain. The checker verifies:
+
+1. It has coprime integer coefficients and a positive first term, which fixes its sign.
+2. It vanishes on the shape: after substitution it is zero on an integer grid wider than its degree in each parameter.
+3. The image has codimension one: the Jacobian has that rank at a point of the checker's choosing.
+4. It is irreducible: on the line `origin` + t · `direction` it keeps its degree and is irreducible modulo `prime`.
+   Those three are the evidence.
+
+For `sides`, the claim adds `points` and `signs`, and the checker evaluates the polynomial at each point. If the input
+is a `hypersurface` with no shape, only the signs are claimed and the evidence is empty.
+"""
 
 from __future__ import annotations
 

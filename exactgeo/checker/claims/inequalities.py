@@ -1,4 +1,29 @@
-"""The kinds "inequality" and "extremum": statements about a polynomial on an interval or a polytope."""
+"""The kinds "inequality" and "extremum": statements about a polynomial on an interval or a polytope.
+
+The inputs are a polynomial and a region, or one simplex. The kind `inequality` claims a `statement` and whether it
+`holds`. The kind `extremum` claims `lower` and `upper`, `of` a minimum or maximum. Vertices are numbered from 0, as
+listed.
+
+- Non-negative, or positive: `signs`: one sign proof.
+- Convex: A `polynomial` with the same values on the region, and `signs` for the pivots of Bareiss's elimination on its
+  Hessian.
+- Strongly convex: `signs`: one for each i < j.
+- Any of these is false: `points`: one, or the two ends of a chord. For strong convexity, `i` and `j` too.
+- Not positive, at an irrational point: `zero`: a `polynomial` in t with a root in an `interval`, and positive `weights`
+  that are polynomials in t. Each lists its coefficients, constant first.
+- An extremum: A `point`, and a `sign` proof for the polynomial's distance from the outer bound.
+
+A point has `coordinates`, and `weights` that put it in the region: pairs of a vertex's number and its share. A sign
+proof has a `constant` and `factors`, whose product equals the polynomial on the region. Each factor has a `polynomial`,
+a `power` and a `method`:
+
+- `square`: Sees that the power is even.
+- `sturm`: Isolates the roots of a factor in one variable, to see that it keeps its sign.
+- `subdivision`: Proves that `simplices` cover the region's shadow on the factor's variables, replays `cuts`, and finds
+  no negative Bézier coefficient. Cells are numbered as they are made. The cut `[cell, i, j]` makes two, with first
+  vertex i and then vertex j moved to the middle of their edge.
+- `assumed`: Requires the matching sentence under `assumptions`.
+"""
 
 from __future__ import annotations
 

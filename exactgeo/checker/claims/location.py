@@ -1,4 +1,17 @@
-"""The kind "location": the parameters at which a bounded shape meets a point."""
+"""The kind "location": the parameters at which a bounded shape meets a point.
+
+The inputs are a shape and a point. The claim is that they meet at each of `parameters` and, if `complete`, nowhere
+else. For each of the shape's `pieces`, the evidence has polynomials in s and t that the checker verifies by
+multiplying:
+
+- `components`: The numerators and the denominator, in lowest terms.
+- `factors`, `cofactors`: The common factors of the equations shape = point, and what is left of each. A curve has t = 0
+  as one more.
+
+The checker tests each listed pair by Sturm's theorem over the field of its s. For completeness it takes resultants to
+find every s above which a solution could lie or an arc could end, counts the solutions above each, and finds none above
+a sample between each two.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The kind "net": whether the control net of a Bézier simplex, on the standard triangulation, is convex."""
+"""The kind "net": whether the control net of a Bézier simplex, on the standard triangulation, is convex.
+
+The input is a simplex, and the claim is `convex`: true or false. If true, the evidence is empty and the checker tests
+every inequality. If false, the evidence is the `gamma`, `i` and `j` of one that fails.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The kind "ray": every hit of a ray on a hypersurface."""
+"""The kind "ray": every hit of a ray on a hypersurface.
+
+It is as `sides`, but with `origin`, `direction` and `hits`: a list of `t` and `multiplicity`, or `"everywhere"`. The
+checker restricts the polynomial to the ray and isolates its roots. An irrational number is written as `{"polynomial",
+"lower", "upper"}`, the only root in that interval.
+"""
 
 from __future__ import annotations
 

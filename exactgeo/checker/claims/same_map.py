@@ -1,4 +1,9 @@
-"""The kind "same_map": whether two shapes have one domain, and the same point at every parameter."""
+"""The kind "same_map": whether two shapes have one domain, and the same point at every parameter.
+
+It claims `holds`. If that is true, the checker derives the pieces and compares them as polynomials. If not, it
+evaluates both shapes at the evidence's `parameters`. It also reads paths, and rational `parametric` curves and
+surfaces, which must have no pole for `holds` to be true.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,24 @@
-"""The kind "claim": a formula is defined and true at every real point where its hypotheses are, or is not."""
+"""The kind "claim": a formula is defined and true at every real point where its hypotheses are, or is not.
+
+It has no inputs. It claims that a `statement` `holds`, or does not, for all real `symbols` that satisfy the formulas
+`given`. A formula is `[relation, left, right]` with two expressions, or `["and", ...]`, `["or", ...]` or `["not",
+formula]`. An irrational constant other than a square root is one more symbol, with hypotheses that fix it. The evidence
+has a `method`, and unless that is `z3`:
+
+- `radicals`: `[name, "sqrt" or "abs", operand]` for each, inner ones first. The operand is a quotient's number, from 0.
+- `quotients`: Each compared difference, divisor and radicand, as `[constant, [polynomial, power], ...]` in lowest
+  terms. The checker multiplies them out.
+- `root`, `point`: For a counterexample: a real number θ, and each coordinate as a polynomial in θ, constant term first.
+- `cuts`: For a subdivision: how the whole space is divided, then all about its lower part, then all about its upper
+  part.
+
+- `null`: The box is not divided. Its Bernstein coefficients must rule out a counterexample, if need be after a multiple
+  of one hypothesis's polynomial is subtracted.
+- `[axis, "<" or "<=", value]`: Into the points that satisfy that, and the rest.
+- `axis`: Into halves, which share their common face. A side from p/q to r/s has the points ((1 − u)p + ur) / ((1 − u)q
+  + us), and is halved at u = 1/2. After a cut at a value, that is its midpoint or, on a half-line, the point at max(1,
+  |end|) from its end.
+"""
 
 from __future__ import annotations
 

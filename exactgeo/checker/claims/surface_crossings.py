@@ -1,7 +1,18 @@
 """The kind "surface_crossings": every (s, u, v) at which a curve and a surface in space are at one point.
 
-The checker proves each listed meeting, and finds a box round it that holds no other. It then halves each pair of pieces
-until every cell is in such a box or has no meeting. That never ends at a tangency, so a segment's are counted instead.
+The inputs are a curve and then a surface, in space. The claim is that they meet at each of `crossings`, and nowhere
+else. There is no evidence. A meeting is one of:
+
+- `{"box": [[lower, upper], ...]}`, for s, u and v: The box is inside one span and one patch, and holds exactly one
+  meeting: the Jacobian is diagonally dominant there, and the equations change sign across its faces (Poincaré and
+  Miranda).
+- `{"at": [s, u, v]}`, of which one is rational: The equations vanish there, by Sturm's theorem. This is the form on a
+  knot line, at a border or an end, and at a tangency.
+
+It then finds a box round each meeting that holds no other, and halves each pair of pieces in integers until every cell
+is in such a box or has coefficients of one sign. That cannot end at a tangency. For a straight piece the checker counts
+the meetings by resultants instead; a bent curve that is tangent has no certificate, nor has a tangency with no rational
+parameter.
 """
 
 from __future__ import annotations

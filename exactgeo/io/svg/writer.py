@@ -1,4 +1,14 @@
-"""Planar shapes as SVG, in their own coordinates: exact where SVG can say it, and otherwise listed as rounded."""
+"""Planar shapes as SVG, in their own coordinates: exact where SVG can say it, and otherwise listed as rounded.
+
+It takes points, polygons, curves and paths that are planar or lie in z = 0. Coordinates are kept, so a glyph, whose y
+runs upward, shows upside down. The points of a curve are kept, and a path's fill rule, but not knots or parameters. A
+`Model` in pixels, millimetres, centimetres, inches, points or picas gets a page of its true size.
+
+- Polynomial pieces up to degree 3: Exactly, if their numbers are finite decimals; else to 17 digits.
+- Rational arcs of ellipses: As arcs, likewise. One so thin that rounding would move it is written as cubics.
+- Any other curve: As cubics, proved to be within 1e-6 of its size, plus 1e-15 of its largest coordinate, along each
+  axis. Where the proof or the fit fails, as it may at a corner or a pole, the reason in `rounded` says so.
+"""
 
 from __future__ import annotations
 

@@ -26,7 +26,23 @@ from exactgeo.shapes.nurbs import NURBS
 
 
 class ConvexDomain(Result):
-    """What `convex_domain` returns. Everything but `contains` is about the part within the box."""
+    """What `convex_domain` returns. Everything but `contains` is about the part within the box.
+
+    The `box` is by default that of the control points, grown on every side by its longest edge. Parameters in
+    `forced_zeros` are exempt. `nearest` and `fairest` return `(point, move, margin, curve)`, with the curve after the
+    move. The margin is a distance from every facet of `inner`, rounded up by less than 2⁻⁶⁴ of itself.
+
+    - A span that the point does not move must have the sign too, or the domain is empty. `interval` leaves it out.
+    - A planar corner may be straight but may not turn the other way. The two ends of a closed curve form no corner.
+    - A jump is no corner, but the one place that closes it makes one. If that alone turns the other way and would be a
+      hole in `inner`, the question is refused: join the pieces with `remove_knot`, or stop the `interval` at the jump.
+    - One index moves one entry of `points`, even where a closed or periodic curve repeats it.
+    - Corners and forced zeros can leave a domain with no interior. Then `measure` is 0 and `inner` is empty, but
+      `is_empty` is false.
+    - After `budget` rounds of refinement, `UndecidedError` carries bounds on the measure. By default that happens only
+      on the very edge of being empty.
+    - A curved boundary needs about 1/√`rtol` facets. `limits.DOMAIN_CELLS` stops a tolerance that is out of reach.
+    """
 
     __slots__ = ("_conditions", "_cuts", "_inner", "_measure", "_outer")
 

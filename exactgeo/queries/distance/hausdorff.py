@@ -1,4 +1,9 @@
-"""`hausdorff`: how far a curve strays from a curve or a surface."""
+"""`hausdorff`: how far a curve strays from a curve or a surface.
+
+Each stretch of a curve is matched with a polynomial path through its nearest points, and exact Bernstein coefficients
+bound the distance between matched points. So shapes that nearly coincide need few stretches. `budget` counts the cuts
+between them.
+"""
 
 from __future__ import annotations
 

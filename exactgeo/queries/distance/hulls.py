@@ -1,4 +1,8 @@
-"""The arc-length bound and the ellipsoid hull of a curve, as a user asks for them."""
+"""The arc-length bound and the ellipsoid hull of a curve, as a user asks for them.
+
+`method="ellipsoid"` departs from the paper to be sound and to end: nothing is computed in doubles, thresholds have no
+tolerance, a box stands in where u is infinite, and parallel stretches are settled by algebra or by Taylor's bounds.
+"""
 
 from __future__ import annotations
 

@@ -121,7 +121,15 @@ def assumptions_of(bodies: Sequence[Body]) -> tuple[str, ...]:
 
 
 class Distance(PointPair):
-    """Proved bounds on a distance, and two points that are at most `upper` apart."""
+    """Proved bounds on a distance, and two points that are at most `upper` apart.
+
+    - `lower`, `upper`: Proved bounds, as `Fraction`s, at most `tol` apart.
+    - `points`: One on each shape, at most `upper` apart. They are exact on a rational shape, and rounded far below
+      `tol` on another.
+    - `parameters`: Each point's own: a pair on a surface, `None` on a point or a polytope. At the end of a path's
+      contour, the path itself evaluates to the start of the next.
+    - `indices`: For a list, which item holds the point.
+    """
 
     __slots__ = ("_history", "_hulls", "_lower")
 

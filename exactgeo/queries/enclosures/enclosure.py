@@ -69,7 +69,10 @@ class Enclosure(Answers[Polytope]):
         return Polytope([vertex for polytope in self for vertex in polytope.vertices])
 
     def measures(self) -> Measures:
-        """Return the exact areas, counts of vertices and width of an enclosure in the plane."""
+        """Return the exact areas, counts of vertices and width of an enclosure in the plane.
+
+        `width` is the greatest, over the polygons, of the shorter side of the rectangle of least area round one.
+        """
         if (dimension := self[0].dimension) != 2:
             raise InputError(f"these measures are for the plane, not {dimension} dimensions; use hull().volume")
         return measure(self, self.hull(), len({point for points in self.points for point in points}))

@@ -1,6 +1,6 @@
 """A basis with given double roots, in Arb's balls: its coordinate functionals, and the slope of log |det|.
 
-The names are those of docs/minvo-proof.md. A polynomial is a list of its values at the nodes, which are exact.
+The names are those of `proof`. A polynomial is a list of its values at the nodes, which are exact.
 Everything here runs at the caller's working precision.
 """
 

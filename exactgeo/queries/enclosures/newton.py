@@ -1,7 +1,7 @@
 """Newton's method on log |det| as a function of the double roots, in doubles. It proposes, and proves nothing.
 
 A polynomial is held as its values at Chebyshev nodes, where the problem is well conditioned at any degree. The
-scales are no variables: a linear solve finds those that make the sum one. docs/minvo-proof.md derives the formulas.
+scales are no variables: a linear solve finds those that make the sum one. `proof` derives the formulas.
 """
 
 from __future__ import annotations

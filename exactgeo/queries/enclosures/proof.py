@@ -1,6 +1,99 @@
-"""The proofs of optimality, in Arb. docs/minvo-proof.md has the argument, and numbers its steps as here.
+"""The proofs of optimality, in Arb.
 
 A comparison of balls is true only if it holds for all their points, so every test here can only decline.
+
+This is the argument behind `minvo_basis(n).optimality`. It is not in the paper of Tordesillas and How, and has not been
+refereed. This module checks each of its hypotheses in Arb's ball arithmetic, every time a process asks. Doubles only
+propose the point and the shifts of step 3.
+
+## Notation
+
+A basis λ₀, …, λₙ of the polynomials of degree at most n is *feasible* if each λₖ ≥ 0 on [−1, 1] and Σ λₖ = 1. We
+maximise the absolute determinant over all feasible bases. That is the paper's Problem 3.
+
+The candidates have the form λₖ = bₖ wₖ Πⱼ (t − rₖⱼ)². For odd n, wₖ is 1 − t for even k and 1 + t for odd k. For even
+n, it is 1 for even k and 1 − t² for odd k. The sum fixes the scales b, so f = log |det| is a function of the roots r
+alone. No symmetry is imposed on them.
+
+Write any polynomial as p = Σ Dₖ(p) λₖ. Put μ = Σ Dₖ and Sₖ = μ − Dₖ, so that Sₖ(λₖ) = 0.
+
+Let the basis move while its sum stays 1, and put Eₖₗ = Dₗ(λₖ′). Since Σ μ(λₖ′) = μ(0) = 0, and likewise for λ″,
+
+    f′ = Σ Dₖ(λₖ′) = −Σ Sₖ(λₖ′),        f″ = −tr E² − Σ Sₖ(λₖ″).
+
+Sₖ ignores a change of scale. So ∂f/∂rₖⱼ = 2 Sₖ(λₖ / (t − rₖⱼ)).
+
+## Step 1: a stationary point exists
+
+Move the roots in the direction v. Let uₖ and uₖ₂ be the first and second derivatives of λₖ with its scale held still,
+and βₖ the relative rate of the scale. Then λₖ′ = βₖ λₖ + uₖ, so Eₖₖ = βₖ + Dₖ(uₖ), Eₖₗ = Dₗ(uₖ) for l ≠ k, and Sₖ(λₖ″)
+= 2 βₖ Sₖ(uₖ) + Sₖ(uₖ₂). Use Eₖₗ Eₗₖ ≥ −(Eₖₗ² + Eₗₖ²)/2, and complete the square in Eₖₖ:
+
+    −f″ ≥ Σₖ [ Sₖ(uₖ₂) − Σ_{l≠k} Dₗ(uₖ)² + Dₖ(uₖ)² − μ(uₖ)² ].
+
+Term k is a quadratic form in the roots of λₖ alone. So one Hessian of about n²/2 rows gives way to n + 1 blocks of
+about n/2 rows, and half of those follow by symmetry.
+
+We take a symmetric centre c, far more accurate than the rounded roots, and a tiny radius ρ. Cholesky's factorisation in
+balls proves that each block exceeds σ = 2⁻¹⁰ times the identity, for all roots within ρ of c. We also prove that
+‖∇f(c)‖ < σρ/2. Then f is below f(c) on the sphere of radius ρ, so it has a maximum r* inside, where ∇f = 0. By
+concavity, f(r*) ≤ f(c) + σρ². Comparing that with the determinant at the rounded roots gives `gap`. The mirror image of
+r* is a maximum of the same strictly concave function, so r* is symmetric too.
+
+The same balls show that the scales at r* are positive, and that each polynomial's roots are distinct and inside (−1,
+1).
+
+## Step 2: it is a strict local maximum among all feasible bases
+
+Each polynomial near λₖ can be written in one way as
+
+    q + Σⱼ sⱼ q / (t − rⱼ)² + Σₑ sₑ q / (1 − e t),
+
+where q has the candidates' form with roots rⱼ, and e runs over the roots of wₖ. (This is the inverse function theorem:
+the derivatives by the scale, the r and the s are a Hermite basis.) Its value at rⱼ has the sign of sⱼ, and its value at
+e has the sign of sₑ. So a feasible basis near ours has every s ≥ 0.
+
+At r*, ∂f/∂sⱼ = −Sₖ(λₖ / (t − rⱼ)²). This is negative, because Dₖ(uₖ) = μ(uₖ) there, and so the positive diagonal of
+step 1's block is at most twice this Sₖ. We prove separately that ∂f/∂sₑ = −Sₖ(λₖ / (1 − e t)) is negative. Both stay
+negative nearby. So f(r, s) ≤ f(r, 0) ≤ f(r*, 0), with equality only at (r*, 0).
+
+## Step 3: no feasible basis is better
+
+Take D and μ at r*, and suppose that
+
+    ‖D(p)‖₂ ≤ μ(p)   for every p ≥ 0 on [−1, 1].                  (∗)
+
+Let p₀, …, pₙ be any feasible basis. Its determinant over ours is that of the matrix with rows D(pₖ). Since 1 = Σ λₖ, we
+have Σ μ(pₖ) = μ(1) = n + 1. By Hadamard's inequality, (∗), and the inequality of the means,
+
+    |det D(pₖ)| ≤ Π ‖D(pₖ)‖ ≤ Π μ(pₖ) ≤ 1.
+
+It remains to prove (∗). By the theorem of Markov and Lukács, p is a sum of two terms w g², one for each weight w. The
+triangle inequality lets us treat them apart. The basis polynomials with that weight are λᵢ = w gᵢ², and there are as
+many of them as g has coefficients. Put g = Σ xᵢ gᵢ and qᵢⱼ = w gᵢ gⱼ. With B(p, q) = μ(p) μ(q) − D(p) · D(q),
+
+    F(x) = μ(w g²)² − ‖D(w g²)‖² = Σ xᵢ xⱼ xₖ xₗ B(qᵢⱼ, qₖₗ).
+
+Now B(λᵢ, q) = Sᵢ(q). That is zero for q = λᵢ. The roots r of gᵢ are distinct, so gᵢ and the gᵢ / (t − r) span all g,
+and qᵢⱼ is a combination of λᵢ and the λᵢ / (t − r). The gradient is zero, so Sᵢ(qᵢⱼ) = 0 too. So F has no terms xᵢ⁴ or
+xᵢ³ xⱼ, and is a quadratic form in the products yᵢⱼ = xᵢ xⱼ with i < j. With T = B(qᵢⱼ, qₖₗ) + B(qᵢₖ, qⱼₗ) + B(qᵢₗ,
+qⱼₖ), its matrix has at (ij, kl) the entry 2T if the pairs share an index, and 4T/3 if not. Three entries share each
+monomial of four distinct variables, and any shifts of them that add up to zero leave F as it is.
+
+We prove this matrix positive definite, in balls that hold r*. No shifts are needed up to degree 26. Then F ≥ 0, and F >
+0 unless x has at most one entry that is not zero. If Σ xᵢ gᵢ = 0 then F(x) = 0, so x has one such entry at most, and
+hence none. So the gᵢ are independent, and every g is of this form. For g ≠ 0, μ(w g²)² ≥ ‖D(w g²)‖² > 0. Every g ≠ 0 is
+joined to some ±gᵢ by a path that avoids 0, and μ cannot change sign along it. There μ is 1, so it is positive for every
+such g, and (∗) follows.
+
+## Where it stops
+
+Steps 1 and 2 succeed at every degree up to the limit, and step 3 up to degree 30. At degree 31 a numerical search finds
+a p ≥ 0 with ‖D(p)‖² ≈ 1.004 μ(p)², so (∗) itself fails. That does not show that the basis is not optimal there.
+
+The tests check the formulas of steps 1 and 3 against the definitions. They also check that the proof rejects the
+Bernstein basis, a point just beside the maximum, and a feasible stationary point of degree 4 whose determinant is less
+than half the best.
 """
 
 from __future__ import annotations

@@ -1,4 +1,23 @@
-"""Implicit curves and surfaces, and the side of a point."""
+"""Implicit curves and surfaces, and the side of a point.
+
+A side is found in three stages:
+
+1. **Doubles**, with a running error bound. They settle nearly all points that are away from the hypersurface.
+2. **Double-double**, with its bound. It settles nearly all points that were rounded onto it.
+3. **Integers**, in FLINT. Only they can answer `ZERO`.
+
+The floating stages may only decline. Their bounds are derived in `kernels/horner.py`, and cover the rounding of a
+decimal that is no double, underflow, overflow, fused multiply-add and flushed subnormals. If the processor does not
+round to nearest, they decline everything.
+
+The polynomial is first moved exactly to the shape's centre, so a part far from the origin is no harder. Clusters of
+declined points get a centre of their own. What stays slow is many points exactly on the hypersurface, or very near a
+singularity such as a collapsed edge.
+
+A batch runs the first two stages compiled, sixteen points at a time, on every core. A single query runs the same
+formulas in Python, and only where they are quicker than integers: doubles above 100 terms, from the 33rd query on, and
+double-double if the coordinates are also longer than 160 bits.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,20 @@
-"""The interpolation matrix of Emiris, Konaxis and Zafeirakopoulos, and its predicates."""
+"""The interpolation matrix of Emiris, Konaxis and Zafeirakopoulos, and its predicates.
+
+The set-up eliminates once, for the cofactors of the last row. A predicate is then one product of the query's monomials
+with them. Up to a monomial those cofactors are the equation's coefficients, so the set-up costs as much as
+`method="interpolation"`; it needs no resultant.
+
+We depart from Emiris, Konaxis and Zafeirakopoulos in these ways:
+
+- Lemma 13 and Theorem 17 take the determinant to be the equation p. Here: the monomial factor is divided out. The
+  determinant is a monomial times p, and the monomial has a sign.
+- Sides need corank 1. Here: any corank. The gcd of the kernel is p. Example 1 has corank 18, and its determinant is
+  zero everywhere.
+- Lemma 14 excludes zero coordinates. Here: they are allowed. With the monomial gone, (1, 0, 0) is no longer taken to be
+  on the eight surface.
+- Samples are probably generic. Here: they are proved so, or drawn again. Their rank modulo a prime must reach what the
+  true kernel leaves. A grid does not.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +46,10 @@ Row = tuple[Fraction, ...]
 
 def predicted_polytope(shape: Shape) -> Polytope:
     """Return a lattice polytope that holds a translate of the implicit polynomial's Newton polytope.
+
+    It touches every coordinate plane. It is the polytope that the equation would have if the irreducible factors of the
+    coordinates had generic coefficients, found by the tropical method of Sturmfels, Tevelev and Yu. The paper projects
+    a resultant polytope instead, so its predictions can differ from ours.
 
     >>> from exactgeo import Parametric
     >>> predicted_polytope(Parametric(["3*t/(1 + t^3)", "3*t^2/(1 + t^3)"]))

@@ -1,4 +1,23 @@
-"""`prove`: a claim under hypotheses, decided by subdivision and z3 in turns."""
+"""`prove`: a claim under hypotheses, decided by subdivision and z3 in turns.
+
+Two searches take turns, until one ends or `UndecidedError` says that the budget has run out. The default lasts some
+tens of seconds.
+
+- **Subdivision** cuts the whole space into boxes, unbounded ones too, and drops those on which a hypothesis fails or
+  the claim holds. Across a hypothesis's border it uses a Lagrange multiplier. The sign of a + b·√s comes from those of
+  a, b and a² − b²s. It suits claims with room to spare, at high degrees too.
+- **z3's nlsat** gets polynomials, with each root as one more variable. It suits sharp claims of low degree, in many
+  variables. Each turn is longer, or orders the variables differently.
+
+If z3 ends first, subdivision gets a few tenths of a second more when `method`, the summary or the certificate is first
+asked for. z3 counts none of its work within one resultant, so a turn that is stuck there ends by a clock. On such a
+claim, the witness, the method and whether the budget suffices may depend on the machine, as they may on z3's version.
+The truth never does.
+
+Each query has a context of z3's to itself, so threads are safe. z3 runs in a thread of its own, so Ctrl-C need not wait
+for it. At degrees in the hundreds, z3 may not heed the request to stop. That thread then runs on in the background
+until its step ends.
+"""
 
 from __future__ import annotations
 
@@ -63,6 +82,10 @@ def prove(claim: ClaimLike, given: ClaimLike | Iterable[ClaimLike] = (), *, budg
     Each is text or SymPy, with `< <= > >= == !=`, `and`, `or`, `not`, quotients, `sqrt` and `abs`. A false claim's
     `witness` maps each symbol to a number. Hypotheses that no point satisfies are an `InputError`, and
     `UndecidedError` says that `budget` ran out.
+
+    An irrational counterexample is traded for a rational one nearby, by rounding it and by asking for an interior one.
+    On equations, rational points are sought along the axes and on chords through a simple rational point, which serves
+    for graphs and most quadrics. Failing that, the witness has `Algebraic`s.
 
     >>> prove("x*y <= 1/2", given="x^2 + y^2 <= 1")
     <proved by z3>

@@ -2,6 +2,9 @@
 
 Projecting the statement's polynomials onto that symbol gives finitely many numbers. Between two of them the claim's
 truth is constant, so it is decided at one value in each gap, and at the numbers themselves.
+
+Lazard's projection onto the symbol gives the values at which the answer can change. The claim is then decided, as by
+`prove`, in each gap and at those values.
 """
 
 from __future__ import annotations
@@ -60,7 +63,11 @@ class ParameterRange:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class ParameterSet(Result):
-    """Values of `symbol`, as ascending `intervals` of which no two can be joined. It is false if it is empty."""
+    """Values of `symbol`, as ascending `intervals` of which no two can be joined. It is false if it is empty.
+
+    It takes `in`, and converts to SymPy's sets. Each of its ascending `intervals` is a `ParameterRange`, with `lower`
+    and `upper` (an `Algebraic`, or `None` if unbounded), `includes_lower` and `includes_upper`.
+    """
 
     symbol: str
     intervals: tuple[ParameterRange, ...]

@@ -4,6 +4,17 @@ A `polynomial` is text, a `Polynomial` or a SymPy expression, and a `region` is 
 `BezierSimplex` is both at once. The variables x, y, z, w or x0, x1, ... name the axes; for others, give `variables`,
 unless there is only one. In one and two variables every statement is decided. In more, `UndecidedError`
 says that `budget` ran out.
+
+The polynomial is factored, since each factor of odd power must keep its sign. For each factor, two searches take turns:
+
+- **Subdivision** triangulates the region, and halves the longest edge of the cell with the least Bézier coefficient. It
+  is quick when there is room to spare, but may never end where the polynomial touches zero.
+- **Algebra** tests one rational point in each open cell of a cylindrical decomposition, which in one variable is root
+  isolation. For strict positivity it then looks for zeros: on the facets, and inside. In two variables those are
+  singular points. In more, they are found on slices, or at the roots of Lazard's projection on each axis.
+
+Convexity is the non-negativity of nested principal minors of the Hessian, taken within the affine hull. An extremum is
+enclosed by subdivision, in turns with proofs of trial bounds.
 """
 
 from __future__ import annotations

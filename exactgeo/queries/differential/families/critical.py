@@ -1,4 +1,8 @@
-"""The values of a symbol at which a curve's inflections, cusps or crossings change in number."""
+"""The values of a symbol at which a curve's inflections, cusps or crossings change in number.
+
+Resultants give finitely many candidates, between which the count is constant. It is taken once in each gap. Where two
+neighbouring gaps agree, it is taken at the candidate itself, in the candidate's number field.
+"""
 
 from __future__ import annotations
 
@@ -69,6 +73,19 @@ def critical_values(
 
     The crossings are the curve's with itself, or with `other`. `of` names the counts. By default they are all that
     apply, or for a path its crossings.
+
+    - `curve`, `other`: A `Bezier`, `NURBS`, `Path` or bounded rational `Parametric` with no symbol in a weight, a knot
+      or a denominator.
+    - `of`: `"inflections"`, `"cusps"`, `"crossings"` or a list of them; by default, all that apply. Two curves, or a
+      path, have only crossings.
+    - `.counts`: For each of those, the count below the first value, between each two, and above the last.
+    - `.symbol`: The symbol's name.
+
+    The counts are the lengths of `inflections`, `cusps`, and the `crossings` of `self_intersections` or `intersect`. So
+    an overlap or a stretch at rest counts for nothing. A value where the count differs only at the value itself is
+    listed.
+
+    `limits.ALGEBRAIC_DEGREE` bounds the resultants.
 
     >>> from exactgeo import Bezier, symbols
     >>> cubic = Bezier([(0, 0), (symbols("a"), 12), (0, 12), (12, 0)])
