@@ -30,6 +30,7 @@ nav:
   - Guides: [guide-kernel.md, guide-prompt.md, reference-data.md]
   - Shapes: [numbers.md, shapes.md, splines.md, surfaces.md, paths.md, solids.md, simplices.md, polytopes.md]
   - Queries:
+      - inside.md
       - sides.md
       - location.md
       - intersections.md
