@@ -15,6 +15,7 @@ from exactgeo.reference.grading import DEFAULT_RADIUS, DEFAULT_SHOWN, DEFAULT_UL
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("vectors", metavar="VECTORS", help="what `exactgeo vectors` wrote")
     parser.add_argument("answers", metavar="ANSWERS", help="the library's answers")
+    parser.add_argument("--tol", metavar="X", help="the error allowed, over a case's size: it sets --ulps and --radius")
     for name, default, words in (
         ("--ulps", DEFAULT_ULPS, "the error allowed, in units in the last place of a case's size"),
         ("--margin", 0, "leave out the cases whose margin is less"),
@@ -22,11 +23,12 @@ def configure(parser: ArgumentParser) -> None:
     ):
         parser.add_argument(name, default=default, metavar="X", help=f"{words} ({default})")
     parser.add_argument("--without", default="", metavar="FLAGS", help="leave out cases with a flag, such as huge,tiny")
+    parser.add_argument("--partial", action="store_true", help="grade the answers of a run that died before the end")
     parser.add_argument("--show", type=int, default=DEFAULT_SHOWN, metavar="N", help="failures to show (%(default)s)")
 
 
 def run(arguments: Namespace) -> int:
-    options = {name: getattr(arguments, name) for name in ("ulps", "margin", "radius", "show")}
+    options = {name: getattr(arguments, name) for name in ("tol", "ulps", "margin", "radius", "partial", "show")}
     result = grade(arguments.vectors, arguments.answers, without=arguments.without.replace(",", " ").split(), **options)
     common.show(arguments, result.to_json(), *str(result).split("\n"))
     return common.Exit.DONE if result else common.Exit.FALSE

@@ -27,7 +27,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("kind", metavar="KIND", nargs="?", help=", ".join(KINDS))
     parser.add_argument("--count", type=int, metavar="N", help="cases (100); with --shapes, points for each shape (10)")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="a whole number (0)")
-    parser.add_argument("--families", metavar="NAMES", help="only these, such as tangent,cusp")
+    parser.add_argument(
+        "--families", metavar="NAMES", help="only these, such as tangent,cusp; close comes only when named"
+    )
+    parser.add_argument("--margin", default=0, metavar="X", help="only cases with this margin or more (0)")
+    parser.add_argument("--without", default="", metavar="FLAGS", help="no case with one of these, such as huge,tiny")
     parser.add_argument("--shapes", nargs="+", action="extend", metavar="SHAPE", help="ask about FILE or FILE#NAME")
     parser.add_argument("--format", choices=WRITERS, help="by default json, or what the output's suffix says")
     parser.add_argument("--name", help="what the names in a C header start with (KIND_vectors)")
@@ -46,10 +50,11 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"give a KIND: {', '.join(KINDS)}")
     chosen = _format(arguments)
     families = None if arguments.families is None else [name.strip() for name in arguments.families.split(",")]
+    without = arguments.without.replace(",", " ").split()
     model = arguments.shapes and _model(arguments)
     with workers.open_executor(arguments) as executor:
         options = {"count": arguments.count, "seed": arguments.seed, "families": families, "executor": executor}
-        made = vectors(arguments.kind, shapes=model, **options)
+        made = vectors(arguments.kind, shapes=model, margin=arguments.margin, without=without, **options)
         if model:
             _qualify(arguments, model, made)
         return _put(arguments, made.chunks(chosen, name=arguments.name))

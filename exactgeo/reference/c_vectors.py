@@ -84,10 +84,10 @@ class HeaderWriter(Writer):
             members.append(listed(element, field.column, items) if field.is_list else items[0])
         return "\n".join([*lines, f"static const {self.name}_case {name} = {{{', '.join(members)}}};\n"])
 
-    def tail(self, count: int) -> Iterator[str]:
-        yield f"\nenum {{ {self.name}_count = {count} }};\n"
+    def tail(self, positions: Sequence[int]) -> Iterator[str]:
+        yield f"\nenum {{ {self.name}_count = {len(positions)} }};\n"
         yield f"static const {self.name}_case *const {self.name}_cases[] = {{\n"
-        yield from (f"    &{self.name}_{position},\n" for position in range(count))
+        yield from (f"    &{self.name}_{position},\n" for position in positions)
         yield "    NULL\n};\n\n#endif\n"
 
 

@@ -1,7 +1,7 @@
 """The family `close`: cases that are nearly degenerate, with margins in each decade from 1e-3 to 1e-12 in turn.
 
-A kind gives `close(draws, gap)`, which builds a degenerate case and opens it by `gap`, so that its margin is about in
-proportion. The same draws are then tried with other gaps until the margin lies in the decade that is wanted.
+A kind gives `close(draws, gap)`, which builds a degenerate case and opens it by `gap`, so that its margin grows with
+that. The same draws are then tried with other gaps until the margin lies in the decade that is wanted.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from exactgeo.errors import UndecidedError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs
 from exactgeo.reference.draws import Draws
@@ -19,8 +19,14 @@ from exactgeo.results import Json
 
 # The exponents of the powers of two in each decade, from [1e-4, 1e-3) down to [1e-12, 1e-11).
 DECADES = tuple(range(1 - (10 ** (k + 1)).bit_length(), 1 - (10**k).bit_length()) for k in range(3, 12))
-_CONSTRUCTIONS, _CORRECTIONS = 200, 3
-_WIDEST = -2  # The exponent of a gap.
+WIDEST_MARGIN = math.ldexp(1, DECADES[0][-1])
+_CONSTRUCTIONS, _CORRECTIONS = 200, 4
+_GAPS = range(-52, -1)  # Their exponents.
+
+
+def widest(index: int) -> float:
+    """Return the greatest margin that the case of this index may have."""
+    return math.ldexp(1, DECADES[index % len(DECADES)][-1])
 
 
 def steered(
@@ -30,16 +36,34 @@ def steered(
     decade, choices = DECADES[index % len(DECADES)], Draws(key)
     target, digits = choices.choice(decade), 1 + choices.share()
     for attempt in range(_CONSTRUCTIONS):
-        exponent = target
+        exponent, last = target, None
         with suppress(UndecidedError):
             for _ in range(_CORRECTIONS):
                 shapes = construct(Draws(f"{key}/{attempt}"), math.ldexp(digits, exponent))
                 expected, margin = answer(*shapes)
-                if margin and (reached := math.frexp(margin)[1] - 1) in decade:
+                reached = math.frexp(margin)[1] - 1
+                if margin and reached in decade:
                     return shapes, (expected, margin)
-                if not margin or (exponent := exponent + target - reached) > _WIDEST:
+                # The secant method on the exponents, since some margins go as a power of the gap.
+                run, rise = (exponent - last[0], reached - last[1]) if last else (1, 1)
+                if not margin or run * rise <= 0:
                     break
-    raise UndecidedError(f"no case of the family close has a margin near {math.ldexp(1, target):.0e}")
+                last, exponent = (exponent, reached), exponent + (target - reached) * run // rise
+                if exponent not in _GAPS:
+                    break
+    raise InputError(f"no case of the family close has a margin near {math.ldexp(1, target):.0e}")
+
+
+def opened(*families: Callable[[Draws], Inputs], row: int = 0) -> Callable[[Draws, float], Inputs]:
+    """Return a `close` that takes a case of one of these families, and moves one point of its last input."""
+
+    def construct(draws: Draws, gap: float) -> Inputs:
+        *others, last = shapes = draws.choice(families)(draws)
+        length, rows = gap * inputs.size(*shapes) / 8, inputs.rows(last)
+        moved = [x + length * draws.coordinate() for x in rows[row]]
+        return [*others, inputs.with_row(last, row, moved)]
+
+    return construct
 
 
 def parted(draws: Draws, shapes: Sequence[Json], direction: Sequence[int], gap: float, *, turn: bool = True) -> Inputs:

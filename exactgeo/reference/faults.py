@@ -23,11 +23,20 @@ class Fault(NamedTuple):
     times: int = 1
 
 
+class Tolerance(NamedTuple):
+    """`radius` and `share` are shares of a case's size. An error passes if it is within `ulps`, or within `share`."""
+
+    ulps: float
+    radius: float
+    share: float = 0.0
+
+
 class Comparison:
     """An answer beside its case. `worst` is the largest error, in units in the last place, of a matched number."""
 
-    def __init__(self, case: Case, given: Columns, ulps: float, radius: float) -> None:
-        self._case, self._given, self._ulps, self._radius = case, given, ulps, radius
+    def __init__(self, case: Case, given: Columns, tolerance: Tolerance) -> None:
+        self._case, self._given = case, given
+        self._ulps, self._radius, self._share = tolerance
         self._sizes = case.sizes
         self.faults: list[Fault] = []
         self.worst = 0.0
@@ -77,7 +86,8 @@ class Comparison:
         # The quotient may underflow, and a difference must not pass for none.
         error = min(max(gap / math.ulp(self._sizes[field]), sys.float_info.min), sys.float_info.max)
         words = f"{field.path} has {theirs!r} for {ours!r}: {error:.3g} ulps"
-        return Fault("inaccurate", words) if error > self._ulps else None, error
+        is_accurate = error <= self._ulps or gap <= self._share * self._sizes[field]
+        return None if is_accurate else Fault("inaccurate", words), error
 
     def _control_points(self) -> int:
         return int(len(self._case.expected["knots"]) - self._case.expected["degree"][0] - 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from exactgeo.reference import columns
@@ -14,7 +14,10 @@ FORMAT = "exactgeo.vectors"
 
 
 class Writer:
-    """A file is `head`, the text of each case in order, and `tail`. `name` is the prefix of a C header's names."""
+    """A file is `head`, the text of each case in order, and `tail`. `name` is the prefix of a C header's names.
+
+    The cases' positions start at 0, and skip those of any that were left out.
+    """
 
     def __init__(self, kind: Kind, seed: int, name: str) -> None:
         self.kind, self.seed, self.name = kind, seed, name
@@ -25,7 +28,7 @@ class Writer:
     def case(self, case: Json, position: int) -> str:
         raise NotImplementedError
 
-    def tail(self, count: int) -> Iterable[str]:
+    def tail(self, positions: Sequence[int]) -> Iterable[str]:
         return ()
 
 
@@ -40,7 +43,7 @@ class JsonWriter(Writer):
     def case(self, case: Json, position: int) -> str:
         return (",\n" if position else "\n") + json.dumps(case, allow_nan=False)
 
-    def tail(self, count: int) -> Iterable[str]:
+    def tail(self, positions: Sequence[int]) -> Iterable[str]:
         return ["\n]}\n"]
 
 

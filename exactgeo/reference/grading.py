@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 import json
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,15 +16,14 @@ from exactgeo.errors import InputError, blame, quote
 from exactgeo.io.files import PathLike
 from exactgeo.reference import columns
 from exactgeo.reference.answers import Case, read_answer, read_cases, read_id
-from exactgeo.reference.cases import MOVED
-from exactgeo.reference.faults import Comparison, Fault
+from exactgeo.reference.faults import Comparison, Fault, Tolerance
 from exactgeo.reference.records import Record, records
-from exactgeo.reference.variations import SCALES
+from exactgeo.reference.selection import Selection, not_negative, read_selection
+from exactgeo.reference.variations import MOVED, SCALES
 from exactgeo.results import Json
 
 DEFAULT_ULPS, DEFAULT_RADIUS, DEFAULT_SHOWN = 4096, "1e-4", 3
 _IDS_NAMED = 20
-_FLAGS = (*SCALES, MOVED, "rational", "rounded", "given", "near", "insertion", "elevation", "product")
 
 
 class Score(NamedTuple):
@@ -55,6 +53,8 @@ class Grade:
     """True if no case failed. `families` has a `Score` for each, and `failures` are the simplest, simplest first.
 
     `left_out` counts the cases that the grader's options excluded, and `skipped` those that the answers declined.
+    `unanswered` has the ids that a partial run lacks. Every case whose margin is `least_margin` or more was answered
+    rightly, and it is `None` if one with the largest was not. `least_ordinary_margin` ignores the extreme scales.
     """
 
     kind: str
@@ -62,6 +62,9 @@ class Grade:
     failures: tuple[Failure, ...]
     left_out: int
     skipped: int
+    unanswered: tuple[str, ...] = ()
+    least_margin: float | None = None
+    least_ordinary_margin: float | None = None
 
     @property
     def total(self) -> Score:
@@ -72,6 +75,9 @@ class Grade:
 
     def __hash__(self) -> int:
         return hash((self.kind, self.total))
+
+    def __setstate__(self, state: list[Any]) -> None:
+        Grade.__init__(self, *state)  # A pickle of the first release has fewer fields.
 
     def __repr__(self) -> str:
         return f"<Grade: {self._verdict()}>"
@@ -85,7 +91,7 @@ class Grade:
         for failure in self.failures:
             lines += ["", f"{failure.id} ({' '.join(failure.flags)}; margin {failure.margin:.2g})"]
             lines += [f"  {text}" for text in (*map(json.dumps, failure.inputs), *failure.faults)]
-        return "\n".join([*lines, "", self._verdict()])
+        return "\n".join([*lines, "", *self._remarks(), self._verdict()])
 
     def to_json(self) -> Json:
         return {
@@ -96,11 +102,26 @@ class Grade:
             "left_out": self.left_out,
             "skipped": self.skipped,
             "failures": [failure._asdict() for failure in self.failures],
+            "unanswered": list(self.unanswered),
+            "least_margin": self.least_margin,
+            "least_ordinary_margin": self.least_ordinary_margin,
         }
+
+    def _remarks(self) -> Iterator[str]:
+        least, ordinary = self.least_margin, self.least_ordinary_margin
+        if least is not None:
+            yield f"always right from a margin of {least:.2g}"
+        elif not self:
+            yield "wrong even at the largest margin"
+        if ordinary is not None and ordinary != least:
+            yield f"without {', '.join(SCALES)}: always right from a margin of {ordinary:.2g}"
+        if self.unanswered:
+            yield f"the first case with no answer is {self.unanswered[0]}"
 
     def _verdict(self) -> str:
         total = self.total
-        unused = [f"{n:,} {what}" for n, what in ((self.left_out, "left out"), (self.skipped, "skipped")) if n]
+        counts = {"left out": self.left_out, "skipped": self.skipped, "unanswered": len(self.unanswered)}
+        unused = [f"{n:,} {what}" for what, n in counts.items() if n]
         return ", ".join([f"{total.failed:,} of {total.cases:,} {self.kind} cases failed", *unused])
 
 
@@ -108,58 +129,82 @@ def grade(
     vectors: PathLike | Json | Iterable[Json],
     answers: PathLike | Mapping[str, object] | Iterable[Json],
     *,
+    tol: RationalLike | None = None,
     ulps: RationalLike = DEFAULT_ULPS,
     margin: RationalLike = 0,
     radius: RationalLike = DEFAULT_RADIUS,
     without: Iterable[str] = (),
+    partial: bool = False,
     show: int = DEFAULT_SHOWN,
 ) -> Grade:
     """Score answers against vectors. Each is a path to JSON, JSON Lines or CSV, or the data themselves.
 
     A number may be off by `ulps` units in the last place of the case's size. A result within `radius` of an expected
-    one, as a share of that size, stands for it. Cases with less than `margin`, or with a flag in `without`, are left
-    out. The `show` simplest failures are kept. Missing, repeated and unknown ids raise `InputError`.
+    one, as a share of that size, stands for it. `tol` sets both to one share of the size. Cases with less than
+    `margin`, or with a flag in `without`, are left out. The `show` simplest failures are kept. Missing, repeated and
+    unknown ids raise `InputError`; with `partial`, answers may be missing, and the file may stop in mid-record.
 
     >>> from exactgeo import vectors
     >>> cases = vectors("side", count=14)
     >>> grade(cases, {case["id"]: {"side": case["expected"]["side"] or 1} for case in cases})
     <Grade: 4 of 14 side cases failed>
     """
-    unwanted = [without] if isinstance(without, str) else numbers.sequence(without, "without")
-    tally = _Tally(
-        _not_negative(ulps, "ulps"), _not_negative(margin, "margin"), _not_negative(radius, "radius"), unwanted
-    )
-    failures = tally.failures(read_cases(vectors), _by_id(answers))
+    tally = _Tally(_tolerance(tol, ulps, radius), read_selection(margin, without), partial)
+    failures = tally.failures(read_cases(vectors), _by_id(answers, partial))
     simplest = heapq.nsmallest(numbers.count(show, "show") + 1, failures, key=_complexity)[:show]
     if not tally.scores:
-        raise InputError(f"no case was graded: {tally.left_out} were left out, and {tally.skipped} skipped")
+        lacking = f"{len(tally.missing)} have no answer, " * bool(tally.missing)
+        raise InputError(f"no case was graded: {lacking}{tally.left_out} were left out, and {tally.skipped} skipped")
     families = dict(
         sorted(tally.scores.items(), key=lambda item: (item[0] in SCALES, not item[0].startswith("generic")))
     )
-    return Grade(tally.kind, families, tuple(simplest), tally.left_out, tally.skipped)
+    least = _least_margin(tally.outcomes), _least_margin({each for each in tally.outcomes if each.is_ordinary})
+    return Grade(tally.kind, families, tuple(simplest), tally.left_out, tally.skipped, tuple(tally.missing), *least)
+
+
+def _tolerance(tol: RationalLike | None, ulps: RationalLike, radius: RationalLike) -> Tolerance:
+    tolerance = Tolerance(not_negative(ulps, "ulps"), not_negative(radius, "radius"))
+    if tol is None:
+        return tolerance
+    if tolerance != Tolerance(DEFAULT_ULPS, float(DEFAULT_RADIUS)):
+        raise InputError("tol sets both ulps and radius; give it, or those")
+    share = not_negative(tol, "tol")
+    return Tolerance(0, share, share)
+
+
+class _Outcome(NamedTuple):
+    margin: float
+    is_ordinary: bool
+    is_right: bool
+
+
+def _least_margin(outcomes: set[_Outcome]) -> float | None:
+    widest_wrong = max((each.margin for each in outcomes if not each.is_right), default=-1.0)
+    return min((each.margin for each in outcomes if each.margin > widest_wrong), default=None)
 
 
 class _Tally:
-    def __init__(self, ulps: float, margin: float, radius: float, without: Sequence[str]) -> None:
-        self._ulps, self._margin, self._radius, self._without = ulps, margin, radius, without
+    def __init__(self, tolerance: Tolerance, selection: Selection, is_partial: bool) -> None:
+        self._tolerance, self._selection, self._is_partial = tolerance, selection, is_partial
         self.kind, self.left_out, self.skipped = "", 0, 0
         self.scores: dict[str, Score] = {}
+        self.missing: list[str] = []
+        self.outcomes: set[_Outcome] = set()
 
     def failures(self, cases: Iterable[Case], answers: Mapping[str, list[Record]]) -> Iterator[Failure]:
         """Score every case, and yield those that fail. At the end, raise if the ids do not correspond."""
         seen: set[str] = set()
-        missing = []
         for case in cases:
             self._check(case, seen)
-            if case.margin < self._margin or any(flag in self._without for flag in case.flags):
+            if not self._selection.allows(case.flags, case.margin):
                 self.left_out += 1
             elif case.id not in answers:
-                missing.append(case.id)
+                self.missing.append(case.id)
             elif faults := self._score(case, answers[case.id][0]):
                 words = tuple(f"{fault.sort}: {fault.words}" for fault in faults)
                 yield Failure(case.id, case.flags, case.margin, words, case.inputs)
         odd = {
-            "missing": missing,
+            "missing": [] if self._is_partial else self.missing,
             "repeated": [name for name, found in answers.items() if len(found) > 1],
             "unknown": [name for name in answers if name not in seen],
         }
@@ -168,9 +213,8 @@ class _Tally:
 
     def _check(self, case: Case, seen: set[str]) -> None:
         if not self.kind:
-            self.kind, known = case.kind.name, dict.fromkeys([*case.kind.family_names, "endpoint", "tie", *_FLAGS])
-            if strange := [flag for flag in self._without if not isinstance(flag, str) or flag not in known]:
-                raise InputError(f"without: there is no flag {quote(strange[0])}; the flags are {', '.join(known)}")
+            self.kind = case.kind.name
+            self._selection.require_flags_of(case.kind)
         if case.kind.name != self.kind:
             raise InputError(f"the vectors mix the kinds {self.kind} and {case.kind.name}; grade each apart")
         if case.id in seen:
@@ -180,7 +224,7 @@ class _Tally:
     def _score(self, case: Case, record: Record) -> list[Fault]:
         with blame(f"{record.place} ({quote(case.id)})"):
             answer = read_answer(record, case.kind)
-            comparison = Comparison(case, answer.given, self._ulps, self._radius)
+            comparison = Comparison(case, answer.given, self._tolerance)
         if answer.is_skipped:
             self.skipped += 1
             return []
@@ -190,18 +234,13 @@ class _Tally:
             counts[fault.sort] += fault.times
         score, family = Score(1, int(bool(faults)), **counts, worst_ulps=comparison.worst), _family(case.flags)
         self.scores[family] = _sum([self.scores.get(family, Score()), score])
+        self.outcomes.add(_Outcome(case.margin, family not in SCALES, not faults))
         return faults
 
 
-def _not_negative(value: Any, name: str) -> float:
-    if (number := numbers.argument(value, name)) < 0:
-        raise InputError(f"{name} must not be negative, and is {numbers.to_brief(number)}")
-    return float(number) if number < 2**1023 else math.inf
-
-
-def _by_id(answers: Any) -> dict[str, list[Record]]:
+def _by_id(answers: Any, is_partial: bool) -> dict[str, list[Record]]:
     found: dict[str, list[Record]] = {}
-    for record in records(answers, "answers"):
+    for record in records(answers, "answers", may_be_cut=is_partial):
         with blame(record.place):
             found.setdefault(read_id(record), []).append(record)
     return found

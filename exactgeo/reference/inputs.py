@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 from exactgeo.io.json_format import from_json
@@ -61,6 +62,12 @@ def mapped(shape: Json, change: Callable[[Row], Row]) -> Json:
     if shape["type"] in SURFACES:
         return {**shape, "points": [list(map(change, line)) for line in shape["points"]]}
     return {**shape, "points": list(map(change, shape["points"]))}
+
+
+def with_row(shape: Json, index: int, row: Row) -> Json:
+    """Return the shape with one control point replaced."""
+    places = count()
+    return mapped(shape, lambda old: row if next(places) == index else old)
 
 
 def size(*shapes: Json) -> Any:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from exactgeo.errors import InputError, quote
 from exactgeo.reference.draws import Draws
-from exactgeo.reference.variations import nudge_point
+from exactgeo.reference.variations import nudge_point, rescaled
 from exactgeo.results import Json
 
 KINDS = (
@@ -95,7 +95,7 @@ class Partner(Enum):
     GIVEN_POINT = auto()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Kind:
     name: str
     types: tuple[str, ...]  # Those of the first input.
@@ -106,6 +106,7 @@ class Kind:
     families: Mapping[str, Callable[[Draws], Inputs]]
     close: Callable[[Draws, float], Inputs] | None = None  # The family that comes only when named: see close.py.
     answer: Callable[..., Answered]  # From the inputs.
+    rescale: Callable[[Inputs, str, Draws], Inputs | None] = rescaled  # `None` leaves the case as it is.
     nudge: Callable[[Inputs, Draws], Inputs] = nudge_point
     admit: Callable[[Json], Json] = dict  # A user's shape as the kind takes it, or `InputError`.
     flags: Callable[[Inputs], list[str]] = lambda inputs: []

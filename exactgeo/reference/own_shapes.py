@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from itertools import combinations
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 from urllib.parse import quote as escape
 
@@ -23,6 +23,7 @@ from exactgeo.shapes.path import Path
 from exactgeo.shapes.spline import Spline
 
 _NUMBERS = ("coordinates", "vertices", "points", "weights", "knots")
+_DRAWS_A_CASE = 50  # At most, where some are not wanted.
 _NEEDS_POINTS = {Partner.PARAMETERS, Partner.POINT, Partner.GIVEN_POINT}
 
 
@@ -81,20 +82,24 @@ class OwnShapes:
             lower <= t <= upper for (lower, upper), t in zip(domains, other["coordinates"])
         )
 
-    def questions(self, seed: int, count: int) -> Iterator[Question]:
-        """Yield every case. Where none of the user's points goes with a shape, `count` are drawn."""
+    def questions(
+        self, seed: int, count: int, wanted: Callable[[Iterable[Question]], Iterator[Question]] = iter
+    ) -> Iterator[Question]:
+        """Yield the cases that `wanted` keeps. Where none of the user's points goes with a shape, `count` are drawn."""
         partners = self._kind.partners
         if Partner.ANOTHER in partners:
-            yield from (self._about(a, b) for a, b in combinations(self._shapes, 2) if self._fits(a.shape, b.shape))
+            pairs = combinations(self._shapes, 2)
+            yield from wanted(self._about(a, b) for a, b in pairs if self._fits(a.shape, b.shape))
         for given in self._shapes:
             if Partner.NOTHING in partners:
-                yield self._about(given)
+                yield from wanted([self._about(given)])
             if Partner.ITSELF in partners:
-                yield self._about(given, given)
+                yield from wanted([self._about(given, given)])
             points = [each for each in self._points if self._fits(given.shape, each.shape)]
-            yield from (self._about(given, each) for each in points)
+            yield from wanted(self._about(given, each) for each in points)
             if not points and {Partner.PARAMETERS, Partner.POINT} & set(partners):
-                yield from (self._drawn(given, seed, index) for index in range(count))
+                drawn = (self._drawn(given, seed, index) for index in range(count * _DRAWS_A_CASE))
+                yield from islice(wanted(drawn), count)
 
     def _about(self, *given: _Given) -> Question:
         flags = ["given", *["rounded"] * any(each.is_rounded for each in given)]

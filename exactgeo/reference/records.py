@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import json
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
@@ -15,6 +16,10 @@ from exactgeo.io.files import about_file, as_text, path_text
 
 Lines = Iterator[tuple[int, str]]
 
+_CLOSERS = {"{": "}", "[": "]"}
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[][{}]')
+_WRAPPED = re.compile(r'\s*\{[^[{]*?"(?:cases|answers)"\s*:')
+
 
 class Record(NamedTuple):
     place: str
@@ -22,8 +27,11 @@ class Record(NamedTuple):
     is_row: bool = False  # A row of CSV: flat, and all text.
 
 
-def records(source: Any, name: str) -> Iterator[Record]:
-    """Yield the records of a path, or of data. Those of a whole document also get the fields at its top."""
+def records(source: Any, name: str, *, may_be_cut: bool = False) -> Iterator[Record]:
+    """Yield the records of a path, or of data. Those of a whole document also get the fields at its top.
+
+    If the file `may_be_cut`, a last record that is not known to be whole is dropped.
+    """
     if not isinstance(source, str | os.PathLike):
         yield from _in_document(source, name)
         return
@@ -33,12 +41,29 @@ def records(source: Any, name: str) -> Iterator[Record]:
         if (first := next(lines, None)) is None:
             raise InputError("the file is empty")
         if not first[1].lstrip().startswith(("{", "[")):
-            yield from _rows(chain([first], lines), path)
+            rows = (each for each in lines if each[1].endswith(("\n", "\r")) or not may_be_cut)
+            yield from _rows(chain([first], rows), path)
         elif _is_a_record(first[1]):
             for number, line in chain([first], lines):
-                yield _record(_parsed(line.rstrip(), number), f"{path}: line {number}")
+                if not may_be_cut or line.endswith(("\n", "\r")) or _is_a_record(line):
+                    yield _record(_parsed(line.rstrip(), number), f"{path}: line {number}")
         else:
-            yield from _in_document(_parsed(first[1] + text.read(), first[0]), path)
+            whole = first[1] + text.read()
+            yield from _in_document(_parsed(_closed(whole) if may_be_cut else whole, first[0]), path)
+
+
+def _closed(text: str) -> str:
+    """Return JSON that stops short as it would be had it ended after its last whole record."""
+    closers: list[str] = []
+    cut, depth = None, 2 + bool(_WRAPPED.match(text))
+    for token in _TOKEN.finditer(text):
+        if token[0] in _CLOSERS:
+            closers.append(_CLOSERS[token[0]])
+        elif closers and token[0] == closers[-1]:
+            closers.pop()
+            if len(closers) == depth - 1:
+                cut = token.end(), "".join(reversed(closers))
+    return text if not closers else text[: cut[0]] + cut[1] if cut else "[]"
 
 
 def _is_a_record(line: str) -> bool:

@@ -9,6 +9,7 @@ from exactgeo.reference import inputs
 from exactgeo.reference.draws import Draws
 from exactgeo.results import Json
 
+MOVED = "ulp"
 SCALES = ("huge", "tiny", "far")
 # Past 2**512 a square overflows, and past 2**±128 a float does.
 _EXPONENTS = (40, 150, 520)
@@ -16,9 +17,10 @@ _FAR_BITS = 24
 SHORT_BITS = 44
 
 
-def rescaled(shapes: list[Json], scale: str, draws: Draws) -> list[Json]:
+def rescaled(shapes: list[Json], scale: str, draws: Draws, *, power: int = 1) -> list[Json]:
+    """Scale or move the shapes. With a `power` of 2, it is their squares and areas that reach the extreme scales."""
     if scale != "far":
-        exponent = draws.choice(_EXPONENTS) * (1 if scale == "huge" else -1)
+        exponent = draws.choice(_EXPONENTS) // power * (1 if scale == "huge" else -1)
         return [inputs.mapped(shape, lambda row: [math.ldexp(x, exponent) for x in row]) for shape in shapes]
     # A degenerate case is built from short numbers, so that there is room to move it exactly. Others just round.
     top, bits = math.frexp(inputs.size(*shapes))[1], _significant_bits(shapes)
@@ -38,12 +40,11 @@ def step(value: float, sign: int, size: float) -> float:
     return math.nextafter(value, sign * math.inf) if value else sign * math.ulp(size)
 
 
-def nudge_point(shapes: list[Json], draws: Draws) -> list[Json]:
+def nudge_point(shapes: list[Json], draws: Draws, *, row: int = 0) -> list[Json]:
     """Move the last coordinate of the last input's first point. Every family is built to depend on that one."""
     *others, last = shapes
-    first, *rest = inputs.rows(last)
-    moved = iter([[*first[:-1], step(first[-1], draws.sign(), inputs.size(*shapes))], *rest])
-    return [*others, inputs.mapped(last, lambda _: next(moved))]
+    *kept, moved = inputs.rows(last)[row]
+    return [*others, inputs.with_row(last, row, [*kept, step(moved, draws.sign(), inputs.size(*shapes))])]
 
 
 def nudge_parameter(shapes: list[Json], draws: Draws) -> list[Json]:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from array import array
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing
 from copy import deepcopy
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from exactgeo.algebra import numbers
+from exactgeo.algebra.numbers import RationalLike
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import PathLike, path_text, write_whole
 from exactgeo.io.formats import as_model
@@ -21,17 +24,48 @@ from exactgeo.reference.cases import Index, Question
 from exactgeo.reference.formats import CsvWriter, JsonWriter, LinesWriter, preamble
 from exactgeo.reference.kind import Kind, load
 from exactgeo.reference.own_shapes import OwnShapes
+from exactgeo.reference.selection import Selection, read_selection
 from exactgeo.results import Json
 from exactgeo.shapes.shape import Shape
+
+if TYPE_CHECKING:
+    from exactgeo.jobs.executors import ExecutorLike
 
 WRITERS = {"json": JsonWriter, "jsonl": LinesWriter, "csv": CsvWriter, "c": HeaderWriter}
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".h": "c", ".hpp": "c"}
 DEFAULT_COUNT, DEFAULT_COUNT_A_SHAPE = 100, 10
 LARGEST_SEED = 2**53 - 1  # So that every JSON parser reads it back.
+PATIENCE = 1000  # So many cases are tried before a selection is called impossible.
 _BATCH = 16  # Even, since a case and its moved twin share work.
 
+Item = TypeVar("Item")
 # Each case's position in the file, and its question or the index from which that is generated.
 Batch = list[tuple[int, Question | Index]]
+
+
+class _Job(NamedTuple):
+    """All that a worker needs to make a batch of cases."""
+
+    source: str
+    seed: int
+    selection: Selection
+
+    @property
+    def kind(self) -> Kind:
+        return load(self.source)
+
+    def questions(self, batch: Batch) -> list[tuple[int, Question]]:
+        """Return those of the batch that are wanted."""
+        kind = self.kind
+        asked = ((i, cases.question(kind, self.seed, q) if isinstance(q, Index) else q) for i, q in batch)
+        return [(i, kept) for i, q in asked if (kept := cases.selected(kind, q, self.selection))]
+
+    def cases(self, batch: Batch) -> list[tuple[int, Json]]:
+        return [(position, cases.answered(self.kind, asked)) for position, asked in self.questions(batch)]
+
+    def texts(self, format: str, name: str, batch: Batch) -> list[tuple[int, str]]:
+        writer = WRITERS[format](self.kind, self.seed, name)
+        return [(position, writer.case(case, position)) for position, case in self.cases(batch)]
 
 
 class Vectors:
@@ -41,18 +75,22 @@ class Vectors:
     """
 
     def __init__(
-        self, kind: str, count: int, seed: int, families: tuple[str, ...], own: OwnShapes | None, executor: Any
+        self, job: _Job, count: int, families: tuple[str, ...], own: OwnShapes | None, executor: ExecutorLike | None
     ) -> None:
-        self._kind, self._count, self._seed, self._families = kind, count, seed, families
-        self._own, self._executor = own, executor
+        self._job, self._count, self._families, self._own, self._executor = job, count, families, own, executor
+        self._start, self._chosen = 0, None
+        if job.selection and own:
+            self._chosen = self._choose(own)
+        elif job.selection:
+            self._start = self._find_start()
 
     @property
     def kind(self) -> str:
-        return self._kind
+        return self._job.kind.name
 
     @property
     def seed(self) -> int:
-        return self._seed
+        return self._job.seed
 
     @property
     def skipped(self) -> tuple[Skipped, ...]:
@@ -63,20 +101,25 @@ class Vectors:
         return tuple(self._own.rounded) if self._own else ()
 
     def __len__(self) -> int:
-        return self._count if self._own is None else sum(1 for _ in self._questions())
+        return self._count if self._own is None else sum(1 for _ in self._candidates())
 
     def __iter__(self) -> Iterator[Json]:
         """Yield each case, as a dict with `id`, `flags`, `margin`, `inputs` and `expected`."""
-        for batch in self._made(partial(_cases, self._kind, self._seed)):
+        for batch in self._made(self._job.cases):
             # Cases share their inputs, and the caller may change what it is given.
-            yield from ({**case, "inputs": deepcopy(case["inputs"])} for case in batch)
+            yield from ({**case, "inputs": deepcopy(case["inputs"])} for _, case in batch)
 
     def __repr__(self) -> str:
-        return f"<Vectors: {len(self):,} {self._kind} cases, seed {self._seed}>"
+        return f"<Vectors: {len(self):,} {self.kind} cases, seed {self.seed}>"
+
+    def __setstate__(self, state: Json) -> None:
+        if "_job" not in state:  # A pickle of the first release.
+            state.update(_job=_Job(state.pop("_kind"), state.pop("_seed"), Selection()), _start=0, _chosen=None)
+        vars(self).update(state)
 
     def to_json(self) -> Json:
         """Return the whole file as a dict."""
-        return {**preamble(self._kind, self._seed), "cases": list(self)}
+        return {**preamble(self.kind, self.seed), "cases": list(self)}
 
     def chunks(self, format: str = "json", *, name: str | None = None) -> Iterator[str]:
         """Yield the text of a file in parts: "json", "jsonl", "csv" or "c". `name` starts the C header's names."""
@@ -84,30 +127,60 @@ class Vectors:
             raise InputError(f"format must be one of {', '.join(WRITERS)}, not {quote(format)}")
         if name is not None and format != "c":
             raise InputError(f"name is for the format c, not {format}")
-        return self._chunks(format, identifier(f"{self._kind.replace('-', '_')}_vectors" if name is None else name))
+        return self._chunks(format, identifier(f"{self.kind.replace('-', '_')}_vectors" if name is None else name))
 
     def write(self, path: PathLike, format: str | None = None, *, name: str | None = None) -> None:
         """Write a file, whole or not at all. By default its suffix gives the format: .json, .jsonl, .csv or .h."""
         write_whole(path, self.chunks(format or format_of(path), name=name))
 
     def _chunks(self, format: str, name: str) -> Iterator[str]:
-        writer = WRITERS[format](load(self._kind), self._seed, name)
+        writer, positions = WRITERS[format](self._job.kind, self.seed, name), array("q")
         yield writer.head()
-        yield from map("".join, self._made(partial(_texts, self._kind, self._seed, format, name)))
-        yield from writer.tail(len(self))
+        for batch in self._made(partial(self._job.texts, format, name)):
+            if self._job.selection:
+                positions.extend(position for position, _ in batch)
+            yield "".join(text for _, text in batch)
+        yield from writer.tail(positions or range(len(self)))
 
-    def _questions(self) -> Iterable[Question | Index]:
+    def _candidates(self) -> Iterable[Question | Index]:
         if self._own is not None:
-            return self._own.questions(self._seed, self._count)
-        return (index for _, index in zip(range(self._count), cases.indices(load(self._kind), self._families)))
+            return self._own.questions(self.seed, self._count) if self._chosen is None else self._chosen
+        indices = islice(cases.indices(self._job.kind, self._families, self._job.selection), self._start, None)
+        return indices if self._job.selection else (index for _, index in zip(range(self._count), indices))
 
-    def _made(self, make: Callable[[Batch], list[Any]]) -> Iterator[list[Any]]:
+    def _find_start(self) -> int:
+        """Count the candidates before the first that is wanted, so that the file's first case has position 0."""
+        job, tried = self._job, 0
+        for tried, index in enumerate(islice(self._candidates(), PATIENCE), 1):
+            if job.questions([(0, index)]):
+                return tried - 1
+        which = f"none of the first {tried:,} cases" if tried else "no case"
+        raise InputError(f"{which} of {self.kind} ({', '.join(self._families)}) has {job.selection}; ask for less")
+
+    def _choose(self, own: OwnShapes) -> list[Question]:
+        def wanted(questions: Iterable[Question]) -> Iterator[Question]:
+            return (asked for batch in self._streamed(self._job.questions, questions) for _, asked in batch)
+
+        if not (chosen := list(own.questions(self.seed, self._count, wanted))) and self._count:
+            raise InputError(f"no case of these shapes has {self._job.selection}; ask for less")
+        return chosen
+
+    def _streamed(
+        self, make: Callable[[Batch], list[Item]], candidates: Iterable[Question | Index]
+    ) -> Generator[list[Item], None, None]:
         from exactgeo.jobs.streaming import stream
+
+        numbered = enumerate(candidates)
+        return stream(make, iter(lambda: list(islice(numbered, _BATCH)), []), self._executor)
+
+    def _made(self, make: Callable[[Batch], list[Item]]) -> Iterator[list[Item]]:
         from exactgeo.progress import progress
 
-        numbered = enumerate(self._questions())
-        with progress(len(self), "cases") as advance:
-            for made in stream(make, iter(lambda: list(islice(numbered, _BATCH)), []), self._executor):
+        left = len(self)
+        with progress(left, "cases") as advance, closing(self._streamed(make, self._candidates())) as batches:
+            while left:
+                made = next(batches)[:left]
+                left -= len(made)
                 yield made
                 advance(len(made))
 
@@ -119,7 +192,9 @@ def vectors(
     seed: int = 0,
     families: Iterable[str] | None = None,
     shapes: Shape | Iterable[Shape] | Mapping[str, Shape] | Model | None = None,
-    executor: Any = None,
+    margin: RationalLike = 0,
+    without: Iterable[str] = (),
+    executor: ExecutorLike | None = None,
 ) -> Vectors:
     """Return `count` cases of a kind, 100 by default. The same seed gives the same cases everywhere.
 
@@ -141,11 +216,13 @@ def vectors(
     number = numbers.count(default if count is None else count, "count")
     if number > LARGEST_SEED:
         raise InputError("count must be below 2**53")
+    job = _Job(kind, int(seed), read_selection(margin, without))
+    job.selection.require_flags_of(chosen)
     if shapes is None:
-        return Vectors(kind, number, int(seed), _read_families(families, chosen), None, executor)
+        return Vectors(job, number, _read_families(families, chosen), None, executor)
     if families is not None:
         raise InputError("families are for generated cases; leave them out, or the shapes")
-    return Vectors(kind, number, int(seed), (), _read_shapes(kind, shapes), executor)
+    return Vectors(job, number, (), _read_shapes(kind, shapes), executor)
 
 
 def format_of(path: PathLike) -> str:
@@ -173,13 +250,3 @@ def _read_shapes(kind: str, shapes: Any) -> OwnShapes:
         reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])
         raise InputError(f"none of the shapes makes a case of {kind}: {reasons or 'there are none'}")
     return own
-
-
-def _cases(name: str, seed: int, batch: Batch) -> list[Json]:
-    kind = load(name)
-    return [cases.answered(kind, cases.question(kind, seed, q) if isinstance(q, Index) else q) for _, q in batch]
-
-
-def _texts(kind: str, seed: int, format: str, name: str, batch: Batch) -> list[str]:
-    writer = WRITERS[format](load(kind), seed, name)
-    return [writer.case(case, position) for (position, _), case in zip(batch, _cases(kind, seed, batch))]

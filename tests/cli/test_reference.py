@@ -97,3 +97,18 @@ def test_bad_input(run, arguments, words):
 def test_an_exported_header_keeps_the_notes_on_its_shape(run):
     (note,) = json.loads(run("export", f"{ROOT}/examples/pin.step#20", "--name", "pin", "--json")[1])["notes"]
     assert "untrimmed" in note
+
+
+def test_filters_a_tolerance_and_a_partial_run(run, tmp_path):
+    questions, answers = tmp_path / "v.jsonl", tmp_path / "a.jsonl"
+    options = ["--families", "close,generic", "--margin", "1e-6", "--without", "huge,ulp", "--output", questions]
+    assert run("vectors", "evaluate", "--count", 6, *options) == (0, "")
+    cases = list(map(json.loads, questions.read_text().splitlines()))
+    assert [case["margin"] >= 1e-6 and "ulp" not in case["flags"] for case in cases] == [True] * 6
+    rough = [{"id": c["id"], "point": [x["double"] * (1 + 1e-8) for x in c["expected"]["point"]]} for c in cases]
+    answers.write_text("\n".join(map(json.dumps, rough))[:-9])
+    assert run("grade", questions, answers, "--tol", "1e-7")[0] == 2
+    assert run("grade", questions, answers, "--partial")[0] == 1
+    code, report = run("grade", questions, answers, "--partial", "--tol", "1e-7", "--json")
+    assert (code, json.loads(report)["unanswered"]) == (0, [cases[-1]["id"]])
+    assert run("vectors", "evaluate", "--margin", 2)[0] == 2

@@ -6,8 +6,7 @@ from functools import cache
 import pytest
 
 from exactgeo.reference.vectors import vectors
-
-KINDS = ("distance",)
+from tests.reference.in_sympy import KINDS
 
 
 @cache

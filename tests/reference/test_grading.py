@@ -224,3 +224,59 @@ def test_weights_of_one_stand_for_none():
     assert alone("knots", line, {"points": points, "weights": [1, 1, 1]})
     assert not alone("knots", line, {"points": points, "weights": [1, 2, 1]})
     assert not alone("knots", line, {"points": points, "weights": [1, 1]})
+
+
+@pytest.mark.parametrize(("error", "faults"), [(0.9e-3, {}), (1.1e-3, {"missed": 1, "spurious": 1})])
+def test_one_tolerance_sets_the_radius_and_the_error_allowed(error, faults):
+    answers = {**RIGHT_ANSWERS, TWICE: {"crossings": [LEFT, {"s": 0.75 + error, "t": 0.75}]}}
+    assert grade(PAIRS, answers, tol="1e-3").total._replace(worst_ulps=0) == Score(3, len(faults) // 2, **faults)
+    assert bool(alone("enclose", [eg.Bezier([(0,), (1900,)])], {"lower": [1900 * error]}, tol=1e-3)) is (not faults)
+    with pytest.raises(eg.InputError, match="tol sets both"):
+        grade(PAIRS, answers, tol="1e-3", ulps=1)
+
+
+def test_the_least_margin_is_the_one_from_which_nothing_fails():
+    made = vectors("side", count=60, families=["close", "overlap", "generic"]).to_json()
+
+    def graded(is_wrong, **options):
+        answers = {c["id"]: {"side": 7 if is_wrong(c) else c["expected"]["side"]} for c in made["cases"]}
+        return grade(made, answers, **options)
+
+    result = graded(lambda case: case["margin"] < 1e-7)
+    assert result.least_margin == min(case["margin"] for case in made["cases"] if case["margin"] >= 1e-7) < 1e-5
+    assert f"\nalways right from a margin of {result.least_margin:.2g}\n" in str(result)
+    assert graded(lambda case: case["margin"] < 1e-7, margin=result.to_json()["least_margin"])
+    assert graded(lambda case: False).least_margin == 0
+    assert graded(lambda case: True).least_margin is None
+    scaled = graded(lambda case: "tiny" in case["flags"])
+    assert (scaled.least_ordinary_margin, scaled.least_margin != 0) == (0, True)
+    assert "without huge, tiny, far: always right from a margin of 0\n" in str(scaled)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "".join(json.dumps(record) + "\n" for record in RECORDS),
+        "".join(",".join(row) + "\n" for row in ROWS),
+        json.dumps(RECORDS),
+        json.dumps({"answers": RECORDS}, indent=1),
+        json.dumps(RIGHT_ANSWERS),
+    ],
+)
+def test_a_run_that_died_at_any_byte_is_graded_as_far_as_it_got(text, tmp_path):
+    counts = []
+    for end in range(text.index(SHARED), len(text) + 1, 3):
+        (tmp_path / "answers").write_text(text[:end])
+        result = grade(PAIRS, tmp_path / "answers", partial=True)
+        assert result
+        assert result.unanswered == (TWICE, SHARED, ONCE)[result.total.cases :]
+        counts.append(result.total.cases)
+    assert counts == sorted(counts)
+    assert {1, 2} <= set(counts)
+
+
+def test_a_partial_run_names_where_it_stopped_and_still_refuses_strangers():
+    report = str(grade(PAIRS, RECORDS[:1], partial=True))
+    assert report.endswith(f"the first case with no answer is {SHARED}\n0 of 1 intersect cases failed, 2 unanswered")
+    with pytest.raises(eg.InputError, match="1 unknown"):
+        grade(PAIRS, [RECORDS[0], {"id": "stranger", "count": 1}], partial=True)

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.queries.regions.winding import classify
+from exactgeo.reference import close, inputs, margins
 from exactgeo.reference import constructions as build
-from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
@@ -103,6 +103,7 @@ KIND = Kind(
         "tie": _tie,
         "near": _near,
     },
+    close=close.opened(_tie, _tie, _endpoint, _cusp),
     answer=_answer,
     admit=_admit,
 )

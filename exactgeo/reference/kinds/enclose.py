@@ -13,8 +13,8 @@ from exactgeo.algebra.reals.algebraic import unit_roots
 from exactgeo.algebra.reals.lazy import deferred_image
 from exactgeo.queries.enclosures.conversion import converted, named
 from exactgeo.queries.enclosures.enclosure import enclose
+from exactgeo.reference import close, inputs, margins
 from exactgeo.reference import constructions as build
-from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
@@ -113,5 +113,6 @@ KIND = Kind(
         "cusp": _cusp,
         "elevated": _elevated,
     },
+    close=close.opened(_overlap),
     answer=_answer,
 )

@@ -56,6 +56,12 @@ def _tie(draws: Draws) -> Inputs:
     return [shape, inputs.point([knots[-degree - 2] for degree, knots in inputs.bases(shape)])]
 
 
+def _close(draws: Draws, gap: float) -> Inputs:
+    """Each parameter is just to one side of a knot."""
+    shape, at = _tie(draws)
+    return [shape, inputs.point([min(max(t + draws.sign() * gap, 0.0), 1.0) for t in at["coordinates"]])]
+
+
 def _at_feature(draws: Draws, taylor: Sequence[build.Vector], *, level: bool) -> Inputs:
     eighths = draws.integer(2, 6)
     curve = build.arc(taylor, (-eighths, 8 - eighths))
@@ -151,6 +157,7 @@ KIND = Kind(
     ),
     needs=("point", "first", "second"),
     families={"generic": _generic, "endpoint": _endpoint, "tie": _tie, "tangent": _tangent, "cusp": _cusp},
+    close=_close,
     answer=_answer,
     nudge=nudge_parameter,
 )

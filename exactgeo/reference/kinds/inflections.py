@@ -10,8 +10,8 @@ from exactgeo.algebra.numbers import floor_log2, from_fmpq
 from exactgeo.algebra.polynomials import rings
 from exactgeo.queries.differential.invariants import cusps, inflections
 from exactgeo.queries.differential.turning import read_curve
+from exactgeo.reference import close, inputs, margins
 from exactgeo.reference import constructions as build
-from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner, Results
@@ -106,6 +106,7 @@ KIND = Kind(
         "overlap": _overlap,
         "elevated": _elevated,
     },
+    close=close.opened(_tangent, _endpoint, _cusp),
     answer=_answer,
     admit=_admit,
 )

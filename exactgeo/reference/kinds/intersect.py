@@ -11,8 +11,8 @@ from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.queries.intersection.queries import intersect
+from exactgeo.reference import close, inputs, margins, pairs
 from exactgeo.reference import constructions as build
-from exactgeo.reference import inputs, margins, pairs
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner, Results
@@ -152,5 +152,6 @@ KIND = Kind(
         "cusp": _cusp,
         "tie": _tie,
     },
+    close=close.opened(_tangent, _tangent, _endpoint, _cusp, _tie),
     answer=_answer,
 )

@@ -54,6 +54,15 @@ def _cusp(draws: Draws) -> Inputs:
     return _repeated(draws, degree, degree)
 
 
+def _close(draws: Draws, gap: float) -> Inputs:
+    """Two knots are nearly one: the spline's own two, or its own and the new one, or the other factor's."""
+    degree, operation = draws.integer(2, 4), draws.choice(_OPERATIONS)
+    knots = build.random_knots(draws, degree)
+    t = min(max(knots[-degree - 2] + draws.sign() * gap, gap), 1 - gap)
+    others = sorted([*knots[: -degree - 2], t, *knots[-degree - 1 :]])
+    return _case(draws, operation, degree, sorted([*knots, t]) if operation == "elevation" else knots, t, others)
+
+
 def _nudge(shapes: Inputs, draws: Draws) -> Inputs:
     """Move the new knot, or else the last inner knot of the last spline."""
     *others, last = shapes
@@ -95,6 +104,7 @@ KIND = Kind(
     ),
     needs=("points",),
     families={"generic": _generic, "endpoint": _endpoint, "tie": _tie, "cusp": _cusp},
+    close=_close,
     answer=_answer,
     nudge=_nudge,
     admit=inputs.as_spline,

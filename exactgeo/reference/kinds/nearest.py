@@ -10,8 +10,8 @@ from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.queries.distance.nearest import Nearest, nearest
+from exactgeo.reference import close, inputs, margins
 from exactgeo.reference import constructions as build
-from exactgeo.reference import inputs, margins
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner, Results
@@ -126,5 +126,6 @@ KIND = Kind(
         "overlap": _overlap,
         "near": _near,
     },
+    close=close.opened(_tie, _tie, _tangent, _endpoint),
     answer=_answer,
 )

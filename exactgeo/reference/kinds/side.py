@@ -9,8 +9,8 @@ from functools import lru_cache
 from exactgeo.algebra.numbers import floor_log2, over_common_denominator
 from exactgeo.algebra.polynomials import rings
 from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, homogeneous_polynomial, hypersurface_of
+from exactgeo.reference import close, inputs, margins
 from exactgeo.reference import constructions as build
-from exactgeo.reference import inputs, margins
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
 from exactgeo.results import Json
@@ -120,6 +120,7 @@ KIND = Kind(
         "cusp": _cusp,
         "tie": _tie,
     },
+    close=close.opened(_overlap, _overlap, _endpoint, _cusp, _tie),
     answer=_answer,
     admit=_admit,
 )
