@@ -1,0 +1,149 @@
+"""The points of a surface that are nearest to a given one, and the side that it is on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import sub
+
+from exactgeo.algebra.reals.lazy import deferred
+from exactgeo.algebra.reals.real import ball_of
+from exactgeo.queries.distance.nearest import nearest
+from exactgeo.queries.distance.signed import signed_distance
+from exactgeo.reference import constructions as build
+from exactgeo.reference import inputs
+from exactgeo.reference.draws import Draws
+from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner, Results
+from exactgeo.reference.reals import narrow
+from exactgeo.reference.space import surfaces
+from exactgeo.reference.space.scene import Point, Scene, dot, normal_at, window
+from exactgeo.reference.space.surfaces import Place
+from exactgeo.results import Json
+from exactgeo.shapes.nurbs_surface import NURBSSurface
+
+_WINDOW = Fraction(1, 4)
+
+
+def _generic(draws: Draws) -> Inputs:
+    return [surfaces.random_surface(draws), inputs.point([x * 0.75 for x in build.random_point(draws, 3)])]
+
+
+def _near(draws: Draws) -> Inputs:
+    surface = surfaces.random_surface(draws)
+    return [surface, build.rounded_onto(surface, [draws.share(), draws.share()])]
+
+
+def _above(height: Fraction | int) -> Json:
+    return inputs.point([0, 0, height])
+
+
+def _overlap(draws: Draws) -> Inputs:
+    """The point is on the surface."""
+    return surfaces.placed(draws, [surfaces.sheet(draws, surfaces.curved(draws)), _above(0)])
+
+
+def _on_normal(draws: Draws, place: Place) -> Inputs:
+    places: list[Place] = [place, place if draws.one_in(3) else "inside"]
+    surface = surfaces.sheet(draws, surfaces.bowl(draws), places[:: draws.sign()])
+    return surfaces.placed(draws, [surface, _above(Fraction(draws.choice((-8, -3, -1, 1)), 8))])
+
+
+def _border(draws: Draws) -> Inputs:
+    return _on_normal(draws, "start")
+
+
+def _knot(draws: Draws) -> Inputs:
+    return _on_normal(draws, "knot")
+
+
+def _valley(draws: Draws) -> Json:
+    """Return a sheet whose centre of curvature across the valley is at height 1/2."""
+    return surfaces.sheet(draws, {(2, 0): 1, (0, 2): Fraction(draws.integer(-2, 2), 4)}, plain=True)
+
+
+def _tangent(draws: Draws) -> Inputs:
+    """The point is a centre of curvature."""
+    return surfaces.placed(draws, [_valley(draws), _above(Fraction(1, 2))])
+
+
+def _beyond_centre(draws: Draws) -> list[Json]:
+    return [_valley(draws), _above(Fraction(1, 2) + Fraction(draws.integer(2, 3), 16))]
+
+
+def _tie(draws: Draws) -> Inputs:
+    """Both sides of a valley are as near."""
+    return surfaces.placed(draws, _beyond_centre(draws))
+
+
+def _axis(draws: Draws) -> Inputs:
+    """The point is on the axis of a cylinder or a cone, so that a whole arc is nearest."""
+    profile = inputs.bezier([(2, -draws.integer(2, 4)), (draws.integer(2, 3), draws.integer(1, 3))])
+    return surfaces.placed(draws, [surfaces.revolved(draws, profile), _above(0)])
+
+
+def _close(draws: Draws, gap: float) -> Inputs:
+    """The point is beside the surface, or one side of a valley is only just nearer."""
+    if draws.one_in(2):
+        return surfaces.placed(draws, _beyond_centre(draws), gap, (draws.sign(), 0, 0))
+    return surfaces.placed(draws, [surfaces.sheet(draws, surfaces.curved(draws)), _above(0)], gap, (0, 0, draws.sign()))
+
+
+def _answer(shape: Json, at: Json) -> Answered:
+    scene = Scene(shape, at)
+    surface, point = scene.surface(shape), scene.point(at)
+    found, side = nearest(surface, point), signed_distance(surface, point).sign
+    square = found.squared_distance
+    distance = deferred(lambda: ball_of(square).sqrt(), square.sqrt)
+    if side and found.is_finite and len(found.parameters) == 1:
+        _limit(scene, surface, point, [Fraction(float(t)) for t in found.parameters[0]], Fraction(float(distance)))
+    else:
+        scene.limit(0)
+    return {
+        "distance": scene.length(distance),
+        "parameters": [list(map(narrow, place)) for place in found.parameters if found.is_finite],
+        "points": [list(map(scene.length, foot)) for foot in found.points if found.is_finite],
+        "side": None if side is None else int(side),
+        "finite": found.is_finite,
+    }, scene.margin
+
+
+def _limit(scene: Scene, surface: NURBSSurface, point: Point, at: Sequence[Fraction], distance: Fraction) -> None:
+    """The side changes at the tangent plane, and the foot jumps once the surface outside a window is as near."""
+    normal = normal_at(surface, at)
+    height = dot(list(map(sub, point, surface(*at))), normal)
+    scene.limit(height and abs(height) / sum(map(abs, normal)))
+    rest = [
+        surface.restrict(**{name: ends})
+        for name, t, (start, end) in zip("uv", at, surface.domain)
+        for ends in zip((start, window((start, end), t, _WINDOW)[1]), (window((start, end), t, _WINDOW)[0], end))
+        if ends[0] < ends[1]
+    ]
+    scene.keep_apart(rest, point, distance)
+
+
+KIND = Kind(
+    name="project",
+    types=inputs.SURFACES,
+    partners=(Partner.POINT,),
+    fields=(
+        Field("distance", Holds.LENGTH, "The least distance."),
+        Field("parameters", Holds.PARAMETER, "Each nearest (u, v), ascending.", 2, Results.PLACE, only_if="finite"),
+        Field("points", Holds.LENGTH, "The surface's points there.", 2, Results.POINT, only_if="finite"),
+        Field("side", Holds.INTEGER, "1 towards Su x Sv, -1 away, 0 on the surface; or null.", nullable=True),
+        Field("finite", Holds.TRUTH, "False if infinitely many are nearest, and so none is listed.", graded=False),
+    ),
+    needs=("parameters", "points", "distance", "side"),
+    families={
+        "generic": _generic,
+        "near": _near,
+        "overlap": _overlap,
+        "border": _border,
+        "knot": _knot,
+        "tangent": _tangent,
+        "tie": _tie,
+        "axis": _axis,
+    },
+    close=_close,
+    answer=_answer,
+    admit=inputs.in_space,
+)

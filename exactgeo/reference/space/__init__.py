@@ -1,0 +1,1 @@
+"""What the kinds of vectors in space share: their surfaces, their parts and their margins."""
