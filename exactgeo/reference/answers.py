@@ -149,6 +149,8 @@ def _in_object(fields: Mapping[str, Any], field: Field) -> list[Any] | None:
     if field.group not in fields:
         return None
     items = fields[field.group]
+    if items is None and field.nullable and field.depth:
+        return []
     if field.member:
         every = _records_in(items)
         items = [item[field.member] for item in every if field.member in item]

@@ -34,7 +34,7 @@ def shape_columns(shape: Json) -> dict[str, list[Any]]:
         "degrees": [degree for degree, _ in bases],
         "sizes": [len(knots) - degree - 1 for degree, knots in bases],
         "knots": [t for _, knots in bases for t in knots],
-        "points": [x for row in rows for x in row],
+        "points": [x for row in (*rows, shape.get("direction", ())) for x in row],
         "weights": list(flat(weights)),
         "starts": shape.get("starts", []),
     }
@@ -49,6 +49,8 @@ def shape_of(columns: Mapping[str, list[Any]]) -> Json:
     weights = columns["weights"]
     if name in ("point", "polytope"):
         return inputs.point(rows[0]) if name == "point" else {"type": name, "vertices": rows}
+    if name == "ray":
+        return inputs.ray(*rows)
     if name in inputs.SURFACES:
         head = {"type": name, "degrees": degrees, "knots": knots} if name == "surface" else {"type": name}
         lines = [sizes[1]] * sizes[0]

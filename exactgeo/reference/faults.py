@@ -45,6 +45,8 @@ class Comparison:
         for group, members in groupby((field for field in kind.fields if field.graded), lambda field: field.group):
             fields = list(members)
             stated = [field for field in fields if field.column in given]
+            if stated and not (stated := [f for f in stated if not f.only_if or case.expected[f.only_if][0]]):
+                continue
             if fields[0].results and (stated or (has_results and group in kind.implied)):
                 self._match(group, [field for field in stated if given[field.column]], fields)
             elif stated and group != "count":
@@ -116,7 +118,7 @@ class Comparison:
 
     def _results(self, source: Columns, fields: Sequence[Field]) -> list[Result]:
         dimension = len(inputs.rows(self._case.inputs[0])[0])
-        widths = [{Results.PAIR: 2, Results.POINT: dimension}.get(field.results, 1) for field in fields]  # type: ignore[arg-type]
+        widths = [{Results.PAIR: 2, Results.PLACE: 2, Results.POINT: dimension}.get(field.results, 1) for field in fields]  # type: ignore[arg-type]
         number = len(source[fields[0].column]) // widths[0] if fields else 0
         for field, width in zip(fields, widths):
             if (length := len(source[field.column])) != number * width:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import Any
 
+from exactgeo.errors import InputError
 from exactgeo.io.json_format import from_json
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
@@ -22,6 +24,22 @@ Row = Sequence[Any]
 
 def point(coordinates: Row) -> Json:
     return {"type": "point", "coordinates": list(coordinates)}
+
+
+def ray(origin: Row, direction: Row) -> Json:
+    return {"type": "ray", "origin": list(origin), "direction": list(direction)}
+
+
+def ray_through(origin: Row, target: Row) -> Json:
+    """Return a ray whose direction is about of unit length, so that its t is a length at any scale."""
+    steps = [b - a for a, b in zip(origin, target)]
+    return ray(origin, [math.ldexp(x, -math.frexp(max(map(abs, steps)))[1]) + 0.0 for x in steps])
+
+
+def in_space(shape: Json) -> Json:
+    if (dimension := len(rows(shape)[0])) != 3:
+        raise InputError(f"it has {dimension} coordinates, not 3")
+    return shape
 
 
 def bezier(points: Sequence[Row], weights: Row | None = None) -> Json:
@@ -48,6 +66,8 @@ def rows(shape: Json) -> list[Row]:
     """Return the control points, in order."""
     if "segments" in shape:
         return [row for segment in shape["segments"] for row in segment["points"]]
+    if "origin" in shape:
+        return [shape["origin"]]
     if shape["type"] in SURFACES:
         return [row for line in shape["points"] for row in line]
     return [shape["coordinates"]] if "coordinates" in shape else list(shape.get("points") or shape["vertices"])
@@ -59,6 +79,8 @@ def mapped(shape: Json, change: Callable[[Row], Row]) -> Json:
         return {**shape, "segments": [mapped(segment, change) for segment in shape["segments"]]}
     if "coordinates" in shape:
         return point(change(shape["coordinates"]))
+    if "origin" in shape:
+        return ray(change(shape["origin"]), shape["direction"])
     if shape["type"] in SURFACES:
         return {**shape, "points": [list(map(change, line)) for line in shape["points"]]}
     return {**shape, "points": list(map(change, shape["points"]))}

@@ -23,6 +23,9 @@ KINDS = (
     "classify",
     "inflections",
     "enclose",
+    "ray",
+    "project",
+    "curve-surface",
 )
 CLOSE = "close"
 LOCATIONS = ("inside", "outside", "boundary")
@@ -53,6 +56,7 @@ class Results(Enum):
 
     SINGLE = auto()
     PAIR = auto()
+    PLACE = auto()  # A surface's u and v.
     POINT = auto()
 
 
@@ -66,6 +70,7 @@ class Field(NamedTuple):
     results: Results | None = None
     nullable: bool = False
     graded: bool = True
+    only_if: str = ""  # A truth of `expected` without which the field has no one right answer, and is not graded.
 
     @property
     def group(self) -> str:
@@ -93,6 +98,8 @@ class Partner(Enum):
     PARAMETERS = auto()
     POINT = auto()
     GIVEN_POINT = auto()
+    RAY = auto()
+    CURVE = auto()  # The shape is a surface.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -20,6 +21,7 @@ from exactgeo.errors import InputError
 from exactgeo.reference.pairs import eliminant
 from exactgeo.results import Json
 
+_STEPS_AN_ULP = 2**11
 _TOO_LARGE = "an answer is beyond the largest double; scale the shape down"
 
 
@@ -107,6 +109,22 @@ def enclosed(bounds: Interval) -> Json:
     return {**_rounded(*bounds.midpoint.as_integer_ratio()), "enclosure": bounds.to_json()}
 
 
+def narrow(value: Algebraic | Fraction) -> Json:
+    """Return `real` of a number of 64 bits, and of any other its neighbours among those. It needs no polynomial.
+
+    >>> narrow(Fraction(3, 8))["exact"]["value"], narrow(Fraction(1, 3))["enclosure"]["upper"]
+    ('3/8', '12297829382473034411/36893488147419103232')
+    """
+    nearest = _nearest(value)
+    if value == nearest:
+        return real(Fraction(nearest))
+    around = _around(nearest, 1 if value > nearest else -1)
+    below, above = Fraction(around["below"]), Fraction(around["above"])
+    step = (above - below) / _STEPS_AN_ULP
+    upper = below + step * bisect_left(range(_STEPS_AN_ULP), True, key=lambda k: value <= below + k * step)
+    return real(upper) if value == upper else {**around, "enclosure": Interval(upper - step, upper).to_json()}
+
+
 def _root(minimal: fmpz_poly, index: int) -> Json:
     """Return `Algebraic.to_json()`, which takes ten times as long by way of a general expression."""
     terms = []
@@ -122,7 +140,7 @@ def _power(exponent: int) -> str:
     return "x" if exponent == 1 else f"x**{exponent}"
 
 
-def _nearest(value: Algebraic) -> float:
+def _nearest(value: Algebraic | Fraction) -> float:
     try:
         return float(value) + 0.0
     except OverflowError:

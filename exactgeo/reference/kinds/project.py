@@ -16,7 +16,7 @@ from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner, Results
 from exactgeo.reference.reals import narrow
 from exactgeo.reference.space import surfaces
-from exactgeo.reference.space.scene import Point, Scene, dot, normal_at, window
+from exactgeo.reference.space.scene import Point, Scene, dot, nearby, normal_at, outside_windows, slope
 from exactgeo.reference.space.surfaces import Place
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs_surface import NURBSSurface
@@ -95,7 +95,7 @@ def _answer(shape: Json, at: Json) -> Answered:
     square = found.squared_distance
     distance = deferred(lambda: ball_of(square).sqrt(), square.sqrt)
     if side and found.is_finite and len(found.parameters) == 1:
-        _limit(scene, surface, point, [Fraction(float(t)) for t in found.parameters[0]], Fraction(float(distance)))
+        _limit(scene, surface, point, nearby(found.parameters[0], surface.domain), Fraction(float(distance)))
     else:
         scene.limit(0)
     return {
@@ -108,16 +108,19 @@ def _answer(shape: Json, at: Json) -> Answered:
 
 
 def _limit(scene: Scene, surface: NURBSSurface, point: Point, at: Sequence[Fraction], distance: Fraction) -> None:
-    """The side changes at the tangent plane, and the foot jumps once the surface outside a window is as near."""
-    normal = normal_at(surface, at)
-    height = dot(list(map(sub, point, surface(*at))), normal)
+    """The side changes at the tangent plane. The foot splits at a centre of curvature, or jumps out of its window."""
+    normal, offset = normal_at(surface, at), list(map(sub, point, surface(*at)))
+    height = dot(offset, normal)
     scene.limit(height and abs(height) / sum(map(abs, normal)))
-    rest = [
-        surface.restrict(**{name: ends})
-        for name, t, (start, end) in zip("uv", at, surface.domain)
-        for ends in zip((start, window((start, end), t, _WINDOW)[1]), (window((start, end), t, _WINDOW)[0], end))
-        if ends[0] < ends[1]
-    ]
+    if scene.is_degenerate:
+        return
+    a, b, c = (
+        dot(slope(surface, at, i), slope(surface, at, j)) - dot(offset, slope(surface, at, i, j))
+        for i, j in ((0, 0), (0, 1), (1, 1))
+    )
+    scene.limit(distance * ((a * c - b * b) / dot(normal, normal)) ** 2)
+    stretches = (outside_windows(domain, [t], _WINDOW) for domain, t in zip(surface.domain, at))
+    rest = [surface.restrict(**{name: ends}) for name, own in zip("uv", stretches) for ends in own]
     scene.keep_apart(rest, point, distance)
 
 

@@ -34,8 +34,11 @@ def _tangent(draws: Draws, degree: int) -> Inputs:
         height = {(3, 0): surfaces.bend(draws), (0, 1): 1}
         line = build.arc([ZERO, (draws.nonzero(2), 0, 0), ZERO, ZERO][: degree + 1], build.around(draws))
         return surfaces.placed(draws, [surfaces.sheet(draws, height), line])
-    path = _path(draws, degree, _level(draws), lift=draws.integer(-2, 2))
-    return surfaces.placed(draws, [surfaces.sheet(draws, surfaces.curved(draws)), path])
+    curved, velocity = surfaces.curved(draws), _level(draws)
+    while not curved[2, 0] * velocity[0] ** 2 + curved[0, 2] * velocity[1] ** 2:  # That would be a saddle's ruling.
+        curved = surfaces.curved(draws)
+    path = _path(draws, degree, velocity, lift=draws.integer(-2, 2))
+    return surfaces.placed(draws, [surfaces.sheet(draws, curved), path])
 
 
 def _endpoint(draws: Draws, degree: int) -> Inputs:

@@ -10,20 +10,20 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from operator import mul, sub
+from operator import mul
+from typing import cast
 
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
 from exactgeo.algebra.reals.lazy import stretched
 from exactgeo.queries.distance.queries import Measurable, separated
 from exactgeo.reference import inputs
 from exactgeo.reference.reals import narrow
 from exactgeo.results import Json
-from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.piecewise.piecewise import piecewise_surface
 
 LEAST_EXPONENT = -44
 Point = Sequence[Fraction]
@@ -31,7 +31,7 @@ Point = Sequence[Fraction]
 # A constructed distance may be just a power of two times the size, and a tie is slow to decide.
 _OFF_TIES = Fraction(1000003, 1000000)
 _WINDOW = Fraction(1, 32)
-_CHORD = Fraction(1, 2**60)
+_STEP = Fraction(1, 2**60)
 
 
 class Scene:
@@ -57,9 +57,9 @@ class Scene:
         degrees, knots = zip(*inputs.bases(shape))
         return NURBSSurface(degrees, knots, self.shrunk(shape)["points"], shape.get("weights"))
 
-    def length(self, value: Algebraic) -> Json:
+    def length(self, value: Algebraic | Fraction) -> Json:
         """Return a length or a coordinate as an answer, at the case's own scale."""
-        return narrow(stretched(value, Fraction(0), self.unit))
+        return narrow(stretched(Algebraic(value), Fraction(0), self.unit))
 
     @property
     def margin(self) -> float:
@@ -88,21 +88,27 @@ class Scene:
         else:
             self._exponent = lower + bisect_left(range(lower + 1, upper), True, key=is_within)
 
-    def limit_by_crossings(self, curve: Curve, surface: NURBSSurface, places: Sequence[Sequence[Algebraic]]) -> None:
+    def limit_by_crossings(self, curve: Curve, surface: NURBSSurface, places: Sequence[Sequence[ExactReal]]) -> None:
         """Lower the margin to the move that could make or unmake a crossing. Each place is (s, u, v).
 
         A crossing at an angle a merges with another after a move of about a² times the surface's width. Away from
         the crossings, the curve must keep off the surface; its ends must, and all of it must keep off the borders.
         """
-        rounded = [[Fraction(float(x)) for x in place] for place in places]
+        rounded = [nearby(place, [curve.domain, *surface.domain]) for place in places]
         for s, *at in rounded:
-            heading, normal = chord(curve, [s], 0), normal_at(surface, at)
+            heading, normal = slope(curve, [s], 0), normal_at(surface, at)
             lengths = dot(heading, heading) * dot(normal, normal)
             self.limit(lengths and dot(heading, normal) ** 2 / lengths * width(surface) / 8)
         self.keep_apart([curve.start, curve.end], surface)
         self.keep_apart(curve, list(borders(surface)))
-        if rest := [curve.restrict(*ends) for ends in outside_windows(curve.domain, [s for s, *_ in rounded])]:
+        stretches = outside_windows(curve.domain, [s for s, *_ in rounded], _WINDOW)
+        if rest := [curve.restrict(*ends) for ends in stretches]:
             self.keep_apart(rest, surface)
+
+
+def nearby(parameters: Sequence[ExactReal], domains: Sequence[Point]) -> list[Fraction]:
+    """Return the parameters, rounded to doubles within their domains."""
+    return [min(max(Fraction(float(t)), lower), upper) for t, (lower, upper) in zip(parameters, domains)]
 
 
 def dot(a: Point, b: Point) -> Fraction:
@@ -114,37 +120,36 @@ def width(surface: NURBSSurface) -> Fraction:
     return Fraction(max(max(axis) - min(axis) for axis in zip(*(point for row in surface.points for point in row))))
 
 
-def chord(shape: Curve | Surface, at: Point, axis: int) -> Point:
-    """Return a chord so short that it stands for a derivative."""
+def slope(shape: Curve | Surface, at: Point, *axes: int) -> Point:
+    """Return a divided difference over steps so short that it stands for a derivative."""
+    if not axes:
+        return list(shape(*at))
+    axis, *others = axes
     lower, upper = shape.domain if isinstance(shape, Curve) else shape.domain[axis]
-    ends = (min(max(at[axis] + (upper - lower) * k * _CHORD, lower), upper) for k in (1, -1))
-    return list(map(sub, *(shape(*at[:axis], t, *at[axis + 1 :]) for t in ends)))
+    step = (upper - lower) * (_STEP if 2 * at[axis] < lower + upper else -_STEP)
+    here, there = (slope(shape, [*at[:axis], t, *at[axis + 1 :]], *others) for t in (at[axis], at[axis] + step))
+    return [(b - a) / step for a, b in zip(here, there)]
 
 
 def normal_at(surface: Surface, at: Point) -> Point:
-    return list(rings.cross_product([list(chord(surface, at, axis)) for axis in (0, 1)]))
+    return list(rings.cross_product([list(slope(surface, at, axis)) for axis in (0, 1)]))
 
 
-def borders(surface: NURBSSurface) -> Iterator[Bezier | NURBS]:
-    """Yield the four borders, and the knot lines along which the surface may have a crease."""
-    for axis, (degree, knots, ends) in enumerate(zip(surface.degrees, surface.knots, surface.domain)):
-        for t in surface.breaks[axis]:
-            if t in ends or knots.count(t) >= degree:
-                yield surface.isocurve(**{"uv"[axis]: t})
+def borders(surface: NURBSSurface) -> Iterator[Curve]:
+    """Yield the pieces of the four borders, and of the knot lines along which the surface may have a crease."""
+    patches = piecewise_surface(surface, "the surface").pieces
+    for axis, (degree, knots, (start, end)) in enumerate(zip(surface.degrees, surface.knots, surface.domain)):
+        for patch in patches:
+            lower, upper = patch.ranges[axis]
+            ends = [0] * (lower == start) + [1] * (upper == end or knots.count(upper) >= degree)
+            yield from (cast("Curve", patch.edge(axis, each).shape) for each in ends)
 
 
-def window(domain: Point, t: Fraction, share: Fraction = _WINDOW) -> tuple[Fraction, Fraction]:
-    """Return short ends about a parameter, at about that share of the domain to either side."""
-    lower, upper = domain
-    step = (upper - lower) * share / 4
-    middle = lower + round((t - lower) / step) * step
-    return max(middle - 4 * step, lower), min(middle + 4 * step, upper)
-
-
-def outside_windows(domain: Point, parameters: Iterable[Fraction]) -> Iterator[tuple[Fraction, Fraction]]:
-    """Yield the stretches of a domain that are not near any of the parameters."""
+def outside_windows(domain: Point, parameters: Iterable[Fraction], share: Fraction) -> Iterator[tuple[Fraction, ...]]:
+    """Yield the stretches of a domain that are not within about a share of it from the parameters. Ends are short."""
     start, end = domain
-    for lower, upper in [*sorted(window(domain, t) for t in parameters), (end, end)]:
-        if start < lower:
-            yield start, lower
-        start = upper
+    step = (end - start) * share / 4
+    for middle in [*sorted(start + round((t - start) / step) * step for t in parameters), end + 4 * step]:
+        if start < middle - 4 * step:
+            yield start, middle - 4 * step
+        start = middle + 4 * step
