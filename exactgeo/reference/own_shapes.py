@@ -71,6 +71,8 @@ class OwnShapes:
     def _has_use(self, given: _Given) -> bool:
         if given.shape["type"] == "point":
             return any(self._fits(each.shape, given.shape) for each in self._shapes)
+        if Partner.CURVE in self._kind.partners:
+            return any(_is_surface(each) != _is_surface(given) for each in self._shapes)
         others = (each for each in (*self._shapes, *self._points) if each is not given)
         return Partner.ANOTHER not in self._kind.partners or any(self._fits(given.shape, o.shape) for o in others)
 
@@ -90,6 +92,9 @@ class OwnShapes:
         if Partner.ANOTHER in partners:
             pairs = combinations(self._shapes, 2)
             yield from wanted(self._about(a, b) for a, b in pairs if self._fits(a.shape, b.shape))
+        if Partner.CURVE in partners:
+            curves = [each for each in self._shapes if not _is_surface(each)]
+            yield from wanted(self._about(a, b) for a in filter(_is_surface, self._shapes) for b in curves)
         for given in self._shapes:
             if Partner.NOTHING in partners:
                 yield from wanted([self._about(given)])
@@ -97,7 +102,7 @@ class OwnShapes:
                 yield from wanted([self._about(given, given)])
             points = [each for each in self._points if self._fits(given.shape, each.shape)]
             yield from wanted(self._about(given, each) for each in points)
-            if not points and {Partner.PARAMETERS, Partner.POINT} & set(partners):
+            if not points and {Partner.PARAMETERS, Partner.POINT, Partner.RAY} & set(partners):
                 drawn = (self._drawn(given, seed, index) for index in range(count * _DRAWS_A_CASE))
                 yield from islice(wanted(drawn), count)
 
@@ -109,10 +114,15 @@ class OwnShapes:
     def _drawn(self, given: _Given, seed: int, index: int) -> Question:
         draws = Draws(f"{self._kind.name}/{seed}/{given.label}/{index}")
         draw = _parameters if Partner.PARAMETERS in self._kind.partners else _point
+        draw = _ray if Partner.RAY in self._kind.partners else draw
         # The first two parameters are the ends, where clamped knots have no room for another.
         family, partner = draw(given.shape, index + 2 * (self._kind.name == "knots"), draws)
         flags = [family, *["rounded"] * given.is_rounded]
         return Question(f"{self._kind.name}:{given.label}:{seed}:{index}", flags, [given.shape, partner])
+
+
+def _is_surface(given: _Given) -> bool:
+    return given.shape["type"] in inputs.SURFACES
 
 
 def _with_control_points(shape: Any) -> Any:
@@ -155,3 +165,12 @@ def _point(shape: Json, index: int, draws: Draws) -> tuple[str, Json]:
     if index == 1:
         return "endpoint", build.rounded_onto(part, [lower for lower, _ in domains])
     return "near", build.rounded_onto(part, [_between(draws, *ends) for ends in domains])
+
+
+def _ray(shape: Json, index: int, draws: Draws) -> tuple[str, Json]:
+    """Return a ray from around the shape's box, through a point that `_point` draws."""
+    family, target = _point(shape, index, draws)
+    box = [(min(each), max(each)) for each in zip(*inputs.rows(shape))]
+    width = max(upper - lower for lower, upper in box) or inputs.size(shape) or 1.0
+    origin = [_between(draws, lower - width, upper + width) for lower, upper in box]
+    return "border" if family == "endpoint" else family, inputs.ray_through(origin, target["coordinates"])
