@@ -54,7 +54,7 @@ def either_way(draws: Draws, ends: Sixths) -> Sixths:
     return ends if draws.one_in(2) else ends[::-1]
 
 
-def arc(taylor: Sequence[Vector], ends: Sixths) -> Json:
+def arc(taylor: Sequence[Sequence[int]], ends: Sixths) -> Json:
     """Return the Bézier curve of Σ taylor[k] u**k, with u from `ends[0]` sixths to `ends[1]` sixths."""
     masses, common = _blossoms(len(taylor) - 1, *ends)
     columns = list(zip(*taylor))

@@ -118,7 +118,8 @@ class Comparison:
 
     def _results(self, source: Columns, fields: Sequence[Field]) -> list[Result]:
         dimension = len(inputs.rows(self._case.inputs[0])[0])
-        widths = [{Results.PAIR: 2, Results.PLACE: 2, Results.POINT: dimension}.get(field.results, 1) for field in fields]  # type: ignore[arg-type]
+        known = {Results.PAIR: 2, Results.PLACE: 2, Results.POINT: dimension}
+        widths = [known.get(field.results or Results.SINGLE, 1) for field in fields]
         number = len(source[fields[0].column]) // widths[0] if fields else 0
         for field, width in zip(fields, widths):
             if (length := len(source[field.column])) != number * width:

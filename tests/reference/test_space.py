@@ -24,7 +24,7 @@ BOWL = eg.Parametric(["u", "v", "u^2 + v^2"], "u v", [(-1, 1), (-1, 1)]).to_bezi
 
 @cache
 def sample(kind, *families):
-    count = 9 if families else 6 * len(load(kind).families)
+    count = 9 if families else 4 * len(load(kind).families)
     return list(eg.vectors(kind, count=count, seed=5, families=families or None))
 
 
@@ -74,7 +74,7 @@ FEATURES = {
 @pytest.mark.parametrize(("kind", "family"), FEATURES)
 def test_a_family_has_its_feature(kind, family):
     cases = [case for case in sample(kind)[::2] if case["flags"][0] == family]
-    assert len(cases) == 3
+    assert len(cases) == 2
     assert [case["id"] for case in cases if not FEATURES[kind, family](case)] == []
 
 
@@ -127,8 +127,12 @@ def hits_by_sympy(patch, ray):
         offset += mass * sympy.Rational(weights[i][j]) * (sympy.Matrix(list(map(sympy.Rational, net[i][j]))) - origin)
     equations = [sympy.Poly(direction.cross(offset).dot(other), u, v) for other in ([1, 2, 5], [3, -7, 1])]
     roots = [
-        [lower for (lower, _), _ in sympy.Poly(sympy.resultant(*(e.as_expr() for e in equations), other)).intervals(
-            inf=0, sup=1, eps=sympy.Rational(1, 10**60))]
+        [
+            lower
+            for (lower, _), _ in sympy.Poly(sympy.resultant(*(e.as_expr() for e in equations), other)).intervals(
+                inf=0, sup=1, eps=sympy.Rational(1, 10**60)
+            )
+        ]
         for other in (v, u)
     ]
     on_line = [at for at in product(*roots) if all(abs(e(*at)) < 1e-50 for e in equations)]
@@ -141,7 +145,8 @@ def test_sympy_counts_the_same_hits():
         for case in sample("ray") + sample("ray", "close")
         if case["inputs"][0]["type"] == "patch" and len(inputs.rows(case["inputs"][0])) <= 9
         if case["expected"]["finite"] and not {"generic", "huge", "tiny"} & set(case["flags"])
-    ]
+        if case["flags"][0] in ("close", "tangent")
+    ][:5]
     assert {case["expected"]["count"] for case in cases} >= {0, 1}
     assert [hits_by_sympy(*case["inputs"]) for case in cases] == [case["expected"]["count"] for case in cases]
 

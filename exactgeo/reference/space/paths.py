@@ -31,7 +31,7 @@ def _path(draws: Draws, degree: int, velocity: Vector, ends: build.Sixths | None
 def _tangent(draws: Draws, degree: int) -> Inputs:
     """The curve touches the surface, or now and then crosses it along an asymptotic direction."""
     if draws.one_in(4):
-        height = {(3, 0): surfaces.bend(draws), (0, 1): 1}
+        height: surfaces.Height = {(3, 0): surfaces.bend(draws), (0, 1): 1}
         line = build.arc([ZERO, (draws.nonzero(2), 0, 0), ZERO, ZERO][: degree + 1], build.around(draws))
         return surfaces.placed(draws, [surfaces.sheet(draws, height), line])
     curved, velocity = surfaces.curved(draws), _level(draws)

@@ -115,7 +115,8 @@ def dome(draws: Draws) -> Json:
     """Return part of a sphere or of a cone, with an edge that collapses to the origin."""
     radius = draws.integer(1, 3)
     sphere = inputs.bezier([(0, 0), (radius, 0), (radius, radius)], [1, 1, 2])
-    return revolved(draws, inputs.bezier([(0, 0), (radius, draws.integer(1, 3))]) if draws.one_in(3) else sphere)
+    cone = inputs.bezier([(0, 0), (radius, Fraction(7, 4))])  # No short direction is one of its rulings.
+    return revolved(draws, cone if draws.one_in(3) else sphere)
 
 
 def random_surface(draws: Draws, axes: Sequence[int] = (0, 1, 2)) -> Json:
