@@ -1,6 +1,7 @@
 """The project as a user gets it: imported, installed elsewhere, and run."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,7 +35,10 @@ def test_every_public_name_exists():
 
 
 def test_the_demo(tmp_path):
-    assert "proved: the polynomial of degree 18" in python("examples/demo.py", tmp_path, 3000)
+    printed = python("examples/demo.py", tmp_path, 3000)
+    assert "Every point beside the bore is on the side where it was put" in printed
+    assert re.findall(r"20,0,.*\n(\w+)", printed) == ["inside", "boundary", "outside"]
+    assert (tmp_path / "bracket.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_every_limit_is_documented():

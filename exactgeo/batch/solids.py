@@ -35,6 +35,8 @@ _NO_GAP = -2
 _POINTS_A_SLICE = 16_384
 # Python is done with this many points before Numba could load.
 _FEW = 50
+# The tables of a part with more chords than this outgrow a processor's cache.
+_CACHED_CHORDS = 8192
 
 
 class ToPart:
@@ -137,11 +139,13 @@ def first_bounds(
 def _of_block(classifier: Classifier, to_part: ToPart, block: Block, done: int) -> Locations:
     high, low, exact = block
     codes, box = np.full(len(high), _UNTRIED, np.int8), classifier.placed_box
+    is_large = len(classifier.boundary.tables.chords) > _CACHED_CHORDS
+    order = _cell_order(high, box) if is_large else np.arange(len(high))
 
     def work(rows: slice) -> None:
-        own = rows.start + np.flatnonzero(~is_outside(high[rows], box))
+        own = order[rows][~is_outside(high[order[rows] if is_large else rows], box)]
         found = _screened(classifier, to_part(high[own], None if low is None else low[own]), lambda k: exact(own[k]))
-        codes[rows], codes[own] = -1, found
+        codes[order[rows]], codes[own] = -1, found
 
     if len(high) > _FEW:
         classifier.boundary.doubles.prepare()
@@ -152,6 +156,18 @@ def _of_block(classifier: Classifier, to_part: ToPart, block: Block, done: int) 
         except UndecidedError as error:
             raise UndecidedError(f"points[{done + row}]: {error}") from None
     return codes
+
+
+def _cell_order(points: Doubles, box: Doubles) -> NDArray[np.intp]:
+    """Order points by the cells of a box that is halved 16 times, so that neighbours read the same rows."""
+    keys, widths, halvings = np.zeros(len(points), np.uint16), box[3:] - box[:3], [0, 0, 0]
+    with np.errstate(all="ignore"):
+        shares = ((points - box[:3]) * (65535 / widths)).astype(np.uint16).T.copy()
+    for _ in range(16):
+        axis = int(np.argmax(np.ldexp(widths, np.negative(halvings))))
+        halvings[axis] += 1
+        keys = keys << 1 | shares[axis] >> (16 - halvings[axis]) & 1
+    return np.argsort(keys, kind="stable")
 
 
 def _screened(classifier: Classifier, origins: Doubles, exact: ExactRow) -> Locations:

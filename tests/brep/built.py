@@ -1,6 +1,7 @@
 """Solids for the tests: some that OpenCascade builds and turns askew, and a STEP cube that is easy to break."""
 
 import json
+import math
 import re
 from functools import cache
 from itertools import product
@@ -111,6 +112,16 @@ def kernel_shape(name, mirrored=False):
 @cache
 def kernel_solid(name):
     return eg.from_library(kernel_shape(name))
+
+
+def perforated_plate(holes):
+    """A plate of height 1 with holes of radius 0.3, at the first so many whole points of a square, row by row."""
+    build, gp, side = cascade("BRepBuilderAPI"), cascade("gp"), math.ceil(holes**0.5)
+    base = build.BRepBuilderAPI_MakeFace(build.BRepBuilderAPI_MakeFace(gp.gp_Pln(), -1, side, -1, side).Face())
+    for k in range(holes):
+        circle = gp.gp_Circ(gp.gp_Ax2(gp.gp_Pnt(*divmod(k, side), 0), gp.gp_Dir(0, 0, -1)), 0.3)
+        base.Add(build.BRepBuilderAPI_MakeWire(build.BRepBuilderAPI_MakeEdge(circle).Edge()).Wire())
+    return eg.from_library(cascade("BRepPrimAPI").BRepPrimAPI_MakePrism(base.Face(), gp.gp_Vec(0, 0, 1)).Shape())
 
 
 def write_step(shape, path):
