@@ -78,7 +78,7 @@ def test_all_that_may_be_undecided_is_listed():
     assert [words for words in UNDECIDED.values() if words not in table] == []
 
 
-def test_the_readme_picture_shows_every_kind(tmp_path, monkeypatch):
+def test_the_picture_of_crossings_shows_every_kind(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "a.svg")])
-    runpy.run_path(str(ROOT / "examples" / "readme_picture.py"))
+    runpy.run_path(str(ROOT / "examples" / "crossings_picture.py"))
     assert all(kind in (tmp_path / "a.svg").read_text() for kind in ("overlap", "transversal", "tangent", "corner"))

@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.brep.solid import Solid
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
@@ -102,6 +103,14 @@ def _evidence(found: Any) -> list[str]:
         ]
     ray = f"  the ray along {values.words(found.direction)}"
     return [
-        f"{ray} {'leaves' if leaves else 'enters'} through face {face} at t = {float(t.midpoint):.6g}"
+        f"{ray} {'leaves' if leaves else 'enters'} through face {face} at {_shown(t)}"
         for face, t, leaves in found.crossings
     ] or [f"{ray} meets no face"]
+
+
+def _shown(t: Interval) -> str:
+    """Bounds that do not fix six digits are given as they are."""
+    lower, upper = float(t.lower), float(t.upper)
+    if upper - lower < 1e-7 * upper:
+        return f"t = {upper:.6g}"
+    return f"a t between {lower:.6g} and {upper:.6g}"

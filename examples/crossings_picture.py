@@ -1,4 +1,4 @@
-"""Draw the README's picture: `python examples/readme_picture.py docs/crossings.svg`."""
+"""Draw the kinds of crossing: `python examples/crossings_picture.py docs/crossings.svg`."""
 
 import sys
 from itertools import pairwise
