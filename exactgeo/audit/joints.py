@@ -12,6 +12,7 @@ from flint import arb, fmpq, fmpq_poly
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.algebra.reals.constants import Real
 from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.vectors import dot
 from exactgeo.audit.curves import SpanOrFormula
 from exactgeo.audit.formulas import BITS, ZERO_TEST_BITS, Formula, ball_of, is_zero, sign_of
 from exactgeo.audit.witnesses import degrees_between
@@ -49,7 +50,7 @@ def joint(before: SpanOrFormula, after: SpanOrFormula) -> Joint:
     if order >= 2 and any(v[0] for v in leaving):
         return Joint(order, 2)
     a, b = _heading(arriving, -1), _heading(leaving, 1)
-    if any(_minors(a, b)) or _dot(a, b) < 0:
+    if any(_minors(a, b)) or dot(a, b) < 0:
         return Joint(order, 0, degrees_between(a, b))
     ours, theirs = _curvature(left[0], arriving), _curvature(right[0], leaving)
     return Joint(order, 2 if ours is not None and ours == theirs else 1)
@@ -103,7 +104,7 @@ def _heading(velocity: Sequence[fmpq_poly], side: int) -> list[fmpq]:
 
 def _curvature(weight: fmpq_poly, velocity: Sequence[fmpq_poly]) -> list[fmpq] | None:
     """Return the limit of the curvature vector at h = 0, if it has one. `velocity` is times the weight squared."""
-    numerators, speed = _bending(velocity, [v.derivative() for v in velocity]), _dot(velocity, velocity)
+    numerators, speed = _bending(velocity, [v.derivative() for v in velocity]), dot(velocity, velocity)
     order = int(valuation(speed))
     if min(map(valuation, numerators)) < 2 * order:
         return None
@@ -128,12 +129,12 @@ def _of_constants(before: SpanOrFormula, after: SpanOrFormula) -> Joint:
 def _geometric_order(left: Sequence[list[Real]], right: Sequence[list[Real]]) -> tuple[int, bool]:
     """Return the order that first and second derivatives prove, and whether it is the true one."""
     a, b = left[0], right[0]
-    parallel, along = is_zero(_minors(a, b)), sign_of(_dot(a, b))
+    parallel, along = is_zero(_minors(a, b)), sign_of(dot(a, b))
     if parallel is False or along == -1:
         return 0, True
     if not parallel or not along:
         return 0, False
-    ours, theirs = _dot(a, a), _dot(b, b)
+    ours, theirs = dot(a, a), dot(b, b)
     same = is_zero(x * theirs * theirs - y * ours * ours for x, y in zip(_bending(*left), _bending(*right)))
     return 2 if same else 1, same is not None
 
@@ -151,12 +152,8 @@ def _derivatives(part: SpanOrFormula, end: int, last: int) -> list[list[Real]]:
 
 def _bending(velocity: Sequence[Any], acceleration: Sequence[Any]) -> list[Any]:
     """Return the curvature vector times the fourth power of the speed."""
-    speed, along = _dot(velocity, velocity), _dot(velocity, acceleration)
+    speed, along = dot(velocity, velocity), dot(velocity, acceleration)
     return [a * speed - v * along for v, a in zip(velocity, acceleration)]
-
-
-def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
-    return sum(x * y for x, y in zip(a, b))
 
 
 def _minors(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:

@@ -13,6 +13,7 @@ from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.reals.angles import cos_sin
 from exactgeo.algebra.reals.ball_arrays import Balls, hypot, real_roots
 from exactgeo.algebra.reals.lazy_arithmetic import lazy, sign, value
+from exactgeo.algebra.vectors import dot
 from exactgeo.batch.arrays import NONE, UNDECIDED, Doubles, Points, Signs, in_blocks
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.threads import over_ranges
@@ -95,10 +96,10 @@ class _Filter:
             return [-start[2] / step[2]], [always], always
         # Counting t from the point nearest to the origin, or to a cylinder's axis, keeps the coefficients small.
         size = 2 if isinstance(self.surface, Cylinder) else 3
-        shift = Balls(-_dot(start[:size], step[:size]).middle / _dot(step[:size], step[:size]).middle)
+        shift = Balls(-dot(start[:size], step[:size]).middle / dot(step[:size], step[:size]).middle)
         start = [p + shift * d for p, d in zip(start, step)]
         size = 3 if isinstance(self.surface, Sphere | Torus) else 2
-        a, b, c = (_dot(p[:size], q[:size]) for p, q in ((step, step), (start, step), (start, start)))
+        a, b, c = (dot(p[:size], q[:size]) for p, q in ((step, step), (start, step), (start, start)))
         if isinstance(self.surface, Torus):
             roots, are_real, is_proved = real_roots(self._quartic(start, step, a, b, c))
             return [t + shift for t in roots], are_real, is_proved
@@ -114,7 +115,7 @@ class _Filter:
         """Expand (|p|^2 + major^2 - minor^2)^2 - 4 major^2 (x^2 + y^2) over a^2, where |p|^2 = a t^2 + 2 b t + c."""
         diameter = (self._major + self._major) / a
         b, c = (b + b) / a, (c + self._major * self._major - self._radius * self._radius) / a
-        d, e, f = (diameter * diameter * _dot(p[:2], q[:2]) for p, q in ((step, step), (start, step), (start, start)))
+        d, e, f = (diameter * diameter * dot(p[:2], q[:2]) for p, q in ((step, step), (start, step), (start, start)))
         linear = b * c - e
         return [c * c - f, linear + linear, b * b + c + c - d, b + b]
 
@@ -260,11 +261,6 @@ def _filtered(
 
 def _columns(high: Doubles, low: Doubles | None, rows: slice) -> list[Balls]:
     return Balls.columns(high[rows], None if low is None else low[rows])
-
-
-def _dot(a: Sequence[Balls], b: Sequence[Balls]) -> Balls:
-    first, *rest = (x * y for x, y in zip(a, b))
-    return sum(rest, first)
 
 
 def _both(a: Truth, b: Truth) -> Truth:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import reduce
-from operator import add
 from typing import TypeAlias
 
+from exactgeo.algebra.vectors import cross, dot, minus
 from exactgeo.predicates.predicate import Predicate
 from exactgeo.predicates.terms import Term, det
 
@@ -22,31 +21,19 @@ def _of_points(formula: Callable[..., Term], axes: str, points: str) -> Predicat
     )
 
 
-def _minus(a: Point, b: Point) -> list[Term]:
-    return [x - y for x, y in zip(a, b)]
-
-
-def _dot(a: Point, b: Point) -> Term:
-    return reduce(add, (x * y for x, y in zip(a, b)))
-
-
-def _cross(a: Point, b: Point) -> list[Term]:
-    return [a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))]
-
-
-def _normal(a: Point, b: Point, c: Point) -> list[Term]:
-    return _cross(_minus(b, a), _minus(c, a))
+def _normal(a: Point, b: Point, c: Point) -> Point:
+    return cross(minus(b, a), minus(c, a))
 
 
 def _orientation(*points: Point) -> Term:
-    return det(*zip(*(_minus(point, points[-1]) for point in points[:-1])))  # type: ignore[no-any-return]
+    return det(*zip(*(minus(point, points[-1]) for point in points[:-1])))  # type: ignore[no-any-return]
 
 
 def _lifted(*points: Point) -> Term:
     """Expand along the lifted column, so that the cofactors share their minors. A last coordinate may be a weight."""
     dimension = len(points) - 2
-    rows = [_minus(point, points[-1]) for point in points[:-1]]
-    squares = [_dot(row[:dimension], row[:dimension]) for row in rows]
+    rows = [minus(point, points[-1]) for point in points[:-1]]
+    squares = [dot(row[:dimension], row[:dimension]) for row in rows]
     lifts = [square - row[-1] if len(row) > dimension else square for square, row in zip(squares, rows)]
     columns = list(zip(*rows))[:dimension]
     # Moving the lifts to the front changes the sign in space, and reversing the three axes changes it back.
@@ -54,22 +41,22 @@ def _lifted(*points: Point) -> Term:
 
 
 def _farther(p: Point, a: Point, b: Point) -> Term:
-    first, second = _minus(a, p), _minus(b, p)
-    return _dot(first, first) - _dot(second, second)
+    first, second = minus(a, p), minus(b, p)
+    return dot(first, first) - dot(second, second)
 
 
 def _line_plane(p: Point, q: Point, a: Point, b: Point, c: Point, d: Point, e: Point, f: Point) -> Term:
-    cut, tested, direction = _normal(a, b, c), _normal(d, e, f), _minus(q, p)
-    slope = _dot(cut, direction)
-    return (_dot(tested, _minus(d, p)) * slope - _dot(cut, _minus(a, p)) * _dot(tested, direction)) / slope
+    cut, tested, direction = _normal(a, b, c), _normal(d, e, f), minus(q, p)
+    slope = dot(cut, direction)
+    return (dot(tested, minus(d, p)) * slope - dot(cut, minus(a, p)) * dot(tested, direction)) / slope
 
 
 def _three_planes(*points: Point) -> Term:
     """By Cramer's rule, with the origin at a point of the last plane."""
     *normals, tested = (_normal(*points[at : at + 3]) for at in (0, 3, 6, 9))
-    offsets = [_dot(normal, _minus(points[9], points[3 * i])) for i, normal in enumerate(normals)]
-    edges = [_cross(normals[i - 2], normals[i - 1]) for i in range(3)]
-    return _dot(offsets, [_dot(tested, edge) for edge in edges]) / _dot(normals[0], edges[0])
+    offsets = [dot(normal, minus(points[9], points[3 * i])) for i, normal in enumerate(normals)]
+    edges = [cross(normals[i - 2], normals[i - 1]) for i in range(3)]
+    return dot(offsets, [dot(tested, edge) for edge in edges]) / dot(normals[0], edges[0])
 
 
 orient2d = _of_points(_orientation, "xy", "abc")

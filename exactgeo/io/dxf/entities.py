@@ -10,6 +10,7 @@ from typing import NamedTuple
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.numbers import to_brief
 from exactgeo.algebra.reals.constants import Real, atan2, rounded, sqrt
+from exactgeo.algebra.vectors import cross
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io.closure import WHOLE_TURN_WITHIN
 from exactgeo.io.dxf.tags import Record
@@ -88,10 +89,6 @@ def _normal(record: Record) -> Vector:
     return normal
 
 
-def _cross(a: Vector, b: Vector) -> Vector:
-    return tuple(a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2] for i in range(3))
-
-
 def _with_length(direction: Vector, square: Real = ONE) -> Vector:
     scale = sqrt(square / dot(direction, direction))
     return tuple(x * scale for x in direction)
@@ -103,8 +100,8 @@ def _object_axes(record: Record) -> Affine:
     if normal == WORLD.rows[2]:
         return WORLD
     x, y, square = (rounded(value) for value in (*normal[:2], dot(normal, normal)))
-    first = _cross(WORLD.rows[1 if max(x * x, y * y) * 64**2 < square else 2], normal)
-    return Affine(tuple(zip(*map(_with_length, (first, _cross(normal, first), normal)))), WORLD.shift)
+    first = cross(WORLD.rows[1 if max(x * x, y * y) * 64**2 < square else 2], normal)
+    return Affine(tuple(zip(*map(_with_length, (first, cross(normal, first), normal)))), WORLD.shift)
 
 
 def _circular(record: Record) -> Entity:
@@ -123,7 +120,7 @@ def _circular(record: Record) -> Entity:
 
 def _ellipse(record: Record) -> Entity:
     major, ratio = record.point(11), record.number(40)
-    if ratio <= 0 or not any(minor := _cross(_normal(record), major)):
+    if ratio <= 0 or not any(minor := cross(_normal(record), major)):
         raise UnreadError("one of its axes has no length")
     ellipse = Ellipse(record.point(10), major, _with_length(minor, dot(major, major) * ratio**2))
     start, end = record.number(41, 0), record.number(42) if record.find(42) else TURN

@@ -14,11 +14,12 @@ from functools import cache
 from typing import NamedTuple
 
 from exactgeo import limits
+from exactgeo.algebra.vectors import dot
 from exactgeo.brep.placement import Axes, Linear, Placement, Step
 from exactgeo.errors import InputError, LimitError, UnreadError
 from exactgeo.io.references import reached
 from exactgeo.io.step.contexts import Spaces, Unit
-from exactgeo.io.step.entities import Entities, dot
+from exactgeo.io.step.entities import Entities
 from exactgeo.io.step.syntax import Attribute
 from exactgeo.shapes.elementary.frames import Frame
 
@@ -254,7 +255,7 @@ class Assembly:
             raise InputError("a scale must be positive")
         frame = Frame(entities.point(origin), z or (0, 0, 1), x)
         rows = Linear.scaling(scale).rows
-        if dot(y or (0, 1, 0), frame.directions[1]) < 0:
+        if dot(frame.directions[1], y or (0, 1, 0)) < 0:
             rows = (rows[0], tuple(-each for each in rows[1]), rows[2])
         return [Linear(rows), Axes(frame.origin, frame.axis, x)]
 

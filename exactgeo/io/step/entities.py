@@ -6,11 +6,11 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from operator import mul
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import over_common_denominator
+from exactgeo.algebra.vectors import cross
 from exactgeo.errors import InputError, UnreadError, quote
 from exactgeo.io.reading import NumberReader, Reals
 from exactgeo.io.step.syntax import Attribute, Exchange
@@ -135,7 +135,7 @@ class Entities(Exchange):
             reference = None if across == "$" else self.ratios(across, 3)
         except InputError:
             reference = None
-        is_useful = reference and any(_cross(*(over_common_denominator(each)[0] for each in (direction, reference))))
+        is_useful = reference and any(cross(*(over_common_denominator(each)[0] for each in (direction, reference))))
         return point, direction, reference if is_useful else None
 
     def _coordinates(self, name: str) -> Point:
@@ -166,10 +166,10 @@ class Entities(Exchange):
             a, b = self._direction(across, (1, 0))
             return Frame(self._origin(place, 2), (a, b), (-b, a), ())
         origin, z, across = self._placement(name)
-        y = _cross(z, self._direction(across, (1, 0, 0) if z[1] or z[2] else (0, 1, 0)))
+        y = cross(z, self._direction(across, (1, 0, 0) if z[1] or z[2] else (0, 1, 0)))
         if not any(y):
             raise InputError(f"the two directions of {name} are parallel")
-        return Frame(origin, _primitive(_cross(y, z)), _primitive(y), z)
+        return Frame(origin, _primitive(cross(y, z)), _primitive(y), z)
 
 
 def flattened(parts: dict[str, list[Attribute]], keyword: str, count: int) -> list[Attribute]:
@@ -188,14 +188,6 @@ def items(value: Attribute) -> list[Attribute]:
     if not isinstance(value, list):
         raise InputError(f"expected a list in brackets, found {quote(value)}")
     return value
-
-
-def dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
-    return sum(map(mul, a, b))
-
-
-def _cross(a: Sequence[int], b: Sequence[int]) -> Direction:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 def _primitive(vector: Sequence[int]) -> Direction:

@@ -13,6 +13,7 @@ from exactgeo.algebra.reals.angles import angle_of
 from exactgeo.algebra.reals.constants import PI, Real, constant, rounded, sign
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import sqrt
+from exactgeo.algebra.vectors import dot
 from exactgeo.brep.edge_curves import Basis, Line
 from exactgeo.brep.topology import FaceSurface
 from exactgeo.errors import InputError, UnreadError
@@ -23,7 +24,7 @@ from exactgeo.io.model import Storable
 from exactgeo.io.splines import overshoots, polyline, restricted
 from exactgeo.io.step import splines as step_splines
 from exactgeo.io.step.contexts import Spaces
-from exactgeo.io.step.entities import Entities, Point, dot, flattened, items
+from exactgeo.io.step.entities import Entities, Point, flattened, items
 from exactgeo.io.step.syntax import Attribute
 from exactgeo.shapes import arcs
 from exactgeo.shapes.bezier import Bezier

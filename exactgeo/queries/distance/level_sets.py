@@ -15,11 +15,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from math import isqrt
-from operator import sub
 from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import to_fmpq, to_text
 from exactgeo.algebra.polynomials import rings, tensors
+from exactgeo.algebra.vectors import cross, dot, minus
 from exactgeo.polytopes.vectors import Point, squared_distance
 from exactgeo.queries.distance.parts import BezierPart, Box, Hull, Place
 from exactgeo.results import Json
@@ -41,23 +41,23 @@ class Gauge(NamedTuple):
 
     def meridian(self, point: Point, bits: int) -> tuple[Fraction, Fraction]:
         """Return about (r, z)."""
-        offset = _minus(point, self.origin)
-        z = _dot(self.axis, offset)
-        return _root(_dot(self.axis, self.axis) * _dot(offset, offset) - z * z, bits), z
+        offset = minus(point, self.origin)
+        z = dot(self.axis, offset)
+        return _root(dot(self.axis, self.axis) * dot(offset, offset) - z * z, bits), z
 
     def around(self, r: Fraction, z: Fraction) -> Gauge:
         """Return the distance from a point of the meridian plane, which may be beyond the axis."""
-        lift = z / _dot(self.axis, self.axis)
+        lift = z / dot(self.axis, self.axis)
         return Gauge(tuple(o + lift * w for o, w in zip(self.origin, self.axis)), self.axis, None, r)
 
     def near(self, point: Point, bits: int) -> Fraction:
         """Return about F."""
         r, z = self.meridian(point, bits)
-        return _dot(self.slope, (r, z)) if self.slope else _root((r - self.ring) ** 2 + z * z, bits)
+        return dot(self.slope, (r, z)) if self.slope else _root((r - self.ring) ** 2 + z * z, bits)
 
     def steepness(self, bits: int) -> Fraction:
         """Return a bound above L."""
-        square = _dot(self.axis, self.axis) * (_dot(self.slope, self.slope) if self.slope else 1)
+        square = dot(self.axis, self.axis) * (dot(self.slope, self.slope) if self.slope else 1)
         return _root(square, bits) + Fraction(1, 1 << bits)
 
     def conditions(self, homogeneous: Sequence[Any], level: Fraction) -> list[Any]:
@@ -65,10 +65,10 @@ class Gauge(NamedTuple):
         *numerators, weight = homogeneous
         offset = [x - weight * to_fmpq(o) for x, o in zip(numerators, self.origin)]
         axis = list(map(to_fmpq, self.axis))
-        z = _dot(offset, axis)
+        z = dot(offset, axis)
         if self.slope and not self.slope[0]:
             return [weight * to_fmpq(level) - z * to_fmpq(self.slope[1])]
-        square = _dot(offset, offset) * _dot(axis, axis)
+        square = dot(offset, offset) * dot(axis, axis)
         if self.slope:
             h = weight * to_fmpq(level) - z * to_fmpq(self.slope[1])
             return [h, h * h - (square - z * z) * to_fmpq(self.slope[0] ** 2)]
@@ -146,7 +146,7 @@ class LevelSets:
         self, parts: Sequence[Hull | BezierPart], places: Sequence[Place], points: list[Point], gap: Fraction
     ) -> Iterator[Gauge]:
         """Yield those whose level sets are about square to the line between the points."""
-        yield Gauge(points[1], self._rounded([x / gap for x in _minus(*points)]), (_ZERO, Fraction(1)))
+        yield Gauge(points[1], self._rounded([x / gap for x in minus(*points)]), (_ZERO, Fraction(1)))
         for part in parts:
             if part not in self._axes:
                 self._axes[part] = list(map(self._shortened, _symmetries(part, self._bits)))
@@ -154,7 +154,7 @@ class LevelSets:
         yield from (gauge for gauge in known if gauge.slope is None)
         for gauge in (gauge for gauge in known if gauge.slope is not None):
             first, second = (gauge.meridian(point, 2 * self._bits) for point in points)
-            dr, dz = _minus(first, second)
+            dr, dz = minus(first, second)
             alpha, beta = self._rounded((abs(dr) / gap, (dz if dr > 0 else -dz) / gap))
             if alpha:
                 yield gauge._replace(slope=(alpha, beta))
@@ -176,16 +176,16 @@ class LevelSets:
         for axis in range(part.axes):
             nudge = _NUDGE if 2 * place[axis] < 1 else -_NUDGE
             nudged = ((*place[:axis], place[axis] + k * nudge, *place[axis + 1 :]) for k in (1, 2))
-            neighbours.append([_minus(gauge.meridian(self._point(part, at), 2 * self._bits), here) for at in nudged])
+            neighbours.append([minus(gauge.meridian(self._point(part, at), 2 * self._bits), here) for at in nudged])
         if neighbours:
-            near, far = max(neighbours, key=lambda pair: _dot(pair[0], pair[0]))
-            if _dot(near, step) ** 2 * 2**16 < _dot(near, near) * _dot(step, step):
+            near, far = max(neighbours, key=lambda pair: dot(pair[0], pair[0]))
+            if dot(near, step) ** 2 * 2**16 < dot(near, near) * dot(step, step):
                 # The circle through the three points has its centre so many steps from here.
-                rise = _dot(far, step) - 2 * _dot(near, step)
+                rise = dot(far, step) - 2 * dot(near, step)
                 if not rise:
                     return _ZERO
-                centre = _dot(near, near) / rise
-        along = _dot(_minus(here, middle), step) / _dot(step, step) + (centre or 0)
+                centre = dot(near, near) / rise
+        along = dot(minus(here, middle), step) / dot(step, step) + (centre or 0)
         return 1 / along if along else _ZERO
 
     def _shortened(self, gauge: Gauge) -> Gauge:
@@ -254,13 +254,13 @@ def _symmetries(part: Hull | BezierPart, bits: int) -> Iterator[Gauge]:
 
 def _circle(points: list[Point]) -> Gauge | None:
     """Return the centre and a normal of the circle through three points, if the fourth is near it."""
-    a, b = _minus(points[0], points[1]), _minus(points[2], points[1])
-    normal = _cross(a, b)
-    if (area := _dot(normal, normal)) <= _ROUND_TO**3 * _dot(a, a) * _dot(b, b):
+    a, b = minus(points[0], points[1]), minus(points[2], points[1])
+    normal = cross(a, b)
+    if (area := dot(normal, normal)) <= _ROUND_TO**3 * dot(a, a) * dot(b, b):
         return None
-    radius = [x / (2 * area) for x in _cross([_dot(a, a) * y - _dot(b, b) * x for x, y in zip(a, b)], normal)]
+    radius = [x / (2 * area) for x in cross([dot(a, a) * y - dot(b, b) * x for x, y in zip(a, b)], normal)]
     centre = tuple(p + x for p, x in zip(points[1], radius))
-    if abs(squared_distance(points[3], centre) - _dot(radius, radius)) > _ROUND_TO * _dot(a, a):
+    if abs(squared_distance(points[3], centre) - dot(radius, radius)) > _ROUND_TO * dot(a, a):
         return None
     longest = max(map(abs, normal))
     return Gauge(centre, tuple(x / longest for x in normal))
@@ -268,15 +268,3 @@ def _circle(points: list[Point]) -> Gauge | None:
 
 def _root(square: Fraction, bits: int) -> Fraction:
     return Fraction(isqrt((square.numerator << 2 * bits) // square.denominator), 1 << bits)
-
-
-def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
-    return rings.pairwise_sum([x * y for x, y in zip(a, b)])
-
-
-def _minus(a: Sequence[Fraction], b: Sequence[Fraction]) -> Point:
-    return tuple(map(sub, a, b))
-
-
-def _cross(a: Sequence[Fraction], b: Sequence[Fraction]) -> Point:
-    return tuple(a[k - 2] * b[k - 1] - a[k - 1] * b[k - 2] for k in range(3))

@@ -18,6 +18,7 @@ from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import coefficients, flushed
+from exactgeo.algebra.vectors import dot
 from exactgeo.polytopes.vectors import Point
 from exactgeo.queries.distance.parts import Range, Smooth
 
@@ -72,11 +73,6 @@ def _to_bernstein(n: int) -> fmpq_mat:
     )
 
 
-def _dot(first: Sequence[Any], second: Sequence[Any]) -> Any:
-    head, *rest = (a * b for a, b in zip(first, second))
-    return sum(rest, head)
-
-
 def _range(polynomial: arb_poly) -> arb:
     """Enclose the values on [-1, 1]."""
     return polynomial(arb(0, 1))
@@ -112,9 +108,9 @@ def from_hull(curve: Expansion, vertices: Sequence[Point], face: Sequence[Point]
     For y in the hull and v in the face, |C - y| >= n · (C - y) / |n| = |n| - n · (y - v) / |n|.
     """
     offsets = [arb_poly(row) - ball(x) for row, x in zip(curve.rows, face[0])]
-    normal = [_dot(offsets, list(map(arb, row))) for row in square_to_face(face).tolist()]
-    length = _root_below(_range(_dot(normal, normal)))
-    heights = (_range(_dot(normal, [ball(x - o) for x, o in zip(vertex, face[0])])) for vertex in vertices)
+    normal = [dot(offsets, list(map(arb, row))) for row in square_to_face(face).tolist()]
+    length = _root_below(_range(dot(normal, normal)))
+    heights = (_range(dot(normal, [ball(x - o) for x, o in zip(vertex, face[0])])) for vertex in vertices)
     return length - max(height.upper() for height in heights) / length - curve.remainder if length > 0 else arb(0)
 
 
@@ -138,9 +134,9 @@ def from_curve(first: Expansion, second: Expansion) -> tuple[arb, Fraction, Frac
 def _squared_distance(ours: list[arb_poly], theirs: list[arb_poly]) -> list[arb_poly]:
     """Return |A(x) - B(y)|² as the coefficients of the powers of x. Terms that cancel do so before any is bounded."""
     gaps, steps = [a[0] - b for a, b in zip(ours, theirs)], [a - a[0] for a in ours]
-    squares = _dot(steps, steps)
-    rows = (2 * _dot(gaps, [step[k] for step in steps]) + squares[k] for k in range(1, squares.length()))
-    return [_dot(gaps, gaps), *rows]
+    squares = dot(steps, steps)
+    rows = (2 * dot(gaps, [step[k] for step in steps]) + squares[k] for k in range(1, squares.length()))
+    return [dot(gaps, gaps), *rows]
 
 
 def _along_foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> tuple[arb, Fraction] | None:
@@ -154,14 +150,14 @@ def _along_foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> tu
     slopes = [each.derivative() for each in theirs]
     near = [_range(a) - b(reach) for a, b in zip(ours, theirs)]
     tangent = [each(reach) for each in slopes]
-    bend = _dot(tangent, tangent) - _dot(near, [each.derivative()(reach) for each in slopes])
+    bend = dot(tangent, tangent) - dot(near, [each.derivative()(reach) for each in slopes])
     if not bend > 0:
         bend = _range(arb_poly([row.derivative().derivative()(reach) for row in _squared_distance(ours, theirs)])) / 2
     if not bend > 0:
         return None
     gaps = [a - _after(b, foot) for a, b in zip(ours, theirs)]
-    pull = _range(_dot(gaps, [_after(each, foot) for each in slopes]))
-    return _range(_dot(gaps, gaps)) - pull * pull / bend.lower(), flushed(foot(arb(0)))
+    pull = _range(dot(gaps, [_after(each, foot) for each in slopes]))
+    return _range(dot(gaps, gaps)) - pull * pull / bend.lower(), flushed(foot(arb(0)))
 
 
 def _foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> arb_poly | None:
@@ -171,7 +167,7 @@ def _foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> arb_poly
 
     def step(points: list[Any], values: list[Any], tangent: list[Any], bend: list[Any]) -> Any:
         gaps = [a - b for a, b in zip(points, values)]
-        return _dot(gaps, tangent) / (_dot(tangent, tangent) - _dot(gaps, bend))
+        return dot(gaps, tangent) / (dot(tangent, tangent) - dot(gaps, bend))
 
     start = arb(0)
     for _ in range(ctx.prec.bit_length()):

@@ -34,6 +34,7 @@ from exactgeo.algebra.solvers.analytic import (
     plain_numbers,
     widened,
 )
+from exactgeo.algebra.vectors import dot
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.intersection.curve_curve_exact import Contact, Contacts
 from exactgeo.queries.intersection.curve_curve_field import Joint
@@ -104,7 +105,7 @@ class _Part:
         return sum(float(x.rad()) if x.is_finite() else float("inf") for x in self.box)
 
     def shadow(self, direction: Sequence[arb]) -> arb:
-        return _dot(direction, self.middle) + _dot(direction, self.slopes) * arb(0, self.u.rad())
+        return dot(direction, self.middle) + dot(direction, self.slopes) * arb(0, self.u.rad())
 
     def holds(self, u: Real) -> bool:
         if u is self.span.start or u is self.span.end:
@@ -222,17 +223,13 @@ def gap_between(
     return [here[k] - there[k] for k in axes], [[ours[k], -theirs[k]] for k in axes]
 
 
-def _dot(a: Sequence[arb], b: Sequence[arb]) -> arb:
-    return sum((x * y for x, y in zip(a, b)), arb(0))
-
-
 def _are_apart(ours: _Part, theirs: _Part) -> bool:
     if any(is_nonzero(x - y) for x, y in zip(ours.box, theirs.box)):
         return True
     gap = [(x - y).mid() for x, y in zip(ours.middle, theirs.middle)]
     for part in (ours, theirs):
         tangent = [x.mid() for x in part.slopes]
-        normal = [(g * _dot(tangent, tangent) - x * _dot(gap, tangent)).mid() for g, x in zip(gap, tangent)]
+        normal = [(g * dot(tangent, tangent) - x * dot(gap, tangent)).mid() for g, x in zip(gap, tangent)]
         if is_nonzero(ours.shadow(normal) - theirs.shadow(normal)):
             return True
     return False
@@ -243,7 +240,7 @@ def _advance_together(ours: Sequence[arb], theirs: Sequence[arb]) -> bool:
         return True
     units = [[v.mid() / sum((w.mid() ** 2 for w in slope), arb(0)).sqrt() for v in slope] for slope in (ours, theirs)]
     direction = [(x + y).mid() for x, y in zip(*units)]
-    return all(_dot(direction, slope) > 0 for slope in (ours, theirs))
+    return all(dot(direction, slope) > 0 for slope in (ours, theirs))
 
 
 def _regular_axes(ours: Sequence[arb], theirs: Sequence[arb]) -> tuple[int, int] | None:

@@ -12,6 +12,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, as_real, exact
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real
 from exactgeo.algebra.reals.series import exact
+from exactgeo.algebra.vectors import dot
 from exactgeo.errors import InputError, blame
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.piecewise.general import GeneralSpan
@@ -43,11 +44,11 @@ class Flat(NamedTuple):
     def stretch(self) -> Real:
         """An area in the plane, over that of its shadow."""
         normal = list(map(lazy, self.normal))
-        return as_real(exact_value(sqrt(_dot(normal, normal))))
+        return as_real(exact_value(sqrt(dot(normal, normal))))
 
     def shadow_of(self, point: Sequence[Value]) -> tuple[Value, Value] | None:
         """Return a point's shadow if it is in the plane."""
-        if sign(_dot(list(map(lazy, self.normal)), list(map(lazy, point))) - lazy(self.height)):
+        if sign(dot(list(map(lazy, self.normal)), list(map(lazy, point))) - lazy(self.height)):
             return None
         return point[self.axis - 2], point[self.axis - 1]
 
@@ -92,15 +93,11 @@ def _plane_through(points: Iterator[Vector]) -> tuple[tuple[Value, ...], Value, 
     across = next(product for product in products if any(map(sign, product)))
     axis = next(k for k in (2, 1, 0) if sign(across[k]))
     normal = tuple(exact_value(x / across[axis]) if k <= axis else ZERO for k, x in enumerate(across))
-    return normal, exact_value(_dot(list(map(lazy, normal)), origin)), axis
+    return normal, exact_value(dot(list(map(lazy, normal)), origin)), axis
 
 
 def _lies_in(span: GeneralSpan, normal: Sequence[Value], height: Value) -> bool:
     if span.rational:
-        return not any(sign(_dot(list(map(lazy, normal)), point) - lazy(height)) for point in span.rational.points)
+        return not any(sign(dot(list(map(lazy, normal)), point) - lazy(height)) for point in span.rational.points)
     (x, y, z, weight), (a, b, c, d) = span.functions(*normal, height)
     return span.is_zero(x * a + y * b + z * c - weight * d)
-
-
-def _dot(a: Vector, b: Vector) -> Number:
-    return sum((x * y for x, y in zip(a, b)), ZERO)
