@@ -98,7 +98,7 @@ def _shapes() -> Json:
     segment = {"oneOf": [_named("bezier"), _named("nurbs")]}
     shapes = {
         "point": shape("point", {"coordinates": numbers}),
-        "ray": shape("ray", {"origin": numbers, "direction": numbers}),
+        "ray-input": shape("ray", {"origin": numbers, "direction": numbers}),
         "polytope": shape("polytope", {"vertices": rows}),
         "bezier": shape("bezier", {"points": rows}, weights=numbers),
         "nurbs": shape("nurbs", {"degree": _COUNT, "knots": numbers, "points": rows}, weights=numbers),
