@@ -182,6 +182,8 @@ def verdict(holds: bool, witness: object, inputs: tuple[object, ...], certify: C
 def envelope(kind: str, inputs: Sequence[Json], claim: Json, evidence: Json) -> Json:
     """Wrap a claim about the shapes `inputs`, and its evidence, in the format that the checker reads."""
     require_certifiable(inputs)
+    if not kind.startswith(("irrational_", "distance", "clearance")) and any(map(_has_algebraic_net, inputs)):
+        raise InputError("this answer has a certificate only if the control points and weights are rational")
     return {
         "format": "exactgeo.certificate",
         "version": 1,
@@ -198,6 +200,13 @@ def require_certifiable(inputs: Sequence[Json]) -> None:
         raise InputError(
             "an OffsetCurve, a TrimmedCurve or a TrimmedSurface has no certificate; ask for one about its basis"
         )
+
+
+def _has_algebraic_net(given: object) -> bool:
+    if isinstance(given, dict):
+        nets = [given.get(key) for key in ("segments", "points", "weights", "coefficients")]
+        return given.get("type") == "algebraic" or _has_algebraic_net(nets)
+    return isinstance(given, list) and any(map(_has_algebraic_net, given))
 
 
 def _has_trimmed(inputs: Iterable[Json | list[Json]]) -> bool:

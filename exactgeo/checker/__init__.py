@@ -20,6 +20,7 @@ from .claims import (
     hits,
     implicit,
     inequalities,
+    irrational,
     location,
     nearest,
     net,
@@ -61,6 +62,11 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, l
     "hits": hits.check_hits,
     "nearest": nearest.check_nearest,
     "winding": winding.check_winding,
+    "irrational_crossings": irrational.check_crossings,
+    "irrational_location": irrational.check_location,
+    "irrational_nearest": irrational.check_nearest,
+    "irrational_parameters": irrational.check_parameters,
+    "irrational_winding": irrational.check_winding,
 }
 
 

@@ -15,7 +15,6 @@ def check_winding(claim: Any, evidence: Any) -> str:
     record(evidence, "evidence", ())
     pieces, point = curve_and_point(items(claim["inputs"], "inputs", 2))
     require(len(point) == 2, "the path is not in the plane")
-    require(claim["rule"] in ("nonzero", "evenodd"), "the rule is neither nonzero nor evenodd")
     contours: list[list[CurvePiece]] = []
     for piece in pieces:
         contours += [[]] if piece.starts_contour or not contours else []
@@ -23,10 +22,17 @@ def check_winding(claim: Any, evidence: Any) -> str:
     for contour in contours:  # A spline may jump. Its pieces still make closed loops if each end is also a start.
         require(sorted(p.at(p.lower) for p in contour) == sorted(p.at(p.upper) for p in contour), "the path is open")
     if any(piece.parameters_at(point) for piece in pieces):
+        return winding_words(claim, None)
+    level = (piece for piece in pieces if piece.bounds[1][0] <= point[1] <= piece.bounds[1][1])
+    return winding_words(claim, sum(_upward_passes(piece, *piece.offsets(point)[:2]) for piece in level))
+
+
+def winding_words(claim: Any, turns: int | None) -> str:
+    """Require that the claim gives this winding number, which is `None` on the path."""
+    require(claim["rule"] in ("nonzero", "evenodd"), "the rule is neither nonzero nor evenodd")
+    if turns is None:
         require((claim["location"], claim["winding"]) == ("boundary", None), "the point is on the path")
         return "the point is on the path"
-    level = (piece for piece in pieces if piece.bounds[1][0] <= point[1] <= piece.bounds[1][1])
-    turns = sum(_upward_passes(piece, *piece.offsets(point)[:2]) for piece in level)
     require(type(claim["winding"]) is int and claim["winding"] == turns, "the winding number is wrong")
     location = "inside" if (turns if claim["rule"] == "nonzero" else turns % 2) else "outside"
     require(claim["location"] == location, "the location is wrong")

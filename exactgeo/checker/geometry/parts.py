@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ..arithmetic.polynomials import Poly
+from ..arithmetic.terms import Term
 from ..errors import TooLarge
-from ..fields import Rejected, integer, items, record, require, vector
-from . import nets, shapes
+from ..fields import Rejected, integer, items, number, record, require, vector
+from . import nets, shapes, splines
+from .irrational_curves import Numbers
 from .nets import Net
 from .pieces import Piece, bezier_pieces
 
@@ -64,7 +68,14 @@ def _parts(shape: Any) -> list[Part]:
             return [Part(len(shape["coordinates"]), 1, {})]
     else:
         require(kind in ("bezier", "patch", "nurbs", "surface"), "an input is no point, polytope, curve or surface")
+        spline = splines.read(shape, _any_number)
+        if len(spline.degrees) == 1 and any(isinstance(x, Term) for x in chain(*spline.net.values())):
+            return [Part(len(spline.net[0,]) - 1, 1, {})] * len(spline.boxes())
     return list(map(_part, bezier_pieces(shape)))
+
+
+def _any_number(given: Any, name: str) -> Term | Fraction:
+    return Numbers({}).read(given, name) if isinstance(given, dict) else number(given, name)
 
 
 def _is_rational(curve: Any) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -40,7 +40,8 @@ class Spline(NamedTuple):
         return restricted(net, [row[i + 1 : i + 2 * n + 1] for i, n, row in zip(firsts, self.degrees, self.knots)], box)
 
 
-def read(shape: Any) -> Spline:
+def read(shape: Any, entry: Callable[[Any, str], Any] = number) -> Spline:
+    """`entry` reads a coordinate or a weight, as a fraction or as anything else that has a `sign`."""
     kind = shape.get("type") if isinstance(shape, dict) else None
     if not isinstance(kind, str) or kind not in _FIELDS:
         raise Rejected(f"the shape's type is none of {', '.join(_FIELDS)}")
@@ -53,9 +54,9 @@ def read(shape: Any) -> Spline:
     net, dimension = {}, len(items(points[(0,) * count], "a point"))
     require(dimension, "a point has no coordinates")
     for index, point in points.items():
-        weight = number(weights[index], "a weight")
-        require(weight > 0, "a weight is not positive")
-        net[index] = [*(weight * x for x in vector(point, "a point", dimension)), weight]
+        weight = entry(weights[index], "a weight")
+        require(getattr(weight, "sign", weight) > 0, "a weight is not positive")
+        net[index] = [*(weight * entry(x, "an item of a point") for x in items(point, "a point", dimension)), weight]
     degrees = lasts = list(max(points))
     knots = [[Fraction(k > n) for k in range(2 * n + 2)] for n in lasts]
     if "knots" in shape:

@@ -30,6 +30,7 @@ from exactgeo.queries.differential.turning import (
     read_curve,
     read_sign,
 )
+from exactgeo.queries.irrational_evidence import answers_claim, irrational_certificate, is_plain
 from exactgeo.results import Answers, Json, Verdict, envelope, exact_json, require_certifiable, verdict
 from exactgeo.shapes.geometry import Curve, RangeLike
 from exactgeo.shapes.piecewise.piecewise import is_rational, spans_of
@@ -65,6 +66,9 @@ class Parameters(Answers[Algebraic]):
 
     def certificate(self) -> Json:
         """Return a proof that these are all the parameters and stretches."""
+        if self._kind != "torsion_zeros" and not is_plain(self._curve):
+            answers = {"of": self._kind} | answers_claim(self, self._intervals)
+            return irrational_certificate("parameters", [self._curve], None, answers)
         require_certifiable([self._curve.to_json()])
         claim = {
             "of": self._kind,

@@ -15,6 +15,7 @@ from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.feet import nearest_feet, possible_feet
 from exactgeo.queries.intersection.results import brief
+from exactgeo.queries.irrational_evidence import answers_claim, interval_around, irrational_certificate, is_plain
 from exactgeo.results import Json, Result, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
@@ -59,6 +60,11 @@ class Nearest(Result):
         curve, point = self._inputs
         if not isinstance(curve, Curve):
             raise InputError("the nearest points of a surface have no certificate; those of distance have")
+        if not is_plain(curve, point):
+            whole = _general_nearest(curve, point, seams=False)
+            places = [t for k, t in enumerate(whole.parameters) if not k or t != whole.parameters[k - 1]]
+            least = {"squared_distance": interval_around(whole.squared_distance)}
+            return irrational_certificate("nearest", [curve], point, least | answers_claim(places, whole.intervals))
         inputs = [curve.to_json(), point_json(point)]
         whole = _nearest(piecewise_curve(curve, "curve", seams=False), curve, point)
         claim = {
@@ -86,13 +92,17 @@ def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
         return framed_nearest(curve, point)
     if isinstance(curve, Surface):
         return _on_surface(curve, real_point(point, curve.dimension))
-    is_plain, at = is_rational(curve, "curve"), any_point(point, curve.dimension)
-    if is_plain and is_algebraic_point(at):
+    has_spans, at = is_rational(curve, "curve"), any_point(point, curve.dimension)
+    if has_spans and is_algebraic_point(at):
         return _nearest(piecewise_curve(curve, "curve"), curve, at)
+    return _general_nearest(curve, at, seams=None)
+
+
+def _general_nearest(curve: Curve, at: RealPoint, *, seams: bool | None) -> Nearest:
     from exactgeo.queries.distance.general_feet import general_feet
     from exactgeo.shapes.piecewise.general_curve import general_curve
 
-    general = general_curve(curve, "curve")
+    general = general_curve(curve, "curve", seams=seams)
     return _gathered(general, general_feet(general, at), (curve, at))
 
 

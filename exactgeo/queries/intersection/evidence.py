@@ -7,8 +7,10 @@ from typing import Any
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.queries import meet
+from exactgeo.queries.irrational_evidence import interval_around, irrational_certificate, is_plain
 from exactgeo.results import Json, envelope
 from exactgeo.shapes.geometry import Curve, Surface
+from exactgeo.shapes.piecewise.general_curve import general_curve
 from exactgeo.shapes.piecewise.piecewise import piecewise_curve
 
 
@@ -21,6 +23,8 @@ def certificate(inputs: tuple[Any, ...]) -> Json:
         if not isinstance(curve, Curve) or not isinstance(surface, Surface):
             raise InputError("only a curve's intersection with a curve or a rational surface has a certificate")
         return crossings_certificate(curve, surface)
+    if not all(map(is_plain, inputs)):
+        return _irrational(inputs)
     a, b = piecewise_curve(inputs[0], "a", seams=False), piecewise_curve(inputs[-1], "b", seams=False)
     crossings, overlaps = meet(a, b)
     # Where one contour ends and the next starts, a parameter stands for two points, so no tangent is claimed.
@@ -33,3 +37,13 @@ def certificate(inputs: tuple[Any, ...]) -> Json:
         "overlaps": [{"s": list(map(root_in_interval, o.s)), "t": list(map(root_in_interval, o.t))} for o in overlaps],
     }
     return envelope("crossings", [shape.to_json() for shape in inputs], claim, {})
+
+
+def _irrational(curves: tuple[Curve, ...]) -> Json:
+    """List each meeting once: the end of a closed contour counts as its start."""
+    a, *others = (general_curve(curve, name, seams=True) for curve, name in zip(curves, "ab"))
+    crossings, overlaps = meet(a, others[0] if others else None)
+    if overlaps:
+        raise InputError("an overlap has a certificate only if both curves are rational")
+    boxes = [[interval_around(c.s), interval_around(c.t)] for c in crossings]
+    return irrational_certificate("crossings", curves, None, {"crossings": boxes})

@@ -20,6 +20,7 @@ from exactgeo.errors import InputError
 from exactgeo.queries.intersection.curve_surface_filter import screen_ray
 from exactgeo.queries.intersection.location_exact import places_at
 from exactgeo.queries.intersection.simple_hit import Ray
+from exactgeo.queries.irrational_evidence import answers_claim, irrational_certificate, is_plain
 from exactgeo.results import Answers, Json, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Mapped, Surface, numeric_shape
@@ -71,6 +72,11 @@ class Location(Answers[tuple[Algebraic, ...]]):
         """Return a proof that the shape meets the point at these parameters and, if `is_finite`, at no others."""
         if isinstance(self._shape, FramedSurface):
             raise InputError("a location on an elementary or a swept surface has no certificate")
+        if isinstance(self._shape, Curve) and not is_plain(self._shape, self._point):
+            if not self._is_finite:
+                raise InputError("a location on a constant stretch of an irrational curve has no certificate")
+            places = answers_claim((t for (t,) in self), ())
+            return irrational_certificate("location", [self._shape], self._point, places)
         claim = {
             "parameters": [list(map(root_in_interval, parameters)) for parameters in self],
             "complete": self._is_finite,

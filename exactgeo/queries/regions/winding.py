@@ -22,6 +22,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import Value, any_point, is_algebrai
 from exactgeo.errors import InputError
 from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.distance.nearest import least_squared_distance
+from exactgeo.queries.irrational_evidence import irrational_certificate, is_plain
 from exactgeo.results import Json, Result, envelope, point_json
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.path import Path, rule_name
@@ -52,8 +53,10 @@ class Classification(Result):
         (path, point), rule = self._inputs, self._rule
         if path.dimension != 2:
             raise InputError("a wire in space has no certificate; ask for one about its shadow in the plane")
-        inputs = [path.to_json(), point_json(point)]
-        return envelope("winding", inputs, {"rule": rule, "location": self.location, "winding": self.winding}, {})
+        claim = {"rule": rule, "location": self.location, "winding": self.winding}
+        if is_plain(path, point):
+            return envelope("winding", [path.to_json(), point_json(point)], claim, {})
+        return irrational_certificate("winding", [path], point, claim)
 
 
 def classify(path: Curve | Registered, point: Coordinates, *, rule: str | None = None) -> Classification:
