@@ -18,13 +18,15 @@ from exactgeo.io.files import write_whole
 from exactgeo.io.model import Model
 from exactgeo.reference.kind import KINDS
 from exactgeo.reference.schema import vectors_schema
-from exactgeo.reference.vectors import WRITERS, Vectors, format_of, vectors
+from exactgeo.reference.vectors import WRITERS, Vectors, format_of, read_kind, vectors
 
 _NAMES_SHOWN = 6
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("kind", metavar="KIND", nargs="?", help=", ".join(KINDS))
+    common.allow_leading_minus(parser)
+    parser.add_argument("kind", metavar="KIND", nargs="?", help=f"{', '.join(KINDS)}, or a formula")
+    parser.add_argument("--variables", metavar="NAMES", help="the order of a formula's variables, such as ax,ay,bx,by")
     parser.add_argument("--count", type=int, metavar="N", help="cases (100); with --shapes, points for each shape (10)")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="a whole number (0)")
     parser.add_argument(
@@ -48,13 +50,13 @@ def run(arguments: Namespace) -> int:
         return _put(arguments, [json.dumps(vectors_schema(), indent=1), "\n"])
     if arguments.kind is None:
         raise InputError(f"give a KIND: {', '.join(KINDS)}")
-    chosen = _format(arguments)
+    kind, chosen = read_kind(arguments.kind, arguments.variables), _format(arguments)
     families = None if arguments.families is None else [name.strip() for name in arguments.families.split(",")]
     without = arguments.without.replace(",", " ").split()
     model = arguments.shapes and _model(arguments)
     with workers.open_executor(arguments) as executor:
         options = {"count": arguments.count, "seed": arguments.seed, "families": families, "executor": executor}
-        made = vectors(arguments.kind, shapes=model, margin=arguments.margin, without=without, **options)
+        made = vectors(kind, shapes=model, margin=arguments.margin, without=without, **options)
         if model:
             _qualify(arguments, model, made)
         return _put(arguments, made.chunks(chosen, name=arguments.name))

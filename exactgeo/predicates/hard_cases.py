@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import struct
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import cycle, islice
 from random import Random
 from typing import TypeAlias
@@ -49,6 +49,38 @@ def hard_cases(stages: Stages, box: Box | None, rounds: int) -> Iterator[list[tu
 
 def _with(values: Doubles, axis: int, value: float) -> Doubles:
     return (*values[:axis], value, *values[axis + 1 :])
+
+
+def crossing(stages: Stages, positive: Doubles, negative: Doubles, axes: Iterable[int]) -> tuple[Doubles, int]:
+    """Return a point and an axis along which the next double is positive, while it is not. `axes` orders them all."""
+    for axis in axes:
+        moved = _with(positive, axis, negative[axis])
+        if stages.true_sign(moved) != 1:
+            break
+        positive = moved
+    inside, outside = rank(positive[axis]), rank(negative[axis])
+    while abs(inside - outside) > 1:
+        middle = (inside + outside) // 2
+        if stages.true_sign(_with(positive, axis, of_rank(middle))) == 1:
+            inside = middle
+        else:
+            outside = middle
+    return _with(positive, axis, of_rank(outside)), axis
+
+
+def valley(stages: Stages, near: Doubles, axis: int, ends: tuple[float, float], steps: int) -> Doubles:
+    """Move a point along an axis, between the ends, to where the magnitude in doubles is locally least."""
+    lower, upper = ends
+    for _ in range(steps):
+        middle, reach = lower / 2 + upper / 2, upper / 64 - lower / 64
+        left, right = (_magnitude(stages, _with(near, axis, middle + side * reach)) for side in (-1, 1))
+        lower, upper = (lower, middle + reach) if left < right else (middle - reach, upper)
+    return _with(near, axis, lower / 2 + upper / 2)
+
+
+def _magnitude(stages: Stages, values: Doubles) -> float:
+    value = stages.in_doubles(values)
+    return sys.float_info.max if sign_of(value) == UNDEFINED else abs(value)
 
 
 class _Search:
@@ -111,7 +143,9 @@ class _Search:
         yield from points
         by_sign = {self.stages.true_sign(point): point for point in points}
         if 1 in by_sign and -1 in by_sign:
-            near, axis = self.crossing(by_sign[1], by_sign[-1])
+            near, axis = crossing(
+                self.stages, by_sign[1], by_sign[-1], self.random.sample(range(self.count), self.count)
+            )
         else:
             near, axis = self.valley(points)
         neighbours = [_with(near, axis, of_rank(rank(near[axis]) + step)) for step in _STEPS]
@@ -124,34 +158,10 @@ class _Search:
         pools = dict(zip(ranges, zip(*points[: self.random.choice((2, 2, 3))])))
         return [tuple(self.random.choice(pools[each]) for each in ranges) for _ in range(3 * len(points))]
 
-    def crossing(self, positive: Doubles, negative: Doubles) -> tuple[Doubles, int]:
-        """Return a point and an axis along which the next double is positive, while it is not."""
-        for axis in self.random.sample(range(self.count), self.count):
-            moved = _with(positive, axis, negative[axis])
-            if self.stages.true_sign(moved) != 1:
-                break
-            positive = moved
-        inside, outside = rank(positive[axis]), rank(negative[axis])
-        while abs(inside - outside) > 1:
-            middle = (inside + outside) // 2
-            if self.stages.true_sign(_with(positive, axis, of_rank(middle))) == 1:
-                inside = middle
-            else:
-                outside = middle
-        return _with(positive, axis, of_rank(outside)), axis
-
     def valley(self, points: list[Doubles]) -> tuple[Doubles, int]:
         """Return a point at which the magnitude in doubles is locally least along some axes, and the last of those."""
         near = points[0]
         for axis in self.random.sample(range(self.count), min(self.count, self.random.choice((1, 1, 1, 4)))):
             lower, upper = (end(point[axis] for point in points) for end in (min, max))
-            for _ in range(self.random.randint(25, 60)):
-                middle, reach = lower / 2 + upper / 2, upper / 64 - lower / 64
-                left, right = (self.magnitude(_with(near, axis, middle + side * reach)) for side in (-1, 1))
-                lower, upper = (lower, middle + reach) if left < right else (middle - reach, upper)
-            near = _with(near, axis, lower / 2 + upper / 2)
+            near = valley(self.stages, near, axis, (lower, upper), self.random.randint(25, 60))
         return near, axis
-
-    def magnitude(self, values: Doubles) -> float:
-        value = self.stages.in_doubles(values)
-        return sys.float_info.max if sign_of(value) == UNDEFINED else abs(value)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.reference import columns
 from exactgeo.reference.formats import FORMAT
-from exactgeo.reference.kind import LOCATIONS, Field, Holds, Inputs, Kind, load
+from exactgeo.reference.kind import LOCATIONS, Field, Holds, Inputs, Kind, Partner, load
 from exactgeo.reference.records import Record, records
 from exactgeo.reference.sizes import size_of
 
@@ -19,7 +19,7 @@ Columns = dict[str, list[Any]]
 
 _COMMON = {"id", "error", "skipped", "note"}
 # What may stay in a record that was made by editing a case.
-_CARRIED = {"format", "version", "numbers", "kind", "seed", "flags", "margin", "inputs"}
+_CARRIED = {"format", "version", "numbers", "kind", "seed", "flags", "margin", "inputs", "formula", "variables"}
 _TRUTHS = {"true": True, "false": False, "yes": True, "no": False}
 
 
@@ -77,7 +77,10 @@ def _shapes_in_row(cells: Mapping[str, str], kind: Kind) -> Inputs:
         return items if column == "type" else list(map(_number, items))
 
     roles = (role for role in kind.roles if cells[f"{role}_type"])
-    return [columns.shape_of({column: read(role, column) for column in columns.SHAPE_COLUMNS}) for role in roles]
+    described = [{column: read(role, column) for column in columns.SHAPE_COLUMNS} for role in roles]
+    return (
+        columns.points_of(described[0]) if Partner.POINTS in kind.partners else list(map(columns.shape_of, described))
+    )
 
 
 def read_id(record: Record) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from string import Template
 from typing import Any
@@ -13,7 +14,7 @@ from exactgeo.results import Json
 
 _HEAD = Template("""\
 /* Test vectors of the kind $kind, seed $seed, version 1. Written by `exactgeo vectors`.
- * The cases are *${name}_cases[0] to *${name}_cases[${name}_count - 1]. Every list is flat. */
+ * The cases are *${name}_cases[0] to *${name}_cases[${name}_count - 1]. Every list is flat.$about */
 #ifndef EXACTGEO_${name}_H
 #define EXACTGEO_${name}_H
 
@@ -56,8 +57,9 @@ class HeaderWriter(Writer):
     def head(self) -> str:
         fields = (f"    {_type(field)}{field.column}; /* {field.about} */" for field in self.kind.fields)
         roles = ", ".join(self.kind.roles)
+        about = "".join(f"\n * {key}: {_in_comment(value)}" for key, value in self.kind.about.items())
         return _HEAD.substitute(
-            name=self.name, kind=self.kind.name, seed=self.seed, roles=roles, fields="\n".join(fields)
+            about=about, name=self.name, kind=self.kind.name, seed=self.seed, roles=roles, fields="\n".join(fields)
         )
 
     def case(self, case: Json, position: int) -> str:
@@ -70,14 +72,14 @@ class HeaderWriter(Writer):
             return f"{{{len(items)}, {name}_{column}}}"
 
         members = [_string(case["id"]), _string(" ".join(case["flags"])), _number(case["margin"])]
-        for role, shape in zip(self.kind.roles, case["inputs"]):
-            (_, (kind,)), (_, (dimension,)), *lists = columns.shape_columns(shape).items()
+        for role, described in zip(self.kind.roles, roles := columns.role_columns(self.kind, case["inputs"])):
+            (_, (kind,)), (_, (dimension,)), *lists = described.items()
             parts = [
                 listed("int" if column in ("degrees", "sizes", "starts") else "double", f"{role}_{column}", texts)
                 for column, texts in ((column, list(map(_number, items))) for column, items in lists)
             ]
             members.append(f"{{{_string(kind)}, {dimension}, {', '.join(parts)}}}")
-        members += [_NO_SHAPE] * (len(self.kind.roles) - len(case["inputs"]))
+        members += [_NO_SHAPE] * (len(self.kind.roles) - len(roles))
         for field in self.kind.fields:
             items = [_value(field, value) for value in columns.values(case["expected"], field)]
             element = "exactgeo_real" if field.holds.is_real else "int"
@@ -89,6 +91,11 @@ class HeaderWriter(Writer):
         yield f"static const {self.name}_case *const {self.name}_cases[] = {{\n"
         yield from (f"    &{self.name}_{position},\n" for position in positions)
         yield "    NULL\n};\n\n#endif\n"
+
+
+def _in_comment(value: object) -> str:
+    """Write JSON in which nothing can end a comment, or begin a trigraph."""
+    return json.dumps(value).replace("*/", "*\\/").replace("/*", "/\\u002a").replace("?", "\\u003f")
 
 
 def _type(field: Field) -> str:

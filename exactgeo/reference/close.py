@@ -21,7 +21,7 @@ from exactgeo.results import Json
 DECADES = tuple(range(1 - (10 ** (k + 1)).bit_length(), 1 - (10**k).bit_length()) for k in range(3, 12))
 WIDEST_MARGIN = math.ldexp(1, DECADES[0][-1])
 _CONSTRUCTIONS, _CORRECTIONS = 200, 4
-_GAPS = range(-52, -1)  # Their exponents.
+_NARROWEST, _WIDEST = -52, -2  # The exponents of gaps.
 
 
 def widest(index: int) -> float:
@@ -48,9 +48,8 @@ def steered(
                 run, rise = (exponent - last[0], reached - last[1]) if last else (1, 1)
                 if not margin or run * rise <= 0:
                     break
-                last, exponent = (exponent, reached), exponent + (target - reached) * run // rise
-                if exponent not in _GAPS:
-                    break
+                last = exponent, reached
+                exponent = min(max(exponent + (target - reached) * run // rise, _NARROWEST), _WIDEST)
     raise InputError(f"no case of the family close has a margin near {math.ldexp(1, target):.0e}")
 
 

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from exactgeo.reference import inputs
-from exactgeo.reference.kind import Field
+from exactgeo.reference.kind import Field, Inputs, Kind, Partner
 from exactgeo.results import Json
 
 SHAPE_COLUMNS = ("type", "dimension", "degrees", "sizes", "knots", "points", "weights", "starts")
@@ -38,6 +38,19 @@ def shape_columns(shape: Json) -> dict[str, list[Any]]:
         "weights": list(flat(weights)),
         "starts": shape.get("starts", []),
     }
+
+
+def role_columns(kind: Kind, shapes: Inputs) -> list[dict[str, list[Any]]]:
+    """Describe each input; or a predicate's points together, as the list of its arguments."""
+    if Partner.POINTS not in kind.partners:
+        return list(map(shape_columns, shapes))
+    return [{**shape_columns(shapes[0]), "points": [x for point in shapes for x in point["coordinates"]]}]
+
+
+def points_of(columns: Mapping[str, list[Any]]) -> Inputs:
+    """Undo `role_columns` for a predicate."""
+    values, dimension = columns["points"], int(columns["dimension"][0])
+    return list(map(inputs.point, _cut(values, [dimension] * (len(values) // dimension))))
 
 
 def shape_of(columns: Mapping[str, list[Any]]) -> Json:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from operator import mul
 from typing import Any
 
@@ -94,6 +95,13 @@ def looped(draws: Draws) -> Json:
 def quarter_circle(draws: Draws, radius: int) -> Json:
     speed = draws.integer(1, 3)
     return inputs.bezier([(radius, 0), (radius, radius), (0, radius)], [1, speed, 2 * speed**2])
+
+
+def closed(draws: Draws, first: Json, draw: Callable[[Draws], inputs.Row]) -> list[Json]:
+    """Return a contour that starts with this segment."""
+    joints = [first["points"][-1], *(draw(draws) for _ in range(draws.integer(1, 3))), first["points"][0]]
+    others = [[a, *(draw(draws) for _ in range(draws.integer(0, 2))), b] for a, b in pairwise(joints)]
+    return [first, *map(inputs.bezier, others)]
 
 
 def placed(draws: Draws, shapes: Sequence[Json], *, turn: bool = True, shift: bool = True) -> list[Json]:

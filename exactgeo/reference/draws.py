@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import sha512
 from typing import TypeVar
 
@@ -45,6 +45,10 @@ class Draws:
 
     def choice(self, items: Sequence[Item]) -> Item:
         return items[self.below(len(items))]
+
+    def shuffled(self, items: Iterable[Item]) -> list[Item]:
+        left = list(items)
+        return [left.pop(self.below(len(left))) for _ in range(len(left))]
 
     def share(self) -> float:
         """Return a double strictly between 0 and 1."""

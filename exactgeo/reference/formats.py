@@ -32,13 +32,13 @@ class Writer:
         return ()
 
 
-def preamble(kind: str, seed: int) -> Json:
-    return {"format": FORMAT, "version": 1, "numbers": "double", "kind": kind, "seed": seed}
+def preamble(kind: Kind, seed: int) -> Json:
+    return {"format": FORMAT, "version": 1, "numbers": "double", "kind": kind.name, "seed": seed, **kind.about}
 
 
 class JsonWriter(Writer):
     def head(self) -> str:
-        return json.dumps(preamble(self.kind.name, self.seed)).removesuffix("}") + ', "cases": ['
+        return json.dumps(preamble(self.kind, self.seed)).removesuffix("}") + ', "cases": ['
 
     def case(self, case: Json, position: int) -> str:
         return (",\n" if position else "\n") + json.dumps(case, allow_nan=False)
@@ -51,7 +51,7 @@ class LinesWriter(Writer):
     """Each line stands alone, so that files can be cut and joined."""
 
     def case(self, case: Json, position: int) -> str:
-        return json.dumps(preamble(self.kind.name, self.seed) | case, allow_nan=False) + "\n"
+        return json.dumps(preamble(self.kind, self.seed) | case, allow_nan=False) + "\n"
 
 
 class CsvWriter(Writer):
@@ -69,9 +69,9 @@ class CsvWriter(Writer):
 
     def _cells(self, case: Json) -> Iterator[str]:
         yield from (case["id"], self.kind.name, "1", _cell(case["flags"]), repr(case["margin"]))
-        for shape in case["inputs"]:
-            yield from map(_cell, columns.shape_columns(shape).values())
-        yield from [""] * len(columns.SHAPE_COLUMNS) * (len(self.kind.roles) - len(case["inputs"]))
+        for described in (roles := columns.role_columns(self.kind, case["inputs"])):
+            yield from map(_cell, described.values())
+        yield from [""] * len(columns.SHAPE_COLUMNS) * (len(self.kind.roles) - len(roles))
         for field in self.kind.fields:
             values = columns.values(case["expected"], field)
             if not field.holds.is_real:

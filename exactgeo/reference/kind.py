@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from exactgeo.errors import InputError, quote
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.variations import nudge_point, rescaled
 from exactgeo.results import Json
 
+PREDICATES = (
+    "orient2d",
+    "orient3d",
+    "incircle",
+    "insphere",
+    "weighted_incircle",
+    "weighted_insphere",
+    "compare_distances2d",
+    "compare_distances3d",
+    "line_plane_side",
+    "three_planes_side",
+)
 KINDS = (
     "evaluate",
     "knots",
@@ -26,7 +38,11 @@ KINDS = (
     "ray",
     "project",
     "curve-surface",
+    "self-intersect",
+    "measure",
+    *PREDICATES,
 )
+FORMULA = "predicate"  # The kind of a user's own formula, in a file.
 CLOSE = "close"
 LOCATIONS = ("inside", "outside", "boundary")
 
@@ -95,6 +111,7 @@ class Partner(Enum):
     NOTHING = auto()
     ITSELF = auto()
     ANOTHER = auto()
+    POINTS = auto()  # There is no shape: the inputs are all points, and share one role.
     PARAMETERS = auto()
     POINT = auto()
     GIVEN_POINT = auto()
@@ -116,6 +133,7 @@ class Kind:
     rescale: Callable[[Inputs, str, Draws], Inputs | None] = rescaled  # `None` leaves the case as it is.
     nudge: Callable[[Inputs, Draws], Inputs] = nudge_point
     admit: Callable[[Json], Json] = dict  # A user's shape as the kind takes it, or `InputError`.
+    about: Json = field(default_factory=dict)  # What a file says of the kind, beside its name.
     flags: Callable[[Inputs], list[str]] = lambda inputs: []
 
     @property
@@ -123,17 +141,21 @@ class Kind:
         return (*self.families, *[CLOSE] * (self.close is not None))
 
     @property
-    def spatial(self) -> int:
-        """How many of the inputs lie in space, and so scale and move."""
+    def spatial(self) -> int | None:
+        """How many of the inputs lie in space, and so scale and move; `None` for all."""
+        if Partner.POINTS in self.partners:
+            return None
         return 1 if Partner.PARAMETERS in self.partners else 2
 
     @property
     def roles(self) -> tuple[str, ...]:
         """The names of the inputs in CSV and in C."""
-        return ("a",) if self.partners == (Partner.NOTHING,) else ("a", "b")
+        return ("a",) if self.partners in ((Partner.NOTHING,), (Partner.POINTS,)) else ("a", "b")
 
 
 def load(name: Any) -> Kind:
+    if isinstance(name, str) and name in (*PREDICATES, FORMULA):
+        return cast(Kind, import_module("exactgeo.reference.kinds.predicate").named(name))
     if not isinstance(name, str) or name not in KINDS:
         raise InputError(f"kind must be one of {', '.join(KINDS)}, not {quote(name)}")
     kind: Kind = import_module(f"exactgeo.reference.kinds.{name.replace('-', '_')}").KIND

@@ -41,9 +41,16 @@ def from_exponent(exponent: int) -> float:
 
 def of_distance(curve: Sequence[Span], points: Sequence[Sequence[fmpq]], size: float) -> float:
     """Return the margin of the least distance from any of the points to a curve."""
-    unit = to_fmpq(Fraction(size)) ** 2
-    least = least_square(curve, points, unit)
-    return from_exponent(floor_log2(from_fmpq(least / unit)) // 2) if least else 0.0
+    return of_square(least_square(curve, points, square(size)), size)
+
+
+def square(size: float) -> fmpq:
+    return to_fmpq(Fraction(size)) ** 2
+
+
+def of_square(least: fmpq, size: float) -> float:
+    """Return the margin of a length from its square."""
+    return from_exponent(floor_log2(from_fmpq(least / square(size))) // 2) if least else 0.0
 
 
 def least_square(curve: Sequence[Span], points: Sequence[Sequence[fmpq]], least: fmpq, bits: int = BITS) -> fmpq:
@@ -102,9 +109,15 @@ def point_at(span: Span, s: fmpq) -> list[fmpq]:
 
 def squared_distance(span: Span, point: Sequence[fmpq]) -> tuple[fmpz_poly, fmpz_poly]:
     """Return top and bottom, where top / bottom**2 is the squared distance to the point."""
+    steps, denominator = steps_to(span, point)
+    return sum((step * step for step in steps), fmpz_poly()), denominator
+
+
+def steps_to(span: Span, point: Sequence[fmpq]) -> tuple[list[fmpz_poly], fmpz_poly]:
+    """Return the numerators and the denominator of span(t) - point."""
     common = math.lcm(*(int(x.q) for x in point))
     steps = [numerator * common - span.denominator * (x * common).p for numerator, x in zip(span.numerators, point)]
-    return sum((step * step for step in steps), fmpz_poly()), span.denominator * common
+    return steps, span.denominator * common
 
 
 def are_apart(a: Span, b: Span) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 from flint import fmpq, fmpz_poly
@@ -25,6 +27,14 @@ def eliminant(first: Any, second: Any) -> fmpz_poly:
     """Return the resultant in t."""
     coefficients = {i: value for (i, _), value in first.resultant(second, 1).terms()}
     return fmpz_poly([coefficients.get(i, 0) for i in range(max(coefficients, default=0) + 1)])
+
+
+def equation_turns(span: Span, differences: list[Any]) -> Iterator[fmpq]:
+    """Yield the parameters at which another curve's equation turns along a span, from their `steps`."""
+    for first, second in combinations(differences, 2):
+        # The other's equation in a plane of coordinates, at the span's point, is top / weight**power.
+        top, power = eliminant(first, second), int(first.degrees()[1] + second.degrees()[1])
+        yield from places(margins.slope(top, span.denominator, power))
 
 
 def least_square(a: Span, b: Span, turns: list[fmpz_poly], most: fmpq, bits: int) -> fmpq:

@@ -6,9 +6,10 @@ from itertools import groupby
 from typing import Any
 
 from exactgeo.reference.formats import FORMAT
-from exactgeo.reference.kind import KINDS, LOCATIONS, Field, Holds, Kind, load
+from exactgeo.reference.kind import FORMULA, KINDS, LOCATIONS, Field, Holds, Kind, load
 from exactgeo.results import Json
 
+_NAMES = (*KINDS, FORMULA)
 _NUMBER = {"type": "number"}
 _COUNT = {"type": "integer", "minimum": 0}
 _TEXT = {"type": "string"}
@@ -24,7 +25,7 @@ def vectors_schema() -> Json:
         "format": {"const": FORMAT},
         "version": {"const": 1},
         "numbers": {"const": "double"},
-        "kind": {"enum": list(KINDS)},
+        "kind": {"enum": list(_NAMES)},
         "seed": _COUNT,
     }
     case = {
@@ -36,22 +37,22 @@ def vectors_schema() -> Json:
             "maximum": 1,
             "description": "The way to a degenerate case, over the size.",
         },
-        "inputs": {**_list(_named("shape")), "minItems": 1, "maxItems": 2},
+        "inputs": {**_list(_named("shape")), "minItems": 1},
         "expected": {"type": "object"},
     }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "exactgeo test vectors, version 1",
-        **_record(head),
+        **_record(head, formula={"type": ["string", "null"]}, variables=_list(_TEXT)),
         "if": {"required": ["cases"]},
         "then": {"properties": {"cases": _list(_named("case"))}},
         "else": _named("case"),
-        "allOf": [_rule(name) for name in KINDS],
+        "allOf": [_rule(name) for name in _NAMES],
         "$defs": {
             "case": _record(case),
             "real": _real(),
             **_shapes(),
-            **{name: _expected(load(name)) for name in KINDS},
+            **{name: _expected(load(name)) for name in _NAMES},
         },
     }
 

@@ -15,7 +15,7 @@ def size_of(field: Field, kind: Kind, shapes: Inputs, expected: list[float]) -> 
     if field.holds is Holds.OTHER_REAL:
         size = 0.0
     elif field.holds is Holds.PARAMETER:
-        owners = {"s": shapes[:1], "t": shapes[1:]}.get(field.member, shapes)
+        owners = {"s": shapes[:1], "t": shapes[-1:]}.get(field.member, shapes)
         size = max(x for shape in owners for x in _parameter_sizes(shape))
     elif field.holds is not Holds.LENGTH:
         rate = max(map(_rate, inputs.bases(shapes[0]), shapes[1]["coordinates"]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from array import array
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
@@ -22,7 +23,7 @@ from exactgeo.reference.c_names import identifier
 from exactgeo.reference.c_vectors import HeaderWriter
 from exactgeo.reference.cases import Index, Question
 from exactgeo.reference.formats import CsvWriter, JsonWriter, LinesWriter, preamble
-from exactgeo.reference.kind import Kind, load
+from exactgeo.reference.kind import KINDS, Kind, Partner, load
 from exactgeo.reference.own_shapes import OwnShapes
 from exactgeo.reference.selection import Selection, read_selection
 from exactgeo.results import Json
@@ -30,6 +31,7 @@ from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
     from exactgeo.jobs.executors import ExecutorLike
+    from exactgeo.predicates.predicate import Predicate
 
 WRITERS = {"json": JsonWriter, "jsonl": LinesWriter, "csv": CsvWriter, "c": HeaderWriter}
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".h": "c", ".hpp": "c"}
@@ -46,13 +48,17 @@ Batch = list[tuple[int, Question | Index]]
 class _Job(NamedTuple):
     """All that a worker needs to make a batch of cases."""
 
-    source: str
+    source: str | Predicate
     seed: int
     selection: Selection
 
     @property
     def kind(self) -> Kind:
-        return load(self.source)
+        if isinstance(self.source, str):
+            return load(self.source)
+        from exactgeo.reference.kinds.predicate import of_formula
+
+        return of_formula(self.source)
 
     def questions(self, batch: Batch) -> list[tuple[int, Question]]:
         """Return those of the batch that are wanted."""
@@ -119,7 +125,7 @@ class Vectors:
 
     def to_json(self) -> Json:
         """Return the whole file as a dict."""
-        return {**preamble(self.kind, self.seed), "cases": list(self)}
+        return {**deepcopy(preamble(self._job.kind, self.seed)), "cases": list(self)}
 
     def chunks(self, format: str = "json", *, name: str | None = None) -> Iterator[str]:
         """Yield the text of a file in parts: "json", "jsonl", "csv" or "c". `name` starts the C header's names."""
@@ -186,7 +192,7 @@ class Vectors:
 
 
 def vectors(
-    kind: str,
+    kind: str | Predicate,
     *,
     count: int | None = None,
     seed: int = 0,
@@ -198,10 +204,11 @@ def vectors(
 ) -> Vectors:
     """Return `count` cases of a kind, 100 by default. The same seed gives the same cases everywhere.
 
-    `kind` is "evaluate", "knots", "side", "intersect", "nearest", "distance", "classify", "inflections" or "enclose".
-    `families` keeps only those named. With `shapes` (one, a list, `{name: shape}` or a `Model`) the cases are about
-    those, and `count` is the number of points or parameters to draw for each, 10 by default. `executor` is any
-    `concurrent.futures.Executor`, or a Dask client.
+    `kind` is a name such as "intersect" or "orient3d", or a formula, as text or a `Predicate`. `families` keeps only
+    those named, and "close" comes only then. Cases with less than `margin`, or with a flag in `without`, are passed
+    over. With `shapes` (one, a list, `{name: shape}` or a `Model`) the cases are about those, and `count` is the number
+    of points or parameters to draw for each, 10 by default. `executor` is any `concurrent.futures.Executor`, or a Dask
+    client.
 
     >>> cusp, moved = vectors("inflections", count=2, seed=1, families=["cusp"])
     >>> cusp["flags"], cusp["margin"], len(cusp["expected"]["cusps"])
@@ -209,20 +216,40 @@ def vectors(
     >>> moved["flags"], len(moved["expected"]["cusps"])
     (['cusp', 'huge', 'ulp'], 0)
     """
-    chosen = load(kind)
+    source = read_kind(kind)
     if numbers.count(seed, "seed") > LARGEST_SEED:
         raise InputError("seed must be below 2**53")
     default = DEFAULT_COUNT if shapes is None else DEFAULT_COUNT_A_SHAPE
     number = numbers.count(default if count is None else count, "count")
     if number > LARGEST_SEED:
         raise InputError("count must be below 2**53")
-    job = _Job(kind, int(seed), read_selection(margin, without))
+    job = _Job(source, int(seed), read_selection(margin, without))
+    chosen = job.kind
     job.selection.require_flags_of(chosen)
     if shapes is None:
         return Vectors(job, number, _read_families(families, chosen), None, executor)
     if families is not None:
         raise InputError("families are for generated cases; leave them out, or the shapes")
-    return Vectors(job, number, (), _read_shapes(kind, shapes), executor)
+    return Vectors(job, number, (), _read_shapes(chosen, shapes), executor)
+
+
+def read_kind(given: object, variables: str | None = None) -> str | Predicate:
+    """Return a kind's name, or a user's formula. Text that could be a name is never taken for a formula."""
+    if isinstance(given, str) and given in KINDS:
+        if variables is not None:
+            raise InputError(f"variables are for a formula of your own, not for {given}")
+        return given
+    from exactgeo.predicates.predicate import Predicate
+
+    known = f'kind must be one of {", ".join(KINDS)}, or a formula such as "x*y - z"'
+    if isinstance(given, Predicate):
+        return given
+    if not isinstance(given, str) or re.fullmatch(r"[\w-]*|[\w ]*", given):
+        raise InputError(f"{known}, not {quote(given)}")
+    try:
+        return Predicate(given, variables)
+    except InputError as error:
+        raise InputError(f"{known}; as a formula: {error}") from None
 
 
 def format_of(path: PathLike) -> str:
@@ -243,10 +270,12 @@ def _read_families(given: Any, kind: Kind) -> tuple[str, ...]:
     return names
 
 
-def _read_shapes(kind: str, shapes: Any) -> OwnShapes:
+def _read_shapes(kind: Kind, shapes: Any) -> OwnShapes:
+    if Partner.POINTS in kind.partners:
+        raise InputError(f"{kind.name} takes no shapes; `exactgeo predicate` gives the signs at your own points")
     model = as_model(shapes)
-    own = OwnShapes(load(kind), model.shapes, {item.name for item in model.rounded})
+    own = OwnShapes(kind, model.shapes, {item.name for item in model.rounded})
     if next(own.questions(0, 1), None) is None:
         reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])
-        raise InputError(f"none of the shapes makes a case of {kind}: {reasons or 'there are none'}")
+        raise InputError(f"none of the shapes makes a case of {kind.name}: {reasons or 'there are none'}")
     return own

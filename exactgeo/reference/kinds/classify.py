@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import pairwise
-
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.queries.regions.winding import classify
 from exactgeo.reference import close, inputs, margins
@@ -15,16 +12,9 @@ from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
 from exactgeo.results import Json
 
 
-def _closed(draws: Draws, first: Json, random_point: Callable[[Draws], inputs.Row]) -> list[Json]:
-    """Return a contour that starts with this segment."""
-    joints = [first["points"][-1], *(random_point(draws) for _ in range(draws.integer(1, 3))), first["points"][0]]
-    others = [[a, *(random_point(draws) for _ in range(draws.integer(0, 2))), b] for a, b in pairwise(joints)]
-    return [first, *map(inputs.bezier, others)]
-
-
 def _random_path(draws: Draws) -> Json:
     contours = range(draws.choice((1, 1, 2)))
-    return inputs.path(*(_closed(draws, build.random_curve(draws), build.random_point) for _ in contours))
+    return inputs.path(*(build.closed(draws, build.random_curve(draws), build.random_point) for _ in contours))
 
 
 def _generic(draws: Draws) -> Inputs:
@@ -38,7 +28,9 @@ def _near(draws: Draws) -> Inputs:
 
 def _level_with(draws: Draws, segment: Json, x: int) -> Inputs:
     """Return a path with this segment, and a point whose horizontal line passes through the origin."""
-    return build.placed(draws, [inputs.path(_closed(draws, segment, build.vector)), inputs.point([x, 0])], turn=False)
+    return build.placed(
+        draws, [inputs.path(build.closed(draws, segment, build.vector)), inputs.point([x, 0])], turn=False
+    )
 
 
 def _endpoint(draws: Draws) -> Inputs:

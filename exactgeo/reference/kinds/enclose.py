@@ -82,15 +82,18 @@ def _simplices(shape: Json) -> Any:
     return [converted(points, named("bernstein", degree), named("minvo", degree)).transpose().tolist()]
 
 
-def _answer(shape: Json) -> tuple[Json, float]:
-    spans = margins.spans(shape)
+def tight_box(spans: list[Span]) -> Json:
     values = [
         [x for span in spans for x in _candidates(span, span.numerators[axis])]
         for axis in range(len(spans[0].numerators))
     ]
-    lower, upper = reals([min(each) for each in values]), reals([max(each) for each in values])
-    thinnest = min(Fraction(high["double"]) - Fraction(low["double"]) for low, high in zip(lower, upper))
-    expected = {"lower": lower, "upper": upper, "simplices": reals(_simplices(shape))}
+    return {"lower": reals([min(each) for each in values]), "upper": reals([max(each) for each in values])}
+
+
+def _answer(shape: Json) -> tuple[Json, float]:
+    box = tight_box(margins.spans(shape))
+    thinnest = min(Fraction(high["double"]) - Fraction(low["double"]) for low, high in zip(box["lower"], box["upper"]))
+    expected = {**box, "simplices": reals(_simplices(shape))}
     return expected, margins.margin(thinnest, inputs.size(shape))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations
 from operator import sub
 from typing import Any
 
@@ -11,12 +10,12 @@ from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.queries.intersection.queries import intersect
+from exactgeo.queries.intersection.results import Intersection
 from exactgeo.reference import close, inputs, margins, pairs
 from exactgeo.reference import constructions as build
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
-from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner, Results
-from exactgeo.reference.places import places
+from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner, Results
 from exactgeo.reference.reals import quotient_at, real, reals
 from exactgeo.results import Json
 from exactgeo.shapes.piecewise.rational import Span
@@ -65,8 +64,13 @@ def _tie(draws: Draws) -> Inputs:
 
 
 def _answer(first: Json, second: Json) -> tuple[Json, float]:
-    a, b = _Curve(first), _Curve(second)
-    found = intersect(a.shape, b.shape)
+    a, b = InputCurve(first), InputCurve(second)
+    expected, angle = described(intersect(a.shape, b.shape), a, b)
+    return expected, angle and min(angle, _margin(a.spans, b.spans, inputs.size(first, second)))
+
+
+def described(found: Intersection, a: InputCurve, b: InputCurve) -> Answered:
+    """Return `expected`, and the margin of the least angle at a crossing, which is 0 if any is degenerate."""
     crossings: list[Json] = [
         {"s": real(c.s), "t": real(c.t), "point": a.point(c), "tangent": c.tangent, "multiplicity": c.multiplicity}
         for c in found.crossings
@@ -74,11 +78,11 @@ def _answer(first: Json, second: Json) -> tuple[Json, float]:
     overlaps = [{"s": reals(overlap.s), "t": reals(overlap.t)} for overlap in found.overlaps]
     is_stable = not overlaps and all(c.multiplicity == 1 and a.shape.dimension == 2 for c in found.crossings)
     sines = (_sine(a.heading(c["s"]["double"]), b.heading(c["t"]["double"])) for c in crossings)
-    margin = min([_margin(a.spans, b.spans, inputs.size(first, second)), *sines]) if is_stable else 0.0
+    margin = min(sines, default=1.0) if is_stable else 0.0
     return {"count": len(crossings), "crossings": crossings, "overlaps": overlaps}, margin
 
 
-class _Curve:
+class InputCurve:
     """A curve or a path. A Bézier curve's parameter is its span's, which gives the same answers sooner."""
 
     def __init__(self, shape: Json) -> None:
@@ -121,10 +125,7 @@ def _turning_points(spans: list[Span], others: list[Span]) -> Iterator[list[fmpq
         turns = [fmpq(0), fmpq(1)]
         for other in others:
             if not margins.are_apart(span, other):
-                for first, second in combinations(pairs.steps(span, other), 2):
-                    # The other's equation in a plane of coordinates, at the span's point, is top / weight**power.
-                    top, power = pairs.eliminant(first, second), int(first.degrees()[1] + second.degrees()[1])
-                    turns += places(margins.slope(top, span.denominator, power))
+                turns += pairs.equation_turns(span, pairs.steps(span, other))
         yield from (margins.point_at(span, s) for s in turns)
 
 
