@@ -16,9 +16,10 @@ from exactgeo.cli import common, workers
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
 from exactgeo.io.model import Model
+from exactgeo.reference.batches import WRITERS
 from exactgeo.reference.kind import KINDS
 from exactgeo.reference.schema import vectors_schema
-from exactgeo.reference.vectors import WRITERS, Vectors, format_of, read_kind, vectors
+from exactgeo.reference.vectors import Vectors, format_of, read_kind, vectors
 
 _NAMES_SHOWN = 6
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from itertools import count
 from typing import Any
 
 from exactgeo.errors import InputError
-from exactgeo.io.json_format import from_json
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.nurbs import NURBS
@@ -59,6 +59,10 @@ def exact(shape: Json) -> Any:
         return NURBS(shape["degree"], shape["knots"], shape["points"], shape.get("weights"))
     if shape["type"] == "path":
         return Path(map(exact, shape["segments"]), shape["starts"])
+    if shape["type"] == "point":
+        return tuple(map(Fraction, shape["coordinates"]))
+    from exactgeo.io.json_format import from_json  # It loads every shape, which most workers never need.
+
     return from_json(shape)
 
 

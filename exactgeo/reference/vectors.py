@@ -10,7 +10,7 @@ from contextlib import closing
 from copy import deepcopy
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from exactgeo.algebra import numbers
 from exactgeo.algebra.numbers import RationalLike
@@ -19,11 +19,11 @@ from exactgeo.io.files import PathLike, path_text, write_whole
 from exactgeo.io.formats import as_model
 from exactgeo.io.model import Model, Rounded, Skipped
 from exactgeo.reference import cases
+from exactgeo.reference.batches import WRITERS, Batch, Job
 from exactgeo.reference.c_names import identifier
-from exactgeo.reference.c_vectors import HeaderWriter
 from exactgeo.reference.cases import Index, Question
-from exactgeo.reference.formats import CsvWriter, JsonWriter, LinesWriter, preamble
-from exactgeo.reference.kind import KINDS, Kind, Partner, load
+from exactgeo.reference.formats import preamble
+from exactgeo.reference.kind import KINDS, Kind, Partner
 from exactgeo.reference.own_shapes import OwnShapes
 from exactgeo.reference.selection import Selection, read_selection
 from exactgeo.results import Json
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
     from exactgeo.jobs.executors import ExecutorLike
     from exactgeo.predicates.predicate import Predicate
 
-WRITERS = {"json": JsonWriter, "jsonl": LinesWriter, "csv": CsvWriter, "c": HeaderWriter}
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".h": "c", ".hpp": "c"}
 DEFAULT_COUNT, DEFAULT_COUNT_A_SHAPE = 100, 10
 LARGEST_SEED = 2**53 - 1  # So that every JSON parser reads it back.
@@ -41,37 +40,6 @@ PATIENCE = 1000  # So many cases are tried before a selection is called impossib
 _BATCH = 16  # Even, since a case and its moved twin share work.
 
 Item = TypeVar("Item")
-# Each case's position in the file, and its question or the index from which that is generated.
-Batch = list[tuple[int, Question | Index]]
-
-
-class _Job(NamedTuple):
-    """All that a worker needs to make a batch of cases."""
-
-    source: str | Predicate
-    seed: int
-    selection: Selection
-
-    @property
-    def kind(self) -> Kind:
-        if isinstance(self.source, str):
-            return load(self.source)
-        from exactgeo.reference.kinds.predicate import of_formula
-
-        return of_formula(self.source)
-
-    def questions(self, batch: Batch) -> list[tuple[int, Question]]:
-        """Return those of the batch that are wanted."""
-        kind = self.kind
-        asked = ((i, cases.question(kind, self.seed, q) if isinstance(q, Index) else q) for i, q in batch)
-        return [(i, kept) for i, q in asked if (kept := cases.selected(kind, q, self.selection))]
-
-    def cases(self, batch: Batch) -> list[tuple[int, Json]]:
-        return [(position, cases.answered(self.kind, asked)) for position, asked in self.questions(batch)]
-
-    def texts(self, format: str, name: str, batch: Batch) -> list[tuple[int, str]]:
-        writer = WRITERS[format](self.kind, self.seed, name)
-        return [(position, writer.case(case, position)) for position, case in self.cases(batch)]
 
 
 class Vectors:
@@ -81,7 +49,7 @@ class Vectors:
     """
 
     def __init__(
-        self, job: _Job, count: int, families: tuple[str, ...], own: OwnShapes | None, executor: ExecutorLike | None
+        self, job: Job, count: int, families: tuple[str, ...], own: OwnShapes | None, executor: ExecutorLike | None
     ) -> None:
         self._job, self._count, self._families, self._own, self._executor = job, count, families, own, executor
         self._start, self._chosen = 0, None
@@ -120,7 +88,7 @@ class Vectors:
 
     def __setstate__(self, state: Json) -> None:
         if "_job" not in state:  # A pickle of the first release.
-            state.update(_job=_Job(state.pop("_kind"), state.pop("_seed"), Selection()), _start=0, _chosen=None)
+            state.update(_job=Job(state.pop("_kind"), state.pop("_seed"), Selection()), _start=0, _chosen=None)
         vars(self).update(state)
 
     def to_json(self) -> Json:
@@ -223,7 +191,7 @@ def vectors(
     number = numbers.count(default if count is None else count, "count")
     if number > LARGEST_SEED:
         raise InputError("count must be below 2**53")
-    job = _Job(source, int(seed), read_selection(margin, without))
+    job = Job(source, int(seed), read_selection(margin, without))
     chosen = job.kind
     job.selection.require_flags_of(chosen)
     if shapes is None:

@@ -1,13 +1,14 @@
 """Test vectors against the same answers in SymPy, and the exported filter against unchecked Horner in C.
 
 Our time is for whole files: building each case, its exact forms and margin, and its text. SymPy is handed the inputs,
-and finds no margins. It takes its fastest route: `Poly`, which runs on FLINT too, and never expressions or `CRootOf`.
+and finds no margins, so the ratio has no goal. It takes its fastest route: `Poly`, which runs on FLINT too, and never
+expressions or `CRootOf`.
 """
 
 import random
 import subprocess
+import sys
 import tempfile
-import time
 import tracemalloc
 from collections import deque
 from pathlib import Path
@@ -15,7 +16,6 @@ from pathlib import Path
 import sympy
 
 import exactgeo as eg
-from exactgeo.jobs.executors import Processes
 from exactgeo.reference.kind import load
 from exactgeo.reference.predicate import export
 from exactgeo.reference.vectors import vectors
@@ -139,9 +139,9 @@ def against_sympy(seed, kinds=KINDS):
         ours, _ = seconds(text_of, vectors(kind, count=count, seed=seed))
         theirs = sum(seconds(peer, kind, case)[0] for case in vectors(kind, count=count, seed=seed))
         totals.append((ours / count, theirs / count))
-        report(f"vectors {kind}, a case", ours / count, "SymPy's Poly", theirs / count, 20)
+        report(f"vectors {kind}, a case", ours / count, "SymPy's Poly", theirs / count)
     ours, theirs = map(sum, zip(*totals))
-    report("vectors, a case of each kind", ours, "SymPy's Poly", theirs, 20)
+    report("vectors, a case of each kind", ours, "SymPy's Poly", theirs)
 
 
 def streaming(seed):
@@ -150,11 +150,20 @@ def streaming(seed):
         deque(vectors("evaluate", count=count, seed=seed).chunks(), 0)
         print(f"{count:,} evaluate cases: {tracemalloc.get_traced_memory()[1] / 1e6:.2f} MB at the peak")
         tracemalloc.stop()
-    alone, _ = seconds(text_of, vectors("intersect", count=600, seed=seed))
-    start = time.perf_counter()
-    with Processes(2) as executor:
-        text_of(vectors("intersect", count=600, seed=seed, executor=executor))
-    report("600 intersect cases, two jobs", time.perf_counter() - start, "one process", alone)
+
+
+def two_jobs(seed, count=5000):
+    """Time the whole command, with the start of its processes."""
+
+    def command(*options):
+        words = [sys.executable, "-m", "exactgeo", "vectors", "intersect", "--seed", str(seed), *map(str, options)]
+        return subprocess.check_output(words)
+
+    command("--count", 400)  # So that neither run compiles a kernel.
+    alone, text = seconds(command, "--count", count)
+    shared, same = seconds(command, "--count", count, "--jobs", 2)
+    assert same == text
+    report(f"{count:,} intersect cases, two jobs", shared, "one job", alone, 1.7)
 
 
 def run():
@@ -162,3 +171,4 @@ def run():
     the_filter(rng)
     against_sympy(rng.randrange(2**32))
     streaming(rng.randrange(2**32))
+    two_jobs(rng.randrange(2**32))
