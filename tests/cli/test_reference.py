@@ -112,3 +112,10 @@ def test_filters_a_tolerance_and_a_partial_run(run, tmp_path):
     code, report = run("grade", questions, answers, "--partial", "--tol", "1e-7", "--json")
     assert (code, json.loads(report)["unanswered"]) == (0, [cases[-1]["id"]])
     assert run("vectors", "evaluate", "--margin", 2)[0] == 2
+
+
+def test_a_formula_is_a_kind(run):
+    wanted = "".join(eg.vectors(eg.Predicate("-a*b + c", "c b a"), count=3).chunks())
+    assert run("vectors", "-a*b + c", "--variables", "c,b,a", "--count", 3) == (0, wanted)
+    assert "variables are for a formula" in run("vectors", "orient2d", "--variables", "a")[1]
+    assert "kind must be one of evaluate, " in run("vectors", "orient")[1]

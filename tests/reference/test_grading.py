@@ -1,6 +1,7 @@
 import json
 import math
 import pickle
+import shutil
 import subprocess
 import sys
 
@@ -280,3 +281,16 @@ def test_a_partial_run_names_where_it_stopped_and_still_refuses_strangers():
     assert report.endswith(f"the first case with no answer is {SHARED}\n0 of 1 intersect cases failed, 2 unanswered")
     with pytest.raises(eg.InputError, match="1 unknown"):
         grade(PAIRS, [RECORDS[0], {"id": "stranger", "count": 1}], partial=True)
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="the example in JavaScript needs node, which is not installed")
+def test_the_example_in_javascript_is_graded(tmp_path):
+    def graded(kind, count, **options):
+        vectors(kind, count=count, families=["close"]).write(questions := tmp_path / "v.json")
+        with open(tmp_path / "a.jsonl", "w") as answers:
+            subprocess.run(["node", ROOT / "examples" / "grade_me.mjs", questions], stdout=answers, check=True, timeout=60)
+        return grade(questions, tmp_path / "a.jsonl", **options)
+
+    assert 1e-9 < graded("orient2d", 45).least_margin < 1e-6  # Its epsilon is 1e-6, on areas of about 100.
+    assert graded("measure", 3, tol="1e-5")
+    assert not graded("measure", 3)
