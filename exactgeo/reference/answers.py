@@ -152,7 +152,7 @@ def _in_object(fields: Mapping[str, Any], field: Field) -> list[Any] | None:
     if field.group not in fields:
         return None
     items = fields[field.group]
-    if items is None and field.nullable and field.depth:
+    if items is None and field.nullable and (field.depth or field.is_optional):
         return []
     if field.member:
         every = _records_in(items)

@@ -84,7 +84,8 @@ def _cut(items: list[Any], lengths: list[int]) -> list[list[Any]]:
 
 
 def values(expected: Mapping[str, Any], field: Field) -> list[Any]:
-    found = expected[field.group]
+    if (found := expected[field.group]) is None and field.is_optional:
+        return []
     return list(flat([record[field.member] for record in found] if field.member else found))
 
 

@@ -76,6 +76,8 @@ class Comparison:
         """Return what is wrong with a field, and its error in units in the last place."""
         if field.path == "weights" and not expected and given == [1] * self._control_points():
             return None, 0.0  # Many libraries keep weights of 1 where a spline has none.
+        if field.is_optional and not expected:
+            return None, 0.0  # The question has no meaning, so no answer is wrong.
         if len(given) != len(expected):
             return Fault("wrong", f"{field.path} has {len(given)} numbers, not {len(expected)}"), 0.0
         if given == expected:

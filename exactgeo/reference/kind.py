@@ -54,6 +54,7 @@ class Holds(Enum):
     """What a field's values are. Those of a real field also say against which size an error is measured."""
 
     LENGTH = auto()
+    AREA = auto()
     PARAMETER = auto()
     FIRST_DERIVATIVE = auto()
     SECOND_DERIVATIVE = auto()
@@ -101,8 +102,13 @@ class Field(NamedTuple):
         return self.path.replace(".", "_")
 
     @property
+    def is_optional(self) -> bool:
+        """Whether it is one real number or null. Once flat, that is a list of one or none."""
+        return self.nullable and self.holds.is_real and not self.depth
+
+    @property
     def is_list(self) -> bool:
-        return bool(self.depth or self.member)
+        return bool(self.depth or self.member or self.is_optional)
 
 
 class Partner(Enum):

@@ -16,7 +16,7 @@ from exactgeo.algebra.polynomials.rings import lifted
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, minimal_polynomial, root_index
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import deferred, deferred_image
-from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.errors import InputError
 from exactgeo.reference.pairs import eliminant
 from exactgeo.results import Json
@@ -109,7 +109,7 @@ def enclosed(bounds: Interval) -> Json:
     return {**_rounded(*bounds.midpoint.as_integer_ratio()), "enclosure": bounds.to_json()}
 
 
-def narrow(value: Algebraic | Fraction) -> Json:
+def narrow(value: Real | Fraction) -> Json:
     """Return `real` of a number of 64 bits, and of any other its neighbours among those. It needs no polynomial.
 
     >>> narrow(Fraction(3, 8))["exact"]["value"], narrow(Fraction(1, 3))["enclosure"]["upper"]
@@ -140,7 +140,7 @@ def _power(exponent: int) -> str:
     return "x" if exponent == 1 else f"x**{exponent}"
 
 
-def _nearest(value: Algebraic | Fraction) -> float:
+def _nearest(value: Real | Fraction) -> float:
     try:
         return float(value) + 0.0
     except OverflowError:

@@ -120,7 +120,7 @@ def _expected(kind: Kind) -> Json:
 
 def _field(field: Field) -> Json:
     if field.holds.is_real:
-        value = _named("real")
+        value: Json = {"oneOf": [_named("real"), {"type": "null"}]} if field.is_optional else _named("real")
     elif field.holds is Holds.WORD:
         value = {"enum": list(LOCATIONS)}
     else:

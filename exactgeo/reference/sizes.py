@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-from exactgeo.reference import inputs
+from exactgeo.reference import inputs, margins
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind
 
 
@@ -14,6 +14,8 @@ def size_of(field: Field, kind: Kind, shapes: Inputs, expected: list[float]) -> 
     size = inputs.size(*shapes[: kind.spatial])
     if field.holds is Holds.OTHER_REAL:
         size = 0.0
+    elif field.holds is Holds.AREA:
+        size = margins.area(shapes[0], size)
     elif field.holds is Holds.PARAMETER:
         owners = {"s": shapes[:1], "t": shapes[-1:]}.get(field.member, shapes)
         size = max(x for shape in owners for x in _parameter_sizes(shape))

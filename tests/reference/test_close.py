@@ -6,7 +6,9 @@ from functools import cache
 import pytest
 
 from exactgeo.reference.vectors import vectors
-from tests.reference.in_sympy import KINDS
+from tests.reference import in_sympy
+
+KINDS = (*in_sympy.KINDS, "self-intersect", "measure", "orient2d")
 
 
 @cache

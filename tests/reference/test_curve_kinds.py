@@ -41,7 +41,9 @@ def test_self_intersections_agree_with_sympy(family):
     cases = [case for case in sample("self-intersect", family) if case["inputs"][0]["type"] == "bezier"]
     for case in [case for case in cases if not {"huge", "tiny"} & set(case["flags"])][:2]:
         *tops, bottom = curve = in_sympy.homogeneous(case["inputs"][0])
-        steps = (top.as_expr().subs(T, S) * bottom.as_expr() - top.as_expr() * bottom.as_expr().subs(T, S) for top in tops)
+        steps = (
+            top.as_expr().subs(T, S) * bottom.as_expr() - top.as_expr() * bottom.as_expr().subs(T, S) for top in tops
+        )
         first, second = (sympy.Poly(step, S, T).exquo(sympy.Poly(S - T, S, T)) for step in steps)
         places = [(t, in_sympy.point_at(curve, t)) for t in real_roots(first.resultant(second))]
         pairs = [(s, t) for (s, a), (t, b) in combinations(places, 2) if abs(a[0] - b[0]) + abs(a[1] - b[1]) < 2**-120]
@@ -72,7 +74,10 @@ def test_a_family_has_its_feature(kind, family):
 
 @pytest.mark.parametrize(
     ("kind", "families"),
-    [("self-intersect", ["tangent", "endpoint", "overlap", "cusp", "tie", "closed"]), ("measure", ["cusp", "endpoint"])],
+    [
+        ("self-intersect", ["tangent", "endpoint", "overlap", "cusp", "tie", "closed"]),
+        ("measure", ["cusp", "endpoint", "overlap", "tangent"]),
+    ],
 )
 def test_the_margin_tells_hard_cases_from_ordinary_ones(kind, families):
     assert max(case["margin"] for family in families for case in sample(kind, family)) < 1e-9
@@ -114,12 +119,20 @@ def test_measures_agree_with_quadrature(family):
 def test_known_measures():
     bow_tie = only("measure", eg.Path.from_svg("M 0 0 L 4 3 V 0 L 0 3 Z"))["expected"]
     assert [bow_tie[key]["exact"]["value"] for key in ("length", "area", "signed_area")] == ["16", "6", "0"]
-    quarter = eg.Path([eg.Bezier([(2, 0), (2, 2), (0, 2)], [1, 1, 2]), *map(eg.Bezier, pairwise([(0, 2), (0, 0), (2, 0)]))])
+    quarter = eg.Path(
+        [eg.Bezier([(2, 0), (2, 2), (0, 2)], [1, 1, 2]), *map(eg.Bezier, pairwise([(0, 2), (0, 0), (2, 0)]))]
+    )
     found = only("measure", quarter)["expected"]
     for key, value in ("area", sympy.pi), ("length", sympy.pi + 4):
         lower, upper = (sympy.Rational(found[key]["enclosure"][end]) for end in ("lower", "upper"))
         assert lower < value < upper < lower * (1 + sympy.Rational(1, 2**62))
     assert found["signed_area"] is None
+
+
+def test_a_length_that_cannot_be_told_from_a_short_number_is_enclosed_around_it():
+    found = only("measure", eg.Bezier([(0, 0), (0, 0), (18, 0), (54, 27)]))["expected"]["length"]
+    assert found["below"] < found["double"] == 61 < found["above"]  # The integral of 27t √(16 + 9t²).
+    assert [Fraction(found["enclosure"][end]) - 61 for end in ("lower", "upper")] == [-(2**-58), 2**-58]
 
 
 def test_an_area_is_graded_against_an_area_and_only_where_there_is_one(tmp_path):

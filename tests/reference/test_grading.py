@@ -288,7 +288,9 @@ def test_the_example_in_javascript_is_graded(tmp_path):
     def graded(kind, count, **options):
         vectors(kind, count=count, families=["close"]).write(questions := tmp_path / "v.json")
         with open(tmp_path / "a.jsonl", "w") as answers:
-            subprocess.run(["node", ROOT / "examples" / "grade_me.mjs", questions], stdout=answers, check=True, timeout=60)
+            subprocess.run(
+                ["node", ROOT / "examples" / "grade_me.mjs", questions], stdout=answers, check=True, timeout=60
+            )
         return grade(questions, tmp_path / "a.jsonl", **options)
 
     assert 1e-9 < graded("orient2d", 45).least_margin < 1e-6  # Its epsilon is 1e-6, on areas of about 100.

@@ -96,10 +96,19 @@ def test_no_move_within_the_margin_changes_the_sign(formula, at):
 
 @pytest.mark.parametrize(
     ("formula", "at", "margin"),
-    [("x*y - 1", (2, 2), 1 / 2), ("1/x - y", (1, 0.75), 1 / 8), ("sqrt(x) - y", (1, 0.25), 1 / 4), ("x/y", (1, 0.25), 1 / 16)],
+    [
+        ("x*y - 1", (2, 2), 1 / 2),
+        ("1/x - y", (1, 0.75), 1 / 8),
+        ("sqrt(x) - y", (1, 0.25), 1 / 4),
+        ("x/y", (1, 0.25), 1 / 16),
+    ],
 )
 def test_the_margin_is_not_far_below_the_true_one(formula, at, margin):
-    assert margin / 2 <= margin_of_sign(stages_of(eg.Predicate(formula)).formula, list(map(float, at)), [1.0, 1.0]) <= margin
+    assert (
+        margin / 2
+        <= margin_of_sign(stages_of(eg.Predicate(formula)).formula, list(map(float, at)), [1.0, 1.0])
+        <= margin
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,10 @@ from itertools import pairwise
 
 from flint import fmpq
 
-from exactgeo.algebra.reals.real import Real
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import Real, ball_of
+from exactgeo.algebra.reals.series import exact
+from exactgeo.errors import UndecidedError
 from exactgeo.queries.measures.length import length
 from exactgeo.queries.regions.area import area
 from exactgeo.reference import close, inputs, margins
@@ -17,12 +20,13 @@ from exactgeo.reference.constructions import ZERO, times
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner
 from exactgeo.reference.kinds.enclose import tight_box
+from exactgeo.reference.kinds.self_intersect import clearance
 from exactgeo.reference.reals import narrow, real
 from exactgeo.reference.variations import nudge_point, rescaled
 from exactgeo.results import Json
 from exactgeo.shapes.piecewise.rational import Span
 
-_FIRST_BITS = 96
+_FIRST_BITS = 80
 _INNER = 1  # The control point that is moved. The first would open a path.
 
 
@@ -87,18 +91,30 @@ def _answer(shape: Json) -> Answered:
     spans, size = margins.spans(shape), inputs.size(shape)
     has_area = path.dimension == 2 and path.is_closed
     expected = {
-        "length": _narrow(length(path), Fraction(size)),
-        "area": _narrow(area(path), Fraction(size) ** 2) if has_area else None,
+        "length": _narrow(length(path)),
+        "area": _narrow(area(path)) if has_area else None,
         "signed_area": real(path.signed_area()) if has_area and not inputs.is_rational(shape) else None,
     }
-    return {**expected, **tight_box(spans)}, _least_speed(spans, size)
+    margin = _least_speed(spans, size)
+    return {**expected, **tight_box(spans)}, min(margin, clearance(shape, spans)) if margin and has_area else margin
 
 
-def _narrow(value: Real, size: Fraction) -> Json:
+def _narrow(value: Real) -> Json:
     """Each comparison with an integral computes it afresh, so first try whether one enclosure settles it."""
-    bounds = value.enclose((size or 1) / Fraction(2**_FIRST_BITS))
-    found = narrow(bounds.lower)
-    return found if "enclosure" in found and found == narrow(bounds.upper) else narrow(value)
+    with working(_FIRST_BITS):
+        ball = ball_of(value)
+        ends = [narrow(exact(end)) for end in (ball.lower(), ball.upper())] if ball > 0 else []
+    if ends and ends[0] == ends[1]:
+        return ends[0]
+    try:
+        return narrow(value)
+    except UndecidedError:
+        if not ends:
+            raise
+    # It seems to be a short number, as a cusped cubic's length may be, but has no closed form that would prove that.
+    lower, upper = (end["enclosure"] for end in ends)
+    doubles = {"double": float(Fraction(lower["upper"])), "below": ends[0]["below"], "above": ends[1]["above"]}
+    return {**doubles, "enclosure": {**lower, "upper": upper["upper"]}}
 
 
 def _least_speed(spans: list[Span], size: float) -> float:
@@ -127,7 +143,7 @@ KIND = Kind(
         "tie": _tie,
         "conic": _conic,
     },
-    close=close.opened(_cusp, _cusp, _endpoint, _overlap, row=_INNER),
+    close=close.opened(_cusp, _cusp, _endpoint, _overlap, _tangent, row=_INNER),
     answer=_answer,
     rescale=partial(rescaled, power=2),
     nudge=partial(nudge_point, row=_INNER),

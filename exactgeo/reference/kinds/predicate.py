@@ -100,7 +100,8 @@ class _Signs:
             return first
         for attempt in range(_MOST_DRAWS // 2):
             if self.sign(other := self._drawn(draws, draws.coordinate, attempt)) == -sign:
-                found, _ = crossing(self.stages, *(first, other)[::sign], axes)
+                positive, negative = (first, other) if sign > 0 else (other, first)
+                found, _ = crossing(self.stages, positive, negative, axes)
                 if self.sign(found) != UNDEFINED:
                     return found
         found, reach = first, 2 * max(map(abs, first))

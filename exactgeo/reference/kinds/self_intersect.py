@@ -85,10 +85,10 @@ def _tie(draws: Draws) -> Inputs:
 def _answer(shape: Json) -> Answered:
     curve = intersect.InputCurve(shape)
     expected, angle = intersect.described(self_intersections(curve.shape), curve, curve)
-    return expected, angle and min(angle, _margin(shape, curve.spans))
+    return expected, angle and min(angle, clearance(shape, curve.spans))
 
 
-def _margin(shape: Json, spans: list[Span]) -> float:
+def clearance(shape: Json, spans: list[Span]) -> float:
     """Return the least distance to the rest of the curve from a place where crossings could appear or merge.
 
     Within a span, and across a joint, a distance is divided by the step in the parameters. So a point is not near
