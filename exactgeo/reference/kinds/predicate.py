@@ -243,8 +243,7 @@ def named(name: str) -> Kind:
     """Return the kind of a classical predicate; or that of all formulas, which serves to read their files."""
     if name == FORMULA:
         return of_formula(Predicate("x"))
-    predicate = getattr(predicates, name)
-    return _Classical(predicate).kind(name, {"variables": list(predicate.variables)})
+    return _Classical(getattr(predicates, name)).kind(name, {})
 
 
 @lru_cache(maxsize=8)
