@@ -46,6 +46,7 @@ def test_links_lead_somewhere(page):
 UNDECIDED = {
     "algebra/reals/": "`Real`",
     "batch/distance.py": "`batch.distances`",
+    "batch/solid_distances.py": "A point's distance from a solid",
     "batch/solids.py": "`classify` on a solid",
     "brep/": "`classify` on a solid",
     "batch/signed.py": "`signed_distance`",

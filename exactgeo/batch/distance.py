@@ -18,6 +18,7 @@ from exactgeo.kernels.errorfree import U
 from exactgeo.kernels.records import BOUNDED, HEADER, HULL, MEET, POLYNOMIAL
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
+from exactgeo.queries.dispatch import handler
 from exactgeo.queries.distance import doubles
 from exactgeo.queries.distance.bodies import Body, finer, read_body
 from exactgeo.queries.distance.queries import BUDGET, Measurable, decide, measure, read_threshold, read_tol
@@ -42,6 +43,10 @@ def distances(
     >>> lower.round(9).tolist(), bool((upper - lower).max() < 1e-10)
     ([2.0, 5.0], True)
     """
+    if handler(curve, "signed_distance"):
+        from exactgeo.batch import solid_distances
+
+        return solid_distances.distances(curve, points, read_tol(tol), count(budget, "budget"))  # type: ignore[arg-type]
     if isinstance(curve, FramedSurface) and has_feet(curve):
         from exactgeo.batch import framed
 

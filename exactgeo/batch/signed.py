@@ -22,6 +22,7 @@ from exactgeo.errors import UndecidedError
 from exactgeo.kernels import feet
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
+from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.distance.doubles import at_most
 from exactgeo.queries.distance.queries import read_tol
 from exactgeo.queries.distance.signed import exactly
@@ -35,11 +36,12 @@ _POINTS_A_SLICE, _CELLS = 32_768, 2**17
 
 
 def signed_distances(
-    shape: Curve | Surface, points: Points, *, tol: RationalLike = 1e-10
+    shape: Curve | Surface | Registered, points: Points, *, tol: RationalLike = 1e-10
 ) -> tuple[Signs, Doubles, Doubles]:
     """Return the `signed_distance` of each row of an (N, d) array: the signs, with 2 for `None`, and the two bounds.
 
-    The bounds are rounded outward, and at most `tol` and two ulps apart. `points` may be a `PointsFile`.
+    The bounds are rounded outward, and at most `tol` and two ulps apart. `points` may be a `PointsFile`. Where an edge
+    of a `Solid` or of its face is nearest, they are apart by its tube's width more.
 
     >>> from exactgeo import Bezier
     >>> signs, lower, upper = signed_distances(Bezier([(0, 0), (2, 0)]), np.array([[1, 3], [1, -1e-300], [5, 0]]))
@@ -50,7 +52,11 @@ def signed_distances(
     def refuse(row: int, error: UndecidedError) -> None:
         raise UndecidedError(f"points[{row}]: {error}", error.bounds) from None
 
-    return measure(shape, points, read_tol(tol), refuse)
+    if handler(shape, "signed_distance"):
+        from exactgeo.batch import solid_distances
+
+        return solid_distances.signed_distances(shape, points, read_tol(tol))  # type: ignore[arg-type]
+    return measure(shape, points, read_tol(tol), refuse)  # type: ignore[arg-type]
 
 
 def measure(

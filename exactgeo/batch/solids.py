@@ -102,7 +102,7 @@ def _blocks(solids: Sequence[Solid], points: Points) -> Iterator[Iterator[Locati
     """Yield, for each block of points, their codes against each solid."""
     placed, done = [(classifier_of(solid), ToPart(solid.placement)) for solid in solids], 0
     for block in in_blocks(points, 3):
-        yield (_of_block(classifier, to_part, block, done) for classifier, to_part in placed)
+        yield (of_block(classifier, to_part, block, done) for classifier, to_part in placed)
         done += len(block[0])
 
 
@@ -136,7 +136,7 @@ def first_bounds(
     return found, beyond != _NO_GAP
 
 
-def _of_block(classifier: Classifier, to_part: ToPart, block: Block, done: int) -> Locations:
+def of_block(classifier: Classifier, to_part: ToPart, block: Block, done: int) -> Locations:
     high, low, exact = block
     codes, box = np.full(len(high), _UNTRIED, np.int8), classifier.placed_box
     is_large = len(classifier.boundary.tables.chords) > _CACHED_CHORDS

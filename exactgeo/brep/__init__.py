@@ -6,3 +6,4 @@ from exactgeo.queries.dispatch import register
 register(Solid, "exactgeo.brep.classification", "classify")
 for _kind in (Solid, SolidFace):
     register(_kind, "exactgeo.brep.rays", "hits", "first_hit")
+    register(_kind, "exactgeo.brep.point_distances", "signed_distance", "nearest")

@@ -21,11 +21,12 @@ from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
 from exactgeo.brep.rational_forms import SPARE_BITS
-from exactgeo.kernels import casting, chords, hits, lifts
+from exactgeo.kernels import casting, chords, hits, lifts, solid_feet
 from exactgeo.kernels.casting import ANSWER_LENGTH, CAST, EVENT_LENGTH
 from exactgeo.kernels.chords import AT_A, AT_B, CHORD_LENGTH, A, B
 from exactgeo.kernels.hits import FOUND, PATCH, STATUS
 from exactgeo.kernels.patch_cells import ANCHOR, DEGREES, FIRST_ROW, Table, U, triple
+from exactgeo.kernels.piece_bounds import BEST_LENGTH, BOX_LENGTH, Room
 from exactgeo.kernels.solid_tables import RIMS, Scratch, Tables
 from exactgeo.kernels.trimming import AT, ERROR, FACE, POINT, QUESTION_LENGTH, TRIM
 from exactgeo.queries.intersection.ray_exact import piece_hits
@@ -94,6 +95,16 @@ class Doubles:
     def cast_one(self, origin: Vector, direction: Vector, mode: int) -> Cast:
         return self.cast(np.array([rounded((*origin, *direction))]), mode)
 
+    def feet(self, points: Table, goal: Fraction, steps: int, cut: Fraction | float = np.inf) -> Table:
+        """Return the rows of `kernels.solid_feet` for points that are nearer than `cut` to a face or a tube."""
+        boundary, answers = self._boundary, np.zeros((len(points), BEST_LENGTH))
+        aims, room = np.array([[goal, steps, cut, boundary.extent]], float), _room(boundary, self.bits, float)
+        solid_feet.SEARCH.run(boundary.tables, *_patch_tree(boundary), points, aims, answers, room, self.scratch())
+        return answers
+
+    def feet_of_one(self, point: Vector, goal: Fraction, steps: int, cut: Fraction | float) -> Table:
+        return self.feet(np.array([rounded(point)]), goal, steps, cut)[0]  # type: ignore[no-any-return]
+
     def simple_hit(self, row: Table, origin: Vector, direction: Vector) -> SimpleHit:
         return _simple_hit(self._boundary, self._boundary.pieces[int(row[PATCH])], row, origin, direction, self.bits)
 
@@ -121,6 +132,15 @@ class Long:
             rows = np.array(self._long_rows(rows, origin, direction), object)
             CAST.interpreted(self._tables, rays, rows, mode, float(boundary.extent), answers, log, self._scratch())
         return Cast(answers, log[: int(answers[0, casting.COUNT])], rows)
+
+    def feet_of_one(self, point: Vector, goal: Fraction, steps: int, cut: Fraction | float) -> Table:
+        boundary, answers = self._boundary, np.zeros((1, BEST_LENGTH), object)
+        with gmpy2.context(precision=self.bits):
+            points, room = np.array([self._numbers(point)]), _room(boundary, self.bits, object)
+            aims = np.array([list(map(gmpy2.mpfr, (goal, steps, cut, boundary.extent)))])
+            tree = _patch_tree(boundary)
+            solid_feet.SEARCH.interpreted(self._tables, *tree, points, aims, answers, room, self._scratch())
+        return answers[0]  # type: ignore[no-any-return]
 
     def _scratch(self) -> Scratch:
         work = np.zeros((_most_points(self._boundary.tables.pieces), 4), object)
@@ -265,6 +285,15 @@ def _simple_hit(boundary: Boundary, patch: Any, row: Table, origin: Vector, dire
 
 def _most_points(pieces: Table) -> int:
     return int(((pieces[:, DEGREES] + 1) * (pieces[:, DEGREES + 1] + 1)).max(initial=1))
+
+
+def _patch_tree(boundary: Boundary) -> tuple[Table, Table]:
+    return (_NO_ROWS, np.full((2, 6), np.inf)) if boundary.patches is None else boundary.patches.whole
+
+
+def _room(boundary: Boundary, bits: int, kind: type) -> Room:
+    sums = 4 * _most_points(boundary.tables.pieces), 4
+    return Room(*(np.zeros(shape, kind) for shape in ((1, BEST_LENGTH), (2 * bits + 4, BOX_LENGTH), sums)))
 
 
 def _most_events(boundary: Boundary) -> int:

@@ -15,11 +15,19 @@ def configure(parser: ArgumentParser) -> None:
     pairs.configure(parser)
     parser.add_argument("--tol", default=TOL, help=f"the most by which the bounds may differ; by default {TOL}")
     parser.add_argument(
-        "--signed", action="store_true", help="also give the side of A, a shape, on which the point B is"
+        "--signed", action="store_true", help="also give the side of A, a shape or solids, on which the point B is"
     )
+    parser.add_argument("--face", metavar="NAME", help="with --signed, only this trimmed face of the solid")
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.signed:
+        from exactgeo.cli import solid_distance
+
+        if solid_distance.run(arguments):
+            return common.Exit.DONE
+    if arguments.face is not None:
+        raise InputError("--face needs --signed, a solid and a point")
     a, b = sides = pairs.read_sides(arguments)
     if arguments.signed:
         return _signed(arguments, a.thing, b.thing)

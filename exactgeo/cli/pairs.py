@@ -45,9 +45,13 @@ def read_sides(arguments: Namespace) -> tuple[Side, Side]:
     return _read_side(arguments, "a"), _read_side(arguments, "b")
 
 
+def is_point(reference: str) -> bool:
+    return not os.path.exists(reference) and is_number(reference.strip(" ()[]").split(",")[0])
+
+
 def _read_side(arguments: Namespace, key: str) -> Side:
     reference = getattr(arguments, key)
-    if not os.path.exists(reference) and is_number(reference.strip(" ()[]").split(",")[0]):
+    if is_point(reference):
         return Side(values.read_point(arguments, key))
     path, name = common.split_reference(reference)
     model = common.read_model(path, arguments)

@@ -53,16 +53,21 @@ def read_targets(arguments: Namespace) -> Targets:
     solids = common.read_solids(arguments.shape, arguments) if arguments.piece is None else {}
     if solids and (arguments.certificate is not None or arguments.plot is not None):
         raise InputError("a ray at a solid has no certificate and no picture; name a surface, as FILE#NAME")
-    if arguments.face is None:
+    return with_face(solids, arguments.face, arguments.shape)
+
+
+def with_face(solids: Mapping[str, Solid], wanted: str | None, reference: str) -> Targets:
+    """Return the one face that `--face` names, under its solid's name; or else the solids."""
+    if wanted is None:
         return solids
     if len(solids) != 1:
-        raise InputError(f"--face needs one solid, but {arguments.shape} has {len(solids)}; write FILE#NAME")
+        raise InputError(f"--face needs one solid, but {reference} has {len(solids)}; write FILE#NAME")
     ((name, solid),) = solids.items()
     for face in solid.faces:
-        if face.name == arguments.face.removeprefix("#"):
+        if face.name == wanted.removeprefix("#"):
             return {name: face}
     some = ", ".join(face.name for face in solid.faces[:6]) + ", ..." * (len(solid.faces) > 6)
-    raise InputError(f"the solid {name} has no face {quote(arguments.face)}; it has {some}")
+    raise InputError(f"the solid {name} has no face {quote(wanted)}; it has {some}")
 
 
 def ask(targets: Targets, origin: Point, direction: Point, is_first: bool) -> Found:

@@ -27,6 +27,7 @@ _PAINTERS = {
     "Ellipsoid": "distances.paint_ellipsoid",
     "Polytope": "polytopes.paint_polytope",
     "Solid": "solids.paint_solid",
+    "SolidSignedDistance": "solids.paint_signed_distance",
     "SolidFace": "solids.paint_face",
     "Shape": "shapes.paint_shape",
     "Spline": "graphs.paint_spline",

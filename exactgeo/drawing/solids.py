@@ -11,6 +11,7 @@ import numpy as np
 
 from exactgeo.algebra.reals.ball_arrays import Doubles
 from exactgeo.brep.charts import Chart, charts_of
+from exactgeo.brep.point_distances import SolidSignedDistance
 from exactgeo.brep.sketch import edge_lines, placed
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for
@@ -40,6 +41,15 @@ def paint_solids(solids: Mapping[str, Solid], target: Any) -> Any:
 
 def _fineness(faces: int) -> int:
     return int(np.clip((_TRIANGLES / 2 / max(faces, 1)) ** 0.5, 12, 40))
+
+
+def paint_signed_distance(found: SolidSignedDistance, target: Any) -> Any:
+    shape, point = found.inputs
+    axes = paint_solid(shape, target) if isinstance(shape, Solid) else paint_face(shape, target)
+    axes.plot(*([float(a), float(b)] for a, b in zip(point, found.point)), "o-", color=INK, zorder=5)
+    axes.set_box_aspect([np.ptp(ends) for ends in (axes.get_xlim(), axes.get_ylim(), axes.get_zlim())])
+    axes.set_title(f"sign {found.to_json()['sign']}, distance {float(found.upper):.6g}")
+    return axes
 
 
 def _paint(solid: Solid, faces: Collection[int], target: Any, color: str, label: str | None, steps: int) -> Any:

@@ -67,8 +67,8 @@ SIGN, LOWER, UPPER, PATCH, PLACE, IS_INNER, ANSWER_WIDTH = 0, 1, 2, 3, 4, 6, 7
 # A cell that can hold a nearest point: t, bounds on |r|, on the cell's distance and on the loss, (a, c), G, |Su| and
 # |Sv|, |N|, the height at t, the errors of r and of the derivatives; and at last the height's radius and the edges in
 # reach.
-_CELL, _T, _LEAST, _MOST, _BOUND, _LOSS, _BOWL, _SLOPE, _SPEED = 0, 1, 3, 4, 5, 6, 7, 9, 11
-_AREA, _HEIGHT, _ERROR, _SLOPE_ERROR, _RADIUS, _EDGES, _FOOT_WIDTH = 13, 14, 15, 16, 17, 18, 19
+_CELL, _T, LEAST, MOST, BOUND, LOSS, BOWL, _SLOPE, _SPEED = 0, 1, 3, 4, 5, 6, 7, 9, 11
+_AREA, _HEIGHT, _ERROR, _SLOPE_ERROR, _RADIUS, _EDGES, FOOT_WIDTH = 13, 14, 15, 16, 17, 18, 19
 
 _NARROWEST = 2.0**-36
 _MOST_VISITS, _MOST_FEET, _MOST_STEPS, _DEPTH = 20_000, 256, 12, 160
@@ -92,14 +92,16 @@ class Tables(NamedTuple):
     scale: float
 
 
-def _tree_gap(tree: Reals, node: int, p: Vector) -> float:
+def tree_gap(tree: Reals, node: int, p: Vector) -> float:
     x = max(tree[node, 0] - p[0], p[0] - tree[node, 3], 0.0)
     y = max(tree[node, 1] - p[1], p[1] - tree[node, 4], 0.0)
     z = max(tree[node, 2] - p[2], p[2] - tree[node, 5], 0.0)
     return float(x * x + y * y + z * z)
 
 
-def _step(reals: Reals, cell: int, u: float, v: float, r: Vector, su: Vector, sv: Vector) -> tuple[float, float, float]:
+def newton_step(
+    reals: Reals, cell: int, u: float, v: float, r: Vector, su: Vector, sv: Vector
+) -> tuple[float, float, float]:
     """Return the next parameters, within the cell, and how much the step should take off |r|²."""
     e, f, g, gu, gv = dot(su, su) + FLOOR, dot(su, sv), dot(sv, sv) + FLOOR, dot(r, su), dot(r, sv)
     a, c = e + dot(r, vector(reals, cell, BENDS)), g + dot(r, vector(reals, cell, BENDS + 14))
@@ -130,7 +132,7 @@ def _downhill(reals: Reals, cell: int, axis: int, t: float, slope: float, error:
     return max(steepest, 0.0), max(-steepest, 0.0) / width
 
 
-def _weigh(
+def weigh(
     reals: Reals,
     cell: int,
     u: float,
@@ -138,19 +140,23 @@ def _weigh(
     r: Vector,
     su: Vector,
     sv: Vector,
-    errors: tuple[float, float],
+    errors: tuple[float, float, float],
     feet: Reals,
     row: int,
 ) -> bool:
-    """Fill a row of `feet`. Return whether the distance grows away from t, so that the row has its lower bound."""
+    """Fill a row of `feet`. Return whether the distance grows away from t, so that the row has its lower bound.
+
+    `errors` are those of r and of the derivatives, and how far r may vary besides in the bounds on r · S''.
+    """
     length, u_speed, v_speed = norm(r), norm(su), norm(sv)
     error = errors[0] + 16 * U * length + FLOOR
-    feet[row, _CELL], feet[row, _T], feet[row, _T + 1], feet[row, _MOST] = cell, u, v, length + error
+    feet[row, _CELL], feet[row, _T], feet[row, _T + 1], feet[row, MOST] = cell, u, v, length + error
     blur = (length + error) * errors[1]
     u_slope, u_gain = _downhill(reals, cell, 0, u, dot(r, su), (blur + error * u_speed) * SLACK)
     v_slope, v_gain = _downhill(reals, cell, 1, v, dot(r, sv), (blur + error * v_speed) * SLACK)
-    uu, uv = _bend(reals, cell, BENDS, r, error), _bend(reals, cell, BENDS + 7, r, error)
-    vv = _bend(reals, cell, BENDS + 14, r, error)
+    spread = error + errors[2]
+    uu, uv = _bend(reals, cell, BENDS, r, spread), _bend(reals, cell, BENDS + 7, r, spread)
+    vv = _bend(reals, cell, BENDS + 14, r, spread)
     a = (reals[cell, METRIC] + u_gain) * (1 - PAD) + uu[0] - uu[1]
     c = (reals[cell, METRIC + 1] + v_gain) * (1 - PAD) + vv[0] - vv[1]
     b = (abs(reals[cell, METRIC + 2] + uv[0]) + reals[cell, METRIC + 3] + uv[1]) * (1 + PAD)
@@ -161,8 +167,8 @@ def _weigh(
     loss = u_slope * u_slope / a + v_slope * v_slope / c
     normal = cross(su, sv)
     area = norm(normal) + FLOOR
-    feet[row, _LEAST], feet[row, _LOSS], feet[row, _BOUND] = least, loss, math.sqrt(max(least * least - loss, 0.0))
-    feet[row, _BOWL], feet[row, _BOWL + 1], feet[row, _SLOPE], feet[row, _SLOPE + 1] = a, c, u_slope, v_slope
+    feet[row, LEAST], feet[row, LOSS], feet[row, BOUND] = least, loss, math.sqrt(max(least * least - loss, 0.0))
+    feet[row, BOWL], feet[row, BOWL + 1], feet[row, _SLOPE], feet[row, _SLOPE + 1] = a, c, u_slope, v_slope
     feet[row, _SPEED], feet[row, _SPEED + 1], feet[row, _AREA] = u_speed, v_speed, area
     feet[row, _HEIGHT], feet[row, _ERROR], feet[row, _SLOPE_ERROR] = -dot(r, normal) / area, error, errors[1]
     return True
@@ -170,16 +176,16 @@ def _weigh(
 
 def _localise(reals: Reals, upper: float, is_curve: bool, feet: Reals, row: int) -> None:
     """Find how far the height at a nearest point in the cell can be from that at t, and on which edges it can be."""
-    cell, least = int(feet[row, _CELL]), feet[row, _LEAST]
-    spare = max((upper - least) * (upper + least) + feet[row, _LOSS], 0.0)
-    hu = (feet[row, _SLOPE] / feet[row, _BOWL] + math.sqrt(spare / feet[row, _BOWL])) * SLACK
-    hv = (feet[row, _SLOPE + 1] / feet[row, _BOWL + 1] + math.sqrt(spare / feet[row, _BOWL + 1])) * SLACK
+    cell, least = int(feet[row, _CELL]), feet[row, LEAST]
+    spare = max((upper - least) * (upper + least) + feet[row, LOSS], 0.0)
+    hu = (feet[row, _SLOPE] / feet[row, BOWL] + math.sqrt(spare / feet[row, BOWL])) * SLACK
+    hv = (feet[row, _SLOPE + 1] / feet[row, BOWL + 1] + math.sqrt(spare / feet[row, BOWL + 1])) * SLACK
     uu, uv, vv = reals[cell, BENDS + 6], reals[cell, BENDS + 13], reals[cell, BENDS + 20]
     du, dv = uu * hu + uv * hv, uv * hu + vv * hv
     sag = 0.5 * (du * hu + dv * hv)
     du, dv = du + feet[row, _SLOPE_ERROR], dv + feet[row, _SLOPE_ERROR]
     turn = 2 * (du * feet[row, _SPEED + 1] + dv * feet[row, _SPEED] + du * dv) / feet[row, _AREA]
-    feet[row, _RADIUS] = (feet[row, _ERROR] + feet[row, _MOST] * turn + sag) * SLACK
+    feet[row, _RADIUS] = (feet[row, _ERROR] + feet[row, MOST] * turn + sag) * SLACK
     u, v = feet[row, _T], feet[row, _T + 1]
     feet[row, _EDGES] = (hu >= u) + 2 * (hu >= 1 - u) + (0 if is_curve else 4 * (hv >= v) + 8 * (hv >= 1 - v))
 
@@ -221,7 +227,7 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
     room = max(min(room, _POOL_DOUBLES // (4 * size + FIELDS)), 64)
     links, reals, nets = np.empty((room, 4), np.int64), np.empty((room, FIELDS)), np.empty((room, size, 4))
     work, basis, sums = np.empty((size, 7)), np.empty((4, size)), np.empty((4, 4))
-    stack, gaps, feet = np.empty(_DEPTH, np.int64), np.empty(_DEPTH), np.empty((_MOST_FEET, _FOOT_WIDTH))
+    stack, gaps, feet = np.empty(_DEPTH, np.int64), np.empty(_DEPTH), np.empty((_MOST_FEET, FOOT_WIDTH))
     roots, made = np.zeros(len(patches), np.int64), 1
     answers = np.zeros((len(high), ANSWER_WIDTH))
 
@@ -249,7 +255,7 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
             cell, gap = stack[height], gaps[height]
             if -len(leaves) < cell < 0:
                 first, second = 2 * cell, 2 * cell - 1
-                first_gap, second_gap = _tree_gap(tree, -first, p), _tree_gap(tree, -second, p)
+                first_gap, second_gap = tree_gap(tree, -first, p), tree_gap(tree, -second, p)
             else:
                 piece = leaves[-cell - len(leaves)] if cell < 0 else links[cell, PIECE]
                 n, m, old = degrees[piece, 0], degrees[piece, 1], made
@@ -259,7 +265,7 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
                     su, sv, weight = vector(reals, cell, SU), vector(reals, cell, SV), 1.0
                     error, is_near = point_error(n, m) + 2 * U * reach + p_error, False
                     for steps in range(_MOST_STEPS):
-                        next_u, next_v, gain = _step(reals, cell, u, v, r, su, sv)
+                        next_u, next_v, gain = newton_step(reals, cell, u, v, r, su, sv)
                         if steps:
                             length = norm(r)
                             enough = length * min(goal / 64, length / 64, 2.0**-32)
@@ -271,13 +277,13 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
                     if min(norm(r), goal) < 16 * error:
                         r = precise_offset(patches, piece, n, m, u, v, p, p_low, basis, sums)
                         error = precise_error(n, m, reach) + p_error
-                    errors = error, slope_error(n, m, weight)
-                    if _weigh(reals, cell, u, v, r, su, sv, errors, feet, count):
-                        if feet[count, _BOUND] > upper:
+                    errors = error, slope_error(n, m, weight), 0.0
+                    if weigh(reals, cell, u, v, r, su, sv, errors, feet, count):
+                        if feet[count, BOUND] > upper:
                             continue
-                        if is_near and feet[count, _LEAST] - feet[count, _BOUND] <= goal / 2:
-                            if feet[count, _MOST] < upper:
-                                upper = feet[count, _MOST]
+                        if is_near and feet[count, LEAST] - feet[count, BOUND] <= goal / 2:
+                            if feet[count, MOST] < upper:
+                                upper = feet[count, MOST]
                                 cut = upper + 2 * PAD * (1 + reach) + p_error
                                 cut *= cut
                                 answers[item, PATCH], answers[item, PLACE], answers[item, PLACE + 1] = piece, u, v
@@ -307,12 +313,12 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
 
         lower, kept, is_inner = upper, 0, True
         for row in range(count):
-            if feet[row, _BOUND] <= upper:
+            if feet[row, BOUND] <= upper:
                 for field in range(_RADIUS if kept < row else 0):
                     feet[kept, field] = feet[row, field]
                 _localise(reals, upper, is_curve, feet, kept)
                 is_inner &= feet[kept, _EDGES] == 0 and links[int(feet[kept, _CELL]), PIECE] == answers[item, PATCH]
-                lower, kept = min(lower, feet[kept, _BOUND]), kept + 1
+                lower, kept = min(lower, feet[kept, BOUND]), kept + 1
         if upper - lower <= goal:
             answers[item, LOWER], answers[item, UPPER] = lower / scale if lower > FLOOR else 0.0, upper / scale
             answers[item, IS_INNER] = is_inner
@@ -322,7 +328,7 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
     return answers
 
 
-inline(_tree_gap, _step, _bend, _downhill, _weigh, _localise, _has_sign, _coordinate, rounds_to_nearest)
+inline(tree_gap, newton_step, _bend, _downhill, weigh, _localise, _has_sign, _coordinate, rounds_to_nearest)
 
 
 @cache

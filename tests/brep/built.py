@@ -196,3 +196,24 @@ BREAKS = {
     "loop reversed": "#321=FACE_BOUND('',#311,.F.);",
     "vertex moved": "#127=CARTESIAN_POINT('',(2.,2.003,2.004));",
 }
+
+
+def cascade_gauge(shapes):
+    """Return a function that gives OpenCascade's distance of a point from some faces or shells."""
+    builder, compound = cascade("BRep").BRep_Builder(), cascade("TopoDS").TopoDS_Compound()
+    builder.MakeCompound(compound)
+    for shape in shapes:
+        builder.Add(compound, shape)
+    kernel, make = (
+        cascade("BRepExtrema").BRepExtrema_DistShapeShape(),
+        cascade("BRepBuilderAPI").BRepBuilderAPI_MakeVertex,
+    )
+    kernel.SetFlag(cascade("Extrema").Extrema_ExtFlag_MIN)
+    kernel.LoadS1(compound)
+
+    def measure(point):
+        kernel.LoadS2(make(cascade("gp").gp_Pnt(*point)).Vertex())
+        kernel.Perform()
+        return kernel.Value()
+
+    return measure

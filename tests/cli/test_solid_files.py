@@ -1,4 +1,5 @@
 import json
+from fractions import Fraction
 
 import exactgeo as eg
 from tests.brep.built import BREAKS, cube_model
@@ -22,3 +23,25 @@ def test_convert_keeps_a_solid_or_says_that_it_does_not(run, tmp_path):
     assert (
         "but not the solids" in run("convert", tmp_path / "cube.step", tmp_path / "all.step", "--partial", "--json")[1]
     )
+
+
+def test_a_signed_distance_from_a_bare_file_is_from_its_solids(run, tmp_path):
+    cube_model(tmp_path)
+    path = tmp_path / "cube.step"
+    lines = run("distance", path, "1,1,1.5", "--signed")[1].splitlines()
+    assert (lines[0], lines[2].partition(":")[0]) == ("sign -1: inside", "  on face 305 of cube")
+    found = json.loads(run("distance", "1,5,6", f"{path}#cube", "--signed", "--json")[1])
+    assert (found["sign"], found["solid"], found["edge"]) == (1, "cube", "223")
+    assert Fraction(found["lower"]) <= 5 <= Fraction(found["upper"])
+    assert run("distance", path, "5,5,2", "--signed", "--face", "305")[1].startswith("sign 2: on no one side")
+    assert run("distance", f"{path}#345", "1,1,1", "--signed")[1].startswith("sign -1: away from the normal")
+    assert run("distance", path, path, "--signed")[0] == run("distance", path, "1,1,1", "--face", "305")[0] == 2
+
+
+def test_a_signed_distance_from_an_assembly_names_the_solid(run, tmp_path):
+    cube = cube_model(tmp_path).solids["cube"]
+    solids = {name: eg.Solid(name, cube.part).transform(offset=(x, 0, 0)) for name, x in (("near", 0), ("far", 5))}
+    eg.write(tmp_path / "two.json", eg.Model({}, solids=solids))
+    for x, expected in ((1, (-1, "near")), (3, (1, "near")), (4, (1, "far")), (5, (0, "far"))):
+        found = json.loads(run("distance", tmp_path / "two.json", f"{x},1,1", "--signed", "--json")[1])
+        assert (found["sign"], found["solid"]) == expected

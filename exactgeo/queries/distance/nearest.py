@@ -13,6 +13,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_point, s
 from exactgeo.algebra.reals.lazy_arithmetic import any_point, is_algebraic_point
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
+from exactgeo.queries.dispatch import handler
 from exactgeo.queries.distance.feet import nearest_feet, possible_feet
 from exactgeo.queries.intersection.results import brief
 from exactgeo.queries.irrational_evidence import answers_claim, interval_around, irrational_certificate, is_plain
@@ -86,6 +87,8 @@ def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
     >>> nearest(Bezier([(1, 0), (1, 1), (0, 1)], weights=[1, 1, 2]), (0, 0))
     Nearest(parameters=[], intervals=[(0, 1)], squared_distance=1)
     """
+    if refuse := handler(curve, "nearest"):
+        refuse(curve, point)
     if isinstance(curve, FramedSurface):
         from exactgeo.queries.distance.framed import framed_nearest
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Sign, floor_log2, to_text
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, RealPoint, real_point, simplest_type
@@ -13,6 +13,7 @@ from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels.errorfree import split
+from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.distance.doubles import at_most
 from exactgeo.queries.distance.feet import nearest_feet
 from exactgeo.queries.distance.numerals import decimal_bounds, words
@@ -76,18 +77,23 @@ class SignedDistance(Result):
         return f"SignedDistance(sign={sign}, lower={lower!r}, upper={upper!r}, parameters={words(self.parameters)})"
 
 
-def signed_distance(shape: Curve | Surface, point: Coordinates, *, tol: RationalLike = TOL) -> SignedDistance:
+def signed_distance(
+    shape: Curve | Surface | Registered, point: Coordinates, *, tol: RationalLike = TOL
+) -> SignedDistance:
     """Return the side of a plane curve or a surface in space on which a point is, and its distance to within `tol`.
 
     The sign is that of (point - q) · normal at the nearest points q, where the normal is (y', -x') or Su × Sv. It is
     exact, and zero only on the shape. `UndecidedError` is raised only at or next to a zero of the normal, or a vertex.
+    For a `Solid` or one of its faces the answer is a `SolidSignedDistance`, which is negative inside.
 
     >>> from exactgeo import Bezier
     >>> arch = Bezier([(0, 0), (1, 2), (2, 0)])
     >>> [int(signed_distance(arch, (1, y)).sign) for y in (3, 1, "0.999999999999999999999999")]
     [-1, 0, 1]
     """
-    width = read_tol(tol)
+    if answer := handler(shape, "signed_distance"):
+        return answer(shape, point, tol=tol)  # type: ignore[no-any-return]
+    shape, width = cast("Curve | Surface", shape), read_tol(tol)
     if isinstance(shape, FramedSurface):
         from exactgeo.queries.distance.framed import signed_bounds
 
