@@ -157,7 +157,7 @@ class Gauge:
         signs = face_sides.SIDES.run(boundary.tables, questions, float(boundary.extent), doubles.scratch())
         return signs * boundary.tables.faces[0, solid_tables.SENSE]  # type: ignore[no-any-return]
 
-    def _named(self, row: Sequence[Any], known: Interval, tol: Fraction) -> Measure:
+    def _named(self, row: Any, known: Interval, tol: Fraction) -> Measure:
         boundary, fine = self.boundary, min(tol, known.upper or tol) / 2**64
         foot = tuple(bounds(x, fine)[0] for x in self.solid.placement([fraction(x) for x in row[FOOT : FOOT + 3]]))
         if row[TUBE] >= 0:
