@@ -12,6 +12,14 @@ By (*), a regular coordinate is strictly monotone on the hull's zeros, so those 
 cell. Where the curve enters through several of the surfaces' borders at about one place, the last of those crossings
 is P, and it does not matter which. Cuts are off-centre, and differ from axis to axis, so they tie with nothing.
 
+The halves of a cell are *trimmed*. At a zero, 0 = F(x) + M δ, with x the middle. Cross that with one of a surface's
+two columns, and take the last coordinate: it bounds that surface's other δ by the size of the other surface's cell.
+The bound is widened by 1/16 of its width, which is far more than its roundings, so no curve reaches a trimmed face.
+
+A *joint* is a border that both surfaces share. Near it, a zero gives a P + b Q + c T = 0, where P and Q are the two
+columns across the border, signed so that a and b are not negative, and T is along it. If P × T and Q × T are always on
+one side of a plane, then a = b = c = 0, and the joint is all there is. That holds where the surfaces are tangent too.
+
 A curve that touches a border or runs along it is *grazing*. Its arc is proved in the same way, on a cell that reaches
 beyond the borders, and is left for exact algebra to clip.
 
@@ -50,6 +58,7 @@ from exactgeo.kernels.surface_pairs import (
     WHOLE,
     Pair,
     are_apart,
+    ball_cross,
     distance,
     enclose,
     evaluate,
@@ -61,17 +70,22 @@ from exactgeo.kernels.surface_pairs import (
     newton,
     plus,
     sizes,
+    unit,
 )
 
 # What a cell turned out to be. Doubles cannot decide one that is `DECLINED`, and the steps ran out before a `PENDING`.
 ARC, GRAZING, DECLINED, PENDING, APART, MISSED, CUT, TRIVIAL = range(8)
 # A cell's row. `CELL` and `HULL` have a lower and an upper end for each axis. `AXIS` is k, or the one that is cut at
 # `GAIN`. An arc's `GAIN` bounds the rows' sums in N for every regular axis, and its polyline is a range of `VERTICES`.
+# A cell that is cut has, at `VERTICES`, whether its halves can be trimmed.
 KIND, CELL, HULL, AXIS, GAIN, VERTICES, AXES, ENTRY, EXIT, ROW_LENGTH = 0, 1, 9, 17, 18, 19, 21, 30, 40, 50
 # From `ENTRY` and from `EXIT`: a point on a face, its radii, the face's axis, and a bit for each border that ties.
 RADII, FACE, TIES = 4, 8, 9
 # The settings. `NEAR` is how near to a border a curve must stay to be grazing, and a cell below `SMALL` is so anyway.
-TOL, STEPS, MOST_VERTICES, NEAR, SMALL, IS_ALONE, KEEPS_ALL, SETTINGS = range(8)
+TOL, STEPS, MOST_VERTICES, NEAR, SMALL, IS_ALONE, KEEPS_ALL, TRIMS, SETTINGS = range(9)
+# A joint's row: an axis and the side of its border, for one surface and then the other; the other's range along the
+# joint; and the offset and the slope of the map from that onto the first one's.
+OWN, OTHER, SHARED, ONTO, JOINT_LENGTH = 0, 2, 4, 6, 8
 # A vertex has the four parameters, and then the point.
 VERTEX_LENGTH = 7
 
@@ -79,6 +93,7 @@ _SHARES = (0.4812733, 0.5230917, 0.4693451, 0.5107289)
 _GRID = 2.0**40  # Cuts are multiples of its inverse, so that a shift by whole pieces is exact.
 _NARROWEST = 2.0**-19
 _THINNEST = 2.0**-36
+_FAR, _ON_JOINT, _ONLY_JOINT = range(3)
 _FAILED, _TOO_COARSE, _FULL, _TOO_MANY = -1, -2, -3, -4
 
 
@@ -339,6 +354,88 @@ def _is_in_a_cap(cell: _Cell, caps: Table) -> bool:
     return False
 
 
+def _against_joint(pair: Pair, cell: _Cell, joints: Table, r: int) -> int:
+    """Say whether a cell is shown to hold nothing but a joint, or else whether it may hold some of that."""
+    core, part, axes, own, other = cell.core, cell.part, pair.axes, int(joints[r, OWN]), int(joints[r, OTHER])
+    a, b, is_on = own ^ 1, other ^ 1, True
+    for j, side in ((own, int(joints[r, OWN + 1])), (other, int(joints[r, OTHER + 1]))):
+        part[j, side], part[j, 1 - side] = axes[j, BORDERS + side], core[j, 1 - side]
+        is_on &= part[j, side] == core[j, side]
+        if part[j, 1] - part[j, 0] > 3 * (core[j, 1] - core[j, 0]):
+            return _FAR
+    part[b, 0], part[b, 1] = core[b, 0], core[b, 1]
+    turn = axes[b, COUNT] * axes[b, REPEATS] * (core[b, 0] > joints[r, SHARED + 1])
+    first, last = core[b, 0] - turn, core[b, 1] - turn
+    if first > joints[r, SHARED + 1] + 2.0**-30 or last < joints[r, SHARED] - 2.0**-30:
+        return _FAR
+    is_shared = joints[r, SHARED] <= first and last <= joints[r, SHARED + 1]
+    first, last = joints[r, ONTO] + joints[r, ONTO + 1] * first, joints[r, ONTO] + joints[r, ONTO + 1] * last
+    slack = 2.0**-44 * (abs(joints[r, ONTO]) + abs(first) + abs(last) + axes[a, COUNT])
+    lower, upper, period = min(first, last) - slack, max(first, last) + slack, axes[a, COUNT]
+    turn = period * math.floor((core[a, 0] + core[a, 1] - lower - upper) / (2 * period) + 0.5) * axes[a, REPEATS]
+    is_on &= lower + turn <= core[a, 1] and core[a, 0] <= upper + turn
+    part[a, 0] = max(min(core[a, 0], lower + turn), axes[a, BORDERS])
+    part[a, 1] = min(max(core[a, 1], upper + turn), axes[a, BORDERS + 1])
+    if part[a, 0] < 0:
+        part[a, 0], part[a, 1] = part[a, 0] + period - slack, part[a, 1] + period + slack
+    if is_shared and part[a, 1] - part[a, 0] < 3 * (core[a, 1] - core[a, 0] + upper - lower):
+        fit_frame(pair, part, own // 2)
+        is_whole = True
+        for surface in range(2):
+            is_whole = is_whole and enclose(pair, part, surface, False) == WHOLE
+        if is_whole and _open_apart(pair, own, other, joints[r, OWN + 1], joints[r, OTHER + 1]):
+            return _ONLY_JOINT
+    return _ON_JOINT if is_on else _FAR
+
+
+def _open_apart(pair: Pair, own: int, other: int, own_side: float, other_side: float) -> bool:
+    """Whether P × T and Q × T are on one side of a plane, for every choice of the enclosures."""
+    direction, along = (0.0, 0.0, 0.0), own ^ 1
+    for is_test in (False, True):
+        for j, side in ((own, own_side), (other, other_side)):
+            for choice in range(pair.sides[j] * pair.sides[along]):
+                first, second = 2 * j + choice // pair.sides[along], 2 * along + choice % pair.sides[along]
+                middle, radius = ball_cross(pair.columns, first, second)
+                if not is_test:
+                    direction = plus(direction, times(unit(middle), (1 - 2 * side) / pair.sides[j]))
+                elif not dot(direction, middle) * (1 - 2 * side) > dot(magnitudes(direction), radius):
+                    return False
+    return True
+
+
+def _trim(pair: Pair, cell: _Cell) -> bool:
+    """Shrink `core`, which is in the box that was enclosed last, and return whether anything is left."""
+    core, middle, columns = cell.core, cell.line, pair.columns
+    for j in range(4):
+        middle[0, j] = (core[j, 0] + core[j, 1]) / 2
+    noise, (x, y, _) = evaluate(pair, middle), triple(pair.vectors, RESIDUAL, 0)
+    for j in range(4):
+        partner, width = 2 * (j ^ 1), core[j, 1] - core[j, 0]
+        across, doubt = ball_cross(columns, 2 * j, partner)
+        if not abs(across[2]) > 2 * doubt[2]:
+            continue
+        centre, size = y * columns[partner, 0] - x * columns[partner, 1], sizes(columns, partner)
+        spread = abs(x) * columns[partner, 4] + abs(y) * columns[partner, 3] + noise * (size[0] + size[1])
+        for i in (j ^ 2, j ^ 3):
+            value, radius = ball_cross(columns, 2 * i, partner)
+            spread += (abs(value[2]) + radius[2]) * max(core[i, 1] - middle[0, i], middle[0, i] - core[i, 0])
+        centre = centre if across[2] > 0 else -centre
+        small, large = abs(across[2]) - doubt[2], abs(across[2]) + doubt[2]
+        lower = min((centre - spread) / small, (centre - spread) / large)
+        upper = max((centre + spread) / small, (centre + spread) / large)
+        pad = (upper - lower) / 16 + width / 256 + 4 * U * abs(middle[0, j])
+        lower, upper = middle[0, j] + (lower - pad), middle[0, j] + (upper + pad)
+        if lower > core[j, 1] or upper < core[j, 0]:
+            return False
+        # A thin cell would have a thin margin.
+        pad = max(width / 4 - (min(upper, core[j, 1]) - max(lower, core[j, 0])), 0.0)
+        if lower - pad > core[j, 0]:
+            core[j, 0] = max(core[j, 0], math.floor((lower - pad) * _GRID) / _GRID)
+        if upper + pad < core[j, 1]:
+            core[j, 1] = min(core[j, 1], math.ceil((upper + pad) * _GRID) / _GRID)
+    return True
+
+
 def _axis_to_cut(pair: Pair, cell: _Cell, has_bounds: bool) -> int:
     """Return the side that is longest in space. One along which the derivative changes counts for more."""
     best, most = 0, -1.0
@@ -362,10 +459,17 @@ def _is_lost_in_rounding(pair: Pair, cell: _Cell) -> bool:
     return widest < 2.0**-6 and thickness < _THINNEST * max(extents[0, FARTHEST], extents[1, FARTHEST])
 
 
-def _examine(pair: Pair, cell: _Cell, settings: Table, caps: Table, row: Table, vertices: Table, used: int) -> int:
+def _examine(
+    pair: Pair, cell: _Cell, settings: Table, known: tuple[Table, Table], row: Table, vertices: Table, used: int
+) -> int:
     """Fill in the row of the cell in `core`. Return the new count of vertices, or a negative one if they do not fit."""
     core, hull, axes, senses = cell.core, cell.hull, pair.axes, cell.senses
-    row[0, KIND] = TRIVIAL
+    (caps, joints), row[0, KIND], is_on_joint = known, TRIVIAL, False
+    for r in range(len(joints)):
+        found = _against_joint(pair, cell, joints, r)
+        if found == _ONLY_JOINT:
+            return used
+        is_on_joint |= found == _ON_JOINT
     if settings[0, IS_ALONE] and (_is_in_a_cap(cell, caps) or _is_trivial(pair, cell)):
         return used
     for j in range(4):
@@ -386,7 +490,8 @@ def _examine(pair: Pair, cell: _Cell, settings: Table, caps: Table, row: Table, 
     if status != UNBOUNDED and are_apart(pair):
         return used
     is_regular, is_lost, axis = False, False, _axis_to_cut(pair, cell, status == WHOLE)
-    for k in range(4 if status == WHOLE else 0):
+    can_trim = status == WHOLE and pair.extents[0, PARTS] + pair.extents[1, PARTS] == 2
+    for k in range(4 if status == WHOLE and not is_on_joint else 0):
         senses[k] = invert(pair, k, pair.inverse)
         is_regular |= senses[k] != 0
     row[0, KIND] = MISSED
@@ -417,12 +522,12 @@ def _examine(pair: Pair, cell: _Cell, settings: Table, caps: Table, row: Table, 
                     row[0, ENTRY + i], row[0, EXIT + i] = cell.ends[0, i], cell.ends[1, i]
                 if count not in (_FAILED, _TOO_COARSE):
                     return count
-                is_lost = count == _TOO_COARSE
+                is_lost, can_trim = count == _TOO_COARSE, False
                 break
     elif status == WHOLE:
         is_lost = _is_lost_in_rounding(pair, cell)
     row[0, KIND] = DECLINED if is_lost or core[axis, 1] - core[axis, 0] < _NARROWEST else CUT
-    row[0, AXIS] = axis
+    row[0, AXIS], row[0, VERTICES] = axis, can_trim
     row[0, GAIN] = math.floor((core[axis, 0] + (core[axis, 1] - core[axis, 0]) * _SHARES[axis]) * _GRID) / _GRID
     return used
 
@@ -436,7 +541,14 @@ def _grown(table: Table) -> Table:
 
 
 def _search(
-    nets: Table, pieces: Table, grid: NDArray[np.int64], axes: Table, roots: Table, caps: Table, settings: Table
+    nets: Table,
+    pieces: Table,
+    grid: NDArray[np.int64],
+    axes: Table,
+    roots: Table,
+    caps: Table,
+    joints: Table,
+    settings: Table,
 ) -> tuple[Table, Table, Table, int]:
     """Return the rows of the arcs, their vertices, the kind and the cell of what is left open, and the steps taken.
 
@@ -458,7 +570,7 @@ def _search(
             row[0, CELL + j] = cell.core[j // 2, j % 2] = queue[head, CELL + j]
         row[0, KIND], row[0, AXIS] = PENDING, queue[head, 0]
         if steps < settings[0, STEPS]:
-            count = _examine(pair, cell, settings, caps, row, vertices, used)
+            count = _examine(pair, cell, settings, (caps, joints), row, vertices, used)
             if count < 0:
                 if count != _FULL or len(vertices) > settings[0, MOST_VERTICES]:
                     return rows[:0], vertices[:0], left[:0], -1
@@ -485,14 +597,19 @@ def _search(
                 queue = _grown(queue) if 2 * tail > len(queue) else queue
             for half in range(2):
                 for j in range(8):
-                    queue[tail, CELL + j] = row[0, CELL + j]
-                queue[tail, 0], queue[tail, CELL + 2 * int(row[0, AXIS]) + 1 - half] = 3 - row[0, AXIS], row[0, GAIN]
-                tail += 1
+                    cell.core[j // 2, j % 2] = row[0, CELL + j]
+                cell.core[int(row[0, AXIS]), 1 - half] = row[0, GAIN]
+                if settings[0, TRIMS] and row[0, VERTICES] and not _trim(pair, cell):
+                    continue
+                for j in range(8):
+                    queue[tail, CELL + j] = cell.core[j // 2, j % 2]
+                queue[tail, 0], tail = 3 - row[0, AXIS], tail + 1
     return rows[:kept], vertices[:used], left[:open_count], steps
 
 
 inline(_length, _reach_beyond_borders, _is_grazing, _is_in_a_cap, _is_lost_in_rounding)
 inline(_is_missed, _best_axis, _find_end, _stays_inside, _chords, _add_vertex, _trace, always=False)
+inline(_against_joint, _open_apart, _trim, always=False)
 inline(_is_trivial, _axis_to_cut, _examine, _grown, always=False)
 
 
@@ -501,7 +618,7 @@ def kernel() -> Callable[..., tuple[Table, Table, Table, int]]:
     from numba import types
 
     table = types.float64[:, ::1]
-    signature = table, table, types.int64[:, :, ::1], table, table, table, table
+    signature = table, table, types.int64[:, :, ::1], table, table, table, table, table
     return compile_kernel(_search, signature, "intersections of surfaces")  # type: ignore[no-any-return]
 
 

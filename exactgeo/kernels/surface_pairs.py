@@ -239,7 +239,7 @@ def _jet_at(pair: Pair, surface: int, u: float, v: float) -> tuple[int, Vector, 
     return p, point, along_u, along_v
 
 
-def _unit(a: Vector) -> Vector:
+def unit(a: Vector) -> Vector:
     scaled = times(a, 1.0 / largest(a)) if largest(a) > 2.0**-900 else (0.0, 0.0, 0.0)
     return times(scaled, 1.0 / math.sqrt(max(dot(scaled, scaled), 0.25)))
 
@@ -250,13 +250,13 @@ def fit_frame(pair: Pair, box: Table, surface: int) -> None:
     p, _, along_u, along_v = _jet_at(pair, surface, (box[a, 0] + box[a, 1]) / 2, (box[b, 0] + box[b, 1]) / 2)
     put(pair.vectors, ORIGIN, 0, triple(pair.pieces, max(p, 0), ANCHOR))
     is_longer = largest(along_u) * (box[a, 1] - box[a, 0]) >= largest(along_v) * (box[b, 1] - box[b, 0])
-    side = _unit(along_u if is_longer else along_v)
-    across = cross(_unit(cross(along_u, along_v)), side)
+    side = unit(along_u if is_longer else along_v)
+    across = cross(unit(cross(along_u, along_v)), side)
     set_plain_frame(pair.cell, 0)
     if dot(across, across) > 0.5:
         put(pair.cell, 0, FRAME, side)
-        put(pair.cell, 0, FRAME + 3, _unit(across))
-        put(pair.cell, 0, FRAME + 6, cross(side, _unit(across)))
+        put(pair.cell, 0, FRAME + 3, unit(across))
+        put(pair.cell, 0, FRAME + 6, cross(side, unit(across)))
 
 
 def _others(k: int) -> tuple[int, int, int]:
@@ -349,12 +349,12 @@ def is_one_to_one(pair: Pair) -> bool:
             for second in range(2, 2 + pair.sides[1]):
                 middle, radius = ball_cross(pair.columns, first, second)
                 if not is_test:
-                    direction = plus(direction, _unit(middle))
+                    direction = plus(direction, unit(middle))
                 elif not dot(direction, middle) > dot(magnitudes(direction), radius):
                     return False
     return True
 
 
 inline(make_pair, plus, magnitudes, sizes, _cross_of_sizes, ball_cross, _ball_dot, _widen, _as_ball, _clear, _index)
-inline(_piece, _set_core, are_apart, _unit, _others, distance)
+inline(_piece, _set_core, are_apart, unit, _others, distance)
 inline(enclose, _jet_at, fit_frame, invert, evaluate, newton, is_one_to_one, always=False)

@@ -85,5 +85,3 @@ def run():
         compare(f"a loop of radius 1e-{digits}", pairs, 1 if digits <= 4 else 1 / 20, reach=radius / 2, known=1)
     growth()
     tangent_neighbours()
-
-

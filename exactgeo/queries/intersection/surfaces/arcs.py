@@ -22,6 +22,9 @@ class Run(NamedTuple):
     window: Window
     vertices: Table
 
+    def reversed(self) -> Run:
+        return Run(self.window, self.vertices[::-1])
+
 
 Node: TypeAlias = Run | Place
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
@@ -10,10 +11,12 @@ import numpy as np
 
 from exactgeo.algebra.numbers import RationalLike, count, positive
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.errors import InputError, blame
+from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels.box_tree import Boxes
+from exactgeo.kernels.branches import JOINT_LENGTH
 from exactgeo.queries.intersection.surfaces.charts import Chart, PieceChart, SplineChart
 from exactgeo.queries.intersection.surfaces.framed_charts import framed_chart
+from exactgeo.queries.intersection.surfaces.known import Known
 from exactgeo.queries.intersection.surfaces.results import Branch, Contact, ParameterBox, SurfaceIntersection
 from exactgeo.queries.intersection.surfaces.search import BUDGET, Box, Budget, Search
 from exactgeo.queries.intersection.surfaces.windows import Charts
@@ -22,15 +25,32 @@ from exactgeo.shapes.geometry import Surface, numeric_shape
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.shape import derived
 
+# Ordinary input is decided within so many steps, and never reaches algebra.
+_FIRST_STEPS = 20_000
+
 
 def intersect_surfaces(a: Surface, b: Surface, tol: RationalLike, budget: int | None) -> SurfaceIntersection:
     width, steps = read_options(tol, budget)
-    charts = charts_of(a, b)
-    search = Search(charts, width, Budget(steps))
-    chains, boxes = search.chains()
-    branches = [Branch(chain.nodes(), chain.is_closed) for chain in chains]
-    points = tuple(Contact(place.point, place.parameters) for place in search.touches)
-    return SurfaceIntersection(in_order(branches), points, (), parameter_boxes(charts, boxes), width, (a, b), steps)
+    charts, left = charts_of(a, b), Budget(steps)
+    known = Known(charts)
+    overlaps: tuple[ParameterBox, ...] = ()
+    search = Search(charts, width, Budget(min(steps, _FIRST_STEPS)))
+    if search.open:
+        from exactgeo.queries.intersection.surfaces import degenerate
+
+        with suppress(UndecidedError):  # A tie between transcendental numbers leaves it all to the search.
+            overlaps, is_all = degenerate.overlaps((a, b), search)
+            if is_all:
+                return SurfaceIntersection((), (), overlaps, (), width, (a, b), steps)
+            known = known if overlaps else degenerate.explained((a, b), search, width, left)
+        if not overlaps:
+            joints = np.array(known.joints, float).reshape(-1, JOINT_LENGTH)
+            search = Search(known.charts, width, left, holes=known.holes, joints=joints)
+    chains, boxes = search.chains(known.star_at)
+    branches, points, stars = known.assembled(chains, not boxes)
+    points += [Contact(place.point, place.parameters) for place in search.touches]
+    unresolved = parameter_boxes(charts, [*boxes, *stars])
+    return SurfaceIntersection(in_order(branches), tuple(points), overlaps, unresolved, width, (a, b), steps)
 
 
 def read_options(tol: RationalLike, budget: int | None) -> tuple[Fraction, int]:

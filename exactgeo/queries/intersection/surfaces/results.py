@@ -16,6 +16,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import Value
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.intersection.surfaces.arcs import Node, Run
 from exactgeo.queries.intersection.surfaces.places import Parameters
+from exactgeo.queries.intersection.surfaces.stretches import Stretch
 from exactgeo.results import Json, Result, exact_json
 
 Point = tuple[Value, ...]
@@ -39,42 +40,44 @@ class Branch:
     """A curve along which two surfaces meet, as a polyline: its `points`, and their `parameters` on both surfaces.
 
     A closed one repeats its first vertex. An open one's first and last are exact, and are its `ends`. The others are
-    rational. `is_tangent` says that the surfaces are tangent all along it. `numpy.asarray` gives the points, quickly.
+    rational, but where parts that algebra found are joined. `numpy.asarray` gives the points, quickly.
     """
 
-    def __init__(self, nodes: Sequence[Node | Contact], is_closed: bool, is_tangent: bool = False) -> None:
-        self._nodes, self._is_closed, self._is_tangent = tuple(nodes), is_closed, is_tangent
+    def __init__(self, nodes: Sequence[Node | Contact | Stretch], is_closed: bool) -> None:
+        self._nodes, self._is_closed = tuple(nodes), is_closed
 
     @property
     def is_closed(self) -> bool:
         return self._is_closed
 
     @property
-    def is_tangent(self) -> bool:
-        return self._is_tangent
-
-    @property
     def ends(self) -> tuple[Contact, ...]:
         """The first and the last vertex, or nothing if the branch is closed."""
         ends = () if self._is_closed else (self._nodes[0], self._nodes[-1])
-        return tuple(Contact(end.point, end.parameters) for end in ends if not isinstance(end, Run))
+        return tuple(Contact(end.point, end.parameters) for end in ends if not isinstance(end, Run | Stretch))
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
         found: list[Point] = []
         for node in self._nodes:
-            found += map(node.window.point, node.vertices[:, 4:].tolist()) if isinstance(node, Run) else [node.point]
+            if isinstance(node, Run):
+                found += map(node.window.point, node.vertices[:, 4:].tolist())
+            else:
+                found += node.points if isinstance(node, Stretch) else [node.point]
         return (*found, *found[: self._is_closed])
 
     @cached_property
     def parameters(self) -> tuple[Parameters, ...]:
         found: list[Parameters] = []
         for node in self._nodes:
-            found += _parameters(node) if isinstance(node, Run) else [node.parameters]
+            if isinstance(node, Run):
+                found += _parameters(node)
+            else:
+                found += node.parameters if isinstance(node, Stretch) else [node.parameters]
         return (*found, *found[: self._is_closed])
 
     def __len__(self) -> int:
-        return sum(len(node.vertices) if isinstance(node, Run) else 1 for node in self._nodes) + self._is_closed
+        return len(np.asarray(self))
 
     def __array__(self, dtype: type | None = None, copy: bool | None = None) -> NDArray[np.float64]:
         points = np.concatenate([_doubles(node) for node in self._nodes])
@@ -83,13 +86,13 @@ class Branch:
     def to_json(self) -> Json:
         """The polyline is in doubles, and the ends are exact."""
         parameters = [[list(map(float, pair)) for pair in vertex] for vertex in self.parameters]
-        head = {"is_closed": self._is_closed, "is_tangent": self._is_tangent, "ends": exact_json(self.ends)}
+        head = {"is_closed": self._is_closed, "ends": exact_json(self.ends)}
         return head | {"points": np.asarray(self).tolist(), "parameters": parameters}
 
     def _key(self) -> tuple[object, ...]:
         """Branches are equal if they were found alike. To compare exact ends would cost their polynomials."""
         runs = (node for node in self._nodes if isinstance(node, Run))
-        return self._is_closed, self._is_tangent, np.asarray(self).tobytes(), *(run.vertices.tobytes() for run in runs)
+        return self._is_closed, np.asarray(self).tobytes(), *(run.vertices.tobytes() for run in runs)
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Branch) else NotImplemented
@@ -98,15 +101,15 @@ class Branch:
         return hash(self._key())
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Branch, (self._nodes, self._is_closed, self._is_tangent)
+        return Branch, (self._nodes, self._is_closed)
 
     def __repr__(self) -> str:
-        return (
-            f"<Branch: {'closed' if self._is_closed else 'open'}{', tangent' * self._is_tangent}, {len(self):,} points>"
-        )
+        return f"<Branch: {'closed' if self._is_closed else 'open'}, {len(self):,} points>"
 
 
-def _doubles(node: Node | Contact) -> NDArray[np.float64]:
+def _doubles(node: Node | Contact | Stretch) -> NDArray[np.float64]:
+    if isinstance(node, Stretch):
+        return node.doubles
     if isinstance(node, Run):
         return node.window.doubles(node.vertices[:, 4:])
     return np.array([list(map(float, node.point)) if isinstance(node, Contact) else node.doubles])

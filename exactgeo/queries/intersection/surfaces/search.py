@@ -11,7 +11,6 @@ import numpy as np
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import double_below
-from exactgeo.errors import LimitError
 from exactgeo.kernels import branches
 from exactgeo.kernels.box_tree import BoxTree
 from exactgeo.kernels.branches import ARC, CELL, GRAZING, KIND, PENDING, SEARCH, VERTICES
@@ -20,9 +19,11 @@ from exactgeo.queries.intersection.surfaces import grazing
 from exactgeo.queries.intersection.surfaces.arcs import Arc, Chain, chains
 from exactgeo.queries.intersection.surfaces.charts import Ends
 from exactgeo.queries.intersection.surfaces.places import Place, Section
-from exactgeo.queries.intersection.surfaces.windows import Cells, Charts, Window, first_window
+from exactgeo.queries.intersection.surfaces.stretches import too_many_points
+from exactgeo.queries.intersection.surfaces.windows import Cells, Charts, Window, first_window, without
 
 BUDGET = 400_000
+NO_JOINTS = np.zeros((0, branches.JOINT_LENGTH))
 
 # The nth magnification costs n² times this, since its numbers grow.
 _STEPS_TO_MAGNIFY = 300
@@ -68,10 +69,10 @@ class Budget:
 
 
 class Search:
-    """Every common point of two charts is on one of `arcs`, among `touches`, or in a cluster of `open` or `settled`.
+    """Every common point of two charts is on one of `arcs`, among `touches`, or in a cluster of `open`.
 
-    `settle` may take a cluster that algebra explains, which is then not magnified. With `caps`, the charts are one
-    surface, which is known to be one to one on each of those boxes. With `keeps_all`, `rows` has every cell.
+    That leaves out the `holes`, which algebra explains, and the shared borders in `joints`. With `caps`, the charts are
+    one surface, which is known to be one to one on each of those boxes. With `keeps_all`, `rows` has every cell.
     """
 
     def __init__(
@@ -80,23 +81,24 @@ class Search:
         tol: Fraction,
         budget: Budget,
         *,
-        settle: Callable[[Cluster], bool] | None = None,
         caps: Table | None = None,
         keeps_all: bool = False,
+        holes: Sequence[Box] = (),
+        joints: Table = NO_JOINTS,
     ) -> None:
         self.charts, self._tol, self._budget, self._caps, self._keeps_all = charts, tol, budget, caps, keeps_all
+        self._joints = joints
         self.arcs: list[Arc] = []
         self.touches: list[Place] = []
         self.open: list[Cluster] = []
         self.rows: list[tuple[Window, Table]] = []
         self._vertices, self._declined = 0, deque[Cluster]()
         if (first := first_window(charts)) is not None:
-            self._run(*first)
+            self._run(first[0], without(first[1], holes, first[0].scales))
         while self._declined:
             cluster = self._declined.popleft()
-            if settle is not None and settle(cluster):
-                continue
-            if not self._touches_diagonal(cluster) and budget.pay(_STEPS_TO_MAGNIFY * (cluster.window.level + 1) ** 2):
+            is_known = self._touches_diagonal(cluster) or self._touches_joint(cluster)
+            if not is_known and budget.pay(_STEPS_TO_MAGNIFY * (cluster.window.level + 1) ** 2):
                 self._run(*cluster.window.magnified(cluster.cells))
             else:
                 self.open.append(cluster)
@@ -105,8 +107,7 @@ class Search:
         rows, vertices, left, steps = self._call(window, roots)
         self._vertices += len(vertices)
         if steps < 0 or self._vertices > limits.POLYLINE_POINTS:
-            most = f"{limits.POLYLINE_POINTS:,} points (exactgeo.limits.POLYLINE_POINTS)"
-            raise LimitError(f"the branches' polylines need more than the limit of {most}; raise tol")
+            raise too_many_points()
         self._budget.left -= steps
         self.rows += [(window, rows)] if self._keeps_all else []
         unclipped = []
@@ -132,6 +133,7 @@ class Search:
         settings[0, branches.NEAR], settings[0, branches.SMALL] = (2.0**-26, 2.0**-14) if is_exact else (2.0**-42, 0)
         settings[0, branches.IS_ALONE] = self._caps is not None and not window.level
         settings[0, branches.KEEPS_ALL] = self._keeps_all
+        settings[0, branches.TRIMS] = self._caps is None and not self._keeps_all
         tables = (
             window.nets,
             window.pieces,
@@ -139,6 +141,7 @@ class Search:
             window.axes,
             roots,
             np.zeros((0, 4)) if self._caps is None else self._caps,
+            NO_JOINTS if window.level else self._joints,
         )
         wanted = min(self._budget.left, 2**62), limits.POLYLINE_POINTS
         if not SEARCH.is_compiled:
@@ -160,13 +163,24 @@ class Search:
                 return False
         return True
 
-    def chains(self) -> tuple[list[Chain], list[Box]]:
-        """Return the chains, and boxes that hold all else. Shreds of curve inside those boxes are no chains."""
+    def _touches_joint(self, cluster: Cluster) -> bool:
+        """A window knows of no joint, and would find it again."""
+        box, scales = cluster.box if len(self._joints) else (), cluster.window.scales
+        return any(
+            all(box[j][side] == side * scales[j].count for j, side in (row[:2], row[2:]))
+            for row in self._joints[:, : branches.SHARED].astype(int).tolist()
+        )
+
+    def chains(self, goes_on: Callable[[Arc, int], object] = lambda arc, at: False) -> tuple[list[Chain], list[Box]]:
+        """Return the chains, and boxes that hold all else. Shreds of curve inside those boxes are no chains.
+
+        `goes_on` says whether the caller knows the curve beyond a loose end.
+        """
         kept, boxes = [], [cluster.box for cluster in self.open]
         rough = np.array(boxes, float).reshape(-1, 4, 2)
         tree = BoxTree((rough + (rough - rough[..., ::-1])).transpose(0, 2, 1))
         for chain in chains(self.arcs):
-            loose = [arc.window.box(arc.around(at)) for arc, at in chain.loose_ends()]
+            loose = [arc.window.box(arc.around(at)) for arc, at in chain.loose_ends() if not goes_on(arc, at)]
             near = [tree.meeting(*np.array(end, float).T) if len(rough) else [] for end in loose]
             if len(loose) == 2 and near[0]:
                 whole = hull([arc.tube.box for arc in chain.arcs])

@@ -30,6 +30,8 @@ Cells: TypeAlias = NDArray[np.float64]
 
 # Where each axis's first cuts are, after a knot line. No curve has a reason to touch them.
 OFFSETS = tuple(round(x * 2**30) / 2**30 for x in (0.0413579, 0.0571931, 0.0487213, 0.0352817))
+# A hole's sides are in these proportions, so that no curve has a reason to pass through its corners.
+SHARES = tuple(round(x * 2**20) / 2**20 for x in (0.834127, 0.613859, 0.727441, 0.559303))
 _IDENTITY = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 
 
@@ -203,6 +205,30 @@ def _roots(pairs: NDArray[np.intp], scales: Sequence[Scale]) -> Cells:
             pairs = np.stack(np.unravel_index(codes, shape), axis=1)
     cuts = [np.array(first_cuts(axis, scale)) for axis, scale in enumerate(scales)]
     return np.stack([cuts[axis][pairs[:, axis] + side] for axis in range(4) for side in (0, 1)], axis=1)
+
+
+def without(cells: Cells, holes: Sequence[Sequence[Ends]], scales: Sequence[Scale]) -> Cells:
+    """Cut boxes, whose ends are doubles, out of cells. Rings round a small one keep the cells from being slivers."""
+    for hole in holes:
+        box = np.array(hole, float)
+        for shift in product(*((-scale.count, 0, scale.count) if scale.repeats else (0,) for scale in scales)):
+            moved, widths = box + np.array(shift)[:, None], box[:, 1] - box[:, 0]
+            if ((cells[:, 0::2] < moved[:, 1]) & (moved[:, 0] < cells[:, 1::2])).all(axis=1).any():
+                for ring in range(max(math.floor(-math.log2(widths.min()) / 3) - 1, 0), -1, -1):
+                    outside, inside = _parted(cells, moved + (8.0**ring - 1) * widths[:, None] * [-0.5, 0.5])
+                    cells = np.concatenate([outside, inside]) if ring else outside
+    return cells
+
+
+def _parted(cells: Cells, box: Table) -> tuple[Cells, Cells]:
+    is_met = ((cells[:, 0::2] < box[:, 1]) & (box[:, 0] < cells[:, 1::2])).all(axis=1)
+    outside, inside = [cells[~is_met]], cells[is_met]
+    for axis, side in product(np.argsort(box[:, 1] - box[:, 0], kind="stable").tolist(), (0, 1)):
+        column, level = 2 * axis + side, box[axis, side]
+        is_beyond = inside[:, column] > level if side else inside[:, column] < level
+        outside.append(inside[is_beyond])
+        outside[-1][:, column ^ 1] = inside[is_beyond, column] = level
+    return np.concatenate(outside), inside
 
 
 def _widened(boxes: Boxes) -> Boxes:
