@@ -318,9 +318,10 @@ def _trace(pair: Pair, cell: _Cell, k: int, is_clipped: bool, tol: float, vertic
         for i in range(1, count + 1):
             for j in range(4):
                 guess = inverse[4 * k + j, SLOPE] * sense * step / count if i == 1 else x[0, j] - vertices[used - 2, j]
+                guess += vertices[used - 3, j] - 2 * vertices[used - 2, j] + x[0, j] if i > 2 else 0.0
                 x[0, j] = min(max(x[0, j] + guess, hull[j, 0]), hull[j, 1])
             x[0, k] = target if i == count and step == rest else start + sense * step * i / count
-            if not newton(pair, x, k, hull, tol / (1024 * gain)):
+            if not newton(pair, x, k, hull, tol / (64 * gain)):
                 return _FAILED
             if not _add_vertex(pair, cell, k, tol, vertices, used, slack):
                 return _TOO_COARSE

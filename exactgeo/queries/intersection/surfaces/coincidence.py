@@ -98,7 +98,7 @@ def _located(chart: Chart, point: Sequence[Fraction]) -> list[Sequence[Fraction]
             for at in chart.patch(index).parameters_at(tuple(point)):
                 if all(isinstance(x, Fraction) for x in map(simplest_type, at)):
                     found.add(chart.parameters([i + simplest_type(x) for i, x in zip(index, at)], point))
-    return sorted(found)  # type: ignore[arg-type]
+    return sorted(found)  # type: ignore[return-value]
 
 
 def _agree(part: Chart, whole: Chart, box: Sequence[Ends], image: Sequence[Ends], swaps: bool) -> bool:

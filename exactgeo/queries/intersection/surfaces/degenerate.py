@@ -48,7 +48,7 @@ def overlaps(surfaces: Sequence[Surface], search: Search) -> tuple[tuple[Paramet
         if guest is not None and lies_on_equation(charts[own], implicits[own], guest):
             samples = [[a + (b - a) * Fraction(k, 97) for (a, b), k in zip(box[2 * own :], (45, 52))] for box in boxes]
             if shares_a_region(surfaces[own], charts[own], guest, samples):
-                boxes += [arc.tube.box for arc in search.arcs]
+                boxes += [list(arc.tube.box) for arc in search.arcs]
                 sides = (
                     _within(
                         hull([each for box in boxes for each in chart.parameter_boxes(box[2 * k : 2 * k + 2])]),
@@ -66,7 +66,7 @@ def _domain(surface: Surface, chart: Chart) -> list[Ends]:
     return [(bounds(lazy(lower), width)[0], bounds(lazy(upper), width)[1]) for lower, upper in ranges]
 
 
-def _within(box: Box, domain: Box) -> list[Ends]:
+def _within(box: Box, domain: Box) -> Box:
     return [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(box, domain)]
 
 
