@@ -43,3 +43,11 @@ def waves(n, seed, slope):
     places = [sum(knots[i + 1 : i + 4]) / (3 * n) for i in range(n + 3)]
     points = [[(x, y, slope * (x + y / 3 - 0.6) + draw.uniform(-0.1, 0.1) / n) for y in places] for x in places]
     return eg.NURBSSurface((3, 3), (knots, knots), points)
+
+
+def tube():
+    """The unit cylinder about the z axis, from z = -1 to 1, as a closed rational spline of four spans."""
+    ring = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)]
+    knots = [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4], [0, 0, 1, 1]
+    weights = [[w, w] for w in (1, 1, 2, 2, 4, 4, 8, 8, 16)]
+    return eg.NURBSSurface((2, 1), knots, [[(x, y, -1), (x, y, 1)] for x, y in ring], weights)

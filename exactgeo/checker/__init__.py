@@ -10,6 +10,7 @@ from typing import Any
 
 from .claims import (
     bases,
+    branches,
     crossings,
     curves,
     decomposition,
@@ -59,6 +60,7 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, l
     "enclosure": enclosure.check_enclosure,
     "crossings": crossings.check_crossings,
     "surface_crossings": surface_crossings.check_surface_crossings,
+    "branches": branches.check_branches,
     "hits": hits.check_hits,
     "nearest": nearest.check_nearest,
     "winding": winding.check_winding,

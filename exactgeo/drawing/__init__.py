@@ -19,6 +19,7 @@ _PAINTERS = {
     "Hypersurface": "regions.paint_regions",
     "Predicate": "predicates.paint_wrong_signs",
     "Intersection": "meetings.paint_intersection",
+    "SurfaceIntersection": "branches.paint_branches",
     "Nearest": "meetings.paint_nearest",
     "Distance": "distances.paint_distance",
     "SignedDistance": "distances.paint_signed_distance",

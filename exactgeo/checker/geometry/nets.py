@@ -98,11 +98,30 @@ def on_box(net: Net, box: Sequence[Ends]) -> Net:
     for axis, (n, (lower, upper)) in enumerate(zip(degrees_of(net), box)):
         if upper == lower == 1:  # De Boor's algorithm would divide by the length of what is left.
             net = along(net, axis, lambda row: row[-1:] * len(row))
+        elif 0 < n <= 8:  # Integers are quicker than fractions, though they take n times the steps.
+            net = along(net, axis, partial(_combinations, _restriction(n, lower, upper)))
         elif n:
             net = along(
                 net, axis, partial(_blossoms, knots=[Fraction(0)] * n + [Fraction(1)] * n, lower=lower, upper=upper)
             )
     return integral(net)
+
+
+def _restriction(n: int, lower: Fraction, upper: Fraction) -> list[Dense]:
+    """Row k has the blossom's weights at n - k lower ends and k upper ones, times a common positive number."""
+    scale, rows = lcm(lower.denominator, upper.denominator), []
+    spend(n**3 * (400 + multiplication(n * scale.bit_length(), scale.bit_length())), "a part of a piece")
+    for k in range(n + 1):
+        row = [1]
+        for t in [int(lower * scale)] * (n - k) + [int(upper * scale)] * k:
+            row = [a * (scale - t) + b * t for a, b in zip([*row, 0], [0, *row])]
+        rows.append(row)
+    return rows
+
+
+def _combinations(matrix: Sequence[Dense], row: Dense) -> Dense:
+    spend(len(row) ** 2 * (100 + multiplication(height(matrix[0]), height(row))), "a part of a piece")
+    return [sum(a * b for a, b in zip(weights, row)) for weights in matrix]
 
 
 def _blossoms(row: Dense, knots: Sequence[Fraction], lower: Fraction, upper: Fraction) -> Dense:

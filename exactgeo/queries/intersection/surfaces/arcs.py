@@ -10,8 +10,6 @@ from typing import NamedTuple, TypeAlias
 
 from exactgeo.kernels.branches import ENTRY, EXIT, FACE, GAIN, HULL, RADII, TIES
 from exactgeo.kernels.patch_cells import Table
-from exactgeo.kernels.surface_pairs import BORDERS
-from exactgeo.queries.intersection.surfaces.charts import Ends
 from exactgeo.queries.intersection.surfaces.places import Passage, Place, Tube
 from exactgeo.queries.intersection.surfaces.windows import Window
 
@@ -48,11 +46,12 @@ class Arc:
         if (self.start if at == ENTRY else self.end) is not None:
             return False
         axis = int(self.row[at + FACE])
-        return self.row[at + axis] not in self.window.axes[axis, BORDERS : BORDERS + 2].tolist()
+        return self.row[at + axis] not in self.window.borders[axis]
 
     def around(self, at: int) -> list[float]:
         """Return a small box that holds the point where the curve crosses a face."""
-        return [self.row[at + j] + sign * self.row[at + RADII + j] for j in range(4) for sign in (-1, 1)]
+        a, b, c, d, p, q, r, s = self.row[at : at + RADII + 4]
+        return [a - p, a + p, b - q, b + q, c - r, c + r, d - s, d + s]
 
     def place(self, at: int) -> Place:
         if (clipped := self.start if at == ENTRY else self.end) is not None:
@@ -129,9 +128,7 @@ def _level(arc: Arc, at: int) -> tuple[int, float | Fraction]:
 def _is_inside(arc: Arc, at: int, other: Arc, axis: int) -> bool:
     """Whether a crossing is in the other's hull, which has one zero on that level."""
     inner, outer = arc.around(at), other.row[HULL : HULL + 8]
-    boxes: Iterable[tuple[Sequence[float] | Ends, Sequence[float] | Ends]]
     if arc.window is other.window:
-        boxes = ((inner[j : j + 2], outer[j : j + 2]) for j in range(0, 8, 2))
-    else:
-        boxes = zip(arc.window.box(inner), other.window.box(outer))
+        return all(j == 2 * axis or (outer[j] <= inner[j] and inner[j + 1] <= outer[j + 1]) for j in (0, 2, 4, 6))
+    boxes = zip(arc.window.box(inner), other.window.box(outer))
     return all(j == axis or (b[0] <= a[0] and a[1] <= b[1]) for j, (a, b) in enumerate(boxes))

@@ -67,7 +67,7 @@ def charts_of(a: Surface, b: Surface) -> Charts:
         second = chart_of(b, "b")
         return chart_of(a, "a", second.boxes), second
     first = chart_of(a, "a")
-    return first, chart_of(b, "b", first.boxes)
+    return first, chart_of(b, "b", first.boxes if b.domain is None else None)
 
 
 def chart_of(surface: Surface, name: str, others: Boxes | None = None) -> Chart:
@@ -90,6 +90,8 @@ def _bounded_chart(surface: Surface) -> Chart:
 
 def in_order(branches: Sequence[Branch]) -> tuple[Branch, ...]:
     """Open branches come first, and then the order is that of the first points."""
+    if len(branches) < 2:
+        return tuple(branches)
     return tuple(sorted(branches, key=lambda branch: (branch.is_closed, np.asarray(branch)[0].tolist())))
 
 

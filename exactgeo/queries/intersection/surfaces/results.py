@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value
-from exactgeo.errors import UndecidedError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.intersection.surfaces.arcs import Node, Run
 from exactgeo.queries.intersection.surfaces.places import Parameters
 from exactgeo.queries.intersection.surfaces.stretches import Stretch
@@ -68,13 +68,21 @@ class Branch:
 
     @cached_property
     def parameters(self) -> tuple[Parameters, ...]:
-        found: list[Parameters] = []
+        return tuple(self.sampled_parameters(len(self) + 1))
+
+    def sampled_parameters(self, count: int) -> list[Parameters]:
+        """Return about so many of `parameters`, in order and with both ends, without working out the others."""
+        step, found = len(self) // count + 1, list[Parameters]()
         for node in self._nodes:
             if isinstance(node, Run):
-                found += _parameters(node)
+                found += _parameters(Run(node.window, node.vertices[::step]))
             else:
-                found += node.parameters if isinstance(node, Stretch) else [node.parameters]
-        return (*found, *found[: self._is_closed])
+                found += (
+                    replace(node, steps=node.steps[::step]).parameters
+                    if isinstance(node, Stretch)
+                    else [node.parameters]
+                )
+        return [*found, *found[: self._is_closed]]
 
     def __len__(self) -> int:
         return len(np.asarray(self))
@@ -167,3 +175,13 @@ class SurfaceIntersection(Result):
     def to_json(self) -> Json:
         lists = {name: exact_json(getattr(self, name)) for name in ("points", "overlaps", "unresolved", "tol")}
         return {"is_complete": self.is_complete, "branches": [branch.to_json() for branch in self.branches], **lists}
+
+    def certificate(self) -> Json:
+        """Return a proof of how many branches there are, and of places that each passes through."""
+        if len(self._inputs) != 2:
+            return Result.certificate(self)
+        if self.unresolved or self.overlaps:
+            raise InputError("a result with unresolved boxes or with overlaps has no certificate")
+        from exactgeo.queries.intersection.surfaces.evidence import branches_certificate
+
+        return branches_certificate(self.inputs[0], self.inputs[1], self._budget)

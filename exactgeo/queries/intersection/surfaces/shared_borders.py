@@ -81,7 +81,10 @@ def _near_edges(charts: Charts) -> Iterator[tuple[_Edge, _Edge]]:
     for chart in charts:
         own, boxes = [], chart.boxes.reshape(chart.scales[0].count, chart.scales[1].count, 2, 3)
         for axis, side in product((k for k in (0, 1) if not chart.scales[k].repeats), (0, 1)):
-            own += [(_Edge(chart, axis, side, piece), box) for piece, box in enumerate(boxes[:, -side] if axis else boxes[-side])]
+            own += [
+                (_Edge(chart, axis, side, piece), box)
+                for piece, box in enumerate(boxes[:, -side] if axis else boxes[-side])
+            ]
         if not own:
             return
         edges.append([edge for edge, _ in own])

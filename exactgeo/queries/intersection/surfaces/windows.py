@@ -18,7 +18,7 @@ from exactgeo.algebra.polynomials import tensors
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.kernels.box_tree import Boxes, BoxTree
 from exactgeo.kernels.patch_cells import DEGREES, FIRST_ROW, Table
-from exactgeo.kernels.surface_pairs import COUNT, LIMITS, MARGIN, REPEATS
+from exactgeo.kernels.surface_pairs import BORDERS, COUNT, LIMITS, MARGIN, REPEATS
 from exactgeo.queries.intersection.patch_tables import PieceTables
 from exactgeo.queries.intersection.surfaces.charts import BITS, Chart, Ends, Index, Scale, require_tables
 from exactgeo.shapes.elementary.frames import cross, dot
@@ -56,6 +56,10 @@ class Window:
     @cached_property
     def scales(self) -> tuple[Scale, ...]:
         return *self.charts[0].scales, *self.charts[1].scales
+
+    @cached_property
+    def borders(self) -> list[list[float]]:
+        return self.axes[:, BORDERS : BORDERS + 2].tolist()  # type: ignore[no-any-return]
 
     def coordinate(self, axis: int, x: float) -> Fraction:
         return self.origins[axis] + Fraction(x) * self.widths[axis] if self.level else Fraction(x)
@@ -167,6 +171,10 @@ def _shortened(vector: Sequence[int], bits: int) -> list[int]:
 
 def first_window(charts: Charts) -> tuple[Window, Cells] | None:
     """Return the pieces that may meet, and cells that hold all their common points; or `None` if there are none."""
+    scales = [*charts[0].scales, *charts[1].scales]
+    if all(scale.count == 1 for scale in scales):
+        cell = [x for axis, scale in enumerate(scales) for x in first_cuts(axis, scale)]
+        return _whole(charts, [chart.tables((0, 0)) for chart in charts], np.array([[[0]], [[1]]])), np.array([cell])
     near = BoxTree(_widened(charts[0].boxes)).pairs(BoxTree(_widened(charts[1].boxes)))
     kept = [np.divmod(np.unique(each), chart.scales[1].count) for chart, each in zip(charts, near)]
     indices: list[list[Index]] = [list(zip(i.tolist(), j.tolist())) for i, j in kept]
@@ -174,16 +182,20 @@ def first_window(charts: Charts) -> tuple[Window, Cells] | None:
         return None
     tables = [[chart.tables(index) for index in each] for chart, each in zip(charts, indices)]
     first, second = (BoxTree(np.concatenate([t.boxes for t in each]).reshape(-1, 2, 3)) for each in tables)
-    scales, (ours, theirs) = [*charts[0].scales, *charts[1].scales], first.pairs(second)
+    ours, theirs = first.pairs(second)
     grid = np.full((2, max(scales[0].count, scales[2].count), max(scales[1].count, scales[3].count)), -1)
     grid[(0, *kept[0])], grid[(1, *kept[1])] = np.split(np.arange(len(indices[0]) + len(indices[1])), [len(indices[0])])
-    nets, pieces = _stacked([*tables[0], *tables[1]])
+    pairs = np.stack([kept[0][0][ours], kept[0][1][ours], kept[1][0][theirs], kept[1][1][theirs]], axis=1)
+    return _whole(charts, [*tables[0], *tables[1]], grid), _roots(pairs, scales)
+
+
+def _whole(charts: Charts, tables: Sequence[PieceTables], grid: NDArray[np.int64]) -> Window:
+    (nets, pieces), scales = _stacked(tables), [*charts[0].scales, *charts[1].scales]
     axes = np.array([_axis(scale, Fraction(0), Fraction(1), scale.count) for scale in scales])
     axes[:, MARGIN] = 1 / (20 * max(pieces[:, DEGREES : DEGREES + 2].max(), 1))
     for row, scale in zip(axes, scales):
         row[REPEATS], row[LIMITS + 1] = scale.repeats, math.inf
-    pairs = np.stack([kept[0][0][ours], kept[0][1][ours], kept[1][0][theirs], kept[1][1][theirs]], axis=1)
-    return Window(charts, nets, pieces, grid, axes), _roots(pairs, scales)
+    return Window(charts, nets, pieces, grid, axes)
 
 
 def first_cuts(axis: int, scale: Scale) -> list[float]:
