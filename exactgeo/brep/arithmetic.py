@@ -79,9 +79,9 @@ class Doubles:
             TRIM.run(self._boundary.tables, questions, float(self._boundary.extent), self.scratch())
         return questions
 
-    def trim_one(self, face: int, point: Vector) -> Table:
+    def trim_one(self, face: int, point: Vector, error: Fraction = Fraction(0)) -> Table:
         """Return `trim`'s row for one exact point."""
-        return self.trim([face], [rounded(point)], 0.0)[0]  # type: ignore[no-any-return]
+        return self.trim([face], [rounded(point)], float(error))[0]  # type: ignore[no-any-return]
 
     def cast(self, rays: Table, mode: int) -> Cast:
         """Answer for each row of an origin and a direction, which may have been rounded once."""
@@ -114,11 +114,11 @@ class Long:
         self._boundary, self.bits = boundary, bits
         self._made = cache(lambda make: make(bits))
 
-    def trim_one(self, face: int, point: Vector) -> Table:
+    def trim_one(self, face: int, point: Vector, error: Fraction = Fraction(0)) -> Table:
         question = self._boundary.doubles.trim([face], [rounded(point)], np.inf)[0]
         with gmpy2.context(precision=self.bits):
             questions = np.array([list(map(gmpy2.mpfr, question.tolist()))])
-            questions[0, POINT : POINT + 3], questions[0, ERROR] = self._numbers(point), 0.0
+            questions[0, POINT : POINT + 3], questions[0, ERROR] = self._numbers(point), gmpy2.mpfr(error)
             TRIM.interpreted(self._tables, questions, float(self._boundary.extent), self._scratch())
         return questions[0]  # type: ignore[no-any-return]
 

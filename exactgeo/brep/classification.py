@@ -195,6 +195,8 @@ class Classifier:
                 return _in_tube(tube)
             if is_short and (tube := exact_edge_at(boundary, origin)):
                 return _in_tube(tube)
+            if is_short and rounds_to_nearest() and (found := self._on_face(arithmetic, origin)):
+                return found
         raise UndecidedError(
             f"no ray from {_shown(point)} was proved to miss the tubes and the poles of the solid {self.name}"
         )
@@ -248,9 +250,10 @@ class Classifier:
     def _on_face(self, arithmetic: Arithmetic, origin: Vector) -> Finding | None:
         """Find a point that is exactly on a face, where no ray can start: on a knot line, a pole or an apex."""
         boundary = self.boundary
+        reach = Fraction(boundary.extent) / 2 ** (2 * arithmetic.bits // 3)
         for face in boundary.faces_near(rounded(origin)):
-            row = arithmetic.trim_one(face, origin)
-            is_near = row[trimming.DISTANCE] <= Fraction(boundary.extent) / 2 ** (arithmetic.bits // 2)
+            row = arithmetic.trim_one(face, origin, reach)
+            is_near = row[trimming.DISTANCE] <= reach / 2  # So the count about the foot is the point's too.
             if is_near and row[trimming.COUNT] not in (0, trimming.NEAR) and is_on_surface(boundary, face, origin):
                 return Finding("boundary", face=boundary.faces[face].name)
         return None
