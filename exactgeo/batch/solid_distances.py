@@ -15,7 +15,8 @@ from exactgeo.brep.point_distances import FARTHEST, Gauge
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import face_sides, solid_feet
-from exactgeo.kernels.piece_bounds import BLUR, LOWER, REACHED, WIDEST
+from exactgeo.kernels.patch_cells import U
+from exactgeo.kernels.piece_bounds import BLUR, LOWER, REACHED, SEAM, WIDEST
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 from exactgeo.queries.distance.queries import BUDGET
@@ -84,9 +85,10 @@ def _screened(
         own, origins = own[is_near], np.ascontiguousarray(origins[is_near])
         found = doubles.feet(origins, goal, budget)
         with np.errstate(all="ignore"):
-            lowers[own] = np.maximum(np.minimum(found[:, LOWER], found[:, REACHED]) - found[:, BLUR], 0) * below
+            lower = np.maximum(np.minimum(found[:, LOWER], found[:, REACHED]) - found[:, BLUR], 0)
+            lowers[own] = np.maximum(lower * (1 - U) - found[:, SEAM], 0) * below
             uppers[own] = (found[:, REACHED] + 2 * found[:, WIDEST]) * above
-            is_done = found[:, REACHED] * above - lowers[own] < width
+            is_done = found[:, REACHED] * above - lower * (1 - U) * below < width
         if sides is not None:
             sides[own[is_done]] = gauge.sides(origins[is_done], found[is_done])
             is_done &= sides[own] != 0

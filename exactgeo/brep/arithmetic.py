@@ -98,7 +98,10 @@ class Doubles:
     def feet(self, points: Table, goal: Fraction, steps: int, cut: Fraction | float = np.inf) -> Table:
         """Return the rows of `kernels.solid_feet` for points that are nearer than `cut` to a face or a tube."""
         boundary, answers = self._boundary, np.zeros((len(points), BEST_LENGTH))
-        aims, room = np.array([[goal, steps, cut, boundary.extent]], float), _room(boundary, self.bits, float)
+        aims, room = (
+            np.array([[goal, steps, cut, boundary.extent, _first_seam(boundary)]], float),
+            _room(boundary, self.bits, float),
+        )
         solid_feet.SEARCH.run(boundary.tables, *_patch_tree(boundary), points, aims, answers, room, self.scratch())
         return answers
 
@@ -137,7 +140,7 @@ class Long:
         boundary, answers = self._boundary, np.zeros((1, BEST_LENGTH), object)
         with gmpy2.context(precision=self.bits):
             points, room = np.array([self._numbers(point)]), _room(boundary, self.bits, object)
-            aims = np.array([list(map(gmpy2.mpfr, (goal, steps, cut, boundary.extent)))])
+            aims = np.array([list(map(gmpy2.mpfr, (goal, steps, cut, boundary.extent, _first_seam(boundary))))])
             tree = _patch_tree(boundary)
             solid_feet.SEARCH.interpreted(self._tables, *tree, points, aims, answers, room, self._scratch())
         return answers[0]  # type: ignore[no-any-return]
@@ -289,6 +292,11 @@ def _most_points(pieces: Table) -> int:
 
 def _patch_tree(boundary: Boundary) -> tuple[Table, Table]:
     return (_NO_ROWS, np.full((2, 6), np.inf)) if boundary.patches is None else boundary.patches.whole
+
+
+def _first_seam(boundary: Boundary) -> float:
+    count = sum(bool(gap) for sides in boundary.sides.values() for _, gap, _ in sides.closures)
+    return len(boundary.tubes) - count if count else np.inf
 
 
 def _room(boundary: Boundary, bits: int, kind: type) -> Room:

@@ -27,7 +27,7 @@ from exactgeo.errors import InputError, LimitError, UndecidedError
 from exactgeo.kernels import face_sides, piece_bounds, solid_tables, trimming
 from exactgeo.kernels.errorfree import rounds_to_nearest
 from exactgeo.kernels.patch_cells import LARGEST, Table, U
-from exactgeo.kernels.piece_bounds import BLUR, FOOT, LOWER, REACHED, STEPS, TUBE, TUBE_LOWER, WIDEST
+from exactgeo.kernels.piece_bounds import BLUR, FOOT, LOWER, REACHED, SEAM, STEPS, TUBE, TUBE_LOWER, WIDEST
 from exactgeo.queries.distance import signed
 from exactgeo.queries.distance.numerals import decimal_bounds
 from exactgeo.queries.distance.queries import BUDGET, TOL, read_tol
@@ -135,8 +135,9 @@ class Gauge:
                 continue
             reached = fraction(row[REACHED])
             lower = max(min(fraction(row[LOWER]), reached) - fraction(row[BLUR]), _ZERO)
-            known = Interval(lower * least, (reached + 2 * fraction(row[WIDEST])) * greatest)
-            if reached * greatest - known.lower <= tol:
+            nearest_repair = max(lower - fraction(row[SEAM]), _ZERO)
+            known = Interval(nearest_repair * least, (reached + 2 * fraction(row[WIDEST])) * greatest)
+            if reached * greatest - lower * least <= tol:
                 return self._named(row, known, tol)
             if lower * (greatest - least) > tol / 2:
                 reason = "its placement stretches some directions more than others; give a larger tol"
@@ -161,7 +162,7 @@ class Gauge:
         boundary, fine = self.boundary, min(tol, known.upper or tol) / 2**64
         foot = tuple(bounds(x, fine)[0] for x in self.solid.placement([fraction(x) for x in row[FOOT : FOOT + 3]]))
         if row[TUBE] >= 0:
-            face, edge = boundary.tubes[int(row[TUBE])].face, boundary.tubes[int(row[TUBE])].edge
+            face, edge = None, boundary.tubes[int(row[TUBE])].edge
         else:
             face, edge = boundary.faces[int(row[piece_bounds.FACE])].name, None
         return Measure(known.lower, known.upper, foot, face, edge, row)

@@ -44,8 +44,9 @@ from exactgeo.kernels.trimming import NEAR, multiplicity
 # The row of what is known of the distance from the faces and tubes together, which is negative within a tube. It is
 # from `LOWER` less `BLUR` to `REACHED`, where the witness `FOOT` is: on the curve of a `TUBE`, or else -1 and on a
 # `FACE`, at `AT` if that has patches. No tube that may be the nearest is wider than `WIDEST`, or nearer than
-# `TUBE_LOWER`. `STEPS` are those that are left.
-LOWER, REACHED, BLUR, WIDEST, TUBE_LOWER, STEPS, TUBE, FACE, FOOT, AT, BEST_LENGTH = 0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 13
+# `TUBE_LOWER`. `STEPS` are those that are left. A seam or a pole may bring it nearer by `SEAM`, its tube's radius.
+LOWER, REACHED, BLUR, WIDEST, TUBE_LOWER, STEPS, SEAM, TUBE, FACE = range(9)
+FOOT, AT, BEST_LENGTH = 9, 12, 14
 # A box of parameters is u from, u to, v from, v to, and then its multiplicity or `NEAR`.
 _COUNT, BOX_LENGTH = 4, 5
 _F, _G, _BINOMIAL = range(3)

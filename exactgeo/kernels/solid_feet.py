@@ -2,6 +2,8 @@
 
 A face's nearest point is on its loops, which are in tubes, or else is a local minimum of the distance from its whole
 surface. So the tubes are searched first; and then each surface's local minima that are nearer still are trimmed.
+A surface's own seam or pole may be trimmed away, so it is no witness. Where it is not, its tube is within its radius of
+the face. So that radius widens the bounds, if the tube is as near as the witness.
 
 Elementary surfaces. The local minima are the foot in the point's own meridian, and an apex or a pole. The height is
 known to within E = 12 eps (P + S), as in `casting`. By an axis or a core the foot itself is ill conditioned, but it is
@@ -72,6 +74,7 @@ from exactgeo.kernels.piece_bounds import (
     BLUR,
     LOWER,
     REACHED,
+    SEAM,
     STEPS,
     TUBE_LOWER,
     WIDEST,
@@ -105,7 +108,7 @@ from exactgeo.kernels.trimming import NEAR, elementary_foot, height, local, mult
 
 # After the columns of `cells`, a cell has its multiplicity: `NEAR` if that may vary, and `_UNTRIED` at first.
 _COUNT, _UNTRIED = 4, -NEAR
-_TUBES, _ELEMENTARY, _PATCHES = range(3)
+_EDGES, _ELEMENTARY, _PATCHES, _SEAMS = range(4)
 _MOST_CELLS, _POOL_DOUBLES, _DEPTH = 2**16, 2**22, 128
 _SPAN_HALVINGS, _PATCH_HALVINGS, _NEWTON_STEPS, _NARROWEST = 24, 96, 12, 2.0**-24
 # Past these the errors of `cells` would swamp it.
@@ -322,12 +325,18 @@ def _piece(t: Tables, to: Target, ask: Question, pool: _Pool, room: Room, s: Scr
         halve_down(t, to, ask, room, s)
 
 
+def _copy(source: Table, row: int, target: Table, to: int) -> None:
+    for column in range(BEST_LENGTH):
+        target[to, column] = source[row, column]
+
+
 def _search(
     t: Tables, patches: Table, patch_tree: Table, points: Table, aims: Table, answers: Table, room: Room, s: Scratch
 ) -> None:
     """Give each point its row of `piece_bounds`. `patches` are the cells at the leaves of their tree.
 
-    `aims` is one row: the goal, the steps for each point, a distance beyond which nothing is nearest, and `extent`.
+    `aims` is one row: the goal, the steps for each point, a distance beyond which nothing is nearest, `extent`, and
+    the first tube of a seam or a pole, which come last, or infinity.
     """
     size, best, table = most_points(t.pieces), room.best, t.chords
     most = max(min(_MOST_CELLS, _POOL_DOUBLES // (4 * size + FIELDS), 4096 * len(points)), 64)
@@ -351,8 +360,9 @@ def _search(
         ask = Question(x, aims[0, 0], 64.0 * s.eps * (aims[0, 3] + largest(x)))
         best[0, LOWER] = best[0, TUBE_LOWER] = math.inf
         best[0, BLUR], best[0, WIDEST], best[0, STEPS], best[0, REACHED] = 0.0, 0.0, aims[0, 1], aims[0, 2]
-        for kind in range(3):
-            tree = t.chord_tree if kind == _TUBES else t.face_tree if kind == _ELEMENTARY else patch_tree
+        best[0, SEAM] = 0.0
+        for kind in range(4 if aims[0, 4] < math.inf else 3):
+            tree = t.face_tree if kind == _ELEMENTARY else patch_tree if kind == _PATCHES else t.chord_tree
             nodes[0], gaps[0], top, leaves = 1, tree_gap(tree, 1, x), 0, len(tree) // 2
             while top >= 0:
                 node, gap, top = nodes[top], gaps[top], top - 1
@@ -373,18 +383,26 @@ def _search(
                     to = Target(int(patches[c, PIECE]), -1, int(t.patch_faces[int(patches[c, PIECE]), 0]), 0.0)
                 else:
                     to = Target(int(table[c, SPAN]), int(table[c, OWNER]), -1, table[c, chords.RADIUS])
-                    if seen[to.piece] == item:
+                    if seen[to.piece] == item or (to.tube >= aims[0, 4]) != (kind == _SEAMS):
                         continue
                     apart = to_segment(minus(triple(table, c, A), x), minus(triple(table, c, B), x)) ** 0.5
                     if apart - table[c, SAG] - to.radius - ask.slack > best[0, REACHED]:
                         continue
                     seen[to.piece] = item
+                if kind == _SEAMS:
+                    _copy(best, 0, answers, item)
+                    best[0, LOWER] = math.inf
                 _piece(t, to, ask, pool, room, s)
-        for column in range(BEST_LENGTH):
-            answers[item, column] = best[0, column]
+                if kind == _SEAMS:
+                    lower = best[0, LOWER]
+                    _copy(answers, item, best, 0)
+                    if lower < math.inf:
+                        best[0, SEAM], best[0, WIDEST] = max(best[0, SEAM], to.radius), max(best[0, WIDEST], to.radius)
+                        best[0, TUBE_LOWER] = min(best[0, TUBE_LOWER], lower)
+        _copy(best, 0, answers, item)
 
 
-inline(count_of_minima, _reach)
+inline(count_of_minima, _reach, _copy)
 inline(minimum, count_at_minimum, _elementary, _describe, _descend, _in_cells, _piece, always=False)
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.brep.classification import classifier_of
 from exactgeo.brep.point_distances import Gauge
+from exactgeo.brep.topology import Face, Part, Shell
 from exactgeo.kernels import solid_feet
 from exactgeo.kernels.piece_bounds import LOWER, REACHED
 from tests.brep.built import (
@@ -28,7 +30,7 @@ from tests.brep.built import (
     members,
     real_model,
 )
-from tests.brep.test_classification import bracket, only_solid, steps
+from tests.brep.test_classification import bracket, only_solid, steps, with_faces
 from tests.io.cad import cascade
 from tests.support import shared_file, sign
 
@@ -196,14 +198,17 @@ def test_real_parts_from_their_centres_axes_and_vertices(name):
 
 
 def test_the_half_shell_that_a_kernel_imports_inside_out():
-    """It has radii 59 and 60 mm about (250, 0, 0), and is the half towards the origin."""
+    """It turns about the x axis. Its radii are 59 and 60 mm about x = 250, and its neck's 17 and 18 from x = 180."""
     solid = only_solid(real_model("catia_HEAD_BACK.stp"))
-    for radius, side, expected in ((30, 1, 29), (59.75, -1, 0.25), (70, 1, 10)):
-        found = eg.signed_distance(solid, np.array([250 - 0.6 * radius, 0.8 * radius, 0]) / 25.4)
-        assert (found.sign, 25.4 * float(found.upper)) == (side, pytest.approx(expected, abs=1e-6))
-    assert 25.4 * float(eg.signed_distance(solid, (330 / 25.4, 0, 0)).lower) == pytest.approx(
-        math.hypot(80, 59), abs=1e-3
+    points = around(solid, 200)
+    inner, outer = (
+        r * np.exp(1j * np.linspace(np.pi / 2, np.pi - np.arcsin(k / r), 1000)) for r, k in ((59, 17), (60, 18))
     )
+    profile = np.concatenate([inner, [-70 + 17j, -70 + 18j], outer[::-1], inner[:1]])
+    offsets = (25.4 * (points[:, 0] + 1j * np.hypot(points[:, 1], points[:, 2])) - 250)[:, None] - profile[:-1]
+    expected = abs(offsets - np.diff(profile) * np.clip((offsets / np.diff(profile)).real, 0, 1)).min(axis=1) / 25.4
+    _, lowers, uppers = eg.batch.signed_distances(solid, points)
+    assert (lowers - 1e-5 <= expected).all() and (expected <= uppers + 1e-5).all()
 
 
 def test_bounds_hold_for_either_repair_of_a_moved_vertex(tmp_path):
@@ -243,3 +248,45 @@ def test_what_is_refused(tmp_path, cube):
     with pytest.raises(eg.LimitError, match="2\\^197"):
         eg.batch.signed_distances(cube, [(1e300, 0, 0)])
     assert [len(each) for each in eg.batch.signed_distances(cube, [])] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("opening", [1e-13, 1e-4])
+def test_a_seam_and_a_pole_count_only_where_their_face_is(opening):
+    """The spline is a sphere of radius 2 that is not quite closed, and the solid is its part below z = 1."""
+    make, gp = cascade("BRepPrimAPI"), cascade("gp")
+    ball = cascade("BRepBuilderAPI").BRepBuilderAPI_NurbsConvert(make.BRepPrimAPI_MakeSphere(2).Shape()).Shape()
+    lid = make.BRepPrimAPI_MakeBox(gp.gp_Pnt(-3, -3, 1), 6, 6, 6).Shape()
+    solid = eg.from_library(cascade("BRepAlgoAPI").BRepAlgoAPI_Cut(ball, lid).Shape())
+
+    def opened(face):
+        if not isinstance(surface := face.surface, eg.NURBSSurface):
+            return face
+        *net, last = surface.to_json()["points"]
+        last = [[x, str(Fraction(y) - Fraction(opening)), z] for x, y, z in last]
+        return replace(face, surface=eg.from_json(surface.to_json() | {"points": [*net, last]}))
+
+    solid = with_faces(solid, opened)
+    assert {"seam", "pole"} <= {tube.kind for tube in Gauge(solid).boundary.tubes}
+    for point in ((0, 0, 3), (1, 0, 3)):
+        assert (found := eg.signed_distance(solid, point)).lower <= 2 <= found.upper < 2 + 1e-10 + 4 * opening
+    assert (found := eg.signed_distance(solid, (0, 0, -3))).lower < 1 - opening < 1 + opening < found.upper
+    assert found.upper - found.lower < 1e-10 + 8 * opening
+
+
+@pytest.mark.parametrize("major", [3, 2, 1], ids=["ring", "horn", "apple"])
+def test_a_whole_torus_agrees_with_its_surface(major):
+    torus = eg.Torus((1, 2, 3), (0, 0, 1), major, 2, **({"sheet": "outer"} if major < 2 else {}))
+    solid = eg.Solid("torus", Part("torus", (Shell("shell", (Face("face", torus, True, ()),)),)))
+    points = [(1 + x, 2, 3 + z) for x, z in product((0, 1e-9, 0.125, major), (0, 1e-3, 1, -1.75, 5))]
+    lowers, uppers = eg.batch.distances(solid.faces[0], points)
+    for point, lower, upper in zip(points, lowers, uppers):
+        exact = eg.distance(torus, point, tol="1e-25")
+        assert lower <= exact.upper and exact.lower <= upper <= lower + 1e-10
+
+
+def test_an_apex_is_nearest_from_a_whole_cone_of_points():
+    solid = eg.from_library(cascade("BRepPrimAPI").BRepPrimAPI_MakeCone(2, 0, 2).Shape())
+    for shape, point in product((solid, solid.faces[0]), ((0, 0, 7), (3, 0, 6), (0, -3, 6))):
+        found = eg.signed_distance(shape, point)
+        assert found.lower <= 5 <= found.upper < 5 + 1e-10 + 4 * widest_gap(solid)
+    assert eg.signed_distance(solid, (0, 0, "1.5")).upper == pytest.approx(0.125**0.5)
