@@ -4,6 +4,7 @@ import pytest
 
 import exactgeo as eg
 from tests.support import ROOT
+from tests.surface_pairs import graph
 
 WAVE, KINK, LOOP, CAP = (f"{ROOT}/examples/crossings.json#{name}" for name in ("wave", "kink", "loop", "cap"))
 
@@ -61,3 +62,16 @@ def test_bad_input(run):
     assert "point has 3 coordinates" in run("nearest", WAVE, "0,0,0")[1]
     code, text = run("intersect", WAVE, f"{ROOT}/examples/fin.json#fin")
     assert (code, "a has 2 coordinates, but b has 3" in text) == (2, True)
+
+
+def test_two_surfaces(run, tmp_path):
+    eg.write(tmp_path / "a.json", [graph(z) for z in ("(u^2 + v^2 - 1/4) * (u - 3/4)", "0", "u^3", "u^2 + v^2 + u^3")])
+    a, b, c, d = (f"{tmp_path}/a.json#{k}" for k in range(4))
+    files = "--plot", tmp_path / "a.png", "--certificate", tmp_path / "proof.json"
+    code, text = run("intersect", a, b, "--tol", "1e-3", *files)
+    assert (code, text.splitlines()[0]) == (0, "1 open branch, 1 closed branch") and "(0.75, -1, 0) at" in text
+    assert "1 open and 1 closed" in run("check", tmp_path / "proof.json")[1]
+    line, loop = json.loads(run("intersect", a, b, "--tol", "1e-3", "--json")[1])["branches"]
+    assert eg.from_json(line["ends"][0]["point"][0]["exact"]) * 4 == 3 and loop["points"][0] == loop["points"][-1]
+    assert run("intersect", c, d, "--budget", 2000, "--plot", tmp_path / "b.svg")[0] == 3
+    assert (tmp_path / "a.png").stat().st_size > 10_000 and "unresolved" in (tmp_path / "b.svg").read_text()
