@@ -17,6 +17,13 @@ from tests.kernels.test_hits import exact_jet, wavy
 from tests.kernels.worst_case import worst_array, worst_error
 
 
+@pytest.fixture(autouse=True)
+def as_the_machine():
+    """Rows that are not in use hold infinities."""
+    with np.errstate(all="ignore"):
+        yield
+
+
 def enclosed_pairs(widths, shift=0):
     """Yield two exact patches, the kernel's bounds on them over a box, and the box."""
     random = Random(1)

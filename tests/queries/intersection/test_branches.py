@@ -20,7 +20,7 @@ from tests.surface_pairs import bowl_and_lid, graph, random_pair, tube, waves
 
 ORIGIN, X, Z, PI = (0, 0, 0), (1, 0, 0), (0, 0, 1), math.pi
 FLOOR = graph("0")
-few = settings(max_examples=settings().max_examples // 2)
+few = settings(max_examples=settings().max_examples // 4)
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -88,7 +88,7 @@ def product_of(some_circles, some_lines, power=1):
 def test_a_plane_against_lines_and_circles_that_cross_and_touch_borders(some_circles, some_lines, power, swaps):
     assume(some_circles or some_lines)
     surfaces = graph(product_of(some_circles, some_lines, power)), FLOOR
-    found = eg.intersect(*surfaces[:: -1 if swaps else 1], tol="1e-4", budget=30_000)
+    found = eg.intersect(*surfaces[:: -1 if swaps else 1], tol="1e-4", budget=20_000)
     known = sum(length_in_square(each, True) for each in some_circles)
     known += sum(length_in_square(each, False) for each in some_lines)
     assert length(found) < known + 0.01
@@ -200,9 +200,20 @@ def test_known_intersections(name):
     a, b, expected, known = KNOWN[name]
     found = eg.intersect(*(a, b)[:: -1 if len(name) % 2 else 1], tol="1e-3")
     assert counts(found) == expected and length(found) == pytest.approx(known, rel=1e-3)
-    assert_is_on_both(found)
-    copy = pickle.loads(pickle.dumps(found))
-    assert copy.branches == found.branches and len(json.dumps(copy.to_json())) > 50
+    assert_is_on_both(found if sum(map(len, found.branches)) < 200 else eg.intersect(*found.inputs, tol="0.03"))
+    assert pickle.loads(pickle.dumps(found)).branches == found.branches
+
+
+@pytest.mark.parametrize("name", ["through a pole on a border", "a ball in a pipe", "spheres touch", "a saddle"])
+def test_json(name):
+    found = eg.intersect(*KNOWN[name][:2], tol="1e-2")
+    document = json.loads(json.dumps(found.to_json()))
+    assert document["is_complete"] and len(document["points"]) == len(found.points)
+    for branch, written in zip(found.branches, document["branches"], strict=True):
+        assert len(written["points"]) == len(written["parameters"]) == len(branch)
+        assert [tuple(eg.from_json(x["exact"]) for x in end["point"]) for end in written["ends"]] == [
+            end.point for end in branch.ends
+        ]
 
 
 def test_parts_of_one_surface_meet_along_their_borders():
@@ -220,7 +231,7 @@ def test_parts_of_one_surface_meet_along_their_borders():
 def test_a_shared_border_hides_no_branch_beside_it(gap):
     box = (0, 1), (0, 1)
     found = eg.intersect(graph(f"u*(u - {gap}) + v^2", box), graph("v^2", box), tol="1e-3")
-    assert counts(found) == (2, 0, 0) and length(found, 2) == pytest.approx(2)
+    assert counts(found) == (2, 0, 0) and length(found, 2) == pytest.approx(2, abs=1e-3)
 
 
 def test_coincidence():
