@@ -24,10 +24,10 @@ def as_the_machine():
         yield
 
 
-def enclosed_pairs(widths, shift=0):
+def enclosed_pairs(widths, shift=0, degrees=((1, 1), (3, 2))):
     """Yield two exact patches, the kernel's bounds on them over a box, and the box."""
     random = Random(1)
-    for (m, n), width in product([(1, 1), (3, 2)], widths):
+    for (m, n), width in product(degrees, widths):
         charts = charts_of(wavy(random, m, n, shift=shift), wavy(random, n, m, shift=shift))
         window, _ = first_window(charts)
         pair = surface_pairs.make_pair(window.nets, window.pieces, window.grid, window.axes)
@@ -85,7 +85,10 @@ def bends_are_held():
 
 
 def residuals_cover_the_worst_roundings():
-    for _, pair, box in [*enclosed_pairs([2.0**-7]), *enclosed_pairs([2.0**-7], shift=10**6)]:
+    for _, pair, box in [
+        *enclosed_pairs([2.0**-7], degrees=[(2, 2), (12, 12)]),
+        *enclosed_pairs([2.0**-7], shift=10**6),
+    ]:
         noise = evaluate(pair, box[:, :1].T)
         assert min(pair.extents[:, LIGHTEST]) > 0
         worst = pair._replace(

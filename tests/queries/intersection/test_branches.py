@@ -48,7 +48,10 @@ def assert_is_on_both(found):
             ranges = surface.domain or getattr(surface, "ranges", ())
             rough = [Fraction(float(x)) for x in at]
             inner = [
-                min(max(x, x if a is None else Fraction(float(a) + 1e-14)), x if b is None else Fraction(float(b) - 1e-14))
+                min(
+                    max(x, x if a is None else Fraction(float(a) + 1e-14)),
+                    x if b is None else Fraction(float(b) - 1e-14),
+                )
                 for x, (a, b) in zip(rough, ranges)
             ]
             assert math.dist(map(float, surface(*inner)), map(float, point)) < found.tol + 1e-12
@@ -84,7 +87,9 @@ def product_of(some_circles, some_lines, power=1):
 
 
 @few
-@given(st.lists(circles, max_size=1), st.lists(lines, max_size=2, unique=True), st.sampled_from([1, 1, 2]), st.booleans())
+@given(
+    st.lists(circles, max_size=1), st.lists(lines, max_size=2, unique=True), st.sampled_from([1, 1, 2]), st.booleans()
+)
 def test_a_plane_against_lines_and_circles_that_cross_and_touch_borders(some_circles, some_lines, power, swaps):
     assume(some_circles or some_lines)
     surfaces = graph(product_of(some_circles, some_lines, power)), FLOOR
@@ -114,15 +119,22 @@ def test_a_near_miss_is_told_from_a_loop_and_from_a_crossing(digits):
         return eg.intersect(graph(f"{height} + u^3"), graph("u^3"), tol="1e-3")
 
     assert counts(found(f"u^2 + v^2 - 1e-{digits}")) == (0, 1, 0)
-    assert counts(miss := found(f"u^2 + v^2 + 1e-{digits}")) == (0, 0, 0) and not miss
+    miss = found(f"u^2 + v^2 + 1e-{digits}")
+    assert counts(miss) == (0, 0, 0) and not miss
     for sign in (1, -1):  # Each half of the hyperbola stays on its own side.
         halves = found(f"u^2 - 2*v^2 - {sign}e-{digits}").branches
-        assert [float(a.point[sign < 0]) * float(b.point[sign < 0]) > 0 for a, b in (h.ends for h in halves)] == [True] * 2
+        assert [float(a.point[sign < 0]) * float(b.point[sign < 0]) > 0 for a, b in (h.ends for h in halves)] == [
+            True
+        ] * 2
 
 
 @pytest.mark.parametrize("tol", ["1e-2", "1e-4", "1e-7"])
 def test_chords_are_within_tol(tol):
-    for pair in [(tube(), Plane((0, 0, "1/3"), Z)), (Sphere(ORIGIN, 1), Plane(ORIGIN, Z)), (Sphere(ORIGIN, 1), cylinder())]:
+    for pair in [
+        (tube(), Plane((0, 0, "1/3"), Z)),
+        (Sphere(ORIGIN, 1), Plane(ORIGIN, Z)),
+        (Sphere(ORIGIN, 1), cylinder()),
+    ]:
         (branch,) = eg.intersect(*pair, tol=tol).branches
         points = np.asarray(branch)[:, :2]
         sags = 1 - np.linalg.norm(points[1:] + points[:-1], axis=1) / 2
@@ -142,11 +154,17 @@ def test_swapping_splitting_and_affine_maps_change_nothing(seed):
     a, b = random_pair(random.Random(seed))
     whole = eg.intersect(a, b, tol="1e-5")
     assert_is_on_both(whole)
-    assert counts(eg.intersect(a, b, tol=10)) == counts(whole) == counts(swapped := eg.intersect(b, a, tol="1e-5"))
+    swapped = eg.intersect(b, a, tol="1e-5")
+    assert counts(eg.intersect(a, b, tol=10)) == counts(whole) == counts(swapped)
     parts = [eg.intersect(part, b, tol="1e-5") for part in a.split("1/3", "3/5")]
     assert sum(map(length, parts)) == pytest.approx(length(whole), abs=1e-3) == length(swapped)
-    for matrix, offset in [([[2, 1, 0], [0, 1, 3], [1, 0, -1]], (10**6, 0, 7)), ([[1, 0, 0], [0, 1, 0], [1, 1, "1e-9"]], None)]:
-        assert counts(eg.intersect(a.transform(matrix, offset), b.transform(matrix, offset), tol="1e-3")) == counts(whole)
+    for matrix, offset in [
+        ([[2, 1, 0], [0, 1, 3], [1, 0, -1]], (10**6, 0, 7)),
+        ([[1, 0, 0], [0, 1, 0], [1, 1, "1e-9"]], None),
+    ]:
+        assert counts(eg.intersect(a.transform(matrix, offset), b.transform(matrix, offset), tol="1e-3")) == counts(
+            whole
+        )
 
 
 def test_branches_are_whole_across_knot_lines_and_seams():
@@ -220,7 +238,8 @@ def test_parts_of_one_surface_meet_along_their_borders():
     patch = random_pair(random.Random(1))[0]
     quarters = patch.split("1/2", "1/3")
     for (i, a), (j, b) in combinations(enumerate(quarters), 2):
-        assert counts(found := eg.intersect(a, b, tol="1e-3")) == ((0, 0, 1) if i + j == 3 else (1, 0, 0))
+        found = eg.intersect(a, b, tol="1e-3")
+        assert counts(found) == ((0, 0, 1) if i + j == 3 else (1, 0, 0))
         assert patch("1/2", "1/3") in [each.point for each in found.points or found.branches[0].ends]
     (tee,) = eg.intersect(patch.split("1/2")[0], quarters[3]).branches
     assert {end.point for end in tee.ends} == {patch("1/2", "1/3"), patch("1/2", 1)}
@@ -274,7 +293,8 @@ def test_real_neighbours():
         (0, 0, 0),
     ]
     halves = [spline_surfaces("as1-oc-214.stp", name)[0] for name in ("4950", "5066")]
-    assert counts(found := eg.intersect(*halves)) == (2, 0, 0)
+    found = eg.intersect(*halves)
+    assert counts(found) == (2, 0, 0)
     assert_is_on_both(found)
 
 
