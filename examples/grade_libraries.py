@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 
@@ -20,7 +21,7 @@ import exactgeo as eg
 SEED = 1
 SECONDS_A_CASE = 1
 # What a library with tolerances can be held to. So many units in the last place are 1e-5 of the size.
-FAIR = {"margin": "1e-5", "without": ["huge", "tiny", "far"], "ulps": "4.5e10"}
+FAIR, ULPS = {"margin": "1e-5", "without": ["huge", "tiny", "far"]}, "4.5e10"
 
 
 def as_spline(shape):
@@ -159,46 +160,64 @@ def answer(adapter, case):
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
-def print_row(name, document, answers):
-    cells = [name, f"`{document['kind']}`"]
-    for options in (FAIR, {"ulps": FAIR["ulps"]}):
-        try:
-            total = eg.grade(document, answers, **options).total
-        except eg.InputError as error:
-            if "no case was graded" not in str(error):
-                raise
-            cells += ["none graded", ""]
-            continue
-        sorts = ("missed", "duplicate", "spurious", "wrong", "inaccurate", "raised")
-        faults = ", ".join(f"{getattr(total, sort):,} {sort}" for sort in sorts if getattr(total, sort))
-        cells += [f"{total.failed} of {total.cases}" + (faults and f": {faults}"), f"{total.worst_ulps:.2g}"]
-    print(f"| {' | '.join(cells)} |", flush=True)
+def failures(result):
+    total, sorts = result.total, ("missed", "duplicate", "spurious", "wrong", "inaccurate", "raised")
+    faults = ", ".join(f"{getattr(total, sort):,} {sort}" for sort in sorts if getattr(total, sort))
+    return f"{total.failed} of {total.cases}" + (faults and f": {faults}")
 
 
-def grade_the_c_program(count):
-    made, source = eg.vectors("inflections", count=count, seed=SEED), Path(__file__).with_name("grade_me.c")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        made.write(folder / "vectors.h")
-        subprocess.run(["cc", "-O1", "-I", folder, source, "-lm", "-o", folder / "grade_me"], check=True)
-        (folder / "answers.csv").write_bytes(subprocess.check_output([folder / "grade_me"]))
-        print_row("`grade_me.c`", made.to_json(), folder / "answers.csv")
+def least_margin(result):
+    return "none" if result.least_margin is None else f"{result.least_margin:.0e}"
+
+
+def cell(describe, made, answers, **options):
+    try:
+        return describe(eg.grade(document(made), answers, ulps=ULPS, **options))
+    except eg.InputError as error:
+        if "no case was graded" not in str(error):
+            raise
+        return "none graded"
+
+
+vectors, document = cache(partial(eg.vectors, seed=SEED)), cache(eg.Vectors.to_json)
+
+
+def print_row(name, kind, count, answers_to):
+    usual, close = vectors(kind, count=count), vectors(kind, count=count * 3 // 10, families="close")
+    answers = answers_to(usual)
+    cells = [
+        cell(failures, usual, answers, **FAIR),
+        cell(lambda result: f"{result.total.worst_ulps:.2g}", usual, answers, **FAIR),
+        cell(failures, usual, answers),
+        cell(least_margin, close, answers_to(close)),
+    ]
+    print(f"| {name} | `{kind}` | {' | '.join(cells)} |", flush=True)
+
+
+def answers_in_python(adapter, made):
+    return {case["id"]: answer(adapter, case) for case in document(made)["cases"]}
+
+
+def answers_in_c(parent, made):
+    folder, source = Path(tempfile.mkdtemp(dir=parent)), Path(__file__).with_name("grade_me.c")
+    made.write(folder / "vectors.h")
+    subprocess.run(["cc", "-O1", "-I", folder, source, "-lm", "-o", folder / "grade_me"], check=True)
+    (folder / "answers.csv").write_bytes(subprocess.check_output([folder / "grade_me"]))
+    return folder / "answers.csv"
 
 
 def main(count=600):
-    print("| Library | Kind | Failed, within the margin | Worst ulps | Failed, of all cases | Worst ulps |")
+    print("| Library | Kind | Failed, within the margin | Worst ulps | Failed, of all cases | `close`: right from |")
     print("|---|---|---|---|---|---|")
-    documents = {}
     for package, kind, adapter in ADAPTERS:
         try:
             name = f"{package} {metadata.version(package)}"
         except metadata.PackageNotFoundError:
             print(f"{package} is not installed", file=sys.stderr)
             continue
-        if kind not in documents:
-            documents[kind] = eg.vectors(kind, count=count, seed=SEED).to_json()
-        print_row(name, documents[kind], {case["id"]: answer(adapter, case) for case in documents[kind]["cases"]})
-    grade_the_c_program(count)
+        print_row(name, kind, count, partial(answers_in_python, adapter))
+    with tempfile.TemporaryDirectory() as folder:
+        print_row("`grade_me.c`", "inflections", count, partial(answers_in_c, folder))
 
 
 if __name__ == "__main__":
