@@ -144,6 +144,9 @@ def grade(
     `margin`, or with a flag in `without`, are left out. The `show` simplest failures are kept. Missing, repeated and
     unknown ids raise `InputError`; with `partial`, answers may be missing, and the file may stop in mid-record.
 
+    Results are paired with the expected ones: as many right pairs as there can be, and then nearest first. An answer
+    may be added to a copy of its case. Weights of 1 stand for none, a `note` is ignored, and an unknown field is refused.
+
     >>> from exactgeo import vectors
     >>> cases = vectors("side", count=14)
     >>> grade(cases, {case["id"]: {"side": case["expected"]["side"] or 1} for case in cases})

@@ -104,7 +104,13 @@ class Vectors:
         return self._chunks(format, identifier(f"{self.kind.replace('-', '_')}_vectors" if name is None else name))
 
     def write(self, path: PathLike, format: str | None = None, *, name: str | None = None) -> None:
-        """Write a file, whole or not at all. By default its suffix gives the format: .json, .jsonl, .csv or .h."""
+        """Write a file, whole or not at all. By default its suffix gives the format: .json, .jsonl, .csv or .h.
+
+        Each line of JSON Lines repeats the file's top, so files can be cut and joined. CSV has a case a row, no quotes,
+        and spaces between a list's items. A real column such as `crossings_s` comes with `_below`, `_above` and
+        `_exact`, whose items are separated by semicolons. The C header has those columns as a struct, in
+        `NAME_cases` and `NAME_count`; `NAME` is by default the kind and `_vectors`.
+        """
         write_whole(path, self.chunks(format or format_of(path), name=name))
 
     def _chunks(self, format: str, name: str) -> Iterator[str]:
