@@ -49,6 +49,9 @@ class Selection(NamedTuple):
             raise InputError(f"without: there is no flag {quote(strange[0])}; the flags are {', '.join(known)}")
 
 
+EVERY_CASE = Selection()
+
+
 def read_selection(margin: RationalLike, without: Iterable[str]) -> Selection:
     flags = [without] if isinstance(without, str) else numbers.sequence(without, "without")
     return Selection(not_negative(margin, "margin"), tuple(flags))

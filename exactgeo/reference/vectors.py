@@ -25,7 +25,7 @@ from exactgeo.reference.cases import Index, Question
 from exactgeo.reference.formats import preamble
 from exactgeo.reference.kind import KINDS, Kind, Partner
 from exactgeo.reference.own_shapes import OwnShapes
-from exactgeo.reference.selection import Selection, read_selection
+from exactgeo.reference.selection import EVERY_CASE, Selection, read_selection
 from exactgeo.results import Json
 from exactgeo.shapes.shape import Shape
 
@@ -49,8 +49,9 @@ class Vectors:
     """
 
     def __init__(
-        self, job: Job, count: int, families: tuple[str, ...], own: OwnShapes | None, executor: ExecutorLike | None
+        self, kind: str | Predicate, count: int, seed: int, families: tuple[str, ...], own: OwnShapes | None, executor: ExecutorLike | None, selection: Selection = EVERY_CASE
     ) -> None:
+        job = Job(kind, seed, selection)
         self._job, self._count, self._families, self._own, self._executor = job, count, families, own, executor
         self._start, self._chosen = 0, None
         if job.selection and own:
@@ -88,7 +89,7 @@ class Vectors:
 
     def __setstate__(self, state: Json) -> None:
         if "_job" not in state:  # A pickle of the first release.
-            state.update(_job=Job(state.pop("_kind"), state.pop("_seed"), Selection()), _start=0, _chosen=None)
+            state.update(_job=Job(state.pop("_kind"), state.pop("_seed"), EVERY_CASE), _start=0, _chosen=None)
         vars(self).update(state)
 
     def to_json(self) -> Json:
@@ -201,10 +202,10 @@ def vectors(
     chosen = job.kind
     job.selection.require_flags_of(chosen)
     if shapes is None:
-        return Vectors(job, number, _read_families(families, chosen), None, executor)
+        return Vectors(source, number, job.seed, _read_families(families, chosen), None, executor, job.selection)
     if families is not None:
         raise InputError("families are for generated cases; leave them out, or the shapes")
-    return Vectors(job, number, (), _read_shapes(chosen, shapes), executor)
+    return Vectors(source, number, job.seed, (), _read_shapes(chosen, shapes), executor, job.selection)
 
 
 def read_kind(given: object, variables: str | None = None) -> str | Predicate:
