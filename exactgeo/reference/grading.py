@@ -145,7 +145,7 @@ def grade(
     unknown ids raise `InputError`; with `partial`, answers may be missing, and the file may stop in mid-record.
 
     Results are paired with the expected ones: as many right pairs as there can be, and then nearest first. An answer
-    may be added to a copy of its case. Weights of 1 stand for none, a `note` is ignored, and an unknown field is refused.
+    may be added to a copy of its case. Weights of 1 stand for none, a `note` is ignored, and other fields are refused.
 
     >>> from exactgeo import vectors
     >>> cases = vectors("side", count=14)

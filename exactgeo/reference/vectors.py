@@ -49,7 +49,14 @@ class Vectors:
     """
 
     def __init__(
-        self, kind: str | Predicate, count: int, seed: int, families: tuple[str, ...], own: OwnShapes | None, executor: ExecutorLike | None, selection: Selection = EVERY_CASE
+        self,
+        kind: str | Predicate,
+        count: int,
+        seed: int,
+        families: tuple[str, ...],
+        own: OwnShapes | None,
+        executor: ExecutorLike | None,
+        selection: Selection = EVERY_CASE,
     ) -> None:
         job = Job(kind, seed, selection)
         self._job, self._count, self._families, self._own, self._executor = job, count, families, own, executor
