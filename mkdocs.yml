@@ -31,6 +31,7 @@ nav:
   - Shapes: [numbers.md, shapes.md, splines.md, surfaces.md, paths.md, solids.md, simplices.md, polytopes.md]
   - Queries:
       - inside.md
+      - clearances.md
       - sides.md
       - location.md
       - intersections.md

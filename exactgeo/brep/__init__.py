@@ -7,3 +7,4 @@ register(Solid, "exactgeo.brep.classification", "classify")
 for _kind in (Solid, SolidFace):
     register(_kind, "exactgeo.brep.rays", "hits", "first_hit")
     register(_kind, "exactgeo.brep.point_distances", "signed_distance", "nearest")
+    register(_kind, "exactgeo.brep.clearance", "distance_between", "clearance_between")

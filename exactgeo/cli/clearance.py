@@ -1,6 +1,7 @@
-"""Say whether two shapes, files of shapes or points are more than a given distance apart.
+"""Say whether two shapes, solids, files or points are more than a distance apart; or list an assembly's close pairs.
 
-The exit code is 0 if they are, 1 if they are not, and 3 if that is undecided. Without --by, it asks whether they touch.
+The exit code is 0 if they are clear, 1 if they are not, and 3 if that is undecided. Without --by, it asks whether they
+touch. With one argument, it lists the pairs of that file's solids that overlap, touch, or come within --by.
 """
 
 from __future__ import annotations
@@ -13,12 +14,16 @@ from exactgeo.queries.distance.queries import read_threshold, separated
 
 
 def configure(parser: ArgumentParser) -> None:
-    pairs.configure(parser)
+    pairs.configure(parser, needs_both=False)
     parser.add_argument("--by", default="0", metavar="DISTANCE", help="the clearance, which is exact; by default 0")
 
 
 def run(arguments: Namespace) -> int:
     by = read_threshold(arguments.by)
+    if arguments.b is None:
+        from exactgeo.cli.close_pairs import list_close_pairs
+
+        return list_close_pairs(arguments, by)
     a, b = sides = pairs.read_sides(arguments)
     verdict = separated(a.thing, b.thing, by, method=arguments.method, budget=arguments.budget)
     pairs.write_files(arguments, verdict)
@@ -27,6 +32,8 @@ def run(arguments: Namespace) -> int:
     else:
         heading = "clear: they do not touch" if verdict else "not clear: they touch"
     pair = verdict.witness
+    if getattr(pair, "overlaps", False):
+        heading = "not clear: they overlap"
     common.report(
         arguments,
         lambda: {"separated": bool(verdict), "by": to_text(by), "witness": pair and pairs.pair_json(pair, sides)},

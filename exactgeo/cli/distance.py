@@ -34,6 +34,7 @@ def run(arguments: Namespace) -> int:
     found = distance(a.thing, b.thing, tol=arguments.tol, method=arguments.method, budget=arguments.budget)
     pairs.write_files(arguments, found)
     heading = f"distance from {' to '.join(decimal_bounds(found.lower, found.upper))}"
+    heading += ": they overlap" if getattr(found, "overlaps", False) else ""
     common.report(arguments, lambda: pairs.pair_json(found, sides), lambda: [heading, *pairs.pair_lines(found, sides)])
     return common.Exit.DONE
 

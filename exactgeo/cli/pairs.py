@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
+from exactgeo.errors import InputError
 from exactgeo.queries.distance.bodies import read_body
 from exactgeo.queries.distance.numerals import words
 from exactgeo.queries.distance.queries import BUDGET, METHODS
@@ -24,11 +25,17 @@ class Side(NamedTuple):
     names: Sequence[str] = ()
 
 
-def configure(parser: ArgumentParser, *, has_methods: bool = True) -> None:
+def configure(parser: ArgumentParser, *, has_methods: bool = True, needs_both: bool = True) -> None:
     values.allow_negative_values(parser)
     for name in "ab":
-        parser.add_argument(name, metavar=name.upper(), help="FILE#NAME, a FILE for all its shapes, or a point: 0.5,-1")
+        parser.add_argument(
+            name,
+            metavar=name.upper(),
+            nargs=None if needs_both or name == "a" else "?",
+            help="FILE#NAME, a FILE for all its shapes, or a point: 0.5,-1",
+        )
     if has_methods:
+        parser.add_argument("--solids", action="store_true", help="take a FILE's solids, in place of its shapes")
         parser.add_argument(
             "--method", choices=METHODS, default="auto", help="bound curves by control points or ellipsoids"
         )
@@ -42,17 +49,42 @@ def configure(parser: ArgumentParser, *, has_methods: bool = True) -> None:
 def read_sides(arguments: Namespace) -> tuple[Side, Side]:
     inputs = tuple(common.split_reference(reference)[0] for reference in (arguments.a, arguments.b))
     common.check_outputs(arguments, arguments.certificate, arguments.plot, inputs=inputs)
-    return _read_side(arguments, "a"), _read_side(arguments, "b")
+    takes_solids = "solids" in arguments and (
+        arguments.solids or any(_names_solids(arguments, reference) for reference in (arguments.a, arguments.b))
+    )
+    first, second = (read_side(arguments, key, takes_solids=takes_solids) for key in "ab")
+    return first, second
 
 
 def is_point(reference: str) -> bool:
     return not os.path.exists(reference) and is_number(reference.strip(" ()[]").split(",")[0])
 
 
-def _read_side(arguments: Namespace, key: str) -> Side:
+def _names_solids(arguments: Namespace, reference: str) -> bool:
+    has_name = not is_point(reference) and common.split_reference(reference)[1] is not None
+    return has_name and bool(common.read_solids(reference, arguments))
+
+
+def _read_solids(arguments: Namespace, reference: str) -> Side:
+    (path, name), solids = common.split_reference(reference), common.read_solids(reference, arguments)
+    if not solids:
+        if name is not None:
+            common.read_shape(reference, arguments)  # This says if nothing has the name.
+        raise InputError(f"{reference} {'has no' if name is None else 'is no'} solid to measure from")
+    model = common.read_model(path, arguments)
+    for item in model.skipped:  # To pass over one could call a collision clear.
+        if item.is_solid and (name is None or item.name.startswith(f"{name}/")):
+            raise InputError(f"{path}#{item.name} was skipped: {item.reason}; name the solids to measure, as FILE#NAME")
+    common.note_shapes(arguments, path, model, solids)
+    return Side(next(iter(solids.values()))) if len(solids) == 1 else Side(list(solids.values()), list(solids))
+
+
+def read_side(arguments: Namespace, key: str, *, takes_solids: bool = False) -> Side:
     reference = getattr(arguments, key)
     if is_point(reference):
         return Side(values.read_point(arguments, key))
+    if takes_solids:
+        return _read_solids(arguments, reference)
     path, name = common.split_reference(reference)
     model = common.read_model(path, arguments)
     if name is not None or len(model.shapes) < 2:
@@ -81,6 +113,10 @@ def pair_json(pair: PointPair, sides: Sequence[Side]) -> Json:
 
 
 def pair_lines(pair: PointPair, sides: Sequence[Side]) -> Iterator[str]:
-    for label, name, point, parameter in zip("AB", names_of(pair, sides), pair.points, pair.parameters):
+    faces, edges = (getattr(pair, kind, (None, None)) for kind in ("faces", "edges"))
+    for label, name, point, parameter, face, edge in zip(
+        "AB", names_of(pair, sides), pair.points, pair.parameters, faces, edges
+    ):
         where = "" if parameter is None else f", at the parameter {words(parameter)}"
+        where += f", on face {face}" if face else f", on edge {edge}" if edge else ""
         yield f"  on {label}{'' if name is None else f'#{name}'}: {words(point)}{where}"

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from exactgeo.drawing import plot
 from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.dispatch import handler, pair_handler
 from exactgeo.queries.distance.bodies import Body, read_body, read_pair
 from exactgeo.queries.distance.framed import is_closed_form
 from exactgeo.queries.distance.hausdorff import Hausdorff
@@ -51,6 +53,8 @@ def paint_clearance(verdict: Clearance, target: Any) -> Any:
 
 def _bodies(a: Any, b: Any) -> Sequence[Body]:
     """An elementary surface that is measured from a point, or from another, may be unbounded and so have no parts."""
+    if pair_handler(a, b, "distance_between"):
+        return [Body(each, (), 3, [] if isinstance(each, list | tuple) else None) for each in (a, b)]
     has_no_parts = is_closed_form(a, b) or (is_unbounded(a) and is_unbounded(b))
     return [Body(a, (), 3), Body(b, (), 3)] if has_no_parts else read_pair(a, b)
 
@@ -71,6 +75,9 @@ def _paint_scene(bodies: Sequence[Body], hulls: Sequence[Ellipsoid], points: Any
 
 
 def _paint_item(source: Any, axes: Any, color: str, label: str | None) -> None:
+    if handler(source, "distance_between"):
+        plot(source, axes, color=color, label=label)
+        return
     if isinstance(source, Shape | Polytope):
         painter: Any = paint_shape if isinstance(source, Shape) else paint_polytope
         painter(source, axes, color=color, label=label)

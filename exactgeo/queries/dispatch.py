@@ -25,3 +25,11 @@ def handler(shape: object, query: str) -> Callable[..., Any] | None:
     """Return the function that answers a query for a shape, if its kind was registered."""
     module = _MODULES.get((type(shape), query))
     return None if module is None else getattr(import_module(module), query)
+
+
+def pair_handler(a: object, b: object, query: str) -> Callable[..., Any] | None:
+    """Return the function that answers a query for two arguments, if either is of a registered kind, or lists one."""
+    if not _MODULES:
+        return None
+    first, second = (each[0] if type(each) in (list, tuple) and each else each for each in (a, b))  # type: ignore[index]
+    return handler(first, query) or handler(second, query)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import partial
@@ -14,6 +14,7 @@ from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, LimitError, UndecidedError, quote
 from exactgeo.kernels.records import BOUNDED, FULL, MEET
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.dispatch import Registered, pair_handler
 from exactgeo.queries.distance.bodies import BITS, Body, finer, read_pair
 from exactgeo.queries.distance.candidates import (
     BEYOND_EXACT,
@@ -41,7 +42,7 @@ from exactgeo.shapes.piecewise.pieces import pieces_of
 from exactgeo.shapes.piecewise.piecewise import is_rational
 from exactgeo.shapes.tensor import is_rational_net
 
-_Single: TypeAlias = Curve | Surface | Polytope | CustomCurve | ConvexSet | Coordinates
+_Single: TypeAlias = Curve | Surface | Polytope | CustomCurve | ConvexSet | Coordinates | Registered
 # What can be measured: a shape, a solid polytope, a point, or a list of these.
 Measurable: TypeAlias = _Single | Iterable[_Single]
 
@@ -69,6 +70,8 @@ def distance(
     (True, (Fraction(1, 2), None))
     """
     width = DEFAULT_TOL if tol is TOL else read_tol(tol)
+    if (between := _between_solids(a, b, "distance_between", method, budget)) is not None:
+        return between(a, b, Fraction(width), budget, is_tol_given=tol != TOL)  # type: ignore[no-any-return]
     if isinstance(a, FramedSurface) or isinstance(b, FramedSurface):
         from exactgeo.queries.distance.framed import framed_distance
 
@@ -136,6 +139,8 @@ def separated(
     (False, True)
     """
     threshold = read_threshold(by)
+    if (between := _between_solids(a, b, "clearance_between", method, budget)) is not None:
+        return between(a, b, threshold, budget, negate=False)  # type: ignore[no-any-return]
     if (exact := _from_framed(a, b, threshold, method, budget)) is not None:
         return exact
     return _with_ties(a, b, threshold, method, budget)
@@ -151,9 +156,18 @@ def collide(a: Measurable, b: Measurable, *, method: str = "auto", budget: int =
     >>> collide(arch, Bezier([(0, 1), (3, 1)])).witness.parameters
     (Fraction(1, 2), Fraction(1, 3))
     """
+    if (between := _between_solids(a, b, "clearance_between", method, budget)) is not None:
+        return between(a, b, _ZERO, budget, negate=True)  # type: ignore[no-any-return]
     if (exact := _from_framed(a, b, _ZERO, method, budget, negate=True)) is not None:
         return exact
     return _with_ties(a, b, _ZERO, method, budget, negate=True)
+
+
+def _between_solids(a: object, b: object, query: str, method: str, budget: int) -> Callable[..., Any] | None:
+    between = pair_handler(a, b, query)
+    if between is not None and _read_options(method, budget) is not None:
+        raise InputError('method="ellipsoid" is for curves, and not for solids')
+    return between
 
 
 def _with_ties(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance:

@@ -1,0 +1,159 @@
+"""Bounds on the distance between two solids or faces: the rounds of `kernels.clearances`, and the test for nesting."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from exactgeo.brep.boundary import Boundary
+from exactgeo.brep.classification import classifier_of, is_outside
+from exactgeo.brep.membership import tube_holding
+from exactgeo.brep.strata import PlacedStrata
+from exactgeo.errors import UndecidedError
+from exactgeo.kernels import clearances
+from exactgeo.kernels.casting import WIDENING
+from exactgeo.kernels.clearances import (
+    FLOOR,
+    IS_FACE,
+    OWNER,
+    POINTS,
+    RADIUS,
+    STATE_LENGTH,
+    STEPS,
+    STRATA,
+    UPPER,
+    Strata,
+)
+from exactgeo.kernels.errorfree import rounds_to_nearest
+from exactgeo.kernels.patch_cells import Table, U
+from exactgeo.shapes.elementary.frames import Point, Vector
+
+# A step of a budget is this many pairs of cells.
+PAIRS_A_STEP = 200
+_NO_CONTACTS = np.zeros((0, clearances.CONTACT_LENGTH))
+_MOST_CONTACTS, _CONTACT_PAIRS = 4096, 200_000
+
+
+class Place(NamedTuple):
+    """A point, and the face or the edge that it is on, to within rounding."""
+
+    point: Vector
+    face: str | None = None
+    edge: str | None = None
+
+
+class Bounds(NamedTuple):
+    """There are no `places` if `upper` is infinite. `tubes` is the sum of the nearest two tubes' radii."""
+
+    lower: float
+    upper: float
+    places: tuple[Place, Place] | None
+    tubes: float = 0.0
+    is_complete: bool = True
+    is_nested: bool = False
+
+
+def bounds_between(a: PlacedStrata, b: PlacedStrata, tol: float, budget: int, cap: float = math.inf) -> Bounds:
+    """Bound the distance to within `tol`, the tubes and rounding; or show that it is at least about `cap`."""
+    if not rounds_to_nearest():
+        raise UndecidedError("distances between solids need the processor to round to nearest")
+    if (gap := box_gap(a.box, b.box)) >= cap:
+        return Bounds(gap, math.inf, None)
+    state, places, tubes = np.zeros((1, STATE_LENGTH)), None, 0.0
+    state[0, : STEPS + 1] = cap, math.inf, math.inf, min(budget * PAIRS_A_STEP, 2**40)
+    for rounds in ([(a.tubes, b.tubes)], [(a.tubes, b.faces), (a.faces, b.tubes)], [(a.faces, b.faces)]):
+        clear = state[0, FLOOR]
+        for first, second in rounds:
+            if first is not None and second is not None and clear > 0:
+                before = state[0, UPPER]
+                _run(a, b, first, second, clear, tol, state, _NO_CONTACTS)
+                if state[0, UPPER] < before:
+                    (p, r), (q, s) = _place(a, first, state, 0), _place(b, second, state, 1)
+                    places, tubes, state[0, UPPER] = (p, q), r[0] + s[0], state[0, UPPER] + r[1] + s[1]
+    lower, upper = float(state[0, FLOOR]), float(state[0, UPPER]) * (1 + 4 * U)
+    lower = lower if lower > 2 * (a.error + b.error) else 0.0
+    for point, location in chain(_corners_against(a, b), _corners_against(b, a)) if lower else ():
+        if location == "inside":
+            return Bounds(0.0, 0.0, (Place(point), Place(point)), is_nested=True)
+        lower = lower if location == "outside" else 0.0
+    return Bounds(max(lower, gap), upper, places, max(tubes, state[0, clearances.RADII]), bool(state[0, STEPS] > 0))
+
+
+def box_gap(first: Table, second: Table) -> float:
+    gaps = np.maximum(np.maximum(first[:3] - second[3:], second[:3] - first[3:]), 0)
+    return math.hypot(*gaps) * (1 - 8 * U)
+
+
+def contacts(a: PlacedStrata, b: PlacedStrata) -> Table:
+    """Return places where the faces of one seem to meet the faces or the edges of the other. Nothing is proved."""
+    found = [_NO_CONTACTS]
+    for one, other, first in ((a, b, a.faces), (a, b, a.tubes), (b, a, b.tubes)):
+        if first is not None:
+            rows, state = np.zeros((_MOST_CONTACTS, clearances.CONTACT_LENGTH)), np.zeros((1, STATE_LENGTH))
+            state[0, STEPS] = _CONTACT_PAIRS
+            found.append(rows[: _run(one, other, first, other.faces, a.error + b.error, 0.0, state, rows)])
+    return np.concatenate(found)
+
+
+def exact_point(row: Table) -> Point:
+    return tuple(map(Fraction, row.tolist()))
+
+
+def _run(
+    a: PlacedStrata, b: PlacedStrata, first: Strata, second: Strata, clear: float, tol: float, state: Table, rows: Table
+) -> int:
+    scratch = max(a.boundary.doubles.scratch(), b.boundary.doubles.scratch(), key=lambda each: len(each.work))
+    return clearances.kernel()(
+        (first, second), (a.boundary.tables, b.boundary.tables), clear, tol, state, rows, scratch
+    )
+
+
+def _place(own: PlacedStrata, strata: Strata, state: Table, side: int) -> tuple[Place, tuple[float, float]]:
+    """Return where the best point is; the radius of its tube; and what the kernel did not yet allow for that."""
+    row, point = strata.strata[int(state[0, STRATA + side])], state[0, POINTS + 3 * side : POINTS + 3 * side + 3]
+    boundary, owner = own.boundary, int(row[OWNER])
+    if not row[IS_FACE]:
+        return Place(exact_point(point), edge=boundary.tubes[owner].edge), (row[RADIUS], 0.0)
+    # The trimming test keeps a point out of the edges' tubes, but not out of a vertex's ball, a seam's or a pole's.
+    at = own.to_part(point[None])[0]
+    is_near = any(tube.kind != "edge" for tube in boundary.tubes_near(at.tolist()))
+    tube = tube_holding(boundary, boundary.doubles, exact_point(at)) if is_near else None
+    radius = tube.radius * own.stretch if tube else 0.0
+    return Place(exact_point(point), boundary.faces[owner].name), (max(radius, row[RADIUS]), 2 * WIDENING * radius)
+
+
+def _corners_against(inner: PlacedStrata, outer: PlacedStrata) -> Iterator[tuple[Point, str]]:
+    """Yield a point of each connected part of one boundary, to within rounding, and its place in the other solid."""
+    if not outer.is_solid or box_gap(inner.box, outer.box):
+        return
+    table = (inner.tubes, inner.faces)
+    for face, tube in inner.solid.part.derived(
+        (_components, inner.boundary), lambda: list(_components(inner.boundary))
+    ):
+        strata = table[tube is None]
+        assert strata is not None
+        row = strata.strata[strata.strata[:, OWNER] == (face if tube is None else tube)][0]
+        point = strata.points[int(row[clearances.FIRST]), :3]
+        if not is_outside(point[None], outer.box)[0]:
+            yield exact_point(point), classifier_of(outer.solid).place(exact_point(point)).location
+
+
+def _components(boundary: Boundary) -> Iterator[tuple[int, int | None]]:
+    """Yield a face of each connected part of a boundary, and the tube of one of its edges, if it has any."""
+    part, seen = boundary.part, set[int]()
+    tubes = {tube.edge: k for k, tube in enumerate(boundary.tubes) if tube.kind == "edge"}
+    for f, face in enumerate(boundary.faces):
+        if boundary.indices[f] not in seen:
+            yield f, tubes[face.uses[0].edge.name] if face.uses else None
+            pending = [boundary.indices[f]]
+            while pending:
+                if (index := pending.pop()) not in seen:
+                    seen.add(index)
+                    pending += [
+                        k for use in part.faces[index].uses for k in part.edge_faces[part.edge_index[use.edge.name]]
+                    ]
