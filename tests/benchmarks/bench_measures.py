@@ -1,6 +1,7 @@
-"""Lengths beside svgpathtools, and areas of arcs beside those of their rounded copies. Each shape is new to both."""
+"""Lengths beside svgpathtools, and queries on arcs beside those on their rounded copies. Each shape is new to both."""
 
 import random
+import statistics
 import time
 
 import svgpathtools
@@ -8,6 +9,12 @@ import svgpathtools
 import exactgeo as eg
 from tests.benchmarks.harness import report
 from tests.support import SHARED
+
+QUERIES = {
+    "self_intersections": eg.self_intersections,
+    "classify": lambda path: eg.classify(path, ("8.01", "7.03")),
+    "area": lambda path: float(eg.area(path)),
+}
 
 
 def mean_seconds(function, inputs):
@@ -30,6 +37,20 @@ def compare_lengths(case, turns):
     report(f"length to 1e-12, {case}", ours, "svgpathtools", theirs, 1)
 
 
+def compare_with_rounded(name, query, pairs):
+    """Ask about every closed path, and time those with irrational arcs. Any other error ends the benchmark."""
+    closed, times, undecided = [(a, b) for a, b in pairs if b.is_closed], [], 0
+    for exact, rounded in closed:
+        try:
+            times.append((mean_seconds(query, [exact]), mean_seconds(query, [rounded]), exact != rounded))
+        except eg.UndecidedError:
+            undecided += 1
+    ours, theirs, _ = map(statistics.mean, zip(*[row for row in times if row[2]][1:]))
+    report(f"{name}, an icon's path with arcs", ours, "its rounded copy", theirs, 0.2)
+    verdict = "met" if undecided <= 0.02 * len(closed) else "MISSED"
+    print(f"  decided for {len(closed) - undecided} of {len(closed)} closed paths; goal 98%: {verdict}")
+
+
 def run():
     draw = random.Random(3)
     for case, command, count in (("a cubic", "c", 6), ("an elliptical arc", "a80 70 0 0 1 ", 2)):
@@ -49,7 +70,5 @@ def run():
     compare_lengths(
         "an icon's path", [(paths(t), [p for f in t for p in svgpathtools.Document(str(f)).paths()]) for t in turns]
     )
-    pairs = zip(paths(files[::3]), paths(files[::3], approximate=True))
-    exact, rounded = zip(*((a, b) for a, b in pairs if a != b and b.is_closed))
-    ours, theirs = (mean_seconds(lambda path: float(eg.area(path)), each) for each in (exact, rounded))
-    report("area of an icon's path with irrational arcs", ours, "its rounded copy", theirs, 0.2)
+    for name, query in QUERIES.items():
+        compare_with_rounded(name, query, list(zip(paths(files), paths(files, approximate=True))))

@@ -245,7 +245,7 @@ def _cosine(half_turns: Fraction) -> ExactReal:
     k, n = abs((half_turns + 1) % 2 - 1).as_integer_ratio()
     if n <= 2:
         return Fraction(1 - 2 * k if n == 1 else 0)
-    limits.require("FIELD_DEGREE", n // 8, _DEGREE)
+    limits.require("FIELD_DEGREE", n // 8, f"a lower bound on {_DEGREE}")
     field, first = element_of(_first_cosine(n))
     return simplest_type(of_element(field, fmpq_poly(fmpz_poly.chebyshev_t(k))(first) % field.modulus))
 

@@ -16,15 +16,15 @@ from exactgeo.queries.implicit.hypersurface import Hypersurface, integer_polynom
 from exactgeo.queries.intersection.curve_surface import Kind, along_contour, swapped
 from exactgeo.queries.intersection.curve_surface_exact import on_span
 from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, piecewise_curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, any_curve
 
 
 def intersect_with_hypersurface(a: object, b: object) -> Meetings:
-    """Intersect a rational curve and a hypersurface, in either order."""
+    """Intersect a curve and a hypersurface, in either order."""
     if isinstance(b, Hypersurface):
-        return hypersurface_meetings(piecewise_curve(a, "a"), b)
+        return hypersurface_meetings(any_curve(a, "a"), b)
     assert isinstance(a, Hypersurface)
-    return swapped(hypersurface_meetings(piecewise_curve(b, "b"), a))
+    return swapped(hypersurface_meetings(any_curve(b, "b"), a))
 
 
 def hypersurface_meetings(piecewise: PiecewiseCurve, surface: Hypersurface) -> Meetings:
@@ -35,6 +35,10 @@ def hypersurface_meetings(piecewise: PiecewiseCurve, surface: Hypersurface) -> M
             "put both in one space"
         )
     equation = integer_polynomial(surface)
+    if not piecewise.is_rational:
+        from exactgeo.queries.intersection.curve_surface_general import equation_meetings
+
+        return equation_meetings(piecewise, equation, lambda _: [()], is_whole=True)  # type: ignore[arg-type]
     crossings, overlaps = zip(*(_of_contour(piecewise, contour, equation) for contour in piecewise.contours))
     return tuple(sorted(chain(*crossings), key=lambda each: each.s)), tuple(chain(*overlaps))
 

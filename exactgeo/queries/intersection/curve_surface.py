@@ -18,15 +18,27 @@ from exactgeo.queries.intersection.curve_surface_exact import Hit, Lying, patch_
 from exactgeo.queries.intersection.curve_surface_filter import Declined, Screened, screen_spans
 from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.piecewise.piecewise import Piecewise, PiecewiseCurve, Site, piecewise_curve, piecewise_surface
+from exactgeo.shapes.piecewise.pieces import all_pieces
+from exactgeo.shapes.piecewise.piecewise import Piecewise, PiecewiseCurve, Site, is_rational, piecewise_curve, piecewise_surface
 from exactgeo.shapes.piecewise.rational import Patch, Span
 
 # Whether a crossing is tangent, and its multiplicity.
 Kind = tuple[bool | None, int | None]
 
 
-def intersect_with_surface(a: object, b: object) -> Meetings:
-    """Intersect a curve and a surface, in either order."""
+def intersect_with_surface(a: object, b: object, budget: int) -> Meetings:
+    """Intersect a curve and a surface, in either order. The budget is for shapes that are not rational."""
+    (curve, surface), name = ((a, b), "a") if isinstance(a, Curve) else ((b, a), "b")
+    if (
+        isinstance(curve, Curve)
+        and isinstance(surface, Surface)
+        and surface.dimension == 3
+        and not (is_rational(curve, name) and all(isinstance(each, Patch) for each in all_pieces(surface)))
+    ):
+        from exactgeo.queries.intersection.curve_surface_balls import ball_meetings
+
+        found = ball_meetings(curve, surface, budget)
+        return found if curve is a else swapped(found)
     if isinstance(a, Curve):
         return surface_meetings(piecewise_curve(a, "a"), b, "b")
     return swapped(surface_meetings(piecewise_curve(b, "b"), a, "a"))

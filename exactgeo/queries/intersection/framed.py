@@ -23,7 +23,7 @@ from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import lazy_point
 from exactgeo.shapes.geometry import Surface
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, piecewise_curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, any_curve
 
 
 def framed_places(surface: FramedSurface, given: Coordinates) -> tuple[Any, list[tuple[Any, ...]], bool]:
@@ -49,18 +49,23 @@ def framed_hits(surface: FramedSurface, origin: Coordinates, direction: Coordina
 
 
 def intersect_with_framed(a: object, b: object) -> Meetings:
-    """Intersect a rational curve and an elementary or a swept surface, in either order."""
+    """Intersect a curve and an elementary or a swept surface, in either order."""
     surface, curve, name = (b, a, "a") if isinstance(b, FramedSurface) else (a, b, "b")
     assert isinstance(surface, FramedSurface)
     if isinstance(curve, Surface):
         raise InputError("an elementary or a swept surface can be intersected with a curve, but not with a surface")
-    piecewise = piecewise_curve(curve, name)
+    piecewise = any_curve(curve, name)
     if piecewise.dimension != 3:
         raise InputError(
             f"the curve has {piecewise.dimension} coordinates, but the surface has 3; put both in one space"
         )
-    crossings, overlaps = zip(*(_of_contour(piecewise, contour, surface.framed) for contour in piecewise.contours))
-    found = tuple(sorted(chain(*crossings), key=lambda each: each.s)), tuple(chain(*overlaps))
+    if piecewise.is_rational:
+        crossings, overlaps = zip(*(_of_contour(piecewise, contour, surface.framed) for contour in piecewise.contours))
+        found = tuple(sorted(chain(*crossings), key=lambda each: each.s)), tuple(chain(*overlaps))
+    else:
+        from exactgeo.queries.intersection.curve_surface_general import elementary_meetings
+
+        found = elementary_meetings(piecewise, surface.framed)  # type: ignore[arg-type]
     return found if name == "a" else swapped(found)
 
 

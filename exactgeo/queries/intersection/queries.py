@@ -18,7 +18,7 @@ from exactgeo.queries.intersection.curve_curve_exact import Contacts, contacts
 from exactgeo.queries.intersection.results import Crossing, Intersection, Meetings, Overlap
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, is_rational, piecewise_curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, any_curve, is_rational, piecewise_curve
 from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
@@ -42,10 +42,10 @@ def intersect(
     tol: RationalLike = "1e-6",
     budget: int | None = None,
 ) -> Intersection | SurfaceIntersection:
-    """Return every crossing and overlap of two curves or paths, or of a rational one and a surface or `Hypersurface`.
+    """Return every crossing and overlap of two curves or paths, or of one and a surface or `Hypersurface`.
 
-    Rational curves, arcs and curves with algebraic numbers are always decided. Other formulas are subdivided, each pair
-    of spans `budget` times at most, and where they touch without crossing the answer is an `UndecidedError`.
+    Pairs of rational curves, arcs and curves with algebraic numbers are always decided. Other formulas are
+    subdivided, each pair of pieces `budget` times at most, and a touch without a crossing is an `UndecidedError`.
 
     Two surfaces give their branches, as polylines within `tol`. What `budget` steps do not decide is `.unresolved`.
 
@@ -74,7 +74,7 @@ def intersect(
         if isinstance(a, Curve) != isinstance(b, Curve):
             from exactgeo.queries.intersection.curve_surface import intersect_with_surface
 
-            return Intersection(*intersect_with_surface(a, b), (a, b))
+            return Intersection(*intersect_with_surface(a, b, BUDGET if budget is None else count(budget, "budget")), (a, b))
     elif isinstance(a, Hypersurface) or isinstance(b, Hypersurface):
         from exactgeo.queries.intersection.curve_hypersurface import intersect_with_hypersurface
 
@@ -92,8 +92,7 @@ def self_intersections(curve: Curve, *, budget: int = BUDGET) -> Intersection:
     >>> self_intersections(Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])).crossings[0].point
     (Algebraic(1), Algebraic('6/7'))
     """
-    build = piecewise_curve if is_rational(curve, "curve") else _general_curve
-    return Intersection(*meet(build(curve, "curve", seams=True), None, budget), (curve,))
+    return Intersection(*meet(any_curve(curve, "curve", seams=True), None, budget), (curve,))
 
 
 def _general_curve(curve: object, name: str, *, seams: bool | None = None) -> PiecewiseCurve:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, cast
 from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
 from exactgeo.algebra.reals.lazy import rationals_around, stretched
+from exactgeo.algebra.reals.lazy_arithmetic import as_real
 from exactgeo.algebra.reals.real import Real
 from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.implicit.hypersurface import Hypersurface, hypersurface_of
@@ -24,8 +25,10 @@ from exactgeo.results import Answers, Json, Result, exact_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cylinder, Plane, Sphere, Torus
 from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
-from exactgeo.shapes.piecewise.pieces import rational_pieces
+from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
 from exactgeo.shapes.piecewise.rational import RationalPiece
+from exactgeo.shapes.shape import derived
 
 Point = tuple[Fraction, ...]
 Target = Curve | Surface | Hypersurface | Registered
@@ -116,6 +119,8 @@ def hits(shape: Target, origin: Coordinates, direction: Coordinates) -> RayHits:
         found = [Hit(t, point_on_ray(t, *on_equation.inputs[1:]), ()) for t, _ in on_equation]
         return RayHits(found, on_equation.inputs, () if on_equation.is_finite else [(Algebraic(0), None)])
     shape = cast("Curve | Surface", shape)
+    if not _is_rational(shape):
+        return _by_segment(shape, origin, direction)
     pieces = rational_pieces(numeric_shape(shape), whole=True)
     start, step = read_ray(origin, direction, shape.dimension)
     screened = screen_ray(shape, Ray(start, step), "EVERY")
@@ -150,7 +155,7 @@ def first_hit(shape: Target, origin: Coordinates, direction: Coordinates) -> Fir
         if (simple := first_on_quadric(shape.framed, start, step)) is None:
             return first_of(hits(shape, start, step))
         return next((_first((t, point_on_ray(t, start, step), at), (shape, start, step)) for t, at in simple), None)
-    if isinstance(shape, Hypersurface):
+    if isinstance(shape, Hypersurface) or not _is_rational(shape):
         return first_of(hits(shape, origin, direction))
     shape = cast("Curve | Surface", shape)
     pieces = rational_pieces(numeric_shape(shape), whole=True)
@@ -168,6 +173,28 @@ def first_hit(shape: Target, origin: Coordinates, direction: Coordinates) -> Fir
         return None
     t, parameters = min(places)
     return _first((t, point_on_ray(t, start, step), parameters), (shape, start, step))
+
+
+def _is_rational(shape: object) -> bool:
+    checked = numeric_shape(shape)
+    return derived(checked, _is_rational, lambda: all(isinstance(each, RationalPiece) for each in all_pieces(checked)))
+
+
+def _by_segment(shape: Curve | Surface, origin: Coordinates, direction: Coordinates) -> RayHits:
+    """Intersect a shape with a part of the ray that reaches beyond its box."""
+    from exactgeo.queries.intersection.queries import intersect
+
+    start, step = read_ray(origin, direction, shape.dimension)
+    sides = zip(shape.bounding_box(tol=max(map(abs, step))), start, step)
+    reach = max(0, min(max((end - p) / d for end in (side.lower, side.upper)) for side, p, d in sides if d)) // 1 + 2
+    found: Any = intersect(NURBS(1, [0, 0, reach, reach], [start, [p + reach * d for p, d in zip(start, step)]]), shape)
+    places = [(c.s, c.t) for c in found.crossings] + [end for o in found.overlaps for end in zip(o.s, o.t)]
+    overlaps = joined([o.s for o in found.overlaps if o.s[0] != o.s[1]])
+    every = [
+        Hit(as_real(t), tuple(as_real(t * d + p) for p, d in zip(start, step)), at if isinstance(at, tuple) else (at,))  # type: ignore[arg-type,misc]
+        for t, at in (sorted(places) if found.overlaps else places)
+    ]
+    return RayHits(every, (shape, start, step), overlaps, not found.overlaps)
 
 
 def first_of(found: RayHits) -> FirstHit | None:

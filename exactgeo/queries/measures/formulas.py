@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import TypeVar
 
-from flint import acb, arb, arb_poly, arb_series, ctx
+from flint import acb, acb_poly, arb, arb_poly, arb_series, ctx
 
 from exactgeo.algebra.expressions.trees import Tree, constant_value, differentiate, names_in, walk
 from exactgeo.algebra.reals import constants
-from exactgeo.algebra.reals.balls import ball, value_of
+from exactgeo.algebra.reals.balls import ball, tree_ball
 from exactgeo.algebra.reals.constants import constant
 from exactgeo.algebra.reals.integrals import Integrand, integral
 from exactgeo.algebra.reals.precision import working
@@ -24,6 +25,9 @@ from exactgeo.shapes.piecewise.ellipses import Waves, ellipse_trees
 
 Jet = TypeVar("Jet", arb, arb_series)
 Scalar = TypeVar("Scalar", arb, Form)
+
+# The difference of an ellipse's axes over their sum. Below this, Fourier's series is quicker than Legendre's integral.
+_FLATTEST = 0.5
 
 
 def formula_portion(trees: Sequence[Tree], name: str, ends: tuple[Tree, Tree]) -> FormulaPortion:
@@ -69,7 +73,7 @@ class FormulaPortion(Rectifiable):
 
     def end_balls(self) -> list[arb]:
         if ctx.prec not in self._end_balls:
-            self._end_balls[ctx.prec] = [ball(value_of(end)) for end in self.ends]
+            self._end_balls[ctx.prec] = list(map(tree_ball, self.ends))
         return self._end_balls[ctx.prec]
 
     def point(self, share: arb) -> list[arb] | None:
@@ -119,15 +123,18 @@ class EllipsePortion(FormulaPortion):
     def length(self) -> arb:
         """The squared speed is mean + swing cos(2t - phase), whose root has Legendre's E as its integral."""
         with working(ctx.prec + 32):
-            (a, b), (u, v) = self.end_balls(), ([ball(value_of(row[k])) for row in self.waves] for k in (1, 2))
+            (a, b), (u, v) = self.end_balls(), ([tree_ball(row[k]) for row in self.waves] for k in (1, 2))
             uu, vv, uv = _square(u), _square(v), sum((x * y for x, y in zip(u, v)), arb(0))
             mean, along = (uu + vv) / 2, (vv - uu) / 2
             if not (swing := norm([along, uv])) > mean * arb(2) ** (24 - ctx.prec):
                 return (mean + arb(0, 1) * swing).nonnegative_part().sqrt() * abs(b - a)
             # The phase is off the cut of the arctangent, one way or the other.
             phase = arb.atan2(-uv, along) if not along < 0 else arb.atan2(uv, -along) + arb.pi()
+            major, minor = (mean + swing).sqrt(), (mean - swing).sqrt()
+            if (ratio := (major - minor) / (major + minor)) < _FLATTEST and ctx.prec < 512:
+                return abs(_by_fourier(ratio, 2 * a - phase, 2 * b - phase)) * (major + minor) / 4
             first, last = (acb.elliptic_e_inc(acb(t - phase / 2), acb(2 * swing / (mean + swing))).real for t in (a, b))
-            found = abs(last - first) * (mean + swing).sqrt()
+            found = abs(last - first) * major
         # Arb's E is loose on a flat ellipse.
         return found if found.rad() < abs(found) * arb(2) ** (8 - ctx.prec) else super().length()
 
@@ -140,7 +147,7 @@ class EllipsePortion(FormulaPortion):
 
     def swept(self) -> arb:
         with working(ctx.prec + 24):
-            (a, b), rows = self.end_balls(), [[ball(value_of(tree)) for tree in row] for row in self.waves]
+            (a, b), rows = self.end_balls(), [list(map(tree_ball, row)) for row in self.waves]
             return _swept_by_ellipse(rows, b - a, (a.cos(), a.sin()), (b.cos(), b.sin()))
 
     def swept_form(self) -> Form | None:
@@ -153,6 +160,28 @@ class EllipsePortion(FormulaPortion):
         if any(isinstance(node, Real) for tree in (*self.ends, *self.trees) for node in walk(tree)):
             return None
         return [list(map(constant, row)) for row in self.waves], constant(self.ends[0]), constant(self.ends[1])
+
+
+def _by_fourier(ratio: arb, lower: arb, upper: arb) -> arb:
+    """Integrate |1 + ratio z| over the angle of z on the unit circle, for a ratio from 0 to 1/2.
+
+    It is |r|² for the root r of 1 + ratio z. The series of r has terms below ratio**k, and both it and its sum are below
+    2 in size. So n terms leave out less than 2 ratio**n of r, and 8 ratio**n of |r|².
+    """
+    count = int((ctx.prec - 24) / -math.log2(float(ratio) + 2.0**-60)) + 1
+    root = (_root_series(count, ctx.prec)(arb_poly([0, ratio])).coeffs() + [0] * count)[:count]
+    level, *waves = (arb_poly(root) * arb_poly(root[::-1])).right_shift(count - 1).coeffs()
+    primitive = acb_poly(arb_poly(waves).integral())
+    swings = primitive(acb(0, upper).exp()) - primitive(acb(0, lower).exp())
+    found: arb = (level + arb(0, 8 * ratio.upper() ** count)) * (upper - lower) + 2 * swings.imag
+    return found
+
+
+@lru_cache(maxsize=256)
+def _root_series(count: int, bits: int) -> arb_poly:
+    """Return the first terms of the root of 1 + x."""
+    with working(bits, count):
+        return arb_poly(arb_series([1, 1]).sqrt().coeffs())
 
 
 def _swept_by_ellipse(

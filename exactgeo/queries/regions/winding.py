@@ -26,7 +26,7 @@ from exactgeo.queries.irrational_evidence import irrational_certificate, is_plai
 from exactgeo.results import Json, Result, envelope, point_json
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.path import Path, rule_name
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, is_rational, piecewise_curve
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, any_curve
 from exactgeo.shapes.piecewise.rational import START, Span
 
 Point = tuple[Fraction, ...]
@@ -104,7 +104,7 @@ def fills(rule: object) -> Callable[[Any], Any]:
 
 
 def closed_curve(path: Curve) -> PiecewiseCurve:
-    piecewise = piecewise_curve(path, "path", seams=True) if is_rational(path, "path") else _general_curve(path)
+    piecewise = any_curve(path, "path", seams=True)
     if piecewise.dimension != 2:
         raise InputError(f"the path must be in the plane, but it has {piecewise.dimension} coordinates")
     for contour in piecewise.contours:

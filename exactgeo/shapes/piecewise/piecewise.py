@@ -240,6 +240,15 @@ def is_rational(curve: object, name: str) -> bool:
     return derived(checked, is_rational, find)
 
 
+def any_curve(curve: object, name: str, *, seams: bool | None = None) -> PiecewiseCurve:
+    """Return `piecewise_curve` for a rational curve, and `general_curve` for any other."""
+    if is_rational(curve, name):
+        return piecewise_curve(curve, name, seams=seams)
+    from exactgeo.shapes.piecewise.general_curve import general_curve
+
+    return general_curve(curve, name, seams=seams)
+
+
 def piecewise_surface(surface: Surface, name: str) -> Piecewise[Patch]:
     """Return the patches of an argument that must be a rational surface."""
     with blame(name):

@@ -165,10 +165,12 @@ def _ellipse(formula: Formula, chart: Chart) -> _Rational | None:
 
 def _waves(tree: Tree, name: str) -> dict[str, Tree] | None:
     """Return the algebraic factors of 1, of "cos" and of "sin" of a variable, if the tree is their sum."""
+    if type(tree) is Fraction or (type(tree) is tuple and tree[0] == "sqrt" and type(tree[1]) is Fraction):
+        return {"": tree}
     if type(tree) is not tuple or tree[0] not in ("+", "-", "*"):
         if type(tree) is tuple and tree[0] in ("cos", "sin") and type(tree[1]) is str and tree[1] == name:
             return {tree[0]: ONE}
-        return {"": tree} if type(tree) is Fraction or is_algebraic(tree) else None
+        return {"": tree} if is_algebraic(tree) else None
     found: list[Any] = [_waves(operand, name) for operand in tree[1:]]
     if None in found:
         return None
