@@ -23,6 +23,7 @@ OF_SPACE_CURVES = {"torsion_zeros", "torsion_keeps_sign"}
 OF_CLOSED_CURVES = {"classify", "batch.classify", "area"}
 OF_FORMULAS = {"implicitize", "distance", "separated", "collide", "arc_length_bound", "batch.distances"}
 OF_ANY_CURVE = {
+    "first_hit",
     "intersect",
     "self_intersections",
     "nearest",

@@ -1,6 +1,18 @@
 """The kinds whose names start with "irrational_": answers about curves with algebraic numbers, arcs and formulas.
 
-The checker finds each answer again. A claim gives every number as an interval that holds it.
+The checker finds each answer again. A claim gives every number as an interval [lower, upper] that holds it.
+
+- "irrational_crossings" has one curve or two, and `crossings`: a pair of intervals for each meeting, with s below t on
+  one curve. The end of a contour counts as its start, or as the next one's, if it is that point. A stretch on which a
+  curve is constant counts as one of its ends. Tangency is not claimed, and curves that overlap are rejected.
+- "irrational_location" and "irrational_nearest" have a curve and a point, and "irrational_parameters" a curve, with
+  `of` "cusps" or "inflections". Each lists the isolated `parameters` and the ends of the maximal `intervals`.
+  "irrational_nearest" adds the `squared_distance`.
+- "irrational_winding" has the fields of "winding".
+
+The evidence may have a `field`: a `generator`, and `numbers`, each an algebraic input beside its coefficients in the
+generator's powers. Those are verified, and only shorten the work. No bound of Arb's is taken on trust. If two
+transcendental numbers had to be taken as equal, the checker states that assumption.
 """
 
 from __future__ import annotations

@@ -19,7 +19,14 @@ from exactgeo.queries.intersection.curve_surface_filter import Declined, Screene
 from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.pieces import all_pieces
-from exactgeo.shapes.piecewise.piecewise import Piecewise, PiecewiseCurve, Site, is_rational, piecewise_curve, piecewise_surface
+from exactgeo.shapes.piecewise.piecewise import (
+    Piecewise,
+    PiecewiseCurve,
+    Site,
+    is_rational,
+    piecewise_curve,
+    piecewise_surface,
+)
 from exactgeo.shapes.piecewise.rational import Patch, Span
 
 # Whether a crossing is tangent, and its multiplicity.

@@ -45,7 +45,7 @@ def ball_meetings(curve: Curve, surface: Surface, budget: int) -> Meetings:
                 boxes = [[(exact(x.lower()), exact(x.upper())) for x in box] for box in pair.zeros(budget)]
             for box in boxes:
                 s, u, v = (enclosed(partial(pair.parameter, box, axis)) for axis in range(3))
-                found.append(Crossing((span.parameter(s), (u, v), span.point(s)), False, 1))  # type: ignore[arg-type]
+                found.append(Crossing((span.parameter(s), (u, v), span.point(s)), False, 1))
     return tuple(sorted(found, key=lambda each: each.s)), ()
 
 
@@ -132,7 +132,8 @@ def _on_patch(patch: RationalPiece, at: Sequence[arb]) -> list[Vector]:
 
 def _misses_zero(gap: Vector, columns: Sequence[Vector], box: Sequence[arb]) -> bool:
     (a, b, c), (d, e, f) = ([x.mid() for x in column] for column in columns[1:])
-    for direction in ((1, 0, 0), (0, 1, 0), (0, 0, 1), (b * f - c * e, c * d - a * f, a * e - b * d)):
+    normal = [b * f - c * e, c * d - a * f, a * e - b * d]
+    for direction in (*([arb(int(i == k)) for i in range(3)] for k in range(3)), normal):
         value, *rates = (sum((x * k for x, k in zip(row, direction)), arb(0)) for row in (gap, *columns))
         if is_nonzero(sum((rate * arb(0, x.rad()) for rate, x in zip(rates, box)), value)):
             return True

@@ -74,7 +74,9 @@ def intersect(
         if isinstance(a, Curve) != isinstance(b, Curve):
             from exactgeo.queries.intersection.curve_surface import intersect_with_surface
 
-            return Intersection(*intersect_with_surface(a, b, BUDGET if budget is None else count(budget, "budget")), (a, b))
+            return Intersection(
+                *intersect_with_surface(a, b, BUDGET if budget is None else count(budget, "budget")), (a, b)
+            )
     elif isinstance(a, Hypersurface) or isinstance(b, Hypersurface):
         from exactgeo.queries.intersection.curve_hypersurface import intersect_with_hypersurface
 

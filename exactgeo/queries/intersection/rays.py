@@ -186,7 +186,8 @@ def _by_segment(shape: Curve | Surface, origin: Coordinates, direction: Coordina
 
     start, step = read_ray(origin, direction, shape.dimension)
     sides = zip(shape.bounding_box(tol=max(map(abs, step))), start, step)
-    reach = max(0, min(max((end - p) / d for end in (side.lower, side.upper)) for side, p, d in sides if d)) // 1 + 2
+    exits: list[Fraction] = [((side.upper if d > 0 else side.lower) - p) / d for side, p, d in sides if d]
+    reach = max(min(exits) // 1, 0) + 2
     found: Any = intersect(NURBS(1, [0, 0, reach, reach], [start, [p + reach * d for p, d in zip(start, step)]]), shape)
     places = [(c.s, c.t) for c in found.crossings] + [end for o in found.overlaps for end in zip(o.s, o.t)]
     overlaps = joined([o.s for o in found.overlaps if o.s[0] != o.s[1]])

@@ -165,8 +165,8 @@ class EllipsePortion(FormulaPortion):
 def _by_fourier(ratio: arb, lower: arb, upper: arb) -> arb:
     """Integrate |1 + ratio z| over the angle of z on the unit circle, for a ratio from 0 to 1/2.
 
-    It is |r|² for the root r of 1 + ratio z. The series of r has terms below ratio**k, and both it and its sum are below
-    2 in size. So n terms leave out less than 2 ratio**n of r, and 8 ratio**n of |r|².
+    It is |r|² for the root r of 1 + ratio z. Term k of r's series is below ratio**k, and each partial sum is below 2
+    in size. So n terms leave out less than 2 ratio**n of r, and 8 ratio**n of |r|².
     """
     count = int((ctx.prec - 24) / -math.log2(float(ratio) + 2.0**-60)) + 1
     root = (_root_series(count, ctx.prec)(arb_poly([0, ratio])).coeffs() + [0] * count)[:count]

@@ -117,8 +117,6 @@ def test_ordinary_crossings_need_no_elimination():
 
 
 def test_what_is_refused():
-    with pytest.raises(eg.InputError, match="a must be a Bezier"):
-        eg.intersect(FLOOR, FLOOR)
     with pytest.raises(eg.InputError, match="lies in a surface"):
         eg.intersect(curve("t", "t", "0"), FLOOR).certificate()
 

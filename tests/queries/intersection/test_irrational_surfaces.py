@@ -50,7 +50,9 @@ def test_elementary_surfaces():
         eg.intersect(HELIX, cylinder.restrict(v=(0, 1)))
 
 
-@pytest.mark.parametrize("surface", [SADDLE, Parametric(["4*u - 2", "4*v - 2", "1 + (4*u - 2)*(4*v - 2)"], "u v", [(0, 1), (0, "sqrt(2)")])])
+@pytest.mark.parametrize(
+    "surface", [SADDLE, Parametric(["4*u - 2", "4*v - 2", "1 + (4*u - 2)*(4*v - 2)"], "u v", [(0, 1), (0, "sqrt(2)")])]
+)
 def test_a_helix_crosses_a_surface_where_mpmath_says(surface):
     (crossing,) = pickle.loads(pickle.dumps(eg.intersect(HELIX, surface))).crossings
     with mpmath.workdps(60):

@@ -129,3 +129,12 @@ def test_a_rotation_by_20_degrees_keeps_a_length(tmp_path):
 def test_bad_input_is_refused(shape, words):
     with pytest.raises(eg.InputError, match=words):
         eg.length(shape)
+
+
+@pytest.mark.parametrize("minor", ["2999/1000", "2", "101/100", "99/100", "1/10"])
+def test_an_elliptical_arc_against_legendres_integral(minor):
+    arc = curve("3*cos(t)", f"{minor}*sin(t)", "1/3", 8).transform([["3/5", "-4/5"], ["4/5", "3/5"]])
+    with mpmath.workdps(70):
+        m = 1 - (mpmath.mpmathify(Fraction(minor)) / 3) ** 2
+        expected = 3 * (mpmath.ellipe(8 - mpmath.pi / 2, m) - mpmath.ellipe(mpmath.mpf(1) / 3 - mpmath.pi / 2, m))
+    assert all(holds(eg.length(arc), expected, digits) for digits in (3, 15, 60))
