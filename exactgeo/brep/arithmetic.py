@@ -16,7 +16,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactgeo.algebra.numbers import floor_log2, to_double
-from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
@@ -29,10 +28,8 @@ from exactgeo.kernels.patch_cells import ANCHOR, DEGREES, FIRST_ROW, Table, U, t
 from exactgeo.kernels.piece_bounds import BEST_LENGTH, BOX_LENGTH, Room
 from exactgeo.kernels.solid_tables import RIMS, Scratch, Tables
 from exactgeo.kernels.trimming import AT, ERROR, FACE, POINT, QUESTION_LENGTH, TRIM
-from exactgeo.queries.intersection.ray_exact import piece_hits
 from exactgeo.queries.intersection.simple_hit import Ray, SimpleHit
 from exactgeo.shapes.elementary.frames import Point, Vector
-from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 if TYPE_CHECKING:
     from exactgeo.brep.boundary import Boundary
@@ -129,10 +126,12 @@ class Long:
         boundary, rows = self._boundary, _NO_ROWS
         if boundary.patches is not None and mode != casting.WIDE_TUBE:
             rows = boundary.patches.rows(np.array([rounded((*origin, *direction))]), hits.EVERY)
+        if mode == casting.WINDING and (is_declined := rows[:, STATUS] == hits.DECLINED).any():
+            rows = rows[is_declined]  # The count is in doubt, whatever the other hits are.
         answers, log = np.zeros((1, ANSWER_LENGTH), object), np.zeros((_most_events(boundary), EVENT_LENGTH), object)
         with gmpy2.context(precision=self.bits):
             rays = np.array([self._numbers((*origin, *direction))])
-            rows = np.array(self._long_rows(rows, origin, direction), object)
+            rows = np.array([self._narrowed(row, origin, direction) for row in rows], object)
             CAST.interpreted(self._tables, rays, rows, mode, float(boundary.extent), answers, log, self._scratch())
         return Cast(answers, log[: int(answers[0, casting.COUNT])], rows)
 
@@ -155,32 +154,6 @@ class Long:
     def _piece(self, index: int) -> Any:
         make, place = self._boundary.sources[index]
         return self._made(make)[place]
-
-    def _long_rows(self, rows: Table, origin: Vector, direction: Vector) -> list[list[Any]]:
-        """Narrow the rows of `hits`. Where it declined a spline's patch, as it does by a pole, eliminate."""
-        found: list[list[Any]] = []
-        for index in np.unique(rows[:, PATCH]).astype(int).tolist():
-            own, eliminated = rows[rows[:, PATCH] == index], None
-            if self.bits > PRECISIONS[1] and index >= 0 and (own[:, STATUS] == hits.DECLINED).any():
-                eliminated = self._eliminated(index, origin, direction)
-            found += [self._narrowed(row, origin, direction) for row in own] if eliminated is None else eliminated
-        return found
-
-    def _eliminated(self, index: int, origin: Vector, direction: Vector) -> list[list[Any]] | None:
-        """Return rows for a ray's exact hits on a patch, if both are exact. The kernel doubts a multiple one."""
-        surface = self._boundary.faces[int(self._boundary.tables.patch_faces[index, 0])].surface
-        if not isinstance(surface, NURBSSurface) or not all(isinstance(x, Fraction) for x in (*origin, *direction)):
-            return None
-        places, is_finite = piece_hits(self._piece(index), origin, direction)  # type: ignore[arg-type]
-        found = []
-        for t, (u, v) in places:
-            row = list(map(gmpy2.mpfr, np.zeros(hits.ROW_LENGTH).tolist()))
-            row[STATUS], row[PATCH], row[hits.ALONE :] = hits.NEAR_BORDER, index, [np.inf, -np.inf] * 3
-            for k, number in zip(range(FOUND, FOUND + 6, 2), (u, v, t)):
-                lower, upper = rationals_around(number, 2 * self.bits)
-                row[k], row[k + 1] = gmpy2.next_below(gmpy2.mpfr(lower)), gmpy2.next_above(gmpy2.mpfr(upper))
-            found.append(row)
-        return found if is_finite else None
 
     def _narrowed(self, row: Table, origin: Vector, direction: Vector) -> list[Any]:
         """Return a row of `hits` with its box narrowed.

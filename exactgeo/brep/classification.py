@@ -189,14 +189,12 @@ class Classifier:
                         return found
                     if cast.answers[0, WHAT] == GRAZES or (is_short and cast.answers[0, WHAT] == TOUCH):
                         break
-                    if attempt == 1 and not is_short and (found := self._on_face(arithmetic, origin)):
+                    if not is_short and (found := self._on_face(arithmetic, attempt, origin)):
                         return found
             if tube := tube_holding(boundary, arithmetic, origin):
                 return _in_tube(tube)
             if is_short and (tube := exact_edge_at(boundary, origin)):
                 return _in_tube(tube)
-            if is_short and rounds_to_nearest() and (found := self._on_face(arithmetic, origin)):
-                return found
         raise UndecidedError(
             f"no ray from {_shown(point)} was proved to miss the tubes and the poles of the solid {self.name}"
         )
@@ -247,9 +245,16 @@ class Classifier:
             raise self.refuse(answer, winding, point, [each.face for each in crossings])
         return Finding("inside" if winding else "outside", placed, crossings)
 
-    def _on_face(self, arithmetic: Arithmetic, origin: Vector) -> Finding | None:
-        """Find a point that is exactly on a face, where no ray can start: on a knot line, a pole or an apex."""
+    def _on_face(self, arithmetic: Arithmetic, attempt: int, origin: Vector) -> Finding | None:
+        """Find a point that is exactly on a face, where no ray can start: on a knot line, a pole or an apex.
+
+        Doubles trim most such points, once the first ray in long numbers has failed. Long numbers wait for a second.
+        """
         boundary = self.boundary
+        if attempt == 0 and arithmetic.bits == PRECISIONS[1] and rounds_to_nearest():
+            arithmetic = boundary.doubles
+        elif attempt != 1:
+            return None
         reach = Fraction(boundary.extent) / 2 ** (2 * arithmetic.bits // 3)
         for face in boundary.faces_near(rounded(origin)):
             row = arithmetic.trim_one(face, origin, reach)

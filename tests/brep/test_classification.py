@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -22,7 +23,9 @@ from tests.brep.built import (
     kernel_shape,
     kernel_solid,
     members,
+    perforated_plate,
     real_model,
+    write_step,
 )
 from tests.io.cad import cascade
 from tests.support import ROOT, sign
@@ -169,6 +172,25 @@ def test_steps_from_the_faces_and_edges_of_splines():
     assert eg.batch.classify(solid, points).locations.tolist() == [1, 0, -1, -1, 0, 1, -1, 0, 0]
 
 
+def test_points_by_a_splines_pole():
+    ball = cascade("BRepPrimAPI").BRepPrimAPI_MakeSphere(2).Shape()
+    solid = eg.from_library(cascade("BRepBuilderAPI").BRepBuilderAPI_NurbsConvert(ball).Shape())
+    points = [(0, 0, 2 + 1e-11), (0, 0, 2 - 1e-11), (0, 0, 2), (-1e-6, 1e-7, 2 - 1e-9), (-1e-6, 1e-7, 2 + 1e-9)]
+    assert eg.batch.classify(solid, points).locations.tolist() == [-1, 1, 2, 1, -1]
+
+
+def test_a_plate_with_many_holes(monkeypatch):
+    """Its faces have trees of their loops, and a batch takes its points out of order."""
+    monkeypatch.setattr("exactgeo.batch.solids._CACHED_CHORDS", 0)
+    solid = perforated_plate(36)
+    points = np.random.default_rng(0).uniform((-1.5, -1.5, -0.1), (6.5, 6.5, 1.1), (20_000, 3))
+    points[:3] = (1e300, 0, 0), (0.5, 0.5, 1), (-1e-300, 0.5, 0.5)
+    across = np.clip(points[:, :2], -2, 7)
+    in_hole = np.hypot(*(across - np.clip(across.round(), 0, 5)).T) < 0.3
+    depths = np.minimum(points - (-1, -1, 0), (6, 6, 1) - points).min(axis=1)
+    assert eg.batch.classify(solid, points).locations.tolist() == np.where(in_hole, -1, np.sign(depths)).tolist()
+
+
 def test_the_half_shell_that_a_kernel_imports_inside_out():
     solid, facts = only_solid(real_model("catia_HEAD_BACK.stp")), FACTS["catia_HEAD_BACK.stp"]
     for location in ("inside", "outside"):
@@ -241,6 +263,13 @@ def test_a_moved_vertex_makes_a_gap_and_no_more(tmp_path):
     solid = only_solid(cube_model(tmp_path, BREAKS["vertex moved"]))
     points = [(2, 2, 2), (2.001, 2, 1.999), (1.9, 1.9, 1.9), (1.97, 1.97, 1.97), (2.03, 2, 2), (0, 0, 0), (1, 1, 2)]
     assert eg.batch.classify(solid, points).locations.tolist() == [2, 2, 1, 1, -1, 0, 0]
+
+
+def test_a_changed_radius_moves_its_face_and_opens_gaps_at_its_edges(tmp_path):
+    path = write_step(cascade("BRepPrimAPI").BRepPrimAPI_MakeCylinder(1, 4).Shape(), tmp_path / "part.step")
+    path.write_text(re.sub(r"(CYLINDRICAL_SURFACE\('',#\d+),1\.\)", r"\1,1.01)", path.read_text()))
+    points = [(0, 1.005, 2), (0, 1.015, 2), (0, 1.005, 3.999), (0, 0.9, 3.999), (0, 0.9, 4.001)]
+    assert eg.batch.classify(only_solid(eg.read(path)), points).locations.tolist() == [1, -1, 2, 1, -1]
 
 
 def with_faces(solid, change):
