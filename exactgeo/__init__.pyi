@@ -69,6 +69,7 @@ from .queries.differential.invariants import cusps as cusps
 from .queries.differential.invariants import inflections as inflections
 from .queries.differential.invariants import torsion_keeps_sign as torsion_keeps_sign
 from .queries.differential.invariants import torsion_zeros as torsion_zeros
+from .queries.differential.regularity import is_regular as is_regular
 from .queries.distance import Clearance as Clearance
 from .queries.distance import ConvexSet as ConvexSet
 from .queries.distance import CustomCurve as CustomCurve
@@ -143,6 +144,9 @@ from .queries.measures.length import length as length
 from .queries.regions.area import area as area
 from .queries.regions.winding import Classification as Classification
 from .queries.regions.winding import classify as classify
+from .reference.judgement import Judgement as Judgement
+from .reference.judgement import Straying as Straying
+from .reference.judgement import judge_intersection as judge_intersection
 from .reference.grading import Grade as Grade
 from .reference.grading import grade as grade
 from .reference.predicate import export as export

@@ -17,8 +17,8 @@ PASSED, UNREADABLE, FAULT = "passed", "unreadable", "fault"
 
 # Each check, with the claim that it proves or refutes.
 CLAIMS = {
-    "regular": "curves are regular",
-    "simple": "curves and outlines do not meet themselves",
+    "regular": "curves and surfaces are regular",
+    "simple": "curves and surfaces do not meet themselves",
     "continuity": "splines and outlines are unbroken at their knots",
     "seams": "tangent planes agree along shared edges",
     "vertices": "edges' vertices lie on their splines",

@@ -32,6 +32,7 @@ from exactgeo.audit.findings import (
 from exactgeo.audit.regularity import check_regular
 from exactgeo.audit.seams import check_seams
 from exactgeo.audit.solids import audit_solids, unread_summary
+from exactgeo.audit.surfaces import check_surface, is_checked
 from exactgeo.audit.vertices import check_vertices
 from exactgeo.errors import InputError
 from exactgeo.io.formats import as_model
@@ -40,6 +41,7 @@ from exactgeo.io.notes import UNPLACED, unit_of
 from exactgeo.io.units import METRES
 from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.elementary.swept import SweptSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.parametric import Parametric
@@ -64,10 +66,11 @@ def audit_model(
     model, wanted, allowed = as_model(model), chosen_checks(checks), tolerance(tol)
     findings, solids = audit_solids(model.solids, wanted, allowed)
     surfaces: dict[str, Surface] = {}
+    faces = _face_surfaces(model) if model.solids else set()
     for name, shape in model.shapes.items() if set(wanted) & set(CLAIMS) else ():
-        findings += _of_shape(name, shape, surfaces, wanted)
+        if name not in faces or not _is_elementary(shape):
+            findings += _of_shape(name, shape, surfaces, wanted)
     seams, unshared = check_seams(surfaces) if "seams" in wanted else ([], 0)
-    faces = _face_surfaces(model) if seams or "gaps" in wanted else set()
     findings += (_as_fact(seam) if faces.issuperset(seam.shapes) else seam for seam in seams)
     measured = {edge.name for solid in model.solids.values() for edge in solid.part.edges} if "gaps" in wanted else ()
     for edge in model.edges if "vertices" in wanted else ():
@@ -106,6 +109,12 @@ def _face_surfaces(model: Model) -> set[str]:
     return found | {
         name for name, shape in plain.items() if isinstance(shape, FramedSurface | NURBSSurface) and shape in alike
     }
+
+
+def _is_elementary(shape: object) -> bool:
+    """Only a spindle torus among these crosses itself, and a fillet uses such a one away from its axis."""
+    plain = getattr(shape, "framed", None)
+    return isinstance(plain, FramedSurface) and not isinstance(plain, SweptSurface)
 
 
 def _as_fact(seam: Finding) -> Finding:
@@ -149,6 +158,7 @@ def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Co
             if check in checks:
                 yield from guarded(check, name, lambda f: filter(None, [f(name, curve)]), function)
     elif patch := as_surface(shape):
+        yield from check_surface(name, patch, checks)
         surface = Surface(grid_of(patch, name))
         if "continuity" in checks:
             yield from filter(None, [check_surface_knots(name, surface)])
@@ -156,6 +166,8 @@ def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Co
             surfaces[name] = surface
         elif "seams" in checks:
             yield Finding("seams", (name,), NOT_CHECKED, "the surface is not in three dimensions")
+    elif is_checked(shape):
+        yield from check_surface(name, getattr(shape, "framed", shape), checks)
     else:
         kind = "point" if isinstance(shape, tuple | list) else type(shape).__name__
         which = "an unbounded or irrational Parametric" if isinstance(shape, Parametric) else f"a {kind}"
@@ -166,4 +178,4 @@ def _qualified(finding: Finding, notes: dict[str, list[str]]) -> Finding:
     said = list(dict.fromkeys(note for name in finding.shapes for note in notes.get(name, ())))
     if len(set(finding.shapes)) > 1 and UNPLACED in said:
         said.append("not placed: surfaces of different parts may share an edge only in those coordinates")
-    return replace(finding, notes=tuple(said))
+    return replace(finding, notes=(*said, *finding.notes))

@@ -24,6 +24,8 @@ COMMANDS = (
     "locate",
     "ray",
     "intersect",
+    "regular",
+    "judge",
     "nearest",
     "classify",
     "measure",

@@ -12,8 +12,8 @@ from flint import fmpz_poly
 
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, unit_roots
-from exactgeo.algebra.reals.lazy import deferred_image, rationals_around
-from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, lazy
+from exactgeo.algebra.reals.lazy import along, deferred_image, rationals_around
+from exactgeo.algebra.reals.lazy_arithmetic import Value
 from exactgeo.algebra.solvers import line, solve
 from exactgeo.errors import InputError, UndecidedError, quote
 from exactgeo.progress import counted
@@ -25,10 +25,8 @@ from exactgeo.queries.intersection.surfaces.queries import chart_of
 from exactgeo.results import Verdict
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution
-from exactgeo.shapes.geometry import Curve, Surface
+from exactgeo.shapes.geometry import Curve, Range, Surface
 from exactgeo.shapes.nurbs_surface import NURBSSurface
-from exactgeo.shapes.parametric import Parametric
-from exactgeo.shapes.piecewise.rational import Patch
 from exactgeo.shapes.splines.tensor import grid_of
 from exactgeo.shapes.trimmed import TrimmedSurface
 
@@ -50,7 +48,7 @@ def is_regular(shape: Curve | Surface) -> Verdict:
 
     >>> from exactgeo import Parametric, Sphere
     >>> is_regular(Parametric(["u", "u*v", "v^2"], ["u", "v"], [(-1, 1), (-1, 2)]))
-    Verdict(False, witness=(Fraction(0, 1), Fraction(0, 1)))
+    Verdict(False, witness=(Algebraic(0), Algebraic(0)))
     >>> is_regular(Sphere((0, 0, 0), 1))
     Verdict(True)
     """
@@ -79,6 +77,7 @@ def singularities(surface: Surface) -> Iterator[Singularity]:
     surface = surface if surface.dimension == 3 else surface.transform([(1, 0), (0, 1), (0, 0)])
     chart = chart_of(surface, "shape")
     if not chart.is_rational:
+        assert isinstance(surface, TrimmedSurface)
         yield from _of_trimmed(surface)
     elif not cones.is_plain(nets := cones.control_nets(surface, chart)):
         doubtful = [index for index, is_plain in zip(chart.indices, cones.plain_pieces(nets)) if not is_plain]
@@ -100,12 +99,9 @@ def _of_framed(surface: FramedSurface) -> Iterator[tuple[Value, Value]]:
         yield from ((surface.ends(0)[0], v) for v in places)
 
 
-def _of_trimmed(surface: Surface) -> Iterator[Singularity]:
+def _of_trimmed(surface: TrimmedSurface) -> Iterator[Singularity]:
     """Search a rational box that is a little larger than the irrational domain, and then a smaller one."""
-    around = [
-        [rationals_around(end, _TRIM_BITS) if isinstance(end, Algebraic) else _bounds(end) for end in ends]
-        for ends in _ranges(surface)
-    ]
+    around = [[rationals_around(end, _TRIM_BITS) for end in ends] for ends in _ranges(surface)]
     if next(singularities(_over(surface, [(lower[0], upper[1]) for lower, upper in around])), None) is None:
         return
     inner = [(lower[1], upper[0]) for lower, upper in around]
@@ -115,26 +111,17 @@ def _of_trimmed(surface: Surface) -> Iterator[Singularity]:
     yield first
 
 
-def _bounds(end: Value) -> tuple[Fraction, Fraction]:
-    return bounds(lazy(end), Fraction(1, 2**_TRIM_BITS))
+def _ranges(surface: Surface) -> list[Range]:
+    return [(scale.breaks[0], scale.breaks[-1]) for scale in chart_of(surface, "shape").scales]  # type: ignore[misc]
 
 
-def _ranges(surface: Surface) -> list[tuple[Value, Value]]:
-    return [(scale.breaks[0], scale.breaks[-1]) for scale in chart_of(surface, "shape").scales]
-
-
-def _over(surface: Surface, box: Sequence[tuple[Fraction, Fraction]]) -> Surface:
-    if isinstance(surface, TrimmedSurface):
-        whole = _ranges(surface.basis)
-        u, v = ((max(a, c), min(b, d)) for (a, b), (c, d) in zip(box, whole))
-        return surface.basis.restrict(u=u, v=v)
-    assert isinstance(surface, Parametric)
-    return Parametric(surface.to_json()["expressions"], surface.parameters, box)
+def _over(surface: TrimmedSurface, box: Sequence[tuple[Fraction, Fraction]]) -> Surface:
+    u, v = ((max(a, c), min(b, d)) for (a, b), (c, d) in zip(box, _ranges(surface.basis)))
+    return surface.basis.restrict(u=u, v=v)
 
 
 def _place(chart: Chart, index: Index, local: Sequence[Algebraic]) -> tuple[Value, ...]:
-    ranges = [(scale.breaks[i], scale.breaks[i + 1]) for scale, i in zip(chart.scales, index)]
-    return Patch(chart.patch(index).shape, ranges).parameters(local)  # type: ignore[arg-type]
+    return tuple(along(x, *scale.breaks[i : i + 2]) for x, scale, i in zip(local, chart.scales, index))  # type: ignore[arg-type]
 
 
 def _zeros_of_normal(chart: Chart, indices: Sequence[Index]) -> Iterator[Singularity]:
@@ -163,8 +150,8 @@ def _folds(chart: Chart, creases: Iterator[tuple[int, Index]]) -> Iterator[Singu
         before = [on_edge(p, axis, 1) for p in chart.patch((i - 1 + axis, j - axis)).normal]
         after = [on_edge(p, axis, 0) for p in chart.patch((i, j)).normal]
         minors = (a * d - b * c for (a, c), (b, d) in combinations(zip(before, after), 2))
-        parallel, along = reduce(fmpz_poly.gcd, minors), sum((a * b for a, b in zip(before, after)), fmpz_poly())
+        parallel, cosine = reduce(fmpz_poly.gcd, minors), sum((a * b for a, b in zip(before, after)), fmpz_poly())
         # If they are parallel all along, they can change from agreeing to opposite only where one of them is zero.
         for t in [root for root, _ in unit_roots(parallel)] if parallel else [Algebraic(Fraction(1, 2))]:
-            if deferred_image(t, along, fmpz_poly([1])) < 0:
+            if deferred_image(t, cosine, fmpz_poly([1])) < 0:
                 yield Singularity(_place(chart, (i, j), (t, Algebraic(0)) if axis else (Algebraic(0), t)), True)

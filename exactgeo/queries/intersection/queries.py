@@ -85,16 +85,28 @@ def intersect(
     return Intersection(*meet(build(a, "a"), build(b, "b"), BUDGET if budget is None else budget), (a, b))
 
 
-def self_intersections(curve: Curve, *, budget: int = BUDGET) -> Intersection:
-    """Return the crossings and overlaps, with s below t, of a curve or path with itself.
+@overload
+def self_intersections(curve: Curve, *, budget: int | None = ...) -> Intersection: ...
+@overload
+def self_intersections(curve: Surface, *, tol: RationalLike = ..., budget: int | None = ...) -> SurfaceIntersection: ...
+def self_intersections(
+    curve: Curve | Surface, *, tol: RationalLike = "1e-6", budget: int | None = None
+) -> Intersection | SurfaceIntersection:
+    """Return the crossings and overlaps, with s below t, of a curve or path with itself; or a surface's branches.
 
-    A cusp, a joint, and the place where a closed contour ends and starts, are none. `budget` is as in `intersect`.
+    A cusp, a joint, and the place where a closed contour ends and starts, are none. Nor are a closed surface's seam,
+    and a border that has collapsed to a point. `tol` and `budget` are as in `intersect`.
 
     >>> from exactgeo import Bezier
     >>> self_intersections(Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])).crossings[0].point
     (Algebraic(1), Algebraic('6/7'))
     """
-    return Intersection(*meet(any_curve(curve, "curve", seams=True), None, budget), (curve,))
+    if isinstance(curve, Surface):
+        from exactgeo.queries.intersection.surfaces.self_intersections import surface_self_intersections
+
+        return surface_self_intersections(curve, tol, budget)
+    steps = BUDGET if budget is None else budget
+    return Intersection(*meet(any_curve(curve, "curve", seams=True), None, steps), (curve,))
 
 
 def _general_curve(curve: object, name: str, *, seams: bool | None = None) -> PiecewiseCurve:

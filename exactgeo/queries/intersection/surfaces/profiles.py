@@ -8,21 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
-
-from flint import fmpz_poly
 
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.algebraic import unit_roots
 from exactgeo.algebra.reals.angles import angle_of, compare_angles, first_from
 from exactgeo.algebra.reals.lazy_arithmetic import Value, sqrt
 from exactgeo.errors import blame
+from exactgeo.queries.intersection.queries import meet, self_intersections
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.elementary.surfaces import Torus
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.geometry import Curve
-from exactgeo.shapes.piecewise.piecewise import spans_of
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, is_rational, spans_of
 from exactgeo.shapes.piecewise.rational import Span, make_piece
 
 
@@ -56,6 +54,22 @@ def _in_a_meridian(span: Span, surface: Revolution) -> Span:
     return found
 
 
+def has_simple_profile(surface: FramedSurface) -> bool:
+    """Whether the surface can meet itself only on its axis. A profile may close only where the swept curve does."""
+    if isinstance(surface, Extrusion):
+        profile = extrusion_profile(surface)
+        spans = spans_of(profile) if is_rational(profile, "the swept curve") else ()
+        is_simple, closes = not self_intersections(profile), profile.start == profile.end
+    elif isinstance(surface, Revolution):
+        spans = tuple(revolution_profile(surface))
+        is_simple = all(span.numerators[0] for span in spans) and not any(meet(PiecewiseCurve(spans, seams=True), None))
+        closes = spans[-1].meets(spans[0])
+    else:
+        return True
+    curve = _swept_part(surface)
+    return is_simple and not any(span.is_point for span in spans) and (not closes or curve.start == curve.end)
+
+
 def waists(surface: FramedSurface) -> list[Value]:
     """Return each v inside its range whose whole circle is one point, on the axis. One stands for a stretch of them."""
     if isinstance(surface, Revolution):
@@ -73,7 +87,7 @@ def axis_meetings(profile: Sequence[Span]) -> list[Value]:
     found = set()
     for span in profile:
         if squared := span.numerators[0]:
-            common = reduce(fmpz_poly.gcd, (squared, squared.derivative()))  # A zero of a square is a double one.
+            common = squared.gcd(squared.derivative())  # A zero of a square is a double one.
             found |= {span.parameter(root) for root, _ in unit_roots(common) if span.keeps([root])}
         else:
             found.add((span.lower + span.upper) * Fraction(1, 2))

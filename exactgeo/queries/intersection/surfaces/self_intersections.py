@@ -26,9 +26,7 @@ from exactgeo.queries.intersection.surfaces.queries import chart_of, in_order, p
 from exactgeo.queries.intersection.surfaces.results import Branch, Contact, SurfaceIntersection
 from exactgeo.queries.intersection.surfaces.search import Box, Budget, Search, hull
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.swept import Extrusion, Revolution
 from exactgeo.shapes.geometry import Surface
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve
 
 # Each piece is searched against its neighbours, so the default budget grows by so many steps for each.
 STEPS_A_PIECE = 500
@@ -38,8 +36,11 @@ _SAMPLES = 8
 
 def surface_self_intersections(surface: Surface, tol: RationalLike, budget: int | None) -> SurfaceIntersection:
     width, steps = read_options(tol, budget)
-    if isinstance(surface, FramedSurface) and _has_simple_profile(surface.framed):
-        return SurfaceIntersection((), _at_waists(surface.framed), (), (), width, (surface,), steps)
+    if isinstance(surface, FramedSurface):
+        if profiles.has_simple_profile(surface.framed):
+            return SurfaceIntersection((), _at_waists(surface.framed), (), (), width, (surface,), steps)
+        if not surface.is_bounded:
+            raise InputError("the extrusion meets itself without end; bound it with restrict(v=(lower, upper))")
     chart = chart_of(surface, "the surface")
     if _is_plain(surface, chart):
         return SurfaceIntersection((), (), (), (), width, (surface,), steps)
@@ -47,34 +48,15 @@ def surface_self_intersections(surface: Surface, tol: RationalLike, budget: int 
     search = Search((chart, chart), width, Budget(steps), caps=caps_of(chart))
     chains, boxes = search.chains()
     kept, doubts = _without_mirrors(chains, boxes, chart.scales * 2)
-    branches = in_order([Branch(chain.nodes(), chain.is_closed) for chain in kept])
+    branches = in_order([_branch(chain) for chain in kept])
     unresolved = parameter_boxes((chart, chart), [*boxes, *doubts])
     return SurfaceIntersection(branches, _points(search.touches), (), unresolved, width, (surface,), steps)
 
 
-def _has_simple_profile(surface: FramedSurface) -> bool:
-    from exactgeo.queries.intersection.queries import meet, self_intersections
-
-    if isinstance(surface, Extrusion):
-        if not (found := self_intersections(profile := profiles.extrusion_profile(surface))):
-            return not _stands_still(profile)
-        if not surface.is_bounded:
-            where = float(found.crossings[0].s if found.crossings else found.overlaps[0].s[0])
-            raise InputError(
-                f"the extrusion meets itself without end, as at u = {where:.6g}; bound it with restrict(v=(lower, upper))"
-            )
-        return False
-    if isinstance(surface, Revolution):
-        spans = profiles.revolution_profile(surface)
-        is_moving = all(span.numerators[0] and not span.is_point for span in spans)
-        return is_moving and not any(meet(PiecewiseCurve(spans, seams=True), None))
-    return True
-
-
-def _stands_still(curve):
-    from exactgeo.shapes.piecewise.piecewise import is_rational, spans_of
-
-    return is_rational(curve, "curve") and any(span.is_point for span in spans_of(curve))
+def _branch(chain: Chain) -> Branch:
+    """A closed one starts at an exact vertex too, which is a witness that the surface meets itself."""
+    nodes = Chain(chain.arcs, is_closed=False).nodes()
+    return Branch(nodes[:-1] if chain.is_closed else nodes, chain.is_closed)
 
 
 def _at_waists(surface: FramedSurface) -> tuple[Contact, ...]:
