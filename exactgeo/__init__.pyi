@@ -144,11 +144,11 @@ from .queries.measures.length import length as length
 from .queries.regions.area import area as area
 from .queries.regions.winding import Classification as Classification
 from .queries.regions.winding import classify as classify
+from .reference.grading import Grade as Grade
+from .reference.grading import grade as grade
 from .reference.judgement import Judgement as Judgement
 from .reference.judgement import Straying as Straying
 from .reference.judgement import judge_intersection as judge_intersection
-from .reference.grading import Grade as Grade
-from .reference.grading import grade as grade
 from .reference.predicate import export as export
 from .reference.schema import vectors_schema as vectors_schema
 from .reference.vectors import Vectors as Vectors

@@ -9,9 +9,10 @@ from itertools import islice
 from typing import TypeGuard
 
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.algebra.reals.lazy_arithmetic import Value
+from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, lazy
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding, guarded
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, brief, near, witness
+from exactgeo.errors import InputError
 from exactgeo.queries.differential.regularity import singularities
 from exactgeo.queries.intersection.location import locate
 from exactgeo.queries.intersection.queries import self_intersections
@@ -19,16 +20,15 @@ from exactgeo.queries.intersection.surfaces.results import Branch, SurfaceInters
 from exactgeo.results import Json
 from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.errors import InputError
 from exactgeo.shapes.elementary.swept import SweptSurface
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.piecewise.pieces import rational_pieces
-from exactgeo.shapes.trimmed import TrimmedSurface
 from exactgeo.shapes.nurbs_surface import NURBSSurface
+from exactgeo.shapes.piecewise.pieces import rational_pieces
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
 from exactgeo.shapes.splines.tensor import grid_of
 from exactgeo.shapes.tensor import TensorBezier
+from exactgeo.shapes.trimmed import TrimmedSurface
 
 BUDGET, STEPS_A_POINT = 40_000, 500
 # Control points that differ by no more than this share of the largest coordinate differ by a file's rounding.
@@ -88,7 +88,7 @@ def _simple(name: str, surface: Surface) -> Finding:
     found = [_witness("crossing", surface, _enclosed(branch)) for branch in inner[:MOST_WITNESSES]]
     found += [_witness("contact", surface, sum(each.parameters, ())) for each in result.points[:MOST_WITNESSES]]
     if found := found or list(islice(_second_places(surface, result), 1)):
-        message = _said(found[0]) + and_others(len(inner) + len(result.points))
+        message = _said(found[0]) + and_others(len(inner) + len(result.points)) * result.is_complete
         return Finding("simple", (name,), REFUTED, message, tuple(found[:MOST_WITNESSES]))
     if result.branches:
         return Finding("simple", (name,), UNDECIDED, "two of its borders meet, but not at equal parameters")
@@ -101,7 +101,9 @@ def _simple(name: str, surface: Surface) -> Finding:
 
 def _enclosed(branch: Branch) -> list[Fraction | Interval]:
     """Return the parameters of its exact first vertex. An irrational one's polynomial could take long to find."""
-    return [t if isinstance(t, Fraction) else t.enclose(_WIDTH) for at in branch.parameters[0] for t in at]
+    return [
+        t if isinstance(t, Fraction) else Interval(*bounds(lazy(t), _WIDTH)) for at in branch.parameters[0] for t in at
+    ]
 
 
 def _joins_borders(surface: Surface, branch: Branch) -> bool:
@@ -167,7 +169,9 @@ def _closed(grid: Grid) -> NURBSSurface | None:
                 points[i] = points[border[0]]
     for first, last in borders:
         scale = weights[last[0]] / weights[first[0]]
-        if are_close(zip(first, last)) and all(abs(weights[i] * scale / weights[j] - 1) <= ROUNDING for i, j in zip(first, last)):
+        if are_close(zip(first, last)) and all(
+            abs(weights[i] * scale / weights[j] - 1) <= ROUNDING for i, j in zip(first, last)
+        ):
             for i, j in zip(first, last):
                 points[j], weights[j] = points[i], weights[i] * scale
     if points == list(grid.points) and weights == list(grid.weights or weights):

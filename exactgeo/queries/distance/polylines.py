@@ -199,7 +199,9 @@ def flattened(body: Body, unit: Fraction, width: float) -> tuple[Polylines, floa
     for part in body.parts:
         assert isinstance(part, BezierPart)
         points, weights = part.piece.points, part.piece.weights or [Fraction(1)] * len(part.piece.points)
-        net = [[*(float(x / unit * w / max(weights)) for x in p), float(w / max(weights))] for p, w in zip(points, weights)]
+        net = [
+            [*(float(x / unit * w / max(weights)) for x in p), float(w / max(weights))] for p, w in zip(points, weights)
+        ]
         if min(row[3] for row in net) < 2.0**-300:
             raise LimitError("the weights of a span differ by a factor above 2**300, which doubles cannot follow")
         chords, halvings = _chords(np.array([net]), width)

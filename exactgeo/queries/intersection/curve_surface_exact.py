@@ -78,11 +78,19 @@ def patch_contacts(span: Span, patch: Patch) -> tuple[list[Hit], list[Lying]]:
     return hits, stretches
 
 
-def _of_whole_pieces(span: Span, patch: Patch) -> tuple[list[Hit], list[Lying]]:
+def contacts_on_all_sheets(span: Span, patch: Patch) -> tuple[list[Hit], list[Lying]]:
+    """Return `patch_contacts` of untrimmed pieces, and the hits on a patch's other sheets where the span lies on one.
+
+    Some further hits may be points of those stretches themselves.
+    """
+    return _of_whole_pieces(span, patch, keeps_all=True)
+
+
+def _of_whole_pieces(span: Span, patch: Patch, *, keeps_all: bool = False) -> tuple[list[Hit], list[Lying]]:
     if span.is_point:
         places = patch.parameters_at(span.points[0])
         return [], [Lying((START, places[0]), (END, places[0]))] if places else []
-    problem = _Problem(span, patch)
+    problem = _Problem(span, patch, keeps_all=keeps_all)
     zeros = solve(problem.equations, eliminate=problem.zeros).points
     return problem.solved or ([Hit(s, (u, v), True, 1) for s, u, v in zeros], [])
 
@@ -102,8 +110,8 @@ def eliminated_zeros(span: Span, patch: Patch) -> list[Zero]:
 class _Problem:
     """The equations span(s) = patch(u, v), in the variables (s, u, v)."""
 
-    def __init__(self, span: Span, patch: Patch) -> None:
-        self._span, self._patch = span, patch
+    def __init__(self, span: Span, patch: Patch, *, keeps_all: bool = False) -> None:
+        self._span, self._patch, self._keeps_all = span, patch, keeps_all
         self.solved: tuple[list[Hit], list[Lying]] | None = None
         self.equations = meeting_equations(span, patch)
         # The span moves along the first of these axes.
@@ -129,7 +137,7 @@ class _Problem:
             self._hit(s, at, is_isolated)
             for meetings, is_isolated in ((shared, False), (isolated, True))
             for s, at in meetings
-            if not any(start[0] <= s <= end[0] for start, end in lying)
+            if self._keeps_all or not any(start[0] <= s <= end[0] for start, end in lying)
         ], lying
 
     def _hit(self, s: Algebraic, at: Pair, is_isolated: bool) -> Hit:

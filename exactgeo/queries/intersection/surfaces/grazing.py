@@ -110,13 +110,6 @@ def _is_kept(arc: Arc, sections: Sequence[Section], vertices: np.ndarray, lower:
             sides = {
                 (j, end): ball_of(end) - zero[j] if end else zero[j] for j, end in (each.face for each in sections)
             }
-            # Where a span lies on another sheet of its patch, its hits on this one are not listed.
-            if any(
-                _lies(each, zero) and abs(sides[each.face]) > 0
-                for each in sections
-                if len(each.contacts()[1]) > 0 and _is_here(each, zero)
-            ):
-                return None
             if any(side < 0 for side in sides.values()):
                 return False
             if all(side > 0 for side in sides.values()):
@@ -125,16 +118,6 @@ def _is_kept(arc: Arc, sections: Sequence[Section], vertices: np.ndarray, lower:
             if not sides[section.face] > 0 and _runs_along(tube, section, zero, axis, lower, upper):
                 return True
     return None
-
-
-def _is_here(section: Section, zero: Sequence[arb]) -> bool:
-    far = 2 - section.face[0] // 2 * 2
-    return all(start < x < start + 1 for start, x in zip(section.starts[1:], zero[far : far + 2]))
-
-
-def _lies(section: Section, zero: Sequence[arb]) -> bool:
-    s = zero[section.face[0] ^ 1] - section.starts[0]
-    return any(ball_of(each.start[0]) < s < ball_of(each.end[0]) for each in section.contacts()[1])
 
 
 def _runs_along(tube: Tube, section: Section, zero: Sequence[arb], axis: int, lower: Exact, upper: Exact) -> bool:

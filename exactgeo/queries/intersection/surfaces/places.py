@@ -19,7 +19,7 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of, enclosed
 from exactgeo.algebra.reals.series import exact
 from exactgeo.errors import UndecidedError
-from exactgeo.queries.intersection.curve_surface_exact import Hit, Lying, patch_contacts
+from exactgeo.queries.intersection.curve_surface_exact import Hit, Lying, contacts_on_all_sheets
 from exactgeo.queries.intersection.surfaces.charts import LOST_BITS, Chart, Ends, Scale
 from exactgeo.queries.intersection.surfaces.windows import Charts
 from exactgeo.shapes.piecewise.rational import Patch, Span
@@ -115,7 +115,7 @@ class Section(NamedTuple):
         return Section, self.span.shape
 
     def contacts(self) -> tuple[list[Hit], list[Lying]]:
-        return derived(self.patch.shape, self.key, lambda: patch_contacts(self.span, self.patch))
+        return derived(self.patch.shape, self.key, lambda: contacts_on_all_sheets(self.span, self.patch))
 
     def coordinates(self, s: Algebraic, at: Sequence[Algebraic]) -> list[Exact]:
         along, u, v = (_plain(stretched(x, Fraction(i), Fraction(i + 1))) for x, i in zip((s, *at), self.starts))
