@@ -36,6 +36,8 @@ nav:
       - location.md
       - intersections.md
       - surface-intersections.md
+      - self-intersections.md
+      - judging.md
       - distance.md
       - measures.md
       - implicitization.md

@@ -48,7 +48,7 @@ from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.splines.tensor import grid_of
 
-_NO_CLAIM = "no check takes a surface that has no inner knot and shares no edge"
+_NO_CLAIM = "no check takes a surface in this dimension that has no inner knot"
 _CURVE_CHECKS = {"regular": check_regular, "simple": check_simple, "continuity": check_curve_knots}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -16,11 +17,12 @@ from exactgeo.errors import InputError
 from exactgeo.queries.differential.regularity import singularities
 from exactgeo.queries.intersection.location import locate
 from exactgeo.queries.intersection.queries import self_intersections
+from exactgeo.queries.intersection.surfaces.profiles import has_simple_profile
 from exactgeo.queries.intersection.surfaces.results import Branch, SurfaceIntersection
 from exactgeo.results import Json
 from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.swept import SweptSurface
+from exactgeo.shapes.elementary.swept import Extrusion, SweptSurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.piecewise.pieces import rational_pieces
@@ -81,6 +83,8 @@ def _regular(name: str, surface: Surface) -> Finding:
 
 
 def _simple(name: str, surface: Surface) -> Finding:
+    if isinstance(surface, Extrusion) and not surface.is_bounded and not has_simple_profile(surface):
+        surface = _long_part(surface)
     points = grid_of(surface).points if isinstance(surface, NURBSSurface | TensorBezier) else []
     size = max((abs(x - y) for point in points for x, y in zip(point, points[0])), default=0) or Fraction(1)
     result = self_intersections(surface, tol=size / 1000, budget=BUDGET + STEPS_A_POINT * len(points))
@@ -97,6 +101,15 @@ def _simple(name: str, surface: Surface) -> Finding:
         message = f"it is singular, or tangent to itself, or nearly so, near (u, v) = ({u}, {v})"
         return Finding("simple", (name,), UNDECIDED, message)
     return Finding("simple", (name,), PROVED, "it does not meet itself")
+
+
+def _long_part(surface: Extrusion) -> FramedSurface:
+    """Return a part that is longer than the swept curve is wide. If the whole meets itself, then so does that."""
+    width = sum(side.width for side in surface.curve.bounding_box(tol=1))
+    speed = max(map(abs, surface.direction)) * bounds(surface.stretch, _WIDTH)[1]
+    length, (lower, upper) = math.ceil(2 * width / speed) + 1, surface.ranges[1]
+    start = math.floor(near(upper)) - length if upper is not None else 0 if lower is None else math.ceil(near(lower))
+    return surface.restrict(v=(start, start + length))
 
 
 def _enclosed(branch: Branch) -> list[Fraction | Interval]:
@@ -132,7 +145,7 @@ def _witness(kind: str, surface: Surface, parameters: Sequence[Value | Interval]
 
 
 def _ranges(surface: Surface) -> Sequence[tuple[Value | None, Value | None]]:
-    return surface.ranges if isinstance(surface, FramedSurface) else surface.domain  # type: ignore[no-any-return]
+    return surface.ranges if isinstance(surface, FramedSurface) else surface.domain
 
 
 def _clamped(t: Value, lower: Value | None, upper: Value | None) -> Value:
@@ -178,4 +191,5 @@ def _closed(grid: Grid) -> NURBSSurface | None:
         return None
     sizes = [basis.size - 1 for basis in bases]
     knots = [basis.knots for basis in bases]
-    return NURBSSurface([b.degree for b in bases], knots, nest(points, sizes), grid.weights and nest(weights, sizes))
+    masses = nest(weights, sizes) if grid.weights else None
+    return NURBSSurface([basis.degree for basis in bases], knots, nest(points, sizes), masses)

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from exactgeo.cli import common
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.numerals import decimal_bounds
-from exactgeo.reference.judgement import Judgement, Straying, judge_intersection
+from exactgeo.reference.judgement import CurveLike, Judgement, Straying, judge_intersection
 from exactgeo.results import Json
 from exactgeo.shapes.geometry import Curve
 
@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
     return _EXITS[found.status]
 
 
-def _curves(reference: str, arguments: Namespace) -> Iterator[tuple[str, object]]:
+def _curves(reference: str, arguments: Namespace) -> Iterator[tuple[str, CurveLike]]:
     (model, shapes), (path, own) = common.select(reference, arguments), common.split_reference(reference)
     common.note_skipped(arguments, path, model)
     kept = {name: shape for name, shape in shapes.items() if isinstance(shape, Curve | tuple | list)}

@@ -72,7 +72,7 @@ class Judgement(Result):
     @property
     def missed(self) -> tuple[Branch | Contact, ...]:
         """The branches, and then the isolated points, that no curve comes within `tol` of."""
-        truth = (*self.intersection.branches, *self.intersection.points)
+        truth: list[Branch | Contact] = [*self.intersection.branches, *self.intersection.points]
         return tuple(each for each, found in zip(truth, (*self.branches, *self.points)) if found.status == MISSED)
 
     @property

@@ -170,6 +170,6 @@ def test_an_outline_with_arcs_has_the_joints_of_a_rational_one(tmp_path, steps, 
 
 
 def test_a_model_on_which_nothing_is_checked_does_not_pass():
-    audit = eg.audit_model(eg.BezierPatch([[(x, y, 0), (x, y, 1)] for x, y in LOOP.points]))
+    audit = eg.audit_model(eg.Parametric(["u", "v", "sin(u * v)"], ["u", "v"], [(0, 1), (0, 1)]))
     assert (audit.status, [finding.status for finding in audit.findings]) == ("undecided", ["not_checked"])
     assert eg.audit_model({}).status == "undecided"

@@ -38,7 +38,7 @@ def test_names_stay_text_in_a_spreadsheet(audits, tmp_path):
     eg.write_audits(tmp_path / "report.CSV", audits)
     with open(tmp_path / "report.CSV", newline="", encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
-    crossings = [row for row in rows if row["check"] == "simple"]
+    crossings = [row for row in rows if (row["check"], row["status"]) == ("simple", "refuted")]
     assert [row["shape"] for row in crossings] == [*HOSTILE[:3], "'=1+1", "'@SUM(A1)", "'1E5", "a\nb\\ud800", "1204"]
     assert (float(crossings[0]["x"]), float(crossings[0]["y"])) == (1, 6 / 7)
     assert [row["status"] for row in rows[-2:]] == ["unreadable", "refuted"]

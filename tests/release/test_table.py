@@ -17,7 +17,7 @@ TRIMMED = {
 }
 EVERY = SHAPES | TRIMMED
 
-OF_CURVES = {"self_intersections", "inflections", "cusps", "arc_length_bound"}
+OF_CURVES = {"inflections", "cusps", "arc_length_bound"}
 OF_PLANE_CURVES = {"curvature_keeps_sign"}
 OF_SPACE_CURVES = {"torsion_zeros", "torsion_keeps_sign"}
 OF_CLOSED_CURVES = {"classify", "batch.classify", "area"}

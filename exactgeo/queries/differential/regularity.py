@@ -34,7 +34,7 @@ _TRIM_BITS = 64
 
 
 class Singularity(NamedTuple):
-    """A place where Su × Sv is zero; or, if it `is_fold`, where the normals on both sides of a knot line are opposite."""
+    """A place where Su × Sv is zero; or, if it `is_fold`, where the normal reverses across a knot line."""
 
     parameters: tuple[Value, ...]
     is_fold: bool = False

@@ -35,7 +35,7 @@ _MOST_SEGMENTS = 400_000
 
 
 class Feet(NamedTuple):
-    """For each of some points: about the nearest point of the polylines, the segment that it is on, and how far it is."""
+    """For each of some points: about the nearest point of the polylines, its segment, and its distance."""
 
     points: Doubles
     segments: Indices
@@ -67,9 +67,10 @@ class Polylines:
     def _feet(self, points: Doubles) -> Feet:
         """Descend the tree, and drop each node that is further than a vertex under another one."""
         order, levels = self.tree.layout
-        asked, nodes = np.arange(len(points)), np.zeros(len(points), np.intp)
+        asked: Indices = np.arange(len(points))
+        nodes: Indices = np.zeros(len(points), np.intp)
         for depth, boxes in enumerate(levels[1:], 1):
-            asked, nodes = np.repeat(asked, 2), (2 * nodes[:, None] + [0, 1]).ravel()
+            asked, nodes = np.repeat(asked, 2), np.stack([2 * nodes, 2 * nodes + 1], axis=1).ravel()
             first = order[nodes << len(levels) - 1 - depth]  # Spare leaves are sorted last.
             is_used = first < len(self.segments)
             asked, nodes, at = asked[is_used], nodes[is_used], points[asked[is_used]]
@@ -145,7 +146,8 @@ def _lengths(vectors: Doubles) -> Doubles:
 
 
 def _dots(a: Doubles, b: Doubles) -> Doubles:
-    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+    total: Doubles = a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+    return total
 
 
 def _share(top: Doubles, bottom: Doubles) -> Doubles:

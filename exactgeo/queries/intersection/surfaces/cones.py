@@ -38,11 +38,12 @@ def control_nets(surface: Surface, chart: Chart) -> Doubles:
     net, sizes = _rounded(grid.points, grid.weights), [basis.degree + 1 for basis in grid.bases]
     windows = sliding_window_view(net.reshape(grid.bases[0].size, -1, 4), (*sizes, 4))
     firsts = (np.array(basis.spans()) - basis.degree for basis in grid.bases)
-    return windows[np.ix_(*firsts)].reshape(-1, *sizes, 4)  # type: ignore[no-any-return]
+    return windows[np.ix_(*firsts)].reshape(-1, *sizes, 4)
 
 
 def _rounded(points: Sequence[Sequence[Fraction]], weights: Sequence[Fraction] | None) -> Doubles:
-    return np.array([[*map(to_double, point), to_double(w)] for point, w in zip(points, weights or [1] * len(points))])
+    masses = weights or [Fraction(1)] * len(points)
+    return np.array([list(map(to_double, (*point, w))) for point, w in zip(points, masses)])
 
 
 def is_plain(nets: Doubles) -> bool:

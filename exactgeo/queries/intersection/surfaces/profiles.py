@@ -32,7 +32,7 @@ def _swept_part(surface: SweptSurface) -> Curve:
 def extrusion_profile(surface: Extrusion) -> Curve:
     direction = surface.direction
     across = cross(direction, [k == min(range(3), key=lambda j: abs(direction[j])) for k in range(3)])
-    return _swept_part(surface).transform([across, cross(direction, across)])  # type: ignore[no-any-return]
+    return _swept_part(surface).transform([across, cross(direction, across)])
 
 
 def revolution_profile(surface: Revolution) -> list[Span]:
