@@ -75,7 +75,7 @@ def check_surface(name: str, surface: Surface, checks: Collection[str]) -> Itera
 
 
 def _regular(name: str, surface: Surface) -> Finding:
-    places = dict.fromkeys(islice(singularities(surface), MOST_WITNESSES))
+    places = dict.fromkeys(islice(singularities(surface), _MOST_TRIES))
     found = [_witness("fold" if is_fold else "singular", surface, at) for at, is_fold in places]
     if found:
         return Finding("regular", (name,), REFUTED, _said(found[0]) + ", and elsewhere" * (len(found) > 1), (*found,))
@@ -89,7 +89,8 @@ def _simple(name: str, surface: Surface) -> Finding:
     size = max((abs(x - y) for point in points for x, y in zip(point, points[0])), default=0) or Fraction(1)
     result = self_intersections(surface, tol=size / 1000, budget=BUDGET + STEPS_A_POINT * len(points))
     inner = [branch for branch in result.branches if not _joins_borders(surface, branch)]
-    found = [_witness("crossing", surface, _enclosed(branch)) for branch in inner[:MOST_WITNESSES]]
+    starts = (sum(branch.parameters[0], ()) for branch in inner[:MOST_WITNESSES])  # A first vertex is exact.
+    found = [_witness("crossing", surface, list(map(_narrow, start))) for start in starts]
     found += [_witness("contact", surface, sum(each.parameters, ())) for each in result.points[:MOST_WITNESSES]]
     if found := found or list(islice(_second_places(surface, result), 1)):
         message = _said(found[0]) + and_others(len(inner) + len(result.points)) * result.is_complete
@@ -112,21 +113,21 @@ def _long_part(surface: Extrusion) -> FramedSurface:
     return surface.restrict(v=(start, start + length))
 
 
-def _enclosed(branch: Branch) -> list[Fraction | Interval]:
-    """Return the parameters of its exact first vertex. An irrational one's polynomial could take long to find."""
-    return [
-        t if isinstance(t, Fraction) else Interval(*bounds(lazy(t), _WIDTH)) for at in branch.parameters[0] for t in at
-    ]
+def _narrow(t: Value) -> Fraction | Interval:
+    """An irrational parameter's polynomial could take long to find."""
+    return t if isinstance(t, Fraction) else Interval(*bounds(lazy(t), _WIDTH))
 
 
 def _joins_borders(surface: Surface, branch: Branch) -> bool:
     """Whether it may be a seam whose two sides are parametrised differently: its middle is on two borders."""
     ranges = [tuple(map(near, ends)) for ends in surface.domain]
-    middle = branch.parameters[len(branch) // 2]
-    return len(branch) > 2 and all(
-        any(min(near(t) - lower, upper - near(t)) < (upper - lower) / 10**9 for t, (lower, upper) in zip(at, ranges))
-        for at in middle
-    )
+
+    def borders(at: Sequence[Value]) -> set[tuple[int, Fraction]]:
+        ends = ((k, end, upper - lower) for k, (lower, upper) in enumerate(ranges) for end in (lower, upper))
+        return {(k, end) for k, end, width in ends if abs(near(_narrow(at[k])) - end) < width / 10**9}
+
+    middle = len(branch) // 2
+    return all(borders(a) & borders(b) for a, b in zip(*branch.parameters[middle - 1 : middle + 1]))
 
 
 def _second_places(surface: Surface, result: SurfaceIntersection) -> Iterator[Json]:
@@ -139,8 +140,7 @@ def _second_places(surface: Surface, result: SurfaceIntersection) -> Iterator[Js
 
 
 def _witness(kind: str, surface: Surface, parameters: Sequence[Value | Interval]) -> Json:
-    middles = (t.midpoint if isinstance(t, Interval) else t for t in parameters)
-    at = [_clamped(t, *ends) for t, ends in zip(middles, _ranges(surface))]
+    at = [_clamped(near(t), *ends) for t, ends in zip(parameters, _ranges(surface))]
     return witness(kind, parameters, surface(*at))
 
 
@@ -148,9 +148,7 @@ def _ranges(surface: Surface) -> Sequence[tuple[Value | None, Value | None]]:
     return surface.ranges if isinstance(surface, FramedSurface) else surface.domain
 
 
-def _clamped(t: Value, lower: Value | None, upper: Value | None) -> Value:
-    if not isinstance(t, Fraction):
-        return t
+def _clamped(t: Fraction, lower: Value | None, upper: Value | None) -> Value:
     return lower if lower is not None and t < lower else upper if upper is not None and t > upper else t
 
 

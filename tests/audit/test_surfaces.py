@@ -73,5 +73,7 @@ def test_a_seam_with_a_shift_is_not_refuted():
 
 @pytest.mark.parametrize(("name", "count"), [("teapot.bpt", 32), ("splinelib_test_one.iges", 1)])
 def test_real_surfaces_with_poles_pass(name, count):
-    shapes = {key: each for key, each in eg.read(shared_file(name)).shapes.items() if isinstance(each, eg.Surface)}
+    shapes = {
+        key: each for key, each in eg.read(shared_file(f"files/{name}")).shapes.items() if isinstance(each, eg.Surface)
+    }
     assert [each.status for each in eg.audit_model(shapes, checks="regular,simple").findings] == ["proved"] * 2 * count

@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import runpy
 from fractions import Fraction
 
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 
 import exactgeo as eg
 from exactgeo.queries.distance.polylines import Polylines
-from tests.support import ROOT, assert_is_a_value
+from tests.support import ROOT
 
 FLOOR = eg.Plane((0, 0, 0), (0, 0, 1))
 NO_BOXES = np.zeros((0, 2, 3))
@@ -58,11 +59,13 @@ def test_a_polygon_strays_between_its_vertices_by_the_sagitta():
 def test_cuts_and_directions_do_not_matter_but_a_gap_does():
     whole = [[(0, 1, 0), (0, "1/3", 0)], eg.Bezier([(0, -1, 0), (0, 0, 0), (0, "1/3", 0)], [1, 5, 2])]
     assert eg.judge_intersection(RAMP, FLOOR, whole, tol="1e-9")
-    found = eg.judge_intersection(RAMP, FLOOR, [[(0, 1, 0), (0, "0.3", 0)], [(0, -1, 0), (0, "0.29999", 0)]], tol="1e-9")
+    found = eg.judge_intersection(
+        RAMP, FLOOR, [[(0, 1, 0), (0, "0.3", 0)], [(0, -1, 0), (0, "0.29999", 0)]], tol="1e-9"
+    )
     assert statuses(found) == [["within", "within"], ["strays"]]
     assert "5e-6" in found.branches[0].distance
     assert found.branches[0].point[1] == pytest.approx(0.299995, abs=1e-6)
-    assert_is_a_value(found)
+    assert pickle.loads(pickle.dumps(found)) == found
     assert json.loads(json.dumps(found.to_json()))["status"] == "wrong"
 
 
@@ -82,13 +85,12 @@ def test_empty_sides():
 
 def test_a_curve_is_not_condemned_where_the_surfaces_are_tangent():
     a, b = graph("u^3 + (u - v^2/2)^2"), graph("u^3")
-    parabola = eg.Bezier([("1/2", -1, "1/8"), ("-1/2", 0, 0), ("1/2", 1, "1/8")]).restrict("0.499", "0.501")
     on_it = eg.Parametric(["t^2/2", "t", "t^6/8"], ["t"], (-1, 1))
     found = eg.judge_intersection(a, b, [on_it], tol="1e-4", budget=300)
     assert statuses(found) == [["undecided"], []]
     with pytest.raises(eg.UndecidedError):
         bool(found)
-    assert eg.judge_intersection(a, b, [parabola.transform(offset=(0, 0, 9))], tol="1e-4", budget=300).spurious == (0,)
+    assert eg.judge_intersection(a, b, [on_it.transform(offset=(0, 0, 9))], tol="1e-4", budget=300).spurious == (0,)
 
 
 lines = st.lists(st.tuples(*[st.integers(-3, 3).map(lambda x: Fraction(x, 3))] * 3), min_size=1, max_size=5)
@@ -125,7 +127,7 @@ def test_the_bounds_allow_for_rounding():
         ([np.array([[0, 0, math.nan]])], 1, "finite"),
         ([[]], 1, r"curves\[0\]"),
         ([RAMP], 1, "must be a curve"),
-        ([eg.Parametric(["t", "t", "t"], ["t"])], 1, "restrict"),
+        ([eg.Parametric(["t", "t", "t"], ["t"])], 1, "unbounded"),
         ([], 0, "tol must be positive"),
         ([(10**9, 0, 0)], "1e-6", "raise tol"),
     ],

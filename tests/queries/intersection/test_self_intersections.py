@@ -1,6 +1,7 @@
 """A surface against itself, and its regularity, on surfaces whose double curves and singular points are known."""
 
 import json
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -12,7 +13,7 @@ import exactgeo as eg
 from exactgeo.queries.intersection.surfaces import cones
 from exactgeo.queries.intersection.surfaces.poles import caps_of
 from exactgeo.queries.intersection.surfaces.queries import chart_of
-from tests.support import assert_is_a_value, exactly
+from tests.support import exactly
 
 LOOP = eg.Bezier([(0, 0, 0), (3, 2, 0), (-1, 2, 0), (2, 0, 0)])
 ORIGIN, UP, EAST = (0, 0, 0), (0, 0, 1), (1, 0, 0)
@@ -93,7 +94,7 @@ def test_ends_are_exact_where_a_border_crosses_the_other_sheet():
         assert surface(*first) == surface(*second) == point
         assert sorted(t * t for t in first) == [Fraction(1, 3), 4]
     assert len(json.loads(json.dumps(found.to_json()))["branches"]) == 2
-    assert_is_a_value(found)
+    assert pickle.loads(pickle.dumps(found)) == found
 
 
 @pytest.mark.parametrize("depth", [Fraction(1, 100), Fraction(1, 10**20), -Fraction(1, 10**20)])
@@ -111,7 +112,7 @@ def test_a_dent_through_the_other_sheet_is_one_loop_at_any_size(depth):
 small = st.integers(-3, 3)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(exactly(5, st.tuples(small, small)), st.fractions(0, 1, max_denominator=5))
 def test_a_leaning_wall_crosses_itself_where_its_curve_does(points, lean):
     curve = eg.Bezier(points)

@@ -24,6 +24,7 @@ from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Surface, numeric_shape
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.shape import derived
+from exactgeo.shapes.splines.tensor import grid_of
 
 # Ordinary input is decided within so many steps, and never reaches algebra.
 _FIRST_STEPS = 20_000
@@ -85,7 +86,9 @@ def chart_of(surface: Surface, name: str, others: Boxes | None = None) -> Chart:
 def _bounded_chart(surface: Surface) -> Chart:
     if isinstance(surface, FramedSurface):
         return framed_chart(surface.framed, None)
-    return SplineChart(surface) if isinstance(surface, NURBSSurface) else PieceChart(surface)
+    if isinstance(surface, NURBSSurface) and not grid_of(surface).is_irrational:
+        return SplineChart(surface)
+    return PieceChart(surface)
 
 
 def in_order(branches: Sequence[Branch]) -> tuple[Branch, ...]:
