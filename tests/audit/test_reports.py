@@ -41,7 +41,7 @@ def test_names_stay_text_in_a_spreadsheet(audits, tmp_path):
     crossings = [row for row in rows if (row["check"], row["status"]) == ("simple", "refuted")]
     assert [row["shape"] for row in crossings] == [*HOSTILE[:3], "'=1+1", "'@SUM(A1)", "'1E5", "a\nb\\ud800", "1204"]
     assert (float(crossings[0]["x"]), float(crossings[0]["y"])) == (1, 6 / 7)
-    assert [row["status"] for row in rows[-2:]] == ["unreadable", "refuted"]
+    assert [row["status"] for row in rows[-6:]] == ["unreadable", *["proved"] * 4, "refuted"]
 
 
 def test_json_and_bad_arguments(audits, tmp_path):
