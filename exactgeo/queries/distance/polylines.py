@@ -138,7 +138,7 @@ class Polylines:
 
 
 def _widened(boxes: Boxes, margin: float) -> Boxes:
-    return boxes + np.array([[-1.0], [1.0]]) * (margin + SLACK)
+    return np.stack([boxes[:, 0] - (margin + SLACK), boxes[:, 1] + (margin + SLACK)], axis=1)
 
 
 def _lengths(vectors: Doubles) -> Doubles:
