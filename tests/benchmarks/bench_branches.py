@@ -24,6 +24,11 @@ except ImportError:
     GeomAPI_IntSS = None
 
 TOL, PEER = 1e-6, "GeomAPI_IntSS"
+NEIGHBOURS = (
+    ("solids/nist_ftc_07_asme1_rd.stp", "966", "1127"),
+    ("solids/nist_ftc_07_asme1_rd.stp", "3357", "5064"),
+    ("rhino_boxed_sphere.step", "107", "112"),
+)
 
 
 def peer_misses(found, branches, reach):
@@ -65,14 +70,12 @@ def growth():
 
 
 def tangent_neighbours():
-    for file, first, second in NEIGHBOURS if (SHARED / "files").exists() else ():
-        shapes = eg.read(SHARED / "files" / file).shapes
-        took, found = cpu_seconds(eg.intersect, shapes[first], shapes[second])
-        report(f"tangent neighbours in {file}", took, "ten seconds", 10, 1)
+    for file, *names in NEIGHBOURS if (SHARED / "files").exists() else ():
+        solids = eg.read(SHARED / "files" / file).solids.values()
+        surfaces = {face.name: face.surface for solid in solids for face in solid.faces}
+        took, found = cpu_seconds(eg.intersect, *(surfaces[name] for name in names))
+        report(f"tangent neighbours {' and '.join(names)}", took, "ten seconds", 10, 1)
         print(f"  {found.summary()}")
-
-
-NEIGHBOURS = ()
 
 
 def run():

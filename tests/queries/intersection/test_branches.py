@@ -207,6 +207,7 @@ KNOWN = {
     "a monkey saddle": (graph("u^3 - 3*u*v^2"), FLOOR, (6, 0, 0), 2 + 8 / 3**0.5),
     "a tangent circle": (graph("(u^2 + v^2 - 1/4)^2"), FLOOR, (0, 1, 0), PI),
     "a tangent line, crossed": (graph("u^2*(v - 1/2)"), FLOOR, (4, 0, 0), 4),
+    "lines cross on the border": (graph("(u - 1/2)*(v + 1)"), FLOOR, (3, 0, 0), 4),
     "a circle touches the borders": (graph("u^2 + v^2 - 1"), FLOOR, (0, 1, 0), 2 * PI),
     "a circle touches the corners": (graph("u^2 + v^2 - 2"), FLOOR, (0, 0, 4), 0),
     "squares abut": (FLOOR, graph("0", ((1, 3), (0, 3))), (1, 0, 0), 1),
@@ -232,6 +233,13 @@ def test_json(name):
         assert [tuple(eg.from_json(x["exact"]) for x in end["point"]) for end in written["ends"]] == [
             end.point for end in branch.ends
         ]
+
+
+def test_costly_ends_are_written_as_intervals():
+    (branch, *_) = eg.intersect(*random_pair(random.Random(3)), tol="1e-2").branches
+    for written, x in zip(branch.to_json()["ends"][0]["point"], branch.ends[0].point):
+        around = eg.from_json(written["exact"])
+        assert around.lower < x < around.upper and around.width < 1e-30
 
 
 def test_parts_of_one_surface_meet_along_their_borders():

@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
 from typing import TypeAlias
 
 from flint import arb, fmpz_mpoly
@@ -55,6 +57,10 @@ class Implicit(ABC):
     @abstractmethod
     def has_inside(self, point: Sequence[Value]) -> bool:
         """Whether it is proved that the surface holds all the equation's points near one."""
+
+    def covers(self, points: Sequence[Sequence[Fraction]]) -> bool:
+        """Whether it is proved that the surface holds all the equation's points in the convex hull of some points."""
+        return False
 
     def parameters(self, t: Value, point: Sequence[Value]) -> Pair:
         return self.places(point)[0]
@@ -131,16 +137,23 @@ class FlatPatch(Implicit):
         return [self._own(at) for at in self._patch.parameters_at(point)]  # type: ignore[arg-type]
 
     def surrounds(self, point: Sequence[Value], reach: Fraction) -> bool:
-        """A curve in the plane can leave the patch only at a border or a fold. Only a bilinear one is looked at."""
-        if max(rings.degrees(*self._patch.polynomials)) > 1:
-            return False
-        corners = [self._patch.shape(*at) for at in ((0, 0), (1, 0), (1, 1), (0, 1))]
         with working(128):
-            around, sides = [ball_of(x) + arb(0, ball_of(reach)) for x in point], []
-            for start, end in zip(corners, [*corners[1:], corners[0]]):
-                across = cross(self._normal, [b - a for a, b in zip(start, end)])
-                sides.append(dot([x - ball_of(c) for x, c in zip(around, start)], list(map(ball_of, across))))
-            return all(side > 0 for side in sides) or all(side < 0 for side in sides)
+            around = [ball_of(x) + arb(0, ball_of(reach)) for x in point]
+            sides = [dot(around, list(map(ball_of, across))) - ball_of(level) for across, level in self._edges]
+            return bool(sides) and (all(side > 0 for side in sides) or all(side < 0 for side in sides))
+
+    def covers(self, points: Sequence[Sequence[Fraction]]) -> bool:
+        sides = [dot(point, across) - level for across, level in self._edges for point in points]
+        return any(sides) and (min(sides) >= 0 or max(sides) <= 0)
+
+    @cached_property
+    def _edges(self) -> list[tuple[Sequence[Fraction], Fraction]]:
+        """The planes across a bilinear patch's edges. It covers what is on the same side of them all."""
+        corners = [self._patch.shape(*at) for at in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        if max(rings.degrees(*self._patch.polynomials)) > 1 or len(set(corners)) < 4:
+            return []
+        steps = ([b - a for a, b in zip(*pair)] for pair in pairwise([*corners, corners[0]]))
+        return [(across := cross(self._normal, step), dot(across, corner)) for step, corner in zip(steps, corners)]
 
     def has_inside(self, point: Sequence[Value]) -> bool:
         if self.surrounds(point, Fraction(0)):

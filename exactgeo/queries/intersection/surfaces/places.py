@@ -203,6 +203,11 @@ class Passage(Place):
         ]
         return [levels[j] if list(levels) == [j] else x for j, x in enumerate(found)]
 
+    @property
+    def sections(self) -> list[Section]:
+        """What must be eliminated to find the coordinates' polynomials."""
+        return [each for face in self._faces for each in self._tube.sections(face)]
+
     def _candidates(self) -> list[tuple[Face, list[arb]]]:
         zeros = [(face, self._tube.zero(face, self._guess)) for face in self._faces]
         return [
@@ -222,7 +227,7 @@ class Passage(Place):
     @cached_property
     def _solved(self) -> list[Exact]:
         """Sections have only points of the domain, so the first that is in the tube is the one."""
-        for section in (each for face in self._faces for each in self._tube.sections(face)):
+        for section in self.sections:
             hits, lying = section.contacts()
             for s, at in [*((hit.s, hit.at) for hit in hits), *(end for each in lying for end in each)]:
                 if self._tube.holds(found := section.coordinates(s, at)):

@@ -13,13 +13,20 @@ from numpy.typing import NDArray
 
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value
+from exactgeo.algebra.reals.precision import working
+from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.series import exact
 from exactgeo.errors import InputError, UndecidedError
+from exactgeo.queries.intersection.results import brief
 from exactgeo.queries.intersection.surfaces.arcs import Node, Run
-from exactgeo.queries.intersection.surfaces.places import Parameters
+from exactgeo.queries.intersection.surfaces.grazing import cost
+from exactgeo.queries.intersection.surfaces.places import Parameters, Passage
 from exactgeo.queries.intersection.surfaces.stretches import Stretch
 from exactgeo.results import Json, Result, exact_json
 
 Point = tuple[Value, ...]
+
+_CHEAP_STEPS = 5_000
 
 
 class Contact(NamedTuple):
@@ -27,6 +34,9 @@ class Contact(NamedTuple):
 
     point: Point
     parameters: Parameters
+
+    def __repr__(self) -> str:
+        return f"<Contact: {brief(self.point)} at {brief(self.parameters[0])} and {brief(self.parameters[1])}>"
 
 
 class ParameterBox(NamedTuple):
@@ -92,9 +102,13 @@ class Branch:
         return np.concatenate([points, points[: int(self._is_closed)]]).astype(dtype or float)
 
     def to_json(self) -> Json:
-        """The polyline is in doubles, and the ends are exact."""
+        """The polyline is in doubles. The ends are exact, or narrow intervals if their polynomials would take long."""
         parameters = [[list(map(float, pair)) for pair in vertex] for vertex in self.parameters]
-        head = {"is_closed": self._is_closed, "ends": exact_json(self.ends)}
+        ends = [
+            _enclosed(end) if _is_costly(node) else end
+            for end, node in zip(self.ends, (self._nodes[0], self._nodes[-1]))
+        ]
+        head = {"is_closed": self._is_closed, "ends": exact_json(ends)}
         return head | {"points": np.asarray(self).tolist(), "parameters": parameters}
 
     def _key(self) -> tuple[object, ...]:
@@ -113,6 +127,23 @@ class Branch:
 
     def __repr__(self) -> str:
         return f"<Branch: {'closed' if self._is_closed else 'open'}, {len(self):,} points>"
+
+
+def _is_costly(node: object) -> bool:
+    if not isinstance(node, Passage) or not all(chart.is_rational for chart in node.charts):
+        return False
+    return any(cost(section) > _CHEAP_STEPS for section in node.sections)
+
+
+def _enclosed(end: Contact) -> Json:
+    def around(x: Value) -> Value | Interval:
+        if isinstance(x, Fraction):
+            return x
+        with working(128):
+            ball = ball_of(x)
+            return Interval(exact(ball.lower()), exact(ball.upper()))
+
+    return {"point": list(map(around, end.point)), "parameters": [list(map(around, at)) for at in end.parameters]}
 
 
 def _doubles(node: Node | Contact | Stretch) -> NDArray[np.float64]:

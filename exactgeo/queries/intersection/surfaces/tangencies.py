@@ -63,7 +63,9 @@ class _Piece:
         self.poles = [p for p, _ in factors if p in collapsed]
         self.curves = [p for p, _ in factors if p not in collapsed]
         self.lines: list[fmpz_mpoly] = []
-        self.repeated = [p for p, times in factors if times > 1 and p not in collapsed and not solve([p]).is_finite]
+        zeros = [(p, solve([p])) for p, times in factors if times > 1 and p not in collapsed]
+        self.repeated = [p for p, found in zeros if not found.is_finite]
+        self._touches = [zero for _, found in zeros if found.is_finite for zero in found.points]
 
     @cached_property
     def special(self) -> list[Sequence[Algebraic]]:
@@ -75,7 +77,8 @@ class _Piece:
 
     def singular_points(self) -> list[Sequence[Algebraic]]:
         whole = math.prod(self.curves, start=_PLANE.constant(1))
-        return [zero.coordinates for zero in isolated_zeros([whole, whole.derivative(0), whole.derivative(1)])[0]]
+        zeros = isolated_zeros([whole, whole.derivative(0), whole.derivative(1)])[0]
+        return [zero.coordinates for zero in (*zeros, *self._touches)]
 
     def on_level(self, axis: int, level: Fraction) -> list[Algebraic]:
         """Return the other coordinate of each isolated zero on a line."""
@@ -240,13 +243,12 @@ class Tangencies:
         return [i for i in (floor - 1, floor) if i <= x <= i + 1 and (scale.repeats or 0 <= i < scale.count)]
 
     def _is_small(self, parts: Iterable[tuple[_Piece, Box]], point: Sequence[Exact]) -> bool:
-        """Whether the host over some boxes is near enough to a point for a chord, and far from the guest's border."""
-        reach, centre = _ZERO, [rationals_around(x, 256)[0] for x in point]
-        for piece, box in parts:
-            *rows, weights = tensors.restricted(tensors.of_nets(piece.patch.nets), box).reshape(4, -1).tolist()
-            offsets = (abs(Fraction(int(x), int(w)) - c) for row, c in zip(rows, centre) for x, w in zip(row, weights))
-            reach = max(reach, *offsets) + Fraction(1, 2**256)
-        return reach < self._tol / 4 and self._guest.surrounds(point, reach)
+        """Whether the host over some boxes is near enough to a point for a chord, and does not leave the guest."""
+        nets = (tensors.restricted(tensors.of_nets(piece.patch.nets), box).reshape(4, -1) for piece, box in parts)
+        controls = [[Fraction(int(x), int(w)) for x in row] for net in nets for *row, w in net.T.tolist()]
+        centre = [rationals_around(x, 256)[0] for x in point]
+        reach = max(abs(x - c) for control in controls for x, c in zip(control, centre)) + Fraction(1, 2**256)
+        return reach < self._tol / 4 and (self._guest.surrounds(point, reach) or self._guest.covers(controls))
 
     def _add_pole(self, axis: int, side: int) -> bool:
         scale, along = self._chart.scales[axis], self._chart.scales[1 - axis]
