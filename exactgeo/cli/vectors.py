@@ -60,6 +60,11 @@ def run(arguments: Namespace) -> int:
         made = vectors(kind, shapes=model, margin=arguments.margin, without=without, **options)
         if model:
             _qualify(arguments, model, made)
+        if arguments.output is not None:
+            made.write(arguments.output, chosen, name=arguments.name)
+            return common.Exit.DONE
+        if made.files:
+            common.note(arguments, f"the cases are about {', '.join(made.files)}; --output writes those beside them")
         return _put(arguments, made.chunks(chosen, name=arguments.name))
 
 
@@ -93,6 +98,9 @@ def _model(arguments: Namespace) -> Model:
     for reference in dict.fromkeys(arguments.shapes):
         path, _ = common.split_reference(reference)
         model, selected = common.select(reference, arguments)
+        if arguments.kind == "solid":
+            points = {name: each for name, each in selected.items() if isinstance(each, tuple)}
+            selected = {**points, **common.read_solids(reference, arguments)}
         prefix = f"{os.path.basename(path)}#" if several else ""
         while any(prefix + name in shapes for name in selected):
             prefix += "~"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.reference import columns
 from exactgeo.reference.formats import FORMAT
-from exactgeo.reference.kind import LOCATIONS, Field, Holds, Inputs, Kind, Partner, load
+from exactgeo.reference.kind import JUDGED, LOCATIONS, Field, Holds, Inputs, Kind, Partner, load
 from exactgeo.reference.records import Record, records
 from exactgeo.reference.sizes import size_of
 
@@ -56,7 +56,7 @@ def _case(record: Record) -> Case:
     try:
         flags = fields["flags"].split() if record.is_row else fields["flags"]
         shapes = _shapes_in_row(fields, kind) if record.is_row else fields["inputs"]
-        expected, margin = _columns(record, kind, True), _number(fields["margin"])
+        expected, margin = _columns(record, kind, True), read_number(fields["margin"])
         reals = {field: expected[field.column] for field in kind.fields if field.holds.is_real}
         sizes = {field: size_of(field, kind, shapes, values) for field, values in reals.items()}
         numbers = [columns.shape_columns(shape)[key] for shape in shapes for key in ("knots", "points")]
@@ -74,7 +74,7 @@ def _case(record: Record) -> Case:
 def _shapes_in_row(cells: Mapping[str, str], kind: Kind) -> Inputs:
     def read(role: str, column: str) -> list[Any]:
         items = cells[f"{role}_{column}"].split()
-        return items if column == "type" else list(map(_number, items))
+        return items if column == "type" else list(map(read_number, items))
 
     roles = (role for role in kind.roles if cells[f"{role}_type"])
     described = [{column: read(role, column) for column in columns.SHAPE_COLUMNS} for role in roles]
@@ -96,8 +96,11 @@ def read_answer(record: Record, kind: Kind) -> Answer:
     if error := fields.get("error"):
         return Answer({}, str(error), False)
     given = _columns(record, kind, False)
-    if not any(field.column in given for field in kind.fields if field.group in kind.needs):
-        raise InputError(f'the answer needs {" or ".join(map(quote, kind.needs))}, or "error" or "skipped"')
+    if kind.judge and JUDGED in fields:
+        given[JUDGED] = [fields[JUDGED]]
+    elif not any(field.column in given for field in kind.fields if field.group in kind.needs):
+        needs = [*[JUDGED] * bool(kind.judge), *kind.needs]
+        raise InputError(f'the answer needs {" or ".join(map(quote, needs))}, or "error" or "skipped"')
     return Answer(given, None, False)
 
 
@@ -125,6 +128,7 @@ def _columns(record: Record, kind: Kind, is_case: bool) -> Columns:
 def _require_known(fields: Mapping[str, Any], kind: Kind, is_row: bool) -> None:
     """Refuse a misspelt field, which would otherwise pass ungraded."""
     names = list(dict.fromkeys(field.column if is_row else field.group for field in kind.fields))
+    names += [JUDGED] * bool(kind.judge)
     carried = _COMMON | _CARRIED | {f"{name}_{part}" for name in names for part in columns.REAL_PARTS}
     carried |= {f"{role}_{column}" for role in kind.roles for column in columns.SHAPE_COLUMNS}
     unknown = [key for key in fields if key not in names and key not in carried]
@@ -166,7 +170,7 @@ def _in_object(fields: Mapping[str, Any], field: Field) -> list[Any] | None:
 
 def _value(item: Any, field: Field) -> Any:
     if field.holds.is_real:
-        return _number(item["double"] if isinstance(item, Mapping) and "double" in item else item)
+        return read_number(item["double"] if isinstance(item, Mapping) and "double" in item else item)
     if item is None or item == "null":
         return None
     if field.holds is Holds.TRUTH:
@@ -175,7 +179,7 @@ def _value(item: Any, field: Field) -> Any:
         if not isinstance(item, str) or item.lower() not in LOCATIONS:
             raise InputError(f"expected one of {', '.join(LOCATIONS)}, got {quote(item)}")
         return item.lower()
-    if not (number := _number(item)).is_integer():
+    if not (number := read_number(item)).is_integer():
         raise InputError(f"expected a whole number, got {quote(item)}")
     return int(number)
 
@@ -184,12 +188,12 @@ def _truth(item: Any) -> bool:
     if (word := str(item).lower()) in _TRUTHS:
         return _TRUTHS[word]
     with suppress(InputError):
-        if (number := _number(item)) in (0, 1):
+        if (number := read_number(item)) in (0, 1):
             return bool(number)
     raise InputError(f"expected true or false, got {quote(item)}")
 
 
-def _number(item: Any) -> float:
+def read_number(item: Any) -> float:
     """Read a double. JavaScript writes NaN as null, C may write hexadecimal, and a spreadsheet a decimal comma."""
     if item is None:
         return math.nan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
@@ -24,6 +24,7 @@ class Question(NamedTuple):
     flags: list[str]
     inputs: Inputs
     answer: Answered | None = None  # If building the question has found it already.
+    solve: Callable[[], Answered] | None = None  # If the inputs only name what is asked about.
 
 
 class Index(NamedTuple):
@@ -83,7 +84,7 @@ def flags_of(kind: Kind, asked: Question) -> list[str]:
 def answer_of(kind: Kind, asked: Question) -> Answered:
     try:
         with blame(f"case {asked.id}"):
-            return asked.answer or kind.answer(*asked.inputs)
+            return asked.answer or (asked.solve() if asked.solve else kind.answer(*asked.inputs))
     except UndecidedError as error:
         raise UndecidedError(f"case {asked.id}: {error}", error.bounds) from None
 

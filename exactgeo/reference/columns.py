@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 from typing import Any
+from urllib.parse import quote as escape
+from urllib.parse import unquote
 
 from exactgeo.reference import inputs
 from exactgeo.reference.kind import Field, Inputs, Kind, Partner
@@ -28,8 +30,9 @@ def shape_columns(shape: Json) -> dict[str, list[Any]]:
     """Describe any shape as splines: a degree, a count of control points and knots for each direction or segment."""
     rows, bases, parts = inputs.rows(shape), list(inputs.bases(shape)), shape.get("segments", [shape])
     weights = [part.get("weights") or [1.0] * len(inputs.rows(part)) for part in parts if inputs.is_rational(shape)]
+    name = f":{escape(shape['name'], safe='', errors='surrogatepass')}" if "box" in shape else ""
     return {
-        "type": [shape["type"]],
+        "type": [shape["type"] + name],
         "dimension": [len(rows[0])],
         "degrees": [degree for degree, _ in bases],
         "sizes": [len(knots) - degree - 1 for degree, knots in bases],
@@ -62,6 +65,8 @@ def shape_of(columns: Mapping[str, list[Any]]) -> Json:
     weights = columns["weights"]
     if name in ("point", "polytope"):
         return inputs.point(rows[0]) if name == "point" else {"type": name, "vertices": rows}
+    if name.startswith("solid:"):
+        return inputs.solid(unquote(name.removeprefix("solid:"), errors="surrogatepass"), rows)
     if name == "ray":
         return inputs.ray(*rows)
     if name in inputs.SURFACES:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from exactgeo.errors import InputError
 from exactgeo.reference import inputs
 from exactgeo.reference.answers import Case, Columns
-from exactgeo.reference.kind import Field, Results
+from exactgeo.reference.kind import JUDGED, Field, Results
 
 # One result of a set: the values of each field that the answer gives.
 Result = dict[Field, list[Any]]
@@ -41,6 +41,8 @@ class Comparison:
         self.faults: list[Fault] = []
         self.worst = 0.0
         kind = case.kind
+        if kind.judge and JUDGED in given:
+            self.faults += [Fault(*each) for each in kind.judge(case.inputs, given[JUDGED][0], self._radius)]
         has_results = any(field.column in given for field in kind.fields if field.group == kind.needs[0])
         for group, members in groupby((field for field in kind.fields if field.graded), lambda field: field.group):
             fields = list(members)

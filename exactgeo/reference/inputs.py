@@ -36,6 +36,11 @@ def ray_through(origin: Row, target: Row) -> Json:
     return ray(origin, [math.ldexp(x, -math.frexp(max(map(abs, steps)))[1]) + 0.0 for x in steps])
 
 
+def solid(name: str, box: Sequence[Row]) -> Json:
+    """Return what stands for a solid of a file: its name, and two corners around it."""
+    return {"type": "solid", "name": name, "box": list(box)}
+
+
 def in_space(shape: Json) -> Json:
     if (dimension := len(rows(shape)[0])) != 3:
         raise InputError(f"it has {dimension} coordinates, not 3")
@@ -72,6 +77,8 @@ def rows(shape: Json) -> list[Row]:
         return [row for segment in shape["segments"] for row in segment["points"]]
     if "origin" in shape:
         return [shape["origin"]]
+    if "box" in shape:
+        return list(shape["box"])
     if shape["type"] in SURFACES:
         return [row for line in shape["points"] for row in line]
     return [shape["coordinates"]] if "coordinates" in shape else list(shape.get("points") or shape["vertices"])

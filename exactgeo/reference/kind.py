@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from importlib import import_module
@@ -38,12 +38,15 @@ KINDS = (
     "ray",
     "project",
     "curve-surface",
+    "surface-surface",
+    "solid",
     "self-intersect",
     "measure",
     *PREDICATES,
 )
 FORMULA = "predicate"  # The kind of a user's own formula, in a file.
 CLOSE = "close"
+JUDGED = "curves"  # The field of an answer that goes to a kind's `judge`.
 LOCATIONS = ("inside", "outside", "boundary")
 
 Inputs = list[Json]
@@ -123,6 +126,7 @@ class Partner(Enum):
     GIVEN_POINT = auto()
     RAY = auto()
     CURVE = auto()  # The shape is a surface.
+    SURFACE = auto()  # So is the shape.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -141,6 +145,9 @@ class Kind:
     admit: Callable[[Json], Json] = dict  # A user's shape as the kind takes it, or `InputError`.
     about: Json = field(default_factory=dict)  # What a file says of the kind, beside its name.
     flags: Callable[[Inputs], list[str]] = lambda inputs: []
+    # From the inputs, an answer's curves and a share of the size, the sort and the words of each fault.
+    judge: Callable[[Inputs, object, float], Iterable[tuple[str, str]]] | None = None
+    files: Callable[[], Mapping[str, str]] = dict  # The name and the text of each file that generated cases name.
 
     @property
     def family_names(self) -> tuple[str, ...]:

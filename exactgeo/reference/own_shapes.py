@@ -23,7 +23,8 @@ from exactgeo.shapes.path import Path
 from exactgeo.shapes.spline import Spline
 
 _NUMBERS = ("coordinates", "vertices", "points", "weights", "knots")
-_DRAWS_A_CASE = 50  # At most, where some are not wanted.
+DRAWS_A_CASE = 50  # At most, where some are not wanted.
+_IN_PAIRS = {Partner.ANOTHER, Partner.SURFACE}
 _NEEDS_POINTS = {Partner.PARAMETERS, Partner.POINT, Partner.GIVEN_POINT}
 
 
@@ -74,7 +75,7 @@ class OwnShapes:
         if Partner.CURVE in self._kind.partners:
             return any(_is_surface(each) != _is_surface(given) for each in self._shapes)
         others = (each for each in (*self._shapes, *self._points) if each is not given)
-        return Partner.ANOTHER not in self._kind.partners or any(self._fits(given.shape, o.shape) for o in others)
+        return not _IN_PAIRS & set(self._kind.partners) or any(self._fits(given.shape, o.shape) for o in others)
 
     def _fits(self, shape: Json, other: Json) -> bool:
         if Partner.PARAMETERS not in self._kind.partners:
@@ -89,7 +90,7 @@ class OwnShapes:
     ) -> Iterator[Question]:
         """Yield the cases that `wanted` keeps. Where none of the user's points goes with a shape, `count` are drawn."""
         partners = self._kind.partners
-        if Partner.ANOTHER in partners:
+        if _IN_PAIRS & set(partners):
             pairs = combinations(self._shapes, 2)
             yield from wanted(self._about(a, b) for a, b in pairs if self._fits(a.shape, b.shape))
         if Partner.CURVE in partners:
@@ -103,7 +104,7 @@ class OwnShapes:
             points = [each for each in self._points if self._fits(given.shape, each.shape)]
             yield from wanted(self._about(given, each) for each in points)
             if not points and {Partner.PARAMETERS, Partner.POINT, Partner.RAY} & set(partners):
-                drawn = (self._drawn(given, seed, index) for index in range(count * _DRAWS_A_CASE))
+                drawn = (self._drawn(given, seed, index) for index in range(count * DRAWS_A_CASE))
                 yield from islice(wanted(drawn), count)
 
     def _about(self, *given: _Given) -> Question:

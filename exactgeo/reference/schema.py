@@ -100,6 +100,7 @@ def _shapes() -> Json:
     shapes = {
         "point": shape("point", {"coordinates": numbers}),
         "ray-input": shape("ray", {"origin": numbers, "direction": numbers}),
+        "solid-input": shape("solid", {"name": _TEXT, "box": rows}),
         "polytope": shape("polytope", {"vertices": rows}),
         "bezier": shape("bezier", {"points": rows}, weights=numbers),
         "nurbs": shape("nurbs", {"degree": _COUNT, "knots": numbers, "points": rows}, weights=numbers),

@@ -10,7 +10,7 @@ from contextlib import closing
 from copy import deepcopy
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from exactgeo.algebra import numbers
 from exactgeo.algebra.numbers import RationalLike
@@ -31,6 +31,7 @@ from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
     from exactgeo.jobs.executors import ExecutorLike
+    from exactgeo.reference.own_solids import OwnSolids
     from exactgeo.predicates.predicate import Predicate
 
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".h": "c", ".hpp": "c"}
@@ -40,6 +41,7 @@ PATIENCE = 1000  # So many cases are tried before a selection is called impossib
 _BATCH = 16  # Even, since a case and its moved twin share work.
 
 Item = TypeVar("Item")
+Own: TypeAlias = "OwnShapes | OwnSolids"
 
 
 class Vectors:
@@ -54,7 +56,7 @@ class Vectors:
         count: int,
         seed: int,
         families: tuple[str, ...],
-        own: OwnShapes | None,
+        own: Own | None,
         executor: ExecutorLike | None,
         selection: Selection = EVERY_CASE,
     ) -> None:
@@ -81,6 +83,11 @@ class Vectors:
     @property
     def rounded(self) -> tuple[Rounded, ...]:
         return tuple(self._own.rounded) if self._own else ()
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The name and the text of each STEP file that the cases name, for our own parts in the kind "solid"."""
+        return {} if self._own else dict(self._job.kind.files())
 
     def __len__(self) -> int:
         return self._count if self._own is None else sum(1 for _ in self._candidates())
@@ -117,9 +124,11 @@ class Vectors:
         Each line of JSON Lines repeats the file's top, so files can be cut and joined. CSV has a case a row, no quotes,
         and spaces between a list's items. A real column such as `crossings_s` comes with `_below`, `_above` and
         `_exact`, whose items are separated by semicolons. The C header has those columns as a struct, in
-        `NAME_cases` and `NAME_count`; `NAME` is by default the kind and `_vectors`.
+        `NAME_cases` and `NAME_count`; `NAME` is by default the kind and `_vectors`. Any `files` go beside it.
         """
         write_whole(path, self.chunks(format or format_of(path), name=name))
+        for file, text in self.files.items():
+            write_whole(os.path.join(os.path.dirname(path_text(path)), file), [text])
 
     def _chunks(self, format: str, name: str) -> Iterator[str]:
         writer, positions = WRITERS[format](self._job.kind, self.seed, name), array("q")
@@ -145,7 +154,7 @@ class Vectors:
         which = f"none of the first {tried:,} cases" if tried else "no case"
         raise InputError(f"{which} of {self.kind} ({', '.join(self._families)}) has {job.selection}; ask for less")
 
-    def _choose(self, own: OwnShapes) -> list[Question]:
+    def _choose(self, own: Own) -> list[Question]:
         def wanted(questions: Iterable[Question]) -> Iterator[Question]:
             return (asked for batch in self._streamed(self._job.questions, questions) for _, asked in batch)
 
@@ -210,6 +219,8 @@ def vectors(
     job.selection.require_flags_of(chosen)
     if shapes is None:
         return Vectors(source, number, job.seed, _read_families(families, chosen), None, executor, job.selection)
+    if "solid" in chosen.types:
+        return Vectors(source, number, job.seed, (), _read_solids(shapes, families), executor, job.selection)
     if families is not None:
         raise InputError("families are for generated cases; leave them out, or the shapes")
     return Vectors(source, number, job.seed, (), _read_shapes(chosen, shapes), executor, job.selection)
@@ -260,4 +271,14 @@ def _read_shapes(kind: Kind, shapes: Any) -> OwnShapes:
     if next(own.questions(0, 1), None) is None:
         reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])
         raise InputError(f"none of the shapes makes a case of {kind.name}: {reasons or 'there are none'}")
+    return own
+
+
+def _read_solids(shapes: Any, families: Iterable[str] | None) -> OwnSolids:
+    from exactgeo.reference.own_solids import KIND, OwnSolids
+
+    own = OwnSolids(as_model(shapes), _read_families(families, KIND))
+    if not own.has_cases:
+        reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])
+        raise InputError(f"none of the shapes makes a case of solid: {reasons or 'there is no solid'}")
     return own

@@ -25,7 +25,7 @@ from exactgeo.shapes.tensor import TensorBezier
 
 _OPENING = """ISO-10303-21;
 HEADER;
-FILE_DESCRIPTION(('Curves and surfaces'),'2;1');
+FILE_DESCRIPTION(('$about'),'2;1');
 FILE_NAME('','',(''),(''),'exactgeo','exactgeo','');
 FILE_SCHEMA(('AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }'));
 ENDSEC;
@@ -44,16 +44,33 @@ def write_step(
 ) -> tuple[list[str], list[Rounded]]:
     """Return the lines, and the shapes that had to be rounded. A name such as "1204" stays the entity's number."""
     numbered = all(map(_ENTITY_NUMBER.fullmatch, shapes))
-    data, members, rounded = _Data(max(map(int, shapes), default=0) + 1 if numbered else 1), [], []
+    data, members, rounded = Data(max(map(int, shapes), default=0) + 1 if numbered else 1), [], []
     for name, shape in shapes.items():
         with blame(f"shape {quote(name)}"):
             number = decimals.Decimals()
-            for at, text in enumerate(_records(data, _string(name), shape, number)):
+            for at, text in enumerate(_records(data, string(name), shape, number)):
                 members.append(data.add(text, name if numbered and not at else None))
         if number.rounded:
             rounded.append(Rounded(name, kind_of(shape), decimals.ROUNDED))
-    _part(data, members, _context(data, unit, uncertainty or _DEFAULT_UNCERTAINTY))
-    return [_OPENING, *data.lines, _CLOSING], rounded
+    if not members:
+        raise InputError("STEP needs at least one shape")
+    context, shape = _context(data, unit, uncertainty or _DEFAULT_UNCERTAINTY), _product(data, "'shapes'")
+    geometry = data.add(f"GEOMETRIC_SET('',{listed(members)})")
+    representation = f"GEOMETRICALLY_BOUNDED_SURFACE_SHAPE_REPRESENTATION('',({geometry}),{context})"
+    return _finished(data, "Curves and surfaces", shape, representation), rounded
+
+
+def solid_lines(data: Data, name: str, faces: Sequence[str]) -> list[str]:
+    """Return the lines of a file, in millimetres, whose one part is the solid that these faces bound."""
+    context, shape = _context(data, None, _DEFAULT_UNCERTAINTY), _product(data, string(name))
+    shell = data.add(f"CLOSED_SHELL('',{listed(faces)})")
+    solid = data.add(f"MANIFOLD_SOLID_BREP({string(name)},{shell})")
+    return _finished(data, "A solid", shape, f"ADVANCED_BREP_SHAPE_REPRESENTATION('',({solid}),{context})")
+
+
+def _finished(data: Data, about: str, shape: str, representation: str) -> list[str]:
+    data.add(f"SHAPE_DEFINITION_REPRESENTATION({shape},{data.add(representation)})")
+    return [_OPENING.replace("$about", about), *data.lines, _CLOSING]
 
 
 def unportable(shapes: Mapping[str, Storable]) -> Iterator[tuple[str, str]]:
@@ -76,7 +93,7 @@ def _beyond_opencascade(grid: Grid) -> str | None:
     return None
 
 
-class _Data:
+class Data:
     def __init__(self, first: int) -> None:
         self.lines: list[str] = []
         self._numbers = count(first)
@@ -87,14 +104,14 @@ class _Data:
         return name
 
 
-def _records(data: _Data, label: str, shape: Storable, number: decimals.Decimals) -> Iterator[str]:
+def _records(data: Data, label: str, shape: Storable, number: decimals.Decimals) -> Iterator[str]:
     if isinstance(shape, tuple | list):
-        yield _point(label, exact_point(shape), number)
+        yield point_record(label, exact_point(shape), number)
     elif isinstance(shape, Path):
         for segment in shape.segments:
             yield from _records(data, label, segment, number)
     else:
-        yield _spline(data, label, _grid(shape), number)
+        yield spline_record(data, label, _grid(shape), number)
 
 
 def _grid(shape: Storable) -> Grid:
@@ -109,16 +126,16 @@ def _grid(shape: Storable) -> Grid:
     return grid.elevated([int(not basis.degree) for basis in grid.bases])
 
 
-def _point(label: str, point: Sequence[Fraction], number: decimals.Decimals) -> str:
+def point_record(label: str, point: Sequence[Fraction], number: decimals.Decimals) -> str:
     if len(point) not in (2, 3):
         raise InputError(f"STEP holds 2 or 3 coordinates, not {len(point)}; write JSON")
-    return f"CARTESIAN_POINT({label},{_list([*map(number, point), '0.'][:3])})"
+    return f"CARTESIAN_POINT({label},{listed([*map(number, point), '0.'][:3])})"
 
 
-def _spline(data: _Data, label: str, grid: Grid, number: decimals.Decimals) -> str:
+def spline_record(data: Data, label: str, grid: Grid, number: decimals.Decimals) -> str:
     lasts = [basis.size - 1 for basis in grid.bases]
     kind, closed = ("CURVE", ".U.") if len(lasts) == 1 else ("SURFACE", ".U.,.U.")
-    points = _list(nest([data.add(_point("''", point, number)) for point in grid.points], lasts))
+    points = listed(nest([data.add(point_record("''", point, number)) for point in grid.points], lasts))
     net = f"{','.join(str(basis.degree) for basis in grid.bases)},{points},.UNSPECIFIED.,{closed},.U."
     times, values = zip(*(_knots(basis, number) for basis in grid.bases))
     knots = f"{','.join(times + values)},.UNSPECIFIED."
@@ -130,7 +147,7 @@ def _spline(data: _Data, label: str, grid: Grid, number: decimals.Decimals) -> s
         f"B_SPLINE_{kind}_WITH_KNOTS": knots,
         kind: "",
         "GEOMETRIC_REPRESENTATION_ITEM": "",
-        f"RATIONAL_B_SPLINE_{kind}": _list(nest(list(map(number, grid.weights)), lasts)),
+        f"RATIONAL_B_SPLINE_{kind}": listed(nest(list(map(number, grid.weights)), lasts)),
         "REPRESENTATION_ITEM": label,
     }
     return "(" + "".join(f"{keyword}({parts[keyword]})" for keyword in sorted(parts)) + ")"
@@ -143,10 +160,10 @@ def _knots(basis: Basis, number: decimals.Decimals) -> tuple[str, str]:
         raise InputError(f"two knots agree to {decimals.DIGITS} digits, and would merge; write JSON")
     if max(times) > basis.degree + 1 or max(times[1:-1], default=0) > basis.degree:
         raise InputError("STEP forbids a knot so often repeated that the shape could break there; write its pieces()")
-    return _list(map(str, times)), _list(texts)
+    return listed(map(str, times)), listed(texts)
 
 
-def _context(data: _Data, unit: str | None, uncertainty: Fraction) -> str:
+def _context(data: Data, unit: str | None, uncertainty: Fraction) -> str:
     unit = units.in_step(unit)
     metric = unit.endswith("metre")
     prefix = unit.removesuffix("metre").upper() if metric else "MILLI"
@@ -166,29 +183,24 @@ def _context(data: _Data, unit: str | None, uncertainty: Fraction) -> str:
     )
 
 
-def _part(data: _Data, members: list[str], context: str) -> None:
-    """Add the product whose shape the members are. Other systems import nothing without one."""
-    if not members:
-        raise InputError("STEP needs at least one shape")
+def _product(data: Data, label: str) -> str:
+    """Add a product, and return its shape. Other systems import nothing without one."""
     application = data.add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')")
     data.add(f"APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})")
     discipline = data.add(f"PRODUCT_CONTEXT('',{application},'mechanical')")
-    product = data.add(f"PRODUCT('shapes','shapes','',({discipline}))")
+    product = data.add(f"PRODUCT({label},{label},'',({discipline}))")
     version = data.add(f"PRODUCT_DEFINITION_FORMATION('','',{product})")
     stage = data.add(f"PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')")
     definition = data.add(f"PRODUCT_DEFINITION('design','',{version},{stage})")
-    shape = data.add(f"PRODUCT_DEFINITION_SHAPE('','',{definition})")
-    geometry = data.add(f"GEOMETRIC_SET('',{_list(members)})")
-    representation = data.add(f"GEOMETRICALLY_BOUNDED_SURFACE_SHAPE_REPRESENTATION('',({geometry}),{context})")
-    data.add(f"SHAPE_DEFINITION_REPRESENTATION({shape},{representation})")
+    return data.add(f"PRODUCT_DEFINITION_SHAPE('','',{definition})")
 
 
-def _list(values: Iterable[Any]) -> str:
-    texts = [value if isinstance(value, str) else _list(value) for value in values]
+def listed(values: Iterable[Any]) -> str:
+    texts = [value if isinstance(value, str) else listed(value) for value in values]
     return "(" + ",\n".join(",".join(texts[at : at + 8]) for at in range(0, len(texts), 8)) + ")"
 
 
-def _string(text: str) -> str:
+def string(text: str) -> str:
     def encoded(match: re.Match[str]) -> str:
         code = ord(match[0])
         return f"\\X2\\{code:04X}\\X0\\" if code < 2**16 else f"\\X4\\{code:08X}\\X0\\"

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import cast
@@ -29,7 +29,7 @@ LEAST_EXPONENT = -44
 Point = Sequence[Fraction]
 
 # A constructed distance may be just a power of two times the size, and a tie is slow to decide.
-_OFF_TIES = Fraction(1000003, 1000000)
+OFF_TIES = Fraction(1000003, 1000000)
 _WINDOW = Fraction(1, 32)
 _STEP = Fraction(1, 2**60)
 
@@ -75,9 +75,13 @@ class Scene:
 
     def keep_apart(self, a: Measurable, b: Measurable, beyond: Fraction = Fraction(0)) -> None:
         """Lower the margin to that of the distance between two shapes, less `beyond`."""
+        self.limit_by(lambda length: not separated(a, b, beyond + length))
+
+    def limit_by(self, is_too_long: Callable[[Fraction], bool]) -> None:
+        """Lower the margin to that of a length that is not too long, while twice that is."""
 
         def is_within(exponent: int) -> bool:
-            return not separated(a, b, beyond + self.size * _OFF_TIES * Fraction(2) ** exponent)
+            return is_too_long(self.size * OFF_TIES * Fraction(2) ** exponent)
 
         # Most margins are wide, and the narrower a threshold is, the dearer.
         upper, step = self._exponent + 1, 1

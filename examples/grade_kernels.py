@@ -1,0 +1,191 @@
+"""Grade OpenCascade and geomdl on the kinds in space, at their default tolerances, and print a table.
+
+    python examples/grade_kernels.py [COUNT [KIND...]]
+
+It needs `pip install cadquery-ocp geomdl`. Each adapter takes a case's inputs and returns an answer. No case is at an
+extreme scale, since OpenCascade's tolerance is absolute.
+"""
+
+import sys
+import tempfile
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+from grade_libraries import answer, geomdl_curve
+
+import exactgeo as eg
+
+SEED = 1
+CONFUSION = 1e-7  # OpenCascade's own tolerance.
+TOL = 1e-5  # Of a case's size. It is also the least margin of a case that counts as fair.
+EXTREME = ["huge", "tiny", "far"]
+
+
+def to_occ(shape):
+    return eg.to_library(eg.from_json(shape), "OCP")
+
+
+def occ_meetings(curve, surface):
+    """Return (s, u, v) of each crossing. `GeomAPI_IntCS` gives no stretch on a spline."""
+    from OCP.GeomAPI import GeomAPI_IntCS
+
+    found = GeomAPI_IntCS(curve, to_occ(surface))
+    return [(s, u, v) for u, v, s in map(found.Parameters, range(1, found.NbPoints() + 1))]
+
+
+def occ_ray(surface, ray):
+    from OCP.Geom import Geom_Line
+    from OCP.gp import gp_Dir, gp_Pnt
+
+    line, speed = Geom_Line(gp_Pnt(*ray["origin"]), gp_Dir(*ray["direction"])), np.linalg.norm(ray["direction"])
+    return {"hits": [{"t": s / speed} for s, _, _ in occ_meetings(line, surface) if s >= -CONFUSION]}
+
+
+def occ_curve_surface(surface, curve):
+    return {"crossings": [{"s": s} for s, _, _ in occ_meetings(to_occ(curve), surface)]}
+
+
+def occ_project(surface, point):
+    """`GeomAPI_ProjectPointOnSurf` gives only feet of perpendiculars, and the nearest point may be on a border."""
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeVertex
+    from OCP.BRepExtrema import BRepExtrema_DistShapeShape
+    from OCP.gp import gp_Pnt
+
+    vertex = BRepBuilderAPI_MakeVertex(gp_Pnt(*point["coordinates"])).Vertex()
+    found = BRepExtrema_DistShapeShape(vertex, BRepBuilderAPI_MakeFace(to_occ(surface), CONFUSION).Face())
+    feet = []
+    for foot in map(found.PointOnShape2, range(1, found.NbSolution() + 1)):  # An edge and its face may share one.
+        feet += [foot] * all(foot.Distance(other) > 100 * CONFUSION for other in feet)
+    return {"distance": found.Value(), "points": [foot.Coord() for foot in feet]}
+
+
+def occ_surface_surface(a, b):
+    from OCP.GeomAPI import GeomAPI_IntSS
+
+    found = GeomAPI_IntSS(to_occ(a), to_occ(b), CONFUSION)
+    return {"curves": [eg.from_library(found.Line(k + 1)).to_json() for k in range(found.NbLines())]}
+
+
+@cache
+def occ_part(name):
+    from OCP.STEPControl import STEPControl_Reader
+
+    reader = STEPControl_Reader()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"{name}.step")
+        path.write_text(eg.vectors("solid").files[path.name])
+        reader.ReadFile(str(path))
+    reader.TransferRoots()
+    return reader.OneShape()
+
+
+def occ_solid(solid, point):
+    from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+    from OCP.gp import gp_Pnt
+
+    state = BRepClass3d_SolidClassifier(occ_part(solid["name"]), gp_Pnt(*point["coordinates"]), CONFUSION).State()
+    return {"location": {"TopAbs_IN": "inside", "TopAbs_OUT": "outside", "TopAbs_ON": "boundary"}[state.name]}
+
+
+def occ_measure(shape):
+    from OCP.GCPnts import GCPnts_AbscissaPoint
+    from OCP.Geom2dAdaptor import Geom2dAdaptor_Curve
+    from OCP.GeomAdaptor import GeomAdaptor_Curve
+
+    parts = shape.get("segments", [shape])
+    adaptor = Geom2dAdaptor_Curve if len(parts[0]["points"][0]) == 2 else GeomAdaptor_Curve
+    return {"length": sum(GCPnts_AbscissaPoint.Length_s(adaptor(to_occ(part)), CONFUSION) for part in parts)}
+
+
+def geomdl_measure(shape):
+    """`length_curve` adds up the chords between the curve's samples, and says that it is approximate."""
+    from geomdl.operations import length_curve
+
+    return {"length": sum(length_curve(geomdl_curve(part)) for part in shape.get("segments", [shape]))}
+
+
+def geomdl_surface(shape):
+    from geomdl import NURBS
+
+    net = np.array(shape["points"])
+    weights = np.array(shape.get("weights", np.ones(net.shape[:2])))[..., None]
+    surface = NURBS.Surface(normalize_kv=False)
+    surface.degree_u, surface.degree_v = shape.get("degrees", [size - 1 for size in net.shape[:2]])
+    surface.ctrlpts2d = np.concatenate([net * weights, weights], -1).tolist()
+    surface.knotvector_u, surface.knotvector_v = shape.get("knots", [[0.0] * n + [1.0] * n for n in net.shape[:2]])
+    return surface
+
+
+def geomdl_project(shape, point):
+    """geomdl has no projection. This is the usual one on its derivatives: Newton's method from the nearest sample."""
+    surface, target = geomdl_surface(shape), np.array(point["coordinates"])
+    lower, upper = np.transpose(surface.domain)
+    samples = [(u, v) for u in np.linspace(lower[0], upper[0], 20) for v in np.linspace(lower[1], upper[1], 20)]
+    at = np.array(samples[np.linalg.norm(surface.evaluate_list(samples) - target, axis=1).argmin()])
+    for _ in range(20):
+        d = np.array(surface.derivatives(*at, order=2))
+        offset, first = d[0, 0] - target, np.array([d[1, 0], d[0, 1]])
+        slope, bend = first @ offset, first @ first.T + np.array([[d[2, 0], d[1, 1]], [d[1, 1], d[0, 2]]]) @ offset
+        free = ~(((at == lower) & (slope > 0)) | ((at == upper) & (slope < 0)))
+        at[free] -= np.linalg.solve(bend[np.ix_(free, free)], slope[free])
+        at = at.clip(lower, upper)
+    return {"distance": np.linalg.norm(surface.evaluate_single(at.tolist()) - target), "parameters": [at]}
+
+
+ADAPTERS = [
+    ("cadquery-ocp", "`GeomAPI_IntCS`", "ray", occ_ray),
+    ("cadquery-ocp", "`GeomAPI_IntCS`", "curve-surface", occ_curve_surface),
+    ("cadquery-ocp", "`BRepExtrema_DistShapeShape`", "project", occ_project),
+    ("cadquery-ocp", "`GeomAPI_IntSS`", "surface-surface", occ_surface_surface),
+    ("cadquery-ocp", "`BRepClass3d_SolidClassifier`", "solid", occ_solid),
+    ("cadquery-ocp", "`GCPnts_AbscissaPoint`", "measure", occ_measure),
+    ("geomdl", "`length_curve`", "measure", geomdl_measure),
+    ("geomdl", "`derivatives`, in our Newton loop", "project", geomdl_project),
+]
+
+
+def title(package):
+    if package == "geomdl":
+        return f"geomdl {metadata.version(package)}"
+    import OCP
+
+    return f"OpenCascade {OCP.__version__.rsplit('.', 1)[0]}"
+
+
+@cache
+def cases(kind, count):
+    """Return the cases of the usual families, and half as many of `close`."""
+    usual = eg.vectors(kind, count=count, seed=SEED, without=EXTREME)
+    close = eg.vectors(kind, count=count // 2, seed=SEED, families=["close"])
+    return [{"kind": kind, **case} for case in (*usual, *close)]
+
+
+def failed(chosen, answers):
+    if not chosen:
+        return "no case"
+    total = eg.grade(chosen, {case["id"]: answers[case["id"]] for case in chosen}, tol=TOL).total
+    return f"{total.failed} of {total.cases}"
+
+
+def main(count=280, *kinds):
+    print("| Library | Call | Kind | Margin 1e-5 or more | 1e-12 to 1e-5 | Degenerate |")
+    print("|---|---|---|---|---|---|")
+    for package, call, kind, adapter in ADAPTERS:
+        if kinds and kind not in kinds:
+            continue
+        try:
+            name = title(package)
+        except ImportError:
+            print(f"{package} is not installed", file=sys.stderr)
+            continue
+        every = cases(kind, int(count))
+        answers = {case["id"]: answer(adapter, case) for case in every}
+        bands = ((TOL, 2), (1e-12, TOL), (0, 1e-12))
+        cells = [failed([case for case in every if a <= case["margin"] < b], answers) for a, b in bands]
+        print(f"| {' | '.join([name, call, f'`{kind}`', *cells])} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
