@@ -32,6 +32,11 @@ def _turned(surface: Json, lift: Fraction = Fraction(0)) -> Json:
     return inputs.mapped(surface, lambda p: [(3 * p[0] - 2 * p[1]) / 4, (2 * p[0] + 3 * p[1]) / 4, p[2] + lift])
 
 
+def _plane(draws: Draws) -> Json:
+    xs, ys = ([Fraction(sign * draws.integer(2, 6), 4) for sign in (-1, 1)] for _ in range(2))
+    return _turned({"type": "patch", "points": [[(x, y, 0) for y in ys] for x in xs]})
+
+
 def _touching(draws: Draws, height: Height, lift: Fraction = Fraction(0)) -> list[Json]:
     """The second sheet is flatter than the first, so that the difference of their heights is of the first's kind."""
     flatter = {power: c / 32 for power, c in surfaces.bowl(draws).items()}
@@ -55,7 +60,7 @@ def _neck(draws: Draws) -> Inputs:
 
 def _tangent(draws: Draws) -> Inputs:
     """A bowl touches a plane."""
-    return surfaces.placed(draws, [_turned(surfaces.sheet(draws, {}, plain=True)), surfaces.sheet(draws, surfaces.bowl(draws))])
+    return surfaces.placed(draws, [_plane(draws), surfaces.sheet(draws, surfaces.bowl(draws))])
 
 
 def _upright(surface: Json) -> Json:
@@ -64,7 +69,7 @@ def _upright(surface: Json) -> Json:
 
 
 def _along(draws: Draws, place: Place) -> Inputs:
-    wall = _upright(_turned(surfaces.sheet(draws, {}, plain=True)))
+    wall = _upright(_plane(draws))
     return surfaces.placed(draws, [wall, surfaces.sheet(draws, surfaces.curved(draws), (place, "inside"))])
 
 
@@ -99,7 +104,7 @@ def _answer(first: Json, second: Json) -> Answered:
     a, b = scene.surface(first), scene.surface(second)
     if not (found := intersect(a, b, tol=_TOL)).is_complete:
         raise UndecidedError("the surfaces are tangent or coincide, and not every branch is proved")
-    if found.points or found.overlaps or any(branch.is_tangent for branch in found.branches):
+    if found.points or found.overlaps:
         scene.limit(0)
     scene.limit(_WIDEST * scene.size)
     for axis, sign in product(range(3), (1, -1)):

@@ -9,7 +9,9 @@ from functools import cached_property
 from math import ceil, floor
 
 from exactgeo.algebra.numbers import floor_log2
+from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import bounds
+from exactgeo.algebra.reals.real import Real
 from exactgeo.brep.classification import classify
 from exactgeo.brep.solid import Solid
 from exactgeo.errors import UndecidedError
@@ -21,12 +23,15 @@ from exactgeo.reference.kind import Answered, Inputs
 from exactgeo.reference.space.scene import LEAST_EXPONENT, OFF_TIES
 from exactgeo.results import Json
 from exactgeo.shapes.elementary.frames import Vector
+from exactgeo.shapes.parametric import Parametric
 
 Point = Sequence[Fraction]
 
 _TRIES = 200
+_GAPS = (*[0.0] * 6, *(2.0**exponent for exponent in range(-44, 0, 2)))
 _GRID_BITS = 4  # The box's corners are multiples of about this share of its width.
 _POINT_BITS = 160
+_DISTANCE_BITS = (12, 30, 45, 60)  # Tried until both bounds give one margin.
 
 
 class Probes:
@@ -48,10 +53,13 @@ class Probes:
         return [inputs.solid(self.name, self.box), inputs.point([float(x) + 0.0 for x in point])]
 
     def drawn(self, family: Callable[[Probes, Draws], Point], draws: Draws) -> Inputs:
-        """Return a family's first case that has an answer, as one in a gap has not."""
-        for _ in range(_TRIES):
+        """Return a family's first case that has an answer, as one in a gap has not.
+
+        A real part may have a gap at every edge, so later tries are ever farther off the family's point.
+        """
+        for gap in _GAPS:
             with suppress(UndecidedError):
-                shapes = self.case(family(self, draws))
+                shapes = self._off(family(self, draws), draws, gap)
                 self.location(shapes[1])
                 return shapes
         raise UndecidedError(f"every point that was drawn lies in a gap of the solid {self.name}")
@@ -63,30 +71,33 @@ class Probes:
 
     def answer(self, shape: Json, at: Json) -> Answered:
         location, size = self.location(at), Fraction(inputs.size(shape, at)) * OFF_TIES
-        margin = 0.0
-        for bits in () if location == "boundary" else (12, 4 - LEAST_EXPONENT):
+        margin, least = 0.0, size / 2**-LEAST_EXPONENT
+        for bits in () if location == "boundary" else _DISTANCE_BITS:
             found = signed_distance(self.solid, at["coordinates"], tol=size / 2**bits)
-            if (margin := margins.margin(found.lower, size)) == margins.margin(found.upper, size):
+            margin, most = (margins.margin(x, size) if x >= least else 0.0 for x in (found.lower, found.upper))
+            if margin == most:
                 break
-        return {"location": location}, margin if margin >= 2.0**LEAST_EXPONENT else 0.0
+        return {"location": location}, margin
 
     def generic(self, draws: Draws) -> Point:
         return [Fraction(a) + Fraction(b - a) * Fraction(draws.share()) for a, b in zip(*self.box)]
 
     def near(self, draws: Draws) -> Point:
         """Return where a random ray first meets a face."""
-        origin, target = self.generic(draws), self.generic(draws)
-        if (hit := first_hit(self.solid, origin, [b - a for a, b in zip(origin, target)])) is None:
-            return self.near(draws)
-        t = Fraction(float(hit.t))
-        return [a + t * (b - a) for a, b in zip(origin, target)]
+        for _ in range(_TRIES):
+            origin, target = self.generic(draws), self.generic(draws)
+            if hit := first_hit(self.solid, origin, [b - a for a, b in zip(origin, target)]):
+                return [a + Fraction(float(hit.t)) * (b - a) for a, b in zip(origin, target)]
+        raise UndecidedError(f"no ray that was drawn meets the solid {self.name}")
 
     def edge(self, draws: Draws) -> Point:
         if not self.solid.edges:
             return self.near(draws)
         curve = draws.choice(self.solid.part.edges).curve
-        lower, upper = (Fraction(float(t)) for t in curve.domain)
-        return self._placed(curve(lower + (upper - lower) * Fraction(draws.integer(1, 15), 16)))
+        lower, upper = (Fraction(float(Real(t))) for t in curve.domain)
+        t = lower + (upper - lower) * Fraction(draws.integer(1, 15), 16)
+        point = curve(t, tol=self._step / 2**64) if isinstance(curve, Parametric) else curve(t)
+        return self._placed([x.midpoint if isinstance(x, Interval) else x for x in point])
 
     def vertex(self, draws: Draws) -> Point:
         vertices = self.solid.part.vertices
@@ -106,14 +117,19 @@ class Probes:
 
     def close(self, draws: Draws, gap: float) -> Inputs:
         """The point is just off a face, an edge or a vertex."""
-        start = draws.choice((self.near, self.near, self.edge, self.vertex))(draws)
+        return self._off(draws.choice((self.near, self.near, self.edge, self.vertex))(draws), draws, gap)
+
+    def _off(self, start: Point, draws: Draws, gap: float) -> Inputs:
         length = Fraction(gap * inputs.size(*self.case(start)))
         return self.case([x + length * Fraction(draws.coordinate() / 8) for x in start])
 
+    @cached_property
+    def _step(self) -> Fraction:
+        return Fraction(2) ** (floor_log2(Fraction(max(map(abs, (*self.box[0], *self.box[1]))))) - _POINT_BITS)
+
     def _placed(self, point: Vector) -> Point:
         """Round to a grid, so that a coordinate that is zero in disguise becomes zero."""
-        step = Fraction(max(map(abs, (*self.box[0], *self.box[1])))) / 2**_POINT_BITS
-        step = Fraction(2) ** floor_log2(step)
+        step = self._step
         return [round(bounds(x, step / 2**32)[0] / step) * step for x in self.solid.placement(point)]
 
 
