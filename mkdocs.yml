@@ -27,7 +27,7 @@ plugins:
 nav:
   - index.md
   - tasks.md
-  - Guides: [guide-kernel.md, guide-prompt.md, reference-data.md]
+  - Guides: [guide-kernel.md, guide-prompt.md, reference-data.md, reference-data-3d.md]
   - Shapes: [numbers.md, shapes.md, splines.md, surfaces.md, paths.md, solids.md, simplices.md, polytopes.md]
   - Queries:
       - inside.md
