@@ -31,8 +31,8 @@ from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
     from exactgeo.jobs.executors import ExecutorLike
-    from exactgeo.reference.own_solids import OwnSolids
     from exactgeo.predicates.predicate import Predicate
+    from exactgeo.reference.own_solids import OwnSolids
 
 SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".h": "c", ".hpp": "c"}
 DEFAULT_COUNT, DEFAULT_COUNT_A_SHAPE = 100, 10

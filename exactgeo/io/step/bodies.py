@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from operator import mul, sub
+from operator import sub
 from typing import NamedTuple
 
 from exactgeo.io.decimals import Decimals
 from exactgeo.io.step.writer import Data, listed, point_record, solid_lines, spline_record
-from exactgeo.shapes.elementary.frames import cross
+from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.splines.tensor import grid_of
@@ -47,7 +47,7 @@ class Body:
         self._faces: list[str] = []
 
     def placed(self, point: Point) -> tuple[Fraction, ...]:
-        return tuple(sum(map(mul, row, map(Fraction, point)), Fraction(0)) for row in self._rows)
+        return tuple(dot(row, [Fraction(x) for x in point]) for row in self._rows)
 
     def segment(self, start: Point, end: Point) -> Side:
         ends = self._vertex(start), self._vertex(end)
@@ -82,7 +82,7 @@ class Body:
 
     def face(self, surface: str, *loops: Sequence[Side], outward: bool = True) -> None:
         """Add a face. Its loops, the outer one first, run with it on their left, as seen from outside the solid."""
-        bounds = []
+        bounds: list[str] = []
         for loop in loops:
             uses = [self._add("ORIENTED_EDGE", "*", "*", edge, _FLAGS[forward]) for edge, forward in loop]
             keyword = "FACE_BOUND" if bounds else "FACE_OUTER_BOUND"

@@ -16,9 +16,10 @@ from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner, Results
 from exactgeo.reference.reals import narrow
 from exactgeo.reference.space import surfaces
-from exactgeo.reference.space.scene import Point, Scene, dot, nearby, normal_at, outside_windows, slope
+from exactgeo.reference.space.scene import Point, Scene, nearby, normal_at, outside_windows, slope
 from exactgeo.reference.space.surfaces import Place
 from exactgeo.results import Json
+from exactgeo.shapes.elementary.frames import dot
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 _WINDOW = Fraction(1, 4)

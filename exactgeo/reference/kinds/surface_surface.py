@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import product
+from typing import cast
 
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.intersection.queries import intersect
 from exactgeo.queries.intersection.surfaces.results import Contact, SurfaceIntersection
@@ -39,7 +41,7 @@ def _plane(draws: Draws) -> Json:
 
 def _touching(draws: Draws, height: Height, lift: Fraction = Fraction(0)) -> list[Json]:
     """The second sheet is flatter than the first, so that the difference of their heights is of the first's kind."""
-    flatter = {power: c / 32 for power, c in surfaces.bowl(draws).items()}
+    flatter = {power: Fraction(c, 32) for power, c in surfaces.bowl(draws).items()}
     return [surfaces.sheet(draws, height), _turned(surfaces.sheet(draws, flatter), lift)]
 
 
@@ -111,7 +113,7 @@ def _answer(first: Json, second: Json) -> Answered:
         scene.limit_by(partial(_changes, found, a, b, [sign * (k == axis) for k in range(3)]))
 
     def points(contacts: list[Contact]) -> list[list[Json]]:
-        listed = [[scene.length(x) for x in contact.point] for contact in contacts]
+        listed = [[scene.length(cast(Algebraic, x)) for x in contact.point] for contact in contacts]
         return sorted(listed, key=lambda point: [x["double"] for x in point])
 
     return {

@@ -50,9 +50,11 @@ def faults(shapes: Inputs, given: object, share: float) -> Iterator[tuple[str, s
 def _curve(scene: Scene, given: object) -> CurveLike | None:
     """Return a shape or a polyline at the scene's scale, or `None` for one that cannot be right."""
     if isinstance(given, Mapping | Curve):
-        if not isinstance(curve := from_json(given) if isinstance(given, Mapping) else given, Curve):
+        if not isinstance(curve := from_json(dict(given)) if isinstance(given, Mapping) else given, Curve):
             raise InputError("expected a curve or a list of points")
-        return curve.transform([[(i == j) / scene.unit for j in range(curve.dimension)] for i in range(curve.dimension)])
+        return curve.transform(
+            [[(i == j) / scene.unit for j in range(curve.dimension)] for i in range(curve.dimension)]
+        )
     values = [read_number(x) / float(scene.unit) for x in columns.flat(given)]
     if not values or len(values) % 3:
         raise InputError(f"it has {len(values)} numbers, which is not 3 for each of some points")

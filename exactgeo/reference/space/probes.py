@@ -22,7 +22,6 @@ from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Answered, Inputs
 from exactgeo.reference.space.scene import LEAST_EXPONENT, OFF_TIES
 from exactgeo.results import Json
-from exactgeo.shapes.elementary.frames import Vector
 from exactgeo.shapes.parametric import Parametric
 
 Point = Sequence[Fraction]
@@ -127,10 +126,10 @@ class Probes:
     def _step(self) -> Fraction:
         return Fraction(2) ** (floor_log2(Fraction(max(map(abs, (*self.box[0], *self.box[1]))))) - _POINT_BITS)
 
-    def _placed(self, point: Vector) -> Point:
+    def _placed(self, point: Point) -> Point:
         """Round to a grid, so that a coordinate that is zero in disguise becomes zero."""
         step = self._step
-        return [round(bounds(x, step / 2**32)[0] / step) * step for x in self.solid.placement(point)]
+        return [round(bounds(x, step / 2**32)[0] / step) * step for x in self.solid.placement(tuple(point))]
 
 
 FAMILIES: dict[str, Callable[[Probes, Draws], Point]] = {

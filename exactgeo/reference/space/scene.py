@@ -10,17 +10,16 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from operator import mul
 from typing import cast
 
 from exactgeo.algebra.numbers import floor_log2
-from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
 from exactgeo.algebra.reals.lazy import stretched
 from exactgeo.queries.distance.queries import Measurable, separated
 from exactgeo.reference import inputs
 from exactgeo.reference.reals import narrow
 from exactgeo.results import Json
+from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.piecewise.piecewise import piecewise_surface
@@ -115,10 +114,6 @@ def nearby(parameters: Sequence[ExactReal], domains: Sequence[Point]) -> list[Fr
     return [min(max(Fraction(float(t)), lower), upper) for t, (lower, upper) in zip(parameters, domains)]
 
 
-def dot(a: Point, b: Point) -> Fraction:
-    return sum(map(mul, a, b), Fraction(0))
-
-
 def width(surface: NURBSSurface) -> Fraction:
     """Return the longest side of the control points' box."""
     return Fraction(max(max(axis) - min(axis) for axis in zip(*(point for row in surface.points for point in row))))
@@ -136,7 +131,7 @@ def slope(shape: Curve | Surface, at: Point, *axes: int) -> Point:
 
 
 def normal_at(surface: Surface, at: Point) -> Point:
-    return list(rings.cross_product([list(slope(surface, at, axis)) for axis in (0, 1)]))
+    return cross(slope(surface, at, 0), slope(surface, at, 1))
 
 
 def borders(surface: NURBSSurface) -> Iterator[Curve]:
