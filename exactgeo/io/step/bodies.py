@@ -7,9 +7,9 @@ from fractions import Fraction
 from operator import sub
 from typing import NamedTuple
 
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.io.decimals import Decimals
 from exactgeo.io.step.writer import Data, listed, point_record, solid_lines, spline_record
-from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.splines.tensor import grid_of

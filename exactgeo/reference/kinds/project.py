@@ -8,6 +8,7 @@ from operator import sub
 
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.vectors import dot
 from exactgeo.queries.distance.nearest import nearest
 from exactgeo.queries.distance.signed import signed_distance
 from exactgeo.reference import constructions as build
@@ -19,7 +20,6 @@ from exactgeo.reference.space import surfaces
 from exactgeo.reference.space.scene import Point, Scene, nearby, normal_at, outside_windows, slope
 from exactgeo.reference.space.surfaces import Place
 from exactgeo.results import Json
-from exactgeo.shapes.elementary.frames import dot
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 _WINDOW = Fraction(1, 4)

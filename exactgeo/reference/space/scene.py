@@ -15,11 +15,11 @@ from typing import cast
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
 from exactgeo.algebra.reals.lazy import stretched
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.queries.distance.queries import Measurable, separated
 from exactgeo.reference import inputs
 from exactgeo.reference.reals import narrow
 from exactgeo.results import Json
-from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.piecewise.piecewise import piecewise_surface
