@@ -138,6 +138,7 @@ ADAPTERS = [
     ("cadquery-ocp", "`GeomAPI_IntCS`", "ray", occ_ray),
     ("cadquery-ocp", "`GeomAPI_IntCS`", "curve-surface", occ_curve_surface),
     ("cadquery-ocp", "`BRepExtrema_DistShapeShape`", "project", occ_project),
+    ("cadquery-ocp", "`GeomAPI_IntSS`", "surface-surface", occ_surface_surface),
     ("cadquery-ocp", "`BRepClass3d_SolidClassifier`", "solid", occ_solid),
     ("cadquery-ocp", "`GCPnts_AbscissaPoint`", "measure", occ_measure),
     ("geomdl", "`length_curve`", "measure", geomdl_measure),

@@ -44,3 +44,38 @@ def test_the_margin_is_about_the_depth_of_a_loop_or_the_gap_of_a_miss(depth):
     (case,) = eg.vectors(KIND, shapes=[BOWL, FLOOR.transform(offset=(0, 0, depth - 0.25))])
     assert case["expected"]["loops"] == (depth > 0)
     assert abs(depth) / 2 <= case["margin"] * 2 <= abs(depth)
+
+
+def circle(radius, turn=1.0):
+    return [(radius * math.cos(t), radius * math.sin(t), 0) for t in (turn * math.tau * k / 400 for k in range(401))]
+
+
+@cache
+def loop():
+    return eg.vectors(KIND, shapes={"bowl": BOWL, "floor": FLOOR}).to_json()
+
+
+@pytest.mark.parametrize(
+    ("answer", "faults"),
+    [
+        ({"branches": 1, "loops": 1}, {}),
+        ({"loops": 0}, {"wrong": 1}),
+        ({"curves": [circle(0.5, 0.5), circle(0.5, -0.5)]}, {}),
+        ({"curves": []}, {"missed": 1}),
+        ({"curves": [circle(0.5, 0.5)]}, {"inaccurate": 1}),
+        ({"curves": [circle(0.5), {"type": "bezier", "points": [[1, 1, 0], [1, 2, 0]]}]}, {"spurious": 1}),
+        ({"curves": [[(0, 0, None)]]}, {"wrong": 1}),
+    ],
+)
+def test_curves_are_judged_however_they_are_cut(answer, faults):
+    total = eg.grade(loop(), {f"{KIND}:bowl:floor": answer}).total
+    assert {sort: n for sort, n in zip(total._fields[2:-1], total[2:-1]) if n} == faults
+
+
+def test_curves_in_csv_are_judged_to_the_tolerance(tmp_path):
+    cell = ";".join(" ".join(str(x) for point in circle(0.5, turn) for x in point) for turn in (0.5, -0.5))
+    (tmp_path / "a.csv").write_text(f"id,curves\n{KIND}:bowl:floor,{cell}\n")
+    assert eg.grade(loop(), tmp_path / "a.csv", tol="1e-5")
+    assert not eg.grade(loop(), tmp_path / "a.csv", tol="1e-6")
+    with pytest.raises(eg.InputError, match=r"curves\[0\]: it has 2 numbers"):
+        eg.grade(loop(), {f"{KIND}:bowl:floor": {"curves": [[(0, 0)]]}})

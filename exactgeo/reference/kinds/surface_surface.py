@@ -15,7 +15,7 @@ from exactgeo.queries.intersection.surfaces.results import Contact, SurfaceInter
 from exactgeo.reference import inputs
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner, Results
-from exactgeo.reference.space import surfaces
+from exactgeo.reference.space import judging, surfaces
 from exactgeo.reference.space.scene import Scene
 from exactgeo.reference.space.surfaces import Height, Place
 from exactgeo.results import Json
@@ -150,6 +150,7 @@ KIND = Kind(
         Field("overlap", Holds.TRUTH, "Whether the surfaces share a region."),
     ),
     needs=("branches", "loops", "ends"),
+    judge=judging.faults,
     families={
         "generic": _generic,
         "loop": _loop,
