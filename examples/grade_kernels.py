@@ -13,7 +13,20 @@ from importlib import metadata
 from pathlib import Path
 
 import numpy as np
+import OCP
+from geomdl import NURBS
+from geomdl.operations import length_curve
 from grade_libraries import answer, geomdl_curve
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeVertex
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+from OCP.BRepExtrema import BRepExtrema_DistShapeShape
+from OCP.GCPnts import GCPnts_AbscissaPoint
+from OCP.Geom import Geom_Line
+from OCP.Geom2dAdaptor import Geom2dAdaptor_Curve
+from OCP.GeomAdaptor import GeomAdaptor_Curve
+from OCP.GeomAPI import GeomAPI_IntCS, GeomAPI_IntSS
+from OCP.gp import gp_Dir, gp_Pnt
+from OCP.STEPControl import STEPControl_Reader
 
 import exactgeo as eg
 
@@ -29,16 +42,11 @@ def to_occ(shape):
 
 def occ_meetings(curve, surface):
     """Return (s, u, v) of each crossing. `GeomAPI_IntCS` gives no stretch on a spline."""
-    from OCP.GeomAPI import GeomAPI_IntCS
-
     found = GeomAPI_IntCS(curve, to_occ(surface))
     return [(s, u, v) for u, v, s in map(found.Parameters, range(1, found.NbPoints() + 1))]
 
 
 def occ_ray(surface, ray):
-    from OCP.Geom import Geom_Line
-    from OCP.gp import gp_Dir, gp_Pnt
-
     line, speed = Geom_Line(gp_Pnt(*ray["origin"]), gp_Dir(*ray["direction"])), np.linalg.norm(ray["direction"])
     return {"hits": [{"t": s / speed} for s, _, _ in occ_meetings(line, surface) if s >= -CONFUSION]}
 
@@ -49,10 +57,6 @@ def occ_curve_surface(surface, curve):
 
 def occ_project(surface, point):
     """`GeomAPI_ProjectPointOnSurf` gives only feet of perpendiculars, and the nearest point may be on a border."""
-    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeVertex
-    from OCP.BRepExtrema import BRepExtrema_DistShapeShape
-    from OCP.gp import gp_Pnt
-
     vertex = BRepBuilderAPI_MakeVertex(gp_Pnt(*point["coordinates"])).Vertex()
     found = BRepExtrema_DistShapeShape(vertex, BRepBuilderAPI_MakeFace(to_occ(surface), CONFUSION).Face())
     feet = []
@@ -62,16 +66,12 @@ def occ_project(surface, point):
 
 
 def occ_surface_surface(a, b):
-    from OCP.GeomAPI import GeomAPI_IntSS
-
     found = GeomAPI_IntSS(to_occ(a), to_occ(b), CONFUSION)
     return {"curves": [eg.from_library(found.Line(k + 1)).to_json() for k in range(found.NbLines())]}
 
 
 @cache
 def occ_part(name):
-    from OCP.STEPControl import STEPControl_Reader
-
     reader = STEPControl_Reader()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{name}.step")
@@ -82,18 +82,11 @@ def occ_part(name):
 
 
 def occ_solid(solid, point):
-    from OCP.BRepClass3d import BRepClass3d_SolidClassifier
-    from OCP.gp import gp_Pnt
-
     state = BRepClass3d_SolidClassifier(occ_part(solid["name"]), gp_Pnt(*point["coordinates"]), CONFUSION).State()
     return {"location": {"TopAbs_IN": "inside", "TopAbs_OUT": "outside", "TopAbs_ON": "boundary"}[state.name]}
 
 
 def occ_measure(shape):
-    from OCP.GCPnts import GCPnts_AbscissaPoint
-    from OCP.Geom2dAdaptor import Geom2dAdaptor_Curve
-    from OCP.GeomAdaptor import GeomAdaptor_Curve
-
     parts = shape.get("segments", [shape])
     adaptor = Geom2dAdaptor_Curve if len(parts[0]["points"][0]) == 2 else GeomAdaptor_Curve
     return {"length": sum(GCPnts_AbscissaPoint.Length_s(adaptor(to_occ(part)), CONFUSION) for part in parts)}
@@ -101,14 +94,10 @@ def occ_measure(shape):
 
 def geomdl_measure(shape):
     """`length_curve` adds up the chords between the curve's samples, and says that it is approximate."""
-    from geomdl.operations import length_curve
-
     return {"length": sum(length_curve(geomdl_curve(part)) for part in shape.get("segments", [shape]))}
 
 
 def geomdl_surface(shape):
-    from geomdl import NURBS
-
     net = np.array(shape["points"])
     weights = np.array(shape.get("weights", np.ones(net.shape[:2])))[..., None]
     surface = NURBS.Surface(normalize_kv=False)
@@ -134,24 +123,17 @@ def geomdl_project(shape, point):
     return {"distance": np.linalg.norm(surface.evaluate_single(at.tolist()) - target), "parameters": [at]}
 
 
+OCC, GEOMDL = f"OpenCascade {OCP.__version__.rsplit('.', 1)[0]}", f"geomdl {metadata.version('geomdl')}"
 ADAPTERS = [
-    ("cadquery-ocp", "`GeomAPI_IntCS`", "ray", occ_ray),
-    ("cadquery-ocp", "`GeomAPI_IntCS`", "curve-surface", occ_curve_surface),
-    ("cadquery-ocp", "`BRepExtrema_DistShapeShape`", "project", occ_project),
-    ("cadquery-ocp", "`GeomAPI_IntSS`", "surface-surface", occ_surface_surface),
-    ("cadquery-ocp", "`BRepClass3d_SolidClassifier`", "solid", occ_solid),
-    ("cadquery-ocp", "`GCPnts_AbscissaPoint`", "measure", occ_measure),
-    ("geomdl", "`length_curve`", "measure", geomdl_measure),
-    ("geomdl", "`derivatives`, in our Newton loop", "project", geomdl_project),
+    (OCC, "`GeomAPI_IntCS`", "ray", occ_ray),
+    (OCC, "`GeomAPI_IntCS`", "curve-surface", occ_curve_surface),
+    (OCC, "`BRepExtrema_DistShapeShape`", "project", occ_project),
+    (OCC, "`GeomAPI_IntSS`", "surface-surface", occ_surface_surface),
+    (OCC, "`BRepClass3d_SolidClassifier`", "solid", occ_solid),
+    (OCC, "`GCPnts_AbscissaPoint`", "measure", occ_measure),
+    (GEOMDL, "`length_curve`", "measure", geomdl_measure),
+    (GEOMDL, "`derivatives`, in our Newton loop", "project", geomdl_project),
 ]
-
-
-def title(package):
-    if package == "geomdl":
-        return f"geomdl {metadata.version(package)}"
-    import OCP
-
-    return f"OpenCascade {OCP.__version__.rsplit('.', 1)[0]}"
 
 
 @cache
@@ -169,16 +151,11 @@ def failed(chosen, answers):
     return f"{total.failed} of {total.cases}"
 
 
-def main(count=280, *kinds):
+def main(count=200, *kinds):
     print("| Library | Call | Kind | Margin 1e-5 or more | 1e-12 to 1e-5 | Degenerate |")
     print("|---|---|---|---|---|---|")
-    for package, call, kind, adapter in ADAPTERS:
+    for name, call, kind, adapter in ADAPTERS:
         if kinds and kind not in kinds:
-            continue
-        try:
-            name = title(package)
-        except ImportError:
-            print(f"{package} is not installed", file=sys.stderr)
             continue
         every = cases(kind, int(count))
         answers = {case["id"]: answer(adapter, case) for case in every}

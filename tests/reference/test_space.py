@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cache
+from importlib import import_module
 from itertools import product
 
 import numpy as np
@@ -17,6 +18,7 @@ from exactgeo.reference import columns, inputs
 from exactgeo.reference.answers import read_cases
 from exactgeo.reference.kind import load
 from exactgeo.reference.reals import narrow
+from tests.support import ROOT
 
 KINDS = ("ray", "project", "curve-surface")
 BOWL = eg.Parametric(["u", "v", "u^2 + v^2"], "u v", [(-1, 1), (-1, 1)]).to_bezier()
@@ -216,3 +218,13 @@ def test_an_enclosure_is_between_neighbours_of_64_bits(top, bottom, is_root):
     else:
         lower, upper = (Fraction(found["enclosure"][end]) for end in ("lower", "upper"))
         assert lower < value < upper <= lower + abs(lower) / 2**63
+
+
+def test_the_example_finds_opencascade_right_on_plain_cases(monkeypatch, capsys):
+    for package in ("OCP", "geomdl"):
+        pytest.importorskip(package)
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    import_module("grade_kernels").main(2)
+    rows = [row.split("|") for row in capsys.readouterr().out.splitlines()[2:]]
+    assert len(rows) == 8
+    assert all(row[4].startswith(" 0 of") for row in rows if "IntCS" in row[2] or "BRep" in row[2])
