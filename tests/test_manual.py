@@ -68,6 +68,8 @@ UNDECIDED = {
     "queries/regions/": "`area`",
     "shapes/joining.py": "`join`",
     "shapes/piecewise/bounds.py": "`bounding_box`",
+    "shapes/piecewise/": "arcs and formulas",
+    "algebra/solvers/analytic.py": "arcs and formulas",
     "shapes/simplices/": "`convex_order`",
     "theorems/": "Theorems",
 }

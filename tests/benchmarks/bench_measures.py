@@ -37,9 +37,9 @@ def compare_lengths(case, turns):
     report(f"length to 1e-12, {case}", ours, "svgpathtools", theirs, 1)
 
 
-def compare_with_rounded(name, query, pairs):
+def compare_with_rounded(name, query, pairs, are_closed):
     """Ask about every closed path, and time those with irrational arcs. Any other error ends the benchmark."""
-    closed, times, undecided = [(a, b) for a, b in pairs if b.is_closed], [], 0
+    closed, times, undecided = [pair for pair, is_closed in zip(pairs, are_closed) if is_closed], [], 0
     for exact, rounded in closed:
         try:
             times.append((mean_seconds(query, [exact]), mean_seconds(query, [rounded]), exact != rounded))
@@ -70,5 +70,6 @@ def run():
     compare_lengths(
         "an icon's path", [(paths(t), [p for f in t for p in svgpathtools.Document(str(f)).paths()]) for t in turns]
     )
+    are_closed = [path.is_closed for path in paths(files, approximate=True)]
     for name, query in QUERIES.items():
-        compare_with_rounded(name, query, list(zip(paths(files), paths(files, approximate=True))))
+        compare_with_rounded(name, query, list(zip(paths(files), paths(files, approximate=True))), are_closed)

@@ -11,6 +11,7 @@ from exactgeo.algebra.numbers import Coordinates, RationalLike, Sign, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, RealPoint, real_point, simplest_type
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import rationals_around
+from exactgeo.algebra.reals.lazy_arithmetic import any_point, bounds, lazy
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels.errorfree import split
 from exactgeo.queries.dispatch import Registered, handler
@@ -23,6 +24,7 @@ from exactgeo.results import Json, Result, envelope, exact_json, point_json, req
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.oriented import Oriented, oriented
+from exactgeo.shapes.piecewise.piecewise import is_rational
 
 if TYPE_CHECKING:
     from exactgeo.queries.distance.signed_search import SignSearch
@@ -61,6 +63,8 @@ class SignedDistance(Result):
         shape, point = self._inputs
         if isinstance(shape, FramedSurface):
             raise InputError("a signed distance from an elementary or a swept surface has no certificate")
+        if isinstance(shape, Curve) and not is_rational(shape, "shape"):
+            raise InputError("a signed distance from a curve that is not rational has no certificate; nearest has one")
         require_certifiable(inputs := [shape.to_json(), point_json(point)])
         sign = None if self.sign is None else int(self.sign)
         claim = {"sign": sign, "lower": to_text(self.lower), "upper": to_text(self.upper)}
@@ -99,9 +103,23 @@ def signed_distance(
 
         *fields, given = signed_bounds(shape, point, width)
         return SignedDistance(*fields, _inputs=(shape, given))  # type: ignore[arg-type]
+    if isinstance(shape, Curve) and shape.dimension == 2 and not is_rational(shape, "shape"):
+        return _from_general_curve(shape, any_point(point, 2), width)
     sided = oriented(shape)
     exact = real_point(point, shape.dimension)
     return _by_kernel(sided, exact, width) or exactly(sided, exact, width)
+
+
+def _from_general_curve(curve: Curve, point: RealPoint, tol: Fraction) -> SignedDistance:
+    from exactgeo.queries.distance.general_feet import general_feet
+    from exactgeo.queries.distance.signed_general import general_sign
+    from exactgeo.shapes.piecewise.general_curve import general_curve
+
+    general = general_curve(curve, "shape", seams=True)
+    index, u, square, _ = (feet := general_feet(general, point))[0]
+    lower, upper = (_ZERO, _ZERO) if square == 0 else bounds(lazy(square), min(tol * tol / 256, Fraction(1, 2**128)))
+    ends, t = _bounds((max(lower, _ZERO), upper), tol), general.spans[index].parameter(u)
+    return SignedDistance(general_sign(general, point, feet), *ends, (t,), _inputs=(curve, point))  # type: ignore[arg-type]
 
 
 def _by_kernel(shape: Oriented, point: RealPoint, tol: Fraction) -> SignedDistance | None:

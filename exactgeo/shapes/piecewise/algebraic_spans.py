@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq_poly, fmpz_poly
@@ -103,9 +103,10 @@ class AlgebraicSpan(GeneralSpan):
         first, last = self.end_ball(0), self.end_ball(1)
         stretch, polynomials = arb_poly([first, last - first]), self.balls()
         size = max(2, *(len(p) for p in polynomials))
-        matrix = _bernstein_matrix(size - 1)
-        powers = (p(stretch).coeffs() for p in polynomials)
-        return [[sum((c * k for c, k in zip(each, row)), arb(0)) / row[0] for row in matrix] for each in powers]
+        matrix, powers = _bernstein_matrix(size - 1), (p(stretch) for p in polynomials)
+        if size == 3:  # An arc's, which most drawings are full of.
+            return [[a, a + b / 2, a + b + c] for a, b, c in ((p[0], p[1], p[2]) for p in powers)]
+        return [[sum((c * k for c, k in zip(p.coeffs(), row)), arb(0)) / row[0] for row in matrix] for p in powers]
 
     def balls(self) -> list[arb_poly]:
         """Enclose the homogeneous coordinates, at Arb's working precision."""
@@ -272,8 +273,8 @@ class RationalSpan(AlgebraicSpan):
 
     @cached_property
     def rows(self) -> Sequence[Row]:
-        weights = self.rational.weights or [ONE] * len(self.rational.points)
-        return [(*map(to_double, point), to_double(w)) for point, w in zip(self.rational.points, weights)]
+        weights = map(to_double, self.rational.weights) if self.rational.weights else repeat(1.0)
+        return [(*map(to_double, point), w) for point, w in zip(self.rational.points, weights)]
 
     def point(self, u: Real) -> tuple[Real, ...]:
         return self.rational.point(u) if isinstance(u, Algebraic) else super().point(u)

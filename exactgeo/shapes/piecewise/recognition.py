@@ -165,29 +165,35 @@ def _ellipse(formula: Formula, chart: Chart) -> _Rational | None:
 
 def _waves(tree: Tree, name: str) -> dict[str, Tree] | None:
     """Return the algebraic factors of 1, of "cos" and of "sin" of a variable, if the tree is their sum."""
-    if type(tree) is Fraction or (type(tree) is tuple and tree[0] == "sqrt" and type(tree[1]) is Fraction):
-        return {"": tree}
-    if type(tree) is not tuple or tree[0] not in ("+", "-", "*"):
-        if type(tree) is tuple and tree[0] in ("cos", "sin") and type(tree[1]) is str and tree[1] == name:
-            return {tree[0]: ONE}
-        return {"": tree} if is_algebraic(tree) else None
-    found: list[Any] = [_waves(operand, name) for operand in tree[1:]]
-    if None in found:
-        return None
-    if not (varying := [row for row in found if len(row) > 1 or "" not in row]):
-        return {"": tree}
-    if tree[0] == "-":
-        return {key: ("-", c) for key, c in found[0].items()}
-    if tree[0] == "*":
-        if len(varying) > 1:
+    found = _varying_waves(tree, name)
+    return found if found is None else found or {"": tree}
+
+
+def _varying_waves(tree: Any, name: str) -> dict[str, Tree] | None:
+    """An algebraic constant gives no entry."""
+    if type(tree) is not tuple:
+        return {} if is_algebraic(tree) else None
+    if (operator := tree[0]) not in ("+", "-", "*"):
+        if operator in ("cos", "sin") and type(tree[1]) is str and tree[1] == name:
+            return {operator: ONE}
+        return {} if (operator == "sqrt" and type(tree[1]) is Fraction) or is_algebraic(tree) else None
+    fixed, varying = list[Tree](), list[dict[str, Tree]]()
+    for operand in tree[1:]:
+        if type(operand) is Fraction or (row := _varying_waves(operand, name)) == {}:
+            fixed.append(operand)
+        elif row is None or (varying and operator == "*"):
             return None
-        factors = [row[""] for row in found if row is not varying[0]]
-        return {key: ("*", *factors, *([] if c is ONE else [c])) for key, c in varying[0].items()}
-    sums = defaultdict(list)
-    for row in found:
-        for key, c in row.items():
-            sums[key].append(c)
-    return {key: ("+", *each) if len(each) > 1 else each[0] for key, each in sums.items()}
+        else:
+            varying.append(row)
+    if not varying:
+        return {}
+    if operator != "+":
+        return {key: (operator, *fixed, *([] if c is ONE and fixed else [c])) for key, c in varying[0].items()}
+    sums: dict[str, list[Tree]] = {"": fixed} if fixed else {}
+    for each in varying:
+        for key, c in each.items():
+            sums.setdefault(key, []).append(c)
+    return {key: ("+", *terms) if len(terms) > 1 else terms[0] for key, terms in sums.items()}
 
 
 @cache

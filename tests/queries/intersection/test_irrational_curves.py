@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import exactgeo as eg
@@ -196,3 +196,22 @@ def test_icons_are_decided_as_their_rounded_copies_are(name):
         expected = eg.batch.classify(rounded, places).windings.tolist()
         assert [eg.classify(exact, p).winding for p in places] == expected
         assert eg.batch.classify(exact, places).windings.tolist() == expected
+
+
+@given(a=curves, b=curves, point=points)
+@FEW
+def test_signed_distances_survive_a_rotation_by_20_degrees(a, b, point):
+    path = Path([a, Bezier([a.end, *b.points])], [0])
+    assume(not any(eg.cusps(each) for each in path.segments))
+    ours, theirs = eg.signed_distance(path.transform(TURN), turned(point)), eg.signed_distance(path, point)
+    assert ours.sign == theirs.sign
+    assert max(ours.lower, theirs.lower) <= min(ours.upper, theirs.upper) <= ours.lower + Fraction(1, 10**10)
+
+
+def test_the_sides_of_arcs():
+    hair = Fraction(1, 10**40)
+    places = [(0, 0), ("3/5", Fraction(4, 5) - hair), ("3/5", "4/5"), ("3/5", Fraction(4, 5) + hair), (2, 0)]
+    assert [eg.signed_distance(CIRCLE, p).sign for p in places] == [-1, -1, 0, 1, 1]
+    assert [eg.signed_distance(LENS, p).sign for p in [(1, "1/2"), (4, 2), (-2, -1)]] == [-1, 1, 1]
+    assert eg.signed_distance(QUARTER, (1, -1)).sign is None
+    assert eg.signed_distance(SINE, (1, 2)).sign == -1

@@ -146,3 +146,12 @@ def test_real_icons_agree_with_their_rounded_copies():
         for exact, rounded in zip(*(eg.read(file, approximate=each).shapes.values() for each in (False, True))):
             if exact.is_closed:
                 assert float(eg.area(exact)) == pytest.approx(float(eg.area(rounded)), abs=1e-9)
+
+
+def test_real_icons_are_decided_without_rounding():
+    """The benchmark `measures` asks about them all."""
+    for file in sorted(shared_file("files/icons").glob("*.svg"))[3::10]:
+        for path in eg.read(file).shapes.values():
+            assert all(c.s < c.t for c in eg.self_intersections(path).crossings)
+            assert eg.classify(path, (-1, 8)).location == "outside"
+            assert 0 < float(eg.area(path)) < 17**2
