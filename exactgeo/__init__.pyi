@@ -21,7 +21,7 @@ from .audit.models import audit_model as audit_model
 from .audit.reports import write_audits as write_audits
 from .brep.classification import FaceCrossing as FaceCrossing
 from .brep.classification import SolidClassification as SolidClassification
-from .brep.clearance import SolidPairDistance as SolidPairDistance
+from .brep.pair_results import SolidPairDistance as SolidPairDistance
 from .brep.point_distances import SolidSignedDistance as SolidSignedDistance
 from .brep.rays import SolidHit as SolidHit
 from .brep.rays import SolidHits as SolidHits

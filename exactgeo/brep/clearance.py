@@ -3,113 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from exactgeo.algebra.numbers import double_above, double_below, to_text
-from exactgeo.algebra.reals.interval import Interval
-from exactgeo.algebra.reals.lazy_arithmetic import value
+from exactgeo.algebra.numbers import double_above, double_below
+from exactgeo.brep import point_clearance
 from exactgeo.brep.classification import classifier_of
 from exactgeo.brep.overlaps import overlap, pair_within
-from exactgeo.brep.separation import Bounds, Place, bounds_between, box_gap
-from exactgeo.brep.solid import Solid, SolidFace
+from exactgeo.brep.pair_results import (
+    Argument,
+    Finding,
+    Place,
+    SolidPairDistance,
+    members,
+    question_of,
+    undecided,
+    verdict,
+)
+from exactgeo.brep.separation import Bounds, bounds_between, box_gap
+from exactgeo.brep.solid import Solid
 from exactgeo.brep.strata import PlacedStrata, strata_of
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels.box_tree import BoxTree
-from exactgeo.queries.distance.numerals import decimal_bounds
-from exactgeo.queries.distance.results import Clearance, Distance
-from exactgeo.results import Json, exact_json
+from exactgeo.queries.distance.results import Clearance
 from exactgeo.shapes.elementary.frames import Vector
 
-Solids: TypeAlias = Solid | SolidFace | Sequence[Solid | SolidFace]
-
-_NO_CERTIFICATE = "a distance between solids has no certificate"
 # Rounding alone may leave the bounds this many of a stratum's errors apart.
 _ROUNDINGS = 256
 # `separated` starts with this share of the size for its tolerance, and refines that by the same share.
 _COARSE = 2.0**-10
 _FARTHEST = Fraction(2**200)
-
-
-class _Finding(NamedTuple):
-    lower: Fraction
-    upper: Fraction
-    places: tuple[Place, Place]
-    indices: tuple[int | None, int | None]
-    overlaps: bool = False
-
-
-class SolidPairDistance(Distance):
-    """Proved bounds on the distance between two solids or faces. It is zero if one is within the other.
-
-    `points` are at most `upper` apart, and within rounding of the `faces` or the `edges` that are named. If `overlaps`,
-    they are one point that is proved to be inside. Otherwise, a `lower` of zero says that the two touch to within
-    `upper`, and that no overlap was found.
-    """
-
-    __slots__ = ("_finding", "_given")
-
-    def __init__(self, given: tuple[Solids, Solids], finding: _Finding) -> None:
-        self._given, self._finding, self._history, self._hulls = given, finding, (), ()
-        self._lower, self._upper = finding.lower, finding.upper
-
-    @property
-    def points(self) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
-        first, second = (tuple(map(value, place.point)) for place in self._finding.places)
-        return first, second
-
-    @property
-    def faces(self) -> tuple[str | None, ...]:
-        """For each point, the name of the face that it is on, unless it is on an edge or inside."""
-        return tuple(place.face for place in self._finding.places)
-
-    @property
-    def edges(self) -> tuple[str | None, ...]:
-        """For each point, the name of the edge that it is on, if any."""
-        return tuple(place.edge for place in self._finding.places)
-
-    @property
-    def overlaps(self) -> bool:
-        """Whether the two are proved to overlap."""
-        return self._finding.overlaps
-
-    @property
-    def parameters(self) -> tuple[None, None]:
-        return None, None
-
-    @property
-    def indices(self) -> tuple[int | None, int | None]:
-        return self._finding.indices
-
-    @property
-    def inputs(self) -> tuple[Any, ...]:
-        return self._given
-
-    @property
-    def assumptions(self) -> tuple[str, ...]:
-        return ()
-
-    def to_json(self) -> Json:
-        names = {"faces": list(self.faces), "edges": list(self.edges), "overlaps": self.overlaps}
-        return {"lower": to_text(self.lower), "upper": to_text(self.upper), "points": exact_json(self.points), **names}
-
-    def certificate(self) -> Json:
-        raise InputError(_NO_CERTIFICATE)
-
-    def _identity(self) -> tuple[Any, ...]:
-        return self._given, self._finding[:2], self.points, self.indices
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        places = tuple(place._replace(point=point) for place, point in zip(self._finding.places, self.points))
-        return SolidPairDistance, (self._given, self._finding._replace(places=places))  # type: ignore[arg-type]
-
-    def __repr__(self) -> str:
-        lower, upper = decimal_bounds(self.lower, self.upper)
-        return f"SolidPairDistance(lower={lower!r}, upper={upper!r}{', overlaps=True' * self.overlaps})"
 
 
 class _Pair(NamedTuple):
@@ -126,21 +53,23 @@ class _Pair(NamedTuple):
     def names(self) -> str:
         return f"{self.a.name} and {self.b.name}"
 
-    def finding(self, found: Bounds) -> _Finding:
+    def finding(self, found: Bounds) -> Finding:
         assert found.places is not None
-        return _Finding(Fraction(found.lower), Fraction(found.upper), found.places, self.indices, found.is_nested)
+        return Finding(Fraction(found.lower), Fraction(found.upper), found.places, self.indices, found.is_nested)
 
-    def overlapping(self, found: Bounds) -> _Finding | None:
+    def overlapping(self, found: Bounds) -> Finding | None:
         """Return a finding with a point that is inside both, if the boundaries are not apart and one is found."""
         if not found.lower and (point := overlap(self.a, self.b, found)) is not None:
             return self.exactly(Fraction(0), (point, point))._replace(overlaps=True)
         return self.finding(found) if found.is_nested else None
 
-    def exactly(self, upper: Fraction, points: tuple[Vector, Vector], lower: float = 0.0) -> _Finding:
-        return _Finding(Fraction(lower), upper, (Place(points[0]), Place(points[1])), self.indices)
+    def exactly(self, upper: Fraction, points: tuple[Vector, Vector], lower: float = 0.0) -> Finding:
+        return Finding(Fraction(lower), upper, (Place(points[0]), Place(points[1])), self.indices)
 
 
-def distance_between(a: Solids, b: Solids, tol: Fraction, budget: int, *, is_tol_given: bool) -> SolidPairDistance:
+def distance_between(a: Argument, b: Argument, tol: Fraction, budget: int, *, is_tol_given: bool) -> SolidPairDistance:
+    if point_clearance.has_point(a, b):
+        return SolidPairDistance((a, b), point_clearance.nearest(a, b, tol, budget))
     pairs, width = _pairs(a, b), double_below(min(tol, _FARTHEST))
     if not pairs:
         raise InputError(f"{'b' if a else 'a'} is empty, so there is no distance")
@@ -154,30 +83,28 @@ def distance_between(a: Solids, b: Solids, tol: Fraction, budget: int, *, is_tol
         lower, stopped = min(lower, found.lower), stopped if found.is_complete else pair
         if found.places is not None and (best is None or found.upper < best[1].upper):
             best = pair, found
-    bounds = _interval(lower, math.inf if best is None else best[1].upper)
-    if best is None or (stopped and best[1].upper - lower > width + 3 * best[1].tubes):
-        raise _undecided(f"the distance between {(stopped or pairs[0]).names}", bounds, "raise budget or tol")
-    if is_tol_given and width < best[0].rounding and best[1].upper - lower > width + 3 * best[1].tubes:
-        raise _undecided(
-            f"the distance between {best[0].names}", bounds, "between solids, tol cannot go below rounding"
-        )
+    upper, tubes = (math.inf, 0.0) if best is None else (best[1].upper, best[1].tubes)
+    is_wide = upper - lower > width + 3 * tubes
+    if best is None or (is_wide and stopped):
+        raise undecided(f"the distance between {(stopped or pairs[0]).names}", lower, upper, "raise budget or tol")
+    if is_wide and is_tol_given and width < best[0].rounding:
+        raise undecided(f"the distance between {best[0].names}", lower, upper, "tol is below the rounding of doubles")
     return SolidPairDistance((a, b), best[0].finding(best[1]._replace(lower=lower)))
 
 
-def clearance_between(a: Solids, b: Solids, by: Fraction, budget: int, *, negate: bool) -> Clearance:
-    witness, undecided = None, None
-    for pair in _pairs(a, b):
-        if witness is not None or pair.gap > by:
-            break
+def clearance_between(a: Argument, b: Argument, by: Fraction, budget: int, *, negate: bool) -> Clearance:
+    if point_clearance.has_point(a, b):
+        return verdict((a, b), point_clearance.witness(a, b, by, budget), negate=negate)
+    doubt = None
+    for pair in (pair for pair in _pairs(a, b) if pair.gap <= by):
         try:
-            witness = _witness(pair, by, budget)
+            if (witness := _witness(pair, by, budget)) is not None:
+                return verdict((a, b), witness, negate=negate)
         except UndecidedError as error:
-            undecided = undecided or error
-    if witness is None and undecided is not None:
-        raise undecided
-    return Clearance(
-        (witness is None) != negate, witness and SolidPairDistance((a, b), witness), certify=_refuse, _inputs=(a, b)
-    )
+            doubt = doubt or error
+    if doubt is not None:
+        raise doubt
+    return verdict((a, b), None, negate=negate)
 
 
 def candidate_pairs(solids: Mapping[str, Solid], by: Fraction) -> list[tuple[str, str]]:
@@ -215,7 +142,7 @@ def _refinements(pair: _Pair, by: Fraction, budget: int) -> Iterator[Bounds]:
         tol *= _COARSE
 
 
-def _witness(pair: _Pair, by: Fraction, budget: int) -> _Finding | None:
+def _witness(pair: _Pair, by: Fraction, budget: int) -> Finding | None:
     *_, found = _refinements(pair, by, budget)
     if found.lower > by:
         return None
@@ -225,40 +152,11 @@ def _witness(pair: _Pair, by: Fraction, budget: int) -> _Finding | None:
         return overlapping
     if (points := pair_within(pair.a, pair.b, found, by)) is not None:
         return pair.exactly(by, points, found.lower)
-    question = f"whether {pair.names} are more than {float(by):g} apart" if by else f"whether {pair.names} touch"
     reason = "their gaps, or rounding, leave that open" if found.is_complete else "raise budget"
-    raise _undecided(question, _interval(found.lower, found.upper), reason)
+    raise undecided(question_of(pair.names, by), found.lower, found.upper, reason)
 
 
-def _pairs(a: Solids, b: Solids) -> list[_Pair]:
+def _pairs(a: Argument, b: Argument) -> list[_Pair]:
     """Return the pairs of members, in order of their boxes' distance."""
-    pairs = product(_members(a, "a"), _members(b, "b"))
+    pairs = product(*([(k, strata_of(each)) for k, each in members(*named)] for named in ((a, "a"), (b, "b"))))
     return sorted((_Pair(box_gap(p.box, q.box), p, q, (i, j)) for (i, p), (j, q) in pairs), key=lambda pair: pair.gap)
-
-
-def _members(given: Solids, name: str) -> list[tuple[int | None, PlacedStrata]]:
-    if isinstance(given, Solid | SolidFace):
-        return [(None, strata_of(given))]
-    if not isinstance(given, list | tuple) or not all(isinstance(each, Solid | SolidFace) for each in given):
-        raise InputError(
-            f"{name} must be a solid, a face of one, or a list of those, since the other argument is; "
-            "for an untrimmed surface, take face.surface on both sides"
-        )
-    return [(k, strata_of(each)) for k, each in enumerate(given)]
-
-
-def _interval(lower: float, upper: float) -> Interval | tuple[Fraction, float]:
-    return Interval(lower, upper) if upper < math.inf else (Fraction(lower), upper)
-
-
-def _undecided(question: str, bounds: Interval | tuple[Fraction, float], reason: str) -> UndecidedError:
-    known = (
-        " to ".join(decimal_bounds(bounds.lower, bounds.upper))
-        if isinstance(bounds, Interval)
-        else f"{float(bounds[0]):g}"
-    )
-    return UndecidedError(f"cannot settle {question}: the distance is from {known}; {reason}", bounds)
-
-
-def _refuse() -> Json:
-    raise InputError(_NO_CERTIFICATE)

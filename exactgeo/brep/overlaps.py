@@ -19,8 +19,9 @@ from exactgeo.brep.arithmetic import rounded
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.classification import classifier_of, is_outside
 from exactgeo.brep.membership import in_face, is_on_surface
-from exactgeo.brep.rays import first_hit
+from exactgeo.brep.rays import first_hit, target_of
 from exactgeo.brep.separation import Bounds, contacts, exact_point
+from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.brep.strata import PlacedStrata
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting, trimming
@@ -59,7 +60,7 @@ def pair_within(a: PlacedStrata, b: PlacedStrata, found: Bounds, by: Fraction) -
     for p, q in _guesses(a, b, found, by):
         step = [x - y for x, y in zip(p, q)]
         with suppress(UndecidedError):
-            if (p is q or sign(dot(step, step) - by * by) <= 0) and _holds(b, q) and _holds(a, p):
+            if (p is q or sign(dot(step, step) - by * by) <= 0) and holds(b.shape, q) and holds(a.shape, p):
                 return p, q
     return None
 
@@ -69,8 +70,8 @@ def _guesses(a: PlacedStrata, b: PlacedStrata, found: Bounds, by: Fraction) -> I
     if found.places is None:
         return
     size, (p, q) = max(a.size, b.size), (place.point for place in found.places)
-    step = _shortened([y - x for x, y in zip(p, q)], size) if by else (Fraction(0),) * 3
-    yield _moved(_shortened(p, size), step)
+    step = shortened([y - x for x, y in zip(p, q)], size) if by else (Fraction(0),) * 3
+    yield _moved(shortened(p, size), step)
     for own, other, way in ((a, b, step), (b, a, tuple(-x for x in step))):
         for point in _beside(own, other, np.array(rounded(way))):
             pair = _moved(point, way)
@@ -107,7 +108,7 @@ def _moved(point: Vector, step: Point) -> tuple[Vector, Vector]:
     return point, tuple(x + y for x, y in zip(point, step)) if any(step) else point
 
 
-def _shortened(point: Sequence[Number], size: float) -> Point:
+def shortened(point: Sequence[Number], size: float) -> Point:
     """Return the point's coordinates to eleven digits of a size."""
     return tuple(round(Fraction(x), 11 - len(str(int(size)))) for x in rounded(point))
 
@@ -231,11 +232,12 @@ def _location(own: PlacedStrata, point: Vector) -> str | None:
     return None
 
 
-def _holds(own: PlacedStrata, point: Vector) -> bool:
-    if own.is_solid:
-        return _location(own, point) in ("inside", "boundary")
-    at = own.solid.placement.to_part(point)
-    if not is_on_surface(own.boundary, 0, at):
+def holds(shape: Solid | SolidFace, point: Vector) -> bool:
+    """Whether a point is exactly on a face, or on or in a solid. One in a gap is not."""
+    if isinstance(shape, Solid):
+        return classifier_of(shape).place(point).location in ("inside", "boundary")
+    boundary, at = target_of(shape)[1], shape.solid.placement.to_part(point)
+    if not is_on_surface(boundary, 0, at):
         return False
-    place = in_face(own.boundary, 0, at)
+    place = in_face(boundary, 0, at)
     return place if isinstance(place, bool) else not place.radius

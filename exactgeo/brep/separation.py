@@ -13,6 +13,7 @@ import numpy as np
 from exactgeo.brep.boundary import Boundary
 from exactgeo.brep.classification import classifier_of, is_outside
 from exactgeo.brep.membership import tube_holding
+from exactgeo.brep.pair_results import Place
 from exactgeo.brep.strata import PlacedStrata
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import clearances
@@ -31,20 +32,12 @@ from exactgeo.kernels.clearances import (
 )
 from exactgeo.kernels.errorfree import rounds_to_nearest
 from exactgeo.kernels.patch_cells import Table, U
-from exactgeo.shapes.elementary.frames import Point, Vector
+from exactgeo.shapes.elementary.frames import Point
 
 # A step of a budget is this many pairs of cells.
 PAIRS_A_STEP = 200
 _NO_CONTACTS = np.zeros((0, clearances.CONTACT_LENGTH))
 _MOST_CONTACTS, _CONTACT_PAIRS = 4096, 200_000
-
-
-class Place(NamedTuple):
-    """A point, and the face or the edge that it is on, to within rounding."""
-
-    point: Vector
-    face: str | None = None
-    edge: str | None = None
 
 
 class Bounds(NamedTuple):

@@ -76,7 +76,7 @@ class PlacedStrata:
     """The strata of a solid or a face, in the model's space."""
 
     def __init__(self, shape: Solid | SolidFace) -> None:
-        self.solid, self.boundary = target_of(shape)
+        self.shape, (self.solid, self.boundary) = shape, target_of(shape)
         self.is_solid, placement = isinstance(shape, Solid), self.solid.placement
         self.name = shape.name if self.is_solid else f"face {shape.name} of {self.solid.name}"
         points, table = self.solid.part.derived((_Cutter, self.boundary), lambda: _Cutter(self.boundary).tables())

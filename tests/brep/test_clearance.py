@@ -185,6 +185,17 @@ def test_trimmed_faces(cube):
     assert eg.collide(cube.faces[0], cube.transform(offset=(-1, 1, 1)).faces[2])
 
 
+def test_a_point(cube):
+    row = [cube.transform(offset=(9, 0, 0)), cube]
+    found = eg.distance((3, 3, 1), row, tol="1e-30")
+    assert found.lower**2 <= 2 <= found.upper**2 and found.upper - found.lower <= Fraction("1e-30")
+    assert (found.indices, found.points[0], found.edges[1] is not None) == ((None, 1), (3, 3, 1), True)
+    assert (eg.distance(cube, (1, 1, 1)).upper, eg.distance(cube.faces[0], (1, 1, 1)).upper >= 1) == (0, True)
+    assert [bool(eg.collide(row, (x, 1, 1))) for x in (1, 2, "2.000000000000000000000001")] == [True, True, False]
+    assert [bool(eg.separated(cube, (3, 1, 1), by)) for by in ("0.9999999999999999999", 1, 2)] == [True, False, False]
+    assert eg.collide(cube.faces[0], (0, "1/3", 1))
+
+
 def test_any_affine_placement():
     ball = eg.from_library(primitive("Sphere", 1))
     a, b = (ball.transform(np.diag([3, 1, 0.5]), (x, 0, 0)).transform(TURN) for x in (0, 7))
