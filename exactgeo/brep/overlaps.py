@@ -5,6 +5,7 @@ So a point that is returned is proved, and none proves nothing.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -19,13 +20,13 @@ from exactgeo.brep.arithmetic import rounded
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.classification import classifier_of, is_outside
 from exactgeo.brep.membership import in_face, is_on_surface
+from exactgeo.brep.pair_results import Place
 from exactgeo.brep.rays import first_hit, target_of
 from exactgeo.brep.separation import Bounds, contacts, exact_point
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.brep.strata import PlacedStrata
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting, trimming
-from exactgeo.kernels.clearances import CROSSES, NORMALS
 from exactgeo.kernels.patch_cells import Table
 from exactgeo.shapes.elementary.frames import Point, Vector, dot
 from exactgeo.shapes.elementary.surfaces import Plane, lazy_point
@@ -36,7 +37,7 @@ _GRID = np.array(list(product((0.0137, 0.1319, 0.3173, 0.5231, 0.6947, 0.8713, 0
 _AXES = np.vstack([np.eye(3), -np.eye(3)])
 _DIAGONALS = np.array(list(product((1.0, -1.0), repeat=3))) * (1.0, 0.93, 1.09)
 _RAY = (0.5731, 0.6917, -0.4393)
-_MOST_CROSSINGS, _MOST_TRIES = 48, 4
+_MOST_CROSSINGS, _MOST_TRIES, _NEWTON_STEPS = 24, 4, 8
 
 
 def overlap(a: PlacedStrata, b: PlacedStrata, found: Bounds) -> Vector | None:
@@ -93,12 +94,12 @@ def _across_plane(flat: PlacedStrata, other: PlacedStrata) -> Iterator[Vector]:
         height = dot([x - c for x, c in zip(at, plane.origin)], plane.axis) / dot(plane.axis, plane.axis)
         return cast("Point", placement([x - height * n for x, n in zip(at, plane.axis)]))
 
-    rows, target = contacts(flat, other), other.solid.faces[other.boundary.indices[0]]
-    for row in _spread(rows[rows[:, CROSSES] > 0], _MOST_TRIES):
+    met, target = contacts(flat, other), other.solid.faces[other.boundary.indices[0]]
+    for seed in _spread(met.points[met.crosses], _MOST_TRIES):
         # A contact with an edge is on the rim of one face, so the ray starts a little to either side of it.
         step = 2.0**-12 * flat.boundary.extent * flat.stretch
         for way, aside in product(step * _AXES[:3], step * _DIAGONALS[::3]):
-            start, end = (on_plane(row[:3] + aside + k * way) for k in (-4, 4))
+            start, end = (on_plane(seed + aside + k * way) for k in (-4, 4))
             with suppress(UndecidedError):
                 if start != end and (hit := first_hit(target, start, [y - x for x, y in zip(start, end)])):
                     yield lazy_point(hit.point)
@@ -162,23 +163,57 @@ def _exactly_on(own: PlacedStrata, face: int, seed: Table) -> Vector | None:
 
 
 def _probes(a: PlacedStrata, b: PlacedStrata, found: Bounds, depth: float) -> Iterator[Table]:
-    """Yield points round the nearest ones; beside every face; round crossings; and beside other contacts."""
+    """Yield points round the nearest ones; beside every face; and round crossings and other contacts."""
     scales = 4 * depth * 8.0 ** np.arange(10)[::-1]
     around = (scales[:, None, None] * np.vstack([_DIAGONALS, _AXES])).reshape(-1, 3)
     if found.places is not None:
-        yield np.array(rounded(found.places[0].point)) + around
+        point = np.array([rounded(found.places[0].point)])
+        yield point + around
+        yield from _sunk(
+            a, b, point, np.array([[*_faces_at(a, found.places[0]), *_faces_at(b, found.places[1])]]), depth
+        )
     for own, other in ((a, b), (b, a)):
         points = _samples(own)[1]
         points = points[~is_outside(points, other.box + np.repeat([-8 * depth, 8 * depth], 3))]
         yield (points[:, None] + 4 * depth * _DIAGONALS).reshape(-1, 3)
-    rows = contacts(a, b)
-    crossings = _spread(rows[rows[:, CROSSES] > 0], _MOST_CROSSINGS)
-    yield (crossings[:, None, 3:6] + around).reshape(-1, 3)
-    first, second = crossings[:, NORMALS : NORMALS + 3], crossings[:, NORMALS + 3 : NORMALS + 6]
-    for wedge in (first + second, first - second):
-        ways = wedge / np.maximum(np.hypot.reduce(wedge, axis=1), 2.0**-60)[:, None]
-        yield (crossings[:, 3:6] + np.append(scales, -scales)[:, None, None] * ways).reshape(-1, 3)
-    yield np.vstack([rows[:, 3:6] + k * depth * rows[:, NORMALS + 3 : NORMALS + 6] for k in (3, -3)])
+    points, normals, crosses, faces = contacts(a, b)
+    yield (_spread(points[crosses], _MOST_CROSSINGS)[:, None] + around).reshape(-1, 3)
+    yield np.vstack([points + k * depth * normals for k in (3, -3)])
+    groups = np.unique(faces, axis=0, return_inverse=True)[1].ravel()
+    chosen = [k for group in np.unique(groups) for k in _spread(np.flatnonzero(groups == group), 2 * _MOST_TRIES)]
+    yield from _sunk(a, b, points[chosen], faces[chosen], depth)
+
+
+def _faces_at(own: PlacedStrata, place: Place) -> Sequence[int]:
+    if place.edge is not None:
+        return list(own.tube_faces[[tube.edge for tube in own.boundary.tubes].index(place.edge)])
+    return [next((f for f, face in enumerate(own.boundary.faces) if face.name == place.face), 0)] * 2
+
+
+def _sunk(a: PlacedStrata, b: PlacedStrata, points: Table, faces: NDArray[np.intp], depth: float) -> Iterator[Table]:
+    """Move each point to a depth behind its four faces, by Newton's method. That finds a wedge however sharp."""
+    seeds, size = np.full((4, len(points), 2), -1.0), min(math.dist(own.box[:3], own.box[3:]) for own in (a, b))
+    for wanted in sorted({4 * depth, 4 * max(depth, a.widest, b.widest)}) if len(points) else ():
+        for _ in range(_NEWTON_STEPS):
+            found = [own.heights(faces[:, k], points, seeds[k]) for k, own in enumerate((a, a, b, b))]
+            heights, gradients = (np.stack(each, axis=1) for each in zip(*found))
+            steps = _least_steps(gradients, -wanted - heights)
+            points = points + np.clip(np.nan_to_num(steps), -size / 8, size / 8)
+        yield points
+
+
+def _least_steps(rows: Table, changes: Table) -> Table:
+    """Return the shortest steps that make the changes along some rows, but for those that depend on earlier ones."""
+    steps, basis = np.zeros((len(rows), 3)), list[Table]()
+    for k in (0, 2, 1, 3):
+        left = rows[:, k]
+        for unit in basis:
+            left = left - unit * (left * unit).sum(axis=1, keepdims=True)
+        length = np.sqrt((left * left).sum(axis=1, keepdims=True))
+        length[length < 2.0**-20] = np.inf
+        basis.append(left / length)
+        steps = steps + basis[-1] * (changes[:, [k]] - (steps * rows[:, k]).sum(axis=1, keepdims=True)) / length
+    return steps
 
 
 def _spread(rows: NDArray[np.generic], most: int) -> Table:

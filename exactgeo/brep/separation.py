@@ -9,6 +9,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactgeo.brep.boundary import Boundary
 from exactgeo.brep.classification import classifier_of, is_outside
@@ -19,8 +20,11 @@ from exactgeo.errors import UndecidedError
 from exactgeo.kernels import clearances
 from exactgeo.kernels.casting import WIDENING
 from exactgeo.kernels.clearances import (
+    BETWEEN,
+    CROSSES,
     FLOOR,
     IS_FACE,
+    NORMALS,
     OWNER,
     POINTS,
     RADIUS,
@@ -49,6 +53,15 @@ class Bounds(NamedTuple):
     tubes: float = 0.0
     is_complete: bool = True
     is_nested: bool = False
+
+
+class Contacts(NamedTuple):
+    """A row for each: a point of a face, its normal, whether the two cross, and two faces of each shape there."""
+
+    points: Table
+    normals: Table
+    crosses: NDArray[np.bool_]
+    faces: NDArray[np.intp]
 
 
 def bounds_between(a: PlacedStrata, b: PlacedStrata, tol: float, budget: int, cap: float = math.inf) -> Bounds:
@@ -82,15 +95,23 @@ def box_gap(first: Table, second: Table) -> float:
     return math.hypot(*gaps) * (1 - 8 * U)
 
 
-def contacts(a: PlacedStrata, b: PlacedStrata) -> Table:
+def contacts(a: PlacedStrata, b: PlacedStrata) -> Contacts:
     """Return places where the faces of one seem to meet the faces or the edges of the other. Nothing is proved."""
-    found = [_NO_CONTACTS]
+    found, faces = [], []
     for one, other, first in ((a, b, a.faces), (a, b, a.tubes), (b, a, b.tubes)):
         if first is not None:
             rows, state = np.zeros((_MOST_CONTACTS, clearances.CONTACT_LENGTH)), np.zeros((1, STATE_LENGTH))
             state[0, STEPS] = _CONTACT_PAIRS
-            found.append(rows[: _run(one, other, first, other.faces, a.error + b.error, 0.0, state, rows)])
-    return np.concatenate(found)
+            found.append(rows := rows[: _run(one, other, first, other.faces, a.error + b.error, 0.0, state, rows)])
+            i, j = rows[:, BETWEEN : BETWEEN + 2].T.astype(np.intp)
+            ours, theirs = first.strata[i, OWNER].astype(np.intp), other.faces.strata[j, OWNER].astype(np.intp)
+            pair = (
+                np.column_stack([ours] * 2) if first is one.faces else one.tube_faces[ours],
+                np.column_stack([theirs] * 2),
+            )
+            faces.append(np.hstack(pair[:: 1 if first is not b.tubes else -1]))
+    rows = np.concatenate(found)
+    return Contacts(rows[:, 3:6], rows[:, NORMALS + 3 : NORMALS + 6], rows[:, CROSSES] > 0, np.concatenate(faces))
 
 
 def exact_point(row: Table) -> Point:

@@ -25,7 +25,7 @@ from exactgeo.brep.placement import ORIGIN
 from exactgeo.brep.rays import target_of
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.errors import LimitError
-from exactgeo.kernels import chords, clearances
+from exactgeo.kernels import chords, clearances, trimming
 from exactgeo.kernels import solid_tables as columns
 from exactgeo.kernels.clearances import (
     COLUMNS,
@@ -140,6 +140,24 @@ class PlacedStrata:
         return float(self._table[:, RADIUS].max())
 
     @cached_property
+    def tube_faces(self) -> np.typing.NDArray[np.intp]:
+        """For each tube, two faces beside its edge, which may be the same. A seam or a pole has zeros."""
+        part, own = self.boundary.part, {index: f for f, index in enumerate(self.boundary.indices)}
+        edges = (part.edge_faces[part.edge_index[tube.edge]] if tube.edge else () for tube in self.boundary.tubes)
+        lists = ([own[k] for k in faces if k in own] or [0] for faces in edges)
+        return np.array([(faces[0], faces[-1]) for faces in lists], np.intp).reshape(-1, 2)
+
+    def heights(self, faces: np.typing.NDArray[np.intp], points: Table, seeds: Table) -> tuple[Table, Table]:
+        """Return about how far each point is outside a face's surface, and the gradient of that. `seeds` follow it."""
+        at = self.to_part(points)
+        rows = self.boundary.doubles.trim(faces, at, np.inf, seeds)
+        seeds[:], normals = rows[:, trimming.AT : trimming.AT + 2], rows[:, trimming.NORMAL : trimming.NORMAL + 3]
+        lengths = np.maximum(np.sqrt((normals * normals).sum(axis=1)), _FINEST**2)
+        normals = normals * (self.stretch * self.boundary.tables.faces[faces, columns.SENSE] / lengths)[:, None]
+        heights = ((at - rows[:, trimming.FOOT : trimming.FOOT + 3]) * normals).sum(axis=1)
+        return heights, _mapped(normals, self._to_part[:3].T, np.zeros(3))
+
+    @cached_property
     def _boxes(self) -> Table:
         own = self._points[self._members[0], :3]
         least, greatest = (end.reduceat(own, self._members[1]) for end in (np.minimum, np.maximum))
@@ -153,9 +171,11 @@ class PlacedStrata:
 
 
 def strata_of(shape: Solid | SolidFace) -> PlacedStrata:
-    if (found := vars(shape).get("_strata")) is None:
-        found = vars(shape)["_strata"] = PlacedStrata(shape)
-    return found
+    solid, key = (shape, None) if isinstance(shape, Solid) else (shape.solid, shape.index)
+    kept: dict[int | None, PlacedStrata] = vars(solid).setdefault("_strata", {})
+    if key not in kept:
+        kept[key] = PlacedStrata(shape)
+    return kept[key]
 
 
 def _mapped(points: Table, rows: Table, shift: Table) -> Table:

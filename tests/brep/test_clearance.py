@@ -169,6 +169,16 @@ def test_an_overlap_is_found_away_from_where_they_touch():
         assert_overlap(ours(table), ours(boolean("Fuse", arch, foot)))
 
 
+@pytest.mark.parametrize("depth", [1e-3, 1e-6])
+def test_a_shallow_dent_is_an_overlap(depth):
+    table = ours(primitive("Box", 40, 40, 1, at=(-20, -20, -1)))
+    ball = primitive("Sphere", 2.25, at=(7, 1, 2.25 - depth), axis=(1, 2, 3))
+    arch = boolean("Fuse", primitive("Box", 2, 2, 5), primitive("Box", 9, 2, 1, at=(0, 0, 4)))
+    coin = primitive("Cylinder", 1, 1, at=(0, 0, 0.6 - depth), axis=(0.36, 0.48, 0.8))
+    for shape in (ball, coin, boolean("Fuse", arch, ball)):
+        assert_overlap(table, ours(shape))
+
+
 def test_trimmed_faces(cube):
     drilled, pin = ours(plate()), ours(primitive("Cylinder", 0.25, 3, at=(0.5, 0, -1)))
     shapes = list(members(askew(plate()), "Face")), askew(primitive("Cylinder", 0.25, 3, at=(0.5, 0, -1)))
