@@ -109,6 +109,12 @@ def test_a_dent_through_the_other_sheet_is_one_loop_at_any_size(depth):
         assert float(max(y for _, y, _ in branch.points[1:-1])) == pytest.approx(float(depth) ** 0.5, rel=0.5)
 
 
+def test_a_curve_between_two_pinch_points_is_listed_once_and_their_boxes_stay_small():
+    found = eg.self_intersections(formula("u^2 + v/3", "u^3 - u*(1/4 - v^2)", "v + u/7 * (u^2 + v^2 - 1/4)"))
+    assert len(found.branches) == 1
+    assert max(side.width for box in found.unresolved for side in box.first) < 0.02
+
+
 small = st.integers(-3, 3)
 
 

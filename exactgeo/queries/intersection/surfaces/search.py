@@ -27,7 +27,7 @@ NO_JOINTS = np.zeros((0, branches.JOINT_LENGTH))
 
 # The nth magnification costs n² times this, since its numbers grow.
 _STEPS_TO_MAGNIFY = 300
-_MOST_BOXES_BITS = 8
+_MOST_BOXES_BITS, _MOST_ISLANDS = 8, 16
 _SMALL = 2.0**-8
 # Before the kernel is loaded, Python is given so many steps and vertices, which decide the simplest questions.
 _FIRST_TRY = 60, 600
@@ -202,10 +202,26 @@ def _is_near(inner: Box, outer: Box) -> bool:
 
 def _clusters(window: Window, cells: Cells) -> list[Cluster]:
     """Group cells: those round one point together, and those along a curve or over a region in a few hundred parts."""
+    islands = [cells]
+    for j in range(0, 8, 2):
+        if len(parts := [part for island in islands for part in _cut_at_gaps(island, j)]) <= _MOST_ISLANDS:
+            islands = parts
+    bits = _MOST_BOXES_BITS - (len(islands) - 1).bit_length()
+    return [cluster for island in islands for cluster in _clusters_of_island(window, island, bits)]
+
+
+def _cut_at_gaps(cells: Cells, column: int) -> list[Cells]:
+    """A node of the tree could reach across a gap, and its box would hold all that lies between two singular points."""
+    cells = cells[np.argsort(cells[:, column], kind="stable")]
+    gaps = cells[1:, column] - np.maximum.accumulate(cells[:-1, column + 1])
+    return np.split(cells, np.flatnonzero(gaps > _SMALL) + 1)
+
+
+def _clusters_of_island(window: Window, cells: Cells, most_bits: int) -> list[Cluster]:
     if (cells[:, 1::2].max(axis=0) - cells[:, 0::2].min(axis=0)).max() < _SMALL:
         return [Cluster(window, np.ascontiguousarray(cells))]
     order, levels = BoxTree(cells.reshape(-1, 4, 2).transpose(0, 2, 1)).layout
-    depth = min(len(levels) - 1, _MOST_BOXES_BITS)
+    depth = min(len(levels) - 1, most_bits)
     parts, boxes = order.reshape(2**depth, -1), levels[depth]
     used = np.flatnonzero(~np.isnan(boxes[:, 0, 0]))
     groups = {i: [i] for i in used.tolist()}

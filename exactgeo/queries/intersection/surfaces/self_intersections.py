@@ -103,7 +103,8 @@ def _without_mirrors(
     for i in sorted(range(len(chains)), key=lambda i: (not is_whole[i], _start(chains[i]))):
         samples = _samples(chains[i])
         owners = (index.owners([_mirror(sample)]) for sample in samples)
-        partner = next((min(each) for each in owners if len(each) == 1), None)
+        partners = [min(each) for each in owners if len(each) == 1 and len(chains) not in each]
+        partner = next((j for j in partners if j in kept), partners[0] if partners else None)
         if partner is None and is_whole[i]:
             partner = next((j for j in kept if is_whole[j] and _have_mirrored_ends(chains[i], chains[j])), None)
         if partner in kept and (is_whole[partner] or not index.owners(map(_mirror, cells[i])) & {i, *dropped}):
