@@ -93,6 +93,14 @@ def test_a_curve_is_not_condemned_where_the_surfaces_are_tangent():
     assert eg.judge_intersection(a, b, [on_it.transform(offset=(0, 0, 9))], tol="1e-4", budget=300).spurious == (0,)
 
 
+def test_isolated_points_and_overlaps():
+    ball = eg.Sphere((0, 0, 1), 1)
+    assert eg.judge_intersection(ball, FLOOR, [(0, 0, "1e-8")], tol="1e-7")
+    assert eg.judge_intersection(ball, FLOOR, [], tol="1e-7").missed[0].point == (0, 0, 0)
+    found = eg.judge_intersection(RAMP, RAMP, [[(0, 0, 0), (1, 0, 1)], (9, 9, 9)], tol="1e-4")
+    assert statuses(found) == [["undecided", "spurious"], []]
+
+
 lines = st.lists(st.tuples(*[st.integers(-3, 3).map(lambda x: Fraction(x, 3))] * 3), min_size=1, max_size=5)
 
 
