@@ -290,3 +290,24 @@ def test_an_apex_is_nearest_from_a_whole_cone_of_points():
         found = eg.signed_distance(shape, point)
         assert found.lower <= 5 <= found.upper < 5 + 1e-10 + 4 * widest_gap(solid)
     assert eg.signed_distance(solid, (0, 0, "1.5")).upper == pytest.approx(0.125**0.5)
+
+
+def test_a_plain_distance_is_zero_inside(cube):
+    inside, on, off = (eg.distance(cube, point) for point in ((1, 1, 1), [1, 1, 2], np.array([1, 5, 6.0])))
+    assert [(each.upper, each.overlaps, each.faces[0]) for each in (inside, on)] == [(0, True, None), (0, False, "305")]
+    assert off.lower <= 5 <= off.upper and off.edges == ("223", None) and off.points[1] == (1, 5, 6)
+    assert pickle.loads(pickle.dumps(eg.distance((1, 5, 6), cube))).edges == (None, "223")
+    several = eg.distance(("7.5", 1, 1), [cube, cube.transform(offset=(4, 0, 0))])
+    assert several.indices == (None, 1) and several.lower <= 1.5 <= several.upper
+    assert eg.distance(cube.faces[5], (1, 1, 1)).lower > 0.99 and eg.distance(cube.faces[5], (1, 1, 2)).upper == 0
+
+
+def test_a_point_is_separated_or_not_by_a_hair(tmp_path, cube):
+    hair = Fraction(1, 10**25)
+    assert [bool(eg.separated(cube, (1, 5, 6), 5 + step)) for step in (-hair, 0, hair)] == [True, False, False]
+    for shape, below in ((cube, True), (cube.faces[5], False)):
+        assert [bool(eg.collide((1, 1, 2 + step), shape)) for step in (-hair, 0, hair)] == [below, True, False]
+    with pytest.raises(eg.UndecidedError, match="gaps"):
+        eg.collide(cube_model(tmp_path, BREAKS["vertex moved"]).solids["cube"], (2, 2, 2))
+    with pytest.raises(eg.InputError, match="b has 2 coordinates"):
+        eg.distance(cube, (1, 1))
