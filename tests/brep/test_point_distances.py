@@ -307,7 +307,16 @@ def test_a_point_is_separated_or_not_by_a_hair(tmp_path, cube):
     assert [bool(eg.separated(cube, (1, 5, 6), 5 + step)) for step in (-hair, 0, hair)] == [True, False, False]
     for shape, below in ((cube, True), (cube.faces[5], False)):
         assert [bool(eg.collide((1, 1, 2 + step), shape)) for step in (-hair, 0, hair)] == [below, True, False]
-    with pytest.raises(eg.UndecidedError, match="gaps"):
+    with pytest.raises(eg.UndecidedError, match="gap"):
         eg.collide(cube_model(tmp_path, BREAKS["vertex moved"]).solids["cube"], (2, 2, 2))
-    with pytest.raises(eg.InputError, match="b has 2 coordinates"):
+    with pytest.raises(eg.InputError, match="has 2 coordinates"):
         eg.distance(cube, (1, 1))
+
+
+def test_halving_alone_holds_a_distance_to_within_rounding(monkeypatch, cube):
+    monkeypatch.setattr(solid_feet.SEARCH, "run", solid_feet.SEARCH.interpreted)
+    monkeypatch.setattr(solid_feet, "_HIGHEST_DEGREE", 0)
+    points = np.random.default_rng(2).uniform(2, 9, (20, 3))
+    for point, row in zip(points, Gauge(cube).boundary.doubles.feet(points, Fraction(1, 10**30), 5000).tolist()):
+        assert Fraction(row[LOWER]) ** 2 <= from_cube(point)[1] <= Fraction(row[REACHED]) ** 2
+        assert row[REACHED] - row[LOWER] < 1e-12
