@@ -82,7 +82,7 @@ def _start(part: SpanOrFormula) -> Fraction:
 
 def _start_text(curve: AuditedCurve, part: SpanOrFormula) -> str:
     is_alone = isinstance(part, Formula) and part.index is None
-    return str(curve.shape.to_json()["domain"][0]) if is_alone else to_text(_start(part))
+    return str(curve.shape.to_json().get("domain", [0])[0]) if is_alone else to_text(_start(part))
 
 
 def _record(found: Joint, promised: int | None = None) -> Json:

@@ -7,13 +7,16 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
+from exactgeo.algebra.expressions.trees import walk
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.audit.formulas import Formula
 from exactgeo.errors import InputError
+from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, point_at_real
 from exactgeo.shapes.parametric import Parametric, bounded_domain
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
+from exactgeo.shapes.piecewise.pieces import pieces_of
 from exactgeo.shapes.piecewise.piecewise import spans_of
 from exactgeo.shapes.piecewise.rational import Span
 
@@ -64,6 +67,11 @@ def _parts(segment: Curve, index: int | None) -> Sequence[SpanOrFormula]:
     try:
         spans = spans_of(segment)
     except InputError:  # It is not rational, or has a pole.
+        piece = pieces_of(segment)[0] if isinstance(segment, Bezier) else None
+        if isinstance(piece, AnalyticPiece) and not any(
+            isinstance(x, Algebraic) for tree in piece.trees for x in walk(tree)
+        ):
+            return [Formula(piece, index)]
         if not isinstance(segment, Parametric):
             raise
         return [Formula(AnalyticPiece(segment, bounded_domain(segment)), index)]

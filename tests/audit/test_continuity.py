@@ -121,3 +121,10 @@ def test_a_flat_surface_keeps_its_plane_in_any_dimension_unless_it_folds(dimensi
 def test_a_crease_in_the_fourth_dimension_is_seen():
     net = [[(x, y, 0, x // 2) for y in (0, 1)] for x in range(3)]
     assert labels(eg.NURBSSurface((1, 1), [[0, 0, 1, 2, 2], [0, 0, 1, 1]], net)) == ["C0 G0"]
+
+
+def test_the_joints_of_curves_with_algebraic_weights():
+    quarter = eg.Bezier([(1, 0), (1, 1), (0, 1)], [1, "sqrt(2)/2", 1])
+    half = eg.Path([quarter, quarter.transform([[0, -1], [1, 0]]), eg.Bezier([(-1, 0), (1, 0)])])
+    assert labels(half) == ["C1 G2", "C0 G0", "C0 G0"]
+    assert labels(eg.Bezier([(0, 0), ("sqrt(2)", 1), (-1, 1), (0, 0)])) == ["C0 G0"]
