@@ -25,7 +25,7 @@ beyond the borders, and is left for exact algebra to clip.
 
 An arc's polyline has its vertices on levels of axis k. Over a step h, a curve in space strays from its chord by at
 most h r / 2 if its velocity is within r of a constant, and by h² M / 8 if its acceleration is at most M. The second
-needs a single piece of each surface. The chord gets 3/4 of the tolerance, and each error of a vertex gets 1/16, so
+needs a single piece of each surface. The chord gets 3/4 of the tolerance, and the error of a vertex gets 3/16, so
 that the roundings of these bounds, and a frame that is orthonormal only to 1e-14, are far within what is left.
 """
 
@@ -269,7 +269,7 @@ def _add_vertex(pair: Pair, cell: _Cell, k: int, tol: float, vertices: Table, us
         error += cell.speeds[0, j] * distance(pair, pair.inverse, cell.x, k, j, slack)
     for i in range(3):
         vertices[used, 4 + i] = pair.vectors[POINT, i]
-    return bool(error < tol / 16)
+    return bool(error < tol * 3 / 16)
 
 
 def _trace(pair: Pair, cell: _Cell, k: int, is_clipped: bool, tol: float, vertices: Table, used: int) -> int:
@@ -461,6 +461,17 @@ def _is_lost_in_rounding(pair: Pair, cell: _Cell) -> bool:
     return widest < 2.0**-6 and thickness < _THINNEST * max(extents[0, FARTHEST], extents[1, FARTHEST])
 
 
+def _is_barely_regular(pair: Pair, k: int) -> bool:
+    """Whether the bounds on N are so wide that smaller cells would give far smaller errors."""
+    middle = radius = 0.0
+    for row in range(4 * k, 4 * k + 4):
+        middle, radius = (
+            max(middle, largest(triple(pair.inverse, row, 0))),
+            max(radius, largest(triple(pair.inverse, row, 3))),
+        )
+    return radius > 0.75 * middle
+
+
 def _examine(
     pair: Pair, cell: _Cell, settings: Table, known: tuple[Table, Table], row: Table, vertices: Table, used: int
 ) -> int:
@@ -524,7 +535,7 @@ def _examine(
                     row[0, ENTRY + i], row[0, EXIT + i] = cell.ends[0, i], cell.ends[1, i]
                 if count not in (_FAILED, _TOO_COARSE):
                     return count
-                is_lost, can_trim = count == _TOO_COARSE, False
+                is_lost, can_trim = count == _TOO_COARSE and not _is_barely_regular(pair, k), False
                 break
     elif status == WHOLE:
         is_lost = _is_lost_in_rounding(pair, cell)
@@ -609,7 +620,7 @@ def _search(
     return rows[:kept], vertices[:used], left[:open_count], steps
 
 
-inline(_length, _reach_beyond_borders, _is_grazing, _is_in_a_cap, _is_lost_in_rounding)
+inline(_length, _reach_beyond_borders, _is_grazing, _is_in_a_cap, _is_lost_in_rounding, _is_barely_regular)
 inline(_grown, always=False)
 _FOR_ARCS = _is_missed, _best_axis, _find_end, _stays_inside, _chords, _add_vertex, _trace
 _FOR_CELLS = _against_joint, _open_apart, _trim, _is_trivial, _axis_to_cut, _examine

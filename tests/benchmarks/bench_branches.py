@@ -1,8 +1,8 @@
 """Surface against surface, beside OpenCascade's `GeomAPI_IntSS` at the same tolerance, with missed branches counted.
 
 Each side's surfaces are built before the clock starts, and are used once. Times are CPU times, in the median. A loop's
-place is known by construction. On random pairs the truth is our own complete result, which the tests have the
-independent checker confirm. A branch is missed if none of the peer's curves comes near the middle of its polyline.
+place is known by construction. On random pairs the truth is our own complete result, as the checker confirms
+on such pairs in the tests. A branch is missed if none of the peer's curves comes near the middle of its polyline.
 """
 
 import random

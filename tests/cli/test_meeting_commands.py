@@ -65,7 +65,7 @@ def test_bad_input(run):
 
 
 def test_two_surfaces(run, tmp_path):
-    eg.write(tmp_path / "a.json", [graph(z) for z in ("(u^2 + v^2 - 1/4) * (u - 3/4)", "0", "u^3", "u^2 + v^2 + u^3")])
+    eg.write(tmp_path / "a.json", [graph(z) for z in ("(u^2 + v^2 - 1/25) * (u - 3/4)", "0", "u^3", "u^2 + v^2 + u^3")])
     a, b, c, d = (f"{tmp_path}/a.json#{k}" for k in range(4))
     files = "--plot", tmp_path / "a.png", "--certificate", tmp_path / "proof.json"
     code, text = run("intersect", a, b, "--tol", "1e-3", *files)

@@ -27,6 +27,7 @@ NO_JOINTS = np.zeros((0, branches.JOINT_LENGTH))
 
 # The nth magnification costs n² times this, since its numbers grow.
 _STEPS_TO_MAGNIFY = 300
+_STEPS_TO_CLIP = 100
 _MOST_BOXES_BITS, _MOST_ISLANDS = 8, 16
 _SMALL = 2.0**-8
 # Before the kernel is loaded, Python is given so many steps and vertices, which decide the simplest questions.
@@ -115,7 +116,7 @@ class Search:
             arc = Arc(window, row, vertices[int(row[VERTICES]) : int(row[VERTICES + 1])])
             if row[KIND] == ARC:
                 self.arcs.append(arc)
-            elif (found := grazing.clipped(arc, self._budget.pay_once)) is None:
+            elif not self._budget.pay(_STEPS_TO_CLIP) or (found := grazing.clipped(arc, self._budget.pay_once)) is None:
                 unclipped.append(row[CELL : CELL + 8])
             else:
                 self.arcs += found[0]
