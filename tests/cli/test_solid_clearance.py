@@ -36,6 +36,9 @@ def test_two_arguments_take_solids_by_name_or_on_request(run, assembly, tmp_path
     found = json.loads(run("distance", f"{assembly}#far", tmp_path / "cube.step", "--json")[1])
     assert 48 in eg.Interval(found["lower"], found["upper"])
     cube = tmp_path / "cube.step"
+    assert run("distance", cube, "1,1,1", "--solids")[1].startswith("distance from 0 to 0")
+    untrimmed = json.loads(run("distance", cube, "1,1,1", "--json")[1])
+    assert 1 in eg.Interval(untrimmed["lower"], untrimmed["upper"])
     assert json.loads(run("distance", cube, cube, "--solids", "--json")[1])["overlaps"]
 
 
