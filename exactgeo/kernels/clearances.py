@@ -95,7 +95,8 @@ NORMALS, CROSSES, BETWEEN, CONTACT_LENGTH = 6, 12, 13, 15
 # After a node's own whole numbers: its root, and what the trimming test said of all of it.
 _ROOT, _PLACE = 8, 9
 _UNTRIED, _INSIDE, _OUTSIDE, _UNKNOWN = range(4)
-_POOL_ROWS = 2**22
+# The least and the most room for control points. Between those, it grows with the steps.
+_POOL_ROWS = 2**22, 2**25
 # Contacts are sought on cells that are this much flatter than their strata.
 _COARSE = 2.0**-9
 _SETTLED, _DROPPED = -1, -2
@@ -409,7 +410,8 @@ def _search(
     for side in range(2):
         for k in range(len(own[side].strata)):
             most = max(most, int(own[side].strata[k, ROWS] * own[side].strata[k, COLUMNS]))
-    room = min(2 * int(state[0, STEPS]) + 8, max(_POOL_ROWS // most, 2**12))
+    steps = int(state[0, STEPS])
+    room = min(2 * steps + 8, min(max(4 * steps, _POOL_ROWS[0]), _POOL_ROWS[1]) // max(most, 9) + 2**12)
     nodes, reals, pool = np.empty((room, 10), np.int64), np.empty((room, CELL_LENGTH)), np.empty((room * most, 4))
     nets, pieces, work = np.empty((2 * most, 4)), np.zeros((6, PIECE_LENGTH)), np.zeros((most + 14, 5))
     corners, picks = np.zeros((2, 4), np.int64), np.zeros((2, 7), np.int64)
