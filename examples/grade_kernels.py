@@ -152,7 +152,7 @@ def failed(chosen, answers):
 
 
 def main(count=200, *kinds):
-    print("| Library | Call | Kind | Margin 1e-5 or more | 1e-12 to 1e-5 | Degenerate |")
+    print("| Library | Call | Kind | Margin 1e-5 or more | 1e-12 to 1e-5 | Below 1e-12 |")
     print("|---|---|---|---|---|---|")
     for name, call, kind, adapter in ADAPTERS:
         if kinds and kind not in kinds:

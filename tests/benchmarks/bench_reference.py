@@ -9,6 +9,7 @@ import random
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
 from collections import deque
 from pathlib import Path
@@ -144,6 +145,15 @@ def against_sympy(seed, kinds=KINDS):
     report("vectors, a case of each kind", ours, "SymPy's Poly", theirs)
 
 
+def in_space(seed, count=112):
+    """No peer makes such cases, so these are times alone."""
+    for kind in ("ray", "project", "curve-surface", "surface-surface", "solid"):
+        deque(vectors(kind, count=count, seed=seed + 1).chunks(), 0)  # So that no kernel is compiled below.
+        start = time.process_time()
+        deque(vectors(kind, count=count, seed=seed).chunks(), 0)
+        print(f"a {kind} case: {1000 * (time.process_time() - start) / count:.0f} ms")
+
+
 def streaming(seed):
     for count in (500, 5000):
         tracemalloc.start()
@@ -170,5 +180,6 @@ def run():
     rng = random.Random()
     the_filter(rng)
     against_sympy(rng.randrange(2**32))
+    in_space(rng.randrange(2**32))
     streaming(rng.randrange(2**32))
     two_jobs(rng.randrange(2**32))
