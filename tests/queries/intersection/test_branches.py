@@ -235,6 +235,14 @@ def test_json(name):
         ]
 
 
+@pytest.mark.parametrize("axis", [X, Z, (0, 1, 0)])
+def test_an_irrational_end_on_a_plane_of_the_sphere(axis):
+    wall = Cylinder((-1, 2, 0), Z, 2).restrict(u=(-1, 2), v=(0, 2))
+    found = eg.intersect(wall, Sphere(ORIGIN, 1, axis=axis), tol="1e-2")
+    assert counts(found) == (1, 0, 0)
+    assert_is_on_both(found)
+
+
 def test_costly_ends_are_written_as_intervals():
     (branch, *_) = eg.intersect(*random_pair(random.Random(3)), tol="1e-2").branches
     for written, x in zip(branch.to_json()["ends"][0]["point"], branch.ends[0].point):

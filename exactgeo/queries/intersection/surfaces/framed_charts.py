@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.angles import QUARTER_TURN, angle_of, cos_sin, first_from
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, ball, bounds, lazy, sign, value
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.reals.real import ball_of, enclosed
 from exactgeo.algebra.reals.series import exact
 from exactgeo.errors import InputError, blame
 from exactgeo.kernels.box_tree import Boxes
@@ -102,7 +103,21 @@ class TiltedSphereChart(NetChart):
         super().__init__(*_turned(own, _meridian(own, None)))
 
     def parameters(self, at: Sequence[Value], point: Sequence[Value]) -> tuple[Value, ...]:
+        if not all(isinstance(x, Fraction | Algebraic) for x in point):
+            # Such a point may be on the seam or the equator, and no enclosure would show it.
+            with working(256):
+                x, y, _ = map(ball, self._in_frame(point))
+            if abs(x) > 0 or abs(y) > 0:
+                is_early = x > 0 and not y < 0
+                return tuple(enclosed(partial(self._angle, tuple(point), axis, is_early)) for axis in (0, 1))
         return places_on_equation(self._sphere, self._in_frame(point)).pairs[0]
+
+    def _angle(self, point: Sequence[Value], axis: int, is_early: bool) -> arb:
+        """A longitude that `is_early` is in the first quarter turn, or too near the seam to tell."""
+        x, y, z = map(ball, self._in_frame(point))
+        if axis:
+            return arb.atan2(z, (x * x + y * y).sqrt())
+        return arb.atan2(y, x) if is_early else arb.pi() + arb.atan2(-y, -x)
 
     def near_parameters(self, at: Sequence[Fraction], point: Sequence[Fraction]) -> tuple[Fraction, ...]:
         bits = max(x.denominator for x in at).bit_length() + 64
