@@ -116,8 +116,9 @@ class OwnShapes:
         draws = Draws(f"{self._kind.name}/{seed}/{given.label}/{index}")
         draw = _parameters if Partner.PARAMETERS in self._kind.partners else _point
         draw = _ray if Partner.RAY in self._kind.partners else draw
-        # The first two parameters are the ends, where clamped knots have no room for another.
-        family, partner = draw(given.shape, index + 2 * (self._kind.name == "knots"), draws)
+        # The first two parameters are the ends, where clamped knots have no room for another. A surface's
+        # corner is often next to a pole, where its exact nearest points take very long.
+        family, partner = draw(given.shape, index + 2 * (self._kind.name in ("knots", "project")), draws)
         flags = [family, *["rounded"] * given.is_rounded]
         return Question(f"{self._kind.name}:{given.label}:{seed}:{index}", flags, [given.shape, partner])
 

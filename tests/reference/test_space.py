@@ -228,3 +228,9 @@ def test_the_example_finds_opencascade_right_on_plain_cases(monkeypatch, capsys)
     rows = [row.split("|") for row in capsys.readouterr().out.splitlines()[2:]]
     assert len(rows) == 8
     assert all(row[4].startswith(" 0 of") for row in rows if "IntCS" in row[2] or "BRep" in row[2])
+
+
+def test_a_point_on_a_pole_has_no_one_foot():
+    cap = eg.BezierPatch([[(0, 0, 0)] * 3, [(1, 0, 0), (1, 1, 0), (0, 1, 0)], [(2, 0, 1), (2, 2, 1), (0, 2, 1)]])
+    (case,) = eg.vectors("project", shapes=[cap, (0, 0, 0)])
+    assert [case["expected"][key] for key in ("side", "parameters", "finite")] == [0, [], False]

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from operator import sub
 
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.vectors import dot
 from exactgeo.queries.distance.nearest import nearest
 from exactgeo.queries.distance.signed import signed_distance
+from exactgeo.queries.intersection.location import locate
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs
 from exactgeo.reference.draws import Draws
@@ -92,19 +94,26 @@ def _close(draws: Draws, gap: float) -> Inputs:
 def _answer(shape: Json, at: Json) -> Answered:
     scene = Scene(shape, at)
     surface, point = scene.surface(shape), scene.point(at)
-    found, side = nearest(surface, point), signed_distance(surface, point).sign
-    square = found.squared_distance
-    distance = deferred(lambda: ball_of(square).sqrt(), square.sqrt)
-    if side and found.is_finite and len(found.parameters) == 1:
-        _limit(scene, surface, point, nearby(found.parameters[0], surface.domain), Fraction(float(distance)))
+    side: int | None
+    feet: list[Sequence[Algebraic | Fraction]]
+    if on := locate(surface, point):  # At a pole this is far quicker than finding the nearest points.
+        places, feet, is_finite, side = list(on), [point] * len(on), on.is_finite, 0
+        distance = Algebraic(0)
+    else:
+        found, side = nearest(surface, point), signed_distance(surface, point).sign
+        places, feet, is_finite = list(found.parameters), list(found.points), found.is_finite
+        square = found.squared_distance
+        distance = deferred(lambda: ball_of(square).sqrt(), square.sqrt)
+    if side and is_finite and len(places) == 1:
+        _limit(scene, surface, point, nearby(places[0], surface.domain), Fraction(float(distance)))
     else:
         scene.limit(0)
     return {
         "distance": scene.length(distance),
-        "parameters": [list(map(narrow, place)) for place in found.parameters if found.is_finite],
-        "points": [list(map(scene.length, foot)) for foot in found.points if found.is_finite],
+        "parameters": [list(map(narrow, place)) for place in places if is_finite],
+        "points": [list(map(scene.length, foot)) for foot in feet if is_finite],
         "side": None if side is None else int(side),
-        "finite": found.is_finite,
+        "finite": is_finite,
     }, scene.margin
 
 
