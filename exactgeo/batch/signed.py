@@ -25,7 +25,7 @@ from exactgeo.progress import counted
 from exactgeo.queries.dispatch import Registered, handler
 from exactgeo.queries.distance.doubles import at_most
 from exactgeo.queries.distance.queries import read_tol
-from exactgeo.queries.distance.signed import exactly
+from exactgeo.queries.distance.signed import exactly, is_general, signed_distance
 from exactgeo.queries.distance.signed_tables import flat_piece, tables_of
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
@@ -65,12 +65,13 @@ def measure(
     """Go on after a row whose sign is `UNDECIDED`, if `on_undecided` returns."""
     if isinstance(shape, FramedSurface):
         return framed.measure(shape, points, tol, on_undecided)
-    sided, parts, done = oriented(shape), [(np.zeros(0, np.int8), np.zeros(0), np.zeros(0))], 0
+    sided = None if is_general(shape) else oriented(shape)
+    parts, done = [(np.zeros(0, np.int8), np.zeros(0), np.zeros(0))], 0
     for high, low, exact in in_blocks(points, shape.dimension):
         signs, lowers, uppers, declined = _filter(sided, high, low, exact, tol)
         for row in counted(declined, "exact signs"):
             try:
-                found = exactly(sided, exact(row), tol)
+                found = exactly(sided, exact(row), tol) if sided else signed_distance(shape, exact(row), tol=tol)
             except UndecidedError as error:
                 on_undecided(done + row, error)
                 signs[row], lowers[row], uppers[row] = UNDECIDED, 0, np.inf
@@ -84,10 +85,12 @@ def measure(
 
 
 def _filter(
-    shape: Oriented, high: Doubles, low: Doubles | None, exact: ExactRow, tol: Fraction
+    shape: Oriented | None, high: Doubles, low: Doubles | None, exact: ExactRow, tol: Fraction
 ) -> tuple[Signs, Doubles, Doubles, list[int]]:
     """Return what the kernel proves, and the rows that are left."""
     signs, lowers, uppers = np.full(len(high), UNDECIDED, np.int8), np.empty(len(high)), np.empty(len(high))
+    if shape is None:
+        return signs, lowers, uppers, list(range(len(high)))
     inner, tables, goal = np.full(len(high), -1), tables_of(shape), at_most(tol)
 
     def work(rows: slice) -> None:

@@ -59,10 +59,10 @@ def run(arguments: Namespace) -> int:
 def _by_normal(shape: Curve | Surface, points: PointsFile, arguments: Namespace) -> int:
     from exactgeo.batch.arrays import NONE, UNDECIDED
     from exactgeo.batch.signed import measure
-    from exactgeo.queries.distance.signed import signed_distance
+    from exactgeo.queries.distance.signed import is_general, signed_distance
 
     with blame(arguments.shape):
-        bounds = () if isinstance(shape, FramedSurface) else oriented(shape).pieces[0].bounds
+        bounds = () if isinstance(shape, FramedSurface) or is_general(shape) else oriented(shape).pieces[0].bounds
     size = sum(upper - lower for lower, upper in bounds)
     rows: PointsFile | list[tuple[Fraction, ...]] = points
     if arguments.certificate is not None:

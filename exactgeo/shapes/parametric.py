@@ -331,9 +331,13 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         if not any(isinstance(end, Algebraic) for ends in box for end in ends):
             return Parametric(self.coordinates, self._parameters, [list(map(write, ends)) for ends in box])
         if any(isinstance(end, tuple | str) for ends in box for end in ends):
-            raise InputError(
-                "a domain cannot have both an Algebraic end and one like 2*pi; give both ends as Algebraic"
-            )
+            forms = [[closed_tree(end) if isinstance(end, Algebraic) else end for end in ends] for ends in box]
+            if any(form is None for ends in forms for form in ends):
+                raise InputError(
+                    "a domain cannot have both an end like 2*pi and an Algebraic that has no closed form; "
+                    "give both ends as Algebraic"
+                )
+            return self._restricted(forms)
         if self._domain is not None and all(isinstance(end, Fraction) for ends in self._domain for end in ends):
             return super()._restricted(box)
         if self._quotients is None and self._domain is not None:

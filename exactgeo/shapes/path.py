@@ -143,7 +143,10 @@ class Path(Curve):
         """Return the path run backwards over the same domain."""
         size = len(self._segments)
         starts = self._starts and [size - end for _, end in reversed(self._contour_ranges())]
-        return self._with([_reversed(segment) for segment in reversed(self._segments)], starts)
+        segments = [_reversed(segment) for segment in reversed(self._segments)]
+        if starts is None or self._symbols:
+            return self._with(segments, starts)
+        return joined_path(segments, starts, self._rule, is_closed=closes_by_construction(self))
 
     def split(self, t: RationalLike) -> tuple[Path, Path]:
         """Return the paths before and after `t`. Each numbers its segments from 0.
@@ -209,6 +212,8 @@ class Path(Curve):
     def __reduce__(self) -> tuple[Any, ...]:
         if self.bridges:
             return _with_bridges, (joined_path(self._segments, self.starts, self._rule), self.bridges)
+        if closes_by_construction(self):  # To prove that again of a turned elliptical arc could take minutes.
+            return partial(joined_path, is_closed=True), (self._segments, self._starts, self._rule)
         return partial(Path, rule=self._rule), (self._segments, self._starts)
 
     def _at_real(self, t: Real) -> tuple[Any, ...]:

@@ -31,6 +31,11 @@ def test_side_by_the_normal(run, files):
     assert run("side", *paths, "--normal", "--summary") == (0, "4 points: 1 positive, 1 negative, 1 zero, 1 none\n")
 
 
+def test_side_by_the_normal_of_an_arc(run, files):
+    paths = files(eg.Parametric(["cos(t)", "sin(t)"], domain=(0, "pi")), [(0, 2), (0, 0.5), (0, 1)])
+    assert run("side", *paths, "--normal") == (0, "1\n-1\n0\n")
+
+
 def test_an_undecided_point_costs_no_other(files, capsys):
     assert main(["side", *files(UMBRELLA, [(0, 0, -1), ("0.25", "0.5", "0.25")]), "--normal"]) == 3
     printed = capsys.readouterr()

@@ -116,3 +116,9 @@ def test_half_angle_maps_the_domain():
     for ends in (0, "pi"), (3, 4):
         with pytest.warns(UserWarning, match="domain is dropped"):
             assert circle.restrict(*ends).half_angle() == circle.half_angle()
+
+
+def test_a_whole_turn_splits_at_an_algebraic_number():
+    before, after = eg.Parametric(["2*cos(t)", "sin(t)"], domain=(0, "2*pi")).split(eg.Algebraic(2).sqrt())
+    assert after.domain == ("sqrt(2)", "2*pi")
+    assert float(after.start[1].lower) == float(before.end[1].lower) == pytest.approx(0.98776594599273)

@@ -17,6 +17,7 @@ from exactgeo.queries.framed.feet import (
     Foot,
     contenders,
     distance_bounds,
+    foot_point,
     has_feet,
     nearest_feet,
     possible_feet,
@@ -69,10 +70,14 @@ class FramedDistance(Distance):
         _refuse_certificate()
 
     def _find_points(self) -> tuple[Any, Any]:
-        first, second = (
-            tuple(map(value, each.framed.point_at(*at))) if isinstance(each, FramedSurface) else each
-            for each, at in zip(self._sources, self._at)
-        )
+        def on(each: Any, at: Any, other: Any) -> Any:
+            if not isinstance(each, FramedSurface):
+                return each
+            if isinstance(other, FramedSurface):
+                return tuple(map(value, each.framed.point_at(*at)))
+            return tuple(map(value, foot_point(each.framed, lazy_point(other), at)))
+
+        first, second = map(on, self._sources, self._at, self._sources[::-1])
         return first, second
 
     def _identity(self) -> tuple[Any, ...]:
@@ -188,7 +193,7 @@ def framed_nearest(surface: FramedSurface, given: Coordinates) -> Nearest:
     plain, point = surface.framed, lazy_point(given)
     feet = nearest_feet(plain, possible_feet(plain, point))
     parameters = tuple(tuple(map(as_real, foot.at)) for foot in feet)
-    points: Any = tuple(tuple(as_real(value(x)) for x in plain.point_at(*foot.at)) for foot in feet)
+    points: Any = tuple(tuple(as_real(value(x)) for x in foot_point(plain, point, foot.at)) for foot in feet)
     least: Any = as_real(value(feet[0].squared_distance))
     inputs: Any = surface, tuple(map(value, point))
     return Nearest(parameters, (), least, points, inputs, any(foot.is_sample for foot in feet))

@@ -103,11 +103,16 @@ def signed_distance(
 
         *fields, given = signed_bounds(shape, point, width)
         return SignedDistance(*fields, _inputs=(shape, given))  # type: ignore[arg-type]
-    if isinstance(shape, Curve) and shape.dimension == 2 and not is_rational(shape, "shape"):
-        return _from_general_curve(shape, any_point(point, 2), width)
+    if is_general(shape):
+        return _from_general_curve(cast("Curve", shape), any_point(point, 2), width)
     sided = oriented(shape)
     exact = real_point(point, shape.dimension)
     return _by_kernel(sided, exact, width) or exactly(sided, exact, width)
+
+
+def is_general(shape: object) -> bool:
+    """Whether it is a plane curve that is not rational, which no kernel takes."""
+    return isinstance(shape, Curve) and shape.dimension == 2 and not is_rational(shape, "shape")
 
 
 def _from_general_curve(curve: Curve, point: RealPoint, tol: Fraction) -> SignedDistance:

@@ -14,6 +14,7 @@ from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.precision import working
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.distance.feet import Foot
+from exactgeo.queries.distance.signed_poles import signs_at_poles
 from exactgeo.shapes.piecewise.extrema import zeros_on_face, zeros_on_piece
 from exactgeo.shapes.piecewise.oriented import Oriented
 from exactgeo.shapes.piecewise.rational import Patch, Span
@@ -43,6 +44,8 @@ def sign_at_feet(shape: Oriented, point: RealPoint, feet: Sequence[Foot]) -> Sig
     if feet[0].squared_distance == 0:
         return Sign.ZERO
     heights, signs, is_open = _Heights(shape, point), set(), False
+    if not shape.is_curve and (at_poles := signs_at_poles(shape, point, [heights.edges_at(foot) for foot in feet])):
+        return Sign(at_poles.pop()) if len(at_poles) == 1 else None
     for foot in feet:
         try:
             for place in (_Place(foot.index, foot.at), *(heights.turning_places(foot) if foot.is_sample else ())):
@@ -89,6 +92,9 @@ class _Heights:
         if any(self.shape.is_collapsed(each.piece, edge) for each in star for edge in self._edges(each)):
             raise _NoLimitError
         return self._by_angles(faces)
+
+    def edges_at(self, foot: Foot) -> tuple[int, list[int]]:
+        return foot.index, self._edges(_Place(foot.index, foot.at))
 
     def turning_places(self, foot: Foot) -> Iterator[_Place]:
         """For a foot that stands for an arc of nearest points, yield the places on it at which the sign can change."""

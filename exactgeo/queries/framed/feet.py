@@ -18,11 +18,14 @@ from exactgeo.queries.framed.places import Pair, compare_pairs, first_u, places_
 from exactgeo.queries.framed.profiles import Profile, ProfileSpan, profile_of, settled
 from exactgeo.queries.framed.roots import Forms, ascending_groups, between, quotient_at
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Vector, cross, dot, unit
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, RoundSurface, Sphere, Torus
-from exactgeo.shapes.elementary.swept import Revolution, SweptSurface
+from exactgeo.shapes.elementary.swept import Face, Revolution, SweptSurface
+from exactgeo.shapes.piecewise.general import are_equal
 
 _ZERO = Fraction(0)
+# The faces that are joined at a point, each with how far the sweep has gone there.
+Star = list[tuple[Value, Face]]
 
 
 class Foot(NamedTuple):
@@ -95,15 +98,21 @@ def side_at_feet(surface: FramedSurface, point: Vector, feet: Sequence[Foot]) ->
         return 0
     if len(feet) > 1:
         feet = nearest_feet(surface, feet)
-    sides = set()
-    for place, pairs in _by_point(surface, feet):
-        try:
-            normals = [normal for pair in pairs for normal in _normals(surface, *pair)]
-        except InputError:
-            return None
-        offset = [p - q for p, q in zip(point, place)]
-        sides.add(sign(sum((dot(offset, normal) for normal in normals), _ZERO)))
+    try:
+        if isinstance(surface, SweptSurface):
+            sides = {_side_of_star(surface, point, star) for star in _stars(surface, point, feet)}
+        else:
+            sides = {_side_at(surface, point, *foot.at) for foot in feet}
+    except InputError:
+        return None
     return (sides.pop() or None) if len(sides) == 1 else None
+
+
+def foot_point(surface: FramedSurface, point: Vector, at: Pair) -> Vector:
+    """Return the surface's point at a foot. Where a swept curve jumps, that is the nearer of two."""
+    places = surface.points_at(*at) if isinstance(surface, SweptSurface) else [surface.point_at(*at)]
+    is_first = len(places) > 1 and _are_apart(*places) and _order_by_distance(point, *places) < 0
+    return places[0 if is_first else -1]
 
 
 def _is_same_place(surface: FramedSurface, a: Foot, b: Foot) -> bool:
@@ -111,41 +120,89 @@ def _is_same_place(surface: FramedSurface, a: Foot, b: Foot) -> bool:
     return not compare_pairs(surface, a.at, b.at) and not sign_by_balls(a.squared_distance - b.squared_distance)
 
 
-def _by_point(surface: FramedSurface, feet: Sequence[Foot]) -> list[tuple[Vector, list[Pair]]]:
-    """Gather the two ends of a closed swept curve, since the normal on its seam is the sum of theirs."""
-    groups = [(surface.point_at(*foot.at), [foot.at]) for foot in feet]
-    if isinstance(surface, SweptSurface) and len(groups) > 1:
-        axis = surface.CURVE_AXIS
-        firsts, lasts = ([g for g in groups if g[1][0][axis] == end] for end in surface.ranges[axis])
-        for first in firsts:
-            for last in lasts:
-                if not any(sign(p - q) for p, q in zip(first[0], last[0])):
-                    first[1].extend(last[1])
-                    groups = [group for group in groups if group is not last]
-    return groups
+def _are_apart(a: Vector, b: Vector) -> bool:
+    return any(sign(p - q) for p, q in zip(a, b))
 
 
-def _normals(surface: FramedSurface, u: Value, v: Value) -> list[Vector]:
-    """Return the unit normals that meet at a place. On the axis, each is integrated over all the angles u."""
+def _order_by_distance(point: Vector, a: Vector, b: Vector) -> int:
+    return sign(dot([p - q for p, q in zip(a, b)], [p + q - 2 * x for p, q, x in zip(a, b, point)]))
+
+
+def _height(point: Vector, place: Vector, normal: Vector) -> Number:
+    return dot([p - q for p, q in zip(point, place)], normal)
+
+
+def _side_at(surface: FramedSurface, point: Vector, u: Value, v: Value) -> int:
+    is_pole = isinstance(surface, RoundSurface) and not sign(surface.meridian(v)[0])
+    normal = _round_the_axis(surface, surface.normal_at(_ZERO, v)) if is_pole else surface.normal_at(u, v)
+    return sign(_height(point, surface.point_at(u, v), normal))
+
+
+def _stars(surface: SweptSurface, point: Vector, feet: Sequence[Foot]) -> list[Star]:
+    """Gather the faces that are joined at each nearest point: at a corner of the curve, or where a contour closes."""
+    stars: list[Star] = []
+    loose: list[tuple[Value, Face]] = []
+    for foot in feet:
+        (u, v), nearest = foot.at, foot_point(surface, point, foot.at)
+        if isinstance(surface, Revolution) and not any(map(sign, cross(surface.frame.offset(nearest), surface.axis))):
+            u = _ZERO
+        amount = (u, v)[1 - surface.CURVE_AXIS]
+        faces = surface.faces_at(u, v)
+        if len(faces) == 2 and not _are_apart(faces[0].point, faces[1].point):
+            stars.append([(amount, face) for face in faces])
+            continue
+        if len(surface.curve_at((u, v)[surface.CURVE_AXIS])) > 1:
+            faces = [face for face in faces if not _order_by_distance(point, face.point, nearest)]
+        loose += [(amount, face) for face in faces]
+    while loose:
+        last = loose.pop()
+        index = max((k for k, other in enumerate(loose) if _are_joined(last, other)), default=None)
+        stars.append([last] if index is None else [last, loose.pop(index)])
+    return stars
+
+
+def _are_joined(a: tuple[Value, Face], b: tuple[Value, Face]) -> bool:
+    """Whether one face starts where the other ends, after the same sweep."""
+    return a[1].side * b[1].side < 0 and not _are_apart(a[1].point, b[1].point) and are_equal(a[0], b[0])
+
+
+def _side_of_star(surface: SweptSurface, point: Vector, star: Star) -> int:
+    """Weigh each normal by its face's angle, where the faces disagree."""
+    heights = []
+    for _, face in star:
+        is_pole = not any(map(sign, face.sweep))
+        heights.append(_height(point, face.point, _round_the_axis(surface, face.normal) if is_pole else face.normal))
+    if not {1, -1} <= (signs := set(map(sign, heights))):
+        return sum(signs)
+    first, second = (_angle(surface, amount, face) for amount, face in star)
+    if not sign(first - second):
+        return sign(heights[0] + heights[1])
+    return sign(first * heights[0] + second * heights[1])
+
+
+def _angle(surface: SweptSurface, amount: Value, face: Face) -> Number:
+    """Return a multiple of a face's angle at its point, which is the same for all the faces there."""
+    axis, heading = 1 - surface.CURVE_AXIS, unit(face.heading)
+    if not any(map(sign, face.sweep)):
+        across = cross(heading, surface.frame.directions[2])
+        return sqrt(dot(across, across))
+    for way, end in zip((1, -1), () if surface.wraps(axis) else surface.ranges[axis]):
+        if end is not None and are_equal(amount, end):
+            across = cross(heading, face.sweep)
+            return lazy(angle_of(way * dot(heading, face.sweep), sqrt(dot(across, across))))
+    return Fraction(1)
+
+
+def _round_the_axis(surface: FramedSurface, normal: Vector) -> Vector:
+    """Integrate the normal that a pole has at u = 0 over all the angles u."""
     frame = surface.frame
-    if isinstance(surface, RoundSurface):
-        is_on_axis = not sign(surface.meridian(v)[0])
-    else:
-        is_on_axis = isinstance(surface, Revolution) and not any(
-            map(sign, cross(frame.offset(surface.curve_at(v)[-1]), frame.directions[2]))
-        )
-    u = _ZERO if is_on_axis else u
-    normals = surface.normals_at(u, v) if isinstance(surface, SweptSurface) else [surface.normal_at(u, v)]
-    if not is_on_axis:
-        return normals
+    x, y, z = frame.components(normal)
     if surface.wraps(0):
-        return [frame.vector((_ZERO, _ZERO, frame.components(normal)[2])) for normal in normals]
-    (first, last), integrals = surface.ends(0), []
+        return frame.vector((_ZERO, _ZERO, z))
+    first, last = surface.ends(0)
     (a, b), (c, d) = cos_sin(first), cos_sin(last)
-    for x, y, z in map(frame.components, normals):
-        cosine, sine = d - b, a - c
-        integrals.append(frame.vector((x * cosine - y * sine, x * sine + y * cosine, z * (lazy(last) - lazy(first)))))
-    return integrals
+    cosine, sine = d - b, a - c
+    return frame.vector((x * cosine - y * sine, x * sine + y * cosine, z * (lazy(last) - lazy(first))))
 
 
 def _clamped(surface: FramedSurface, axis: int, length: Number) -> tuple[Value, Number]:

@@ -6,14 +6,14 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from exactgeo.algebra.expressions.trees import ZERO, Tree, add, differentiate, multiply, negate, power, substitute
 from exactgeo.algebra.numbers import Coordinates, RationalLike
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.angles import closed_form, cos_sin
 from exactgeo.algebra.reals.constants import tree_of
-from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, read_value, sign, sqrt
+from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, read_value, sign, sign_by_balls, sqrt
 from exactgeo.algebra.reals.tree_values import lazy_value
 from exactgeo.errors import InputError
 from exactgeo.shapes.conics import over_root
@@ -36,6 +36,20 @@ from exactgeo.shapes.piecewise.rational import RationalPiece
 from exactgeo.shapes.shape import Shape
 
 _MOST_ORDERS = 4
+
+
+class Face(NamedTuple):
+    """One piece's part at a place: its point and its unit normal, which is the limit where Su × Sv is zero.
+
+    `side` is 1 if the piece starts there, -1 if it ends there, and else 0. `heading` leads along the curve into the
+    piece, and `sweep` is the way in which the sweep moves that point; both are taken where the sweep starts.
+    """
+
+    point: Vector
+    normal: Vector
+    side: int
+    heading: Vector
+    sweep: Vector
 
 
 class SweptSurface(FramedSurface):
@@ -64,33 +78,49 @@ class SweptSurface(FramedSurface):
                 found.append(tuple(lazy_value(tree, {name: t}) for tree in trees))
         return found
 
+    def point_at(self, u: Value, v: Value) -> Vector:
+        return self.points_at(u, v)[-1]
+
+    def points_at(self, u: Value, v: Value) -> list[Vector]:
+        """Return the point of each piece that holds the parameters. They differ where the curve jumps."""
+        t, amount = (v, u) if self.CURVE_AXIS else (u, v)
+        return [self._swept_point(point, amount) for point in self.curve_at(t)]
+
     def normal_at(self, u: Value, v: Value) -> Vector:
         """At a corner of the curve it is the sum of the two unit normals, made a unit vector."""
-        normals = self.normals_at(u, v)
-        total = [sum(column[1:], column[0]) for column in zip(*normals)]
+        if not (faces := self.faces_at(u, v)):
+            raise InputError("the surface has no normal at these parameters: Su × Sv is zero")
+        if len(faces) == 1 or any(sign_by_balls(p - q) for p, q in zip(faces[0].point, faces[1].point)):
+            return faces[-1].normal
+        total = [a + b for a, b in zip(faces[0].normal, faces[1].normal)]
         if not sign(dot(total, total)):
             raise InputError("the surface has no normal at these parameters: it folds back on itself")
-        return normals[0] if len(normals) == 1 else unit(total)
+        return unit(total)
 
-    def normals_at(self, u: Value, v: Value) -> list[Vector]:
-        """Return the unit normal of each piece that holds the parameters. Where Su × Sv is zero, it is the limit."""
-        t, normals = (u, v)[self.CURVE_AXIS], []
-        spans = [ends for _, ends in self._spans if self._is_between(self.CURVE_AXIS, ends[0], t, ends[1])]
+    def faces_at(self, u: Value, v: Value) -> list[Face]:
+        """Return a face for each piece that holds the parameters, unless its curve is one point."""
+        axis, faces = self.CURVE_AXIS, []
+        t, amount = (v, u) if axis else (u, v)
+        spans = [(trees, ends) for trees, ends in self._spans if self._is_between(axis, ends[0], t, ends[1])]
         jets = [self.curve_at(t), self.curve_at(t, 1)]
-        for index, (lower, upper) in enumerate(spans):
+        for index, (trees, ends) in enumerate(spans):
+            if all(isinstance(tree, Fraction) for tree in trees):
+                continue
             for order in range(_MOST_ORDERS):
                 jets += [self.curve_at(t, order + 1)] if len(jets) < order + 2 else []
-                normal = self.normal_term([jet[index] for jet in jets], order)
-                if any(map(sign, normal)):
+                jet = [each[index] for each in jets]
+                if any(map(sign, normal := self.normal_term(jet, order))):
                     break
             else:
                 raise InputError("the surface has no normal at these parameters: Su × Sv is zero")
-            if order % 2 and (lower is None or self._compare(self.CURVE_AXIS, t, lower)):
-                if upper is None or self._compare(self.CURVE_AXIS, t, upper):
-                    raise InputError("the surface has no normal at these parameters: Su × Sv turns over")
-                normal = tuple(-x for x in normal)
-            normals.append(self._carried(unit(normal), (u, v)[1 - self.CURVE_AXIS]))
-        return normals
+            side = sum(way for way, end in zip((1, -1), ends) if end is not None and not self._compare(axis, t, end))
+            if order % 2 and not side:
+                raise InputError("the surface has no normal at these parameters: Su × Sv turns over")
+            way, first = side or 1, next(k for k in range(1, order + 2) if k > order or any(map(sign, jet[k])))
+            normal = self._carried(unit([x * way**order for x in normal]), amount)
+            heading = tuple(x * way**first for x in jet[first])
+            faces.append(Face(self._swept_point(jet[0], amount), normal, side, heading, self._sweep_at(jet[0])))
+        return faces
 
     def pieces(self) -> tuple[Shape, ...]:
         if len(spans := self._spans) == 1:
@@ -108,6 +138,14 @@ class SweptSurface(FramedSurface):
     @abstractmethod
     def _carried(self, vector: Vector, amount: Value) -> Vector:
         """Return a vector after so much of the sweep."""
+
+    @abstractmethod
+    def _swept_point(self, point: Vector, amount: Value) -> Vector:
+        """Return a point after so much of the sweep."""
+
+    @abstractmethod
+    def _sweep_at(self, point: Vector) -> Vector:
+        """Return the direction in which the sweep first moves a point."""
 
     @abstractmethod
     def _swept(self, trees: Sequence[Tree]) -> list[Tree]: ...
@@ -171,9 +209,11 @@ class Revolution(SweptSurface):
     def axis(self) -> Point:
         return self._placement.axis
 
-    def point_at(self, u: Value, v: Value) -> Vector:
-        turned = self._carried(self._placement.offset(self.curve_at(v)[-1]), u)
-        return tuple(x + c for x, c in zip(turned, self.origin))
+    def _swept_point(self, point: Vector, amount: Value) -> Vector:
+        return tuple(x + c for x, c in zip(self._carried(self._placement.offset(point), amount), self.origin))
+
+    def _sweep_at(self, point: Vector) -> Vector:
+        return cross(self.axis, self._placement.offset(point))
 
     def swept_back(self, offset: Vector, amount: Value) -> Vector:
         cosine, sine = cos_sin(amount)
@@ -258,9 +298,12 @@ class Extrusion(SweptSurface):
         """The multiple of `direction` that v = 1 stands for, as a lazy number."""
         return Fraction(1) if self._magnitude is None else self._magnitude / sqrt(dot(self.direction, self.direction))
 
-    def point_at(self, u: Value, v: Value) -> Vector:
-        shift = lazy(v) * self.stretch
-        return tuple(x + shift * d for x, d in zip(self.curve_at(u)[-1], self.direction))
+    def _swept_point(self, point: Vector, amount: Value) -> Vector:
+        shift = lazy(amount) * self.stretch
+        return tuple(x + shift * d for x, d in zip(point, self.direction))
+
+    def _sweep_at(self, point: Vector) -> Vector:
+        return self.direction
 
     def transform(self, matrix: Any = None, offset: Coordinates | None = None) -> Any:
         """Return the image under x -> matrix x + offset: an `Extrusion` with the same parameters, if it can be."""

@@ -121,7 +121,7 @@ def test_a_simple_loop_agrees_with_its_winding_number(points, point):
         (revolved(1, [0, 0, 1, 1], [(1, 0), (2, 0)]), (0, 0, 0), None),
         (revolved(1, [0, 0, 1, 2, 2], [(9, 1), (1, 0), (9, -1)]), (0, 0, "1/2"), 1),
         (revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (0, 0, 5), 1),
-        (revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (3, 0, 8), None),
+        (revolved(1, [0, 0, 1, 1], [(1, 0), (0, 4)]), (3, 0, 8), 1),
         (BOWL, (0, 0, 2), 1),
     ],
 )
@@ -146,6 +146,71 @@ def test_elementary_and_swept_surfaces():
     assert eg.batch.signed_distances(wall, points)[0].tolist() == [0, 1, -1, 1]
     with pytest.raises(eg.InputError, match="no certificate"):
         eg.signed_distance(tube, (3, 4, 0)).certificate()
+
+
+def polyline(corners, knots=None):
+    return eg.NURBS(1, knots or [0, *range(len(corners)), len(corners) - 1], corners)
+
+
+@pytest.mark.parametrize(
+    ("corners", "point", "sign"),
+    [
+        ([(-2, 1, 0), (0, 2, 0), (-1, 1, 1)], (1, 1, "-1/2"), 1),
+        ([(-2, 1, 0), (0, 2, 0), (-1, 1, 1)], (1, 2, -3), 1),
+        ([(1, 2, 0), (-1, 0, 1), (0, 1, 0)], (-3, 0, 1), -1),
+        ([(2, 1, 1), (2, -1, 1), (2, 1, 0)], ("-1/2", 1, 1), None),
+        ([(0, 0, 0), (9, 0, 0), (9, 0, 0), (0, 1, 0)], (10, -1, 0), 1),
+    ],
+)
+def test_an_extrusion_weighs_a_vertex_as_the_same_spline_does(corners, point, sign):
+    curve = polyline(corners)
+    spline = eg.NURBSSurface((1, 1), (curve.knots, [0, 0, 1, 1]), [[(x, y, z), (x, y, z + 1)] for x, y, z in corners])
+    assert eg.signed_distance(eg.Extrusion(curve, (0, 0, 1)).restrict(v=(0, 1)), point).sign == sign
+    assert len(set(corners)) < len(corners) or eg.signed_distance(spline, point).sign == sign
+
+
+@pytest.mark.parametrize("point", [(11, 5), (11, -5), (5, "1/4"), (5, -1), (31, 5), (31, -5), (25, "1/4"), (-1, 2)])
+def test_the_sweep_of_two_closed_contours_has_their_inside(point):
+    sides = [polygon((10 + x, 0), (x, 1), (x, 0), (10 + x, 0)).segments for x in (0, 20)]
+    outline = eg.Path([*sides[0], *sides[1]])
+    wall = eg.Extrusion(outline.transform([[1, 0], [0, 1], [0, 0]]), (0, 0, 1))
+    assert eg.signed_distance(wall, (*point, 3)).sign == (-1 if eg.classify(outline, point).location == "inside" else 1)
+
+
+def test_a_sweep_is_measured_from_the_near_side_of_a_jump():
+    wall = eg.Extrusion(polyline([(0, 0, 0), (1, 0, 0), (9, 9, 0), (8, 9, 0)], [0, 0, 1, 1, 2, 2]), (0, 0, 1))
+    assert [eg.signed_distance(wall, (2, y, 0)).sign for y in (1, 0, -1)] == [-1, None, 1]
+    assert eg.nearest(wall, (2, 1, 5)).points == ((1, 0, 5),)
+    assert eg.distance(wall, (2, 1, 5)).points[0] == (1, 0, 5)
+
+
+@pytest.mark.parametrize("point", [(5, 0, 11), (-3, -7, 11), (ROOT, 1, "10.3")])
+def test_beyond_a_sharp_pole_is_outside(point):
+    cone = revolved(1, [0, 0, 1, 1], [(1, 0), (0, 10)])
+    pyramid = eg.NURBSSurface(
+        (1, 1), ([0, 0, 1, 2, 3, 4, 4], [0, 0, 1, 1]), [[(x, y, 0), (0, 0, 10)] for x, y in RING[::2]]
+    )
+    for shape in (cone, pyramid):
+        rows, (u, v) = shape.points, shape.knots
+        masses = shape.weights or [[1, 1]] * len(rows)
+        upturned = eg.NURBSSurface(shape.degrees, (u, v), [r[::-1] for r in rows], [r[::-1] for r in masses])
+        swapped = [
+            eg.NURBSSurface(shape.degrees[::-1], (v, u), list(zip(*each.points)), list(zip(*masses)))
+            for each in (shape, upturned)
+        ]
+        assert [eg.signed_distance(each, point).sign for each in (shape, upturned, *swapped)] == [1, -1, -1, 1]
+
+
+def test_a_batch_takes_a_curve_that_is_not_rational():
+    circle = eg.Parametric(["cos(t)", "sin(t)"], domain=(0, "2*pi"))
+    signs, lower, upper = eg.batch.signed_distances(circle, [(3, 4), ("0.6", "0.8"), (0, 0)])
+    assert signs.tolist() == [1, 0, -1] and lower[0] <= 4 <= upper[0] < 4.0001
+
+
+def test_a_turned_arc_stays_closed_when_it_is_reversed_or_pickled():
+    path = eg.Path.from_svg("M0 0 A 5 3 20 0 1 7 2 Z")
+    shapes = path, path.reverse(), pickle.loads(pickle.dumps(path))
+    assert [eg.signed_distance(each, (-1, 1)).sign for each in shapes] == [1, -1, 1]
 
 
 def test_algebraic_points_and_trims():
