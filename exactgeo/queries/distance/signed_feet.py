@@ -16,7 +16,7 @@ from exactgeo.errors import UndecidedError
 from exactgeo.queries.distance.feet import Foot
 from exactgeo.queries.distance.signed_poles import signs_at_poles
 from exactgeo.shapes.piecewise.extrema import zeros_on_face, zeros_on_piece
-from exactgeo.shapes.piecewise.oriented import Oriented
+from exactgeo.shapes.piecewise.oriented import Oriented, without_edge_factors
 from exactgeo.shapes.piecewise.rational import Patch, Span
 
 
@@ -43,10 +43,13 @@ def sign_at_feet(shape: Oriented, point: RealPoint, feet: Sequence[Foot]) -> Sig
     """Return the sign, given all the `nearest_feet`."""
     if feet[0].squared_distance == 0:
         return Sign.ZERO
-    heights, signs, is_open = _Heights(shape, point), set(), False
-    if not shape.is_curve and (at_poles := signs_at_poles(shape, point, [heights.edges_at(foot) for foot in feet])):
-        return Sign(at_poles.pop()) if len(at_poles) == 1 else None
-    for foot in feet:
+    heights, is_open = _Heights(shape, point), False
+    poles = [heights.poles_at(foot) for foot in feet]
+    signs = set() if None in poles else signs_at_poles(shape, point, {each for found in poles for each in found or ()})
+    others = [foot for foot, found in zip(feet, poles) if not (signs and found)]
+    if len(signs) > 1:
+        return None
+    for foot in others:
         try:
             for place in (_Place(foot.index, foot.at), *(heights.turning_places(foot) if foot.is_sample else ())):
                 signs.add(heights.sign(place))
@@ -93,8 +96,11 @@ class _Heights:
             raise _NoLimitError
         return self._by_angles(faces)
 
-    def edges_at(self, foot: Foot) -> tuple[int, list[int]]:
-        return foot.index, self._edges(_Place(foot.index, foot.at))
+    def poles_at(self, foot: Foot) -> list[tuple[int, int]] | None:
+        """Return each piece and collapsed edge at a foot; or `None` if those are only some of the faces there."""
+        star = [] if self.shape.is_curve else self._star(_Place(foot.index, foot.at))
+        found = [[(at.piece, k) for k in self._edges(at) if self.shape.is_collapsed(at.piece, k)] for at in star]
+        return None if any(found) and not all(found) else [each for edges in found for each in edges]
 
     def turning_places(self, foot: Foot) -> Iterator[_Place]:
         """For a foot that stands for an arc of nearest points, yield the places on it at which the sign can change."""
@@ -178,9 +184,11 @@ class _Heights:
     def _angle(self, corner: _Place) -> arb:
         patch = self.shape.pieces[corner.piece]
         assert isinstance(patch, Patch)
-        su, sv = (self._lifted(row) for row in patch.derivative_numerators)
+        su, sv = (self._lifted(without_edge_factors(row)) for row in patch.derivative_numerators)
+        if corner.at.vanishes(*(normal := rings.cross_product([su, sv]))):
+            raise _NoLimitError
         product = (-1) ** sum(self._edges(corner)) * rings.pairwise_sum([a * b for a, b in zip(su, sv)])
-        area = corner.at.ball(_square(rings.cross_product([su, sv]))).sqrt()
+        area = corner.at.ball(_square(normal)).sqrt()
         return arb.atan2(area, corner.at.ball(product))
 
 

@@ -8,7 +8,7 @@ normals, each weighted by its angle.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -22,27 +22,21 @@ from exactgeo.errors import UndecidedError
 from exactgeo.shapes.piecewise.oriented import Oriented
 from exactgeo.shapes.piecewise.rational import RationalPiece
 
-# The numerators and the denominator of one patch's integrand.
-_Fan = tuple[list[fmpz_poly], fmpz_poly]
+# The numerators and the denominator of one patch's integrand, and the ends of s.
+_Fan = tuple[list[fmpz_poly], fmpz_poly, Sequence[Any]]
 
 
-def signs_at_poles(shape: Oriented, point: RealPoint, feet: Sequence[tuple[int, list[int]]]) -> set[int]:
-    """Return each pole's sign, given the piece and the edges of each nearest place.
-
-    The set is empty if some place is no pole, or if the first order says nothing there.
-    """
-    poles: dict[tuple[Any, ...], dict[tuple[int, int], _Fan | None]] = defaultdict(dict)
-    for index, edges in feet:
+def signs_at_poles(shape: Oriented, point: RealPoint, collapsed: Iterable[tuple[int, int]]) -> set[int]:
+    """Return each pole's sign, given the pieces and their edges. It is empty if the first order says nothing at one."""
+    poles: dict[tuple[Any, ...], list[_Fan | None]] = defaultdict(list)
+    for index, edge in sorted(collapsed):
         piece = shape.pieces[index]
-        if piece.is_trimmed or not (collapsed := [edge for edge in edges if shape.is_collapsed(index, edge)]):
-            return set()
-        for edge in collapsed:
-            pole = piece.points[-(edge % 2)]
-            fans = poles[pole, edge // 2, piece.ranges[edge // 2][edge % 2]]
-            fans[index, edge] = fans.get((index, edge)) or _fan(piece, edge, pole)
+        pole, is_joined = piece.points[-(edge % 2)], shape.neighbours[index][edge] >= 0
+        place = pole, edge // 2, None if is_joined else piece.ranges[edge // 2][edge % 2]
+        poles[place].append(_fan(piece, edge, pole))
     signs = set()
     for (pole, *_), fans in poles.items():
-        found = [fan for fan in fans.values() if fan]
+        found = [fan for fan in fans if fan]
         if len(found) < len(fans) or not (sign := _sign(point, pole, found)):
             return set()
         signs.add(sign)
@@ -61,13 +55,17 @@ def _fan(piece: RationalPiece, edge: int, pole: Sequence[Fraction]) -> _Fan | No
     if unit_roots(square := dot(d, d)):
         return None
     way = 1 if edge in (1, 2) else -1
-    return [way * p for p in cross([p.derivative() for p in d], d)], square
+    return (
+        [way * p for p in cross([p.derivative() for p in d], d)],
+        square,
+        piece.trim[1 - axis] if piece.is_trimmed else (Fraction(0), Fraction(1)),
+    )
 
 
 def _sign(point: RealPoint, pole: Sequence[Fraction], fans: Sequence[_Fan]) -> int:
     """Return the sign of the height, or 0 if the point is level with every tangent plane."""
     offset: Any = [p - q for p, q in zip(point, pole)]
-    coefficients = [[int(p[k]) for p in turn] for turn, _ in fans for k in range(max(map(len, turn)))]
+    coefficients = [[int(p[k]) for p in turn] for turn, *_ in fans for k in range(max(map(len, turn)))]
     if all(dot(offset, row) == 0 for row in coefficients):
         return 0
     for bits in (64, 512):
@@ -82,4 +80,4 @@ def _integral(offset: Sequence[arb], fan: _Fan) -> arb:
     """Arb's tolerance is absolute, so the offset is brought to about unit length."""
     size, below = max(x.abs_upper() for x in offset), acb_poly(fan[1].coeffs())
     above = sum((acb_poly(p.coeffs()) * (x / size) for p, x in zip(fan[0], offset)), acb_poly())
-    return acb.integral(lambda s, _: above(s) / below(s), 0, 1).real
+    return acb.integral(lambda s, _: above(s) / below(s), ball_of(fan[2][0]), ball_of(fan[2][1])).real

@@ -34,10 +34,7 @@ class Oriented:
                 [p.derivative(k) * weight - p * weight.derivative(k) for p in numerators] for k in range(len(unknowns))
             ]
             normal = [rows[0][1], -rows[0][0]] if self.is_curve else [p / weight for p in rings.cross_product(rows)]
-            for factor in (*unknowns, *(1 - x for x in unknowns)):
-                while any(normal) and not any(p % factor for p in normal):
-                    normal = [p / factor for p in normal]
-            self._normals[index] = normal
+            self._normals[index] = without_edge_factors(normal)
         return self._normals[index]
 
     @cached_property
@@ -77,6 +74,15 @@ def oriented(shape: object) -> Oriented:
         piecewise_curve(shape, "shape", seams=True) if isinstance(shape, Curve) else piecewise_surface(shape, "shape")
     )
     return derived(shape, Oriented, lambda: Oriented(shape, pieces))
+
+
+def without_edge_factors(vector: list[fmpz_mpoly]) -> list[fmpz_mpoly]:
+    """Return a positive multiple that vanishes on no whole edge, so that its value there is the direction's limit."""
+    unknowns = vector[0].context().gens()
+    for factor in (*unknowns, *(1 - x for x in unknowns)):
+        while any(vector) and not any(p % factor for p in vector):
+            vector = [p / factor for p in vector]
+    return vector
 
 
 def _is_untrimmed(patch: RationalPiece, edge: int) -> bool:

@@ -201,6 +201,24 @@ def test_beyond_a_sharp_pole_is_outside(point):
         assert [eg.signed_distance(each, point).sign for each in (shape, upturned, *swapped)] == [1, -1, -1, 1]
 
 
+def test_a_pole_that_is_trimmed_or_tied_with_a_border():
+    cone = revolved(1, [0, 0, 1, 1], [(1, 0), (0, 10)])
+    assert eg.signed_distance(cone.restrict(v=(ROOT / 2, 1)), (5, 0, 11)).sign == 1
+    assert eg.signed_distance(cone.restrict(u=(0, ROOT * 2)), (0, 5, 11)).sign == 1
+    quarter = revolved(1, [0, 0, 1, 2, 2], [(0, 0), (2, -2), (-1, -1)]).restrict(u=(0, 1))
+    assert eg.signed_distance(quarter, ("3/2", -3, 2)).sign == -1
+
+
+@pytest.mark.parametrize("point", [(11, 3, -4), (11, -3, -4), (11, "1/4", -4), (11, "-1/4", -4)])
+def test_a_doubled_control_point_does_not_change_a_vertex(point):
+    a, b, c = (0, 0, 3), (10, 0, 0), (0, 1, 0)
+    plain, *stalled = (
+        eg.NURBSSurface((2, 1), ([0, 0, 0, 1, 1, 2, 2, 2], [0, 0, 1, 1]), [[p, (*p[:2], p[2] + 1)] for p in row])
+        for row in ([a, (5, 0, 1.5), b, (5, 0.5, 0), c], [a, b, b, (5, 0.5, 0), c], [a, b, b, b, c])
+    )
+    assert [eg.signed_distance(each, point).sign for each in stalled] == [eg.signed_distance(plain, point).sign] * 2
+
+
 def test_a_batch_takes_a_curve_that_is_not_rational():
     circle = eg.Parametric(["cos(t)", "sin(t)"], domain=(0, "2*pi"))
     signs, lower, upper = eg.batch.signed_distances(circle, [(3, 4), ("0.6", "0.8"), (0, 0)])
