@@ -13,9 +13,9 @@ from exactgeo.algebra.numbers import Coordinates, RationalLike
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.angles import closed_form, cos_sin
 from exactgeo.algebra.reals.constants import tree_of
-from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, read_value, sign, sign_by_balls, sqrt
+from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, read_value, sign, sign_by_balls, sqrt, value
 from exactgeo.algebra.reals.tree_values import lazy_value
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.shapes.conics import over_root
 from exactgeo.shapes.elementary.framed import (
     ENDLESS,
@@ -112,6 +112,8 @@ class SweptSurface(FramedSurface):
                 if any(map(sign, normal := self.normal_term(jet, order))):
                     break
             else:
+                if self._has_normals(*ends):
+                    raise UndecidedError("Su × Sv is zero to a high order at these parameters, and its limit is open")
                 raise InputError("the surface has no normal at these parameters: Su × Sv is zero")
             side = sum(way for way, end in zip((1, -1), ends) if end is not None and not self._compare(axis, t, end))
             if order % 2 and not side:
@@ -121,6 +123,11 @@ class SweptSurface(FramedSurface):
             heading = tuple(x * way**first for x in jet[first])
             faces.append(Face(self._swept_point(jet[0], amount), normal, side, heading, self._sweep_at(jet[0])))
         return faces
+
+    def _has_normals(self, lower: Value | None, upper: Value | None) -> bool:
+        """Whether a piece is seen to have a normal somewhere, unlike one that runs along the sweep."""
+        t = Fraction(3, 7) if lower is None or upper is None else value((lazy(lower) * 4 + lazy(upper) * 3) / 7)
+        return any(map(sign, self.normal_term([self.curve_at(t, order)[0] for order in (0, 1)], 0)))
 
     def pieces(self) -> tuple[Shape, ...]:
         if len(spans := self._spans) == 1:

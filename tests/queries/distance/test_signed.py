@@ -177,6 +177,13 @@ def test_the_sweep_of_two_closed_contours_has_their_inside(point):
     assert eg.signed_distance(wall, (*point, 3)).sign == (-1 if eg.classify(outline, point).location == "inside" else 1)
 
 
+def test_a_sweep_that_stalls_long_is_undecided_and_one_along_its_axis_has_no_side():
+    with pytest.raises(eg.UndecidedError, match="high order"):
+        eg.signed_distance(eg.Extrusion(eg.Parametric(["t^5", "t^10", 0], domain=(-1, 1)), (0, 0, 1)), (0, -1, 0))
+    needle = eg.Revolution(polyline([(0, 0, 0), (0, 0, 9), (1, 0, 9)]), (0, 0, 0), (0, 0, 1))
+    assert eg.signed_distance(needle, (1, 0, 1)).sign is None
+
+
 def test_a_sweep_is_measured_from_the_near_side_of_a_jump():
     wall = eg.Extrusion(polyline([(0, 0, 0), (1, 0, 0), (9, 9, 0), (8, 9, 0)], [0, 0, 1, 1, 2, 2]), (0, 0, 1))
     assert [eg.signed_distance(wall, (2, y, 0)).sign for y in (1, 0, -1)] == [-1, None, 1]

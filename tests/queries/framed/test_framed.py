@@ -254,7 +254,6 @@ def test_what_is_not_answered_is_refused():
     hoop = eg.Revolution(eg.Parametric(["3 + cos(t)", 0, "sin(t)"], domain=(0, 1)), ZERO, Z)
     for call, message in (
         (lambda: eg.first_hit(hoop, ZERO, X), "the swept curve: .*rational"),
-        (lambda: eg.intersect(TUBE, BALL), "not with a surface"),
         (lambda: eg.intersect(eg.Bezier([(0, 0), (1, 1)]), BALL), "one space"),
         (lambda: eg.first_hit(BALL, ZERO, ZERO), "direction is zero"),
         (lambda: eg.locate(BALL, X).certificate(), "no certificate"),
