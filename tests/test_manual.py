@@ -67,6 +67,7 @@ UNDECIDED = {
     "queries/measures/": "`length`",
     "queries/regions/": "`area`",
     "shapes/joining.py": "`join`",
+    "shapes/elementary/swept.py": "stalls to the fifth order",
     "shapes/piecewise/bounds.py": "`bounding_box`",
     "shapes/piecewise/": "arcs and formulas",
     "algebra/solvers/analytic.py": "arcs and formulas",
