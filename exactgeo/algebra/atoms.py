@@ -86,7 +86,7 @@ class Atoms:
         """Return `expanded`, having checked that its constant parts are real numbers, which cancelling could hide."""
         return self.expanded(_checked(tree))
 
-    def divides_by(self, value: Any) -> None:
+    def divides_by(self, value: object) -> None:
         """Make the values that have symbols undefined where this is zero, even if it cancels from them."""
         if self._has_symbols and isinstance(value, Symbolic):
             self._divisors.append(value)
@@ -95,7 +95,7 @@ class Atoms:
         """Note that this has no zero at which a value could be wanted."""
         self._nonzero.append(value)
 
-    def reduced(self, value: Any) -> Any:
+    def reduced(self, value: object) -> Any:
         """Use sin² + cos² = 1 and its hyperbolic twin, by which the curvature of a helix is plainly constant."""
         if not isinstance(value, Symbolic) or not any(isinstance(x, tuple) for x in self.values.values()):
             return value
@@ -112,7 +112,7 @@ class Atoms:
     def is_numeric(self, *values: Any) -> bool:
         return all(name in self.values and not trees.names_in(self.values[name]) for name in _names(*values))
 
-    def vanishes(self, value: Any) -> bool:
+    def vanishes(self, value: object) -> bool:
         """Whether it is zero; with symbols, whether it plainly is for all their values."""
         if not self.values:
             return not value
@@ -143,7 +143,7 @@ class Atoms:
             factor = self.reduced(simplest(factor * outside))
         return self._expression(factor, radicand) if self._has_symbols else self._number(factor, radicand)
 
-    def _number(self, factor: Value, radicand: Value = ONE) -> Any:
+    def _number(self, factor: Value, radicand: Value = ONE) -> Real | Fraction:
         if isinstance(factor, Fraction) and isinstance(radicand, Fraction):
             return simplest_type(Algebraic(radicand).sqrt() * factor) if radicand != 1 else factor
         if self._are_algebraic(factor, radicand):
@@ -262,17 +262,17 @@ def _names(*values: Any) -> set[str]:
     return {name for value in values for name in getattr(value, "variables", ())}
 
 
-def _is_same(a: Any, b: Any) -> bool:
+def _is_same(a: object, b: object) -> bool:
     """Compare trees as they are written, since the equality of two `Real`s may be undecided."""
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(_is_same, a, b))
     return a is b or (type(a) is type(b) is not Real and a == b)
 
 
-def _constant(tree: Any) -> Fraction | Real:
+def _constant(tree: object) -> Fraction | Real:
     """Return the value of a tree with no variables, in closed form unless it has a `Real` that has none."""
 
-    def closed(node: Any) -> Any:
+    def closed(node: object) -> Any:
         if isinstance(node, tuple):
             return (node[0], *map(closed, node[1:]))
         return constants.tree_of(form) if isinstance(node, Real) and (form := closed_form_of(node)) else node
@@ -284,7 +284,7 @@ def _constant(tree: Any) -> Fraction | Real:
     return simplest_type(number) if isinstance(number, Algebraic) else number
 
 
-def _checked(tree: Any) -> Any:
+def _checked(tree: object) -> Any:
     """Evaluate each constant part, which refuses one that is undefined. Put in the zeros, which may make more."""
     if not isinstance(tree, tuple):
         return tree
@@ -304,7 +304,7 @@ def _ball(tree: Tree) -> arb:
     return balls.ball(balls.value_of(tree))
 
 
-def _in_sympy(value: Any) -> Any:
+def _in_sympy(value: object) -> Any:
     import sympy
 
     if not isinstance(value, tuple):

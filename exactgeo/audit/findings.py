@@ -161,5 +161,5 @@ def restored(record: Json) -> Audit:
     return Audit(record["file"], findings, *facts, _pictures=record.get("pictures"), solids=solids, left_out=left_out)
 
 
-def _finding(check: str, status: str, message: str, shapes: Any, **lists: Any) -> Finding:
+def _finding(check: str, status: str, message: str, shapes: Sequence[str], **lists: Any) -> Finding:
     return Finding(check, tuple(shapes), status, message, **{name: tuple(items) for name, items in lists.items()})

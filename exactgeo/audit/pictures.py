@@ -9,7 +9,6 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from operator import mul
-from typing import Any
 
 from flint import arb
 
@@ -128,7 +127,7 @@ def _box(points: Iterable[Point]) -> list[tuple[float, float]]:
     return [(min(column), max(column)) for column in zip(*points)]
 
 
-def _wireframe(shape: Any) -> list[Line]:
+def _wireframe(shape: object) -> list[Line]:
     with suppress(ExactGeoError, ArithmeticError):
         if getattr(shape, "symbols", ()):
             return []

@@ -57,7 +57,7 @@ def in_blocks(points: Points, dimension: int) -> Iterator[tuple[Doubles, Doubles
         yield as_doubles(points, dimension)
 
 
-def as_doubles(points: Any, dimension: int) -> tuple[Doubles, Doubles | None, ExactRow]:
+def as_doubles(points: object, dimension: int) -> tuple[Doubles, Doubles | None, ExactRow]:
     """Return (high, low, exact): high + low is each coordinate as `kernels.horner` requires, or high is NaN."""
     array = _as_array(points, dimension)
 

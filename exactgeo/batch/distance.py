@@ -99,7 +99,7 @@ def separated(
     return answers
 
 
-def _read(given: Any, name: str) -> Body:
+def _read(given: object, name: str) -> Body:
     body = read_body(given, name)
     if any(part.assumption for part in body.parts):
         raise InputError(f"{name}: an array cannot say what it rests on, so give functions to the single queries")

@@ -55,7 +55,7 @@ def _matrix(basis: str, degree: int) -> Doubles:
     return float_conversion(named("bernstein", degree), named(basis, degree))
 
 
-def as_curves(given: Any) -> tuple[Doubles, Callable[[int], Curve]]:
+def as_curves(given: object) -> tuple[Doubles, Callable[[int], Curve]]:
     """Return the curves in doubles, NaN where that is not accurate, and a function that gives one exactly."""
     if np.ma.is_masked(given):
         raise InputError("control_points has masked entries; take those curves out")

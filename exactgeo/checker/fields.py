@@ -70,7 +70,7 @@ def number(value: Any, name: str) -> Fraction:
     return -size if match[1] else size
 
 
-def integer(value: Any, name: str) -> int:
+def integer(value: object, name: str) -> int:
     exact = number(value, name)
     require(exact.denominator == 1, f"{name} is not an integer")
     return exact.numerator

@@ -204,7 +204,7 @@ def load_shape(arguments: Namespace) -> Any:
     return _piece(read_shape(arguments.shape, arguments), arguments)
 
 
-def _piece(shape: Any, arguments: Namespace) -> Any:
+def _piece(shape: object, arguments: Namespace) -> Any:
     if getattr(arguments, "piece", None) is None:
         return shape
     pieces = shape.pieces() if hasattr(shape, "pieces") else [shape]

@@ -175,7 +175,7 @@ def _refuse_unused_options(arguments: Namespace) -> None:
         raise InputError("--budget is not for net-convex, which is always decided")
 
 
-def _ask(arguments: Namespace, polynomial: Any, region: Any) -> Any:
+def _ask(arguments: Namespace, polynomial: object, region: object) -> Any:
     options = {
         name: value for name in ("variables", "budget", "tol") if (value := getattr(arguments, name)) is not None
     }
@@ -230,13 +230,13 @@ def _box(sides: Sequence[Interval]) -> Polytope:
     return Polytope.from_halfspaces(normals, [offset for side in sides for offset in (-side.lower, side.upper)])
 
 
-def _vertices(region: Any) -> Sequence[Any]:
+def _vertices(region: Any) -> Sequence[Sequence[Fraction]]:
     if isinstance(region, Interval):
         return [[region.lower], [region.upper]]
     return region.vertices if isinstance(region, Polytope | BezierSimplex) else list(region)
 
 
-def _simplex(arguments: Namespace, polynomial: Any, region: Any) -> BezierSimplex:
+def _simplex(arguments: Namespace, polynomial: object, region: object) -> BezierSimplex:
     if not isinstance(polynomial, BezierSimplex):
         with blame("a Bézier net"):
             vertices = _vertices(region)

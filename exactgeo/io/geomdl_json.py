@@ -6,6 +6,7 @@ Trims and volumes are skipped, and a trimmed surface has a note.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.numbers import count, sequence
@@ -46,25 +47,25 @@ def read_geomdl(document: object, read_number: NumberReader) -> Model:
     return sheet.model(None)
 
 
-def _field(item: Any, key: str) -> Any:
+def _field(item: object, key: str) -> Any:
     if not isinstance(item, Mapping) or key not in item:
         raise InputError(f"expected an object with {key!r}")
     return item[key]
 
 
-def _numbers(item: Any, key: str, read_number: NumberReader) -> list[Any]:
+def _numbers(item: object, key: str, read_number: NumberReader) -> list[Fraction]:
     values = sequence(_field(item, key), key)
     with blame(key):
         return list(map(read_number, values))
 
 
-def _net(item: Any, read_number: NumberReader) -> tuple[list[Any], list[Any] | None]:
+def _net(item: object, read_number: NumberReader) -> tuple[list[Any], list[Any] | None]:
     net = _field(item, "control_points")
     points = [_numbers({"points": row}, "points", read_number) for row in sequence(_field(net, "points"), "points")]
     return points, _numbers(net, "weights", read_number) if "weights" in net else None
 
 
-def _surface(item: Any, read_number: NumberReader) -> NURBSSurface:
+def _surface(item: object, read_number: NumberReader) -> NURBSSurface:
     rows, columns = (count(_field(item, key), key, 1) for key in ("size_u", "size_v"))
     points, weights = _net(item, read_number)
     if any(len(flat) != rows * columns for flat in (points, points if weights is None else weights)):

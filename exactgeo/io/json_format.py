@@ -60,7 +60,7 @@ from exactgeo.shapes.trimmed import trimmed
 FORMAT = "exactgeo.shapes"
 
 
-def _point(coordinates: Any) -> tuple[Any, ...]:
+def _point(coordinates: object) -> tuple[Any, ...]:
     if not (exact := point(coordinates, name="coordinates")):
         raise InputError("coordinates is empty")
     return exact

@@ -45,7 +45,7 @@ def variable_name(value: object) -> str:
     return assuming(f"{match[1]}[{', '.join(indices)}]", assumptions_of(name))
 
 
-def variable_names(values: Any, what: str) -> tuple[str, ...]:
+def variable_names(values: object, what: str) -> tuple[str, ...]:
     """Return distinct names, from a list or from text such as "a b" or "a, b"."""
     items = _LISTED.findall(values) if isinstance(values, str) else sequence(values, what)
     names = tuple(variable_name(item) for item in items)
@@ -87,7 +87,7 @@ def is_sympy(value: object) -> bool:
     return hasattr(value, "free_symbols") and hasattr(value, "is_Atom")
 
 
-def _unknown(value: Any) -> Tree:
+def _unknown(value: object) -> Tree:
     raise InputError(f"SymPy's {type(value).__name__} is not known here; the functions are {', '.join(FUNCTIONS)}")
 
 

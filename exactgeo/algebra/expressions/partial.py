@@ -20,7 +20,7 @@ class where_nonzero(sympy.Function):  # type: ignore[misc]
     def eval(cls, factor: Any, value: Any) -> Any:
         return None if factor.is_zero is None else sympy.nan if factor.is_zero else value
 
-    def _eval_derivative(self, symbol: Any) -> Any:
+    def _eval_derivative(self, symbol: object) -> Any:
         return self.func(self.args[0], self.args[1].diff(symbol))
 
     def _latex(self, printer: Any) -> str:

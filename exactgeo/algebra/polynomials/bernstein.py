@@ -83,7 +83,7 @@ def _transformed(matrix: Sequence[Sequence[int]], row: Row) -> Row:
     return [sum(map(mul, factors, row)) for factors in matrix]
 
 
-def _left_part(row: Row, t: Any) -> Row:
+def _left_part(row: Row, t: object) -> Row:
     """De Casteljau's algorithm."""
     result = []
     while row:

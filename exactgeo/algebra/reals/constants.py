@@ -120,7 +120,7 @@ Real: TypeAlias = Fraction | Constant
 PI = Constant({_PI: ONE})
 
 
-def constant(value: Any) -> Real:
+def constant(value: object) -> Real:
     """Read a number, or text, a tree or a SymPy expression with no variables."""
     if isinstance(value, Fraction | Constant):
         return value

@@ -82,12 +82,12 @@ class Program:
         return [values[k] for k in self._outputs]
 
 
-def _head(value: Any) -> arb:
+def _head(value: arb | arb_series) -> arb:
     head: arb = value[0] if isinstance(value, arb_series) else value
     return head
 
 
-def _step(tree: tuple[Any, ...], values: list[Any], exponent: Fraction | None) -> Any:
+def _step(tree: tuple[Any, ...], values: list[arb | arb_series], exponent: Fraction | None) -> Any:
     first = values[0]
     head = _head(first)
     match tree[0]:
@@ -126,11 +126,11 @@ def _require(is_possible: bool, tree: Tree) -> None:
         raise InputError(f"{quote(write(tree))} is not a real number")
 
 
-def _inverse(value: Any) -> Any:
+def _inverse(value: arb | arb_series) -> arb | arb_series | None:
     return 1 / value if _head(value) > 0 or _head(value) < 0 else None
 
 
-def whole_power(base: Any, exponent: int) -> Any:
+def whole_power(base: arb | arb_series, exponent: int) -> Any:
     """Arb's own power of a ball around zero is undefined."""
     if exponent < 2:
         return base if exponent else arb(1)
@@ -138,7 +138,7 @@ def whole_power(base: Any, exponent: int) -> Any:
     return root * root * base if exponent % 2 else root * root
 
 
-def _power(base: Any, exponent: Any, is_root: bool) -> Any:
+def _power(base: arb | arb_series, exponent: arb | arb_series, is_root: bool) -> arb | arb_series | None:
     if _head(base) > 0:
         return base.sqrt() if is_root else (base.log() * exponent).exp()
     if isinstance(base, arb_series) or isinstance(exponent, arb_series) or not exponent > 0:
@@ -146,7 +146,7 @@ def _power(base: Any, exponent: Any, is_root: bool) -> Any:
     return arb(0).union((base.upper().log() * exponent).exp()) if base.upper() > 0 else arb(0)
 
 
-def _hyperbolic(name: str, series: Any) -> Any:
+def _hyperbolic(name: str, series: arb_series) -> Any:
     if name == "tanh":
         inverse = _inverse((2 * series).exp() + 1)
         return None if inverse is None else 1 - 2 * inverse

@@ -64,13 +64,13 @@ def parse(text: Any, functions: Sequence[str] = TRIGONOMETRIC) -> Any:
     return tree
 
 
-def polynomial(tree: Any, names: Sequence[str]) -> Poly:
+def polynomial(tree: object, names: Sequence[str]) -> Poly:
     top, factors = _expand(tree, names, [Fraction(0)] * len(names))
     require(not factors, "an expression is not a polynomial")
     return top
 
 
-def fraction(tree: Any, names: Sequence[str]) -> tuple[Poly, Poly]:
+def fraction(tree: object, names: Sequence[str]) -> tuple[Poly, Poly]:
     """Return a numerator and a denominator. The denominator is not zero wherever every divisor in the tree is not."""
     top, factors = _expand(tree, names, [Fraction(0)] * len(names))
     return top, _product(factors, len(names))
@@ -92,13 +92,13 @@ def homogeneous(trees: Sequence[Any], names: Sequence[str]) -> list[Poly]:
     return [*numerators, _product(factors, len(names))]
 
 
-def _angles(tree: Any) -> Iterator[Any]:
+def _angles(tree: object) -> Iterator[Any]:
     if isinstance(tree, tuple):
         for operand in tree[1:]:
             yield from [operand] if tree[0] in TRIGONOMETRIC else _angles(operand)
 
 
-def _linear_form(tree: Any, names: Sequence[str]) -> list[Fraction]:
+def _linear_form(tree: object, names: Sequence[str]) -> list[Fraction]:
     form = polynomial(tree, names)
     require(all(sum(exponents) == 1 for exponents in form), "an angle is not a sum of multiples of parameters")
     return [Fraction(form.get(next(iter(variable(j, len(names)))), 0)) for j in range(len(names))]

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import count, pairwise
 from math import ceil, floor
-from typing import Any
 
 from ..fields import number, record, require
 from ..work import multiplication, spend
@@ -189,7 +188,7 @@ def between(a: Root, b: Root) -> Fraction:
     return Fraction(floor(a.upper * scale) + 1, scale)
 
 
-def read_root(given: Any, name: str) -> Root:
+def read_root(given: object, name: str) -> Root:
     """Read a rational, or {"polynomial", "lower", "upper"}."""
     if not isinstance(given, dict):
         return rational_root(number(given, name))

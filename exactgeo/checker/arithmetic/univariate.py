@@ -100,7 +100,7 @@ def slope(p: Dense) -> Dense:
     return [k * coefficient for k, coefficient in enumerate(p)][1:]
 
 
-def scaled_value(p: Dense, x: Fraction | int) -> Any:
+def scaled_value(p: Dense, x: Fraction | int) -> int:
     """Return p(x) times x's denominator to the degree of p: an integer with the sign of p(x)."""
     above, below, total, scale = x.numerator, x.denominator, 0, 1
     bits, own = (abs(above) + below).bit_length(), height(p)

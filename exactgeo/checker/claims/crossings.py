@@ -34,7 +34,7 @@ Vertex = tuple[Visit, Visit]
 Overlap = tuple[Root, Root, Root, Root]  # The ends in s, and then t at the same two ends.
 
 
-def check_crossings(claim: Any, evidence: Any) -> str:
+def check_crossings(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "crossings", "overlaps"))
     record(evidence, "evidence", ())
     inputs, numbers = items(claim["inputs"], "inputs"), Numbers()

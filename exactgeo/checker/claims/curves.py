@@ -29,7 +29,7 @@ class Answers(NamedTuple):
     knots: list[Fraction]
 
 
-def check_sign(claim: Any, evidence: Any) -> str:
+def check_sign(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "sign", "interval", "strict", "holds"))
     record(evidence, "evidence", ())
     pieces, sign, words = turning.read_question(claim, *items(claim["inputs"], "inputs", 1))
@@ -41,7 +41,7 @@ def check_sign(claim: Any, evidence: Any) -> str:
     return f"it is {str(holds).lower()} that {words}, zeros {'not ' * claim['strict']}being allowed"
 
 
-def check_parameters(claim: Any, evidence: Any) -> str:
+def check_parameters(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "of", "parameters", "intervals"))
     record(evidence, "evidence", ())
     pieces, kind = turning.read_curve(*items(claim["inputs"], "inputs", 1)), claim["of"]

@@ -65,7 +65,7 @@ def check_decomposition(claim: Any, evidence: Any) -> str:
     return f"{subject} is the Minkowski sum of the {len(summands)} listed, and none of them has a {rigid}."
 
 
-def _integers(value: Any, name: str, length: int | None) -> Point:
+def _integers(value: object, name: str, length: int | None) -> Point:
     return tuple(integer(each, f"an item of {name}") for each in items(value, name, length))
 
 
@@ -148,7 +148,7 @@ def _search(node: Any, equations: Equations, lengths: list[int]) -> None:
         _search(case, narrower, lengths)
 
 
-def _range(form: Form, bound: Any, equations: Equations, lengths: list[int]) -> tuple[Fraction, Fraction]:
+def _range(form: Form, bound: object, equations: Equations, lengths: list[int]) -> tuple[Fraction, Fraction]:
     """Bound a form by another that differs from it by a constant, taking each step from 0 to its length."""
     factors = vector(bound, "a bound", len(lengths))
     rest = _reduce(_plus(form, Fraction(-1), dict(enumerate(factors))), equations)

@@ -64,7 +64,7 @@ def check_distance(claim: Any, evidence: Any) -> Proved:
     return f"the distance between the two inputs is from {claim['lower']} to {claim['upper']}", *inputs.assumptions()
 
 
-def check_clearance(claim: Any, evidence: Any) -> Proved:
+def check_clearance(claim: Any, evidence: object) -> Proved:
     record(claim, "the claim", ("inputs", "by", "separated"))
     inputs, by, is_separated = Inputs(claim["inputs"]), number(claim["by"], "by"), claim["separated"]
     require(by >= 0 and isinstance(is_separated, bool), "by is negative, or separated is neither true nor false")
@@ -77,7 +77,7 @@ def check_clearance(claim: Any, evidence: Any) -> Proved:
 
 
 class Inputs:
-    def __init__(self, inputs: Any) -> None:
+    def __init__(self, inputs: object) -> None:
         self.sides = [parts_of(each) for each in items(inputs, "inputs", 2)]
         dimensions = {part.dimension for side in self.sides for part in side}
         require(len(dimensions) < 2, "the inputs are in different spaces")
@@ -91,7 +91,7 @@ class Inputs:
         upper = "the inputs come as near as claimed, for which there is no evidence"
         return self.assumed, [pairs] * bool(self.unproved_pairs) + [upper] * self.is_upper_unproved
 
-    def require_above(self, bound: Fraction, subdivision: Any) -> None:
+    def require_above(self, bound: Fraction, subdivision: object) -> None:
         """Walk the subdivision, which is listed with each step before those of its first half and then its second."""
         pending = [self.sides] * all(self.sides)
         for step in items(subdivision, "subdivision"):
@@ -139,7 +139,7 @@ class Inputs:
         gap = heights[0] - heights[1]
         require(gap > 0 and gap**2 > bound**2 * sum(x * x for x in direction), "a direction does not separate its pair")
 
-    def require_within(self, bound: Fraction, points: Any) -> None:
+    def require_within(self, bound: Fraction, points: object) -> None:
         if points == "assumed":
             require(any(not part.net for side in self.sides for part in side), "points of rational shapes are assumed")
             self.assumed, self.is_upper_unproved = [ASSUMPTION], True
@@ -190,7 +190,7 @@ def _may_be_assumed(first: Part, second: Part) -> bool:
     return any(not a.net or (a.parameters == 1 and not b.parameters and len(b.net) > 1) for a, b in orders)
 
 
-def _nearest_vertex(part: Part, other: Part, vertex: Any) -> Part:
+def _nearest_vertex(part: Part, other: Part, vertex: int) -> Part:
     """Replace a hull by a vertex v that is its nearest point to all of the other part, as (x - v) · (y - v) <= 0."""
     if part.parameters:
         return part
@@ -220,7 +220,7 @@ def _straddles(strip: list[list[Fraction]], curve: list[list[Fraction]]) -> bool
     return min(ends) < min(inside) and max(inside) < max(ends)
 
 
-def _on_net(part: Part, place: Any, roots: list[Root]) -> list[Poly]:
+def _on_net(part: Part, place: object, roots: list[Root]) -> list[Poly]:
     """Return the homogeneous point, in which each irrational parameter is the next variable."""
     values = []
     for given in items(record(place, "a point", ("part", "parameters"))["parameters"], "parameters", part.parameters):
@@ -265,7 +265,7 @@ def _excess(first: Part, second: Part, bound: Fraction) -> Poly:
     return total([*(times(each, each) for each in differences), scaled(times(denominator, denominator), -(bound**2))])
 
 
-def _require_positive(excess: Poly, listed: Any) -> None:
+def _require_positive(excess: Poly, listed: object) -> None:
     """It is positive on the unit square if it is at a corner, and no factor has a zero there."""
     pairs = [items(each, "a factor", 2) for each in items(listed, "factors")]
     factors = [

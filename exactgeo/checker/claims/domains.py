@@ -37,7 +37,7 @@ from ..geometry.turning import (
 _QUESTION = ("inputs", "index", "sign", "interval")
 
 
-def check_inner(claim: Any, evidence: Any) -> str:
+def check_inner(claim: Any, evidence: object) -> str:
     """An affine function that is not negative at the vertices is positive in the interior, or zero everywhere."""
     record(claim, "claim", (*_QUESTION, "vertices"))
     record(evidence, "evidence", ())
@@ -80,7 +80,7 @@ def _surround(places: list[list[int]], x: Fraction | int, y: Fraction | int) -> 
     return all(any(a * d < b * c for c, d in spokes) for a, b in spokes if a or b)
 
 
-def check_empty(claim: Any, evidence: Any) -> str:
+def check_empty(claim: Any, evidence: object) -> str:
     """Each row is an affine function that is positive, or not negative, on the domain. Yet their sum is not."""
     record(claim, "claim", (*_QUESTION, "box"))
     pieces, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))

@@ -89,7 +89,7 @@ def _by_degree(pairs: list[tuple[int, Any]]) -> dict[int, Any]:
     return dict(pairs)
 
 
-def _partition(fields: Any) -> tuple[int, Callable[[Fraction], Row]]:
+def _partition(fields: object) -> tuple[int, Callable[[Fraction], Row]]:
     basis = bases.partition(record(fields, "a basis", ("interval", "polynomials", "double_roots")))
     return len(basis.rows) - 1, basis.at
 

@@ -12,6 +12,7 @@ has no negative coefficient.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import comb, lcm
 from typing import Any
@@ -51,7 +52,7 @@ def check_hausdorff(claim: Any, evidence: Any) -> str:
     return f"the {what}{'' if directed else ' between the two inputs'} is from {claim['lower']} to {claim['upper']}"
 
 
-def _require_covered(part: Part, stretches: Any, target: list[Part], bound: Fraction) -> None:
+def _require_covered(part: Part, stretches: object, target: list[Part], bound: Fraction) -> None:
     """The stretches follow each other from 0 to 1. A point counts as a constant curve."""
     require(part.parameters < 2, "a surface is said to stray")
     start = Fraction(0)
@@ -95,5 +96,5 @@ def _margin(curve: nets.Net, other: nets.Net, path: list[list[Fraction]], bound:
     return {(k,): [padded[k] * (common // b)] for k, b in enumerate(binomials)}
 
 
-def _scaled(coefficients: Any) -> Dense:
+def _scaled(coefficients: Sequence[int]) -> Dense:
     return [comb(len(coefficients) - 1, k) * c for k, c in enumerate(coefficients)]

@@ -17,7 +17,7 @@ from .crossings import check_crossings
 from .surface_crossings import check_surface_crossings
 
 
-def check_hits(claim: Any, evidence: Any) -> str:
+def check_hits(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "origin", "direction", "until", "complete", "crossings"), ("overlaps",))
     (shape,) = items(claim["inputs"], "inputs", 1)
     pieces, until = bezier_pieces(shape), number(claim["until"], "until")

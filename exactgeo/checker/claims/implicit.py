@@ -37,7 +37,7 @@ def check_equation(claim: Any, evidence: Any) -> str:
     return _equation(claim, evidence)[2]
 
 
-def check_sides(claim: Any, evidence: Any) -> str:
+def check_sides(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
     polynomial, dimension, words = hypersurface(claim, evidence)
     value, work = evaluator(polynomial), cache(partial(evaluation_work, polynomial))
@@ -83,7 +83,7 @@ def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
     return polynomial, dimension, words
 
 
-def _polynomial_maps(shape: Any) -> tuple[list[list[Poly]], int]:
+def _polynomial_maps(shape: object) -> tuple[list[list[Poly]], int]:
     """Return the numerators and the denominator of each piece, whatever its domain, and the number of parameters."""
     if shapes.type_of(shape) == "parametric":
         polynomials, count = shapes.read_parametric(shape)
@@ -95,7 +95,7 @@ def _polynomial_maps(shape: Any) -> tuple[list[list[Poly]], int]:
     return [piece.local_polynomials() for piece in pieces], len(pieces[0].box)
 
 
-def _polynomial(text: Any, dimension: int) -> Poly:
+def _polynomial(text: object, dimension: int) -> Poly:
     require(2 <= dimension <= 4, "the space does not have 2, 3 or 4 dimensions")
     terms = expressions.polynomial(expressions.parse(text), list("xyzw"[:dimension]))
     require(1 <= degree(terms) <= 10_000, "the polynomial is constant, or of too high a degree to check")

@@ -179,7 +179,7 @@ def _refute(p: Poly, region: Region, statement: str, evidence: Any) -> str:
     return f"it fails at {where}"
 
 
-def _weighted(pairs: Any, region: Region) -> list[tuple[Point, Any]]:
+def _weighted(pairs: object, region: Region) -> list[tuple[Point, Any]]:
     listed = (items(pair, "a weight", 2) for pair in items(pairs, "weights"))
     return [(region.vertices[index(n, "a vertex's number", len(region.vertices))], weight) for n, weight in listed]
 
@@ -197,7 +197,7 @@ def _point(evidence: Any, region: Region) -> Point:
 def _zero(p: Poly, region: Region, evidence: Any) -> None:
     """The point is a weighted mean of vertices. The weights are polynomials in a root of another polynomial."""
 
-    def in_t(coefficients: Any) -> Poly:
+    def in_t(coefficients: object) -> Poly:
         return {(k,): c for k, c in enumerate(vector(coefficients, "coefficients")) if c}
 
     record(evidence, "zero", ("polynomial", "interval", "weights"))

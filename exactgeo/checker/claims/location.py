@@ -32,7 +32,7 @@ from ..geometry.pieces import span_pieces
 Box = list[tuple[Fraction, Fraction]]
 
 
-def check_location(claim: Any, evidence: Any) -> str:
+def check_location(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "parameters", "complete"))
     shape, point = items(claim["inputs"], "inputs", 2)
     require(isinstance(claim["complete"], bool), "complete is neither true nor false")
@@ -81,7 +81,7 @@ def check_location(claim: Any, evidence: Any) -> str:
     return f"the {shape['type']} shape meets the point at the {len(listed)} listed place(s) in its domain, {others}"
 
 
-def _read(texts: Any, length: int | None) -> list[Poly]:
+def _read(texts: object, length: int | None) -> list[Poly]:
     return [expressions.polynomial(expressions.parse(text), ["s", "t"]) for text in items(texts, "polynomials", length)]
 
 

@@ -12,7 +12,7 @@ from ..fields import items, record, require, vector
 from ..geometry.curves import CurvePiece, curve_and_point
 
 
-def check_nearest(claim: Any, evidence: Any) -> str:
+def check_nearest(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "squared_distance", "parameters", "intervals"))
     record(evidence, "evidence", ())
     pieces, point = curve_and_point(items(claim["inputs"], "inputs", 2))

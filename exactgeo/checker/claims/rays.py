@@ -19,7 +19,7 @@ from ..work import foresee
 from .implicit import hypersurface
 
 
-def check_ray(claim: Any, evidence: Any) -> str:
+def check_ray(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "polynomial", "origin", "direction", "hits"))
     polynomial, dimension, words = hypersurface(claim, evidence)
     origin, direction = (vector(claim[key], key, dimension) for key in ("origin", "direction"))

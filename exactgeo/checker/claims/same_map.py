@@ -16,7 +16,7 @@ from ..fields import items, record, require, vector
 from ..geometry.pieces import Piece, PieceGrid, span_pieces, with_positive_weights
 
 
-def check_same_map(claim: Any, evidence: Any) -> str:
+def check_same_map(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "holds"))
     require(type(claim["holds"]) is bool, "holds is not true or false")
     a, b = (PieceGrid(span_pieces(shape)) for shape in items(claim["inputs"], "inputs", 2))

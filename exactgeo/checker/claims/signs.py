@@ -26,7 +26,7 @@ class Region:
         self.vertices, self.names = vertices, names
         self.assumed: list[str] = []
 
-    def polynomial(self, text: Any) -> Poly:
+    def polynomial(self, text: object) -> Poly:
         return expressions.polynomial(expressions.parse(text), self.names)
 
     def directions(self, axes: Sequence[int]) -> list[Point]:

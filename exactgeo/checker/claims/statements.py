@@ -22,7 +22,7 @@ has a `method`, and unless that is `z3`:
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -64,14 +64,14 @@ def check_claim(claim: Any, evidence: Any) -> tuple[str, list[str]]:
     return f"it is false that, {subject}: it fails {_require_counterexample(system, evidence)}", []
 
 
-def _names(listed: Any) -> list[str]:
+def _names(listed: Sequence[str]) -> list[str]:
     names = items(listed, "the names")
     are_names = all(isinstance(n, str) and expressions.NAME.fullmatch(n) and n not in (*FUNCTIONS, "pi") for n in names)
     require(are_names and len(set(names)) == len(names), "the symbols and radicals do not have distinct names")
     return names
 
 
-def _words(formula: Any, symbols: list[str]) -> str:
+def _words(formula: object, symbols: list[str]) -> str:
     """Write a formula, and require that it is well formed and uses only the symbols."""
     operator, *parts = items(formula, "a formula") or [None]
     require(isinstance(operator, str), "a formula has no operator")
@@ -86,7 +86,7 @@ def _words(formula: Any, symbols: list[str]) -> str:
     return f"not ({words})" if operator == "not" else f"({words})"
 
 
-def _leaves(tree: Any) -> Iterator[str]:
+def _leaves(tree: object) -> Iterator[str]:
     if isinstance(tree, str):
         yield tree
     for operand in tree[1:] if isinstance(tree, tuple) else ():
@@ -100,7 +100,7 @@ class _System:
     lists each compared difference, divisor and radicand in factors. Each is used only where it is proved equal.
     """
 
-    def __init__(self, symbols: list[str], evidence: Any, given: list[Any], statement: Any) -> None:
+    def __init__(self, symbols: list[str], evidence: Any, given: list[Any], statement: object) -> None:
         radicals = [items(each, "a radical", 3) for each in items(evidence["radicals"], "radicals")]
         self.symbols, self._names = symbols, _names([*symbols, *(name for name, _, _ in radicals)])
         self.table = Table(len(symbols), len(self._names))
@@ -119,7 +119,7 @@ class _System:
         falsity = self._condition(statement, False)
         self.failures = [*(("sign", at, ANY - signs) for _, at, signs in self._domain), falsity]
 
-    def _read_quotient(self, scale: Any, *listed: Any) -> None:
+    def _read_quotient(self, scale: str, *listed: Any) -> None:
         value, count, factors = number(scale, "a quotient's constant"), len(self._names), []
         sides = [constant(value, count), constant(1, count)]
         for text, k in (items(each, "a factor", 2) for each in listed):
@@ -142,7 +142,7 @@ class _System:
             return self._condition(parts[0], not is_true)
         return "and" if (operator == "and") == is_true else "or", [self._condition(part, is_true) for part in parts]
 
-    def _rational(self, tree: Any) -> Any:
+    def _rational(self, tree: object) -> Any:
         """Replace the radicals by their names, and note the conditions for the tree to be defined."""
         if not isinstance(tree, tuple):
             return tree
@@ -163,11 +163,11 @@ class _System:
                 return name
         raise Rejected("a square root or an absolute value is not among the radicals")
 
-    def _require(self, tree: Any, signs: Signs) -> None:
+    def _require(self, tree: object, signs: Signs) -> None:
         if (condition := ("sign", self._find(tree), signs)) not in self._domain:
             self._domain.append(condition)
 
-    def _find(self, tree: Any) -> int:
+    def _find(self, tree: object) -> int:
         """Return the first listed n / d from which the tree's own fraction differs by a common factor.
 
         Then d is not zero where the tree is defined, and n and d use no radical that the tree does not.

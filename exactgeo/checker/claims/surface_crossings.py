@@ -49,7 +49,7 @@ class Meeting(NamedTuple):
         return [(a.narrowed(bits)[0], b.narrowed(bits)[1]) for a, b in zip(self.lower, self.upper)]
 
 
-def check_surface_crossings(claim: Any, evidence: Any) -> str:
+def check_surface_crossings(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "crossings"))
     record(evidence, "evidence", ())
     curves, patches = map(bezier_pieces, items(claim["inputs"], "inputs", 2))
@@ -69,7 +69,7 @@ def check_surface_crossings(claim: Any, evidence: Any) -> str:
     return f"the curve meets the surface at the {len(listed)} listed place(s), and nowhere else"
 
 
-def _read(given: Any) -> Meeting:
+def _read(given: object) -> Meeting:
     if isinstance(given, dict) and "box" in given:
         sides = [vector(side, "a side", 2) for side in items(record(given, "a meeting", ("box",))["box"], "box", 3)]
         require(all(lower < upper for lower, upper in sides), "a box is empty")

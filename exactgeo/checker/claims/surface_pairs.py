@@ -44,7 +44,12 @@ def require_level_sets(first: Part, second: Part, bound: Fraction, step: Any) ->
 
 
 def _conditions(
-    part: Part, origin: list[Fraction], axis: list[Fraction], slope: Any, radial: Fraction, level: Fraction
+    part: Part,
+    origin: list[Fraction],
+    axis: list[Fraction],
+    slope: Sequence[Fraction] | None,
+    radial: Fraction,
+    level: Fraction,
 ) -> list[nets.Net]:
     """F against the level is c r against h, with c >= 0. Return the nets of h and, unless c is zero, of h² - c²r²."""
     *numerators, weight = part.polynomials()
@@ -66,7 +71,7 @@ def _conditions(
     return [nets.from_polynomials(integral([p]), tuple(k * n for n in degrees)) for k, p in enumerate(found, 1)]
 
 
-def require_side(conditions: list[nets.Net], is_above: bool, halvings: Any) -> None:
+def require_side(conditions: list[nets.Net], is_above: bool, halvings: object) -> None:
     """h >= c r where both conditions are at least zero, and h <= c r where either is at most zero."""
     pending = [conditions]
     for step in items(halvings, "halvings"):
@@ -82,7 +87,7 @@ def require_side(conditions: list[nets.Net], is_above: bool, halvings: Any) -> N
     require(not pending, "the halvings do not cover a part")
 
 
-def require_passage(parts: Sequence[Part], boxes: Any, directions: Any) -> None:
+def require_passage(parts: Sequence[Part], boxes: object, directions: object) -> None:
     """Require that two pieces meet, by the theorem of Poincaré and Miranda.
 
     As many ranges as there are coordinates are more than one value. Along each one's direction, the first piece is

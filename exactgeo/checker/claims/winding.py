@@ -10,7 +10,7 @@ from ..fields import items, record, require
 from ..geometry.curves import CurvePiece, curve_and_point
 
 
-def check_winding(claim: Any, evidence: Any) -> str:
+def check_winding(claim: Any, evidence: object) -> str:
     record(claim, "claim", ("inputs", "rule", "location", "winding"))
     record(evidence, "evidence", ())
     pieces, point = curve_and_point(items(claim["inputs"], "inputs", 2))

@@ -84,7 +84,7 @@ class CurvePiece(NamedTuple):
         return self.roots(common_factor(*self.offsets(point)[:-1]) or [-self.lower, 1])
 
 
-def curve_pieces(shape: Any) -> list[CurvePiece]:
+def curve_pieces(shape: object) -> list[CurvePiece]:
     return list(map(CurvePiece.of, span_pieces(shape)))
 
 

@@ -42,7 +42,7 @@ class Part(NamedTuple):
         return nets.as_polynomials({(): self.net[0,]})
 
 
-def parts_of(given: Any) -> list[Part]:
+def parts_of(given: object) -> list[Part]:
     """Read a shape, or a list of shapes."""
     return [part for shape in (given if isinstance(given, list) else [given]) for part in _parts(shape)]
 
@@ -78,7 +78,7 @@ def _any_number(given: Any, name: str) -> Term | Fraction:
     return Numbers({}).read(given, name) if isinstance(given, dict) else number(given, name)
 
 
-def _is_rational(curve: Any) -> bool:
+def _is_rational(curve: object) -> bool:
     try:
         shapes.read_rational_parametric(curve)
     except TooLarge:

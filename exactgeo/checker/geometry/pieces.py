@@ -87,7 +87,7 @@ class PieceGrid:
         return piece
 
 
-def bezier_pieces(shape: Any) -> list[Piece]:
+def bezier_pieces(shape: object) -> list[Piece]:
     """Return pieces with positive weights, so that each lies in the hull of its control points.
 
     They are those of `span_pieces`, with a parametric shape halved as needed, in each parameter in turn.
@@ -110,7 +110,7 @@ def with_positive_weights(piece: Piece) -> list[Piece]:
     raise Rejected("a shape is not shown to have no pole")
 
 
-def span_pieces(shape: Any) -> list[Piece]:
+def span_pieces(shape: object) -> list[Piece]:
     """Return one piece for each span between knots and joints, with the last parameter varying fastest.
 
     A parametric shape is one piece, in lowest terms. Its weights may have any sign, and it may have poles.

@@ -12,7 +12,7 @@ from ..fields import index, items, number, record, require, vector
 from .nets import Ends
 
 
-def type_of(shape: Any) -> Any:
+def type_of(shape: object) -> Any:
     return shape.get("type") if isinstance(shape, dict) else None
 
 
@@ -48,7 +48,7 @@ def parameter_names(shape: Any) -> list[str]:
     return names
 
 
-def _check_domain(lower: Any, upper: Any) -> None:
+def _check_domain(lower: object, upper: object) -> None:
     """An equation holds on every domain or on none, so ends that are not rational, like 2*pi, can go unread."""
     require(lower != upper, "a domain is empty")
     known = [end for end in (lower, upper) if not isinstance(end, str) or not re.search(r"pi|[a-z]\(|\^|\*\*", end)]

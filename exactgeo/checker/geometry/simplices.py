@@ -52,7 +52,7 @@ def read(shape: Any) -> tuple[list[Point], dict[tuple[int, ...], Point]]:
     return vertices, {at: [number(value, "a coefficient")] for at, (_, value) in zip(indices, pairs)}
 
 
-def power_form(shape: Any) -> tuple[list[Point], list[Poly]]:
+def power_form(shape: object) -> tuple[list[Point], list[Poly]]:
     """Return the vertices, and each coordinate of the value as a polynomial in the coordinates of their space."""
     vertices, coefficients = read(shape)
     count, coordinates = len(vertices[0]), []

@@ -21,7 +21,7 @@ from .pieces import spline_pieces
 Row = Sequence[Fraction | int]
 
 
-def read_curve(shape: Any, free: int | None = None) -> list[CurvePiece]:
+def read_curve(shape: object, free: int | None = None) -> list[CurvePiece]:
     """Return a curve's pieces, with the control point of index `free` left free."""
     if free is None:
         require(shapes.type_of(shape) != "spline", "the shape is not a curve")

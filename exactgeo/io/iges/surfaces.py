@@ -178,7 +178,7 @@ def _ruled_spline(first: Curve, second: Curve) -> Any:
     return spline(bases, points, None if set(weights) == {1} else weights)
 
 
-def _share(curve: Curve, t: Any) -> Fraction:
+def _share(curve: Curve, t: object) -> Fraction:
     lower, upper = curve.domain
     return Fraction(t - lower) / Fraction(upper - lower)
 

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
@@ -125,7 +125,7 @@ def _is_flat(curve: Bezier | Parametric) -> bool:
     return curve.dimension == 3 and not any(z for _, _, z in curve.points)
 
 
-def _contours(shape: Any) -> list[Any]:
+def _contours(shape: object) -> list[Any]:
     if isinstance(shape, tuple | list):
         return [[Bezier([point(shape)])]]
     if isinstance(shape, Polytope) and shape.vertices and len(shape.vertices[0]) == 2:
@@ -141,7 +141,7 @@ def _contours(shape: Any) -> list[Any]:
     return [shape.pieces()]
 
 
-def _around(vertices: list[Any]) -> list[Any]:
+def _around(vertices: list[Any]) -> list[Sequence[Fraction]]:
     """Return a convex polygon's sorted vertices as a closed ring."""
     (ax, ay), (bx, by), inner = vertices[0], vertices[-1], vertices[1:-1]
     below = [(x, y) for x, y in inner if (bx - ax) * (y - ay) < (by - ay) * (x - ax)]

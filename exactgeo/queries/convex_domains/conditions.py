@@ -166,7 +166,7 @@ class Conditions:
         return Conditions, self.arguments()
 
 
-def _read_box(box: Any, curve: NURBS) -> tuple[Ends, ...]:
+def _read_box(box: object, curve: NURBS) -> tuple[Ends, ...]:
     if box is None:
         tight = [(min(column), max(column)) for column in zip(*curve.points)]
         if not (edge := max(upper - lower for lower, upper in tight)):

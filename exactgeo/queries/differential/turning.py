@@ -67,7 +67,7 @@ def extend_stretches(stretches: list[Ends], span: Any) -> None:
     stretches.append((lower, span.upper))
 
 
-def read_sign(sign: Any) -> int:
+def read_sign(sign: int) -> int:
     if isinstance(sign, bool | str) or sign not in (1, -1):
         raise InputError(f"sign must be 1 or -1, not {quote(sign)}")
     return int(sign)

@@ -111,7 +111,7 @@ def _to_json(source: Any) -> Json:
     return described
 
 
-def read_body(given: Any, name: str, bits: int = BITS, fits_curves: bool = False) -> Body:
+def read_body(given: object, name: str, bits: int = BITS, fits_curves: bool = False) -> Body:
     if type(given) is Bezier and is_rational_net(given):
         return Body(given, [BezierPart(Span(given))], given.dimension)
     if type(given) is Polytope:
@@ -198,7 +198,7 @@ def finer(body: Body) -> Body:
     return _read_again(body.source, body.given, 2 * body.bits, body.is_fitted) if body.slack else body
 
 
-def _read_again(source: Any, given: Any, bits: int, fits_curves: bool, name: str = "a") -> Body:
+def _read_again(source: object, given: object, bits: int, fits_curves: bool, name: str = "a") -> Body:
     body = read_body(source, name, bits, fits_curves)
     if given is not source:
         body = copy(body)
@@ -210,7 +210,7 @@ def _is_number(value: object) -> bool:
     return isinstance(value, str) or not (isinstance(value, _SINGLE) or hasattr(value, "__iter__"))
 
 
-def _point(given: Any, name: str, bits: int) -> Body:
+def _point(given: object, name: str, bits: int) -> Body:
     if not hasattr(given, "__iter__"):
         raise InputError(f"{name} must be a point, a polytope, or a bounded curve or surface, not {quote(given)}")
     if not (exact := real_point(given, name=name)):
@@ -223,7 +223,7 @@ def _point(given: Any, name: str, bits: int) -> Body:
     return body
 
 
-def _single(given: Any, bits: int, fits_curves: bool) -> Body:
+def _single(given: object, bits: int, fits_curves: bool) -> Body:
     if isinstance(given, Polytope):
         return Body(given, [] if given.is_empty else [Hull(given)], given.dimension)
     if isinstance(given, CustomCurve | ConvexSet):

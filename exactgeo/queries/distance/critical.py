@@ -112,7 +112,7 @@ def _gradient(parts: Sequence[fmpq_mpoly]) -> list[fmpq_mpoly]:
     return result
 
 
-def _places(first: Rational, second: Rational, s: Any, t: Any) -> Places:
+def _places(first: Rational, second: Rational, s: Algebraic | Fraction, t: Algebraic | Fraction) -> Places:
     return ((s,), (t,)) if first.axes == 1 else ((s, t), _VERTEX) if first.axes else (_VERTEX, (s, t))
 
 

@@ -67,7 +67,7 @@ def _require_functions(**named: object) -> None:
             raise InputError(f"{name} must be a function, not {quote(function)}")
 
 
-def _read(values: Any, name: str, dimension: int | None = None) -> tuple[Point, Fraction]:
+def _read(values: object, name: str, dimension: int | None = None) -> tuple[Point, Fraction]:
     """Return a point that a user's function returned, and how far off it may be."""
     given = sequence(values, name)
     if not given or dimension not in (None, len(given)):

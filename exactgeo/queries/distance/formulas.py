@@ -59,7 +59,7 @@ def _halves(ends: Range) -> list[Range]:
     return [(ends[0], middle), (middle, ends[1])]
 
 
-def own_parameters(piece: AnalyticPiece, shares: Sequence[Any], guard: int = 64) -> tuple[Any, ...]:
+def own_parameters(piece: AnalyticPiece, shares: Sequence[Fraction], guard: int = 64) -> tuple[Any, ...]:
     """Return the whole shape's parameters at local ones, which may be `Interval`s."""
     return tuple(_between(ends, share, guard) for ends, share in zip(piece.ranges or piece.ends, shares))
 
@@ -89,7 +89,7 @@ class Formula(Smooth):
         self._overall = self._bounded_everywhere()
         self._pieces = self._cut()
 
-    def values(self, variable: Any) -> list[Any] | None:
+    def values(self, variable: object) -> list[Any] | None:
         return self.piece.values(variable)
 
     def slopes(self, where: arb) -> list[Any] | None:

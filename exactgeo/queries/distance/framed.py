@@ -158,7 +158,7 @@ def _common_point(a: Any, b: Any) -> FramedWitness | None:
     return FramedWitness((a, b), _ZERO, _ZERO, places[0][::order], (point, point))
 
 
-def _core_bounds(a: Any, b: Any) -> Iterable[tuple[Number, Iterator[tuple[Pair, Pair]]]]:
+def _core_bounds(a: object, b: object) -> Iterable[tuple[Number, Iterator[tuple[Pair, Pair]]]]:
     first, second = (each.framed if isinstance(each, FramedSurface) else None for each in (a, b))
     is_elementary = isinstance(first, ElementarySurface) and isinstance(second, ElementarySurface)
     return core_bounds(first, second) if is_elementary else ()  # type: ignore[arg-type]

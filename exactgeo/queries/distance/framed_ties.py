@@ -165,7 +165,7 @@ def _proposals(ours: _Near, theirs: _Near, by: Fraction) -> Iterator[_Spot]:
             yield from _reached(other, point, reach)
 
 
-def _reached(shape: Any, point: Vector, reach: Fraction) -> Iterator[_Spot]:
+def _reached(shape: object, point: Vector, reach: Fraction) -> Iterator[_Spot]:
     """Yield a point of the shape that is within reach of a given one, if there is any."""
     if isinstance(shape, FramedSurface):
         if has_feet(shape.framed) and (foot := foot_within(shape.framed, point, reach)) is not None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
-from typing import Any
 
 from exactgeo.algebra.numbers import floor_log2, to_text
 from exactgeo.algebra.reals.algebraic import Algebraic
@@ -34,7 +33,7 @@ def near(number: Algebraic, bits: int) -> Fraction:
     return exact(ball) if ball > 0 or ball < 0 else Fraction(0)
 
 
-def words(value: Any) -> str:
+def words(value: object) -> str:
     """Show nested numbers: a short fraction as it is, and any other after a tilde."""
     if isinstance(value, tuple):
         return f"({', '.join(map(words, value))})"

@@ -288,7 +288,7 @@ class BezierPart(Smooth):
             return [ring.from_dict({(0, k) if variable else (k, 0): c for k, c in row}) for row in rows]
         return list(map(rings.over_rationals, self.piece.powers))
 
-    def values(self, variable: Any) -> list[Any] | None:
+    def values(self, variable: object) -> list[Any] | None:
         results: list[Any] = []
         for line in self.lines:
             value: Any = arb(0)

@@ -170,7 +170,7 @@ def _between_solids(a: object, b: object, query: str, method: str, budget: int) 
     return between
 
 
-def _with_ties(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance:
+def _with_ties(a: object, b: object, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance:
     """Search, and leave to exact algebra a tie with an arc or an algebraic curve, which no bounds can settle."""
     bodies = read_pair(a, b)
     # Exact algebra settles an algebraic net sooner than a search can use up its budget.
@@ -196,7 +196,9 @@ def _has_algebraic_net(shape: object) -> bool:
     return not is_rational(shape, "the curve") and any(isinstance(each, AlgebraicPiece) for each in pieces_of(shape))
 
 
-def _from_framed(a: Any, b: Any, by: Fraction, method: str, budget: int, *, negate: bool = False) -> Clearance | None:
+def _from_framed(
+    a: object, b: object, by: Fraction, method: str, budget: int, *, negate: bool = False
+) -> Clearance | None:
     """Answer exactly, if one is an elementary or a swept surface, and no search is needed."""
     if not (isinstance(a, FramedSurface) or isinstance(b, FramedSurface)):
         return None

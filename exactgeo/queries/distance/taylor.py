@@ -189,6 +189,6 @@ def _foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> arb_poly
     return arb_poly([start, *terms[1:]])
 
 
-def _composed(outer: list[arb], inner: Any) -> Any:
+def _composed(outer: list[arb], inner: arb_series) -> Any:
     """FLINT refuses to substitute the series that is zero."""
     return arb_series(outer, prec=inner.prec)(inner) if inner.length() else arb_series(outer[:1], prec=inner.prec)

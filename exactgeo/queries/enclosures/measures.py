@@ -79,7 +79,7 @@ def _boundary(polygons: list[list[Edge]]) -> Iterator[Edge]:
                 reached = max(reached, end)
 
 
-def _between(a: Spot, b: Spot, t: Any) -> Spot:
+def _between(a: Spot, b: Spot, t: object) -> Spot:
     return a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from exactgeo.algebra.numbers import Rows, count, from_fmpq, point, sequence
 from exactgeo.algebra.polynomial import to_flint, wrap
@@ -89,7 +88,7 @@ def projected_curve(simplex: Polytope | Rows, viewpoints: Sequence[int]) -> Para
     return Parametric([f"({numerator})/({below})" for numerator, below in quotients], domain=(-1, 1))
 
 
-def _vertices(simplex: Any) -> Sequence[Any]:
+def _vertices(simplex: object) -> Sequence[Sequence[Fraction]]:
     vertices = simplex.vertices if isinstance(simplex, Polytope) else sequence(simplex, "simplex")
     with blame("simplex"):
         if len(vertices) < 2 or Polytope(vertices).affine_dimension != len(vertices) - 1:
@@ -97,7 +96,7 @@ def _vertices(simplex: Any) -> Sequence[Any]:
     return [point(vertex) for vertex in vertices]
 
 
-def _coefficients(curve: Any, *, may_be_flat: bool = False) -> list[Point]:
+def _coefficients(curve: object, *, may_be_flat: bool = False) -> list[Point]:
     """Return the vector coefficients on [0, 1], constant first, up to the true degree."""
     cell, *others = spans(curve)
     weights = set(cell.weights.values) if cell.weights else {Fraction(1)}

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq_mpoly, fmpq_poly
+from flint import fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomials import rings
@@ -29,7 +29,9 @@ from exactgeo.shapes.shape import derived
 class Track:
     """A rational curve seen from a frame: point - origin is `offset` over `weight`, for t from `start` to `end`."""
 
-    def __init__(self, frame: Frame, components: Sequence[Any], start: Value, end: Value | None) -> None:
+    def __init__(
+        self, frame: Frame, components: Sequence[fmpq_poly | fmpz_poly], start: Value, end: Value | None
+    ) -> None:
         *numerators, self.weight = map(fmpq_poly, components)
         self.offset = [p - self.weight * to_fmpq(c) for p, c in zip(numerators, frame.origin)]
         self.frame, self.start, self.end = frame, start, end

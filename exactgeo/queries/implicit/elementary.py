@@ -84,7 +84,7 @@ def _height(offset: Sequence[Any], axis: Sequence[Any]) -> tuple[Any, int]:
     return offset[0] * a + offset[1] * b + offset[2] * c, a * a + b * b + c * c
 
 
-def _squared(offset: Sequence[Any]) -> Any:
+def _squared(offset: Sequence[fmpz_mpoly]) -> fmpz_mpoly:
     x, y, z = offset
     return x * x + y * y + z * z
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
 
 from flint import fmpz_mpoly
 
@@ -59,7 +58,7 @@ def _axis(lower: Fraction, upper: Fraction, widest: Fraction) -> tuple[Fraction,
     return nearest_double(centre) if abs(centre) < 2**500 else Fraction(0), unit
 
 
-def _lay_out(terms: list[tuple[Exponents, int]], axis: int, counts: list[int], coefficients: list[Any]) -> None:
+def _lay_out(terms: list[tuple[Exponents, int]], axis: int, counts: list[int], coefficients: list[int]) -> None:
     """Append the terms in Horner's order, highest power first, with zeros for the missing powers."""
     if axis == horner.AXES:
         coefficients.append(terms[0][1] if terms else 0)

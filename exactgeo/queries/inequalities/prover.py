@@ -171,6 +171,6 @@ def _method_of(certify: Callable[[], Json]) -> str:
     return "z3" if "assumptions" in certify() else "subdivision"
 
 
-def _verdict(subject: Subject, statement: str, witness: Any, spent: int) -> Verdict:
+def _verdict(subject: Subject, statement: str, witness: object, spent: int) -> Verdict:
     certify = partial(inequality_certificate, subject, statement, witness, spent)
     return verdict(witness is None, witness, (subject.polynomial, subject.given), certify)

@@ -96,7 +96,7 @@ def shadow(region: Polytope, axes: Sequence[int]) -> Polytope:
     return from_hull(of_points(points, len(axes)))
 
 
-def value_at(polynomial: fmpq_mpoly, point: Sequence[Any]) -> fmpq:
+def value_at(polynomial: fmpq_mpoly, point: Sequence[Fraction]) -> fmpq:
     return polynomial(*map(to_fmpq, point))
 
 

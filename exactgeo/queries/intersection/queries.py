@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any, overload
 
@@ -235,7 +235,7 @@ class _Findings:
             if s.lower != s.upper or t.lower != t.upper
         }
 
-        def holds(outer: Overlap, s: Any, t: Any) -> bool:
+        def holds(outer: Overlap, s: Sequence[Algebraic], t: Sequence[Algebraic]) -> bool:
             return bool(outer.s[0] <= s[0] and s[1] <= outer.s[1] and min(outer.t) <= t[0] and t[1] <= max(outer.t))
 
         return [

@@ -27,7 +27,7 @@ class Crossing(Exact):
 
     __slots__ = ("_box", "_multiplicity", "_place", "_tangent")
 
-    def __init__(self, place: Any, tangent: bool | None, multiplicity: int | None, box: Any = None) -> None:
+    def __init__(self, place: Any, tangent: bool | None, multiplicity: int | None, box: object = None) -> None:
         """`place` is (s, t, point), or a function that finds those from `box` when they are first read.
 
         The point that it finds may be a function in turn.

@@ -143,7 +143,7 @@ def _changes(count: Count) -> list[Algebraic]:
     return [c for c, below, above in zip(candidates, between, between[1:]) if below != above or differs(c, below)]
 
 
-def _read_curve(curve: Any, name: str) -> Any:
+def _read_curve(curve: object, name: str) -> Curve:
     if not isinstance(curve, Curve):
         hint = '; to choose a count, write of="cusps"' if isinstance(curve, str) else ""
         raise InputError(f"{name} must be a Bezier, NURBS or Parametric curve, or a Path, not {quote(curve)}{hint}")
@@ -152,7 +152,7 @@ def _read_curve(curve: Any, name: str) -> Any:
     return curve
 
 
-def _read_kinds(of: Any, curves: Sequence[Any]) -> list[str]:
+def _read_kinds(of: object, curves: Sequence[Curve]) -> list[str]:
     if len(curves) == 2:
         possible, subject = ["crossings"], "two curves"
     else:
