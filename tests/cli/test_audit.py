@@ -20,7 +20,8 @@ def test_the_teapot(run, tmp_path):
 def test_exit_codes_and_the_summary(run, tmp_path):
     eg.write(tmp_path / "arch.json", ARCH)
     eg.write(tmp_path / "loop.json", {"\x1b[2J": LOOP})
-    eg.write(tmp_path / "open.json", eg.Parametric(["t - sin(t)", "1 - cos(t)"], domain=(-1, 2)))
+    cusp = ["(t + exp(t) - 2)^3", "(t + exp(t) - 2)^2"]  # At a parameter that has no closed form.
+    eg.write(tmp_path / "open.json", eg.Parametric(cusp, domain=(-1, 2)))
     assert [run("audit", tmp_path / f"{name}.json")[0] for name in ("arch", "loop", "open", "none")] == [0, 1, 3, 2]
     assert "Refuted, #\\x1b[2J: it crosses itself at t = " in run("audit", tmp_path / "loop.json")[1]
     code, output = run("audit", tmp_path)

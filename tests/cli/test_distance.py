@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import exactgeo as eg
-from tests.queries.distance.scenes import CIRCLE, DOME, FLOOR, cup, formula, sheet
+from tests.queries.distance.scenes import CIRCLE, DOME, FLOOR, TIED, cup, formula, sheet
 
 
 @pytest.fixture
@@ -46,7 +46,9 @@ def test_clearance(run, scene, tmp_path):
     code, text = run("clearance", f"{scene}#circle", f"{scene}#floor", "--json", "--certificate", tmp_path / "c.json")
     assert (code, json.loads(text)["separated"]) == (1, False)
     assert run("check", tmp_path / "c.json")[0] == 3
-    code, text = run("clearance", f"{scene}#circle", "3,4", "--by", "4", "--budget", "50")
+    assert run("clearance", f"{scene}#circle", "3,4", "--by", "4")[0] == 1
+    eg.write(tmp_path / "tie.json", TIED)
+    code, text = run("clearance", tmp_path / "tie.json", f"{scene}#floor", "--by", "4", "--budget", "50")
     assert code == 3
     assert "the distance is about" in text
 

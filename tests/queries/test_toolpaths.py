@@ -32,13 +32,12 @@ def test_every_crossing_and_touch_of_a_hatching_is_found():
 
 
 def test_the_audit_of_an_infill_with_an_arc_looks_at_few_pairs(monkeypatch):
-    from exactgeo.audit import crossings as audited
-
-    calls = calls_of(monkeypatch, audited, "_exactly")
+    monkeypatch.setattr(crossings.SCREEN, "run", crossings.kernel())
+    calls = calls_of(monkeypatch, crossings.SCREEN, "run")
     arc = eg.Parametric(["cos(t) - 9", "sin(t)"], domain=(0, 1))
     findings = eg.audit_model(eg.Path([*polyline(zigzag(120)).segments, arc])).findings
     assert [each.status for each in findings if each.check == "simple"] == ["proved"]
-    assert len(calls) < 12 * 120
+    assert 0 < sum(len(pairs) for _, _, pairs, _ in calls) < 12 * 120
 
 
 @pytest.mark.parametrize(("lines", "tol"), [(800, "1e-10"), (40, "1e-30")])

@@ -95,3 +95,7 @@ def sheet(height):
 def askew(first, second):
     """Turn the second about the z axis, so that no borders line up, and then tilt and move both."""
     return first.transform(TILT, (5, 7, 1)), second.transform(TURN).transform(TILT, (5, 7, 1))
+
+
+# It is exactly 4 above the floor, at a parameter that has no closed form.
+TIED = formula("t, 4 + (t + exp(t) - 2)^2", (0, 1))

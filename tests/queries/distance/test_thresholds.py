@@ -11,6 +11,7 @@ from tests.queries.distance.scenes import (
     CAP,
     CIRCLE,
     FLOOR,
+    TIED,
     TINY,
     WAVE,
     assert_is_on,
@@ -139,8 +140,9 @@ def test_formulas_are_decided_at_any_margin():
     assert not eg.separated(CIRCLE, (3, 4), 4 + Fraction("1e-70"))
     assert not eg.collide(formula("t, cos(t) - 1 - 1e-40", (-1, "pi")), eg.Bezier([(-1, 0), (2, 0)]))
     assert not eg.collide(formula("cos(t), sin(t), t", (0, 6)), eg.Polytope([(0, 0, 1), ("1/2", 0, 1), (0, "1/2", 1)]))
+    assert not eg.separated(CIRCLE, (3, 4), 4)
     with pytest.raises(eg.UndecidedError, match="above the threshold"):
-        eg.separated(CIRCLE, (3, 4), 4, budget=200)
+        eg.separated(TIED, FLOOR, 4, budget=200)
 
 
 def test_nothing_is_in_the_way_of_an_empty_list():
