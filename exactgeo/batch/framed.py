@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.reals.angles import cos_sin
-from exactgeo.algebra.reals.ball_arrays import Balls, hypot, real_roots
+from exactgeo.algebra.reals.ball_arrays import Balls, hypot, quartic_roots
 from exactgeo.algebra.reals.lazy_arithmetic import lazy, sign, value
 from exactgeo.algebra.vectors import dot
 from exactgeo.batch.arrays import NONE, UNDECIDED, Doubles, Points, Signs, in_blocks
@@ -82,18 +82,19 @@ class _Filter:
         roots, are_real, is_open = self._roots(start, step)
         lower, upper = np.full((2, len(start[0].middle)), np.nan)
         for t, is_real in zip(roots, are_real):
-            holds, fails = self._holds(*(p + t * d for p, d in zip(start, step)))
-            is_hit = is_open & is_real & t.is_positive & holds
-            lower[is_hit], upper[is_hit] = t.lower[is_hit], t.upper[is_hit]
-            is_open = is_open & (~is_real | t.is_negative | fails)
+            rows = np.flatnonzero(is_open & is_real & ~t.is_negative)
+            t = t[rows]
+            holds, is_open[rows] = self._holds(*(p[rows] + t * d[rows] for p, d in zip(start, step)))
+            is_hit = t.is_positive & holds
+            lower[rows[is_hit]], upper[rows[is_hit]] = t[is_hit].lower, t[is_hit].upper
         lower[is_open] = upper[is_open] = np.inf
         return lower, upper
 
     def _roots(self, start: Sequence[Balls], step: Sequence[Balls]) -> tuple[list[Balls], list[Any], Any]:
-        """Return the equation's roots on a line, as `real_roots` does."""
+        """Return the equation's roots on a line, as `quartic_roots` does."""
         if isinstance(self.surface, Plane):
             always = np.ones(len(start[0].middle), bool)
-            return [-start[2] / step[2]], [always], always
+            return [-start[2] / step[2]], [always], always.copy()
         # Counting t from the point nearest to the origin, or to a cylinder's axis, keeps the coefficients small.
         size = 2 if isinstance(self.surface, Cylinder) else 3
         shift = Balls(-dot(start[:size], step[:size]).middle / dot(step[:size], step[:size]).middle)
@@ -101,7 +102,11 @@ class _Filter:
         size = 3 if isinstance(self.surface, Sphere | Torus) else 2
         a, b, c = (dot(p[:size], q[:size]) for p, q in ((step, step), (start, step), (start, start)))
         if isinstance(self.surface, Torus):
-            roots, are_real, is_proved = real_roots(self._quartic(start, step, a, b, c))
+            roots, are_real, is_proved = quartic_roots(self._quartic(start, step, a, b, c))
+            if not self._has_two_sheets:
+                for t, is_real in zip(roots, are_real):
+                    rows = np.flatnonzero(is_real & is_proved)
+                    t[rows] = self._narrowed(t[rows], *([x[rows] for x in each] for each in (start, step)))
             return [t + shift for t in roots], are_real, is_proved
         radius, rate = self._radius + self._slope * start[2], self._slope * step[2]
         a, b, c = a - rate * rate, b - radius * rate, c - radius * radius
@@ -109,7 +114,20 @@ class _Filter:
         root = discriminant.sqrt()
         root = root.where(a.middle > 0, -root)
         is_proved = (a.is_positive | a.is_negative) & (discriminant.is_positive | discriminant.is_negative)
-        return [shift - (b + root) / a, shift + (root - b) / a], [discriminant.is_positive] * 2, is_proved
+        # Each root has two forms, of which one may cancel.
+        roots = [((each - b) / a).narrower(-c / (each + b)) for each in (-root, root)]
+        return [shift + t for t in roots], [discriminant.is_positive] * 2, is_proved
+
+    def _narrowed(self, t: Balls, start: Sequence[Balls], step: Sequence[Balls]) -> Balls:
+        """Take a step of Newton's method in balls, on the height over a ring: the quartic cancels if that is thin."""
+        middle = Balls.around(t.middle, np.zeros_like(t.middle))
+        x, y, z = (p + middle * d for p, d in zip(start, step))
+        height = hypot(hypot(x, y) - self._major, z) - self._radius
+        x, y, z = (p + t * d for p, d in zip(start, step))
+        radius = hypot(x, y)
+        gap = radius - self._major
+        slope = (gap * (x * step[0] + y * step[1]) / radius + z * step[2]) / hypot(gap, z)
+        return t.narrower(middle - height / slope)
 
     def _quartic(self, start: Sequence[Balls], step: Sequence[Balls], a: Balls, b: Balls, c: Balls) -> list[Balls]:
         """Expand (|p|^2 + major^2 - minor^2)^2 - 4 major^2 (x^2 + y^2) over a^2, where |p|^2 = a t^2 + 2 b t + c."""

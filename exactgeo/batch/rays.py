@@ -19,14 +19,20 @@ from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 from exactgeo.queries.dispatch import handler
+from exactgeo.queries.framed.covers import Covers, covers_of
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection.curve_surface_filter import tables_of
+from exactgeo.queries.intersection.patch_tables import SurfaceTables, piece_tables
 from exactgeo.queries.intersection.rays import Target, bounds_on, first_hit
 from exactgeo.shapes.elementary.framed import FramedSurface
+from exactgeo.shapes.elementary.swept import Revolution
 from exactgeo.shapes.geometry import numeric_shape
+from exactgeo.shapes.shape import derived
 
 # Some milliseconds, so that threads share the work evenly and Ctrl-C is heard.
 _RAYS_A_SLICE = 2_048
+# Fewer rays than this are done exactly in less time than it takes to set a revolution's patches up.
+_RAYS_FOR_COVERS = 8
 
 
 def first_hits(
@@ -63,18 +69,17 @@ def first_hits(
         from exactgeo.batch import solids
 
         bounds, is_in_gap = solids.first_bounds(shape, (starts, start_tails, start_at), (steps, step_tails), count)  # type: ignore[arg-type]
+    elif isinstance(shape, FramedSurface) and isinstance(shape.framed, Revolution):
+        if count >= _RAYS_FOR_COVERS and (covers := _cover_tables(shape.framed)):
+            bounds = _on_patches(covers[0], starts, steps)
+            if len(covers) > 1:  # The surface is met no sooner than the outer one, and no later than the inner.
+                bounds[:, 1] = _on_patches(covers[1], starts, steps)[:, 1]
     elif isinstance(shape, FramedSurface):
         from exactgeo.batch.framed import first_bounds
 
         bounds = first_bounds(shape, *np.broadcast_arrays(starts, steps))
     elif not isinstance(shape, Hypersurface) and count and (tables := tables_of(numeric_shape(shape))) is not None:
-        tables.prepare()
-        rays = np.concatenate(np.broadcast_arrays(starts, steps), axis=1)
-
-        def screen(part: slice) -> None:
-            bounds[part] = tables.first_bounds(np.ascontiguousarray(rays[part]))
-
-        over_ranges(screen, count, _RAYS_A_SLICE)
+        bounds = _on_patches(tables, starts, steps)
     lower, upper = bounds.T.copy()
     with np.errstate(invalid="ignore"):
         is_settled = (lower == np.inf) | (upper - lower < double_below(width)) | is_in_gap
@@ -90,6 +95,31 @@ def first_hits(
         else:
             lower[row], upper[row] = (math.inf, math.inf) if hit is None else _outward(hit.t, width)
     return lower, upper
+
+
+def _on_patches(tables: SurfaceTables, starts: Doubles, steps: Doubles) -> Doubles:
+    tables.prepare()
+    rays = np.concatenate(np.broadcast_arrays(starts, steps), axis=1)
+    bounds = np.empty((len(rays), 2))
+
+    def screen(part: slice) -> None:
+        bounds[part] = tables.first_bounds(np.ascontiguousarray(rays[part]))
+
+    over_ranges(screen, len(rays), _RAYS_A_SLICE)
+    return bounds
+
+
+def _cover_tables(surface: Revolution) -> list[SurfaceTables]:
+    """Return the outer cover's tables, and the inner one's if it differs; or none if the filter does not take them."""
+
+    def build() -> list[SurfaceTables]:
+        if (covers := covers_of(surface)) is None:
+            return []
+        distinct = covers[:1] if covers.inner is covers.outer else covers
+        found = [SurfaceTables(each, tables) for each in distinct if each and (tables := piece_tables(each))]
+        return found if len(found) == len(distinct) else []
+
+    return derived(surface, Covers, build)
 
 
 def _outward(t: Real, width: Fraction) -> tuple[float, float]:

@@ -7,8 +7,10 @@ numbers that are not negative, which lose less than a factor of 1 + 16 EPS; `_GR
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import combinations
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +20,7 @@ from exactgeo.algebra.numbers import to_double
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 
 Doubles: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
 
 EPS, TINY = 2.0**-52, 2.0**-500
 _GROWTH = 1 + 32 * EPS
@@ -117,6 +120,13 @@ class Balls:
     def where(self, condition: Any, other: Balls) -> Balls:
         return Balls(np.where(condition, self.middle, other.middle), np.where(condition, self.radius, other.radius))
 
+    def narrower(self, other: Balls) -> Balls:
+        """Of two balls around one number, return the smaller."""
+        is_other = (other.radius < self.radius) | np.isnan(self.radius)
+        return Balls.around(
+            np.where(is_other, other.middle, self.middle), np.where(is_other, other.radius, self.radius)
+        )
+
 
 def hypot(a: Balls, b: Balls) -> Balls:
     """A length changes by no more than its vector does. The squares lose 2 EPS of the sum, and TINY squared."""
@@ -143,29 +153,54 @@ def convolution(a: Balls, b: Balls) -> Balls:
     return Balls(middle, error * (1 + 2 * (count + 8) * EPS) + 4 * count * TINY)
 
 
-def real_roots(coefficients: Sequence[Balls]) -> tuple[list[Balls], list[Any], Any]:
-    """Return balls for the roots of monic polynomials, ascending; which of them are real; and which rows are proved.
+def quartic_roots(coefficients: Sequence[Balls]) -> tuple[list[Balls], list[Mask], Mask]:
+    """Return balls for the roots of monic quartics; which of them are real, and so ascend; and which rows are proved.
 
     `coefficients` start with the constant term, and leave out the leading 1. For any distinct z_i, the discs about them
     of radius n |p(z_i)| / prod |z_i - z_j| hold all n roots, and one each if they are disjoint (Smith, "Error bounds
     for zeros of a polynomial based upon Gerschgorin's theorems"). The root in a disc with a real centre is then its own
-    conjugate. The centres are eigenvalues, which need not be accurate. Horner's rule in complex doubles errs by less
-    than 4 n EPS sum |c_k| |z|^k, and the factor `slack` is far more than the other roundings lose.
+    conjugate. The centres need not be accurate. Horner's rule in complex doubles errs by less than
+    4 n EPS sum |c_k| |z|^k, and the factor `slack` is far more than the other roundings lose.
     """
-    degree, slack = len(coefficients), 1 + 2.0**-40
-    middles = np.column_stack([c.middle for c in coefficients])
-    is_finite: Any = (abs(middles) < 1e100).all(axis=1)
-    companion = np.zeros((len(middles), degree, degree))
-    companion[:, 1:, :-1], companion[:, :, -1] = np.eye(degree - 1), np.where(is_finite[:, None], -middles, 0.0)
-    centres = np.sort(np.linalg.eigvals(companion).astype(complex), axis=1)
+    degree, slack = 4, 1 + 2.0**-40
+    centres = _ferrari(*(c.middle for c in coefficients))
+    sizes = abs(centres)
     values, errors = np.ones_like(centres), np.full(centres.shape, 4 * degree * EPS)
     for c in reversed(coefficients):
-        values = values * centres + c.middle[:, None]
-        errors = errors * abs(centres) + (c.radius + 4 * degree * EPS * abs(c.middle))[:, None]
-    gaps, is_same = abs(centres[:, :, None] - centres[:, None, :]), np.eye(degree, dtype=bool)
-    radii = degree * slack * (abs(values) + errors) / np.where(is_same, 1.0, gaps).prod(axis=2) + TINY
-    are_apart = (is_same | (gaps > slack * (radii[:, :, None] + radii[:, None, :]))).all(axis=(1, 2))
+        values = values * centres + c.middle
+        errors = errors * sizes + (c.radius + 4 * degree * EPS * abs(c.middle))
+    gaps = {(i, j): abs(centres[i] - centres[j]) for i, j in combinations(range(degree), 2)}
+    products = [math.prod(gap for pair, gap in gaps.items() if k in pair) for k in range(degree)]
+    radii = degree * slack * (abs(values) + errors) / np.array(products) + TINY
     is_real = centres.imag == 0
-    is_in_range = (abs(centres) < 1e50).all(axis=1) & (is_same | (gaps > 1e-50)).all(axis=(1, 2))
-    is_proved = is_finite & is_in_range & are_apart & (is_real | (abs(centres.imag) > radii)).all(axis=1)
-    return [Balls(centres.real[:, k], radii[:, k]) for k in range(degree)], list(is_real.T), is_proved
+    is_proved = ((sizes < 1e50) & (is_real | (abs(centres.imag) > radii))).all(axis=0)
+    for (i, j), gap in gaps.items():
+        is_proved &= gap > slack * (radii[i] + radii[j]) + 1e-50
+    return [Balls(middle, radius) for middle, radius in zip(centres.real, radii)], list(is_real), is_proved
+
+
+def _ferrari(e: Doubles, d: Doubles, c: Doubles, b: Doubles) -> NDArray[np.complex128]:
+    """Guess the roots of t^4 + b t^3 + c t^2 + d t + e, by ascending real part, from two real quadratic factors."""
+    mean = -b / 4
+    # With t = mean + y it is y^4 + p y^2 + q y + r = (y^2 + s y + u) (y^2 - s y + v), where s^2 solves a cubic.
+    p, q = c - 6 * mean * mean, d + mean * (2 * c - 8 * mean * mean)
+    r = e + mean * (d + mean * (c - 3 * mean * mean))
+    third, half = p * p / 9 + 4 * r / 3, p * p * p / 27 - 4 * p * r / 3 + q * q / 2
+    excess, size = half * half - third * third * third, np.sqrt(abs(third))
+    cube = np.cbrt(half + np.copysign(np.sqrt(abs(excess)), half))
+    of_three = 2 * size * np.cos(np.arccos(np.clip(half / (size * third), -1, 1)) / 3)
+    square = np.maximum(np.where(excess < 0, of_three, cube + third / cube) - 2 * p / 3, 0)
+    total, s = p + square, np.sqrt(square)
+    # v - u has two forms, and q / s fails where s is about zero.
+    difference = np.where(square > 1e-6 * abs(p), q / s, np.copysign(np.sqrt(abs(total * total - 4 * r)), q))
+    found = np.zeros((4, len(b)), complex)
+    for k, way in ((0, -1), (2, 1)):
+        discriminant = square / 4 - (total + way * difference) / 2
+        root = np.sqrt(abs(discriminant))
+        real, imaginary = root * (discriminant >= 0), root * (discriminant < 0)
+        found.real[k : k + 2] = mean + way * s / 2 + [-real, real]
+        found.imag[k : k + 2] = -imaginary, imaginary
+    found -= ((((found + b) * found + c) * found + d) * found + e) / (((4 * found + 3 * b) * found + 2 * c) * found + d)
+    for i, j in ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2)):
+        found[[i, j]] = np.where(found.real[i] > found.real[j], found[[j, i]], found[[i, j]])
+    return found
