@@ -222,6 +222,14 @@ def _has_trimmed(inputs: Iterable[Json | list[Json]]) -> bool:
 def check(certificate: Json | str, *, allow_assumptions: bool = False) -> str:
     """Return, in words, the claim that a certificate (a dict or JSON text) proves, or raise `CertificateError`.
 
+    The checker estimates the work of each step before it starts. It allows about 30 seconds, and 2 more for each
+    kilobyte of the certificate, and beyond that rejects it as `too large to check`, which says nothing of its truth. No
+    clock is read. Where the sizes show the excess, as for a high degree or a large resultant, the refusal comes at
+    once.
+
+    A path's own `rule` is read, and is part of no claim. At a jump, and where one contour ends and the next starts, a
+    parameter stands for the points on both sides; only `same_map` takes the later one alone.
+
     >>> from exactgeo import Bezier, implicitize
     >>> check(implicitize(Bezier([(0, 0), (1, 2), (2, 0)])).certificate())
     "the polynomial of degree 2 with 3 terms is the implicit equation of the bezier shape's ..."

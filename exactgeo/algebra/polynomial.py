@@ -243,6 +243,11 @@ Scalar: TypeAlias = Fraction | Polynomial
 def symbols(names: str | Sequence[str]) -> Any:
     """Return a tuple of variables, as polynomials. Text with one name and no comma gives just that one.
 
+    A variable is its name. What a SymPy symbol assumes, such as `real=True`, is never used, but the symbol comes back
+    as it went in, in every result made from it and in their pickles. If two symbols share a name, the first that has
+    assumptions stands for both. JSON and `repr` hold only names. Names that exactgeo supplies itself, such as the t of
+    `sympify(curve)`, assume nothing: for your own symbol, write `curve(t)`.
+
     >>> a, b = symbols("a b")
     >>> (a + b) ** 2 - a * a
     Polynomial('2*a*b + b**2')

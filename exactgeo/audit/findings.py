@@ -44,6 +44,22 @@ class Finding:
     """One check's answer about one shape, seam or vertex. A refuted claim has `witnesses`; `notes` qualify it.
 
     The one finding of an audit that was stopped at its timeout names no shapes.
+
+    A witness's `parameters` are exact, each as `{"exact": ..., "double": ...}`. Its `point`, `degrees` and `distance`
+    are rounded, and `null` beyond the range of doubles. A finding keeps up to 20 witnesses.
+
+    Each entry of `knots` has these fields, and the summary writes it as "C1 G2".
+
+    - `at`, `parameter`: The knot, and on a surface `u` or `v`. `closes` marks the place where a contour ends and
+      starts.
+    - `promised`: The degree less the multiplicity.
+    - `parametric`: The number of continuous derivatives: -1 at a gap, and `"infinite"` where one formula holds on both
+      sides. On a surface, the least along the knot line.
+    - `geometric`: 1 if the tangent direction or plane is continuous, and 2 if a curve's curvature vector is too;
+      otherwise 0, or -1 at a gap.
+    - `degrees`: The turn at a curve's corner.
+    - `at_least`, `undecided`: At an irrational joint the orders are lower bounds: three derivatives agree, or two
+      constants could not be compared.
     """
 
     check: str
@@ -65,6 +81,10 @@ class Audit:
     """The findings on one model. If its file could not be audited, `error` says why.
 
     `solids` sums up each part of its solids. `left_out` lists the checks that were not asked for.
+
+    Each of `solids` has `name`, `instances`, `watertight` (true, false, or `None` if neither is proved), `worst_gap` (a
+    witness, or `None` if there is no gap or none was measured), the checks that were `refuted` and `undecided`, and
+    `not_checked`.
     """
 
     file: str | None = None

@@ -60,6 +60,26 @@ def audit_files(
     `executor` is any `concurrent.futures.Executor`, or a Dask client. Each audit is added to `output` as it finishes,
     and a later call with the same `output` takes from it those whose files have not changed. A file that takes over
     `timeout` seconds is stopped, and is undecided.
+
+    A folder is searched for the suffixes that `read` knows, with its subfolders and links, leaving out hidden names.
+    Files are the unit of work, and come back in the same order whoever did them. A terminal shows progress.
+
+    A Dask worker that has the same file at the same path reads it there; any other is sent the contents.
+
+    A broken file costs only that file, and so does a process that dies: it is replaced, and the file is marked `fault`.
+    A Dask worker runs each file in a child process for that reason, and if a whole worker is lost its files go to the
+    others. A `ProcessPoolExecutor` cannot outlive a death, so the rest of the work then goes to as many processes of
+    exactgeo's own.
+
+    **Time.** `--timeout SECONDS` (or `timeout=`) stops the work on a file, reading included, after that long by the
+    clock. Its audit is `undecided`, with one finding, which names no shapes, and `is_finished` is false. The other
+    files go on.
+
+    **Resuming.** `--output FILE` (or `output=`) gains a line as each file finishes: its audit's JSON, with `source`,
+    `pictures` and `crc32`. Run the same command again, and it audits only the files that are missing there, that failed
+    or ran out of time, or whose contents, options, limits or version of exactgeo have changed. The last line about a
+    file is the one that counts. Without `--output`, a run that writes a report on several files keeps those lines in
+    `REPORT.partial` until it ends, and resumes in the same way.
     """
     journal = None if output is None else path_text(output)
     files, _ = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, excluded=[journal])

@@ -33,7 +33,17 @@ WRITERS: dict[str, Callable[[Source], Iterable[str | bytes]]] = {
 
 
 def write_audits(path: PathLike, audits: Audit | Iterable[Audit]) -> None:
-    """Write a report as .html, .csv or .json, whole or not at all. Audits of files have pictures in HTML."""
+    """Write a report as .html, .csv or .json, whole or not at all. Audits of files have pictures in HTML.
+
+    - **JSON.** For one file, `--json` prints those fields as `to_json()` gives them, without empty lists, under
+      `"format": "exactgeo.audit"`. For several or a folder it prints `"format": "exactgeo.audits"`, with the list
+      `audits` and the totals `status`, `files`, `seams` and `counts`.
+    - **CSV.** A row for each finding, in UTF-8. A name that a spreadsheet would run or rewrite, such as `=1+1`, `1E5`
+      or `DEC1`, gets an apostrophe in front, as does one that starts with an apostrophe.
+    - **HTML.** One page with no script, which loads nothing. It lists every file, the gravest first. Up to 200 files
+      have details: a wireframe with the witnesses marked (of solids, the trimmed faces in their places, with the worst
+      edges), 12 close-ups, and 200 findings of each kind.
+    """
     name, listed = path_text(path), list(audits) if isinstance(audits, Iterable) else [audits]
     if (suffix := os.path.splitext(name)[1].lower()) not in WRITERS:
         raise InputError(f"{name}: the format is not known; audits are written to {', '.join(WRITERS)}")

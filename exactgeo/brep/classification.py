@@ -1,7 +1,29 @@
 """Whether a point is inside a solid: the signed count of the faces on a ray that misses every tube.
 
 Rays are tried in a fixed order: towards the nearest side of the part's box, and then in `_DIRECTIONS`. If doubles
-settle none of them, longer numbers do. docs/inside.md has the definition and the argument.
+settle none of them, longer numbers do. `tubes` has the definition and the argument.
+
+Edges are replaced by chords, each with a proved bound on its sag, and halved wherever a ray or a hit comes near. A ray
+that may touch a tube, or is about tangent to a face, is dropped for another. On an elementary surface the multiplicity
+is a count of the chords' crossings with a half-plane through the hit, and on another it is a winding number in the
+parameter plane. The error bounds are derived at the top of `chords`, `lifts`, `trimming` and `casting` in
+`exactgeo/kernels`.
+
+If doubles cannot tell on which side of the point a crossing is, the surface's exact side decides. If the point is that
+near an edge, it is tested against the edge exactly, and the same code runs again with 160 bits, and so on up to 10,240.
+Batches and single queries try the same rays in the same order.
+
+**Limits.**
+
+- A point within rounding of a face is much slower than others, and one within rounding of an edge, or on a spline's
+  knot line, slower again.
+- The time a point grows like the logarithm of the faces and of their edges, but a hit on a spline or a swept face
+  visits all its edges.
+- `UndecidedError` comes for a point that is within 2^-10,000 of an exact edge but not on it; for one that tubes shut
+  in, so that none of 49 rays escapes; and for one within about 1e-8 of the size of a spline from its pole, but not in
+  the pole's tube or exactly on the face.
+- `InputError` names the entity if a shell is open, an edge is used twice the same way, a face's loops bound no part of
+  its surface, or the winding number is neither 1 nor 0.
 """
 
 from __future__ import annotations

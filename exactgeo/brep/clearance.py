@@ -1,4 +1,34 @@
-"""`distance`, `separated` and `collide` between solids, their faces, or lists of them. See docs/clearances.md."""
+"""`distance`, `separated` and `collide` between solids, their faces, or lists of them.
+
+Each boundary is cut into smooth *strata*: the spans of its edges, with their tubes' radii; patches that cover its
+faces; and their ends, knot lines and apexes. Three rounds of subdivision pair tubes with tubes, tubes with faces, and
+faces with faces. If the boundaries are apart, one point of each connected part is then classified against the other
+solid.
+
+A nearest point that is in no tube is a critical point of its stratum, so pairs of cells with no critical pair are
+dropped. And once no tube is within L of the other side, a path of pairs of points that stay nearer than L cannot leave
+a face, since it would cross a tube. So one trimming test settles a whole pair of cells, and none is cut along an edge.
+
+Cells are bounded along a direction, and in the half-plane of an axis that they turn about. That settles parallel
+planes, and coaxial circles, cylinders, cones and tori, without cutting them fine; also where the file gives them as
+splines. The error bounds are derived at the top of `cell_pairs` in `exactgeo/kernels`.
+
+Where boundaries meet, an overlap is sought beside every face, and by Newton's method from the places where faces and
+edges meet. An exact touch or tie is settled if two points can be shown for it, as between plane faces that mate
+exactly.
+
+**Limits.**
+
+- There is no certificate.
+- Between solids the work is in doubles. Rounding leaves the bounds about 10⁻¹³ of the largest coordinate apart, and a
+  `tol` below that raises `UndecidedError`.
+- Between parts that touch, an overlap is not sought if it is thinner than about 10⁻⁸ of the largest coordinate, and a
+  small one can be missed.
+- Free-form faces that keep a nearly constant clearance over an area need many cells, and may be undecided at a `tol`
+  below about 10⁻⁶ of their size. A step of `budget` is 200 pairs of cells; the cells take at most about 2 GB.
+- Two faces that cross get bounds from 0, but `collide` may not settle them unless one is plane.
+- The other argument cannot be a curve or an untrimmed surface.
+"""
 
 from __future__ import annotations
 

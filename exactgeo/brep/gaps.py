@@ -12,6 +12,30 @@ the part. The declared uncertainty plays no part. If an edge's curve jumps, as a
 closed, the jump counts as a gap too.
 
 The edges and the patches that were measured are there for others to use, in `part_nets`.
+
+For a user, the bounds are in each edge's `gap`:
+
+- **Feet.** An edge is its curve between the feet of its vertices. On a line a foot is the nearest point. On a circle or
+  an ellipse it is on the ray from the centre, and on a parabola or a hyperbola it is level with the vertex. On a spline
+  it is a rational parameter, within about 2⁻⁴⁴ of the domain from the nearest point.
+- **Zero.** The gap is exactly zero if the edge is proved exact. That is decided on planes, cylinders, spheres, tori,
+  and cones of algebraic slope, for every edge but a parabola or a hyperbola with irrational axes. On a spline, an edge
+  is seen to be exact if it follows a straight line of parameters at a steady rate, as a border does; on a swept
+  surface, if it is the profile, a copy of it, or the sweep of one of its ends. Any other exact edge gets a bound at the
+  level of rounding.
+- **Cost.** `read` finds no gap. The first that is needed brings the upper bounds of the whole part.
+
+A spline or a swept surface may also close on itself, at a seam or a pole that is no edge. Opposite sides that are apart
+by less than a thousandth of the way between them are a seam, and a side that is shorter than a thousandth of the widest
+is a pole. Their gaps are bounded too, and get tubes as edges do.
+
+**Method.** Every edge is cut into rational Bézier spans, whose control points are balls of doubles. An elementary
+surface has the form a = b, where b is a multiple of the distance from its axis; Bernstein coefficients bound a² − b²
+along a span, and that bounds the distance. On any other surface a span C is matched with a polynomial path q in one
+patch S. The path interpolates the feet that Newton's method finds, but nothing is assumed of it: its coefficients are
+clamped to the patch, so |C − S(q)| is at least the distance, and the control points of that rational curve bound it. A
+span is cut where its feet cross a knot line, and further until the bound is within 5/4 of a distance that was seen. The
+lower bound is the distance from that one point to the whole surface.
 """
 
 from __future__ import annotations

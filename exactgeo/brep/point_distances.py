@@ -49,6 +49,20 @@ class SolidSignedDistance(SignedDistance):
 
     `point` is within `upper` of the given one. It is, but for rounding, on the `edge` of that name, or else on the
     `face`. There are no `parameters`.
+
+    The bounds hold for every repair that has a point within a tube's radius of each point of its edge. The lower is the
+    distance from the faces and the tubes together. The upper is within `tol` of it, and more by the tube's width if a
+    tube is nearest. A surface's own seam or pole may be trimmed away, so one that is as near as the faces only widens
+    the bounds, by three radii. Doubles reach about 10⁻¹³ of the coordinates; a finer `tol` takes milliseconds a point,
+    or seconds on a spline. Under a `transform` that is no similarity, `tol` must allow for its stretch.
+
+    For one trimmed face, the sign is that of (point − q) · n at the nearest points q, where n points out of the
+    material. If an edge is nearest, the sign is `None` where the tubes leave it open, or where the point is level with
+    a curved face to within rounding.
+
+    The tubes are searched first. A face is nearer only at a local minimum of the distance from its whole surface, so
+    just those are trimmed. The bounds are derived at the top of `solid_feet`, `piece_bounds` and `face_sides` in
+    `exactgeo/kernels`.
     """
 
     point: Point

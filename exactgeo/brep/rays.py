@@ -66,7 +66,16 @@ class SolidHit(FirstHit):
 
 
 class SolidHits(RayHits):
-    """A ray's `SolidHit`s, one for each t."""
+    """A ray's `SolidHit`s, one for each t.
+
+    `overlaps` holds the stretches over which the ray lies in faces. Under an irrational placement, a ray that is
+    tangent or meets an exact edge is undecided.
+
+    If a ray passes through a tube, `hits` raises `UndecidedError`; so does `first_hit`, unless it has a hit before
+    there. The error's `bounds` hold the first hit of every repair, and a batch returns them. They are about as wide as
+    the tube if the ray enters or leaves the solid there. If it may miss the solid, they are a pair whose upper end is
+    infinite.
+    """
 
     __slots__ = ()
 

@@ -26,7 +26,52 @@ Kind = TypeVar("Kind", bound=Mapped)
 
 @dataclass(frozen=True, repr=False)
 class Solid(Shown):
-    """The volume that trimmed faces bound. `read` gives a file's as `model.solids`."""
+    """The volume that trimmed faces bound. `read` gives a file's as `model.solids`.
+
+    Its members are these:
+
+    - `name`, `shells`, `faces`, `edges`, `vertices`: The outer shell comes first, and then the voids. A shell has
+      `name`, `faces` and `is_void`.
+    - `faults`: What keeps it from bounding a volume. Each has a `kind`, an `entity` and a `message`.
+    - `part`, `placement`: The boundary in its own coordinates, which instances share with all that is prepared for it;
+      and the map from there.
+
+    A face has a `name`, its whole `surface`, `loops`, and `outward`, which says whether that surface's normal points
+    out of the material. A loop has a `name` and `uses`, which are pairs of an edge and whether the loop runs from its
+    start to its end; or else one `vertex`. An edge has `name`, `start`, `end`, `faces`, `gap`, and a `curve` that runs
+    between the feet of its vertices. A vertex has `name` and `point`, and vertices at exactly one point are one vertex.
+
+    A loop runs with its face on the left, seen from outside. No loop is marked as the outer one, a loop may go round
+    its surface with no seam edge, and a closed face may have no edge at all. A file's curves in the parameter plane are
+    not used. Some systems reverse a void twice, so that its faces point into the material; `is_void` rules.
+
+    **Assemblies.** An instance is named by its path, such as `rod-assembly_1/nut_2`. Each step is the name of the
+    usage, or else of the product. A lone solid has its product's name, and one of several in a product its own name or
+    its entity number. Names that repeat are numbered, as `nut:1` and `nut:2`, and a `/` or a `#` within one becomes
+    `_`.
+
+    A file's directions are not of unit length, so a placement may hold square roots. They are kept:
+    `solid.placement(point)` is exact, and so is every query. No spline or frame holds such numbers, so where the
+    placement is irrational, `face.surface` and `edge.curve` raise `InputError`; `face.unplaced` and `edge.unplaced`
+    have them in the part's coordinates.
+
+    `transform` takes rational numbers, and a rotation in doubles is not quite a rotation. Inside tests are exact for
+    any map. Lengths are bounded through `placement.stretch`, the least and the greatest factor on a length, which are
+    equal for a similarity.
+
+    **Faults.** Queries on a solid with a fault raise `InputError`, which names the entity. These are the kinds:
+
+    - `open`: A shell uses an edge an odd number of times, or has no face.
+    - `orientation`: A shell uses an edge more often one way than the other.
+    - `loop`: An edge of a loop does not start at the vertex where the last one ended.
+    - `malformed`: A shell, a face or a part of one is the wrong kind of entity, or lacks an attribute. The face is left
+      out.
+
+    A solid is in `model.skipped`, with `is_solid` set, if it needs geometry that is not read, such as an offset
+    surface; or if its assembly is cyclic, or has more instances than `ASSEMBLY_SOLIDS`. A reference to an entity that
+    is not in the file is a broken file. Solids are read from `MANIFOLD_SOLID_BREP`, `BREP_WITH_VOIDS` and
+    `FACETED_BREP`, and not from IGES or 3dm. `approximate=True` never rounds one.
+    """
 
     name: str
     part: Part

@@ -1,4 +1,19 @@
-"""A solid as JSON, with nothing lost: its names, its faults, its uncertainty, and the exact steps of its placement."""
+"""A solid as JSON, with nothing lost: its names, its faults, its uncertainty, and the exact steps of its placement.
+
+`solid.to_json()` is `{"type": "solid", "name", "placement", "part"}`, and `from_json` gives back an equal solid. A file
+has them under `"solids"`, where `part` is a place in the list `"parts"`, so that instances still share it. No other
+format is written with solids. A solid also pickles.
+
+- `placement`: Steps, the first applied first: `{matrix, offset}`; or `{origin, axis, reference, inverse}`, the motion
+  onto that frame, or back from it.
+- `part`: `name`, `uncertainty`, `vertices` (names to points), `edges` (names to edges), `shells`, and `damage`: the
+  `entity` and `message` of each malformed one.
+- An edge: `curve`, `start`, `end`, and `same_sense`, which chooses the arc of a closed curve.
+- A curve: A `nurbs`; a `line` with `point` and `direction`; an `ellipse`, which is `centre` + `x` cos t / √`m` + `y`
+  sin t / √`n`; a `parabola`, `centre` + `x` t² + 2 `y` t; or a `hyperbola`, `centre` + `x` cosh t + `y` sinh t.
+- A shell: `name`, `is_void`, `faces`. A face has `name`, `surface`, `outward` and `loops`; a loop has `name`, `edges`
+  (pairs of a name and a direction) and `vertex`.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,37 @@
 """The tubes round a part's edges, seams and poles, and the balls round its vertices: where the file does not say.
 
 Let G be a gap's proved upper bound, rounded up to five bits. A tube's radius is 5/4 G, and a ball's 27/8 of the
-greatest G that meets there. docs/inside.md says why those are enough. An exact edge has a tube of no width.
+greatest G that meets there. An exact edge has a tube of no width. The argument below shows that these are enough.
+
+A spline's own seam or pole has a tube like an edge's. A point that is less than a tenth farther out may also be called
+a gap, if no ray from it clears the tubes. So a gap is always within 4 `gap.upper` of an edge, a seam or a pole that
+meets it. The declared uncertainty plays no part.
+
+**Closing the part.** Join each edge to its two vertices by segments, so that each loop is a closed curve L. *Lift* L to
+its face's surface: on an elementary surface by the nearest point, and on another by a path of parameters. A point of an
+edge moves by at most G. A point of a segment is within 2 G of the surface, and lifts to within 2 G of the vertex. The
+segments from L to its lift therefore sweep a *ribbon* within the tubes.
+
+A lifted loop goes round each other point of the surface a whole number of times. Summed over the face's loops, that is
+the point's *multiplicity*. It is zero far out on an open surface. On a sphere, a torus or a closed spline it is known
+only up to a constant, which we choose so that it is 1 to the left of the loops. The face is the surface counted with
+that multiplicity, which must be 0 or 1. Its boundary is the lifted loops; so face and ribbons together have the
+boundary L. If each edge is used once each way, the L cancel, and all the faces and ribbons make a surface Σ with no
+boundary.
+
+**Counting.** A closed surface has a winding number about each point off it: the signed count of its crossings by any
+ray. A ray that misses every tube meets no ribbon, so that is the signed count of the faces on it. A void counts against
+the solid, whichever way its faces point.
+
+**No repair changes it.** Let Σ′ be another closed surface that is the same outside the tubes. The ray meets Σ and Σ′ at
+the same points with the same signs, so the counts agree.
+
+**What is assumed.** On a spline or a swept surface, two lifts of a loop are taken to bound the same face outside the
+tubes. That holds if the surface meets each small capsule round an edge in one disc, as it does unless it folds back to
+within about a sixteenth of a chord's length of its own edge. It is not checked, beyond the check that the
+multiplicities beside each edge and on each ray are 0 or 1. On elementary surfaces nothing is assumed. That faces do not
+cross one another is not checked either: where they do, the answer is still the winding number, or an error if that is
+neither 1 nor 0.
 """
 
 from __future__ import annotations

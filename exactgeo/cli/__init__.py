@@ -1,4 +1,53 @@
-"""The command line: arguments in, text or JSON out."""
+"""The command line: arguments in, text or JSON out.
+
+With `--json`, the commands print these keys:
+
+- `side SHAPE POINTS`: `{"signs": [1, 0, -1]}`.
+- `implicitize SHAPE`: A `hypersurface`, which serves as a `SHAPE`.
+- `locate SHAPE POINT`: `found`, `finite`, `parameters`.
+- `ray SHAPE ORIGIN DIRECTION`: `finite`, `hits` and with `--bounded` `overlaps`; or `hit`.
+- `ray PART.step ORIGIN DIRECTION`: The same, with each hit's `solid`, `face` and `edge`.
+- `ray SHAPE RAYS`: `rays`, or `bounds`.
+- `intersect SHAPE [OTHER]`: `crossings`, `overlaps`.
+- `intersect SURFACE [SURFACE]`: `is_complete`, `branches`, `points`, `overlaps`, `unresolved`, `tol`.
+- `regular SHAPE`: `holds`, `witness`.
+- `judge A B`: `status`, `deviation`, `curves`, `branches`, `points`.
+- `nearest SHAPE POINT`: `squared_distance`, `parameters`, `points`, `intervals`.
+- `classify PART.step POINTS`: `location`, `direction`, `crossings`, or `edge` and `face`; for a file, `locations`; in
+  an assembly also `solids`.
+- `classify SHAPE POINTS`: `location`, `winding`; for a file, `locations`, `windings`.
+- `measure SHAPE`: `box`, `length`, `area`, `missing`; or `shapes`.
+- `join SHAPE`: `path`, `closed`, `bridges`.
+- `distance PART.step POINT --signed`: `sign`, `lower`, `upper`, `solid`, `face`, `edge`, `point`.
+- `distance A B`: `lower`, `upper`, `points`, `parameters`, `names`.
+- `clearance A B`: `separated`, `by`, `witness`.
+- `clearance ASSEMBLY.step`: `separated`, `by`, `counts`, `pairs`.
+- `hausdorff A B`: `lower`, `upper`, `directed`, `farthest`, `points`, `parameters`, `names`.
+- `fit POINTS --degree N`: A `hypersurface`, or `approximate`, `polynomial`, `residual`, `distance`.
+- `matrix SHAPE`: `columns`, `rank`, `corank`, `polytope` and the answers.
+- `decompose SHAPE`: `decomposable`, `summands`.
+- `domain SHAPE INDEX`: `empty`, `measure`, `inner`, `outer` and more.
+- `inflections SHAPE`: `inflections`, `cusps` and more.
+- `prove CLAIM`: `statement`, `given`, `holds`, `witness`, `method`, `summary`; or `symbol`, `intervals`.
+- `prove STATEMENT POLYNOMIAL`: `statement`, `holds`, `witness`; or `of`, `lower`, `upper`, `point`.
+- `theorems`: `theorems`.
+- `minvo DEGREE`: `degree`, `interval`, `optimality`, `gap`, `matrix`.
+- `enclose SHAPE`: `enclosures`.
+- `audit FILE...`: `status`, `solids`, `seams`, `counts`, `findings`; or `audits` and totals.
+- `vectors KIND`: The same as without.
+- `grade VECTORS ANSWERS`: `passed`, `total`, `families`, `failures`, `least_margin`.
+- `export SHAPE --name NAME`: `name`, `header`.
+- `predicate FORMULA`: `signs`; or `variables` with `bound`, `counterexample` or `header`.
+- `info SHAPE`: `shapes`; and `solids`, `units`, `uncertainty`, `skipped`, `rounded` if it has them.
+- `convert SHAPE OUTPUT`: `written`, `skipped`, `rounded`.
+- `check FILE`: `proved`, with `claim` and `assumptions`, or `reason`.
+- `compile`: `cache`, `seconds`.
+
+The `lower` and `upper` of `measure` are within `--tol`. A measure that a shape lacks, as an open curve does an area, is
+`null`, with the reason under `missing`. In an assembly, `distance --signed` is from the solid that holds the point most
+deeply, or else from the nearest. Text shows a fraction exactly, at least up to 150 digits in its denominator, and any
+other number by its first 17 digits.
+"""
 
 from __future__ import annotations
 

@@ -44,7 +44,12 @@ _PAINTERS = {
 
 
 def plot(thing: Any, ax: Any = None, **options: Any) -> Any:
-    """Draw a shape or a result, and return the axes. `ax` is Matplotlib's axes or figure; by default a new one."""
+    """Draw a shape or a result, and return the axes. `ax` is Matplotlib's axes or figure; by default a new one.
+
+    It also takes a point, a model, or a list of things. A spline or a polynomial in one variable is drawn as its graph.
+    A plane `Hypersurface` shows its sign regions, within `box=` if given, a decomposition shows the polytope beside its
+    summands, and an enclosure takes `beside=[others]`.
+    """
     from exactgeo.drawing.canvas import require_matplotlib
 
     require_matplotlib()

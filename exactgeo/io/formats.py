@@ -49,6 +49,25 @@ def read(path: PathLike, *, numbers: str = "decimal", approximate: bool = False)
     """Read a file of shapes. A decimal stays that decimal, unless `numbers="double"` asks for the nearest double.
 
     `approximate` makes rational Béziers of irrational curves, and lists them in `.rounded`.
+
+    Text may be UTF-8, UTF-16 or UTF-32, with any line endings. A shape whose name is taken is named by its place. With
+    `numbers="double"`, plain integers within a longer expression stay exact.
+
+    An arc whose centre, axes and ends allow it becomes rational Béziers of about a quarter turn each, as whole circles
+    and DXF's bulges do. Any other arc, and any curve under a transform such as `rotate(20)`, is an exact `Parametric`.
+    `approximate=True`, or `--approximate`, rounds its control points and weights to doubles instead, keeps rational
+    ends so that outlines stay closed, and lists it in `rounded`.
+
+    A fault in the file has these effects. Our own JSON and BPT are read whole or not at all.
+
+    - One element is malformed, is past a limit, or has a broken reference that no geometry depends on: It is skipped as
+      a fault, with what is built from it. The `reason` gives the line. `audit` does not pass the file.
+    - An element is well formed but degenerate, such as a sphere of radius zero, or has no reader: It is skipped.
+    - A solid's topology is faulty: The solid is read, with its faults.
+    - The file is truncated, or geometry depends on a dangling or circular reference: `InputError`, with the file and
+      the line.
+    - The file is past a limit on its size, on the nesting of its XML or blocks, or on what its references expand to:
+      `LimitError`.
     """
     name, read_number = path_text(path), number_reader(numbers)
     with about_file(name):

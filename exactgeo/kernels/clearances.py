@@ -1,4 +1,4 @@
-"""One round of the search for the distance between two boundaries. docs/clearances.md has the argument.
+"""One round of the search for the distance between two boundaries. `brep.clearance` has the argument.
 
 A boundary is cut into *strata*: points, spans and patches, in the model's space. One on a tube has its radius. One on a
 face may reach beyond the face, and only the trimming test says which of its points count. A round pairs the tubes or

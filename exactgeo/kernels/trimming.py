@@ -1,4 +1,4 @@
-"""The trimming test: how many times a face's loops go round a point of its surface. docs/inside.md has the argument.
+"""The trimming test: how many times a face's loops go round a point of its surface. `brep.tubes` has the argument.
 
 That *multiplicity* is known at one reference point of each face. It changes by one at each crossing of a lifted loop
 on the way from there: along the reference point's parallel, and then along the point's own meridian. On a plane, a

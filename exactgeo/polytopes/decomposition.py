@@ -76,6 +76,10 @@ def minkowski_decompose(polytope: Polytope) -> Decomposition:
     first. Each has zero as its least value of every coordinate, except that the last takes the translation.
     Raises `InputError` if the polytope is empty or has a vertex that is not a lattice point.
 
+    The problem is NP-hard already for polygons. The time grows quickly with the number of edges that can shrink
+    independently, which is nearly all of a polygon's and none of a simplicial solid's. Long coordinates slow each split
+    only a little, but many independent edges of great lattice length can give thousands of summands.
+
     >>> list(minkowski_decompose(Polytope([(0, 0), (2, 0), (1, 1), (0, 1)])))
     [Polytope([(0, 0), (1, 0)]), Polytope([(0, 0), (0, 1), (1, 0)])]
     """

@@ -35,6 +35,10 @@ class MinkowskiProgram:
     that edge keeps a larger share of its length than the next, and some b<i> must be, which excludes exactly
     the homothetic summands. The program is infeasible if and only if the polytope is indecomposable.
 
+    A floating-point solver will round coefficients longer than 53 bits. If no summand is the one you want, the paper's
+    Remark 11 suggests a smaller polytope: `Polytope.shrink` and `remove_vertices` give those, but are not sure to keep
+    the one that you seek.
+
     >>> program = MinkowskiProgram(Polytope([(0, 0), (0, 1), (1, 0), (1, 1)]))
     >>> program.variables
     ('a0', 'a1', 'a2', 'a3', 'b0', 'b1', 'b2', 'b3')

@@ -35,6 +35,14 @@ class Predicate:
     In a function, a test with `is` or `isinstance` cannot be noticed, and sees the stand-in; `repr(p)` shows the
     formula that was recorded. If `variables` has other names than the parameters, it renames them in order.
 
+    A function is run once, on stand-ins for its arguments. It may use loops, helpers and NumPy arrays of objects, and a
+    term that it uses twice is computed once. It may not compare or branch on its arguments, put them in a set, a dict's
+    keys or a cache, or call `math.sqrt`, even inside `try`. In text, `det` or `abs` without a bracket after it is a
+    variable.
+
+    `plot` draws its wrong signs on a grid of neighbouring doubles, around a counterexample. `at=` moves the grid,
+    `vary=` names the two variables that move, `size=` is its side, and `function=` draws your implementation instead.
+
     >>> inside = Predicate("1 - x^2 - y^2")
     >>> inside("0.6", "0.8"), inside(0.6, 0.8)
     (<Sign.ZERO: 0>, <Sign.NEGATIVE: -1>)

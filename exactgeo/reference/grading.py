@@ -147,6 +147,10 @@ def grade(
     Results are paired with the expected ones: as many right pairs as there can be, and then nearest first. An answer
     may be added to a copy of its case. Weights of 1 stand for none, a `note` is ignored, and other fields are refused.
 
+    The size is the largest coordinate; for a parameter, the domain's largest end; for derivative k, that coordinate
+    times (degree / span)^k; for an area, times the shape's width. Only the fields that an answer has are graded, but
+    `overlaps` and `intervals` count as empty beside `crossings` or `parameters`.
+
     >>> from exactgeo import vectors
     >>> cases = vectors("side", count=14)
     >>> grade(cases, {case["id"]: {"side": case["expected"]["side"] or 1} for case in cases})

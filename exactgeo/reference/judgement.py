@@ -136,6 +136,9 @@ def judge_intersection(
     Each is a bounded curve, a list of points that stands for its polyline, or one point. The bounds on a distance are
     about `tol` / 6 and 2 percent apart, and closer where a status depends on that. `budget` is that of `intersect`.
 
+    Both sides become polylines within `tol` / 32, and are compared in doubles with a derived bound. So `tol` must be at
+    least 2⁻³⁶ of the largest coordinate, and the time grows as 1 / √`tol`.
+
     >>> from exactgeo import Bezier, Parametric, Plane
     >>> wave = Parametric(["u", "v", "u^2 - 1/4"], ["u", "v"], [(-1, 1), (0, 1)])
     >>> line = Bezier([(0.5, 0, 0), (0.5, 1, 0)])

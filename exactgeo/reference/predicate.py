@@ -1,4 +1,34 @@
-"""A predicate, or a shape's side test, as a C header. `predicates.filters` derives the error bound of both."""
+"""A predicate, or a shape's side test, as a C header. `predicates.filters` derives the error bound of both.
+
+Keywords, and names that C, C++ or GMP reserve, are refused. The formula and its variables' names appear only in a
+comment. All functions are `static`, so a header may go into any number of files, and any number of headers into one.
+Two formulas under one name do not compile together.
+
+**The stages.**
+
+1. A filter in doubles settles points that are not nearly degenerate, unless a power would overflow or underflow.
+2. Unrolled integer code settles values that lie on one grid of 61 bits, or else of about 120, at any scale. It needs
+   `__int128`, and is left out for a long formula.
+3. Long numbers with exponents, on the stack, settle all others.
+
+The header states how much stack its long numbers need: 2 kB for `orient2d`, 13 kB for `insphere`, and about 160 kB for
+a sum of six square roots. Above `EXPORT_STACK_BYTES`, which is 256 kB, a predicate is refused with its size.
+
+A shape is never refused for that, and a bicubic is far below it. Where the stack would not do, at degrees in the
+hundreds, the header says so, and `NAME_exact` exists only if you define `EXACTGEO_GMP` and link with `-lgmp`. GMP is
+under the LGPL. In every other header that macro has no effect, and no library is needed, except the C library's `sqrt`
+for a formula with roots on compilers other than GCC and Clang, or on processors without SSE2.
+
+**Shapes.** A shape's numbers need not be doubles: 0.1 in its file stays one tenth. A spline must have one equation.
+
+The filter runs Horner's rule around the shape's centre. It decides nearly every point that is away from the
+hypersurface, and almost none that was rounded onto it. A shape larger than 2^400 or smaller than 2^−400 is left mostly
+to the exact stage. The filter is written out term by term: a bicubic patch has 1,330, and compiles in seconds. Wrap a
+large one in a function in a file of its own.
+
+The tests compile headers with GCC and Clang on x86-64, under the address and undefined-behaviour sanitizers, and
+compare them with exact rationals in every rounding mode.
+"""
 
 from __future__ import annotations
 

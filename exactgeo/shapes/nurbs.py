@@ -24,6 +24,21 @@ from exactgeo.shapes.splines.univariate import UnivariateSpline
 class NURBS(UnivariateSpline, TensorSpline, Curve):
     """A B-spline curve on the full knot vector, clamped or not, in any dimension. Weights are positive.
 
+    `NURBS.periodic(degree, knots, points, weights=None)` takes the knots of one period, one more than the points, and
+    returns an ordinary unclamped curve whose first `degree` points are repeated at its end.
+
+    A knot inserted at an end of the domain follows Boehm's rule, also for the control points that the domain does not
+    see.
+
+    `remove_knot` succeeds exactly when the same curve can be written with one knot fewer and positive weights. That
+    includes curves that are smoother than their homogeneous form, which come back with new weights; searching for those
+    is limited to 100 control points (`limits.POLYTOPE_DIMENSION`). For a surface with weights, or a curve with both
+    weights and symbols, the homogeneous form itself must allow the removal.
+
+    `implicitize` takes a NURBS curve or surface whose pieces all have one equation, such as a circle. A piece that has
+    collapsed need only lie on it. `predicted_polytope` and `InterpolationMatrix` need a single piece. `locate` and
+    `first_hit` treat each piece as closed, so at a jump the ends of both pieces belong to the knot.
+
     >>> curve = NURBS(2, [0, 0, 0, 1, 2, 2, 2], [(0, 0), (2, 4), (4, 0), (6, 2)])
     >>> curve("1/2")
     (Fraction(7, 4), Fraction(5, 2))

@@ -26,6 +26,8 @@ class OffsetCurve(Curve):
     """The points `distance` along the unit normal of `basis`, at the same parameters. `offset` makes these.
 
     An affine image of an offset need not be one, so the map that `transform` gives it is kept, in `matrix` and `shift`.
+
+    In JSON it has the type `offset`, and the fields `basis` and `distance`, with any `matrix` and `shift`.
     """
 
     __slots__ = ("_basis", "_distance", "_matrix", "_shift")

@@ -51,6 +51,11 @@ def offset(curve: Curve, distance: RationalLike) -> Curve:
     crosses itself. A corner or a cusp is an `InputError`. A `Path` gives a `Path`, a `Parametric` a `Parametric`, and
     any other curve an `OffsetCurve`.
 
+    The distance is a rational, or a constant such as "sqrt(2)". Offsets of lines and circles are again such, so their
+    tangencies are exact too. Where the distance exceeds the radius of curvature the offset has cusps, at which
+    `self_intersections`, `area` and `extrema` may be undecided. A repeated control point is no corner if the curve goes
+    on in the same direction.
+
     >>> from exactgeo import Bezier
     >>> offset(Bezier([(0, 0), (1, 2), (2, 0)]), "1/4")("1/2")
     (Fraction(1, 1), Fraction(3, 4))

@@ -80,6 +80,9 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
     Without one the shape is unbounded. A rational shape evaluates exactly, and any other to `Interval`s.
     It is a `Curve` if it has one parameter, and a `Surface` if it has two.
 
+    `half_angle` and `implicitize` take shapes that are rational in the sines, cosines and tangents of sums of rational
+    multiples of parameters, provided that those parameters appear nowhere else.
+
     >>> folium = Parametric(["3*t/(1 + t^3)", "3*t^2/(1 + t^3)"])
     >>> folium(2)
     (Fraction(2, 3), Fraction(4, 3))

@@ -45,6 +45,10 @@ class Path(Curve):
     A new contour begins at each index in `starts`. By default one begins after a contour has closed, and wherever a
     segment does not start exactly at the last one's end. `rule` is the default for `classify` and `area`.
 
+    A gap inside a contour is refused. Where one contour ends and the next starts, both have the same parameter:
+    `path(t)` is then the later one's point, so take an answer's own `point`. Where irrational ends cannot be told apart
+    or shown equal, `starts` raises `UndecidedError` unless it was given.
+
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
     >>> cap("3/2"), cap.is_closed, cap.signed_area()
     ((Fraction(4, 1), Fraction(0, 1)), True, Fraction(64, 3))

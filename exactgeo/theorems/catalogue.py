@@ -38,6 +38,10 @@ def takes_size(theorem: Theorem, size: str) -> bool:
 def verify(name: str, **sizes: int) -> Outcome:
     """Prove, check or refute an entry of the catalogue, and say which it was.
 
+    Each size has a greatest value, which an error names; several near theirs can take minutes. Entries that earlier
+    releases checked on `instances`, and that are now proved, accept that size and ignore it. In
+    `bspline_partition_of_unity` and `knot_insertion` the inner knots are symbols while `degree` + `spans` is at most 7.
+
     >>> verify("partition_of_unity", degree=7)
     <proved for all t, at degree = 7>
     """

@@ -44,6 +44,8 @@ def identity(left: Any, right: Any) -> Outcome:
     A side is a number, text, a `Polynomial`, a quotient, a SymPy expression, a list of those, or a shape. Constants may
     be algebraic. Quotients are compared as rational functions, and shapes as maps.
 
+    It is always decided, unless two shapes have symbolic knots whose common order is unknown.
+
     >>> identity("1/(1 - x) - 1", "x/(1 - x)")
     <proved for all values of the symbols>
     >>> identity(["a + b", "a*b"], ["b + a", "a + b"])

@@ -54,6 +54,10 @@ def inequality(
     `region` is an `Interval`, a `Polytope`, or `{symbol: (lower, upper)}` with `None` for no bound. A symbol that it
     leaves out is any real number. `UndecidedError` says that `budget` ran out.
 
+    `inequality` tries the methods for polytopes first if the sides are polynomials, and otherwise is `prove`. Quotients
+    that both cancel to polynomials, as `t/t` does, count as those. It has a certificate, as no other outcome does. A
+    summary that ends in "by z3" rests on z3's word.
+
     >>> inequality("a^2 + b^2", ">=", "2*a*b")
     <proved for all real a, b>
     >>> inequality("t^2", "<=", "t", {"t": (0, None)}).status

@@ -40,6 +40,23 @@ _TARGETS = {
 def from_library(thing: object) -> Convertible | Parametric | FramedSurface | Solid:
     """Return the shape that an object of SciPy, geomdl, `bezier`, svgpathtools or OpenCascade holds, exactly.
 
+    - Shapes here do not extrapolate, and SciPy's objects are made with `extrapolate=False`.
+    - A rational geomdl object comes in from the homogeneous points that it evaluates, divided exactly. Its `ctrlpts`
+      are those quotients rounded. A trimmed surface is refused.
+    - An `Arc` of svgpathtools is irrational as a rule, and its segment is then a `Parametric`.
+    - OpenCascade's lines and conics, in the plane or in space, and its elementary and swept surfaces convert too,
+      trimmed or not, but not back. A line, a parabola or a hyperbola is an unbounded `Parametric`, and a whole circle
+      or ellipse a `Path` of quarters. A cone's v is along its axis. A range within 10⁻¹⁴ of a turn, or of a pole, is
+      taken to reach it.
+    - OpenCascade unrolls a copy of a periodic spline. It computes the knots outside the period in floating point, as it
+      does to evaluate.
+
+    `eg.from_library(shape)` takes a `TopoDS_Solid`, or a `TopoDS_Shape` that holds just one, as a Boolean operation
+    returns. So a kernel's result can be judged with no file in between. Each double is taken as it is, after the kernel
+    has applied the shape's location. Faces, edges and vertices are named by their numbers in `TopExp::MapShapes`,
+    from 1. Collapsed edges are left out. The uncertainty, which the audit holds it to, is the kernel's greatest
+    tolerance of a vertex. Offset geometry is refused.
+
     >>> from scipy.interpolate import BSpline
     >>> from_library(BSpline([0, 0, 1, 1], [(0, 0), (0.5, 2)], 1))
     NURBS(1, [0, 0, 1, 1], [[0, 0], ['1/2', 2]])
@@ -58,6 +75,15 @@ def to_library(shape: Convertible | Parametric, target: str) -> Any:
 
     `target` is "scipy.BSpline", "scipy.BPoly", "geomdl", "bezier", "svgpathtools" or "OCP". A shape that the target
     could only approximate raises `InputError`.
+
+    Parameters are kept, except by `bezier` and svgpathtools, which run over [0, 1]. A shape with two knots that round
+    to the same double is refused. The targets take these shapes:
+
+    - SciPy: Curves without weights, and `Spline`s.
+    - geomdl: Curves and surfaces.
+    - `bezier`: One piece without weights.
+    - svgpathtools: Planar curves and paths of polynomial pieces up to degree 3, and rational arcs of ellipses.
+    - OCP: Curves with 2 or 3 coordinates and surfaces with 3, as B-splines.
 
     >>> to_library(Bezier([(0, 0), ("1/3", 2)]), "scipy.BSpline")(1)
     array([0.33333333, 2.        ])

@@ -33,6 +33,14 @@ def curvature(curve: Curve, t: Parameter) -> Any:
 
     It raises `InputError` where the derivative is zero, and at a knot whose two sides differ.
 
+    `torsion` and a space curve's `normal` do so too, and also where the curvature is zero. At a knot, `restrict` gives
+    one side.
+
+    With symbols, the value is a SymPy expression. A symbolic parameter needs a single piece along it; `pieces()` gives
+    them. The expression is the value wherever there is one, and is undefined at a cusp or a pole. If the factor that
+    vanishes there cancels, it is kept as `where_nonzero(factor, value)`, which `diff`, `subs`, `lambdify` and `prove`
+    respect. A transcendental factor is dropped, so a `Sphere`'s curvatures are constants.
+
     >>> from exactgeo import Bezier, symbols
     >>> parabola = Bezier([(0, 0), (1, 2), (2, 0)])
     >>> curvature(parabola, "1/2"), curvature(parabola, symbols("t"))

@@ -84,6 +84,9 @@ def inflections(curve: Curve) -> Parameters:
     A flat point is none, and nor is a cusp where the curve turns back. If the change is across a straight stretch,
     the stretch's start stands for it.
 
+    A change of sign across a knot or a corner is one, but a jump is not. The two ends of a closed or periodic curve are
+    not compared with each other, so an inflection, corner or reversal exactly at its seam is not seen.
+
     >>> from exactgeo import Bezier
     >>> inflections(Bezier([(0, 0), (10, 12), (2, 12), (12, 0)]))
     [Algebraic('1/3'), Algebraic('2/3')]

@@ -27,6 +27,10 @@ class CustomCurve:
 
     Both get `Fraction`s, or floats if an end of the domain is a float. They may return numbers or `Interval`s.
 
+    A result's `assumptions` say that it rests on these functions, and it has no certificate. Floats that they, or a
+    `ConvexSet`'s, return are taken to be right to 2⁻⁵⁰ of the point's largest coordinate, which limits `tol` to about
+    1e-12 of it. Return rationals or `Interval`s to go further.
+
     >>> from exactgeo.queries.distance import distance
     >>> line = CustomCurve(lambda t: (3 * t, 4 * t), lambda a, b: 5 * (b - a), (0, 1))
     >>> found = distance(line, (4, -3))

@@ -1,4 +1,4 @@
-"""Certificates of distances and clearances, in the formats of docs/distance.md."""
+"""Certificates of distances and clearances, in the formats of `checker.claims.distances`."""
 
 from __future__ import annotations
 

@@ -64,6 +64,15 @@ def distance(
     `a` and `b` are each a point, a solid `Polytope`, a curve, a surface or a list of these. `UndecidedError` is raised
     if a shape that is not rational, or a surface against more than points, needs more than `budget` steps.
 
+    The points realize the distance to within `tol`, so at a smooth minimum they are only about √`tol` from the true
+    closest points. One side may hold unbounded planes, cylinders, cones and extrusions; both may only if the distance
+    has a closed form.
+
+    For a curve that is not rational, a certificate states Arb's bounds as an assumption. With a surface, and for
+    `hausdorff`, it needs untrimmed rational shapes, given by control points or as a `Parametric`. It raises
+    `UndecidedError` for a touch at three or more irrational parameters, and for a distance that is nearly constant
+    along a rim, unless `tol` is wide.
+
     >>> from exactgeo import Bezier, Polytope
     >>> found = distance(Bezier([(0, 0), (1, 2), (2, 0)]), Polytope([(0, 3), (2, 3), (1, 5)]))
     >>> found.lower <= 2 <= found.upper, found.parameters

@@ -90,6 +90,23 @@ def signed_distance(
     exact, and zero only on the shape. `UndecidedError` is raised only at or next to a zero of the normal, or a vertex.
     For a `Solid` or one of its faces the answer is a `SolidSignedDistance`, which is negative inside.
 
+    Where q has no single normal, these stand for it:
+
+    - On a crease, or at a curve's corner: The sum of the two unit normals. A closed shape's seam counts, if its two
+      rows of control points and weights are the same.
+    - At a surface's vertex, or a pole such as a cone's apex: The sum of the unit normals, each weighted by its angle
+      there.
+    - Where the normal vanishes: Its limit.
+
+    A kernel finds the nearest points in doubles, and takes the last residual in double-double if the point is very
+    near. It decides down to about 1e-26 of the shape's size, with bounds that are derived in `kernels/feet.py`. What it
+    declines goes to exact subdivision, and then to the exact nearest points, which take from a millisecond to seconds
+    each. That is the way for points that are exactly on a curved shape, level with a border, or nearest to a pole, for
+    algebraic points and trims, for curves that are not rational, and for a `tol` below about 1e-14 of the distance.
+
+    In a certificate, a sign of `None`, and one on a surface's crease where the faces differ, is an assumption; the
+    bounds are still proved.
+
     >>> from exactgeo import Bezier
     >>> arch = Bezier([(0, 0), (1, 2), (2, 0)])
     >>> [int(signed_distance(arch, (1, y)).sign) for y in (3, 1, "0.999999999999999999999999")]

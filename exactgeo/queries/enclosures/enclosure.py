@@ -106,6 +106,14 @@ def enclose(
     parameter, and a rational part is then halved until its weights in the basis are positive. A SLEFE has
     `breakpoints` along each parameter of each part, by default one more than the degree.
 
+    A SLEFE gives one polytope between each two breakpoints (for a surface, each four). It is narrower than MINVO when
+    it has many, but has more vertices and is not linear in the control points. Its tables are computed exactly, on
+    demand.
+
+    Exact MINVO numbers grow with `bits` times the square of the degree. Above degree 50 or so, `enclose` and a basis's
+    `matrix` and `inverse` are slow and their results are large; `batch.enclose` stays small. It is also slow from about
+    ten dimensions on if the degree is far above the dimension, since it finds every facet of each polytope.
+
     >>> from exactgeo import Bezier
     >>> curve = Bezier([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)])
     >>> (simplex,) = enclose(curve)

@@ -31,6 +31,8 @@ def minvo_basis(degree: int, *, interval: RangeLike = (-1, 1), bits: int = BITS,
     Its polynomials are rational, exactly non-negative on `interval`, and add up to exactly one. Their roots are the
     optimum's, rounded to `bits` binary places on [-1, 1]. With `model`, they come from the paper's Eq. 4 instead.
 
+    Eq. 4 is infeasible first at degree 105.
+
     >>> basis = minvo_basis(3)
     >>> sum(basis.polynomials) == 1, round(float(basis.determinant), 12), basis.optimality
     (True, 0.331882886755, 'proved global')

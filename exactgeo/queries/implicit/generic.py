@@ -37,6 +37,10 @@ class GenericEquation(Exact):
 
     For generic values of the symbols it is the shape's equation. At others, as where a cubic is a conic, it still
     vanishes on the shape, but may have further factors or be zero. There, implicitize `shape.subs(...)`.
+
+    The polynomial is irreducible. Resultants eliminate one parameter after another, whatever the `method`. That serves
+    for small degrees, such as the general rational cubic, polynomial quartic or bilinear patch, and
+    `limits.GENERIC_WORK` refuses more. There is no certificate, and no symbol may have the name of an axis.
     """
 
     polynomial: Polynomial

@@ -87,6 +87,19 @@ def prove(claim: ClaimLike, given: ClaimLike | Iterable[ClaimLike] = (), *, budg
     On equations, rational points are sought along the axes and on chords through a simple rational point, which serves
     for graphs and most quadrics. Failing that, the witness has `Algebraic`s.
 
+    SymPy may give inequalities, also between `Polynomial`s; `Eq` and `Ne`; `Contains` of intervals, finite sets and
+    unions; `And`, `Or`, `Not`, `Implies` and `Equivalent`; `Abs` and `CRootOf`; and `Indexed` symbols with whole
+    indices, which text writes as `p[0]` or `p[1, 2]`.
+
+    - An exponent's denominator must be a power of 2. For a cube root of x, name it r and give `r^3 == x`.
+      Transcendental functions and constants are refused.
+    - A formula is defined where no divisor in it is zero and no radicand is negative, whatever the connectives. So a
+      guard belongs in `given`. SymPy simplifies first: to it `x/x` is 1, and `x == y` is `False`, which is refused.
+    - A SymPy symbol's assumptions of sign, such as `positive`, become hypotheses, also from within a `Polynomial`.
+      Others, such as `integer`, are refused.
+    - Hypotheses that no point satisfies raise `InputError`. To prove that they contradict each other, make that the
+      claim. If the budget cannot settle this, the verdict says so.
+
     >>> prove("x*y <= 1/2", given="x^2 + y^2 <= 1")
     <proved by z3>
     >>> prove("1/(1 + t^2) <= 1")

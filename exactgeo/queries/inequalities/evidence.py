@@ -1,4 +1,4 @@
-"""Certificates of the provers' answers. docs/proving.md describes their format."""
+"""Certificates of the provers' answers. `checker.claims.inequalities` describes their format."""
 
 from __future__ import annotations
 

@@ -56,6 +56,22 @@ def prove_nonnegative(
 ) -> Verdict:
     """Decide whether the polynomial is 0 or more on the whole region. If not, the witness is a rational point.
 
+    A scalar `BezierSimplex` serves as polynomial and region at once. Every statement holds on an empty region.
+
+    The variables x, y, z, w or x0, x1, … name the axes. For other names give `variables=`, one an axis, to the query. A
+    `Polynomial` that has only other names, one an axis, takes them in the order of its arguments. Against an interval,
+    a single variable may have any name. The interval may be SymPy's, if it is closed and has rational ends.
+
+    Every query ends with an answer if at most two variables matter: those that the polynomial uses, within the region's
+    affine hull. With more, `budget` bounds the work. If at least the default of 250,000 steps do not suffice, the four
+    provers give as many again to the search of `prove`, and a true verdict from that is a `Decision`. When the budget
+    runs out, `UndecidedError.bounds` encloses the minimum (for `maximum`, the maximum; for convexity it is `None`).
+    Steps are estimated from sizes, so, z3 apart, the outcome is the same on every machine.
+
+    Counterexamples, statements in one variable and proofs by subdivision are checked in full. A cylindrical
+    decomposition is not: a factor that needed one is listed under `assumptions`, and the checker proves the rest.
+    `.certificate()` gives subdivision more steps than the answer took, to avoid that where it can.
+
     >>> from exactgeo import Interval, Polytope
     >>> prove_nonnegative("(x - 1/3)^2 + (y^2 - 2)^2", Polytope([(0, 0), (2, 0), (0, 2)]))
     Verdict(True)

@@ -116,6 +116,10 @@ def locate(shape: Curve | Surface, point: Coordinates) -> Location:
     It is empty if the point is off the piece, even where it is on the piece's implicit equation. The point's
     coordinates may be `Algebraic`, and for a curve any `Real`s.
 
+    Where the answers are infinitely many, as at a collapsed edge, `.is_finite` is false and the list holds at least
+    one. Parameters at which a denominator, in lowest terms, vanishes are never answers. `.certificate()` proves the
+    list, and that a finite one is complete; it is refused for a `Parametric` with a base point (0/0) in its domain.
+
     >>> from exactgeo import Bezier
     >>> loop = Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])
     >>> locate(loop, (1, "3/2")), locate(loop, (1, 1))

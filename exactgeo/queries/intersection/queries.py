@@ -97,6 +97,18 @@ def self_intersections(
     A cusp, a joint, and the place where a closed contour ends and starts, are none. Nor are a closed surface's seam,
     and a border that has collapsed to a point. `tol` and `budget` are as in `intersect`.
 
+    On a surface, each vertex has two places, and each curve is listed once. An unbounded surface must be elementary, or
+    an extrusion that does not meet itself.
+
+    - A *seam*, where opposite borders have the same point for every parameter, does not count. Nor does a *pole*, which
+      is a border that has collapsed to a point. Both must be exact: the audit closes those that a file's rounding left
+      open.
+    - A closed branch's first vertex is exact. If the two sheets change places on the way round, it goes round twice.
+    - A surface of revolution that meets its axis between its borders has an isolated point there, at two of the u that
+      reach it.
+    - Round a singular point, such as the end of a crease or a pinch, and where two sheets are tangent or coincide,
+      boxes are `.unresolved`. While there are any, a part of a curve may be listed twice. There is no certificate.
+
     >>> from exactgeo import Bezier
     >>> self_intersections(Bezier([(0, 0), (3, 2), (-1, 2), (2, 0)])).crossings[0].point
     (Algebraic(1), Algebraic('6/7'))

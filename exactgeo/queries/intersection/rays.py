@@ -101,6 +101,10 @@ def hits(shape: Target, origin: Coordinates, direction: Coordinates) -> RayHits:
     A point that the shape reaches at two places, as on a seam, is there once for each. A `Solid`, or one of its faces,
     gives one `SolidHit` for each point, and raises `UndecidedError` if the ray passes through a gap.
 
+    A collapsed edge gives one hit for all its parameters. Then, and where the ray lies in the shape, `is_finite` is
+    false, and on a surface there is no certificate. A ray that runs along a `Parametric` with a pole in its domain is
+    refused.
+
     >>> from exactgeo import Parametric
     >>> bowl = Parametric(["u", "v", "u^2 + v^2"], "u v", [(-1, 1), (-1, 1)])
     >>> hits(bowl, (-2, 0, "1/4"), (1, 0, 0))[1].parameters
@@ -140,6 +144,11 @@ def hits(shape: Target, origin: Coordinates, direction: Coordinates) -> RayHits:
 
 def first_hit(shape: Target, origin: Coordinates, direction: Coordinates) -> FirstHit | None:
     """Return the first of `hits`, or `None`. It is quicker, since it looks no further.
+
+    Its certificate proves the hits up to this one.
+
+    Use its `point` rather than evaluating the shape at its `parameters`: arithmetic on two unrelated algebraic numbers
+    of degree 18 works in degree 324.
 
     >>> from exactgeo import BezierPatch
     >>> saddle = BezierPatch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 1)]])

@@ -101,7 +101,28 @@ Meetings = tuple[tuple[Crossing, ...], tuple[Overlap, ...]]
 
 @dataclass(frozen=True, slots=True)
 class Intersection(Result):
-    """The `crossings` and `overlaps` of two shapes, each in order of s and then t. It is true if there are any."""
+    """The `crossings` and `overlaps` of two shapes, each in order of s and then t. It is true if there are any.
+
+    A crossing on a knot or a joint is reported once. So is one where a path's contour closes, at the contour's first
+    parameter. A node gives two pairs, and so do the two ends of a closed curve, unless it is wrapped as
+    `Path([curve])`.
+
+    An **overlap** is a maximal shared stretch, however each curve is parametrized. `s` ascends, and `t` holds the other
+    curve's parameters at the same two ends. Its ends are not listed as crossings. It stops where one curve turns back,
+    and where a contour closes. A curve that stays at one point for a while meets the other at no isolated pair, so that
+    is an overlap too, with equal ends on the other curve.
+
+    Against a surface, the surface's parameter is a pair, and `tangent` is `None` on a crease and where the surface has
+    no normal. An overlap is a maximal stretch of the curve that lies on the surface, with the least pair at each end.
+    Where an edge collapses onto the curve, the overlap has equal ends on the curve. A `Hypersurface`'s parameters are
+    `()`.
+
+    A certificate needs no evidence, since the checker solves the problem again in exact arithmetic. It lists both
+    parameters of a closed contour's ends, and claims no multiplicities. That of `self_intersections` has one input, and
+    lists its meetings with a copy of itself. For a curve that is not rational, it gives each number as a narrow
+    interval. Algebraic data and conics then need no assumption. The checker bounds other formulas itself, and states an
+    assumption if it must take two transcendental numbers as equal. Their overlaps have no certificate.
+    """
 
     crossings: tuple[Crossing, ...]
     overlaps: tuple[Overlap, ...]

@@ -38,6 +38,14 @@ _FEW_PIECES = 16
 def length(curve: Curve) -> Real:
     """Return the length of a bounded curve, in any dimension. A stretch that is traced twice counts twice.
 
+    That of a short polygon is an `Algebraic`. Lines and circular arcs have closed forms, which settle a tie. Any other
+    comparison raises `UndecidedError` if the two numbers agree to 512 bits.
+
+    A compiled filter, whose bound is derived in `kernels/lengths.py`, gives the first 64 bits of a rational span. Arb's
+    quadrature gives more, Legendre's E serves for an ellipse, and Taylor's series with a remainder for other formulas.
+    A cusp costs little. A derivative that has no bound, as that of `sqrt(t)` at 0, takes seconds, and is undecided if
+    its form does not show its sign.
+
     >>> from exactgeo import Bezier, Parametric
     >>> float(length(Bezier([(0, 0), (1, 2), (2, 0)])))
     2.957885715089195

@@ -37,6 +37,9 @@ def area(path: Curve, *, rule: str | None = None) -> Real:
 
     The path is in the plane, or flat in space. The area of a polynomial one is an `Algebraic`.
 
+    With several curved crossings, an area is kept as a sum. It prints, compares, rounds, encloses and scales at once,
+    but its polynomial, and so its hash, may take long or be past the limit on degree.
+
     >>> from exactgeo import Bezier, Path
     >>> corners = [(0, 0), (2, 2), (2, 0), (0, 2), (0, 0)]
     >>> bow_tie = Path([Bezier(side) for side in zip(corners, corners[1:])])

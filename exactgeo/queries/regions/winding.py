@@ -65,6 +65,9 @@ def classify(path: Curve | Registered, point: Coordinates, *, rule: str | None =
     The default is the path's own rule, which is "nonzero" unless it was given another. The point may be any `Real`.
     A solid gives a `SolidClassification`, whose location may also be "gap".
 
+    For a flat wire in space, a point off its plane is outside, and winding numbers are about the normal whose last
+    coordinate that is not zero is positive. That has no certificate, and no batch.
+
     >>> from exactgeo import Bezier, Path
     >>> cap = Path([Bezier([(8, 0), (4, 8), (0, 0)]), Bezier([(0, 0), (8, 0)])])
     >>> classify(cap, (3, "3.75")), classify(cap, (3, "3.74999999999999999999"))

@@ -44,6 +44,9 @@ class Violation(NamedTuple):
 class BezierNet(Shown):
     """The function that is linear on each cell of `triangulation` and takes the coefficients of `simplex`.
 
+    `simplex` has the net's values as coefficients, so for the composite net `p.net(k)` it is another polynomial than p,
+    of k times the degree.
+
     >>> from exactgeo import BezierSimplex
     >>> parabola = BezierSimplex.from_polynomial("x^2", [[-1], [1]])
     >>> parabola.net()("1/2"), parabola.net(2)("1/4")

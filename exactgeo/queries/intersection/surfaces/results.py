@@ -51,6 +51,12 @@ class Branch:
 
     A closed one repeats its first vertex. An open one's first and last are exact, and are its `ends`. The others are
     rational, but where parts that algebra found are joined. `numpy.asarray` gives the points, quickly.
+
+    The polyline and the curve can be run through together, never more than `tol` apart, and each vertex is within `tol`
+    of both surfaces' points at its parameters. The ends are `Algebraic`s, whose polynomials are found only if they are
+    needed, or `Real`s where the surfaces have irrational control points. Parameters jump at a seam. JSON has the
+    polyline in doubles, and gives an end as narrow intervals where its polynomials would take long, as between two
+    bicubics.
     """
 
     def __init__(self, nodes: Sequence[Node | Contact | Stretch], is_closed: bool) -> None:
@@ -166,6 +172,14 @@ class SurfaceIntersection(Result):
     """Where surfaces meet: along `branches`, at isolated `points`, over `overlaps`, and perhaps in `unresolved` boxes.
 
     They meet nowhere else. It is true if they are proved to meet, and false if they are proved not to.
+
+    Open branches come first, and a branch may stop at an unresolved box. Over an overlap's `first` and `second` the two
+    lie on one surface, and share a region of it.
+
+    `.certificate()` proves how many open and closed branches two rational surfaces have, and small boxes of parameters
+    that each passes through, in order, from end to end. It says nothing of the polylines. There is none for elementary
+    or swept surfaces, nor where the surfaces are tangent, share a border, or meet along a branch that touches or
+    follows one.
     """
 
     branches: tuple[Branch, ...]
