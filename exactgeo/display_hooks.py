@@ -6,7 +6,15 @@ They are the only imports that go upward, and each happens only when its hook is
 from __future__ import annotations
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    import numpy as np
+    from IPython.lib.pretty import RepresentationPrinter
+    from numpy.typing import NDArray
+    from sympy import Expr
 
 
 def _is_asked_by(function: str) -> bool:
@@ -26,18 +34,18 @@ class Exact:
     # With this, `symbol * value` is left to our own operators.
     _op_priority = 100.0
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         cls._repr_pretty_ = Exact._repr_pretty_  # type: ignore[method-assign]  # IPython stops at the first `__repr__`.
 
     @property
-    def _sympy_(self) -> Any:
+    def _sympy_(self) -> Callable[[], Expr]:
         # So is `expression == value`, where SymPy would compare forms and we compare values.
         if _is_asked_by("_do_eq_sympify"):
             raise AttributeError("_sympy_")
         return self._to_sympy
 
-    def _to_sympy(self) -> Any:
+    def _to_sympy(self) -> Expr:
         from exactgeo.display.symbolic import to_sympy
 
         return to_sympy(self)
@@ -47,7 +55,7 @@ class Exact:
 
         return to_latex(self)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: RepresentationPrinter, cycle: bool) -> None:
         from exactgeo.display.summary import summary
 
         printer.text(summary(self))
@@ -58,7 +66,7 @@ class Shown(Exact):
 
     __slots__ = ()
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> object:
         """Keep NumPy's arithmetic exact, so that `numpy.float64(2) * shape` is a shape."""
         import numpy as np
 
@@ -69,7 +77,7 @@ class Shown(Exact):
         )
 
     @property
-    def __array__(self) -> Any:
+    def __array__(self) -> Callable[..., NDArray[np.generic]]:
         from exactgeo.display.arrays import converter
 
         # `numpy.sum([a, b])` is `a + b`, not the sum of their coordinates.

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import arb, fmpq_mpoly
 
@@ -36,6 +36,10 @@ from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of, enclosed, of_closed_form
+
+if TYPE_CHECKING:
+    from flint import fmpq
+    from sympy import Expr
 
 # A longer transcendental value is only enclosed: its closed form would take seconds to expand, and help nobody.
 _LONGEST_CLOSED_FORM = 1_000
@@ -109,7 +113,7 @@ class Atoms:
                 parts = [wrap(in_variables(p, order) % (x * x - sign * y * y - constant), order) for p in parts]
         return simplest(parts[0] / parts[1])
 
-    def is_numeric(self, *values: Any) -> bool:
+    def is_numeric(self, *values: object) -> bool:
         return all(name in self.values and not trees.names_in(self.values[name]) for name in _names(*values))
 
     def vanishes(self, value: object) -> bool:
@@ -120,7 +124,7 @@ class Atoms:
         if isinstance(value, Symbolic) and self._are_algebraic(above := RationalFunction(value).numerator):
             symbols = [name for name in above.variables if name not in self.values]
             own = tuple(name for name in above.variables if name in self.values)
-            rows: dict[tuple[int, ...], dict[Any, Any]] = {}
+            rows: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
             for exponents, coefficient in in_variables(above, (*own, *symbols)).terms():
                 rows.setdefault(exponents[len(own) :], {})[exponents[: len(own)]] = coefficient
             point = AlgebraicPoint([self.values[name] for name in own])
@@ -170,7 +174,7 @@ class Atoms:
             return bool(self._number(ratio) > 0)
         return any(_is_square(ratio * factor) for factor in (1, *self._positive))
 
-    def _square_part(self, radicand: Value) -> tuple[Any, Value]:
+    def _square_part(self, radicand: Value) -> tuple[Polynomial | int, Value]:
         """Return a factor, never negative, that can leave a square root; and what stays under it."""
         if not isinstance(radicand, Polynomial):
             return 1, radicand
@@ -189,7 +193,7 @@ class Atoms:
     def _name_of(self, value: Tree | Real) -> str | None:
         return next((name for name, old in self.values.items() if _is_same(old, value)), None)
 
-    def _are_algebraic(self, *values: Any) -> bool:
+    def _are_algebraic(self, *values: object) -> bool:
         return all(isinstance(self.values[name], Algebraic) for name in _names(*values) if name in self.values)
 
     def _tree(self, value: Value) -> Tree:
@@ -211,10 +215,10 @@ class Atoms:
 
         return deferred(lambda: ball_of(scale) * ball_of(square).sqrt(), find)
 
-    def _expression(self, factor: Value, radicand: Value) -> Any:
+    def _expression(self, factor: Value, radicand: Value) -> Expr:
         import sympy
 
-        def converted(value: Value) -> Any:
+        def converted(value: Value) -> Expr:
             expression = sympy.sympify(value)
             return expression.xreplace(
                 {s: _in_sympy(self.values[s.name]) for s in expression.free_symbols if str(s) in self.values}
@@ -258,7 +262,7 @@ class Atoms:
                     yield wrap(lost, names)
 
 
-def _names(*values: Any) -> set[str]:
+def _names(*values: object) -> set[str]:
     return {name for value in values for name in getattr(value, "variables", ())}
 
 
@@ -284,7 +288,7 @@ def _constant(tree: object) -> Fraction | Real:
     return simplest_type(number) if isinstance(number, Algebraic) else number
 
 
-def _checked(tree: object) -> Any:
+def _checked(tree: Tree) -> Tree:
     """Evaluate each constant part, which refuses one that is undefined. Put in the zeros, which may make more."""
     if not isinstance(tree, tuple):
         return tree
@@ -304,7 +308,7 @@ def _ball(tree: Tree) -> arb:
     return balls.ball(balls.value_of(tree))
 
 
-def _in_sympy(value: object) -> Any:
+def _in_sympy(value: object) -> Expr:
     import sympy
 
     if not isinstance(value, tuple):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from flint import fmpq_mpoly, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees
@@ -24,6 +24,8 @@ from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json
 
 if TYPE_CHECKING:
+    from sympy.logic.boolalg import Boolean
+
     from exactgeo.algebra.rational_function import RationalFunction
 
 
@@ -36,16 +38,16 @@ class Expression(Exact):
 
     __slots__ = ()
 
-    def __lt__(self, other: object) -> Any:
+    def __lt__(self, other: object) -> Boolean:
         return self._to_sympy() < other
 
-    def __le__(self, other: object) -> Any:
+    def __le__(self, other: object) -> Boolean:
         return self._to_sympy() <= other
 
-    def __gt__(self, other: object) -> Any:
+    def __gt__(self, other: object) -> Boolean:
         return self._to_sympy() > other
 
-    def __ge__(self, other: object) -> Any:
+    def __ge__(self, other: object) -> Boolean:
         return self._to_sympy() >= other
 
 
@@ -93,7 +95,13 @@ class Polynomial(Expression):
         """The coefficients that are not zero, by their exponents, lexicographically first term first."""
         return dict(zip(rings.monomials(self._flint), map(from_fmpq, self._flint.coeffs())))
 
-    def __call__(self, *values: object) -> Any:
+    @overload
+    def __call__(self, *values: Fraction | int | float | str) -> Fraction: ...
+    @overload
+    def __call__(self, *values: Fraction | int | float | str | Algebraic) -> Fraction | Algebraic: ...
+    @overload
+    def __call__(self, *values: object) -> Any: ...
+    def __call__(self, *values: object) -> Fraction | Algebraic | Polynomial:
         """Evaluate at one value a variable: a `Fraction`, or an `Algebraic` or `Polynomial` if a value is."""
         if len(values) != len(self._variables):
             names = ", ".join(self._variables)
@@ -194,13 +202,18 @@ class Polynomial(Expression):
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: Any) -> Any:
+    @overload
+    def __truediv__(self, other: Fraction | int | float) -> Polynomial: ...
+    @overload
+    def __truediv__(self, other: object) -> Polynomial | RationalFunction: ...
+    def __truediv__(self, other: Any) -> Polynomial | RationalFunction:
         """Divide. Unless the divisor is a number or a factor, that gives a `RationalFunction`."""
         if (is_sympy(other) and not other.is_Number) or getattr(other, "variables", None):
-            return _as_quotient(self) / other
+            quotient: Polynomial | RationalFunction = _as_quotient(self) / other
+            return quotient
         return self * (1 / rational(other))
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: object) -> Polynomial | RationalFunction:
         return other / self._to_sympy() if is_sympy(other) else _as_quotient(self).__rtruediv__(other)
 
     def __pow__(self, exponent: int) -> Polynomial:
@@ -233,7 +246,7 @@ class Polynomial(Expression):
         implied = self._variables == in_order(set(self._used()))
         return f"Polynomial({str(self)!r}{'' if implied else f', variables={self._variables!r}'})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return from_terms, (self.terms, self._variables)
 
 
@@ -295,7 +308,7 @@ def in_variables(polynomial: Polynomial, names: tuple[str, ...]) -> fmpq_mpoly:
 
 def univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
     """Convert a polynomial that uses at most one of its variables."""
-    coefficients: list[Any] = [0] * (polynomial.total_degree() + 1)
+    coefficients: list[fmpq | int] = [0] * (polynomial.total_degree() + 1)
     for exponents, coefficient in polynomial.terms():
         coefficients[sum(exponents)] = coefficient
     return fmpq_poly(coefficients)

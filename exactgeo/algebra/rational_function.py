@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 from exactgeo.algebra.expressions.assumptions import adopting
 from exactgeo.algebra.expressions.parser import is_sympy, substitutions, to_tree, variable_name
@@ -58,7 +58,11 @@ class RationalFunction(Expression):
         """Those on which it depends: x, y, z, w, and then the other names in natural order."""
         return self._variables
 
-    def __call__(self, *values: object) -> Any:
+    @overload
+    def __call__(self, *values: Fraction | int | float | str) -> Fraction: ...
+    @overload
+    def __call__(self, *values: object) -> Any: ...
+    def __call__(self, *values: object) -> object:
         """Evaluate at one value a variable: numbers, `Algebraic`s, polynomials or quotients."""
         if len(values) != len(self._variables):
             names = ", ".join(self._variables)
@@ -104,31 +108,31 @@ class RationalFunction(Expression):
         above, below = to_tree(self.numerator), to_tree(self.denominator)
         return above if self._quotient.denominator.is_one() else ("*", above, ("/", below))
 
-    def _combine(self, other: object, operation: Callable[[Any, Any], Any]) -> Any:
+    def _combine(self, other: object, operation: Callable[[Quotient, Quotient], Quotient]) -> Symbolic:
         if (operand := _operand(other)) is None:
-            return operation(self._to_sympy(), other) if is_sympy(other) else NotImplemented
+            return operation(self._to_sympy(), other) if is_sympy(other) else NotImplemented  # type: ignore[arg-type, return-value]
         both = (*self._variables, *operand._variables)
         names = adopting(in_order(set(both)), both)
         return from_quotient(operation(self._over(names), operand._over(names)), names)
 
-    def __add__(self, other: object) -> Any:
+    def __add__(self, other: object) -> Symbolic:
         return self._combine(other, operator.add)
 
-    def __sub__(self, other: object) -> Any:
+    def __sub__(self, other: object) -> Symbolic:
         return self._combine(other, lambda a, b: a + -b)
 
-    def __rsub__(self, other: object) -> Any:
+    def __rsub__(self, other: object) -> Symbolic:
         return self._combine(other, lambda a, b: b + -a)
 
-    def __mul__(self, other: object) -> Any:
+    def __mul__(self, other: object) -> Symbolic:
         return self._combine(other, operator.mul)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: object) -> Any:
+    def __truediv__(self, other: object) -> Symbolic:
         return self._combine(other, operator.truediv)
 
-    def __rtruediv__(self, other: object) -> Any:
+    def __rtruediv__(self, other: object) -> Symbolic:
         return self._combine(other, lambda a, b: b / a)
 
     def __pow__(self, exponent: int) -> Symbolic:
@@ -162,7 +166,7 @@ class RationalFunction(Expression):
     def __repr__(self) -> str:
         return f"RationalFunction({str(self)!r})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (self.numerator, self.denominator)
 
 
@@ -185,11 +189,11 @@ def simplest(value: Any) -> Value:
     return scalar(value)
 
 
-def has_symbols(value: Any) -> bool:
+def has_symbols(value: object) -> bool:
     """Whether it is an expression, of ours or of SymPy's, that is not plainly a number."""
     if isinstance(value, Symbolic):
         return not isinstance(simplest(value), Fraction)
-    return is_sympy(value) and bool(value.free_symbols)
+    return is_sympy(value) and bool(getattr(value, "free_symbols", ()))
 
 
 def divided(numerator: Any, denominator: Any) -> Any:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import Rows, point, sequence
 from exactgeo.batch.arrays import Doubles, as_doubles
@@ -78,7 +79,7 @@ def as_curves(given: object) -> tuple[Doubles, Callable[[int], Curve]]:
         raise
 
 
-def _stacked(curves: Sequence[Any]) -> Any:
+def _stacked(curves: Sequence[object]) -> NDArray[Any]:
     """Make an array without rounding, which NumPy does to long integers that stand beside floats."""
     rows = [[sequence(row, "each control point") for row in sequence(curve, "each curve")] for curve in curves]
     sizes, dimensions = {len(curve) for curve in rows}, {len(row) for curve in rows for row in curve}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.reals.angles import cos_sin
-from exactgeo.algebra.reals.ball_arrays import Balls, hypot, quartic_roots
+from exactgeo.algebra.reals.ball_arrays import Balls, Mask, hypot, quartic_roots
 from exactgeo.algebra.reals.lazy_arithmetic import lazy, sign, value
 from exactgeo.algebra.vectors import dot
 from exactgeo.batch.arrays import NONE, UNDECIDED, Doubles, Points, Signs, in_blocks
@@ -23,8 +23,10 @@ from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, Sphere, Torus
 from exactgeo.shapes.shape import derived
 
+# One for each row, or one for all.
+Flag = Mask | np.bool_ | bool
 # For each row, whether a statement is proved, and whether it is refuted.
-Truth = tuple[Any, Any]
+Truth = tuple[Flag, Flag]
 
 _ROWS_A_SLICE = 8_192
 _ZERO = Fraction(0)
@@ -51,7 +53,7 @@ class _Filter:
     def local(self, point: Sequence[Balls]) -> list[Balls]:
         return self.components([x - c for x, c in zip(point, self._origin)])
 
-    def distance(self, x: Balls, y: Balls, z: Balls) -> tuple[Balls, Balls, Any, Any]:
+    def distance(self, x: Balls, y: Balls, z: Balls) -> tuple[Balls, Balls, Flag, Flag]:
         """Return the outward height over the surface, the distance, whether those hold, and whether they are one."""
         if isinstance(self.surface, Plane):
             (across, is_in), (up, is_also_in) = self._excess(0, x), self._excess(1, y)
@@ -90,7 +92,7 @@ class _Filter:
         lower[is_open] = upper[is_open] = np.inf
         return lower, upper
 
-    def _roots(self, start: Sequence[Balls], step: Sequence[Balls]) -> tuple[list[Balls], list[Any], Any]:
+    def _roots(self, start: Sequence[Balls], step: Sequence[Balls]) -> tuple[list[Balls], list[Mask], Mask]:
         """Return the equation's roots on a line, as `quartic_roots` does."""
         if isinstance(self.surface, Plane):
             always = np.ones(len(start[0].middle), bool)
@@ -178,7 +180,7 @@ class _Filter:
             found = _both(found, (beyond.is_negative, beyond.is_positive))
         return found
 
-    def _excess(self, axis: int, length: Balls) -> tuple[Balls, Any]:
+    def _excess(self, axis: int, length: Balls) -> tuple[Balls, Flag]:
         """Return how far a length is outside its range, and whether it is proved to be inside."""
         excess = sum((beyond.positive_part() for beyond in self._overshoots(axis, length)), Balls(np.float64(0)))
         return excess, self._has_length(axis, length)[0]

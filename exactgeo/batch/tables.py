@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from math import comb
-from typing import Any
 
 import numpy as np
 from flint import fmpz_poly
@@ -44,7 +43,9 @@ def tables_of(pieces: Sequence[StandIn]) -> Tables | None:
     return Tables(sizes, reals, nets, slopes, binomials, np.array(list(map(float, origin))), float(scale))
 
 
-def _entries(piece: StandIn, origin: Sequence[Fraction], scale: Fraction) -> tuple[Any, Any, Any]:
+def _entries(
+    piece: StandIn, origin: Sequence[Fraction], scale: Fraction
+) -> tuple[tuple[float, float], list[list[tuple[float, float, float]]], list[list[float]]]:
     """In the variable t / (1 - t), Bernstein coefficients times their binomials multiply as polynomials do."""
     *coordinates, weights = (net.values for net in piece.part.piece.nets)  # type: ignore[union-attr]
     (*shifts, factor), below = over_common_denominator([*(o * scale for o in origin), scale])

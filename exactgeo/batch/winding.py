@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,5 +75,5 @@ def _settle(piecewise: PiecewiseCurve, high: Doubles, _: Doubles | None, exact: 
     return windings
 
 
-def _exact(piecewise: PiecewiseCurve, point: Any) -> int:
+def _exact(piecewise: PiecewiseCurve, point: tuple[Fraction, ...]) -> int:
     return _BOUNDARY if (turns := winding(piecewise, point)) is None else turns

@@ -6,7 +6,6 @@ Copy this folder anywhere and run `python -m checker FILE`.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from .claims import (
     bases,
@@ -37,7 +36,7 @@ from .work import limited
 
 # Each takes a claim and its evidence, and returns in words what it proved. After that may come the assumptions that the
 # certificate must list, and then any that the checker states itself.
-KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, list[str], list[str]]]] = {
+KINDS: dict[str, Callable[[object, object], str | tuple[str, list[str]] | tuple[str, list[str], list[str]]]] = {
     "equation": implicit.check_equation,
     "extremum": inequalities.check_extremum,
     "inequality": inequalities.check_inequality,
@@ -72,9 +71,11 @@ KINDS: dict[str, Callable[[Any, Any], str | tuple[str, list[str]] | tuple[str, l
 }
 
 
-def verify(certificate: Any) -> tuple[str, list[str]]:
+def verify(certificate: object) -> tuple[str, list[str]]:
     """Return the claim in words and the assumptions that it rests on, or raise `Rejected`."""
-    record(certificate, "the certificate", ("format", "version", "kind", "claim", "evidence"), ("assumptions",))
+    certificate = record(
+        certificate, "the certificate", ("format", "version", "kind", "claim", "evidence"), ("assumptions",)
+    )
     require(certificate["format"] == "exactgeo.certificate", "format is not exactgeo.certificate")
     version, kind = certificate["version"], certificate["kind"]
     require(type(version) is int and version == 1, "version is not 1, the only one that this checker reads")

@@ -6,10 +6,14 @@ import json
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from .errors import Rejected as Rejected
 from .work import spend
+
+# A part of a certificate, of whose type nothing is known until one of the readers here has seen it.
+Parsed: TypeAlias = Any
+Json: TypeAlias = dict[str, Parsed]
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,5})?"
 _NUMBER = re.compile(rf"(-?)(?:([0-9]+)/([0-9]+)|({DECIMAL}))")
@@ -20,10 +24,10 @@ def require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
-def load(text: str | bytes) -> Any:
+def load(text: str | bytes) -> object:
     """Parse JSON. A repeated key could show a reader one claim and the checker another, so it is rejected."""
 
-    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def distinct(pairs: list[tuple[str, object]]) -> dict[str, object]:
         require(len(dict(pairs)) == len(pairs), "a key is repeated")
         return dict(pairs)
 
@@ -35,7 +39,7 @@ def load(text: str | bytes) -> Any:
         raise Rejected(f"not JSON: {error}") from None
 
 
-def record(value: Any, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Any]:
+def record(value: Parsed, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Json:
     """Return an object that has all the required keys and no unknown one."""
     require(isinstance(value, dict) and all(isinstance(key, str) for key in value), f"{name} is not an object")
     for key in required:
@@ -45,13 +49,13 @@ def record(value: Any, name: str, required: Sequence[str], optional: Sequence[st
     return dict(value)
 
 
-def items(value: Any, name: str, length: int | None = None) -> list[Any]:
+def items(value: Parsed, name: str, length: int | None = None) -> list[Parsed]:
     require(isinstance(value, list), f"{name} is not a list")
     require(length in (None, len(value)), f"{name} has {len(value)} items, not {length}")
     return list(value)
 
 
-def number(value: Any, name: str) -> Fraction:
+def number(value: object, name: str) -> Fraction:
     """Read an integer, or text such as -12, 1/3 or 2.5e-3."""
     if type(value) is int:
         return Fraction(value)
@@ -76,12 +80,12 @@ def integer(value: object, name: str) -> int:
     return exact.numerator
 
 
-def index(value: Any, name: str, end: int) -> int:
+def index(value: Parsed, name: str, end: int) -> int:
     require(type(value) is int and 0 <= value < end, f"{name} is not an index below {end}")
     return int(value)
 
 
-def vector(value: Any, name: str, length: int | None = None) -> list[Fraction]:
+def vector(value: object, name: str, length: int | None = None) -> list[Fraction]:
     return [number(each, f"an item of {name}") for each in items(value, name, length)]
 
 

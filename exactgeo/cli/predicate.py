@@ -107,7 +107,7 @@ def _signs(arguments: Namespace, predicate: Predicate) -> int:
 
 
 def _bound(arguments: Namespace, predicate: Predicate) -> int:
-    bound = predicate.error_bound(_box(arguments, predicate))
+    bound = predicate.error_bound(_box(arguments, predicate) or [])
     common.report(
         arguments,
         lambda: {"variables": list(predicate.variables), "bound": exact_json(bound)},

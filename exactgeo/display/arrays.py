@@ -5,17 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias
 
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.display import look_up
 from exactgeo.errors import InputError
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import DTypeLike, NDArray
+
+    from exactgeo import Distance, Extremum, Path
+
+Numbers: TypeAlias = "SupportsFloat | Sequence[Numbers] | None"
+
 # Unless floats are asked for, these are scalars, as polynomials are: `numpy.dot(weights, splines)` is a spline.
 _FUNCTIONS = ("Spline", "BezierSimplex")
 
 
-def converter(thing: Any) -> Callable[..., Any]:
+def converter(thing: object) -> Callable[..., NDArray[np.generic]]:
     """Return the thing's `__array__`. One that has no numbers to give has none, so NumPy holds it as an object."""
     read = look_up(_NUMBERS, thing)
     try:
@@ -26,7 +34,9 @@ def converter(thing: Any) -> Callable[..., Any]:
     return partial(_to_array, thing, numbers)
 
 
-def _to_array(thing: Any, numbers: Any, dtype: Any = None, copy: bool | None = None) -> Any:
+def _to_array(
+    thing: object, numbers: Numbers, dtype: DTypeLike | None = None, copy: bool | None = None
+) -> NDArray[np.generic]:
     import numpy as np
 
     if copy is False:
@@ -45,32 +55,31 @@ def _to_array(thing: Any, numbers: Any, dtype: Any = None, copy: bool | None = N
     return holder
 
 
-def _floats(numbers: Any) -> Any:
+def _floats(numbers: Numbers) -> object:
     if isinstance(numbers, Sequence):
         return list(map(_floats, numbers))
     return math.nan if numbers is None else float(numbers)
 
 
-def _bounds(found: Any) -> list[float]:
+def _bounds(found: Distance | Extremum) -> list[float]:
     ends = [double_below(found.lower), double_above(found.upper)]
     if not all(map(math.isfinite, ends)):
         raise OverflowError
     return ends
 
 
-def _is_irregular(answers: Sequence[Any]) -> bool:
+def _is_irregular(answers: Sequence[object]) -> bool:
     """Whether the items are polytopes with unequal numbers of vertices, or pairs of polytopes."""
     is_nested = any(hasattr(part, "vertices") for item in answers if isinstance(item, tuple) for part in item)
     return is_nested or len({len(getattr(item, "vertices", ())) for item in answers}) > 1
 
 
-def _control_points(path: Any) -> list[Any] | None:
-    if not all(hasattr(segment, "points") for segment in path.segments):
-        return None
-    return [point for segment in path.segments for point in segment.points]
+def _control_points(path: Path) -> Numbers:
+    nets = [segment.points for segment in path.segments if hasattr(segment, "points")]
+    return [point for net in nets for point in net] if len(nets) == len(path.segments) else None
 
 
-_NUMBERS: dict[str, Callable[[Any], Any]] = {
+_NUMBERS: dict[str, Callable[[Any], Numbers]] = {
     "TensorBezier": lambda shape: shape.points,
     "TensorSpline": lambda shape: shape.points,
     "Spline": lambda spline: spline.coefficients,

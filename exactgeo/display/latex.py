@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.algebra.reals.algebraic import minimal_polynomial, root_index, summands
 from exactgeo.display import look_up
 from exactgeo.display.summary import is_short
 from exactgeo.errors import ExactGeoError
 
+if TYPE_CHECKING:
+    from exactgeo import Algebraic, Basis, Distance, Intersection, Polytope, Verdict
+    from exactgeo.shapes.shape import Shape
+
 _LONGEST = 4_000
 
 
-def to_latex(thing: Any) -> str | None:
+def to_latex(thing: object) -> str | None:
     write = look_up(_WRITERS, thing)
     try:
         text = write(thing) if write and is_short(thing) else None
@@ -22,13 +26,13 @@ def to_latex(thing: Any) -> str | None:
     return rf"$\displaystyle {text}$" if text and len(text) <= _LONGEST else None
 
 
-def _formula(thing: Any) -> str:
+def _formula(thing: object) -> str:
     import sympy
 
     return str(sympy.latex(sympy.sympify(thing)))
 
 
-def _value(value: Any) -> str:
+def _value(value: object) -> str:
     if value is None:
         return r"\text{none}"
     if isinstance(value, Sequence):
@@ -44,7 +48,7 @@ def _value(value: Any) -> str:
     return _formula(value)
 
 
-def _algebraic(number: Any) -> str:
+def _algebraic(number: Algebraic) -> str:
     import sympy
 
     if summands(number):
@@ -59,7 +63,7 @@ def _algebraic(number: Any) -> str:
     return rf"{_value(number)}, \text{{ a root of }} {_formula(number.polynomial)}"
 
 
-def _map(shape: Any) -> str:
+def _map(shape: Shape | Basis) -> str:
     import sympy
 
     return str(sympy.latex(sympy.Matrix(sympy.sympify(shape)), mat_delim="("))
@@ -70,11 +74,11 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
     return rf"\begin{{array}}{{{'l' * len(rows[0])}}} {body} \end{{array}}"
 
 
-def _fields(*names: str) -> Callable[[Any], str]:
+def _fields(*names: str) -> Callable[[object], str]:
     return lambda found: _table([(rf"\text{{{n.replace('_', ' ')}}}", _value(getattr(found, n))) for n in names])
 
 
-def _meetings(found: Any) -> str:
+def _meetings(found: Intersection) -> str:
     from exactgeo.queries.intersection.results import KINDS
 
     rows: list[Sequence[str]] = [(_value(c.s), _value(c.t), rf"\text{{{KINDS[c.tangent]}}}") for c in found.crossings]
@@ -82,7 +86,7 @@ def _meetings(found: Any) -> str:
     return _table([("s", "t", ""), *rows]) if rows else r"\emptyset"
 
 
-def _bounds(found: Any) -> str:
+def _bounds(found: Distance) -> str:
     from exactgeo.queries.distance.numerals import decimal_bounds
 
     ends = (end.partition("e") for end in decimal_bounds(found.lower, found.upper))
@@ -90,11 +94,11 @@ def _bounds(found: Any) -> str:
     return rf"{lower} \le d \le {upper}" + (r" \text{, under assumptions}" if found.assumptions else "")
 
 
-def _hull(polytope: Any) -> str:
+def _hull(polytope: Polytope) -> str:
     return rf"\operatorname{{conv}}\left\{{{', '.join(map(_value, polytope.vertices))}\right\}}"
 
 
-def _verdict(verdict: Any) -> str:
+def _verdict(verdict: Verdict) -> str:
     """Anything more than its truth and a point, such as an assumption, is left to the text."""
     witness, truth = verdict.witness, rf"\text{{{bool(verdict)}}}"
     if witness is None:
@@ -103,7 +107,7 @@ def _verdict(verdict: Any) -> str:
     return rf"{truth} \text{{, witness }} {_value(witness)}" if is_plain and type(verdict).__name__ == "Verdict" else ""
 
 
-def _answers(answers: Any) -> str:
+def _answers(answers: Sequence[object]) -> str:
     """A list that also has stretches, or is only a sample, is left to the text."""
     if getattr(answers, "intervals", ()) or not getattr(answers, "is_finite", True):
         return ""

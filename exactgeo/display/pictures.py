@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from exactgeo.drawing import plot
 from exactgeo.drawing.canvas import new_figure, render
 from exactgeo.errors import ExactGeoError
 
 _MOST_PIECES = 300
 # A notebook asks twice: for SVG and for HTML.
-_latest: tuple[Any, str | None] = None, None
+_latest: tuple[object, str | None] = None, None
 
 
-def to_svg(thing: Any) -> str | None:
+def to_svg(thing: object) -> str | None:
     global _latest
     known, picture = _latest
     if known is not thing:
@@ -22,9 +20,9 @@ def to_svg(thing: Any) -> str | None:
     return picture
 
 
-def _drawn(thing: Any) -> str | None:
+def _drawn(thing: object) -> str | None:
     if type(thing).__name__ == "Hypersurface":  # Its sign regions would compile a kernel.
-        thing = thing.shape
+        thing = getattr(thing, "shape", None)
     try:
         if hasattr(thing, "pieces") and len(thing.pieces()) > _MOST_PIECES:
             return None

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sized
-from typing import Any
 
 _LONGEST = 1_200
 _FACTS = ("dimension", "degree", "degrees")
 _COUNTS = ("segments", "vertices", "knots", "terms", "crossings", "overlaps", "parameters")
 
 
-def summary(thing: Any) -> str:
+def summary(thing: object) -> str:
     if len(text := repr(thing)) <= _LONGEST:
         return text
     facts = [f"{name} {getattr(thing, name)}" for name in _FACTS if hasattr(thing, name)]
@@ -21,5 +20,5 @@ def summary(thing: Any) -> str:
     return f"<{type(thing).__name__}: {', '.join(facts) or text[:60] + '...'}; repr() gives all of it>"
 
 
-def is_short(thing: Any) -> bool:
+def is_short(thing: object) -> bool:
     return len(repr(thing)) <= _LONGEST

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 from exactgeo.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from exactgeo.drawing.canvas import Target
 
 # For a class's name, the module here and its function(thing, target, **options), which returns the axes.
 _PAINTERS = {
@@ -43,7 +48,7 @@ _PAINTERS = {
 }
 
 
-def plot(thing: Any, ax: Any = None, **options: Any) -> Any:
+def plot(thing: object, ax: Target = None, **options: object) -> Axes:
     """Draw a shape or a result, and return the axes. `ax` is Matplotlib's axes or figure; by default a new one.
 
     It also takes a point, a model, or a list of things. A spline or a polynomial in one variable is drawn as its graph.
@@ -56,5 +61,6 @@ def plot(thing: Any, ax: Any = None, **options: Any) -> Any:
     for kind in type(thing).__mro__:
         if kind.__name__ in _PAINTERS:
             module, function = _PAINTERS[kind.__name__].split(".")
-            return getattr(import_module(f"{__name__}.{module}"), function)(thing, ax, **options)
+            axes: Axes = getattr(import_module(f"{__name__}.{module}"), function)(thing, ax, **options)
+            return axes
     raise InputError(f"there is no picture of {quote(thing)}")

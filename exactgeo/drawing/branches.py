@@ -4,50 +4,55 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactgeo.drawing.canvas import COLOURS, INK, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.queries.intersection.surfaces.results import ParameterBox, SurfaceIntersection
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import NDArray
+
 
 _MOST_VERTICES = 400
 _SURFACE_COLOURS = "#9ecae1", "#bbbbbb"
 
 
-def paint_branches(found: SurfaceIntersection, target: Any) -> Any:
+def paint_branches(found: SurfaceIntersection, target: Target) -> Axes:
     """Return the axes in space. The two planes are drawn too, unless the target is one set of axes."""
+    from matplotlib.figure import FigureBase
+
     if target is None:
         from matplotlib import pyplot
 
         target = pyplot.figure(layout="constrained")
     planes = []
-    if hasattr(target, "add_gridspec"):
+    if isinstance(target, FigureBase):
         grid = target.add_gridspec(2, 3)
         planes = [target.add_subplot(grid[row, 2]) for row in (0, 1)]
         target = target.add_subplot(grid[:, :2], projection="3d")
     for surface, name, color in zip(found.inputs, "ab", _SURFACE_COLOURS):
-        target = paint_shape(surface, target, color=color, label=name)
+        target = space = paint_shape(surface, target, color=color, label=name)
     for branch, color in zip(found.branches, cycle(COLOURS)):
         points = np.asarray(branch)
-        target.plot(*points.T, color=color, linewidth=2.5, marker="o", markevery=[0], markersize=4, zorder=5)
+        space.plot(*points.T, color=color, linewidth=2.5, marker="o", markevery=[0], markersize=4, zorder=5)
         parameters = branch.sampled_parameters(_MOST_VERTICES) if planes else []
         for k, axes in enumerate(planes):
             line = _broken_at_seams(floats(vertex[k] for vertex in parameters), found.inputs[k % len(found.inputs)])
             axes.plot(*line.T, color=color, marker="o", markevery=[0], markersize=4)
     if found.points:
-        target.plot(
-            *zip(*floats(each.point for each in found.points)), "D", color=INK, label="isolated point", zorder=6
-        )
+        space.plot(*zip(*floats(each.point for each in found.points)), "D", color=INK, label="isolated point", zorder=6)
     for k, axes in enumerate(planes):
         _paint_plane(found, k, axes)
-    target.set_title(found.summary(), fontsize="medium")
-    target.legend()
-    return target
+    space.set_title(found.summary(), fontsize="medium")
+    space.legend()
+    return space
 
 
-def _broken_at_seams(line: Sequence[Sequence[float]], surface: Any) -> Any:
+def _broken_at_seams(line: Sequence[Sequence[float]], surface: Any) -> NDArray[np.float64]:
     points = np.array(line)
     if surface.domain is None:
         widths = [2 * np.pi if surface.is_angle(axis) else np.inf for axis in (0, 1)]
@@ -57,7 +62,7 @@ def _broken_at_seams(line: Sequence[Sequence[float]], surface: Any) -> Any:
     return np.insert(points, jumps + 1, np.nan, axis=0) if len(points) > 8 else points
 
 
-def _paint_plane(found: SurfaceIntersection, k: int, axes: Any) -> None:
+def _paint_plane(found: SurfaceIntersection, k: int, axes: Axes) -> None:
     surface = found.inputs[k % len(found.inputs)]
     if surface.domain is not None:
         (a, b), (c, d) = floats(surface.domain)
@@ -71,7 +76,7 @@ def _paint_plane(found: SurfaceIntersection, k: int, axes: Any) -> None:
         axes.legend(fontsize="small")
 
 
-def _paint_boxes(axes: Any, boxes: Sequence[ParameterBox], k: int, color: str, label: str) -> None:
+def _paint_boxes(axes: Axes, boxes: Sequence[ParameterBox], k: int, color: str, label: str) -> None:
     """A thick outline keeps a tiny box in sight."""
     for index, box in enumerate(boxes):
         (a, b), (c, d) = floats((side.lower, side.upper) for side in box[k])

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsFloat
 
-from exactgeo.drawing.canvas import COLOURS, INK, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.queries.convex_domains.domain import ConvexDomain, conditions_of
 from exactgeo.queries.differential.invariants import Parameters
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def paint_domain(domain: ConvexDomain, target: Any) -> Any:
+    from exactgeo.algebra.reals.interval import Interval
+    from exactgeo.shapes.bezier import Bezier
+    from exactgeo.shapes.nurbs import NURBS
+
+
+def paint_domain(domain: ConvexDomain, target: Target) -> Axes:
     """Draw the curve, its control polygon with the free point ringed, and both polytopes."""
     conditions = conditions_of(domain)
     axes = _paint_curve(conditions.curve, target)
@@ -26,8 +34,8 @@ def paint_domain(domain: ConvexDomain, target: Any) -> Any:
     return axes
 
 
-def paint_parameters(parameters: Parameters, target: Any) -> Any:
-    curve: Any = parameters.inputs[0]
+def paint_parameters(parameters: Parameters, target: Target) -> Axes:
+    curve = parameters.inputs[0]
     axes = _paint_curve(curve, target)
     if parameters:
         _mark(axes, [curve(t.enclose("1e-30").lower) for t in parameters], parameters.kind.replace("_", " "))
@@ -35,11 +43,11 @@ def paint_parameters(parameters: Parameters, target: Any) -> Any:
     return axes
 
 
-def _paint_curve(curve: Any, target: Any) -> Any:
+def _paint_curve(curve: Bezier | NURBS, target: Target) -> Axes:
     axes = paint_shape(curve, target, label="curve")
     axes.plot(*zip(*floats(curve.points)), ".--", color=INK, linewidth=0.8, label="control polygon", zorder=5)
     return axes
 
 
-def _mark(axes: Any, points: Any, label: str) -> None:
+def _mark(axes: Axes, points: Iterable[Iterable[SupportsFloat | Interval]], label: str) -> None:
     axes.plot(*zip(*floats(points)), "o", color=INK, fillstyle="none", markersize=11, label=label, zorder=6)

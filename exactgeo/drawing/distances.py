@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from exactgeo.drawing import plot
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.polytopes.polytope import Polytope
@@ -22,36 +22,41 @@ from exactgeo.queries.distance.signed import SignedDistance
 from exactgeo.queries.distance.unbounded import is_unbounded
 from exactgeo.shapes.shape import Shape
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from exactgeo.algebra.reals.interval import Interval
+
 _TURN = [2 * math.pi * k / 96 for k in range(97)]
 
 
-def paint_distance(found: Distance, target: Any) -> Any:
+def paint_distance(found: Distance, target: Target) -> Axes:
     axes = _paint_scene(_bodies(*found.inputs), found.hulls, found.points, "closest points", target)
     axes.set_title(f"distance {float(found.upper):.6g}")
     return axes
 
 
-def paint_signed_distance(found: SignedDistance, target: Any) -> Any:
+def paint_signed_distance(found: SignedDistance, target: Target) -> Axes:
     shape, point = found.inputs
     axes = _paint_scene(read_pair(shape, point), (), (shape(*found.parameters), point), "closest points", target)
     axes.set_title(f"sign {found.to_json()['sign']}, distance {float(found.upper):.6g}")
     return axes
 
 
-def paint_hausdorff(found: Hausdorff, target: Any) -> Any:
+def paint_hausdorff(found: Hausdorff, target: Target) -> Axes:
     axes = _paint_scene(read_pair(*found.inputs), (), found.points, "greatest deviation", target)
     axes.set_title(f"{'directed ' * found.directed}Hausdorff distance {float(found.upper):.6g}")
     return axes
 
 
-def paint_clearance(verdict: Clearance, target: Any) -> Any:
+def paint_clearance(verdict: Clearance, target: Target) -> Axes:
     points = () if verdict.witness is None else verdict.witness.points
     axes = _paint_scene(_bodies(*verdict.inputs), verdict.hulls, points, "witness", target)
     axes.set_title("too near" if points else "clear")
     return axes
 
 
-def _bodies(a: Any, b: Any) -> Sequence[Body]:
+def _bodies(a: object, b: object) -> Sequence[Body]:
     """An elementary surface that is measured from a point, or from another, may be unbounded and so have no parts."""
     if pair_handler(a, b, "distance_between"):
         return [Body(each, (), 3, [] if isinstance(each, list | tuple) else None) for each in (a, b)]
@@ -59,7 +64,13 @@ def _bodies(a: Any, b: Any) -> Sequence[Body]:
     return [Body(a, (), 3), Body(b, (), 3)] if has_no_parts else read_pair(a, b)
 
 
-def _paint_scene(bodies: Sequence[Body], hulls: Sequence[Ellipsoid], points: Any, name: str, target: Any) -> Any:
+def _paint_scene(
+    bodies: Sequence[Body],
+    hulls: Sequence[Ellipsoid],
+    points: Sequence[Iterable[SupportsFloat | Interval]],
+    name: str,
+    target: Target,
+) -> Axes:
     axes = axes_for(target, max(body.dimension for body in bodies))
     for hull in hulls:
         paint_ellipsoid(hull, axes)
@@ -74,12 +85,12 @@ def _paint_scene(bodies: Sequence[Body], hulls: Sequence[Ellipsoid], points: Any
     return axes
 
 
-def _paint_item(source: Any, axes: Any, color: str, label: str | None) -> None:
+def _paint_item(source: Any, axes: Axes, color: str, label: str | None) -> None:
     if handler(source, "distance_between"):
         plot(source, axes, color=color, label=label)
         return
     if isinstance(source, Shape | Polytope):
-        painter: Any = paint_shape if isinstance(source, Shape) else paint_polytope
+        painter: Callable[..., Axes] = paint_shape if isinstance(source, Shape) else paint_polytope
         painter(source, axes, color=color, label=label)
         return
     part: Any = None if isinstance(source, tuple) else read_body(source, "the shape").parts[0]
@@ -94,7 +105,7 @@ def _paint_item(source: Any, axes: Any, color: str, label: str | None) -> None:
     axes.plot(*zip(*floats(line)), "o" if len(line) == 1 else "-", color=color, linewidth=2, label=label)
 
 
-def paint_ellipsoid(hull: Ellipsoid, target: Any, *, color: str = COLOURS[2], label: str | None = None) -> Any:
+def paint_ellipsoid(hull: Ellipsoid, target: Target, *, color: str = COLOURS[2], label: str | None = None) -> Axes:
     """Draw an ellipse, or the three principal sections of an ellipsoid."""
     import numpy as np
 

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import arb, arb_poly
 
 from exactgeo.algebra.numbers import sequence, to_fmpq
 from exactgeo.algebra.reals.precision import working
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for, floats
 from exactgeo.drawing.polytopes import paint_polytope
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
 from exactgeo.queries.enclosures.basis import Basis, scaled_rows
 from exactgeo.queries.enclosures.enclosure import BASES, Enclosure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from mpl_toolkits.mplot3d import Axes3D
 
 _TITLES = {"minvo": "MINVO", "bspline": "B-spline", "slefe": "SLEFE"}
 
@@ -24,7 +28,7 @@ def _title(name: str) -> str:
     return _TITLES.get(name, name.capitalize())
 
 
-def paint_basis(basis: Basis, target: Any) -> Any:
+def paint_basis(basis: Basis, target: Target) -> Axes:
     """Draw the graph of each polynomial."""
     axes = axes_for(target, 2)
     axes.set_aspect("auto")
@@ -39,7 +43,7 @@ def paint_basis(basis: Basis, target: Any) -> Any:
     return axes
 
 
-def paint_enclosure(enclosure: Enclosure, target: Any, *, beside: Sequence[Enclosure] = ()) -> Any:
+def paint_enclosure(enclosure: Enclosure, target: Target, *, beside: Sequence[Enclosure] = ()) -> Axes:
     """Draw the polytopes and the shape. Those `beside` it get panels of their own, to the same scale."""
     beside = sequence(beside, "beside")
     dimension, shown = enclosure[0].dimension, [enclosure, *beside]
@@ -64,7 +68,7 @@ def paint_enclosure(enclosure: Enclosure, target: Any, *, beside: Sequence[Enclo
     return panels[0]
 
 
-def _frame(axes: Any, points: list[list[float]]) -> None:
+def _frame(axes: Axes3D, points: list[list[float]]) -> None:
     ranges = [(min(axis), max(axis)) for axis in zip(*points)]
     margin = max(upper - lower for lower, upper in ranges) / 25 or 1
     axes.set(**{f"{name}lim": (lower - margin, upper + margin) for name, (lower, upper) in zip("xyz", ranges)})

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import arb
 
 from exactgeo.algebra.reals.precision import working
-from exactgeo.drawing.canvas import COLOURS, axes_for
+from exactgeo.drawing.canvas import COLOURS, Target, axes_for
 from exactgeo.shapes.elementary.framed import Ends, FramedSurface
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import pieces_of
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def paint_framed(surface: FramedSurface, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+
+def paint_framed(surface: FramedSurface, target: Target, *, color: str = COLOURS[0], label: str | None = None) -> Axes:
     """Draw lines of constant parameter. Of an unbounded surface, draw a part near its origin."""
-    surface, axes = surface.framed, axes_for(target, 3)
+    surface = surface.framed
+    axes: Axes = axes_for(target, 3)
     if not surface.is_bounded:
         reach = Fraction(2 * getattr(surface, "radius", 0) or 1)
         surface = surface.restrict(*(_window(ends, reach) for ends in surface.ranges))

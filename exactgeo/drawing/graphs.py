@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from exactgeo.algebra.polynomial import Polynomial
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for, floats
 from exactgeo.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def graph_axes(target: Any) -> Any:
+    from exactgeo.shapes.spline import Spline
+
+
+def graph_axes(target: Target) -> Axes:
     axes = axes_for(target, 2)
     axes.set_aspect("auto")
     return axes
 
 
-def paint_spline(spline: Any, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+def paint_spline(spline: Spline, target: Target, *, color: str = COLOURS[0], label: str | None = None) -> Axes:
     if spline.symbols:
         raise InputError(f"numbers are needed, but the symbols {', '.join(spline.symbols)} are left; use subs")
     axes, pieces = graph_axes(target), spline.pieces()
@@ -26,7 +32,7 @@ def paint_spline(spline: Any, target: Any, *, color: str = COLOURS[0], label: st
     return axes
 
 
-def paint_polynomial(polynomial: Polynomial, target: Any, **options: Any) -> Any:
+def paint_polynomial(polynomial: Polynomial, target: Target, **options: Any) -> Axes:
     """Draw the graph around its real roots or, in two variables, the signs."""
     if len(polynomial.variables) == 2:
         from exactgeo.drawing.regions import paint_regions
@@ -43,7 +49,7 @@ def paint_polynomial(polynomial: Polynomial, target: Any, **options: Any) -> Any
     return axes
 
 
-def paint_on_line(thing: Any, target: Any) -> Any:
+def paint_on_line(thing: Any, target: Target) -> Axes:
     """Draw a number, a list of them, or anything with a `lower` and an `upper`."""
     axes, is_range = graph_axes(target), hasattr(thing, "lower")
     (values,) = floats([(thing.lower, thing.upper) if is_range else thing if hasattr(thing, "__len__") else (thing,)])
@@ -52,6 +58,13 @@ def paint_on_line(thing: Any, target: Any) -> Any:
     return axes
 
 
-def _graph(axes: Any, function: Any, lower: Fraction, upper: Fraction, steps: int, **style: Any) -> None:
+def _graph(
+    axes: Axes,
+    function: Callable[[Fraction], SupportsFloat],
+    lower: Fraction,
+    upper: Fraction,
+    steps: int,
+    **style: Any,
+) -> None:
     places = (lower + (upper - lower) * k / steps for k in range(steps + 1))
     axes.plot(*zip(*floats((t, function(t)) for t in places)), **style)

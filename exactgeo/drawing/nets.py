@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for, fill_in_space, floats
 from exactgeo.errors import InputError
 from exactgeo.shapes.shape import require_numbers
 from exactgeo.shapes.simplex import BezierSimplex, frame_of
@@ -12,8 +12,12 @@ from exactgeo.shapes.simplices.casteljau import Index
 from exactgeo.shapes.simplices.nets import BezierNet
 from exactgeo.shapes.triangulation import cell_corners
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from mpl_toolkits.mplot3d import Axes3D
 
-def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: str | None = "Bézier net") -> Any:
+
+def paint_net(net: BezierNet, target: Target, *, color: str = COLOURS[0], label: str | None = "Bézier net") -> Axes:
     """Draw the graph of a scalar net, and mark its ridges. Of a net of points, draw the points themselves."""
     simplex = net.simplex
     points = _places(simplex)
@@ -22,7 +26,7 @@ def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: st
     path = _path(points, [[*cell, cell[0]] for cell in cells])
     axes.plot(*path, color=color, linewidth=1, marker="o", markersize=3, label=label)
     if len(cells[0]) == len(path) == 3:
-        _fill(axes, [[points[index] for index in cell] for cell in cells], color, 0.12)
+        fill_in_space(axes, [[points[index] for index in cell] for cell in cells], color, 0.12)
     if simplex.dimension == 1 and (violations := net.violations()):
         ridges = _path(points, [list(violation.right) for violation in violations])
         text = f"convexity fails here ({len(violations)})"
@@ -34,7 +38,7 @@ def paint_net(net: BezierNet, target: Any, *, color: str = COLOURS[0], label: st
     return axes
 
 
-def paint_simplex(simplex: BezierSimplex, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+def paint_simplex(simplex: BezierSimplex, target: Target, *, color: str = COLOURS[0], label: str | None = None) -> Axes:
     """Draw the polynomial faintly, with its net."""
     require_numbers(simplex)
     frame = frame_of(simplex)
@@ -43,14 +47,14 @@ def paint_simplex(simplex: BezierSimplex, target: Any, *, color: str = COLOURS[0
     samples = BezierSimplex.from_function(simplex, frame.vertices, steps)
     points, cells = _places(samples), cell_corners(steps, frame.dimension)
     if frame.dimension == 2 and axes.name == "3d":
-        _fill(axes, [[points[index] for index in cell] for cell in cells], INK, 0.16)
+        fill_in_space(axes, [[points[index] for index in cell] for cell in cells], INK, 0.16)
     else:
         width = 1.6 if frame.dimension == 1 else 0.2
         axes.plot(*_path(points, [[*cell, cell[0]] for cell in cells]), color=INK, linewidth=width)
     return paint_net(simplex.net(), axes, color=color, label=label or "Bézier net")
 
 
-def _plan(axes: Any, net: list[tuple[float, ...]], ridges: list[tuple[float, ...]]) -> None:
+def _plan(axes: Axes3D, net: list[tuple[float, ...]], ridges: list[tuple[float, ...]]) -> None:
     """Repeat the net flat on the floor, where no ridge hides another."""
     low, high = axes.get_zlim()
     floor = low - (high - low) / 2
@@ -73,7 +77,7 @@ def _places(simplex: BezierSimplex) -> dict[Index, list[float]]:
     return dict(zip(points, floats(points.values())))
 
 
-def _axes(target: Any, simplex: BezierSimplex, points: dict[Index, list[float]]) -> Any:
+def _axes(target: Target, simplex: BezierSimplex, points: dict[Index, list[float]]) -> Axes:
     axes = axes_for(target, len(next(iter(points.values()))))
     if simplex.dimension == 1:  # A value is no length.
         axes.set_aspect("auto")
@@ -84,9 +88,3 @@ def _path(points: dict[Index, list[float]], lines: list[list[Index]]) -> list[tu
     """Return a column for each coordinate of lines with gaps between them."""
     gap = [float("nan")] * len(points[lines[0][0]])
     return list(zip(*(point for line in lines for point in (*map(points.__getitem__, line), gap))))
-
-
-def _fill(axes: Any, polygons: list[list[list[float]]], color: str, alpha: float) -> None:
-    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
-
-    axes.add_collection3d(Poly3DCollection(polygons, facecolor=color, alpha=alpha, linewidth=0))

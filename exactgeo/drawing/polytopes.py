@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for, fill_in_space, floats
 from exactgeo.polytopes.decomposition import Decomposition
 from exactgeo.polytopes.polytope import Polytope
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def paint_polytope(polytope: Polytope, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+
+def paint_polytope(polytope: Polytope, target: Target, *, color: str = COLOURS[0], label: str | None = None) -> Axes:
     """Draw the edges, and the two-dimensional faces faintly."""
-    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
-
     axes, points = axes_for(target, polytope.dimension), floats(polytope.vertices)
     neighbours: dict[int, set[int]] = {}
     for a, b in polytope.edges:
@@ -25,7 +26,7 @@ def paint_polytope(polytope: Polytope, target: Any, *, color: str = COLOURS[0], 
     elif polygons:
         # Matplotlib pads polygons of unequal length with arbitrary memory, and then scales the axes to that.
         triangles = [(first, a, b) for first, *rest in polygons for a, b in pairwise(rest)]
-        axes.add_collection3d(Poly3DCollection(triangles, facecolor=color, alpha=0.12, linewidth=0))
+        fill_in_space(axes, triangles, color, 0.12)
     gap = [float("nan")] * polytope.dimension
     path = [point for a, b in polytope.edges for point in (points[a], points[b], gap)] or points
     if path:
@@ -42,7 +43,7 @@ def _around(face: tuple[int, ...], neighbours: dict[int, set[int]]) -> list[int]
     return cycle
 
 
-def paint_decomposition(summands: Decomposition, target: Any) -> Any:
+def paint_decomposition(summands: Decomposition, target: Target) -> Axes:
     """Draw a polytope and, in a row beside it, its summands at the same scale."""
     axes = paint_polytope(summands.polytope, target, color=INK, label="polytope")
     columns = list(zip(*summands.polytope.vertices))

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exactgeo.algebra.expressions.parser import variable_names
-from exactgeo.algebra.numbers import count, nearest_double, point
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for
+from exactgeo.algebra.numbers import Coordinates, Rows, count, nearest_double, point
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for
 from exactgeo.errors import InputError
 from exactgeo.predicates.hard_cases import Doubles, of_rank, rank
 from exactgeo.predicates.predicate import Predicate, implementation_of, stages_of
 from exactgeo.predicates.signs import UNDEFINED, sign_of
 from exactgeo.predicates.terms import is_collection
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LEGEND = (
     ("negative", "#f6dfd0"),
@@ -29,8 +32,14 @@ _LEGEND = (
 
 
 def paint_wrong_signs(
-    predicate: Predicate, target: Any, *, at: Any = None, vary: Any = None, size: int = 96, function: Any = None
-) -> Any:
+    predicate: Predicate,
+    target: Target,
+    *,
+    at: Coordinates | Rows | None = None,
+    vary: str | Sequence[str] | None = None,
+    size: int = 96,
+    function: Callable[..., object] | None = None,
+) -> Axes:
     """Colour a grid of `size` by `size` neighbouring doubles around `at`: pale where the sign comes out right.
 
     `vary` names the two variables that move. The signs are those of the formula as written, or of `function`. By
@@ -52,18 +61,20 @@ def paint_wrong_signs(
     grid = np.array([[colour(_moved(centre, dict(zip(moving, (i, j))))) for i in steps] for j in rows])
 
     axes = axes_for(target, 2)
-    extent = [steps[0] - 0.5, steps[-1] + 0.5, rows[0] - 0.5, rows[-1] + 0.5]
-    look = {"cmap": ListedColormap([shade for _, shade in _LEGEND]), "vmin": -0.5, "vmax": len(_LEGEND) - 0.5}
-    axes.imshow(grid, origin="lower", extent=extent, interpolation="nearest", aspect="auto", **look)
-    for label, axis in zip((axes.set_xlabel, axes.set_ylabel), moving):
-        label(f"{names[axis]}: doubles from {centre[axis]!r}", parse_math=False)
+    extent = steps[0] - 0.5, steps[-1] + 0.5, rows[0] - 0.5, rows[-1] + 0.5
+    shades, top = ListedColormap([shade for _, shade in _LEGEND]), len(_LEGEND) - 0.5
+    axes.imshow(
+        grid, shades, vmin=-0.5, vmax=top, origin="lower", extent=extent, interpolation="nearest", aspect="auto"
+    )
+    for side, axis in zip((axes.xaxis, axes.yaxis), moving):
+        side.set_label_text(f"{names[axis]}: doubles from {centre[axis]!r}", parse_math=False)
     axes.set_title(f"{int((grid > 3).sum()):,} of {grid.size:,} signs are wrong")
     shown = [Patch(facecolor=_LEGEND[i][1], edgecolor=INK, label=_LEGEND[i][0]) for i in np.unique(grid)]
     axes.legend(handles=shown, loc="upper left", bbox_to_anchor=(1, 1))
     return axes
 
 
-def _centre(predicate: Predicate, at: Any, function: Any) -> Doubles:
+def _centre(predicate: Predicate, at: Any, function: Callable[..., object] | None) -> Doubles:
     if at is None:
         at = (
             predicate.counterexample() if function is None else next((f.values for f in predicate.test(function)), None)
@@ -88,7 +99,7 @@ def _worst_axes(centre: Doubles, colour: Callable[[Doubles], int]) -> list[int]:
     return sorted(sorted(range(len(centre)), key=interest, reverse=True)[:2])
 
 
-def _named_axes(names: tuple[str, ...], vary: Any) -> list[int]:
+def _named_axes(names: tuple[str, ...], vary: str | Sequence[str]) -> list[int]:
     chosen = variable_names(vary, "vary")
     if len(chosen) not in (1, 2) or not set(chosen) <= set(names):
         raise InputError(f"vary must name one or two of the variables: {', '.join(names)}")

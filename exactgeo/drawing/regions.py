@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactgeo.algebra.numbers import point, sequence
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for, floats
+from exactgeo.algebra.numbers import Rows, point, sequence
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.errors import InputError
 from exactgeo.kernels.signs import filter_signs
 from exactgeo.queries.implicit.hypersurface import Hypersurface, exact_side, sign_program
 from exactgeo.shapes.shape import landmarks
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _PIXELS = 600
 
 
-def paint_regions(surface: Hypersurface, target: Any, *, box: Any = None) -> Any:
+def paint_regions(surface: Hypersurface, target: Target, *, box: Rows | None = None) -> Axes:
     """Colour each pixel by the exact side of its centre. `box` is a (lower, upper) pair an axis."""
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
@@ -37,8 +40,8 @@ def paint_regions(surface: Hypersurface, target: Any, *, box: Any = None) -> Any
     signs[signs == 0] = [exact_side(surface, point(row)) for row in grid[signs == 0]]
 
     axes, colours = axes_for(target, 2), ListedColormap([COLOURS[1], INK, COLOURS[0]])
-    look = {"cmap": colours, "vmin": -1, "vmax": 1, "alpha": 0.3, "interpolation": "nearest"}
-    axes.imshow(signs.reshape(_PIXELS, _PIXELS), origin="lower", extent=[*ends[0], *ends[1]], **look)
+    pixels, extent = signs.reshape(_PIXELS, _PIXELS), (ends[0][0], ends[0][1], ends[1][0], ends[1][1])
+    axes.imshow(pixels, colours, vmin=-1, vmax=1, alpha=0.3, interpolation="nearest", origin="lower", extent=extent)
     if surface.shape and marks:
         paint_shape(surface.shape, axes, color=INK)
     axes.set(adjustable="box", xlim=ends[0], ylim=ends[1])

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
-from exactgeo.drawing.canvas import COLOURS, axes_for, floats
+from exactgeo.drawing.canvas import COLOURS, Target, axes_for, floats
 from exactgeo.drawing.framed import paint_framed
 from exactgeo.drawing.graphs import paint_spline
 from exactgeo.errors import InputError
@@ -15,8 +15,11 @@ from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.rounding import with_rational_net
 from exactgeo.shapes.shape import Shape, inner_box, require_numbers
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def paint_shape(shape: Shape, target: Any, *, color: str = COLOURS[0], label: str | None = None) -> Any:
+
+def paint_shape(shape: Shape, target: Target, *, color: str = COLOURS[0], label: str | None = None) -> Axes:
     """Draw a curve, or a surface's lines of constant parameter."""
     if isinstance(shape, FramedSurface):
         return paint_framed(shape, target, color=color, label=label)

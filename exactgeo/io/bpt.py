@@ -7,8 +7,8 @@ by piece, and refuses unequal weights.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 from exactgeo.algebra.numbers import to_brief
 from exactgeo.algebra.polynomials.bernstein import require_degrees
@@ -20,13 +20,15 @@ from exactgeo.shapes.bezier import BezierPatch
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.splines.tensor import grid_of
 
+Number = TypeVar("Number")
+
 
 def read_bpt(text: str, read: NumberReader) -> dict[str, BezierPatch]:
     """Return the patches, named by their place from 0."""
     numbered = enumerate((line.partition("#")[0].split() for line in text.split("\n")), 1)
     rows = ((number, words) for number, words in numbered if words)
 
-    def take(length: int, what: str, convert: Any) -> list[Any]:
+    def take(length: int, what: str, convert: Callable[[str], Number]) -> list[Number]:
         number, words = next(rows, (0, []))
         if not number:
             last = text.rstrip().count("\n") + 1

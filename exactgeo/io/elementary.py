@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactgeo.algebra.expressions.trees import add, multiply
+from exactgeo.algebra.numbers import Entry
 from exactgeo.algebra.reals.angles import TURN
 from exactgeo.algebra.reals.lazy_arithmetic import Value
 from exactgeo.queries.implicit.elementary import equation_of
@@ -24,7 +25,7 @@ from exactgeo.shapes.shape import Shape
 
 
 class _WithFrame(FramedSurface):
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         """Reports name a shape by its class, and should give the public one. Pickles use the qualified name."""
         super().__init_subclass__(**options)
         cls.__name__ = "Parametric" if issubclass(cls, Parametric) else "Hypersurface"
@@ -42,7 +43,7 @@ class _Implicit(Hypersurface, _WithFrame):
         self._adopt(surface)
         self._hold(equation_of(surface), None)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.framed,)
 
 
@@ -69,7 +70,7 @@ class ImplicitTorus(_Implicit, Torus):
 class ParametricCone(Parametric, _WithFrame, Cone):  # type: ignore[misc]
     """A `Parametric`, of two nappes, that is the `Cone` of one."""
 
-    def __init__(self, coordinates: Sequence[Any], surface: Cone) -> None:
+    def __init__(self, coordinates: Sequence[Entry], surface: Cone) -> None:
         Parametric.__init__(self, coordinates, ("u", "v"))
         self._adopt(surface)
 
@@ -83,7 +84,7 @@ class ParametricCone(Parametric, _WithFrame, Cone):  # type: ignore[misc]
     def restrict(self, u: RangeLike | None = None, v: RangeLike | None = None) -> FramedSurface:  # type: ignore[override]
         return self.framed.restrict(u, v)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return ParametricCone, (self.coordinates, self.framed)
 
 

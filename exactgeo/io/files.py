@@ -7,7 +7,7 @@ import io
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from exactgeo.errors import InputError, blame, quote
 
@@ -61,8 +61,7 @@ def as_text(stream: io.BufferedReader, errors: str = "strict") -> io.TextIOWrapp
 
 def decode(data: bytes, errors: str = "strict") -> str:
     """Return a whole file's text, as `as_text` reads it."""
-    raw: Any = io.BytesIO(data)
-    return as_text(io.BufferedReader(raw), errors).read()
+    return as_text(io.BufferedReader(io.BytesIO(data)), errors).read()
 
 
 def write_whole(path: PathLike, parts: Iterable[str | bytes]) -> None:

@@ -12,11 +12,11 @@ from __future__ import annotations
 import io
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ZERO
@@ -28,6 +28,11 @@ from exactgeo.io.model import Model
 from exactgeo.io.reading import NumberReader
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import Vector, vector
+
+if TYPE_CHECKING:
+    from fontTools.misc.psCharStrings import T2CharString, T2OutlineExtractor
+    from fontTools.ttLib import TTFont
+    from fontTools.ttLib.tables._g_l_y_f import Glyph
 
 _ON_CURVE, _CUBIC = 0x01, 0x80  # A point's flags.
 _SCALED_OFFSET = 0x0800  # A component's flag.
@@ -73,7 +78,7 @@ def read_font(data: bytes, read_number: NumberReader, approximate: bool) -> Mode
     return sheet.model("font unit")
 
 
-def _has_plain_matrix(font: Any) -> bool:
+def _has_plain_matrix(font: TTFont) -> bool:
     """Whether CFF's matrices only divide by the units of an em, to the few digits that fonts give them."""
     top = font["CFF2" if "CFF2" in font else "CFF "].cff.topDictIndex[0]
     step = 1 / font["head"].unitsPerEm if "head" in font else 0.001
@@ -108,7 +113,7 @@ class _Points(NamedTuple):
 
 
 class _TrueType:
-    def __init__(self, font: Any) -> None:
+    def __init__(self, font: TTFont) -> None:
         self.table, self.repeated = font["glyf"], 0
         self.known: dict[str, _Points | None] = {}
 
@@ -134,7 +139,7 @@ class _TrueType:
             raise BrokenReferenceError(f"the reference to the component {quote(name)} is circular")
         return found
 
-    def gather(self, glyph: Any, depth: int) -> _Points:
+    def gather(self, glyph: Glyph, depth: int) -> _Points:
         if glyph.numberOfContours > 0:
             ends = [last + 1 for last in glyph.endPtsOfContours]
             return _Points([(Fraction(x), Fraction(y)) for x, y in glyph.coordinates], list(glyph.flags), ends)
@@ -183,13 +188,13 @@ def _midpoint(a: Vector, b: Vector) -> Vector:
 class _PostScript:
     """Charstrings add up 16.16 numbers, which fontTools' floats hold exactly. Only `div` can make others."""
 
-    def __init__(self, font: Any, file_bytes: int) -> None:
+    def __init__(self, font: TTFont, file_bytes: int) -> None:
         self.strings = font["CFF2" if "CFF2" in font else "CFF "].cff.topDictIndex[0].CharStrings
         self.pen = files_extra("fontTools.pens.recordingPen", "a font").RecordingPen
         self.repeated = -file_bytes
         plain = files_extra("fontTools.misc.psCharStrings", "a font").T2OutlineExtractor
 
-        def execute(extractor: Any, string: Any, **options: Any) -> None:
+        def execute(extractor: T2OutlineExtractor, string: T2CharString, **options: object) -> None:
             self.repeated += _POINT_BYTES + len(string.bytecode or string.program)
             depth = len(extractor.callingStack)
             with limiting_the_file():
@@ -197,31 +202,31 @@ class _PostScript:
                 limits.require("NESTING", depth, "the depth of subroutines, which may be circular,")
             plain.execute(extractor, string, **options)
 
-        def divide(extractor: Any, index: int) -> None:
+        def divide(extractor: T2OutlineExtractor, index: int) -> None:
             top, bottom = map(Fraction, extractor.operandStack[-2:])
             if (top / bottom * 2**16).denominator > 1:
                 raise UnreadError("its program divides, and each rasterizer rounds the quotient in its own way")
             plain.op_div(extractor, index)
 
-        def refuse(extractor: Any, index: int) -> None:
+        def refuse(extractor: T2OutlineExtractor, index: int) -> None:
             raise UnreadError("its program does arithmetic, which is not read")
 
         arithmetic = "abs add and drop dup eq exch get ifelse index mul neg not or put random roll sqrt sub"
         methods = {f"op_{name}": refuse for name in arithmetic.split()} | {"execute": execute, "op_div": divide}
         self.extractor = type("BoundedExtractor", (plain,), methods)
 
-    def contours(self, name: str, is_component: bool = False) -> list[list[Piece]]:
+    def contours(self, name: str, is_component: bool = False) -> Sequence[Sequence[list[Vector]]]:
         string, pen = self.strings[name], self.pen()
         string.outlineExtractor = self.extractor
         string.draw(pen)
-        contours: list[list[Any]] = []
+        contours: list[list[list[Vector]]] = []
         first = here = (ZERO, ZERO)
         for operator, operands in pen.value:
             if operator == "addComponent":
                 if is_component:
                     raise BrokenReferenceError("an accent is itself accented, and may be circular")
                 move = Affine.translation(vector(operands[1][4:]))
-                parts: Any = self.contours(operands[0], is_component=True)
+                parts = self.contours(operands[0], is_component=True)
                 contours += [[list(map(move, piece)) for piece in part] for part in parts]
                 continue
             points = [(Fraction(x), Fraction(y)) for x, y in operands] or [first]

@@ -59,7 +59,7 @@ def _numbers(item: object, key: str, read_number: NumberReader) -> list[Fraction
         return list(map(read_number, values))
 
 
-def _net(item: object, read_number: NumberReader) -> tuple[list[Any], list[Any] | None]:
+def _net(item: object, read_number: NumberReader) -> tuple[list[list[Fraction]], list[Any] | None]:
     net = _field(item, "control_points")
     points = [_numbers({"points": row}, "points", read_number) for row in sequence(_field(net, "points"), "points")]
     return points, _numbers(net, "weights", read_number) if "weights" in net else None

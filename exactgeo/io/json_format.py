@@ -23,12 +23,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.parser import parse
 from exactgeo.algebra.expressions.trees import write
-from exactgeo.algebra.numbers import integer, is_number, point, to_text
+from exactgeo.algebra.numbers import Rows, integer, is_number, point, to_text
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.rational_function import (
     RationalFunction,
@@ -60,13 +61,13 @@ from exactgeo.shapes.trimmed import trimmed
 FORMAT = "exactgeo.shapes"
 
 
-def _point(coordinates: object) -> tuple[Any, ...]:
+def _point(coordinates: object) -> tuple[Fraction, ...]:
     if not (exact := point(coordinates, name="coordinates")):
         raise InputError("coordinates is empty")
     return exact
 
 
-def _polytope(vertices: Any, dimension: int | None = None) -> Polytope:
+def _polytope(vertices: Rows, dimension: int | None = None) -> Polytope:
     return Polytope(vertices, dimension=dimension)
 
 
@@ -76,7 +77,7 @@ _FRAMED = {"reference?": _NUMBERS, "domain?": _EXPRESSIONS}
 _ROUND = {**_FRAMED, "left_handed?": _PLAIN}
 _ON_AXIS = {"origin": _NUMBERS, "axis": _NUMBERS}
 _TUBE = {"major": _NUMBERS, "minor": _NUMBERS, "sheet?": _PLAIN}
-_TYPES: dict[str, tuple[Callable[..., Any], dict[str, int]]] = {
+_TYPES: dict[str, tuple[Callable[..., object], dict[str, int]]] = {
     "point": (_point, {"coordinates": _NUMBERS}),
     "bezier": (Bezier, {"points": _NUMBERS, "weights?": _NUMBERS}),
     "patch": (BezierPatch, {"points": _NUMBERS, "weights?": _NUMBERS}),
@@ -115,13 +116,13 @@ def from_json(source: Json | str) -> Any:
     """
     document = load(source) if isinstance(source, str | bytes) else source
     shapes = shapes_in(document, number_reader("decimal"))
-    return shapes if "format" in document else shapes["0"]
+    return shapes if isinstance(document, Mapping) and "format" in document else shapes["0"]
 
 
-def load(text: str | bytes) -> Any:
+def load(text: str | bytes) -> object:
     """Parse JSON, keeping the text of every number that is not an integer."""
 
-    def distinct(pairs: list[tuple[str, Any]]) -> Json:
+    def distinct(pairs: list[tuple[str, object]]) -> Json:
         result: Json = {}
         for key, value in pairs:
             if key in result:
@@ -222,7 +223,7 @@ def lines(shapes: Mapping[str, Storable], solids: Mapping[str, Solid] | None = N
     yield "\n}}\n"
 
 
-def _require_fields(given: Mapping[str, Any], known: list[str], what: str) -> None:
+def _require_fields(given: Mapping[str, object], known: list[str], what: str) -> None:
     """An unknown field is refused, since a misspelt "weights" would silently change the shape."""
     names = [name.removesuffix("?") for name in known]
     if unknown := [key for key in given if key not in names]:

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from itertools import islice
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any, Generic, TypeVar, cast
+from typing import Generic, TypeVar, cast
 
 from exactgeo.errors import InputError, quote
 from exactgeo.jobs.child import WorkerDiedError, current_limits, under_limits
@@ -72,10 +72,10 @@ def _value(compute: Callable[[], Value], item: Item, failed: Callable[[Item, Exc
         return failed(item, error)
 
 
-class _Flight(Generic[Item]):
+class _Flight(Generic[Item, Value]):
     """The items that an executor has. One that was lost with a worker, perhaps by another's fault, runs again alone."""
 
-    def __init__(self, function: Callable[[Item], Any], executor: ExecutorLike, cleanup: ExitStack) -> None:
+    def __init__(self, function: Callable[[Item], Value], executor: ExecutorLike, cleanup: ExitStack) -> None:
         if hasattr(executor, "get_executor"):
             executor = Cluster(cast(DaskClient, executor))
         if not hasattr(executor, "submit"):
@@ -83,10 +83,10 @@ class _Flight(Generic[Item]):
         self._function, self._cleanup = function, cleanup
         self._executor: Executor = executor
         self._limits = current_limits()
-        self._running: dict[Future[Any], tuple[int, Item]] = {}
+        self._running: dict[Future[Value], tuple[int, Item]] = {}
         self._suspects: deque[tuple[int, Item]] = deque()
-        self._alone: Future[Any] | None = None
-        self._done: SimpleQueue[Future[Any]] = SimpleQueue()
+        self._alone: Future[Value] | None = None
+        self._done: SimpleQueue[Future[Value]] = SimpleQueue()
         self._workers, self._counted = self._count_workers(), monotonic()
         cleanup.callback(lambda: [future.cancel() for future in self._running])
 
@@ -102,7 +102,7 @@ class _Flight(Generic[Item]):
             self._workers, self._counted = self._count_workers(), monotonic()
         return ITEMS_PER_WORKER * self._workers
 
-    def add(self, index: int, item: Item) -> Future[Any]:
+    def add(self, index: int, item: Item) -> Future[Value]:
         try:
             future = self._executor.submit(_call, self._function, item, self._limits)
         except BrokenProcessPool:
@@ -112,7 +112,7 @@ class _Flight(Generic[Item]):
         future.add_done_callback(self._done.put)
         return future
 
-    def next_finished(self) -> tuple[int, Item, Future[Any]]:
+    def next_finished(self) -> tuple[int, Item, Future[Value]]:
         while True:
             if not self._running:
                 self._alone = self.add(*self._suspects.popleft())
@@ -133,7 +133,7 @@ class _Flight(Generic[Item]):
             elif future is not self._alone:
                 self._suspects.append((index, item))
             else:
-                lost: Future[Any] = Future()
+                lost: Future[Value] = Future()
                 lost.set_exception(WorkerDiedError("every worker that took it died"))
                 return index, item, lost
 

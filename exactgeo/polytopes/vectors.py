@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from operator import mul
-from typing import Any
 
 from flint import fmpz, fmpz_mat
 
@@ -69,7 +68,7 @@ def in_lexicographic_order(points: Collection[Vector]) -> list[Vector]:
         return sorted(points)
     # Unequal fractions differ by at least 1 / heaviest², so these floors order them exactly.
     shift = 2 * heaviest.bit_length()
-    number: Any = fmpz if shift > 10_000 else int  # Python divides in quadratic time.
+    number: type[fmpz] | type[int] = fmpz if shift > 10_000 else int  # Python divides in quadratic time.
     return sorted(points, key=lambda p: [(number(x) << shift) // p[0] for x in p[1:]])
 
 

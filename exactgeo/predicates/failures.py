@@ -122,7 +122,7 @@ def _simplified(values: Doubles, fails: Callable[[Doubles], bool]) -> Doubles:
     return values
 
 
-def implementation_of(function: Any, names: Sequence[str], point_sizes: Sequence[int]) -> Implementation:
+def implementation_of(function: object, names: Sequence[str], point_sizes: Sequence[int]) -> Implementation:
     """Return a user's function as one of a tuple of doubles."""
     if not callable(function):
         raise InputError(f"function must be a Python callable or a ctypes function, not {quote(function)}")
@@ -147,7 +147,7 @@ def implementation_of(function: Any, names: Sequence[str], point_sizes: Sequence
     return sign
 
 
-def _python_arguments(function: Any, names: Sequence[str], point_sizes: Sequence[int]) -> _Arguments:
+def _python_arguments(function: Callable[..., object], names: Sequence[str], point_sizes: Sequence[int]) -> _Arguments:
     if accepts(function, count := len(names)):
         return by_name(function, names)
     if point_sizes and accepts(function, len(point_sizes)):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import islice
-from typing import Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias, TypeVar
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.parser import Parser, from_sympy, is_sympy, to_tree, variable_names
@@ -19,6 +19,13 @@ from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.errors import InputError, quote
 from exactgeo.predicates.graph import Builder, Graph, Node
 from exactgeo.predicates.terms import Term, apply_formula, det, is_collection, is_whole_double, term_of
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+Item = TypeVar("Item")
+# Names, in one text or a list; or a list of names for each point.
+Variables: TypeAlias = str | Iterable[object]
 
 _KNOWN = "a predicate has + - * /, whole powers, sqrt, abs and det"
 _NO_COMPARISON = "the formula must be the number whose sign is wanted: a - b in place of a > b"
@@ -69,7 +76,7 @@ class _Parser(Parser):
         return found
 
 
-def read(formula: Any, variables: Any) -> Formula:
+def read(formula: object, variables: Variables | None) -> Formula:
     names, sizes = _read_variables(variables)
     if callable(formula) and not isinstance(formula, Polynomial) and not is_sympy(formula):
         return _trace(formula, names, sizes)
@@ -91,7 +98,7 @@ def read(formula: Any, variables: Any) -> Formula:
     return Formula(builder.graph(_term(tree, builder, terms).place), tuple(map(str, names)), sizes)
 
 
-def reordered(formula: Formula, variables: Any) -> Formula:
+def reordered(formula: Formula, variables: Variables | None) -> Formula:
     """Return the formula with these variables, which must include its own."""
     names, sizes = _read_variables(variables)
     if names is None:
@@ -113,7 +120,7 @@ def has_default_order(formula: Formula) -> bool:
     return not formula.point_sizes and formula.variables == in_order(used)
 
 
-def _read_variables(variables: Any) -> tuple[tuple[str, ...] | None, tuple[int, ...]]:
+def _read_variables(variables: Variables | None) -> tuple[tuple[str, ...] | None, tuple[int, ...]]:
     if variables is None:
         return None, ()
     items = () if isinstance(variables, str) else sequence(variables, "variables")
@@ -129,7 +136,7 @@ def _builder(names: Sequence[str]) -> Builder:
     return Builder(len(names))
 
 
-def as_points(values: Sequence[Any], sizes: Sequence[int]) -> list[tuple[Any, ...]]:
+def as_points(values: Sequence[Item], sizes: Sequence[int]) -> list[tuple[Item, ...]]:
     rest = iter(values)
     return [tuple(islice(rest, size)) for size in sizes]
 
@@ -145,7 +152,7 @@ def accepts(function: Callable[..., object], count: int) -> bool:
     return True
 
 
-def by_name(function: Callable[..., object], names: Sequence[str]) -> Callable[[Sequence[Any]], Sequence[Any]]:
+def by_name(function: Callable[..., object], names: Sequence[str]) -> Callable[[Sequence[Item]], Sequence[Item]]:
     """Return what puts the variables' values in the order of the function's parameters, if those have their names."""
     try:
         parameters = list(inspect.signature(function).parameters)[: len(names)]
@@ -189,11 +196,11 @@ def _parameter_names(function: Callable[..., object]) -> tuple[str, ...]:
     return tuple(each.name for each in positional if each.default is each.empty)
 
 
-def _from_sympy(expression: Any) -> Tree:
+def _from_sympy(expression: Expr) -> Tree:
     """SymPy forgets how a formula was written, so take the order in which it prints, with divisions last."""
 
     @cache
-    def convert(part: Any, depth: int) -> Tree:
+    def convert(part: Expr, depth: int) -> Tree:
         limits.require("NESTING", depth, "the depth of an expression")
         kind = type(part).__name__
         if kind == "Add":
@@ -213,7 +220,7 @@ def _from_sympy(expression: Any) -> Tree:
             raise InputError(_NO_COMPARISON)
         return from_sympy(part, refuse)
 
-    def refuse(part: Any) -> Tree:
+    def refuse(part: Expr) -> Tree:
         raise InputError(f"SymPy's {type(part).__name__} is not known here; {_KNOWN}")
 
     if getattr(expression, "is_Matrix", False):
@@ -221,7 +228,7 @@ def _from_sympy(expression: Any) -> Tree:
     return convert(expression, 0)
 
 
-def _negated(product: Any) -> Any:
+def _negated(product: Expr) -> Expr:
     """SymPy's own minus would multiply a sum out."""
     coefficient, rest = product.as_coeff_Mul()
     return rest if coefficient == -1 else product.func(-coefficient, *product.make_args(rest), evaluate=False)

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeAlias
 
-from exactgeo.algebra.numbers import Sign, count, double_above, double_below, is_number, sequence
+from exactgeo.algebra.numbers import (
+    Coordinates,
+    RationalLike,
+    Rows,
+    Sign,
+    count,
+    double_above,
+    double_below,
+    is_number,
+    sequence,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, real, simplest_type
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, blame
@@ -18,6 +28,9 @@ from exactgeo.predicates.formulas import Formula
 from exactgeo.predicates.hard_cases import Box
 from exactgeo.predicates.signs import Stages
 from exactgeo.predicates.terms import Term, apply_formula, is_collection
+
+# A pair (lower, upper) for each variable, in order or by name.
+BoxLike: TypeAlias = Iterable[Coordinates | Interval] | Mapping[str, Coordinates | Interval]
 
 _LONGEST_REPR = 100_000
 _SIGNS = (Sign.ZERO, Sign.POSITIVE, Sign.NEGATIVE)
@@ -65,7 +78,7 @@ class Predicate:
     def variables(self) -> tuple[str, ...]:
         return self._formula.variables
 
-    def __call__(self, *values: Any) -> Sign:
+    def __call__(self, *values: RationalLike | Coordinates | Rows) -> Sign:
         """Return the exact sign at rational or algebraic numbers, one a variable, or at points that hold them.
 
         It raises `InputError` where the formula divides by zero or takes the root of a negative number.
@@ -89,7 +102,7 @@ class Predicate:
         is_flat = len(values) == len(self.variables)
         return apply_formula(self._formula.graph, values if is_flat else self._flattened(values))
 
-    def error_bound(self, box: Any) -> Fraction:
+    def error_bound(self, box: BoxLike) -> Fraction:
         """Prove how far the formula, evaluated in doubles as written, can be from its true value at doubles in a box.
 
         `box` has a (lower, upper) pair for each variable. The bound holds with or without fused multiply-add. It raises
@@ -108,7 +121,7 @@ class Predicate:
         """
         return box_bound.error_bound(self._formula.graph, self._read_box(box))
 
-    def counterexample(self, box: Any = None, *, budget: int = 600) -> tuple[float, ...] | None:
+    def counterexample(self, box: BoxLike | None = None, *, budget: int = 600) -> tuple[float, ...] | None:
         """Seek doubles at which the formula, evaluated as written without fused multiply-add, has the wrong sign.
 
         `None` means only that `budget` rounds of search found none.
@@ -120,7 +133,9 @@ class Predicate:
         rounds, doubles = count(budget, "budget", 1), self._doubles_in(box)
         return None if doubles == [] else failures.counterexample(self._stages, doubles, rounds)
 
-    def test(self, function: Callable[..., Any], box: Any = None, *, budget: int = 300, most: int = 5) -> Failures:
+    def test(
+        self, function: Callable[..., object], box: BoxLike | None = None, *, budget: int = 300, most: int = 5
+    ) -> Failures:
         """Run an implementation on `budget` rounds of hard cases, and return its `most` simplest failures.
 
         It is a Python callable or a `ctypes` function, of numbers or of points, and returns a number with the sign.
@@ -180,7 +195,7 @@ class Predicate:
             ends.append((interval.lower, interval.upper))
         return ends
 
-    def _doubles_in(self, box: Any) -> Box | None:
+    def _doubles_in(self, box: BoxLike | None) -> Box | None:
         """Return the least and the greatest double on each axis, or no axes if one has none."""
         if box is None:
             return None
@@ -202,12 +217,12 @@ class Predicate:
             return f"Predicate({text!r})"
         return f"Predicate({text!r}, variables={formulas.as_points(names, sizes) or names!r})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         graph, names, sizes = self._formula
         return _restore, ([tuple(node) for node in graph.nodes], names, sizes)
 
 
-def _exact(value: Any, name: str) -> ExactReal:
+def _exact(value: RationalLike, name: str) -> ExactReal:
     if type(value) is int:
         return Fraction(value)
     try:
@@ -234,6 +249,6 @@ def point_sizes(predicate: Predicate) -> tuple[int, ...]:
     return predicate._formula.point_sizes
 
 
-def implementation_of(predicate: Predicate, function: Any) -> failures.Implementation:
+def implementation_of(predicate: Predicate, function: object) -> failures.Implementation:
     """Return a user's implementation as a function from a tuple of doubles to a sign."""
     return failures.implementation_of(function, predicate.variables, point_sizes(predicate))

@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import Any, NoReturn
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import rational, to_brief, to_double
+from exactgeo.algebra.numbers import RationalLike, rational, to_brief, to_double
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, blame
 from exactgeo.predicates.graph import Builder, Graph, evaluate
@@ -97,7 +97,7 @@ class Term:
         """`numpy.sqrt` calls this."""
         return self._apply("sqrt")
 
-    def __pow__(self, exponent: Any) -> Term:
+    def __pow__(self, exponent: RationalLike | Term) -> Term:
         if isinstance(exponent, Term):
             self.__rpow__(exponent)
         whole, order = (exact := rational(exponent)).as_integer_ratio()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from math import comb
@@ -16,7 +16,7 @@ from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.spline import Spline
 from exactgeo.theorems.identities import difference
 from exactgeo.theorems.inequalities import inequality
-from exactgeo.theorems.theorem import Chapter, Steps, bernstein_sum, letters
+from exactgeo.theorems.theorem import Chapter, Operand, Steps, bernstein_sum, letters
 
 chapter = Chapter("Classical")
 t = Polynomial("t")
@@ -25,11 +25,16 @@ _ALL = "proved for all coefficients and all t"
 _ANY_KNOTS = "on all clamped knots from 0 to 1 whose inner ones are simple"
 
 
-def _curve(coefficients: list[Any]) -> Bezier:
+def _curve(coefficients: Sequence[Operand]) -> Bezier:
     return Bezier([[c] for c in coefficients])
 
 
-def _pieces(degree: int, knots: list[Any], coefficients: list[Any]) -> list[Bezier]:
+def _neighbours(points: Sequence[Operand]) -> Iterable[tuple[Operand, Operand]]:
+    """Pair each point with the one before it, with zeros beyond the ends."""
+    return pairwise([0, *points, 0])
+
+
+def _pieces(degree: int, knots: Sequence[Operand], coefficients: Sequence[Operand]) -> list[Bezier]:
     return list(NURBS(degree, knots, [[c] for c in coefficients]).pieces())
 
 
@@ -41,7 +46,7 @@ def _has_symbolic_knots(degree: int, spans: int) -> bool:
 def _knots(degree: int, spans: int) -> list[Any]:
     """Return clamped knots: symbols if that is feasible, and else numbers with uneven steps."""
     numbers = [Fraction(k * (k + 1), 2) for k in range(spans + 1)]
-    breaks: list[Any] = [0, *letters("k", spans - 1), 1] if _has_symbolic_knots(degree, spans) else numbers
+    breaks: list[Operand] = [0, *letters("k", spans - 1), 1] if _has_symbolic_knots(degree, spans) else [*numbers]
     return [breaks[0]] * degree + breaks + [breaks[-1]] * degree
 
 
@@ -81,7 +86,7 @@ def convex_hull_property(domain: Interval, degree: int) -> Steps:
 
 
 @chapter.theorem("", _ALL, lambda n, before, after: n * (after - before), degree=(4, 1, 40))
-def derivative_formula(step: Any, degree: int) -> Steps:
+def derivative_formula(step: Callable[[int, Polynomial, Polynomial], Polynomial], degree: int) -> Steps:
     """The derivative of a Bézier curve of degree n has the control points n (p[i+1] - p[i])."""
     points = letters("p", degree + 1)
     slopes = [step(degree, *pair) for pair in pairwise(points)]
@@ -90,17 +95,19 @@ def derivative_formula(step: Any, degree: int) -> Steps:
 
 
 @chapter.theorem("", _ALL, lambda n, i: Fraction(i, n + 1), degree=(3, 0, 40))
-def degree_elevation(share: Any, degree: int) -> Steps:
+def degree_elevation(share: Callable[[int, int], Fraction], degree: int) -> Steps:
     """A curve of degree n is that of degree n + 1 with the points s p[i-1] + (1 - s) p[i], where s = i / (n + 1)."""
     points = letters("p", degree + 1)
-    padded = enumerate(pairwise([0, *points, 0]))
+    padded = enumerate(_neighbours(points))
     raised = [share(degree, i) * before + (1 - share(degree, i)) * point for i, (before, point) in padded]
     yield difference(bernstein_sum(raised, t), bernstein_sum(points, t))
     yield difference(_curve(points).elevate().points, _curve(raised).points)
 
 
 @chapter.theorem("", f"{_ALL} and c", lambda c, u: (c * u, c + (1 - c) * u), degree=(3, 1, 12))
-def de_casteljau_subdivision(parameters: Any, degree: int) -> Steps:
+def de_casteljau_subdivision(
+    parameters: Callable[[Polynomial, Polynomial], Sequence[Polynomial]], degree: int
+) -> Steps:
     """The sides of de Casteljau's triangle at c are the control points of the curve on [0, c] and on [c, 1]."""
     points, c = letters("p", degree + 1), Polynomial("c")
     for half, parameter in zip(_curve(points).split(c), parameters(c, t)):
@@ -114,11 +121,11 @@ def de_casteljau_subdivision(parameters: Any, degree: int) -> Steps:
     degree=(3, 0, 15),
     other_degree=(2, 0, 15),
 )
-def product_formula(factor: Any, degree: int, other_degree: int) -> Steps:
+def product_formula(factor: Callable[[int, int, int, int], Fraction], degree: int, other_degree: int) -> Steps:
     """The product of Bézier polynomials of degrees m and n has the coefficients c[k], the sum over i + j = k of
     a[i] b[j] C(m, i) C(n, j) / C(m + n, k)."""
     a, b = letters("a", degree + 1), letters("b", other_degree + 1)
-    c: list[Any] = [0] * (degree + other_degree + 1)
+    c: list[Operand] = [0] * (degree + other_degree + 1)
     for i, x in enumerate(a):
         for j, y in enumerate(b):
             c[i + j] += factor(degree, other_degree, i, j) * x * y
@@ -137,7 +144,7 @@ def product_formula(factor: Any, degree: int, other_degree: int) -> Steps:
     degree=(3, 1, 10),
     spans=(3, 1, 10),
 )
-def knot_insertion(share: Any, degree: int, spans: int) -> Steps:
+def knot_insertion(share: Callable[[Operand, Operand, Operand], Operand], degree: int, spans: int) -> Steps:
     """Inserting a knot x keeps the curve, if the points become (1 - s) p[i-1] + s p[i], where s is
     (x - k[i]) / (k[i+n] - k[i]), cut to [0, 1]."""
     knots, points = _knots(degree, spans), letters("p", degree + spans)
@@ -149,8 +156,10 @@ def knot_insertion(share: Any, degree: int, spans: int) -> Steps:
         third = lower + (upper - lower) * Fraction(1, 3)
         for x, tried in [(Polynomial("x") if is_symbolic else third, third), (lower, lower)][: 1 + (last > degree)]:
             ends = enumerate(zip(knots, knots[degree:]))
-            shares: list[Any] = [0 if i > last else 1 if i + degree <= last else share(x, *pair) for i, pair in ends]
-            new = [(1 - s) * before + s * point for s, (before, point) in zip(shares, pairwise([0, *points, 0]))]
+            shares: list[Operand] = [
+                0 if i > last else 1 if i + degree <= last else share(x, *pair) for i, pair in ends
+            ]
+            new = [(1 - s) * before + s * point for s, (before, point) in zip(shares, _neighbours(points))]
             parts, at = list(pieces), last - degree
             if x != lower:
                 parts[at : at + 1] = parts[at].split((x - lower) / (upper - lower))

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
-from exactgeo.algebra.numbers import Entries
+from flint import fmpq_mpoly
+
 from exactgeo.algebra.polynomial import Polynomial, to_flint, wrap
 from exactgeo.errors import UndecidedError
 from exactgeo.queries.convex_domains.domain import convex_domain
@@ -13,7 +13,7 @@ from exactgeo.queries.inequalities.decision import Decision, prove
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.spline import Spline
-from exactgeo.theorems.identities import difference
+from exactgeo.theorems.identities import Witness, difference
 from exactgeo.theorems.theorem import Chapter, Steps, bernstein_sum, determinant, letters, unless
 
 chapter = Chapter("Ginnis, Karousos and Kaklis")
@@ -22,7 +22,7 @@ t = Polynomial("t")
 _ALL = "proved for all control points and all t"
 _DEEPEST_LEVEL = 8
 # Each turns left throughout, but for a forced zero at the start of the last two. The last control point is free.
-_CURVES: Sequence[Sequence[Entries]] = (
+_CURVES: Sequence[Sequence[tuple[int, int]]] = (
     [(0, 0), (3, -2), (7, 0), (6, 4)],
     [(0, 0), (4, 0), (5, 2), (6, 2), (5, 6)],
     [(0, 0), (1, 0), (2, 0), (4, 1), (4, 4)],
@@ -30,7 +30,7 @@ _CURVES: Sequence[Sequence[Entries]] = (
 )
 
 
-def _wronskian(functions: Sequence[Polynomial], orders: Sequence[int]) -> Any:
+def _wronskian(functions: Sequence[Polynomial], orders: Sequence[int]) -> Polynomial:
     rows = [list(functions)]
     while len(rows) <= max(orders):
         rows.append([f.derivative("t") for f in rows[-1]])
@@ -82,7 +82,7 @@ def rational_curvature(power: int, degree: int) -> Steps:
 
 
 @chapter.theorem("Tables 1 to 3", "proved for all control points", lambda p: (2 * p - 4, 3 * p - 9), degree=(4, 3, 7))
-def invariant_degrees(claimed: Any, degree: int) -> Steps:
+def invariant_degrees(claimed: Callable[[int], Sequence[int]], degree: int) -> Steps:
     """At degree p, the numerators of curvature and torsion have the degrees 2p - 4 and 3p - 9, or for special
     control points less. The tables count half-spaces at the nominal degrees, 2p - 3 and 3p - 6."""
     for axes, expected in zip(("xy", "xyz"), claimed(degree)):
@@ -99,7 +99,7 @@ def invariant_degrees(claimed: Any, degree: int) -> Steps:
     spans=(2, 1, 20),
     levels=(4, 1, 8),
 )
-def refinement_count(last_index: Any, spans: int, levels: int) -> Steps:
+def refinement_count(last_index: Callable[[int, int, int], int], spans: int, levels: int) -> Steps:
     """After l rounds of inserting the middles of all spans, the last index p has become p + spans (2^l - 1)."""
     spline = Spline(3, range(spans + 7), [0] * (spans + 3))
     for level in range(1, levels + 1):
@@ -128,7 +128,7 @@ class _Level:
 @chapter.theorem(
     "Remark 2", "proved for all plane Bézier curves", lambda a, b: b.contains(a), levels=(3, 1, 7), degree=(4, 2, 8)
 )
-def levels_are_nested(is_nested: Any, levels: int, degree: int) -> Steps:
+def levels_are_nested(is_nested: Callable[[_Level, _Level], Witness | None], levels: int, degree: int) -> Steps:
     """Each level's polygon lies in the next one's."""
     # The numerator of the curvature has the degree 2p - 3. Its coefficients are symbols, so any curve's are covered.
     order = 2 * degree - 2
@@ -138,7 +138,7 @@ def levels_are_nested(is_nested: Any, levels: int, degree: int) -> Steps:
 
 
 @chapter.theorem("Theorem 1", "checked on {steps} points of convex domains", lambda h, common: h / common)
-def levels_reach_every_point(reduced: Any) -> Steps:
+def levels_reach_every_point(reduced: Callable[[fmpq_mpoly, fmpq_mpoly], fmpq_mpoly]) -> Steps:
     """Once the common factor of a1, a2 and b is divided out, each point of the convex domain meets the strict
     inequalities (16) from some level on."""
     for points in _CURVES:

@@ -6,7 +6,6 @@ Where a statement is invariant under similarities, the first control point is at
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.queries.inequalities.decision import prove
@@ -19,7 +18,7 @@ a, b, c, d, e, f, s, t = symbols("a b c d e f s t")
 _ON_CURVE = "0 <= t <= 1"
 
 
-def _turns_left(points: Sequence[Sequence[Any]]) -> list[str]:
+def _turns_left(points: Sequence[Sequence[Polynomial | int]]) -> list[str]:
     """Return the conditions for a closed polygon to turn left at each vertex."""
     edges = [[y - x for x, y in zip(p, q)] for p, q in zip(points, [*points[1:], points[0]])]
     return [f"{determinant(pair)} > 0" for pair in zip(edges, [*edges[1:], edges[0]])]
@@ -37,7 +36,7 @@ def _curvature_slope(curve: Bezier) -> Polynomial:
     return 2 * turning.derivative("t") * speed - 3 * turning * speed.derivative("t")
 
 
-def _hermite_slope(start: Any, end: Any) -> Any:
+def _hermite_slope(start: Polynomial, end: Polynomial) -> Polynomial:
     """Return the derivative of the cubic from 0 to 1 with these end slopes."""
     return bernstein_sum([start, 3 - start - end, end], t)
 
@@ -59,13 +58,13 @@ def convex_cubic_no_loop(corners: slice) -> Steps:
 
 
 @chapter.theorem("Fritsch and Carlson", "proved for all such slopes", 3)
-def fritsch_carlson_square(side: Any) -> Steps:
+def fritsch_carlson_square(side: object) -> Steps:
     """A cubic Hermite piece is monotone if each end slope is from 0 to 3 times the slope of its chord."""
     yield prove(f"{_hermite_slope(a, b)} >= 0", [_ON_CURVE, f"0 <= a <= {side}", f"0 <= b <= {side}"])
 
 
 @chapter.theorem("Fritsch and Carlson", "proved for all such slopes", 3)
-def fritsch_carlson_disc(radius: Any) -> Steps:
+def fritsch_carlson_disc(radius: object) -> Steps:
     """A cubic Hermite piece is monotone if its end slopes are a, b >= 0 times that of its chord, and a^2 + b^2 <= 9."""
     yield prove(f"{_hermite_slope(a, b)} >= 0", [_ON_CURVE, "a >= 0", "b >= 0", f"a^2 + b^2 <= ({radius})^2"])
 
@@ -104,7 +103,7 @@ def cubic_flatness_bound(factor: str) -> Steps:
 
 
 @chapter.theorem("Floater", "proved for all such quadratics", 8)
-def floater_derivative_bound(bound: Any) -> Steps:
+def floater_derivative_bound(bound: object) -> Steps:
     """If a rational quadratic's weights are from 1 to 2, and consecutive control values differ by at most 1, then its
     derivative is at most 8 in size: the degree times the squared ratio of the extreme weights."""
     numerator, weight = bernstein_sum([0, d * a, e * (a + b)], t), bernstein_sum([c, d, e], t)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count, pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.algebra.atoms import Atoms
 from exactgeo.algebra.expressions.parser import from_sympy, is_sympy, to_tree
@@ -34,11 +34,16 @@ from exactgeo.shapes.splines.univariate import GridHolder
 from exactgeo.shapes.tensor import TensorBezier
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
+    from exactgeo.shapes.path import Segment
+
 Witness = dict[str, Any]
 Ranges = dict[str, tuple[Fraction, Fraction]]
 
 
-def identity(left: Any, right: Any) -> Outcome:
+def identity(left: object, right: object) -> Outcome:
     """Decide whether two sides are equal for all values of their symbols. If not, the witness gives values.
 
     A side is a number, text, a `Polynomial`, a quotient, a SymPy expression, a list of those, or a shape. Constants may
@@ -55,7 +60,7 @@ def identity(left: Any, right: Any) -> Outcome:
     return upheld("proved", "for all values of the symbols") if witness is None else refuted(witness)
 
 
-def difference(left: Any, right: Any, **place: Any) -> Witness | None:
+def difference(left: object, right: object, **place: object) -> Witness | None:
     """Return where the sides differ, after the facts in `place`; or `None` if they never do."""
     return next((place | witness for witness in _differences(left, right)), None)
 
@@ -94,7 +99,7 @@ def _scalar_differences(left: Any, right: Any, ranges: Ranges, positive: Sequenc
         yield _nonzero_at(gap * b * d, ranges, atoms)
 
 
-def _within(key: str, value: Any, witness: Witness) -> Witness:
+def _within(key: str, value: object, witness: Witness) -> Witness:
     """Put a place in front of a witness, under a key that is no symbol's name nor an inner place's."""
     while key in witness:
         key = f"outer {key}"
@@ -106,7 +111,8 @@ def _shape_differences(left: Any, right: Any) -> Iterator[Witness]:
         if left.domain != right.domain:
             yield {"parameter": max(left.domain[1], right.domain[1])}
         else:
-            yield from _differences(*(list(map(_on_unit_interval, path.segments)) for path in (left, right)))
+            ours, theirs = (list(map(_on_unit_interval, path.segments)) for path in (left, right))
+            yield from _differences(ours, theirs)
     elif isinstance(left, BezierSimplex) and isinstance(right, BezierSimplex):
         if left.domain != right.domain:
             raise InputError("the polynomials are on different simplices; bring one over with on(vertices)")
@@ -142,7 +148,7 @@ def _positive_in(shape: object) -> list[Value]:
     return [*(grid.weights or ()), *filter(None, steps)]
 
 
-def _on_unit_interval(segment: Any) -> Any:
+def _on_unit_interval(segment: Segment) -> Segment:
     """Return a segment as its path runs along it."""
     if isinstance(segment, NURBS):
         lower, upper = segment.domain
@@ -154,7 +160,7 @@ def _on_unit_interval(segment: Any) -> Any:
 def _read(side: Any, name: str) -> Any:
     """Return a polynomial or a quotient as it is, and else a tree whose irrational constants are `Algebraic`s."""
 
-    def algebraic(value: Any) -> Any:
+    def algebraic(value: Expr) -> Any:
         if value.free_symbols or (number := algebraic_or_none(value)) is None:
             raise InputError(f"SymPy's {type(value).__name__} is not a rational function with algebraic coefficients")
         return number

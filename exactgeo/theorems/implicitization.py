@@ -6,7 +6,7 @@ The matrices' ranks and determinants are computed here from their entries, as th
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
@@ -79,7 +79,7 @@ def _determinants() -> Iterator[tuple[Example, Polynomial]]:
 
 
 @chapter.theorem("Theorem 3", "checked on {steps} matrices", len)
-def kernel_dimension(number: Any) -> Steps:
+def kernel_dimension(number: Callable[[Sequence[tuple[int, ...]]], int]) -> Steps:
     """The interpolation matrix's corank is the number of lattice translates of the implicit polytope that fit in Q."""
     for shape, p, polytope, kernel in _examples():
         shifts = (tuple(map(sub, point, next(iter(p.terms)))) for point in polytope.lattice_points())
@@ -88,7 +88,7 @@ def kernel_dimension(number: Any) -> Steps:
 
 
 @chapter.theorem("Lemma 13", "checked on {steps} matrices, for all x", _lowest)
-def determinant_is_equation(factor: Any) -> Steps:
+def determinant_is_equation(factor: Callable[[Polynomial], Polynomial]) -> Steps:
     """If M' has full rank, det M(x) is a constant times a monomial times the implicit polynomial."""
     for (shape, p, polytope, _), determinant in _determinants():
         claimed = factor(determinant) * p
@@ -104,7 +104,7 @@ chapter.as_printed(
 
 
 @chapter.theorem("Theorem 17", "checked on {steps} pairs of points", _lowest)
-def sidedness(factor: Any) -> Steps:
+def sidedness(factor: Callable[[Polynomial], Polynomial]) -> Steps:
     """If Q holds one translate of the implicit polytope, two points off the surface with no zero coordinate are on
     one side exactly if det M, divided by its monomial factor, has one sign at both."""
     for (shape, p, polytope, _), determinant in _determinants():
@@ -123,7 +123,7 @@ chapter.as_printed(
 
 
 @chapter.theorem("Lemma 14", "checked on {steps} points", all)
-def membership(is_allowed: Any) -> Steps:
+def membership(is_allowed: Callable[[Sequence[object]], bool]) -> Steps:
     """A point with no zero coordinate is on the hypersurface exactly if its row leaves the corank of M' as it is."""
     for shape, p, polytope, kernel in _examples():
         on = [shape(*(k + i for i in range(len(shape.parameters)))) for k in (2, 3, 5)]
@@ -168,7 +168,7 @@ def _polygons(instances: int) -> Iterator[tuple[Polytope, list[int], list[tuple[
 @chapter.theorem(
     "Theorem 9 and Algorithm 1", "checked on {steps} polygons", lambda a, whole: 2 * a <= whole, instances=(12, 1, 999)
 )
-def balanced_summand(is_balanced: Any, instances: int) -> Steps:
+def balanced_summand(is_balanced: Callable[[int, int], bool], instances: int) -> Steps:
     """A lattice polygon has a summand that is not homothetic exactly if some edge lengths 0 <= a <= l close, are no
     multiple of l, and add up to at most half of the l."""
     for polygon, lengths, solutions in _polygons(instances):

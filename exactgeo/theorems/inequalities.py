@@ -7,7 +7,7 @@ from contextlib import nullcontext, suppress
 from fractions import Fraction
 from functools import partial
 from itertools import count, product
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.formulas import RELATIONS, Formula, map_sides, membership
@@ -35,6 +35,9 @@ from exactgeo.queries.inequalities.statements import (
 from exactgeo.results import Json
 from exactgeo.theorems.identities import Witness
 from exactgeo.theorems.outcome import Outcome, refuted, upheld
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 Range = tuple[Fraction | None, Fraction | None]
 Ranges: TypeAlias = Mapping[Any, Interval | SymPyExpression | Sequence[RationalLike | None]]
@@ -111,12 +114,12 @@ def _polynomial_gap(left: PolynomialLike, relation: str, right: PolynomialLike) 
         return None
 
 
-def _is_partial(side: Any) -> bool:
+def _is_partial(side: Basic) -> bool:
     """Whether it has a `where_nonzero`, which a polynomial would lose."""
     return is_sympy(side) and (type(side).__name__ == "where_nonzero" or any(map(_is_partial, side.args)))
 
 
-def _is_closed(interval: Any) -> bool:
+def _is_closed(interval: Basic) -> bool:
     """Whether a set of SymPy's is an interval with rational ends that it includes."""
     return (
         type(interval).__name__ == "Interval"

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
-from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.polytopes.polytope import Polytope
+from exactgeo.queries.enclosures.basis import Basis
 from exactgeo.queries.enclosures.conversion import convert_points, polynomial_basis
 from exactgeo.queries.enclosures.enclosure import enclose
 from exactgeo.queries.enclosures.minvo import minvo_basis
@@ -32,7 +32,7 @@ def _printed_cubics(degree: int) -> list[Polynomial]:
 
 
 @chapter.theorem("Problem 3 and Table 3", "proved for all t", lambda n: minvo_basis(n).polynomials, degree=(3, 1, 20))
-def minvo_is_feasible(basis: Any, degree: int) -> Steps:
+def minvo_is_feasible(basis: Callable[[int], Sequence[Polynomial]], degree: int) -> Steps:
     """With rational roots and exactly solved scales, the MINVO polynomials are not negative on [-1, 1], and add up
     to 1."""
     for i, polynomial in enumerate(polynomials := basis(degree)):
@@ -52,7 +52,7 @@ chapter.as_printed(
 @chapter.theorem(
     "Section 6.1", "proved against all bases, by the library's bound in Arb", minvo_basis, degree=(3, 1, 30)
 )
-def minvo_is_optimal(basis: Any, degree: int) -> Steps:
+def minvo_is_optimal(basis: Callable[[int], Basis], degree: int) -> Steps:
     """No feasible basis has a determinant above 1 + 1e-12 times that of the MINVO basis."""
     best, allowed = minvo_basis(degree), basis(degree).determinant * _SLACK
     yield unless(best.determinant <= allowed, rival=best)
@@ -79,7 +79,7 @@ def minvo_volume_ratios(ratios: dict[int, Sequence[str]]) -> Steps:
     lambda basis: basis.determinant,
     degree=(3, 1, 4),
 )
-def simplex_volume(factor: Any, degree: int) -> Steps:
+def simplex_volume(factor: Callable[[Basis], Fraction], degree: int) -> Steps:
     """In each basis A, the control points V = P A^-1 give back the curve, and their simplex has the volume
     |det P| / (n! |det A|), where P lacks its constant column. So the best basis does not depend on the curve."""
     powers = [letters(f"p{k}_", degree) for k in range(degree + 1)]
@@ -88,7 +88,10 @@ def simplex_volume(factor: Any, degree: int) -> Steps:
         basis = polynomial_basis(name, degree)
         points = convert_points(powers, "power", basis)
         yield difference([sum(f * x for f, x in zip(basis.polynomials, axis)) for axis in zip(*points)], curve, A=name)
-        volume, expected = determinant([(*point, 1) for point in points]) * factor(basis), determinant(powers[:-1])
+        volume, expected = (
+            Polynomial(determinant([(*point, 1) for point in points])) * factor(basis),
+            determinant(powers[:-1]),
+        )
         yield difference(-volume, expected) and difference(volume, expected, A=name)
 
 
@@ -105,7 +108,7 @@ def _hull_factor(n: int) -> Fraction:
     _hull_factor,
     degree=(3, 1, 5),
 )
-def hull_volume_formula(factor: Any, degree: int) -> Steps:
+def hull_volume_formula(factor: Callable[[int], Fraction], degree: int) -> Steps:
     """The convex hull of a curve of degree n on [-1, 1] has the volume |det P| 2^(n (n + 1) / 2) / n! times the
     product over i < j of (j - i) / (j + i)."""
     # Every such curve is an affine image of (t, ..., t^n). The hull of that one's points at 0, ..., N has a volume
@@ -122,7 +125,7 @@ def hull_volume_formula(factor: Any, degree: int) -> Steps:
 @chapter.theorem(
     "Section 6.2", "checked at every degree up to the given one", lambda n: range(1, n + 1), degree=(10, 1, 104)
 )
-def model_is_feasible(degrees: Any, degree: int) -> Steps:
+def model_is_feasible(degrees: Callable[[int], Iterable[int]], degree: int) -> Steps:
     """The roots of Equation 4, rounded to 32 bits, give a feasible basis at each degree up to 104."""
     for n in degrees(degree):
         try:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, combinations_with_replacement
@@ -70,7 +70,7 @@ def _excess(net: Net, gamma: Index, i: int, j: int) -> Any:
     return b[0] + b[1] - b[2] - b[3]
 
 
-def _excesses(net: Net, excess: Any = _excess) -> list[Any]:
+def _excesses(net: Net, excess: Callable[[Net, Index, int, int], Any] = _excess) -> list[Any]:
     m, degree = len(first := next(iter(net))) - 1, sum(first)
     return [excess(net, gamma, i, j) for gamma in _indices(m, degree - 2) for i, j in combinations(range(m + 1), 2)]
 
@@ -84,7 +84,7 @@ def _defined_cells(k: int, m: int) -> Iterator[Cell]:
         yield from map(tuple, chains)
 
 
-def _facets(cells: Any) -> dict[frozenset[Index], list[Cell]]:
+def _facets(cells: Iterable[Cell]) -> dict[frozenset[Index], list[Cell]]:
     facets = defaultdict(list)
     for cell in cells:
         for point in cell:
@@ -93,7 +93,7 @@ def _facets(cells: Any) -> dict[frozenset[Index], list[Cell]]:
 
 
 @chapter.theorem("Section 2", _EVERY_CELL, lambda k, m: k**m, k=(3, 1, 6), dimension=(3, 1, 5))
-def triangulation_cells(number: Any, k: int, dimension: int) -> Steps:
+def triangulation_cells(number: Callable[[int, int], int], k: int, dimension: int) -> Steps:
     """The standard triangulation T(k, m) has k^m cells, each with k^-m of the volume."""
     cells = set(_defined_cells(k, dimension))
     yield unless(len(cells) == number(k, dimension), cells=len(cells))
@@ -104,7 +104,7 @@ def triangulation_cells(number: Any, k: int, dimension: int) -> Steps:
 
 
 @chapter.theorem("Section 2", _EVERY_CELL, lambda k, m: k, k=(3, 1, 6), dimension=(2, 1, 5))
-def triangulation_adjacency(boundary: Any, k: int, dimension: int) -> Steps:
+def triangulation_adjacency(boundary: Callable[[int, int], int], k: int, dimension: int) -> Steps:
     """A cell U of T(k, m) has a neighbour opposite its last vertex exactly if F_U(m) is not k. The neighbour's map
     is F_U(m) + 1, F_U(1), ..., F_U(m - 1)."""
     cells = StandardTriangulation(k, dimension)
@@ -124,7 +124,7 @@ chapter.as_printed(
 
 
 @chapter.theorem("Lemma 2.1", _EVERY_CELL, lambda cell: cell, k=(2, 2, 4), parts=(2, 2, 4), dimension=(3, 1, 4))
-def triangulation_refinement(order: Any, k: int, parts: int, dimension: int) -> Steps:
+def triangulation_refinement(order: Callable[[Cell], Cell], k: int, parts: int, dimension: int) -> Steps:
     """The standard triangulations T(l) of the cells of T(k), with their vertices in order, make up T(k l)."""
     fine = set(map(frozenset, _defined_cells(k * parts, dimension)))
     for cell in map(order, _defined_cells(k, dimension)):
@@ -136,7 +136,7 @@ def triangulation_refinement(order: Any, k: int, parts: int, dimension: int) -> 
 
 
 @chapter.theorem("Lemma 2.2", _EVERY_CELL, lambda k: k, k=(3, 1, 6), dimension=(3, 2, 5))
-def triangulation_restriction(parts: Any, k: int, dimension: int) -> Steps:
+def triangulation_restriction(parts: Callable[[int], int], k: int, dimension: int) -> Steps:
     """On the face of the first r + 1 vertices, T(k, m) is T(k, r)."""
     for r in range(1, dimension):
         traces = {frozenset(p for p in cell if max(p) <= r) for cell in _defined_cells(k, dimension)}
@@ -145,7 +145,7 @@ def triangulation_restriction(parts: Any, k: int, dimension: int) -> Steps:
 
 
 @chapter.theorem("Theorem 3.1, a and b", _ALL, _excess, degree=(3, 2, 6), dimension=(3, 1, 4))
-def net_convexity(excess: Any, degree: int, dimension: int) -> Steps:
+def net_convexity(excess: Callable[[Net, Index, int, int], Any], degree: int, dimension: int) -> Steps:
     """A Bézier net is convex exactly if b(g + e[i] + e[j-1]) + b(g + e[i-1] + e[j]) is at least
     b(g + e[i-1] + e[j-1]) + b(g + e[i] + e[j]), for all i < j and |g| = d - 2."""
     net, folds = _general(dimension, degree).coefficients, set()
@@ -160,7 +160,7 @@ def net_convexity(excess: Any, degree: int, dimension: int) -> Steps:
 
 
 @chapter.theorem("Theorem 3.1, b and c", _ALL, lambda i, j: (i, j), degree=(3, 2, 6), dimension=(2, 1, 4))
-def net_derivatives(edges: Any, degree: int, dimension: int) -> Steps:
+def net_derivatives(edges: Callable[[int, int], Iterable[int]], degree: int, dimension: int) -> Steps:
     """The derivative along V[i] - V[i-1] and V[j] - V[j-1] has the Bézier coefficients d (d - 1) times the right
     side of (3.3) less the left."""
     p = _general(dimension, degree)
@@ -182,7 +182,7 @@ chapter.as_printed(
 
 
 @chapter.theorem("Lemma 3.2", "proved for all quadratics in the plane", lambda i, j: (i, j), was_sampled=True)
-def strong_convexity(edges: Any) -> Steps:
+def strong_convexity(edges: Callable[[int, int], Iterable[int]]) -> Steps:
     """A smooth f is strongly convex exactly if its derivative along V[i] - V[i-1] and V[j] - V[j-1] is never
     positive, for i < j."""
     p = _general(2, 2)
@@ -203,7 +203,9 @@ chapter.as_printed(
 
 
 @chapter.theorem("Corollary 3.5", _ALL, lambda a, b: (a - b) ** 2, degree=(3, 2, 5), dimension=(3, 1, 4))
-def strong_convexity_implies_convexity(square: Any, degree: int, dimension: int) -> Steps:
+def strong_convexity_implies_convexity(
+    square: Callable[[Polynomial, Polynomial], Polynomial], degree: int, dimension: int
+) -> Steps:
     """With E[i] = V[i] - V[i-1], the second derivative along the sum of a[i] E[i] is the sum over i < j of
     -(a[i] - a[j])^2 times the derivative along E[i] and E[j]. So a convex net makes a convex polynomial."""
     p, a, edges = (
@@ -217,7 +219,9 @@ def strong_convexity_implies_convexity(square: Any, degree: int, dimension: int)
 
 
 @chapter.theorem("Theorem 4.1", f"{_ALL}, old and new", lambda u, i, j: u[i][j], degree=(2, 1, 4), dimension=(2, 1, 3))
-def change_of_simplex(weight: Any, degree: int, dimension: int) -> Steps:
+def change_of_simplex(
+    weight: Callable[[Sequence[Sequence[Polynomial]], int, int], Polynomial], degree: int, dimension: int
+) -> Steps:
     """On a simplex whose vertex i has the barycentric coordinates u[i], the coefficient g is the product over i of
     (sum of u[i][j] E[j])^g[i], applied to b(0). E[j] raises index j."""
     net, corners = _general(dimension, degree).coefficients, range(dimension + 1)
@@ -262,11 +266,13 @@ def subdivision_by_averaging(half: Fraction, degree: int, dimension: int) -> Ste
     dimension=(2, 1, 3),
     k=(2, 2, 3),
 )
-def subdivision_keeps_convexity(refined: Any, degree: int, dimension: int, k: int) -> Steps:
+def subdivision_keeps_convexity(
+    refined: Callable[[BezierSimplex, int], Iterable[BezierSimplex]], degree: int, dimension: int, k: int
+) -> Steps:
     """If a Bézier net is convex, so is the composite net on T(k, m)."""
     p = _general(dimension, degree)
 
-    def row(form: Any) -> list[Fraction]:
+    def row(form: object) -> list[Fraction]:
         terms = Polynomial(form, p.symbols).terms
         return [terms.get(unit, Fraction(0)) for unit in _vertices(len(p.symbols))[1:]]
 

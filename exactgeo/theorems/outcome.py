@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Verdict
+
+Instance = TypeVar("Instance")
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -35,12 +37,12 @@ def upheld(status: str, scope: str, **options: Any) -> Outcome:
     return Outcome(True, status=status, summary=f"{status} {scope}", **options)
 
 
-def refuted(witness: Any, **options: Any) -> Outcome:
+def refuted(witness: object, **options: Any) -> Outcome:
     where = f"by {in_words(witness)}" if witness != {} else "as it stands"
     return Outcome(False, witness, status="refuted", summary=f"refuted {where}", **options)
 
 
-def in_words(value: Any) -> str:
+def in_words(value: object) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{name} = {in_words(item)}" for name, item in value.items())
     if isinstance(value, list | tuple):
@@ -50,7 +52,7 @@ def in_words(value: Any) -> str:
     return str(value) if isinstance(value, Algebraic | Polynomial | str) else repr(value)
 
 
-def on_instances(statement: Callable[[Any], Any], instances: Iterable[Any]) -> Outcome:
+def on_instances(statement: Callable[[Instance], object], instances: Iterable[Instance]) -> Outcome:
     """Check that `statement(instance)` is true for each instance. The witness is the first for which it is not.
 
     >>> on_instances(lambda n: n * n >= 2 * n, range(2, 50)), on_instances(lambda n: n * n >= 2 * n, range(50))

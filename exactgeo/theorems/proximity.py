@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
 from exactgeo.algebra.polynomial import Polynomial, symbols
 from exactgeo.polytopes.polytope import Polytope
@@ -36,7 +35,7 @@ def _velocity(degree: int) -> Polynomial:
     return Polynomial(sum(p * t**k for k, p in enumerate(letters("p", degree))) + 0 * t)
 
 
-def _square(p: Sequence[Any], q: Sequence[Any]) -> Any:
+def _square(p: Sequence[Fraction | int], q: Sequence[Fraction | int]) -> Fraction | int:
     return sum((x - y) ** 2 for x, y in zip(p, q))
 
 
@@ -50,7 +49,7 @@ def _chords_are_short(velocity: Polynomial) -> Steps:
 
 
 @chapter.theorem("Lemma 1", _ALL, integral, was_sampled=True, degree=(3, 2, 10))
-def arc_length_is_bounded(squared_bound: Any, degree: int) -> Steps:
+def arc_length_is_bounded(squared_bound: Callable[[Polynomial], Polynomial], degree: int) -> Steps:
     """An arc over Q is no longer than u, the root of |Q| times the integral of the squared speed."""
     velocity = _velocity(degree)
     yield difference(squared_bound(velocity**2), integral_of_square(velocity))
@@ -62,7 +61,7 @@ def arc_length_is_bounded(squared_bound: Any, degree: int) -> Steps:
 
 
 @chapter.theorem("Theorem 1", f"{_ALL}, and all t", integral, was_sampled=True, degree=(3, 2, 10))
-def ellipsoid_holds_arc(squared_bound: Any, degree: int) -> Steps:
+def ellipsoid_holds_arc(squared_bound: Callable[[Polynomial], Polynomial], degree: int) -> Steps:
     """An arc lies in the ellipsoid with its ends as foci, and u as major axis."""
     velocity, x = _velocity(degree), Polynomial("x")
     # At the parameter x, u^2 is A + B, the integrals before and after it, and a and b are the distances to the foci.
@@ -73,7 +72,7 @@ def ellipsoid_holds_arc(squared_bound: Any, degree: int) -> Steps:
 
 
 @chapter.theorem("Remark on Theorem 1", "proved for all control points", lambda u2, c2: u2 - c2, degree=(3, 1, 12))
-def minor_axis_is_real(squared_axis: Any, degree: int) -> Steps:
+def minor_axis_is_real(squared_axis: Callable[[Polynomial, Polynomial], Polynomial], degree: int) -> Steps:
     """On [0, 1], the squared minor axis, u^2 - |chord|^2, is the integral of |velocity - chord|^2, so not negative."""
     points = letters("p", degree + 1)  # Each side is a sum over the coordinates, so one is enough.
     velocity, chord = bernstein_sum(points, t).derivative("t"), points[-1] - points[0]
@@ -81,7 +80,7 @@ def minor_axis_is_real(squared_axis: Any, degree: int) -> Steps:
 
 
 @chapter.theorem("Theorem 3", f"{_ALL}, and all Q", lambda q, k: q * k, was_sampled=True, degree=(2, 2, 10))
-def uniform_convergence(bound: Any, degree: int) -> Steps:
+def uniform_convergence(bound: Callable[[Polynomial, Polynomial], Polynomial], degree: int) -> Steps:
     """If k, the integral of the squared speed over the whole domain, is finite, then u(Q)^2 <= |Q| k for every Q."""
     velocity, (x, y, q, before, during, after) = _velocity(degree), symbols("x y q before during after")
     # With Q = [x, y], of length q, k is the sum of three integrals that are not negative.
@@ -107,7 +106,7 @@ def bound_is_finite(doubled_powers: Sequence[int]) -> Steps:
 chapter.as_printed(bound_is_finite, "The bound u is finite for every absolutely continuous curve.", (1, 2, 3, 4))
 
 
-def _algorithm_4(curve: Bezier, point: Sequence[Any]) -> bool:
+def _algorithm_4(curve: Bezier, point: Sequence[Fraction | int]) -> bool:
     """Run it at the paper's tolerance, on a straight segment, whose ellipsoid is itself."""
     if _square(curve("1/2"), point) <= Fraction(1, 10**10) ** 2:
         return True
@@ -121,7 +120,7 @@ def _collides(curve: Bezier, point: tuple[int, Fraction]) -> bool:
 
 
 @chapter.theorem("Problem 3 and Algorithm 4", "checked on {steps} gaps between a segment and a point", _collides)
-def collision_is_decided(decide: Any) -> Steps:
+def collision_is_decided(decide: Callable[[Bezier, tuple[int, Fraction | int]], object]) -> Steps:
     """With no tolerance, a collision is reported exactly if the sets meet."""
     segment = Bezier([(-1, 0), (1, 0)])
     for gap in (0, 1, Fraction(1, 10**6), Fraction(1, 10**14), Fraction(1, 10**100)):

@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.algebra.numbers import count
 from exactgeo.algebra.polynomial import Polynomial
-from exactgeo.algebra.polynomials.rings import maximal_minors
+from exactgeo.algebra.polynomials.rings import Element, maximal_minors
 from exactgeo.errors import InputError, LimitError
 from exactgeo.queries.inequalities.decision import Decision
 from exactgeo.theorems.identities import Witness
 from exactgeo.theorems.outcome import Outcome, in_words, refuted, upheld
+
+Operand = Polynomial | Fraction | int
 
 # For each thing that has to hold, `None` if it does and else a witness; or what `prove` decided.
 Steps = Iterator[Witness | Decision | None]
@@ -43,7 +46,7 @@ class Theorem:
     _scope: Scope
     _sizes: Mapping[str, Size] = field(compare=False)
     _check: Callable[..., Steps]
-    _claim: Any = field(compare=False)
+    _claim: object = field(compare=False)
     _takes_instances: bool = field(default=False, compare=False)
 
     @property
@@ -54,7 +57,7 @@ class Theorem:
     def __repr__(self) -> str:
         return f"<{self.name} ({self.source}): {self.statement}>"
 
-    def _verify(self, given: Mapping[str, Any]) -> Outcome:
+    def _verify(self, given: Mapping[str, int]) -> Outcome:
         sizes = self.sizes
         for name, value in given.items():
             if name == "instances" and self._takes_instances:
@@ -88,7 +91,7 @@ class Chapter(list[Theorem]):
         self._source = source
 
     def theorem(
-        self, place: str, scope: Scope, claim: Any, *, was_sampled: bool = False, **sizes: tuple[int, int, int]
+        self, place: str, scope: Scope, claim: object, *, was_sampled: bool = False, **sizes: tuple[int, int, int]
     ) -> Callable[[Callable[..., Steps]], Theorem]:
         """Enter a check under its own name, with its docstring as the statement. A size is (default, least, most).
 
@@ -104,14 +107,14 @@ class Chapter(list[Theorem]):
 
         return enter
 
-    def as_printed(self, true: Theorem, statement: str, claim: Any, **sizes: tuple[int, int, int]) -> None:
+    def as_printed(self, true: Theorem, statement: str, claim: object, **sizes: tuple[int, int, int]) -> None:
         """Enter the false form of a theorem."""
         ranges = {**true._sizes, **{name: Size(*size) for name, size in sizes.items()}}
         name = f"{true.name}_as_printed"
         self.append(replace(true, name=name, statement=statement, corrected=true.name, _claim=claim, _sizes=ranges))
 
 
-def unless(holds: Any, **witness: Any) -> Witness | None:
+def unless(holds: object, **witness: object) -> Witness | None:
     return None if holds else witness
 
 
@@ -119,17 +122,17 @@ def letters(letter: str, number: int) -> list[Polynomial]:
     return [Polynomial(f"{letter}{i}") for i in range(number)]
 
 
-def bernstein_sum(coefficients: Sequence[Any], t: Any) -> Any:
+def bernstein_sum(coefficients: Sequence[Operand], t: Polynomial) -> Polynomial:
     """Evaluate a Bézier polynomial from its definition, apart from the shapes' own algorithms."""
     n = len(coefficients) - 1
-    return sum(c * math.comb(n, i) * t**i * (1 - t) ** (n - i) for i, c in enumerate(coefficients))
+    return sum((c * math.comb(n, i) * t**i * (1 - t) ** (n - i) for i, c in enumerate(coefficients)), Polynomial(0))
 
 
-def determinant(rows: Sequence[Sequence[Any]]) -> Any:
+def determinant(rows: Sequence[Sequence[Element]]) -> Element:
     return maximal_minors(rows)[tuple(range(len(rows)))]
 
 
-def integral(polynomial: Any, upper: Any = 1, lower: Any = 0) -> Any:
+def integral(polynomial: Operand, upper: Operand = 1, lower: Operand = 0) -> Polynomial:
     """Integrate in t."""
     total, term, k = Polynomial(0), Polynomial(polynomial), 1
     while term:
@@ -138,7 +141,7 @@ def integral(polynomial: Any, upper: Any = 1, lower: Any = 0) -> Any:
     return total
 
 
-def integral_of_square(polynomial: Polynomial, upper: Any = 1, lower: Any = 0) -> Any:
+def integral_of_square(polynomial: Polynomial, upper: Operand = 1, lower: Operand = 0) -> Operand:
     """Return the integral in t of a polynomial's square, in a form that shows it is not negative if lower <= upper.
 
     That is upper - lower times a sum of squares: by Parseval's identity, those of its Legendre coefficients.

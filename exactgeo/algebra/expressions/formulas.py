@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees
@@ -17,6 +17,9 @@ from exactgeo.algebra.expressions.parser import Parser
 from exactgeo.algebra.expressions.trees import Tree
 from exactgeo.algebra.numbers import rational
 from exactgeo.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 Formula: TypeAlias = tuple[Any, ...]
 
@@ -56,7 +59,7 @@ def parse_formula(text: str, decimal: Callable[[str], Fraction] = rational) -> F
     return found  # type: ignore[return-value]
 
 
-def formula_from_sympy(value: Any, side: Callable[[Any], Tree], depth: int = 0) -> Formula:
+def formula_from_sympy(value: Basic, side: Callable[[Basic], Tree], depth: int = 0) -> Formula:
     """Return the formula of a SymPy relation or Boolean expression. `side` converts what is compared."""
     limits.require("NESTING", depth, "the depth of a formula")
     kind = type(value).__name__
@@ -76,7 +79,7 @@ def formula_from_sympy(value: Any, side: Callable[[Any], Tree], depth: int = 0) 
     return (kind.lower(), *parts)
 
 
-def membership(element: Tree, subset: Any, side: Callable[[Any], Tree]) -> Formula:
+def membership(element: Tree, subset: Basic, side: Callable[[Basic], Tree]) -> Formula:
     """Return the condition for `element` to be in a set of SymPy's."""
     kind = type(subset).__name__
     if kind in ("Interval", "Reals"):
@@ -94,7 +97,7 @@ def is_formula(node: Tree) -> bool:
     return isinstance(node, tuple) and (node[0] in RELATIONS or node[0] in CONNECTIVES)
 
 
-def map_sides(formula: Formula, change: Callable[[Tree], Any]) -> Formula:
+def map_sides(formula: Formula, change: Callable[[Tree], object]) -> Formula:
     if formula[0] in RELATIONS:
         return (formula[0], *map(change, formula[1:]))
     return (formula[0], *(map_sides(part, change) for part in formula[1:]))

@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.assumptions import adopting, assuming, assumptions_of
 from exactgeo.algebra.expressions.trees import FUNCTIONS, ONE, PI, ZERO, Tree, constant_value, multiply
 from exactgeo.algebra.numbers import NOT_FINITE, rational, sequence, to_text
 from exactgeo.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 _NAME = re.compile(r"([^\W\d]\w*)(?:\[ *-?[0-9]+(?: *, *-?[0-9]+)* *\])?")  # Such as x, or p[0, 1].
 _TOKEN = re.compile(
@@ -55,7 +58,7 @@ def variable_names(values: object, what: str) -> tuple[str, ...]:
 
 
 def substitutions(
-    pairs: Sequence[Any], values: Mapping[str, object], known: Sequence[str], what: str = "symbols"
+    pairs: Sequence[object], values: Mapping[str, object], known: Sequence[str], what: str = "symbols"
 ) -> dict[str, object]:
     """Read the arguments of `subs`: keywords, or as in SymPy a dict, a list of pairs, or a symbol and its value."""
     if len(pairs) == 1:
@@ -91,7 +94,7 @@ def _unknown(value: object) -> Tree:
     raise InputError(f"SymPy's {type(value).__name__} is not known here; the functions are {', '.join(FUNCTIONS)}")
 
 
-def from_sympy(value: Any, otherwise: Callable[[Any], Tree] = _unknown, depth: int = 0) -> Tree:
+def from_sympy(value: Basic, otherwise: Callable[[Basic], Tree] = _unknown, depth: int = 0) -> Tree:
     """Return the tree of a SymPy expression. `otherwise` gets the parts of it that have none."""
     limits.require("NESTING", depth, "the depth of an expression")
     kind = type(value).__name__

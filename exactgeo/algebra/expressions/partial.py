@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 
 
@@ -17,17 +15,17 @@ class where_nonzero(sympy.Function):  # type: ignore[misc]
     """
 
     @classmethod
-    def eval(cls, factor: Any, value: Any) -> Any:
+    def eval(cls, factor: sympy.Expr, value: sympy.Expr) -> sympy.Expr | None:
         return None if factor.is_zero is None else sympy.nan if factor.is_zero else value
 
-    def _eval_derivative(self, symbol: object) -> Any:
+    def _eval_derivative(self, symbol: object) -> sympy.Expr:
         return self.func(self.args[0], self.args[1].diff(symbol))
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: object) -> str:
         factor, value = map(sympy.latex, self.args)
         return rf"\left.{value}\right|_{{{factor} \neq 0}}"
 
     @staticmethod
-    def _imp_(factor: Any, value: Any) -> Any:
+    def _imp_(factor: float, value: float) -> float:
         """What `lambdify` calls."""
         return value + 0 / factor

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from itertools import starmap
-from operator import mul
+from operator import add, mul
 from random import Random
 from typing import Any, TypeVar
 
@@ -71,8 +71,7 @@ def clear_denominators(polynomials: Sequence[fmpq_mpoly]) -> list[fmpz_mpoly]:
 
 
 def over_rationals(polynomial: fmpz_mpoly) -> fmpq_mpoly:
-    terms: Any = polynomial.to_dict()
-    return rational_ring(polynomial.context().nvars()).from_dict(terms)
+    return rational_ring(polynomial.context().nvars()).from_dict(polynomial.to_dict())
 
 
 def require_root_degree(polynomial: fmpz_poly) -> None:
@@ -218,10 +217,10 @@ def composed(polynomial: fmpq_mpoly, values: Sequence[fmpq_mpoly]) -> fmpq_mpoly
 
 def pairwise_sum(values: Sequence[Element]) -> Element:
     """Add in a balanced tree, which keeps a long sum of monomials from taking quadratic time."""
-    level: list[Any] = list(values)
+    level = list(values)
     while len(level) > 1:
-        level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
-    return level[0]  # type: ignore[no-any-return]
+        level = list(map(add, level[::2], level[1::2])) + level[len(level) & ~1 :]
+    return level[0]
 
 
 def maximal_minors(rows: Sequence[Sequence[Element]]) -> dict[tuple[int, ...], Element]:

@@ -5,24 +5,25 @@ Where neither leading coefficient vanishes, the gcd is the lowest regular subres
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypeVar
 
-from flint import fmpz_mpoly, fmpz_poly
+from flint import fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_poly
 
 # The coefficients of the powers of t, constant first. The last is not zero.
 Rows = list[fmpz_poly]
+Coefficient = TypeVar("Coefficient", fmpz_poly, fmpz_mpoly, fmpq_mpoly)
 
 
 def rows_of(polynomial: fmpz_mpoly, axis: int = 1) -> Rows:
     """Collect a polynomial in two variables by the powers of the one that `axis` names."""
     degrees = list(map(int, polynomial.degrees()))
-    rows: list[list[Any]] = [[0] * (degrees[1 - axis] + 1) for _ in range(degrees[axis] + 1)]
+    rows: list[list[fmpz | int]] = [[0] * (degrees[1 - axis] + 1) for _ in range(degrees[axis] + 1)]
     for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs()):
         rows[exponents[axis]][exponents[1 - axis]] = coefficient
     return list(map(fmpz_poly, rows))
 
 
-def chain(f: Rows, g: Rows) -> list[Rows]:
+def chain(f: list[Coefficient], g: list[Coefficient]) -> list[list[Coefficient]]:
     """Return the lower of two polynomials that are not zero, and then the regular subresultants, up to sign.
 
     If the two are coprime, the last has degree 0, and is their resultant.
@@ -71,7 +72,7 @@ def _trimmed_above(minimal: fmpz_poly, f: Rows) -> Rows:
     return f[:size]
 
 
-def _pseudo_remainder(f: Rows, g: Rows) -> Rows:
+def _pseudo_remainder(f: list[Coefficient], g: list[Coefficient]) -> list[Coefficient]:
     rest, lead, lower = list(f), g[-1], g[:-1]
     while len(rest) >= len(g):
         factor, shift = rest.pop(), len(rest) - len(lower)

@@ -90,7 +90,7 @@ class Algebraic(Real):
 
     if not TYPE_CHECKING:
 
-        def __getattr__(self, name: str) -> Any:
+        def __getattr__(self, name: str) -> object:
             if name not in ("_bracket", "_index", "_minimal"):
                 raise AttributeError(f"'Algebraic' object has no attribute {name!r}")
             if recipe := self._recipe:
@@ -367,7 +367,7 @@ class Algebraic(Real):
         mantissa, e, exponent = str(cut).lower().partition("e")
         return f"{mantissa}...{e}{exponent}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if terms := self._terms:
             from exactgeo.algebra.reals.lazy import total
 

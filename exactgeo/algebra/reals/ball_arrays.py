@@ -11,7 +11,8 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations
-from typing import Any, TypeAlias
+from types import EllipsisType
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds
 
 Doubles: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
+_Axis: TypeAlias = int | slice | EllipsisType | NDArray[np.intp] | Mask | list[int] | None
+Index: TypeAlias = _Axis | tuple[_Axis, ...]
 
 EPS, TINY = 2.0**-52, 2.0**-500
 _GROWTH = 1 + 32 * EPS
@@ -30,10 +33,14 @@ class Balls:
     """The exact values are within `radius` of `middle`. Use it under `numpy.errstate(all="ignore")`."""
 
     __slots__ = ("middle", "radius")
+    middle: Doubles
+    radius: Doubles
 
-    def __init__(self, middle: Any, error: Any = 0.0) -> None:
+    def __init__(self, middle: Doubles | float, error: Doubles | float = 0.0) -> None:
         """`middle` is the rounded result of one operation, whose operands' errors move it by `error` at most."""
-        self.middle, self.radius = middle, (error + EPS * abs(middle) + TINY) * _GROWTH
+        # A scalar serves as an array with no axes.
+        self.middle = middle  # type: ignore[assignment]
+        self.radius = (error + EPS * abs(self.middle) + TINY) * _GROWTH
 
     @classmethod
     def of(cls, number: Number | int) -> Balls:
@@ -41,25 +48,25 @@ class Balls:
         return cls(np.float64(to_double(lower)), to_double(upper - lower))
 
     @classmethod
-    def around(cls, middle: Any, radius: Any) -> Balls:
+    def around(cls, middle: Doubles | float, radius: Doubles | float) -> Balls:
         """Return the balls with just these middles and radii, to which no rounding is added."""
         balls = cls.__new__(cls)
-        balls.middle, balls.radius = middle, radius
+        balls.middle, balls.radius = middle, radius  # type: ignore[assignment]
         return balls
 
     @classmethod
-    def joined(cls, join: Callable[..., Any], parts: Sequence[Balls], axis: int = 0) -> Balls:
+    def joined(cls, join: Callable[..., Doubles], parts: Sequence[Balls], axis: int = 0) -> Balls:
         """Put balls together, by `numpy.stack` or `numpy.concatenate`."""
         return cls.around(join([x.middle for x in parts], axis=axis), join([x.radius for x in parts], axis=axis))
 
-    def rearranged(self, move: Callable[[Any], Any]) -> Balls:
+    def rearranged(self, move: Callable[[Doubles], Doubles]) -> Balls:
         """Apply a function that only moves or repeats entries."""
         return Balls.around(move(self.middle), move(self.radius))
 
-    def __getitem__(self, index: Any) -> Balls:
+    def __getitem__(self, index: Index) -> Balls:
         return Balls.around(self.middle[index], self.radius[index])
 
-    def __setitem__(self, index: Any, other: Balls) -> None:
+    def __setitem__(self, index: Index, other: Balls) -> None:
         self.middle[index], self.radius[index] = other.middle, other.radius
 
     def hull(self) -> Balls:
@@ -74,19 +81,19 @@ class Balls:
         return [cls(high[:, k], 0.0 if low is None else 2 * abs(low[:, k])) for k in range(high.shape[1])]
 
     @property
-    def lower(self) -> Any:
+    def lower(self) -> Doubles:
         return np.nextafter(self.middle - self.radius, -np.inf)
 
     @property
-    def upper(self) -> Any:
+    def upper(self) -> Doubles:
         return np.nextafter(self.middle + self.radius, np.inf)
 
     @property
-    def is_positive(self) -> Any:
+    def is_positive(self) -> Mask:
         return self.middle > self.radius
 
     @property
-    def is_negative(self) -> Any:
+    def is_negative(self) -> Mask:
         return -self.middle > self.radius
 
     def __add__(self, other: Balls) -> Balls:
@@ -117,7 +124,7 @@ class Balls:
         """Return max(x, 0)."""
         return Balls(np.maximum(self.middle, 0.0), np.where(self.is_negative, 0.0, self.radius))
 
-    def where(self, condition: Any, other: Balls) -> Balls:
+    def where(self, condition: Mask, other: Balls) -> Balls:
         return Balls(np.where(condition, self.middle, other.middle), np.where(condition, self.radius, other.radius))
 
     def narrower(self, other: Balls) -> Balls:

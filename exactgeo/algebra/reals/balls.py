@@ -19,10 +19,10 @@ from exactgeo.errors import InputError, UndecidedError, quote
 ARB_NAMES = {"fresnels": "fresnel_s", "fresnelc": "fresnel_c"}
 
 # Whether an argument is certainly outside a function's domain. A ball on the edge is not.
-_UNDEFINED: dict[str, Callable[[Any], bool]] = {
+_UNDEFINED: dict[str, Callable[[Fraction | arb], bool]] = {
     "log": lambda x: x <= 0,
-    "asin": lambda x: abs(x) > 1,
-    "acos": lambda x: abs(x) > 1,
+    "asin": lambda x: x > 1 or x < -1,
+    "acos": lambda x: x > 1 or x < -1,
 }
 
 
@@ -98,7 +98,7 @@ def tree_ball(tree: Any) -> arb:
     return found if found.is_finite() else ball(value_of(tree))
 
 
-def _plain_ball(tree: Any) -> arb:
+def _plain_ball(tree: Tree) -> arb:
     if type(tree) is Fraction:
         return arb(tree.numerator) / tree.denominator
     if type(tree) is not tuple:

@@ -85,7 +85,7 @@ def in_one_field(numbers: Sequence[ExactReal]) -> list[ExactReal]:
     return [x if isinstance(x, Fraction) else simplest_type(of_element(field, embedded(x, field))) for x in numbers]
 
 
-def combined(operation: Callable[[Any, Any], Any], a: Algebraic, b: Algebraic) -> Algebraic:
+def combined(operation: Callable[[fmpq_poly, fmpq_poly], fmpq_poly], a: Algebraic, b: Algebraic) -> Algebraic:
     """Add or multiply."""
     (ours, x), (theirs, y) = element_of(a), element_of(b)
     field, first, second = _compositum(ours, theirs)

@@ -15,7 +15,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 from flint import arb, ctx
 
@@ -226,7 +226,11 @@ def sqrt(number: Number) -> Number:
     return Lazy(_root, number)
 
 
-def _root(number: Any) -> Any:
+@overload
+def _root(number: arb) -> arb: ...
+@overload
+def _root(number: Value) -> Value: ...
+def _root(number: arb | Value) -> arb | Value:
     if isinstance(number, arb):
         return number.nonnegative_part().sqrt() if number.is_finite() else number
     if isinstance(number, Fraction | Algebraic):
@@ -236,7 +240,7 @@ def _root(number: Any) -> Any:
 
 
 def _ball_of_root(number: Real) -> arb:
-    return _root(ball_of(number))  # type: ignore[no-any-return]
+    return _root(ball_of(number))
 
 
 def _is(number: Number | int, whole: int) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import fmpz_poly
 
@@ -17,6 +17,9 @@ from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial, real
 from exactgeo.algebra.reals.constants import PI, Constant, constant, tree_of
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 _ALGEBRAIC_OPERATORS = {"+", "-", "*", "/", "^", "sqrt", "sin", "cos"}
 
@@ -44,7 +47,7 @@ def algebraic_or_none(value: object) -> Algebraic | None:
         return None
 
 
-def _of_sympy(value: Any) -> Algebraic:
+def _of_sympy(value: Expr) -> Algebraic:
     kind = type(value).__name__
     if kind == "ComplexRootOf" and value.is_real:  # The real roots come first, ascending, each as often as it repeats.
         roots = real_roots(fmpz_poly([int(c) for c in reversed(value.poly.all_coeffs())]))

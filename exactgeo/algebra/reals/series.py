@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
-from typing import Any
+from typing import Any, overload
 
 from flint import arb, arb_series
 
@@ -18,7 +18,7 @@ RANGE_BITS = 2**16
 LARGEST, _SMALLEST = arb((1, RANGE_BITS)), arb((1, -RANGE_BITS))
 
 
-def coefficients(value: Any, length: int) -> list[arb]:
+def coefficients(value: arb | arb_series, length: int) -> list[arb]:
     """Return the first coefficients of a series or a constant, with any zeros at the end."""
     given = value.coeffs() if isinstance(value, arb_series) else [value]
     return [*given, *[arb(0)] * (length - len(given))][:length]
@@ -87,7 +87,7 @@ def _head(value: arb | arb_series) -> arb:
     return head
 
 
-def _step(tree: tuple[Any, ...], values: list[arb | arb_series], exponent: Fraction | None) -> Any:
+def _step(tree: tuple[Any, ...], values: list[arb | arb_series], exponent: Fraction | None) -> arb | arb_series | None:
     first = values[0]
     head = _head(first)
     match tree[0]:
@@ -111,14 +111,16 @@ def _step(tree: tuple[Any, ...], values: list[arb | arb_series], exponent: Fract
         case "asin" | "acos":
             _require(not abs(head) > 1, tree)
             if abs(head) < 1:
-                return getattr(first, tree[0])()
+                return first.asin() if tree[0] == "asin" else first.acos()
             if isinstance(first, arb_series):
                 return None
-            low, high = (getattr(min(max(end, arb(-1)), arb(1)), tree[0])() for end in (head.lower(), head.upper()))
+            function = arb.asin if tree[0] == "asin" else arb.acos
+            low, high = (function(min(max(end, arb(-1)), arb(1))) for end in (head.lower(), head.upper()))
             return low.union(high)
         case "sinh" | "cosh" | "tanh" if isinstance(first, arb_series):
             return _hyperbolic(tree[0], first)
-    return getattr(first, ARB_NAMES.get(tree[0], tree[0]))()
+    found: arb | arb_series = getattr(first, ARB_NAMES.get(tree[0], tree[0]))()
+    return found
 
 
 def _require(is_possible: bool, tree: Tree) -> None:
@@ -130,7 +132,11 @@ def _inverse(value: arb | arb_series) -> arb | arb_series | None:
     return 1 / value if _head(value) > 0 or _head(value) < 0 else None
 
 
-def whole_power(base: arb | arb_series, exponent: int) -> Any:
+@overload
+def whole_power(base: arb, exponent: int) -> arb: ...
+@overload
+def whole_power(base: arb_series, exponent: int) -> arb | arb_series: ...
+def whole_power(base: arb | arb_series, exponent: int) -> arb | arb_series:
     """Arb's own power of a ball around zero is undefined."""
     if exponent < 2:
         return base if exponent else arb(1)
@@ -146,7 +152,7 @@ def _power(base: arb | arb_series, exponent: arb | arb_series, is_root: bool) ->
     return arb(0).union((base.upper().log() * exponent).exp()) if base.upper() > 0 else arb(0)
 
 
-def _hyperbolic(name: str, series: arb_series) -> Any:
+def _hyperbolic(name: str, series: arb_series) -> arb | arb_series | None:
     if name == "tanh":
         inverse = _inverse((2 * series).exp() + 1)
         return None if inverse is None else 1 - 2 * inverse

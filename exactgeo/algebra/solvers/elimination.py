@@ -66,7 +66,7 @@ class _System:
             partner = [sum(c * k**i for i, c in enumerate(column)) for column in zip_longest(*others, fillvalue=0)]
             while partner and partner[-1] == 0:
                 partner.pop()
-            if partner and len((found := chain(first, partner))[-1]) == 1:  # type: ignore[arg-type]
+            if partner and len((found := chain(first, partner))[-1]) == 1:  # type: ignore[misc]
                 yield partner, found  # type: ignore[misc]
 
     def zeros_above(self, s: Algebraic, times: int) -> list[Zero]:

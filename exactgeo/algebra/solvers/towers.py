@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cmp_to_key, partial, reduce
 from itertools import count, pairwise
-from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly
 
@@ -36,13 +35,12 @@ def degree(polynomial: fmpq_mpoly, axis: int) -> int:
 
 
 def at(polynomial: fmpq_mpoly, axis: int, value: fmpq | int) -> fmpq_mpoly:
-    fixed: Any = {axis: fmpq(value)}
-    return polynomial.subs(fixed)
+    return polynomial.subs({axis: fmpq(value)})
 
 
 def coefficients(polynomial: fmpq_mpoly, axis: int) -> list[fmpq_mpoly]:
     """Collect by the powers of one variable, constant first."""
-    terms: list[dict[Any, Any]] = [{} for _ in range(degree(polynomial, axis) + 1)]
+    terms: list[dict[tuple[int, ...], fmpq]] = [{} for _ in range(degree(polynomial, axis) + 1)]
     for exponents, coefficient in polynomial.terms():
         terms[exponents[axis]][(*exponents[:axis], 0, *exponents[axis + 1 :])] = coefficient
     return list(map(polynomial.context().from_dict, terms))
@@ -55,15 +53,15 @@ def gcd_where(
 
     It is a gcd at each point of that set where none of the conditions, which come second, is zero.
     """
-    common: list[Any] = []
+    common: list[fmpq_mpoly] = []
     conditions = []
     for polynomial in polynomials:
-        rows: list[Any] = coefficients(polynomial, axis)
+        rows: list[fmpq_mpoly] = coefficients(polynomial, axis)
         while rows and vanishes(rows[-1]):
             rows.pop()
         if len(common) > 1 and len(rows) > 1:
             conditions.append(rows[-1])
-            subresultants: list[Any] = chain(common, rows)
+            subresultants = chain(common, rows)
             rows = next(each for each in reversed(subresultants) if not vanishes(each[-1]))
         if rows:
             common = rows

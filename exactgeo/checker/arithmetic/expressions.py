@@ -9,47 +9,52 @@ from fractions import Fraction
 from functools import reduce
 from math import gcd, lcm
 from operator import or_
-from typing import Any
+from typing import TypeAlias
 
-from ..errors import TooLarge
+from ..errors import Rejected, TooLarge
 from ..fields import DECIMAL, number, require
 from ..work import foresee
 from .polynomials import Poly, constant, degree, power, scaled, times, total, variable
+
+# A number, a name, or an operator and its operands.
+Tree: TypeAlias = Fraction | str | tuple[str, *tuple["Tree", ...]]
 
 TRIGONOMETRIC = ("sin", "cos", "tan")
 NAME = re.compile(r"[^\W\d]\w*(?:\[-?[0-9]+(?:, -?[0-9]+)*\])?")
 
 # A numerator, and the factors of the denominator. Kept apart, equal factors can be shared without a gcd.
-Quotient = tuple[Poly, Counter[frozenset[Any]]]
+Factors = Counter[frozenset[tuple[tuple[int, ...], Fraction | int]]]
+Quotient = tuple[Poly, Factors]
 
 
-def parse(text: Any, functions: Sequence[str] = TRIGONOMETRIC) -> Any:
+def parse(text: object, functions: Sequence[str] = TRIGONOMETRIC) -> Tree:
     """Return a tree: a number, a name, or a tuple of an operator and its operands."""
-    require(isinstance(text, str), "an expression is not text")
+    if not isinstance(text, str):
+        raise Rejected("an expression is not text")
     tokens = ["", *reversed(re.findall(rf"{DECIMAL}|{NAME.pattern}|\*\*|\S", text))]
 
     def take(*choices: str) -> str:
         return str(tokens.pop()) if tokens[-1] in choices else ""
 
-    def expression() -> Any:
+    def expression() -> Tree:
         terms = [term()]
         while sign := take("+", "-"):
             terms.append(term() if sign == "+" else ("*", Fraction(-1), term()))
         return ("+", *terms)
 
-    def term() -> Any:
+    def term() -> Tree:
         factors = [factor()]
         while operator := take("*", "/"):
             factors.append(factor() if operator == "*" else ("^", factor(), Fraction(-1)))
         return ("*", *factors)
 
-    def factor() -> Any:
+    def factor() -> Tree:
         if sign := take("+", "-"):
             return ("*", Fraction(int(sign + "1")), factor())
         base = atom()
         return ("^", base, factor()) if take("**", "^") else base
 
-    def atom() -> Any:
+    def atom() -> Tree:
         function = take(*functions)
         if take("("):
             inner = expression()
@@ -64,19 +69,19 @@ def parse(text: Any, functions: Sequence[str] = TRIGONOMETRIC) -> Any:
     return tree
 
 
-def polynomial(tree: object, names: Sequence[str]) -> Poly:
+def polynomial(tree: Tree, names: Sequence[str]) -> Poly:
     top, factors = _expand(tree, names, [Fraction(0)] * len(names))
     require(not factors, "an expression is not a polynomial")
     return top
 
 
-def fraction(tree: object, names: Sequence[str]) -> tuple[Poly, Poly]:
+def fraction(tree: Tree, names: Sequence[str]) -> tuple[Poly, Poly]:
     """Return a numerator and a denominator. The denominator is not zero wherever every divisor in the tree is not."""
     top, factors = _expand(tree, names, [Fraction(0)] * len(names))
     return top, _product(factors, len(names))
 
 
-def homogeneous(trees: Sequence[Any], names: Sequence[str]) -> list[Poly]:
+def homogeneous(trees: Sequence[Tree], names: Sequence[str]) -> list[Poly]:
     """Return the numerators and then their common denominator.
 
     A parameter t in a sine, cosine or tangent gives way to tan(g*t/2), where all its multiples are whole multiples
@@ -92,19 +97,19 @@ def homogeneous(trees: Sequence[Any], names: Sequence[str]) -> list[Poly]:
     return [*numerators, _product(factors, len(names))]
 
 
-def _angles(tree: object) -> Iterator[Any]:
+def _angles(tree: object) -> Iterator[Tree]:
     if isinstance(tree, tuple):
         for operand in tree[1:]:
             yield from [operand] if tree[0] in TRIGONOMETRIC else _angles(operand)
 
 
-def _linear_form(tree: object, names: Sequence[str]) -> list[Fraction]:
+def _linear_form(tree: Tree, names: Sequence[str]) -> list[Fraction]:
     form = polynomial(tree, names)
     require(all(sum(exponents) == 1 for exponents in form), "an angle is not a sum of multiples of parameters")
     return [Fraction(form.get(next(iter(variable(j, len(names)))), 0)) for j in range(len(names))]
 
 
-def _expand(tree: Any, names: Sequence[str], units: Sequence[Fraction]) -> Quotient:
+def _expand(tree: Tree, names: Sequence[str], units: Sequence[Fraction]) -> Quotient:
     count = len(names)
     if isinstance(tree, Fraction):
         return constant(tree.numerator if tree.denominator == 1 else tree, count), Counter()
@@ -113,7 +118,7 @@ def _expand(tree: Any, names: Sequence[str], units: Sequence[Fraction]) -> Quoti
         require(not units[names.index(tree)], f"{tree[:40]!r} is both inside and outside a sine or cosine")
         return variable(names.index(tree), count), Counter()
     if tree[0] in TRIGONOMETRIC:
-        return _trigonometric(tree[0], _linear_form(tree[1], names), units)
+        return _trigonometric(tree[0], _linear_form(tree[-1], names), units)
     operands = [_expand(operand, names, units) for operand in tree[1:]]
     if tree[0] == "+":
         numerators, factors = _over_common_denominator(operands, count)
@@ -140,11 +145,11 @@ def _divided(numerator: Poly, denominator: Poly) -> Quotient:
     return numerator, Counter([frozenset(denominator.items())])
 
 
-def _product(factors: Counter[frozenset[Any]], count: int) -> Poly:
+def _product(factors: Factors, count: int) -> Poly:
     return reduce(times, (power(dict(factor), k, count) for factor, k in factors.items()), constant(1, count))
 
 
-def _over_common_denominator(quotients: Sequence[Quotient], count: int) -> tuple[list[Poly], Counter[frozenset[Any]]]:
+def _over_common_denominator(quotients: Sequence[Quotient], count: int) -> tuple[list[Poly], Factors]:
     common = reduce(or_, (factors for _, factors in quotients))
     return [times(top, _product(common - factors, count)) for top, factors in quotients], common
 
@@ -153,7 +158,7 @@ def _trigonometric(function: str, form: Sequence[Fraction], units: Sequence[Frac
     """With u = tan(t/2), cos(kt) + i sin(kt) = (1 + iu)**2k / (1 + u²)**k."""
     count = len(units)
     cosine, sine = constant(1, count), constant(0, count)
-    factors: Counter[frozenset[Any]] = Counter()
+    factors: Factors = Counter()
     for j, (multiple, unit) in enumerate(zip(form, units)):
         if multiple:
             require(unit and abs(multiple / unit) <= 1000, "an angle is nested, or too large to check")

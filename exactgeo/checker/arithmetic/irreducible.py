@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import isqrt
-from typing import Any
 
 from ..fields import integer, items, record, require
 from ..work import spend
 from .polynomials import Poly, degree
 
 
-def check_irreducible(polynomial: Poly, dimension: int, evidence: Any) -> None:
+def check_irreducible(polynomial: Poly, dimension: int, evidence: object) -> None:
     """If the polynomial had two factors, both would keep their degrees on the line and modulo the prime."""
-    record(evidence, "evidence", ("origin", "direction", "prime"))
+    evidence = record(evidence, "evidence", ("origin", "direction", "prime"))
     prime = integer(evidence["prime"], "prime")
     require(1 < prime < 2**40 and all(prime % k for k in range(2, isqrt(prime) + 1)), "prime is not a small prime")
     origin, direction = (

@@ -13,6 +13,7 @@ from ..fields import require
 from ..work import spend
 from . import bounds, towers
 from .bounds import Bounds
+from .expressions import Tree
 from .roots import Root, real_roots, root_bound
 from .towers import ONE, ZERO, Element, Generator, Number, Polynomial, inverse, named, narrow, plus, times
 
@@ -270,7 +271,7 @@ FUNCTIONS: dict[str, Callable[[Term], Term]] = {
 }
 
 
-def of_tree(tree: Any, given: dict[Any, Term]) -> Term:
+def of_tree(tree: Tree, given: dict[Tree, Term]) -> Term:
     """Read a tree of `expressions.parse`. `given` has the terms of its variable, and gains those of its parts."""
     if isinstance(tree, Fraction):
         return term(tree)

@@ -12,10 +12,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import lcm
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.univariate import Dense, primitive, quotient, sign_at, substituted, translated, trimmed, value
-from ..fields import items, number, record, require, vector
+from ..fields import Json, items, number, record, require, vector
 
 # A determinant that is not zero modulo a prime is not zero.
 PRIMES = (2**61 - 1, 2**89 - 1, 2**127 - 1)
@@ -35,9 +35,9 @@ class Partition(NamedTuple):
         return [scale * value(row, t) for scale, row in zip(self.scales, self.rows)]
 
 
-def check_basis(claim: Any, evidence: Any) -> str:
-    record(claim, "the claim", ("inputs", "interval", "polynomials"))
-    record(evidence, "the evidence", ("double_roots",))
+def check_basis(claim: object, evidence: object) -> str:
+    claim = record(claim, "the claim", ("inputs", "interval", "polynomials"))
+    evidence = record(evidence, "the evidence", ("double_roots",))
     items(claim["inputs"], "inputs", 0)
     rows = partition({**claim, **evidence}).rows
     require(any(_is_regular(rows, prime) for prime in PRIMES), "the polynomials are not shown to be independent")
@@ -48,7 +48,7 @@ def check_basis(claim: Any, evidence: Any) -> str:
     )
 
 
-def partition(fields: dict[str, Any]) -> Partition:
+def partition(fields: Json) -> Partition:
     """Return polynomials that are proved to add up to one and not to be negative."""
     lower, upper = vector(fields["interval"], "interval", 2)
     require(lower < upper, "the interval is empty")

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.roots import Numbers, Root, rational_root, read_root
 from ..arithmetic.univariate import value
@@ -34,8 +34,8 @@ Vertex = tuple[Visit, Visit]
 Overlap = tuple[Root, Root, Root, Root]  # The ends in s, and then t at the same two ends.
 
 
-def check_crossings(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "crossings", "overlaps"))
+def check_crossings(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "crossings", "overlaps"))
     record(evidence, "evidence", ())
     inputs, numbers = items(claim["inputs"], "inputs"), Numbers()
     require(len(inputs) in (1, 2), "inputs are neither one curve nor two")
@@ -50,14 +50,14 @@ def check_crossings(claim: Any, evidence: object) -> str:
     return f"{subject} {places}, and nowhere else"
 
 
-def _read_crossing(given: Any, numbers: Numbers) -> tuple[Meeting, bool | None]:
-    record(given, "a crossing", ("s", "t", "tangent"))
+def _read_crossing(given: object, numbers: Numbers) -> tuple[Meeting, bool | None]:
+    given = record(given, "a crossing", ("s", "t", "tangent"))
     require(given["tangent"] is None or type(given["tangent"]) is bool, "tangent is none of true, false and null")
     return (numbers.add(read_root(given["s"], "s")), numbers.add(read_root(given["t"], "t"))), given["tangent"]
 
 
-def _read_overlap(given: Any, numbers: Numbers) -> Overlap:
-    record(given, "an overlap", ("s", "t"))
+def _read_overlap(given: object, numbers: Numbers) -> Overlap:
+    given = record(given, "an overlap", ("s", "t"))
     s0, s1, t0, t1 = (numbers.add(read_root(end, name)) for name in "st" for end in items(given[name], name, 2))
     return s0, s1, t0, t1
 

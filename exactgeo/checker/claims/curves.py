@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.roots import is_nonnegative, is_positive, rational_root
 from ..arithmetic.univariate import Dense, common_factor, heading, odd_part, quotient, sign_at
@@ -29,8 +29,8 @@ class Answers(NamedTuple):
     knots: list[Fraction]
 
 
-def check_sign(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "sign", "interval", "strict", "holds"))
+def check_sign(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "sign", "interval", "strict", "holds"))
     record(evidence, "evidence", ())
     pieces, sign, words = turning.read_question(claim, *items(claim["inputs"], "inputs", 1))
     require(type(claim["strict"]) is bool, "strict is not true or false")
@@ -41,8 +41,8 @@ def check_sign(claim: Any, evidence: object) -> str:
     return f"it is {str(holds).lower()} that {words}, zeros {'not ' * claim['strict']}being allowed"
 
 
-def check_parameters(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "of", "parameters", "intervals"))
+def check_parameters(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "of", "parameters", "intervals"))
     record(evidence, "evidence", ())
     pieces, kind = turning.read_curve(*items(claim["inputs"], "inputs", 1)), claim["of"]
     size = len(pieces[0].numerators) - 1

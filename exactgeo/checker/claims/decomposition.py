@@ -28,7 +28,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any
 
 from ..fields import index, integer, items, record, require, vector
 
@@ -40,9 +39,9 @@ Equations = dict[int, Form]
 CONSTANT = -1
 
 
-def check_decomposition(claim: Any, evidence: Any) -> str:
-    record(claim, "the claim", ("inputs", "summands"))
-    record(evidence, "the evidence", ("additions", "indecomposable"))
+def check_decomposition(claim: object, evidence: object) -> str:
+    claim = record(claim, "the claim", ("inputs", "summands"))
+    evidence = record(evidence, "the evidence", ("additions", "indecomposable"))
     whole = _polytope(items(claim["inputs"], "inputs", 1)[0], "the input", None)
     summands = [_polytope(each, "a summand", len(whole[0])) for each in items(claim["summands"], "summands")]
     require(summands, "there are no summands")
@@ -69,17 +68,17 @@ def _integers(value: object, name: str, length: int | None) -> Point:
     return tuple(integer(each, f"an item of {name}") for each in items(value, name, length))
 
 
-def _polytope(value: Any, name: str, dimension: int | None) -> list[Point]:
-    record(value, name, ("type", "vertices"))
+def _polytope(value: object, name: str, dimension: int | None) -> list[Point]:
+    value = record(value, name, ("type", "vertices"))
     require(value["type"] == "polytope", f"{name} is not a polytope")
     vertices = items(value["vertices"], "vertices")
     require(vertices and items(vertices[0], "a vertex"), f"{name} is empty")
     return [_integers(each, f"a vertex of {name}", dimension or len(vertices[0])) for each in vertices]
 
 
-def _add(first: list[Point], second: list[Point], addition: Any) -> list[Point]:
+def _add(first: list[Point], second: list[Point], addition: object) -> list[Point]:
     """Return points whose hull is the sum: some sums of two vertices, of which all the others are means."""
-    record(addition, "an addition", ("kept", "mixtures"))
+    addition = record(addition, "an addition", ("kept", "mixtures"))
     sums = [tuple(x + y for x, y in zip(p, q)) for p in first for q in second]
     kept = [sums[index(each, "an item of kept", len(sums))] for each in items(addition["kept"], "kept")]
     others = sorted(set(sums) - set(kept))
@@ -93,9 +92,9 @@ def _add(first: list[Point], second: list[Point], addition: Any) -> list[Point]:
     return kept
 
 
-def _edge(points: list[Point], edge: Any) -> tuple[int, int]:
+def _edge(points: list[Point], edge: object) -> tuple[int, int]:
     """Return the ends of an edge, which must be the only two points where its normal is highest."""
-    record(edge, "an edge", ("ends", "normal"))
+    edge = record(edge, "an edge", ("ends", "normal"))
     i, j = (index(end, "an edge's end", len(points)) for end in items(edge["ends"], "ends", 2))
     normal = _integers(edge["normal"], "a normal", len(points[0]))
     heights = [sum(n * x for n, x in zip(normal, point)) for point in points]
@@ -128,14 +127,14 @@ def _closure(points: list[Point], edges: list[tuple[int, int]], lengths: list[in
     return equations
 
 
-def _search(node: Any, equations: Equations, lengths: list[int]) -> None:
+def _search(node: object, equations: Equations, lengths: list[int]) -> None:
     """Require that whole steps within the lengths meet the equations only in proportion to the lengths."""
     if node is None:
         for edge in range(1, len(lengths)):
             difference = {edge: Fraction(1, lengths[edge]), edge - 1: Fraction(-1, lengths[edge - 1])}
             require(not _reduce(difference, equations), "the search stops while a summand could be left")
         return
-    record(node, "a step of the search", ("form", "floor", "ceiling", "cases"))
+    node = record(node, "a step of the search", ("form", "floor", "ceiling", "cases"))
     form = {e: Fraction(x) for e, x in enumerate(_integers(node["form"], "a form", len(lengths))) if x}
     require(max(_reduce(form, equations), default=CONSTANT) != CONSTANT, "a form has only one value")
     lowest = math.ceil(_range(form, node["floor"], equations, lengths)[0])

@@ -38,12 +38,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import mul
-from typing import Any
 
 from ..arithmetic import expressions, fibres
 from ..arithmetic.polynomials import Poly, compose, constant, degree, power, scaled, times, total, variable
 from ..arithmetic.roots import Root, rational_root, read_root, real_roots
-from ..fields import index, items, number, record, require, vector
+from ..fields import Json, index, items, number, record, require, vector
 from ..geometry.parts import Part, parts_of
 from .surface_pairs import require_level_sets, require_passage
 
@@ -53,9 +52,9 @@ ZERO, ONE = Fraction(0), Fraction(1)
 Proved = tuple[str, list[str], list[str]]
 
 
-def check_distance(claim: Any, evidence: Any) -> Proved:
-    record(claim, "the claim", ("inputs", "lower", "upper"))
-    record(evidence, "the evidence", ("subdivision", "points"))
+def check_distance(claim: object, evidence: object) -> Proved:
+    claim = record(claim, "the claim", ("inputs", "lower", "upper"))
+    evidence = record(evidence, "the evidence", ("subdivision", "points"))
     inputs, lower, upper = Inputs(claim["inputs"]), number(claim["lower"], "lower"), number(claim["upper"], "upper")
     require(0 <= lower <= upper, "the bounds are negative, or out of order")
     if lower or evidence["subdivision"] != []:
@@ -64,8 +63,8 @@ def check_distance(claim: Any, evidence: Any) -> Proved:
     return f"the distance between the two inputs is from {claim['lower']} to {claim['upper']}", *inputs.assumptions()
 
 
-def check_clearance(claim: Any, evidence: object) -> Proved:
-    record(claim, "the claim", ("inputs", "by", "separated"))
+def check_clearance(claim: object, evidence: object) -> Proved:
+    claim = record(claim, "the claim", ("inputs", "by", "separated"))
     inputs, by, is_separated = Inputs(claim["inputs"]), number(claim["by"], "by"), claim["separated"]
     require(by >= 0 and isinstance(is_separated, bool), "by is negative, or separated is neither true nor false")
     if is_separated:
@@ -124,7 +123,7 @@ class Inputs:
                 self._require_separated(pair, bound, record(step, "a step", ("direction",), ("least", "most")))
         require(not pending, "the subdivision does not cover every pair")
 
-    def _require_separated(self, pair: Sequence[list[Part]], bound: Fraction, step: dict[str, Any]) -> None:
+    def _require_separated(self, pair: Sequence[list[Part]], bound: Fraction, step: Json) -> None:
         """A piece is in the hull of its control points, as their weights are positive."""
         direction, heights = vector(step["direction"], "a direction", self.dimension), []
         for run, name, extreme in zip(pair, ("least", "most"), (min, max)):
@@ -203,9 +202,10 @@ def _nearest_vertex(part: Part, other: Part, vertex: int) -> Part:
     return part._replace(net={(0,): row})
 
 
-def _control_points(side: list[Part], given: Any) -> list[list[Fraction]]:
+def _control_points(side: list[Part], given: object) -> list[list[Fraction]]:
     """Return the control points of a plane curve over a range."""
-    part = side[index(record(given, "a stretch", ("part", "range"))["part"], "part", len(side))]
+    given = record(given, "a stretch", ("part", "range"))
+    part = side[index(given["part"], "part", len(side))]
     lower, upper = vector(given["range"], "range", 2)
     require(part.net and part.parameters == 1 and part.dimension == 2, "a stretch is of no rational plane curve")
     require(0 <= lower < upper <= 1, "a range is outside its piece")
@@ -231,7 +231,7 @@ def _on_net(part: Part, place: object, roots: list[Root]) -> list[Poly]:
     return [compose(each, values, 2) for each in part.polynomials()]
 
 
-def _in_hull(part: Part, place: Any, conditions: list[tuple[Poly, int]]) -> list[Poly]:
+def _in_hull(part: Part, place: Json, conditions: list[tuple[Poly, int]]) -> list[Poly]:
     """Return the blend of vertices, whose weights are polynomials in the first variable."""
     vertices = items(record(place, "a point", ("part", "vertices", "weights"))["vertices"], "vertices")
     rows = [part.net[index(k, "a vertex", len(part.net)),] for k in vertices]

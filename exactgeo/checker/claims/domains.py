@@ -19,7 +19,6 @@ from fractions import Fraction
 from itertools import pairwise, zip_longest
 from math import lcm
 from operator import mul
-from typing import Any
 
 from ..arithmetic.roots import is_nonnegative
 from ..arithmetic.univariate import heading, trimmed, value
@@ -37,9 +36,9 @@ from ..geometry.turning import (
 _QUESTION = ("inputs", "index", "sign", "interval")
 
 
-def check_inner(claim: Any, evidence: object) -> str:
+def check_inner(claim: object, evidence: object) -> str:
     """An affine function that is not negative at the vertices is positive in the interior, or zero everywhere."""
-    record(claim, "claim", (*_QUESTION, "vertices"))
+    claim = record(claim, "claim", (*_QUESTION, "vertices"))
     record(evidence, "evidence", ())
     pieces, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
     places = []
@@ -80,9 +79,9 @@ def _surround(places: list[list[int]], x: Fraction | int, y: Fraction | int) -> 
     return all(any(a * d < b * c for c, d in spokes) for a, b in spokes if a or b)
 
 
-def check_empty(claim: Any, evidence: object) -> str:
+def check_empty(claim: object, evidence: object) -> str:
     """Each row is an affine function that is positive, or not negative, on the domain. Yet their sum is not."""
-    record(claim, "claim", (*_QUESTION, "box"))
+    claim = record(claim, "claim", (*_QUESTION, "box"))
     pieces, sign, words = read_question(claim, *items(claim["inputs"], "inputs", 1))
     dimension, turns = len(pieces[0].numerators) - 1, corners(pieces, sign)
     box = [vector(ends, "a side of the box", 2) for ends in items(claim["box"], "box", dimension)]

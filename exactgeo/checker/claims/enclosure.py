@@ -25,7 +25,7 @@ from functools import cache, partial
 from itertools import pairwise, product
 from math import comb, prod
 from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..arithmetic.univariate import primitive
 from ..fields import integer, items, record, require, vector
@@ -35,6 +35,7 @@ from ..work import spend
 from . import bases
 
 Row = list[Fraction]
+Entry = TypeVar("Entry")
 
 
 class Slefe(NamedTuple):
@@ -45,16 +46,16 @@ class Slefe(NamedTuple):
     upper: list[Row]
 
 
-def check_enclosure(claim: Any, evidence: Any) -> str:
-    record(claim, "the claim", ("inputs", "hulls"))
+def check_enclosure(claim: object, evidence: object) -> str:
+    claim = record(claim, "the claim", ("inputs", "hulls"))
     is_slefe = isinstance(evidence, dict) and "tables" in evidence
-    record(evidence, "the evidence", ("cells", "tables" if is_slefe else "bases"))
+    evidence = record(evidence, "the evidence", ("cells", "tables" if is_slefe else "bases"))
     source = items(claim["inputs"], "inputs", 1)[0]
     shape = PieceGrid(span_pieces(source))
     tables = _by_degree(list(map(_slefe, items(evidence["tables"], "tables")))) if is_slefe else {}
     bernstein = {n: partial(_bernstein, n) for n in tables}
-    blenders = bernstein if is_slefe else _by_degree(list(map(_partition, items(evidence["bases"], "bases"))))
-    blenders = {n: cache(function) for n, function in blenders.items()}
+    plain = bernstein if is_slefe else _by_degree(list(map(_partition, items(evidence["bases"], "bases"))))
+    blenders = {n: cache(function) for n, function in plain.items()}
 
     hulls, boxes = items(claim["hulls"], "hulls"), []
     found: list[list[Row]] = []
@@ -84,7 +85,7 @@ def _blend(terms: Sequence[tuple[Fraction | int, Row]]) -> Row:
     return [sum((factor * point[k] for factor, point in terms), Fraction(0)) for k in range(len(terms[0][1]))]
 
 
-def _by_degree(pairs: list[tuple[int, Any]]) -> dict[int, Any]:
+def _by_degree(pairs: list[tuple[int, Entry]]) -> dict[int, Entry]:
     require(len(dict(pairs)) == len(pairs), "a degree has two bases or tables")
     return dict(pairs)
 
@@ -123,9 +124,9 @@ def _require_cover(breaks: list[Row], boxes: list[list[Row]]) -> None:
     require(len(covered) == prod(len(each) - 1 for each in cuts), "the cells do not cover the domain")
 
 
-def _slefe(fields: Any) -> tuple[int, Slefe]:
+def _slefe(fields: object) -> tuple[int, Slefe]:
     """The second differences of aⱼ's coefficients are 1 at j and else 0. So it is convex, and above its tangents."""
-    record(fields, "a table", ("degree", "breakpoints", "lower", "tangents"))
+    fields = record(fields, "a table", ("degree", "breakpoints", "lower", "tangents"))
     n, count = integer(fields["degree"], "a degree"), integer(fields["breakpoints"], "breakpoints")
     require(0 <= n <= 1000 and 2 <= count <= 10**4, "a table's degree or breakpoints are out of range")
     xs = [Fraction(i, count - 1) for i in range(count)]

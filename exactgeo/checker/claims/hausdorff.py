@@ -15,7 +15,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import comb, lcm
-from typing import Any
 
 from ..arithmetic.univariate import Dense, plus, product, raised
 from ..fields import index, items, number, record, require, vector
@@ -26,9 +25,9 @@ from .distances import Inputs
 from .surface_pairs import require_side
 
 
-def check_hausdorff(claim: Any, evidence: Any) -> str:
-    record(claim, "the claim", ("inputs", "directed", "lower", "upper"))
-    record(evidence, "the evidence", ("farthest", "subdivision", "covers"))
+def check_hausdorff(claim: object, evidence: object) -> str:
+    claim = record(claim, "the claim", ("inputs", "directed", "lower", "upper"))
+    evidence = record(evidence, "the evidence", ("farthest", "subdivision", "covers"))
     inputs, lower, upper = Inputs(claim["inputs"]), number(claim["lower"], "lower"), number(claim["upper"], "upper")
     require(0 <= lower <= upper, "the bounds are negative, or out of order")
     require(isinstance(directed := claim["directed"], bool), "directed is neither true nor false")

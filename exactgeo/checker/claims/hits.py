@@ -8,17 +8,15 @@ also verifies that the ray has passed every control point by then. `first_hit` e
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..fields import items, number, record, require, vector
+from ..fields import Json, items, number, record, require, vector
 from ..geometry.nets import bounds
 from ..geometry.pieces import bezier_pieces
 from .crossings import check_crossings
 from .surface_crossings import check_surface_crossings
 
 
-def check_hits(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "origin", "direction", "until", "complete", "crossings"), ("overlaps",))
+def check_hits(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "origin", "direction", "until", "complete", "crossings"), ("overlaps",))
     (shape,) = items(claim["inputs"], "inputs", 1)
     pieces, until = bezier_pieces(shape), number(claim["until"], "until")
     origin, direction = (vector(claim[key], key, pieces[0].dimension) for key in ("origin", "direction"))
@@ -35,7 +33,7 @@ def check_hits(claim: Any, evidence: object) -> str:
         {**segment, "points": [claim["origin"], [f"{_text(x.numerator)}/{_text(x.denominator)}" for x in end]]},
         shape,
     ]
-    listed = {key: claim[key] for key in ("crossings", "overlaps") if key in claim}
+    listed: Json = {key: claim[key] for key in ("crossings", "overlaps") if key in claim}
     (check_crossings if len(pieces[0].box) == 1 else check_surface_crossings)({"inputs": inputs, **listed}, evidence)
     places = f"at the {len(claim['crossings'])} listed place(s) and along {len(claim.get('overlaps', ()))} overlap(s)"
     others = "nowhere else" if claim["complete"] else "nowhere else up to the listed t"

@@ -21,24 +21,23 @@ from itertools import product
 from math import gcd, lcm, prod
 from operator import mul
 from random import Random
-from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.irreducible import check_irreducible
 from ..arithmetic.polynomials import Poly, constant, degree, derivative, evaluation_work, evaluator, integral
-from ..fields import integer, items, record, require, vector
+from ..fields import Json, integer, items, record, require, vector
 from ..geometry import shapes, simplices
 from ..geometry.pieces import span_pieces
 from ..work import spend
 
 
-def check_equation(claim: Any, evidence: Any) -> str:
-    record(claim, "claim", ("inputs", "polynomial"))
+def check_equation(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "polynomial"))
     return _equation(claim, evidence)[2]
 
 
-def check_sides(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
+def check_sides(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "polynomial", "points", "signs"))
     polynomial, dimension, words = hypersurface(claim, evidence)
     value, work = evaluator(polynomial), cache(partial(evaluation_work, polynomial))
     points = items(claim["points"], "points")
@@ -54,7 +53,7 @@ def check_sides(claim: Any, evidence: object) -> str:
     return f"{words}, and its signs at the {len(points)} listed points are as given ({counts})"
 
 
-def hypersurface(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
+def hypersurface(claim: Json, evidence: object) -> tuple[Poly, int, str]:
     """Return the claim's polynomial, its space's dimension, and in words how it belongs to the input."""
     (shape,) = items(claim["inputs"], "inputs", 1)
     if not isinstance(shape, dict) or shape.get("type") != "hypersurface":
@@ -66,7 +65,7 @@ def hypersurface(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
     return _polynomial(claim["polynomial"], dimension), dimension, "the polynomial is the hypersurface's"
 
 
-def _equation(claim: dict[str, Any], evidence: Any) -> tuple[Poly, int, str]:
+def _equation(claim: Json, evidence: object) -> tuple[Poly, int, str]:
     """The image has codimension one and lies on an irreducible polynomial, which is therefore its equation."""
     (shape,) = items(claim["inputs"], "inputs", 1)
     pieces, count = _polynomial_maps(shape)

@@ -28,7 +28,6 @@ a `power` and a `method`:
 from __future__ import annotations
 
 from itertools import combinations
-from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.polynomials import (
@@ -52,8 +51,8 @@ from .signs import Region
 STATEMENTS = ("nonnegative", "positive", "convex", "strongly convex")
 
 
-def check_inequality(claim: Any, evidence: Any) -> tuple[str, list[str]]:
-    record(claim, "claim", ("inputs", "statement", "holds"))
+def check_inequality(claim: object, evidence: object) -> tuple[str, list[str]]:
+    claim = record(claim, "claim", ("inputs", "statement", "holds"))
     p, region, subject = _subject(claim["inputs"])
     statement, holds = claim["statement"], claim["holds"]
     require(statement in STATEMENTS, f"statement is none of {', '.join(STATEMENTS)}")
@@ -62,12 +61,12 @@ def check_inequality(claim: Any, evidence: Any) -> tuple[str, list[str]]:
         require(len(region.vertices) > 1, "strong convexity needs a simplex")
         simplices.barycentric_forms(region.vertices)
     if not region.vertices:
-        record(evidence, "evidence", ())
+        evidence = record(evidence, "evidence", ())
         require(holds, "every statement holds on an empty region")
     elif not holds:
         return f"{subject} is not {statement}: {_refute(p, region, statement, evidence)}", []
     else:
-        record(evidence, "evidence", ("signs", "polynomial") if statement == "convex" else ("signs",))
+        evidence = record(evidence, "evidence", ("signs", "polynomial") if statement == "convex" else ("signs",))
         conditions = [p]
         if statement == "convex":  # On a flat region, another polynomial with the same values may serve better.
             region.require_equal(p, same := region.polynomial(evidence["polynomial"]))
@@ -79,9 +78,9 @@ def check_inequality(claim: Any, evidence: Any) -> tuple[str, list[str]]:
     return f"{subject} is {statement}", region.assumed
 
 
-def check_extremum(claim: Any, evidence: Any) -> tuple[str, list[str]]:
-    record(claim, "claim", ("inputs", "of", "lower", "upper"))
-    record(evidence, "evidence", ("point", "sign"))
+def check_extremum(claim: object, evidence: object) -> tuple[str, list[str]]:
+    claim = record(claim, "claim", ("inputs", "of", "lower", "upper"))
+    evidence = record(evidence, "evidence", ("point", "sign"))
     p, region, subject = _subject(claim["inputs"])
     require(claim["of"] in ("minimum", "maximum"), "of is neither minimum nor maximum")
     lower, upper = number(claim["lower"], "lower"), number(claim["upper"], "upper")
@@ -93,9 +92,9 @@ def check_extremum(claim: Any, evidence: Any) -> tuple[str, list[str]]:
     return f"{subject} has a {claim['of']} from {claim['lower']} to {claim['upper']}", region.assumed
 
 
-def _subject(inputs: Any) -> tuple[Poly, Region, str]:
+def _subject(inputs: object) -> tuple[Poly, Region, str]:
     """Read a Bézier simplex, or a polynomial and a region."""
-    if len(items(inputs, "inputs")) == 1:
+    if len(inputs := items(inputs, "inputs")) == 1:
         vertices, coordinates = simplices.power_form(inputs[0])
         require(len(coordinates) == 1, "the coefficients are not scalar")
         count = len(vertices[0])
@@ -156,11 +155,11 @@ def _mixed(p: Poly, region: Region, i: int, j: int) -> Poly:
     return scaled(p, -1)
 
 
-def _refute(p: Poly, region: Region, statement: str, evidence: Any) -> str:
+def _refute(p: Poly, region: Region, statement: str, evidence: object) -> str:
     if statement == "positive" and isinstance(evidence, dict) and "zero" in evidence:
         _zero(p, region, record(evidence, "evidence", ("zero",))["zero"])
         return "it is zero at the algebraic point that the evidence gives"
-    record(evidence, "evidence", ("points", "i", "j") if statement == "strongly convex" else ("points",))
+    evidence = record(evidence, "evidence", ("points", "i", "j") if statement == "strongly convex" else ("points",))
     listed = items(evidence["points"], "points", 2 if statement == "convex" else 1)
     points = [_point(each, region) for each in listed]
     where = " and ".join(f"({', '.join(map(str, each['coordinates']))})" for each in listed)
@@ -179,14 +178,14 @@ def _refute(p: Poly, region: Region, statement: str, evidence: Any) -> str:
     return f"it fails at {where}"
 
 
-def _weighted(pairs: object, region: Region) -> list[tuple[Point, Any]]:
+def _weighted(pairs: object, region: Region) -> list[tuple[Point, object]]:
     listed = (items(pair, "a weight", 2) for pair in items(pairs, "weights"))
     return [(region.vertices[index(n, "a vertex's number", len(region.vertices))], weight) for n, weight in listed]
 
 
-def _point(evidence: Any, region: Region) -> Point:
+def _point(evidence: object, region: Region) -> Point:
     """Return a point that its weights on the vertices show to be in the region."""
-    record(evidence, "a point", ("coordinates", "weights"))
+    evidence = record(evidence, "a point", ("coordinates", "weights"))
     point = vector(evidence["coordinates"], "coordinates", len(region.names))
     pairs = [(vertex, number(weight, "a weight")) for vertex, weight in _weighted(evidence["weights"], region)]
     require(sum(w for _, w in pairs) == 1 and min(w for _, w in pairs) >= 0, "the weights are not convex")
@@ -194,13 +193,13 @@ def _point(evidence: Any, region: Region) -> Point:
     return point
 
 
-def _zero(p: Poly, region: Region, evidence: Any) -> None:
+def _zero(p: Poly, region: Region, evidence: object) -> None:
     """The point is a weighted mean of vertices. The weights are polynomials in a root of another polynomial."""
 
     def in_t(coefficients: object) -> Poly:
         return {(k,): c for k, c in enumerate(vector(coefficients, "coefficients")) if c}
 
-    record(evidence, "zero", ("polynomial", "interval", "weights"))
+    evidence = record(evidence, "zero", ("polynomial", "interval", "weights"))
     modulus, (lower, upper) = in_t(evidence["polynomial"]), vector(evidence["interval"], "interval", 2)
     require(lower < upper and evaluate(modulus, [lower]) * evaluate(modulus, [upper]) < 0, "the interval shows no root")
     pairs = [(vertex, in_t(weight)) for vertex, weight in _weighted(evidence["weights"], region)]

@@ -20,14 +20,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
 from itertools import combinations, pairwise, product
-from typing import Any
 
 from ..arithmetic.bounds import Bounds, Unbounded
 from ..arithmetic.terms import Term, dot
 from ..arithmetic.towers import TIES, keeping_ledger
 from ..arithmetic.zeros import BITS
 from ..errors import Rejected, TooLarge
-from ..fields import items, record, require, vector
+from ..fields import Json, Parsed, items, record, require, vector
 from ..geometry.irrational_curves import Numbers, Point, Span, are_equal, contours, read_spans
 from ..geometry.monotone_arcs import END, START, Arc, meetings, monotone_arcs
 from .winding import winding_words
@@ -37,9 +36,9 @@ Proved = tuple[str, list[str], list[str]]
 Answers = Sequence[Sequence[Term] | None]
 
 
-def _stating_ties(check: Callable[[Any, Numbers], str]) -> Callable[[Any, Any], Proved]:
+def _stating_ties(check: Callable[[Parsed, Numbers], str]) -> Callable[[object, object], Proved]:
     @wraps(check)
-    def checked(claim: Any, evidence: Any) -> Proved:
+    def checked(claim: object, evidence: object) -> Proved:
         with keeping_ledger() as ledger:
             try:
                 return check(claim, Numbers(evidence)), [], [TIES] * ledger.has_ties
@@ -50,7 +49,7 @@ def _stating_ties(check: Callable[[Any, Numbers], str]) -> Callable[[Any, Any], 
 
 
 @_stating_ties
-def check_crossings(claim: Any, numbers: Numbers) -> str:
+def check_crossings(claim: Json, numbers: Numbers) -> str:
     inputs = items(record(claim, "claim", ("inputs", "crossings"))["inputs"], "inputs")
     require(len(inputs) in (1, 2), "inputs are neither one curve nor two")
     curves = [_Arcs(read_spans(shape, numbers)) for shape in inputs]
@@ -68,8 +67,8 @@ def check_crossings(claim: Any, numbers: Numbers) -> str:
 
 
 @_stating_ties
-def check_winding(claim: Any, numbers: Numbers) -> str:
-    record(claim, "claim", ("inputs", "rule", "location", "winding"))
+def check_winding(claim: object, numbers: Numbers) -> str:
+    claim = record(claim, "claim", ("inputs", "rule", "location", "winding"))
     spans, point = _curve_and_point(claim, numbers)
     require(len(point) == 2, "the path is not in the plane")
     require(all(each[-1].meets(each[0]) for each in contours(spans)), "the path is open")
@@ -86,8 +85,8 @@ def check_winding(claim: Any, numbers: Numbers) -> str:
 
 
 @_stating_ties
-def check_nearest(claim: Any, numbers: Numbers) -> str:
-    record(claim, "claim", ("inputs", "squared_distance", "parameters", "intervals"))
+def check_nearest(claim: object, numbers: Numbers) -> str:
+    claim = record(claim, "claim", ("inputs", "squared_distance", "parameters", "intervals"))
     spans, point = _curve_and_point(claim, numbers)
     feet, are_level = [], []
     for span in spans:
@@ -108,16 +107,16 @@ def check_nearest(claim: Any, numbers: Numbers) -> str:
 
 
 @_stating_ties
-def check_location(claim: Any, numbers: Numbers) -> str:
-    record(claim, "claim", ("inputs", "parameters", "intervals"))
+def check_location(claim: object, numbers: Numbers) -> str:
+    claim = record(claim, "claim", ("inputs", "parameters", "intervals"))
     spans, point = _curve_and_point(claim, numbers)
     answers = [span.zeros(_less(span.coordinates, point)) for span in spans]
     return f"the curve is at the point at {_require_answers(claim, spans, answers)}"
 
 
 @_stating_ties
-def check_parameters(claim: Any, numbers: Numbers) -> str:
-    record(claim, "claim", ("inputs", "of", "parameters", "intervals"))
+def check_parameters(claim: object, numbers: Numbers) -> str:
+    claim = record(claim, "claim", ("inputs", "of", "parameters", "intervals"))
     spans = read_spans(items(claim["inputs"], "inputs", 1)[0], numbers)
     if claim["of"] == "inflections":
         require(len(spans[0].coordinates) in (2, 3), "the curve is neither in the plane nor in space")
@@ -143,7 +142,7 @@ class _Arcs:
                 self.open_ends.add(own[-1])
 
 
-def _curve_and_point(claim: Any, numbers: Numbers) -> tuple[list[Span], Point]:
+def _curve_and_point(claim: Json, numbers: Numbers) -> tuple[list[Span], Point]:
     curve, point = items(claim["inputs"], "inputs", 2)
     spans = read_spans(curve, numbers)
     return spans, numbers.point(point, len(spans[0].coordinates))
@@ -153,7 +152,7 @@ def _less(p: Point, q: Point) -> Point:
     return [x - y for x, y in zip(p, q)]
 
 
-def _require_listed(found: Sequence[Sequence[Bounds]], listed: Any, name: str) -> None:
+def _require_listed(found: Sequence[Sequence[Bounds]], listed: object, name: str) -> None:
     """Pair each row of numbers with a listed box that holds it."""
     boxes = [[vector(side, "an interval", 2) for side in items(box, "a box")] for box in items(listed, f"{name}s")]
     for row in found:
@@ -166,7 +165,7 @@ def _require_listed(found: Sequence[Sequence[Bounds]], listed: Any, name: str) -
     require(not boxes, f"a listed {name} is none")
 
 
-def _require_answers(claim: Any, spans: list[Span], answers: Answers, more: Sequence[Term] = ()) -> str:
+def _require_answers(claim: Json, spans: list[Span], answers: Answers, more: Sequence[Term] = ()) -> str:
     """Require the isolated parameters, with some `more`, and the maximal intervals. Return their numbers in words."""
     places, stretches = list(more), list[list[Term]]()
     for k, (span, own) in enumerate(zip(spans, answers)):
@@ -210,7 +209,7 @@ def _reversals(spans: list[Span]) -> Iterator[Span]:
                 yield b
 
 
-def _check_inflections(claim: Any, spans: list[Span]) -> str:
+def _check_inflections(claim: Json, spans: list[Span]) -> str:
     """At an inflection the binormal flips, and the velocity does not. Across a straight stretch, it is at the start."""
     reversals, places, straight = set(_reversals(spans)), list[Term](), list[list[Term] | None]()
     last: tuple[Term, Point] | None = None

@@ -18,7 +18,6 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations, pairwise
-from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.fibres import Fibre, common_factor, count_roots, eliminant, fibre, turns, vanishes_at
@@ -32,8 +31,8 @@ from ..geometry.pieces import span_pieces
 Box = list[tuple[Fraction, Fraction]]
 
 
-def check_location(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "parameters", "complete"))
+def check_location(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "parameters", "complete"))
     shape, point = items(claim["inputs"], "inputs", 2)
     require(isinstance(claim["complete"], bool), "complete is neither true nor false")
     pieces = span_pieces(shape)

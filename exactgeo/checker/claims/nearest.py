@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
-from typing import Any
 
 from ..arithmetic.roots import Numbers, Root, rational_root, read_root
 from ..arithmetic.univariate import plus, product
@@ -12,8 +11,8 @@ from ..fields import items, record, require, vector
 from ..geometry.curves import CurvePiece, curve_and_point
 
 
-def check_nearest(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "squared_distance", "parameters", "intervals"))
+def check_nearest(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "squared_distance", "parameters", "intervals"))
     record(evidence, "evidence", ())
     pieces, point = curve_and_point(items(claim["inputs"], "inputs", 2))
     least, numbers = read_root(claim["squared_distance"], "the squared distance"), Numbers()

@@ -8,15 +8,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
 from ..fields import index, integer, items, record, require
 from ..geometry import simplices
 
 
-def check_net(claim: Any, evidence: Any) -> str:
+def check_net(claim: object, evidence: object) -> str:
     """By Theorem 3.1 of Goodman and Peters, the net is convex exactly if no mixed second difference is positive."""
-    record(claim, "claim", ("inputs", "convex"))
+    claim = record(claim, "claim", ("inputs", "convex"))
     vertices, coefficients = simplices.read(items(claim["inputs"], "inputs", 1)[0])
     require(type(claim["convex"]) is bool, "convex is neither true nor false")
     require(all(len(value) == 1 for value in coefficients.values()), "the coefficients are not scalar")
@@ -31,11 +30,11 @@ def check_net(claim: Any, evidence: Any) -> str:
     gammas = [(at[0] - 2, *at[1:]) for at in coefficients if at[0] >= 2]
     words = f"the Bézier net of degree {sum(next(iter(coefficients)))} on the {count} vertices, in their order, is"
     if claim["convex"]:
-        record(evidence, "evidence", ())
+        evidence = record(evidence, "evidence", ())
         pairs = combinations(range(count), 2)
         require(all(difference(gamma, i, j) <= 0 for i, j in pairs for gamma in gammas), "an inequality fails")
         return f"{words} convex"
-    record(evidence, "evidence", ("gamma", "i", "j"))
+    evidence = record(evidence, "evidence", ("gamma", "i", "j"))
     gamma = tuple(integer(n, "an item of gamma") for n in items(evidence["gamma"], "gamma"))
     j = index(evidence["j"], "j", count)
     require(gamma in gammas and difference(gamma, index(evidence["i"], "i", j), j) > 0, "that inequality does not fail")

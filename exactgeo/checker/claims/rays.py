@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import reduce
-from typing import Any
 
 from ..arithmetic.polynomials import degree, homogeneous
 from ..arithmetic.roots import read_root, real_roots, root_bound
@@ -19,8 +18,8 @@ from ..work import foresee
 from .implicit import hypersurface
 
 
-def check_ray(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "polynomial", "origin", "direction", "hits"))
+def check_ray(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "polynomial", "origin", "direction", "hits"))
     polynomial, dimension, words = hypersurface(claim, evidence)
     origin, direction = (vector(claim[key], key, dimension) for key in ("origin", "direction"))
     require(any(direction), "direction is zero")

@@ -9,15 +9,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 from itertools import pairwise, product
-from typing import Any
 
 from ..arithmetic.polynomials import times
 from ..fields import items, record, require, vector
 from ..geometry.pieces import Piece, PieceGrid, span_pieces, with_positive_weights
 
 
-def check_same_map(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "holds"))
+def check_same_map(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "holds"))
     require(type(claim["holds"]) is bool, "holds is not true or false")
     a, b = (PieceGrid(span_pieces(shape)) for shape in items(claim["inputs"], "inputs", 2))
     require(len(a.breaks) == len(b.breaks) and a.dimension == b.dimension, "the spaces differ")

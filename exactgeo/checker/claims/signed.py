@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import mul
-from typing import Any
 
 from ..arithmetic.polynomials import (
     Poly,
@@ -34,8 +33,8 @@ ASSUMPTION = "the sign is right, which exact algebra found at a crease, a tie or
 Vector = Sequence[Fraction]
 
 
-def check_signed_distance(claim: Any, evidence: Any) -> tuple[str, list[str]]:
-    record(claim, "the claim", ("inputs", "sign", "lower", "upper"))
+def check_signed_distance(claim: object, evidence: object) -> tuple[str, list[str]]:
+    claim = record(claim, "the claim", ("inputs", "sign", "lower", "upper"))
     (shape, point), sign = items(claim["inputs"], "inputs", 2), claim["sign"]
     lower, upper = number(claim["lower"], "lower"), number(claim["upper"], "upper")
     require(sign is None or (type(sign) is int and abs(sign) < 2), "sign is none of -1, 0, 1 and null")
@@ -49,7 +48,7 @@ def check_signed_distance(claim: Any, evidence: Any) -> tuple[str, list[str]]:
         require(not lower, "a point on the shape has a positive lower bound")
         check_clearance({"inputs": [shape, point], "by": "0", "separated": False}, evidence)
         return "the point is on the shape", []
-    record(evidence, "the evidence", ("piece", "parameters", "subdivisions", "signed"))
+    evidence = record(evidence, "the evidence", ("piece", "parameters", "subdivisions", "signed"))
     is_signed, place = evidence["signed"], vector(evidence["parameters"], "parameters", len(pieces[0].box))
     require(is_signed is False or (is_signed is True and sign), "signed is not false, or there is no sign to show")
     require(all(0 <= t <= 1 for t in place), "a parameter is outside its piece")
@@ -74,7 +73,7 @@ class _Walk:
         self.is_curve = len(pieces[0].box) == 1
         self.following, self.covered = _joints(pieces) if self.is_curve else ({}, set())
 
-    def cover(self, k: int, steps: list[Any]) -> None:
+    def cover(self, k: int, steps: list[object]) -> None:
         """Walk a piece's subdivision, in which each step comes before those of its first half and then its second."""
         piece = self.pieces[k]
         if steps == ["box"]:
@@ -87,14 +86,14 @@ class _Walk:
             is_harmless = k in self.covered or square > self.reach or not self.sign
             require(square >= self.least and is_harmless, "a lone point may be nearest")
             return
-        pending: list[Any] = [(*self._nets(piece), (True, True))]
+        pending: list[tuple[nets.Net, nets.Net, tuple[bool, bool]]] = [(*self._nets(piece), (True, True))]
         for step in steps:
             require(pending, "a subdivision has steps left over")
             squares, heights, (is_first, is_last) = pending.pop()
             if step == "u" or (step == "v" and not self.is_curve):
                 halves = zip(*(nets.halves(net, int(step == "v")) for net in (squares, heights)))
                 pending += reversed(
-                    [(*half, ends) for half, ends in zip(halves, ((is_first, False), (False, is_last)))]
+                    [(a, b, ends) for (a, b), ends in zip(halves, ((is_first, False), (False, is_last)))]
                 )
             elif step == "far":
                 require(min(_excess(squares, self.reach)) > 0, "a cell is not far enough")

@@ -8,13 +8,12 @@ from fractions import Fraction
 from functools import reduce
 from math import comb, lcm
 from operator import mul
-from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.polynomials import Poly, compose, constant, degree, homogeneous, linear, power, scaled, times, total
 from ..arithmetic.roots import is_nonnegative, is_positive
 from ..arithmetic.univariate import Dense, dense, primitive, sign_at
-from ..fields import index, items, number, record, require
+from ..fields import Json, index, items, number, record, require
 from ..geometry.simplices import Point, barycentric_forms
 from ..work import multiplication, spend
 
@@ -45,8 +44,8 @@ class Region:
             hull = [linear(column, x) for x, *column in zip(self.vertices[0], *basis)]
             require(not compose(difference, hull, len(basis)), "two polynomials differ on the region")
 
-    def require_sign(self, p: Poly, evidence: Any, strict: bool) -> None:
-        record(evidence, "a sign's evidence", ("constant", "factors"))
+    def require_sign(self, p: Poly, evidence: object, strict: bool) -> None:
+        evidence = record(evidence, "a sign's evidence", ("constant", "factors"))
         scale, count = number(evidence["constant"], "constant"), len(self.names)
         require(scale > 0 if strict else scale >= 0, "the constant has the wrong sign")
         factors = items(evidence["factors"], "factors")
@@ -81,7 +80,7 @@ def _require_sign_on_interval(p: Dense, lower: Fraction, upper: Fraction, strict
         require(holds, "a factor is negative on the interval")
 
 
-def _subdivision(p: Poly, vertices: list[Point], evidence: dict[str, Any], strict: bool) -> None:
+def _subdivision(p: Poly, vertices: list[Point], evidence: Json, strict: bool) -> None:
     """On a cell, p is a form in barycentric coordinates. If no coefficient of that is negative, neither is p."""
     count, top = len(vertices[0]) + 1, degree(p)
     simplices = [

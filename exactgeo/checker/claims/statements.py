@@ -28,11 +28,12 @@ from functools import partial
 from typing import Any
 
 from ..arithmetic import expressions
+from ..arithmetic.expressions import Tree
 from ..arithmetic.polynomials import Poly, compose, constant, degree, divide, power, times, variable
 from ..arithmetic.radicals import ANY, Factored, Factors, Possible, Radical, Signs, Table, multiplied
 from ..arithmetic.roots import read_root
 from ..arithmetic.univariate import dense
-from ..fields import Rejected, index, items, number, record, require, vector
+from ..fields import Json, Parsed, Rejected, index, items, number, record, require, vector
 from ..geometry.boxes import Coefficients, Side
 from ..work import spend
 
@@ -44,8 +45,8 @@ Z3_ASSUMPTION = "z3's nlsat procedure is right that there is no counterexample"
 Condition = tuple[Any, ...]
 
 
-def check_claim(claim: Any, evidence: Any) -> tuple[str, list[str]]:
-    record(claim, "claim", ("inputs", "symbols", "given", "statement", "holds"))
+def check_claim(claim: object, evidence: object) -> tuple[str, list[str]]:
+    claim = record(claim, "claim", ("inputs", "symbols", "given", "statement", "holds"))
     items(claim["inputs"], "inputs", 0)
     symbols, given, holds = _names(claim["symbols"]), items(claim["given"], "given"), claim["holds"]
     require(type(holds) is bool, "holds is neither true nor false")
@@ -55,7 +56,7 @@ def check_claim(claim: Any, evidence: Any) -> tuple[str, list[str]]:
     if holds and evidence == {"method": "z3"}:
         return subject, [Z3_ASSUMPTION]
     own = ("cuts",) if holds else ("root", "point")
-    record(evidence, "evidence", ("method", "radicals", "quotients", *own))
+    evidence = record(evidence, "evidence", ("method", "radicals", "quotients", *own))
     require(evidence["method"] == ("subdivision" if holds else "counterexample"), "the method does not suit the claim")
     system = _System(symbols, evidence, given, claim["statement"])
     if holds:
@@ -86,7 +87,7 @@ def _words(formula: object, symbols: list[str]) -> str:
     return f"not ({words})" if operator == "not" else f"({words})"
 
 
-def _leaves(tree: object) -> Iterator[str]:
+def _leaves(tree: Tree) -> Iterator[str]:
     if isinstance(tree, str):
         yield tree
     for operand in tree[1:] if isinstance(tree, tuple) else ():
@@ -100,7 +101,7 @@ class _System:
     lists each compared difference, divisor and radicand in factors. Each is used only where it is proved equal.
     """
 
-    def __init__(self, symbols: list[str], evidence: Any, given: list[Any], statement: object) -> None:
+    def __init__(self, symbols: list[str], evidence: Json, given: list[Parsed], statement: object) -> None:
         radicals = [items(each, "a radical", 3) for each in items(evidence["radicals"], "radicals")]
         self.symbols, self._names = symbols, _names([*symbols, *(name for name, _, _ in radicals)])
         self.table = Table(len(symbols), len(self._names))
@@ -119,7 +120,7 @@ class _System:
         falsity = self._condition(statement, False)
         self.failures = [*(("sign", at, ANY - signs) for _, at, signs in self._domain), falsity]
 
-    def _read_quotient(self, scale: str, *listed: Any) -> None:
+    def _read_quotient(self, scale: str, *listed: object) -> None:
         value, count, factors = number(scale, "a quotient's constant"), len(self._names), []
         sides = [constant(value, count), constant(1, count)]
         for text, k in (items(each, "a factor", 2) for each in listed):
@@ -132,7 +133,7 @@ class _System:
         self.quotients.append(((value > 0) - (value < 0), tuple(sorted((self.table.add(f), k) for f, k in factors))))
         self._expanded.append((sides[0], sides[1]))
 
-    def _condition(self, formula: Any, is_true: bool) -> Condition:
+    def _condition(self, formula: Parsed, is_true: bool) -> Condition:
         operator, *parts = formula
         if operator in RELATIONS:
             left, right = (self._rational(expressions.parse(side, FUNCTIONS)) for side in parts)
@@ -142,7 +143,7 @@ class _System:
             return self._condition(parts[0], not is_true)
         return "and" if (operator == "and") == is_true else "or", [self._condition(part, is_true) for part in parts]
 
-    def _rational(self, tree: object) -> Any:
+    def _rational(self, tree: Tree) -> Tree:
         """Replace the radicals by their names, and note the conditions for the tree to be defined."""
         if not isinstance(tree, tuple):
             return tree
@@ -163,11 +164,11 @@ class _System:
                 return name
         raise Rejected("a square root or an absolute value is not among the radicals")
 
-    def _require(self, tree: object, signs: Signs) -> None:
+    def _require(self, tree: Tree, signs: Signs) -> None:
         if (condition := ("sign", self._find(tree), signs)) not in self._domain:
             self._domain.append(condition)
 
-    def _find(self, tree: object) -> int:
+    def _find(self, tree: Tree) -> int:
         """Return the first listed n / d from which the tree's own fraction differs by a common factor.
 
         Then d is not zero where the tree is defined, and n and d use no radical that the tree does not.
@@ -202,7 +203,7 @@ def _conjuncts(conditions: list[Condition]) -> Iterator[Condition]:
         yield from _conjuncts(condition[1]) if is_joint else [condition]
 
 
-def _require_counterexample(system: _System, evidence: Any) -> str:
+def _require_counterexample(system: _System, evidence: Json) -> str:
     """The coordinates are polynomials in one number, which takes the place of the symbols. Then all signs are exact."""
     root, count = read_root(evidence["root"], "root"), 1 + len(system.operands)
     listed = items(evidence["point"], "point", len(system.symbols))
@@ -265,7 +266,7 @@ class _Box:
                 self._own[at] = whole._halves[at][half] if at in whole._halves else found
         return self._own[at]
 
-    def divided(self, cut: Any) -> list[_Box]:
+    def divided(self, cut: Parsed) -> list[_Box]:
         is_halved = not isinstance(cut, list)
         axis, relation, value = (cut, "<", 0) if is_halved else items(cut, "a cut", 3)
         side = self.sides[index(axis, "a cut's axis", len(self.sides))]
@@ -280,7 +281,7 @@ class _Box:
         ]
 
 
-def _require_no_counterexample(system: _System, cuts: list[Any]) -> None:
+def _require_no_counterexample(system: _System, cuts: list[object]) -> None:
     known: dict[Factors, Signs] = {}
     for kind, *rest in system.hypotheses:
         sign, factors = system.quotients[rest[0]] if kind == "sign" else (0, ())

@@ -20,7 +20,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.roots import Root, rational_root, read_root
 from ..fields import Rejected, items, record, require, vector
@@ -49,8 +49,8 @@ class Meeting(NamedTuple):
         return [(a.narrowed(bits)[0], b.narrowed(bits)[1]) for a, b in zip(self.lower, self.upper)]
 
 
-def check_surface_crossings(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "crossings"))
+def check_surface_crossings(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "crossings"))
     record(evidence, "evidence", ())
     curves, patches = map(bezier_pieces, items(claim["inputs"], "inputs", 2))
     require(len(curves[0].box) == 1 and len(patches[0].box) == 2, "the inputs are not a curve and then a surface")

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..arithmetic.roots import Root
 from ..arithmetic.univariate import Dense, slope
-from ..fields import items, record, require
+from ..fields import Json, items, record, require
 from ..geometry.curves import CurvePiece, curve_and_point
 
 
-def check_winding(claim: Any, evidence: object) -> str:
-    record(claim, "claim", ("inputs", "rule", "location", "winding"))
+def check_winding(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "rule", "location", "winding"))
     record(evidence, "evidence", ())
     pieces, point = curve_and_point(items(claim["inputs"], "inputs", 2))
     require(len(point) == 2, "the path is not in the plane")
@@ -27,7 +25,7 @@ def check_winding(claim: Any, evidence: object) -> str:
     return winding_words(claim, sum(_upward_passes(piece, *piece.offsets(point)[:2]) for piece in level))
 
 
-def winding_words(claim: Any, turns: int | None) -> str:
+def winding_words(claim: Json, turns: int | None) -> str:
     """Require that the claim gives this winding number, which is `None` on the path."""
     require(claim["rule"] in ("nonzero", "evenodd"), "the rule is neither nonzero nor evenodd")
     if turns is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.roots import Root, real_roots
 from ..arithmetic.univariate import (
@@ -88,6 +88,6 @@ def curve_pieces(shape: object) -> list[CurvePiece]:
     return list(map(CurvePiece.of, span_pieces(shape)))
 
 
-def curve_and_point(inputs: list[Any]) -> tuple[list[CurvePiece], list[Fraction]]:
+def curve_and_point(inputs: list[object]) -> tuple[list[CurvePiece], list[Fraction]]:
     pieces = curve_pieces(inputs[0])
     return pieces, shapes.read_point(inputs[1], len(pieces[0].numerators))

@@ -8,13 +8,14 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from math import floor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic import expressions, terms, zeros
+from ..arithmetic.expressions import Tree
 from ..arithmetic.roots import Root, read_root
 from ..arithmetic.terms import Term, of_tree, polynomial_at, term
 from ..arithmetic.univariate import dense, primitive
-from ..fields import index, items, number, record, require, vector
+from ..fields import Json, Parsed, index, items, number, record, require, vector
 from . import shapes, splines
 
 Point = list[Term]
@@ -23,9 +24,10 @@ Point = list[Term]
 class Numbers:
     """The reader of algebraic numbers. The evidence may give some as polynomials in one, which shortens their ties."""
 
-    def __init__(self, evidence: Any) -> None:
+    def __init__(self, evidence: object) -> None:
         self._known: dict[tuple[str, int], Term] = {}
-        if "field" not in record(evidence, "evidence", (), ("field",)):
+        evidence = record(evidence, "evidence", (), ("field",))
+        if "field" not in evidence:
             return
         field = record(evidence["field"], "the field", ("generator", "numbers"))
         generator = terms.root_term(read_root(field["generator"], "the generator"))
@@ -35,19 +37,21 @@ class Numbers:
             require(is_within and not polynomial_at(root.polynomial, x).sign, "a number is not that in the field")
             self._known[given["value"], given["index"]] = x
 
-    def read(self, given: Any, name: str) -> Term:
+    def read(self, given: object, name: str) -> Term:
         if not isinstance(given, dict):
             return term(number(given, name))
         root = self._root(given)
         return self._known.setdefault((given["value"], given["index"]), terms.root_term(root))
 
-    def point(self, shape: Any, dimension: int) -> Point:
-        require(record(shape, "the point", ("type", "coordinates"))["type"] == "point", "an input is no point")
+    def point(self, shape: object, dimension: int) -> Point:
+        shape = record(shape, "the point", ("type", "coordinates"))
+        require(shape["type"] == "point", "an input is no point")
         return [self.read(x, "a coordinate") for x in items(shape["coordinates"], "the point", dimension)]
 
     @staticmethod
-    def _root(given: Any) -> Root:
-        require(record(given, "a number", ("type", "value", "index"))["type"] == "algebraic", "a number is no root")
+    def _root(given: object) -> Root:
+        given = record(given, "a number", ("type", "value", "index"))
+        require(given["type"] == "algebraic", "a number is no root")
         (polynomial,) = primitive(dense(expressions.polynomial(expressions.parse(given["value"]), ["x"])))
         return terms.indexed_root(polynomial, index(given["index"], "a root's index", len(polynomial)))
 
@@ -90,7 +94,7 @@ def are_equal(p: Point, q: Point) -> bool:
     return not any(gap.enclosure(96).sign for gap in gaps) and not any(gap.sign for gap in gaps)
 
 
-def read_spans(shape: Any, numbers: Numbers) -> list[Span]:
+def read_spans(shape: object, numbers: Numbers) -> list[Span]:
     """Move a path's segment i onto [i, i + 1]. Without `starts`, a contour starts after a gap or a closed one."""
     if shapes.type_of(shape) != "path":
         return _segment(shape, numbers).spans
@@ -115,7 +119,7 @@ def contours(spans: Sequence[Span]) -> list[list[Span]]:
     return found
 
 
-def _segment(shape: Any, numbers: Numbers) -> Segment:
+def _segment(shape: Parsed, numbers: Numbers) -> Segment:
     if shapes.type_of(shape) == "parametric":
         return _formula(shape)
     spline = splines.read(shape, numbers.read)
@@ -130,7 +134,7 @@ def _spline_span(spline: splines.Spline, lower: Fraction, upper: Fraction) -> Sp
     """Run de Boor's algorithm on the coefficients of the powers of a local parameter."""
     (n,), (knots,), u = spline.degrees, spline.knots, terms.variable()
     first = bisect_right(knots, lower) - 1 - n
-    rows: list[list[list[Any]]] = [[[x] for x in spline.net[first + k,]] for k in range(n + 1)]
+    rows: list[list[list[Term]]] = [[[x] for x in spline.net[first + k,]] for k in range(n + 1)]
     for level in range(1, n + 1):
         for k in range(n, level - 1, -1):
             a, b = knots[first + k], knots[first + k + n + 1 - level]
@@ -147,17 +151,17 @@ def _blend(p: list[Term], q: list[Term], start: Fraction, rate: Fraction) -> lis
     return [x + own * start + lower * rate for x, own, lower in zip([*p, zero], [*steps, zero], [zero, *steps])]
 
 
-def _formula(shape: Any) -> Segment:
+def _formula(shape: Json) -> Segment:
     name, *others = shapes.parameter_names(shape)
     require(not others and "domain" in shape, "a parametric shape is no bounded curve")
     trees = [expressions.parse(text, list(terms.FUNCTIONS)) for text in shape["coordinates"]]
     texts = (str(end) if type(end) is int else end for end in shape["domain"])
     lower, upper = (of_tree(expressions.parse(text, list(terms.FUNCTIONS)), {}) for text in texts)
     require((upper - lower).sign > 0, "a domain is empty")
-    given: dict[Any, Term] = {name: terms.variable()}
+    given: dict[Tree, Term] = {name: terms.variable()}
     whole = Span([of_tree(tree, given) for tree in trees], lower, upper, given[name])
     uses = {use for tree in trees for use in _uses(tree, name)}
-    if len(angles := {use[-1] for use in uses}) != 1 or name in uses:
+    if len(angles := {use[-1] if isinstance(use, tuple) else use for use in uses}) != 1 or name in uses:
         return Segment([whole], lower, upper)
     angle = of_tree(argument := angles.pop(), given)
     if angle.derivative.varies or not angle.derivative.sign:
@@ -168,7 +172,7 @@ def _formula(shape: Any) -> Segment:
     return Segment(spans, lower, upper)
 
 
-def _uses(tree: Any, name: str) -> Iterator[Any]:
+def _uses(tree: Tree, name: str) -> Iterator[Tree]:
     """Yield the outermost cosines and sines that depend on a variable, and the variable where it is in none."""
     if isinstance(tree, tuple):
         inner = [use for operand in tree[1:] for use in _uses(operand, name)]
@@ -177,7 +181,7 @@ def _uses(tree: Any, name: str) -> Iterator[Any]:
         yield name
 
 
-def _arc_spans(trees: list[Any], argument: Any, angle: Term, lower: Term, upper: Term) -> Iterator[Span]:
+def _arc_spans(trees: list[Tree], argument: Tree, angle: Term, lower: Term, upper: Term) -> Iterator[Span]:
     """Cut a formula in the cosine and sine of one angle into spans, whose variables are u = tan((angle - k pi) / 2).
 
     The angle is negated if it falls. It stays within 0.6 pi of k pi, so no end is near a pole of u or near a cut.
@@ -189,7 +193,7 @@ def _arc_spans(trees: list[Any], argument: Any, angle: Term, lower: Term, upper:
     while True:
         u, is_last = terms.variable(), reach[1] <= k + Fraction(3, 5)
         scale = term(1 - 2 * (k % 2)) / (1 + u * u)
-        given = {("cos", argument): (1 - u * u) * scale, ("sin", argument): u * (2 * sense) * scale}
+        given: dict[Tree, Term] = {("cos", argument): (1 - u * u) * scale, ("sin", argument): u * (2 * sense) * scale}
         parameter = (Term("turn", u) + pi * k - first) / (last - first) * (upper - lower) + lower
         ends = start or _half_tangent(first - pi * k), _half_tangent(last - pi * k) if is_last else term(1)
         span = Span([of_tree(tree, given) for tree in trees], *ends, parameter)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic.polynomials import Poly
 from ..arithmetic.terms import Term
 from ..errors import TooLarge
-from ..fields import Rejected, integer, items, number, record, require, vector
+from ..fields import Parsed, Rejected, integer, items, number, record, require, vector
 from . import nets, shapes, splines
 from .irrational_curves import Numbers
 from .nets import Net
@@ -47,7 +47,7 @@ def parts_of(given: object) -> list[Part]:
     return [part for shape in (given if isinstance(given, list) else [given]) for part in _parts(shape)]
 
 
-def _parts(shape: Any) -> list[Part]:
+def _parts(shape: Parsed) -> list[Part]:
     kind = shapes.type_of(shape)
     if kind == "point":
         return [_hull([record(shape, "a point", ("type", "coordinates"))["coordinates"]])]
@@ -74,7 +74,7 @@ def _parts(shape: Any) -> list[Part]:
     return list(map(_part, bezier_pieces(shape)))
 
 
-def _any_number(given: Any, name: str) -> Term | Fraction:
+def _any_number(given: object, name: str) -> Term | Fraction:
     return Numbers({}).read(given, name) if isinstance(given, dict) else number(given, name)
 
 
@@ -92,7 +92,7 @@ def _part(piece: Piece) -> Part:
     return Part(piece.dimension, len(piece.box), piece.net)
 
 
-def _hull(points: list[Any]) -> Part:
+def _hull(points: list[object]) -> Part:
     dimension = len(items(points[0], "a point"))
     require(dimension, "a point has no coordinates")
     net: Net = {(k,): [*vector(point, "a point", dimension), 1] for k, point in enumerate(points)}

@@ -6,12 +6,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..arithmetic import fibres
 from ..arithmetic.polynomials import Poly, compose, degree, integral, linear
 from ..arithmetic.univariate import substituted, trimmed
-from ..fields import Rejected, require
+from ..fields import Json, Rejected, require
 from ..work import foresee
 from . import nets, shapes, splines
 from .nets import Ends, Net
@@ -146,7 +146,7 @@ def _in_lowest_terms(polynomials: list[Poly], count: int) -> list[Poly]:
     return [{(i, j)[:count]: c for j, row in enumerate(f) for i, c in enumerate(row) if c} for f in reduced]
 
 
-def _path_pieces(segments: list[Any], starts: set[int] | None) -> Iterator[Piece]:
+def _path_pieces(segments: list[Json], starts: set[int] | None) -> Iterator[Piece]:
     """Move segment i onto [i, i + 1]. Without `starts`, a contour starts after a gap, and after one has closed."""
     origin: list[int] = []
     end: list[int] = []

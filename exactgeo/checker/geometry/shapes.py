@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
-from typing import Any
 
 from ..arithmetic import expressions
 from ..arithmetic.polynomials import Poly, integral
-from ..fields import index, items, number, record, require, vector
+from ..fields import Json, Parsed, index, items, number, record, require, vector
 from .nets import Ends
 
 
-def type_of(shape: object) -> Any:
+def type_of(shape: object) -> object:
     return shape.get("type") if isinstance(shape, dict) else None
 
 
-def read_point(shape: Any, dimension: int | None = None) -> list[Fraction]:
-    require(record(shape, "the point", ("type", "coordinates"))["type"] == "point", "an input is no point")
+def read_point(shape: object, dimension: int | None = None) -> list[Fraction]:
+    shape = record(shape, "the point", ("type", "coordinates"))
+    require(shape["type"] == "point", "an input is no point")
     return vector(shape["coordinates"], "the point", dimension)
 
 
-def read_path(shape: Any) -> tuple[list[Any], set[int] | None]:
+def read_path(shape: object) -> tuple[list[Json], set[int] | None]:
     """Return the segments, and the indices at which contours start if those are given. No claim uses the rule."""
-    segments = items(record(shape, "the path", ("type", "segments"), ("starts", "rule"))["segments"], "segments")
+    shape = record(shape, "the path", ("type", "segments"), ("starts", "rule"))
+    segments = items(shape["segments"], "segments")
     require(segments, "a path has no segments")
     require(all(type_of(each) in ("bezier", "nurbs", "parametric") for each in segments), "a segment is no curve")
     require(shape.get("rule", "nonzero") in ("nonzero", "evenodd"), "a path's rule is neither nonzero nor evenodd")
@@ -32,9 +33,9 @@ def read_path(shape: Any) -> tuple[list[Any], set[int] | None]:
     return segments, {0, *starts} if "starts" in shape else None
 
 
-def parameter_names(shape: Any) -> list[str]:
+def parameter_names(shape: object) -> list[str]:
     """Check the fields of a parametric shape, apart from its formulas, and return its parameters."""
-    record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain"))
+    shape = record(shape, "the shape", ("type", "coordinates"), ("parameters", "domain"))
     names = items(shape.get("parameters", ["t"]), "parameters")
     for name in names:
         is_name = isinstance(name, str) and expressions.NAME.fullmatch(name) and name != "pi"
@@ -56,13 +57,13 @@ def _check_domain(lower: object, upper: object) -> None:
     require(len(ends) < 2 or ends[0] < ends[1], "a domain is empty")
 
 
-def read_parametric(shape: Any) -> tuple[list[Poly], int]:
+def read_parametric(shape: Parsed) -> tuple[list[Poly], int]:
     """Return the numerators and then the denominator, and the number of parameters. See `expressions.homogeneous`."""
     names = parameter_names(shape)
     return integral(expressions.homogeneous(list(map(expressions.parse, shape["coordinates"])), names)), len(names)
 
 
-def read_rational_parametric(shape: Any) -> tuple[list[Poly], tuple[Ends, ...]]:
+def read_rational_parametric(shape: Parsed) -> tuple[list[Poly], tuple[Ends, ...]]:
     """Return the numerators and then the denominator, and the domain, which must have rational ends."""
     polynomials, count = read_parametric(shape)
     require("domain" in shape, "the shape is unbounded")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import comb, factorial, prod
-from typing import Any
 
 from ..arithmetic.polynomials import Poly, compose, linear
 from ..fields import integer, items, number, record, require, vector
@@ -14,7 +13,7 @@ from ..work import spend
 Point = list[Fraction]
 
 
-def points(value: Any, name: str) -> list[Point]:
+def points(value: object, name: str) -> list[Point]:
     rows = items(value, name)
     return [vector(row, f"a point of {name}", len(items(rows[0], name))) for row in rows]
 
@@ -35,9 +34,9 @@ def barycentric_forms(vertices: Sequence[Point]) -> list[Point]:
     return [[recorded[j][width + i] if j in recorded else Fraction(0) for j in range(width)] for i in range(len(rows))]
 
 
-def read(shape: Any) -> tuple[list[Point], dict[tuple[int, ...], Point]]:
+def read(shape: object) -> tuple[list[Point], dict[tuple[int, ...], Point]]:
     """Return the vertices, and the coefficients by multi-index. A scalar is a vector of length one."""
-    record(shape, "the simplex", ("type", "vertices", "coefficients"))
+    shape = record(shape, "the simplex", ("type", "vertices", "coefficients"))
     vertices = points(shape["vertices"], "vertices")
     require(shape["type"] == "simplex" and len(vertices) > 1, "the shape is no simplex")
     barycentric_forms(vertices)

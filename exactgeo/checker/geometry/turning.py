@@ -13,7 +13,7 @@ from itertools import combinations
 from typing import Any
 
 from ..arithmetic.univariate import Dense, heading, plus, primitive, product, slope
-from ..fields import integer, require, vector
+from ..fields import Json, integer, require, vector
 from . import shapes, splines
 from .curves import CurvePiece, curve_pieces
 from .pieces import spline_pieces
@@ -34,7 +34,7 @@ def read_curve(shape: object, free: int | None = None) -> list[CurvePiece]:
     return list(map(CurvePiece.of, spline_pieces(curve)))
 
 
-def read_question(claim: dict[str, Any], shape: Any) -> tuple[list[CurvePiece], int, str]:
+def read_question(claim: Json, shape: Any) -> tuple[list[CurvePiece], int, str]:
     """Return the pieces within a claim's interval, the sign that it is about, and those in words."""
     sign, free = integer(claim["sign"], "sign"), integer(claim["index"], "index") if "index" in claim else None
     whole, (lower, upper) = read_curve(shape, free), vector(claim["interval"], "interval", 2)

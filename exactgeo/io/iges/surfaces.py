@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise, product
 from operator import sub
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpz_poly
 
@@ -30,6 +30,10 @@ from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
 from exactgeo.shapes.splines.knots import Basis
+
+if TYPE_CHECKING:
+    from exactgeo.shapes.nurbs import NURBS
+    from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 _ARC, _COMPOSITE, _LINE, _POINT, _DIRECTION, _SPLINE = 100, 102, 110, 116, 123, 126
 _CURVES = (_ARC, 104, 106, _LINE, _SPLINE)
@@ -71,7 +75,7 @@ class Context(NamedTuple):
             raise UnreadError(f"it is made from entity {number}, of type {entry.type}, which is not read as a curve")
         members = [each for each in cursor.wholes(*cursor.wholes(1)) if self.part(each).entry.type != _POINT]
         parts = list(map(self._replace(motion=motion).curve, members))
-        segments: list[Any] = [piece for curve, _ in parts for piece in getattr(curve, "segments", [curve])]
+        segments = [piece for curve, _ in parts for piece in getattr(curve, "segments", [curve])]
         return Path(segments), any(is_rounded for _, is_rounded in parts)
 
 
@@ -88,7 +92,7 @@ def _reflects(cursor: Cursor, motion: Motion) -> bool:
 
 def _elementary(kind: int) -> Callable[[Cursor, Context], Made]:
     def make(cursor: Cursor, context: Context) -> Made:
-        def direction(default: Point | None = None) -> Any:
+        def direction(default: Point | None = None) -> Sequence[Fraction]:
             if default is not None and not context.form:
                 return context.motion.vector(default)
             return context.triple(cursor.wholes(1)[0], _DIRECTION)
@@ -160,7 +164,7 @@ def _ruled_formula(first: Curve, second: Curve) -> Parametric:
     return Parametric(list(map(Formula, trees)), ("u", "v"), [(0, 1), (0, 1)])
 
 
-def _ruled_spline(first: Curve, second: Curve) -> Any:
+def _ruled_spline(first: Curve, second: Curve) -> NURBS | NURBSSurface:
     """On each span of both curves, put them over the product of their denominators."""
     shares = {_share(curve, end) for curve in (first, second) for p in rational_pieces(curve) for end in p.ranges[0]}
     cuts, spans = sorted(shares), []

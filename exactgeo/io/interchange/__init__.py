@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from exactgeo.brep.solid import Solid
@@ -111,5 +112,5 @@ def _on_its_domain(shape: Parametric) -> NURBS | NURBSSurface:
     return NURBSSurface(net.degrees, knots, net.points, net.weights)
 
 
-def _module(library: str) -> Any:
+def _module(library: str) -> ModuleType:
     return import_module(f"{__name__}.{_MODULES[library]}")

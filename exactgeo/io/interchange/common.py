@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeAlias
 
 from exactgeo.algebra.numbers import nearest_double
@@ -19,7 +20,7 @@ from exactgeo.shapes.spline import Spline
 Convertible: TypeAlias = Bezier | BezierPatch | NURBS | NURBSSurface | Spline | Path
 
 
-def import_library(module: str, package: str) -> Any:
+def import_library(module: str, package: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.algebra.numbers import point
 from exactgeo.errors import InputError
@@ -13,8 +13,11 @@ from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 
+if TYPE_CHECKING:
+    from geomdl.BSpline import Curve, Surface
 
-def _geomdl_net(thing: Any) -> tuple[Any, Any]:
+
+def _geomdl_net(thing: Curve | Surface) -> tuple[list[list[Fraction]], list[Fraction] | None]:
     """A rational object stores and evaluates homogeneous points. Its `ctrlpts` are rounded quotients."""
     if not thing.rational:
         return thing.ctrlpts, None
@@ -24,20 +27,22 @@ def _geomdl_net(thing: Any) -> tuple[Any, Any]:
     return [[x / row[-1] for x in row[:-1]] for row in rows], [row[-1] for row in rows]
 
 
-def _from_geomdl_curve(curve: Any) -> NURBS:
+def _from_geomdl_curve(curve: Curve) -> NURBS:
     return NURBS(curve.degree, curve.knotvector, *_geomdl_net(curve))
 
 
-def _from_geomdl_surface(surface: Any) -> NURBSSurface:
+def _from_geomdl_surface(surface: Surface) -> NURBSSurface:
     if surface.trims:
         raise InputError("the surface is trimmed, and a NURBSSurface is not; convert a copy without its trims")
     if not surface.ctrlpts_size_u or not surface.ctrlpts_size_v:
         raise InputError("the surface has no control points")
     (points, weights), lasts = _geomdl_net(surface), (surface.ctrlpts_size_u - 1, surface.ctrlpts_size_v - 1)
-    return NURBSSurface(surface.degree, surface.knotvector, nest(points, lasts), weights and nest(weights, lasts))
+    return NURBSSurface(
+        surface.degree, surface.knotvector, nest(points, lasts), nest(weights, lasts) if weights else None
+    )
 
 
-def to_geomdl(shape: Convertible) -> Any:
+def to_geomdl(shape: Convertible) -> Curve | Surface:
     spline: Any = as_spline(shape)
     points, weights = spline.points, spline.weights
     module, is_curve = (
@@ -60,4 +65,7 @@ def to_geomdl(shape: Convertible) -> Any:
     return result
 
 
-SOURCES: dict[str, Callable[[Any], Any]] = {"Curve": _from_geomdl_curve, "Surface": _from_geomdl_surface}
+SOURCES: dict[str, Callable[[Curve | Surface], NURBS | NURBSSurface]] = {
+    "Curve": _from_geomdl_curve,
+    "Surface": _from_geomdl_surface,
+}

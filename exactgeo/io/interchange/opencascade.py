@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from importlib import import_module
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.errors import InputError
 from exactgeo.io.interchange import opencascade_elementary, opencascade_solids
@@ -14,37 +14,46 @@ from exactgeo.shapes.bezier import Bezier, BezierPatch
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 
+if TYPE_CHECKING:
+    from OCP.Geom import Geom_BezierCurve, Geom_BezierSurface, Geom_BSplineCurve, Geom_BSplineSurface
+    from OCP.Geom2d import Geom2d_BezierCurve, Geom2d_BSplineCurve
+    from OCP.gp import gp_Pnt, gp_Pnt2d
 
-def _occ_point(pole: Any) -> tuple[float, ...]:
+
+def _occ_point(pole: gp_Pnt | gp_Pnt2d) -> tuple[float, ...]:
     return (pole.X(), pole.Y(), pole.Z()) if hasattr(pole, "Z") else (pole.X(), pole.Y())
 
 
-def _occ_curve_net(curve: Any) -> tuple[Any, Any]:
+def _occ_curve_net(
+    curve: Geom_BezierCurve | Geom_BSplineCurve | Geom2d_BezierCurve | Geom2d_BSplineCurve,
+) -> tuple[list[tuple[float, ...]], list[float] | None]:
     indices = range(1, curve.NbPoles() + 1)
     weights = [curve.Weight(i) for i in indices] if curve.IsRational() else None
     return [_occ_point(curve.Pole(i)) for i in indices], weights
 
 
-def _occ_surface_net(surface: Any) -> tuple[Any, Any]:
+def _occ_surface_net(
+    surface: Geom_BezierSurface | Geom_BSplineSurface,
+) -> tuple[list[list[tuple[float, ...]]], list[list[float]] | None]:
     rows, columns = range(1, surface.NbUPoles() + 1), range(1, surface.NbVPoles() + 1)
     weights = [[surface.Weight(i, j) for j in columns] for i in rows]
     points = [[_occ_point(surface.Pole(i, j)) for j in columns] for i in rows]
     return points, weights if any(weight != 1 for row in weights for weight in row) else None
 
 
-def _occ_knots(spline: Any, axis: str = "") -> list[float]:
+def _occ_knots(spline: Geom_BSplineCurve | Geom2d_BSplineCurve | Geom_BSplineSurface, axis: str = "") -> list[float]:
     knot, times = getattr(spline, f"{axis}Knot"), getattr(spline, f"{axis}Multiplicity")
     return [knot(i) for i in range(1, getattr(spline, f"Nb{axis}Knots")() + 1) for _ in range(times(i))]
 
 
-def _from_occ_curve(curve: Any) -> NURBS:
+def _from_occ_curve(curve: Geom_BSplineCurve | Geom2d_BSplineCurve) -> NURBS:
     if curve.IsPeriodic():
         curve = curve.Copy()
         curve.SetNotPeriodic()
     return NURBS(curve.Degree(), _occ_knots(curve), *_occ_curve_net(curve))
 
 
-def _from_occ_surface(surface: Any) -> NURBSSurface:
+def _from_occ_surface(surface: Geom_BSplineSurface) -> NURBSSurface:
     surface = surface.Copy()
     surface.SetUNotPeriodic()
     surface.SetVNotPeriodic()
@@ -52,7 +61,7 @@ def _from_occ_surface(surface: Any) -> NURBSSurface:
     return NURBSSurface((surface.UDegree(), surface.VDegree()), knots, *_occ_surface_net(surface))
 
 
-def _occ_array(item: str, values: list[Any], axes: int = 1) -> Any:
+def _occ_array(item: str, values: list[Any], axes: int = 1) -> object:
     try:
         kind = getattr(import_module("OCP.collections"), f"Array{axes}_{item}")
     except ImportError:  # Before OpenCascade 8.
@@ -65,7 +74,7 @@ def _occ_array(item: str, values: list[Any], axes: int = 1) -> Any:
     return array
 
 
-def to_occ(shape: Convertible) -> Any:
+def to_occ(shape: Convertible) -> Geom_BSplineCurve | Geom2d_BSplineCurve | Geom_BSplineSurface:
     spline: Any = as_spline(shape)
     axes, is_planar = 1 if isinstance(spline, NURBS) else 2, spline.dimension == 2
     if spline.dimension != 3 and not (is_planar and axes == 1):
@@ -88,7 +97,7 @@ def to_occ(shape: Convertible) -> Any:
         raise InputError(f"OpenCascade refuses the shape: {error}") from None
 
 
-SOURCES: dict[str, Callable[[Any], Any]] = {
+SOURCES: dict[str, Callable[[Any], object]] = {
     "Geom_BSplineCurve": _from_occ_curve,
     "Geom2d_BSplineCurve": _from_occ_curve,
     "Geom_BSplineSurface": _from_occ_surface,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactgeo.algebra.reals.angles import cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import exact_value
@@ -19,22 +19,34 @@ from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.open_conics import OpenConic
 from exactgeo.shapes.path import Path
 
+if TYPE_CHECKING:
+    from OCP.Geom import (
+        Geom_Conic,
+        Geom_Curve,
+        Geom_ElementarySurface,
+        Geom_Geometry,
+        Geom_RectangularTrimmedSurface,
+        Geom_TrimmedCurve,
+    )
+
+    from exactgeo.shapes.elementary.framed import FramedSurface
+
 # A few roundings of an angle: a range that is so near to a whole one is meant to be it.
 _ROUNDING = Fraction(1, 10**14)
 _INFINITE = 1e100
 
 
-def exact_point(thing: Any, factor: float = 1) -> Point:
+def exact_point(thing: object, factor: float = 1) -> Point:
     return tuple(Fraction(getattr(thing, name)()) * Fraction(factor) for name in "XYZ" if hasattr(thing, name))
 
 
-def _converted(thing: Any) -> Any:
+def _converted(thing: object) -> Any:
     from exactgeo.io.interchange import from_library
 
     return from_library(thing)
 
 
-def _axes(conic: Any, a: float, b: float) -> tuple[Point, Point, Point]:
+def _axes(conic: Geom_Conic, a: float, b: float) -> tuple[Point, Point, Point]:
     return (
         exact_point(conic.Location()),
         exact_point(conic.XAxis().Direction(), a),
@@ -42,14 +54,14 @@ def _axes(conic: Any, a: float, b: float) -> tuple[Point, Point, Point]:
     )
 
 
-def _ellipse(conic: Any) -> Conic:
+def _ellipse(conic: Geom_Conic) -> Conic:
     radii = [conic.Radius()] * 2 if hasattr(conic, "Radius") else [conic.MajorRadius(), conic.MinorRadius()]
     if min(radii) <= 0:
         raise InputError("a radius is not positive")
     return Conic(*_axes(conic, *radii))
 
 
-def open_conic(curve: Any) -> OpenConic:
+def open_conic(curve: Geom_Conic) -> OpenConic:
     """A parabola's parameter is the distance from its axis."""
     if hasattr(curve, "MajorRadius"):
         return OpenConic(*_axes(curve, curve.MajorRadius(), curve.MinorRadius()), True)
@@ -59,7 +71,7 @@ def open_conic(curve: Any) -> OpenConic:
     return OpenConic(centre, tuple(each / (4 * focal) for each in x), y, False)
 
 
-def _trimmed_curve(curve: Any) -> Any:
+def _trimmed_curve(curve: Geom_TrimmedCurve) -> object:
     basis, ends = curve.BasisCurve(), (Fraction(curve.FirstParameter()), Fraction(curve.LastParameter()))
     if type(basis).__name__.endswith(("_Circle", "_Ellipse")):
         is_whole = abs(float(ends[1] - ends[0]) - basis.Period()) < _ROUNDING
@@ -69,25 +81,25 @@ def _trimmed_curve(curve: Any) -> Any:
     return shape.restrict(*ends)
 
 
-def _part_of_spline(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> Any:
+def _part_of_spline(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> NURBS | NURBSSurface:
     if overshoots(shape, ranges):
         raise InputError("the trim runs across the seam of a periodic spline; cut the spline there with Segment")
     return restricted(shape, ranges)
 
 
-def _frame(surface: Any) -> tuple[Point, Point, dict[str, Any]]:
+def _frame(surface: Geom_ElementarySurface) -> tuple[Point, Point, dict[str, Any]]:
     frame = surface.Position()
     options = {"reference": exact_point(frame.XDirection()), "left_handed": not frame.Direct()}
     return exact_point(frame.Location()), exact_point(frame.Direction()), options
 
 
-def _plane(surface: Any) -> Plane:
+def _plane(surface: Geom_ElementarySurface) -> Plane:
     origin, axis, options = _frame(surface)
     return Plane(origin, [-x for x in axis] if options["left_handed"] else axis, reference=options["reference"])
 
 
-def _round(kind: Callable[..., Any], *sizes: str) -> Callable[[Any], Any]:
-    def convert(surface: Any) -> Any:
+def _round(kind: Callable[..., FramedSurface], *sizes: str) -> Callable[[Geom_ElementarySurface], FramedSurface]:
+    def convert(surface: Geom_ElementarySurface) -> FramedSurface:
         origin, axis, options = _frame(surface)
         return kind(origin, axis, *(getattr(surface, size)() for size in sizes), **options)
 
@@ -99,7 +111,7 @@ def _cone(origin: Point, axis: Point, radius: float, angle: float, **options: An
     return Cone(origin, axis if angle > 0 else [-x for x in axis], radius, abs(angle), **options)
 
 
-def _trimmed_surface(surface: Any) -> Any:
+def _trimmed_surface(surface: Geom_RectangularTrimmedSurface) -> object:
     basis, ends = surface.BasisSurface(), surface.Bounds()
     shape = _converted(basis)
     u, v = ([Fraction(x) if abs(x) < _INFINITE else None for x in pair] for pair in (ends[:2], ends[2:]))
@@ -124,7 +136,7 @@ def _trimmed_surface(surface: Any) -> Any:
     return bounded(shape, u, v, _ROUNDING) if hasattr(shape, "frame") else shape.restrict(u, v)
 
 
-_CURVES: dict[str, Callable[[Any], Any]] = {
+_CURVES: dict[str, Callable[[Geom_Curve], object]] = {
     "Line": lambda curve: line(exact_point(curve.Position().Location()), exact_point(curve.Position().Direction())),
     "Circle": lambda curve: _ellipse(curve).whole(False)[0],
     "Ellipse": lambda curve: _ellipse(curve).whole(False)[0],
@@ -133,7 +145,7 @@ _CURVES: dict[str, Callable[[Any], Any]] = {
 }
 
 
-SOURCES: dict[str, Callable[[Any], Any]] = {
+SOURCES: dict[str, Callable[[Geom_Geometry], object]] = {
     **{f"{module}_{name}": convert for module in ("Geom", "Geom2d") for name, convert in _CURVES.items()},
     "Geom_Plane": _plane,
     "Geom_CylindricalSurface": _round(Cylinder, "Radius"),

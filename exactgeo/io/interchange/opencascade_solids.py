@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 from exactgeo.brep.edge_curves import Basis, Line
 from exactgeo.brep.solid import Solid
@@ -21,8 +21,12 @@ from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Sphere, Torus
 from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 
+if TYPE_CHECKING:
+    from OCP.Geom import Geom_Curve, Geom_Surface
+    from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shape, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
 
-def from_solid(shape: Any) -> Solid:
+
+def from_solid(shape: TopoDS_Shape) -> Solid:
     """Convert a `TopoDS_Solid`, or a shape that holds just one, as the result of a Boolean operation does."""
     solids = [] if shape.IsNull() else list(_explored(shape, "SOLID"))
     if len(solids) != 1:
@@ -33,20 +37,20 @@ def from_solid(shape: Any) -> Solid:
 class _Numbers:
     """Numbers shapes from 1 in order of first sight, whatever their orientation."""
 
-    def __init__(self, solid: Any, kind: str) -> None:
-        self._seen: dict[int, list[tuple[Any, str]]] = {}
-        self.shapes: list[Any] = []
+    def __init__(self, solid: TopoDS_Solid, kind: str) -> None:
+        self._seen: dict[int, list[tuple[TopoDS_Shape, str]]] = {}
+        self.shapes: list[TopoDS_Shape] = []
         for shape in _explored(solid, kind):
             if not any(shape.IsSame(other) for other, _ in self._seen.setdefault(hash(shape), [])):
                 self.shapes.append(shape)
                 self._seen[hash(shape)].append((shape, str(len(self.shapes))))
 
-    def __getitem__(self, shape: Any) -> str:
+    def __getitem__(self, shape: TopoDS_Shape) -> str:
         return next(name for other, name in self._seen[hash(shape)] if shape.IsSame(other))
 
 
 class _Converter:
-    def __init__(self, solid: Any) -> None:
+    def __init__(self, solid: TopoDS_Solid) -> None:
         from OCP.BRep import BRep_Tool
 
         self._solid, self._tool = solid, BRep_Tool
@@ -72,7 +76,7 @@ class _Converter:
         tolerances = [Fraction(self._tool.Tolerance_s(vertex)) for vertex in self._numbers["VERTEX"].shapes]
         return Part("solid", tuple(sorted(found, key=lambda shell: shell.is_void)), max(tolerances, default=None))
 
-    def _face(self, face: Any) -> Face:
+    def _face(self, face: TopoDS_Face) -> Face:
         name = self._numbers["FACE"][face]
         with blame(f"face {name}"):
             surface, is_reversed = _surface(self._tool.Surface_s(face), face)
@@ -81,7 +85,7 @@ class _Converter:
         found = Face(name, surface, not is_reversed, tuple(loop for loop in loops if loop.uses or loop.vertex))
         return found if _is_forward(face) else found.reversed()
 
-    def _loop(self, wire: Any, face: Any) -> Loop:
+    def _loop(self, wire: TopoDS_Wire, face: TopoDS_Face) -> Loop:
         """An edge that has collapsed to a pole is left out."""
         from OCP.BRepTools import BRepTools_WireExplorer
 
@@ -98,7 +102,7 @@ class _Converter:
         lone = None if uses or not edges else self._vertex(next(_explored(edges[0], "VERTEX")))
         return Loop(self._numbers["WIRE"][wire], uses, lone)
 
-    def _edge(self, edge: Any) -> Edge:
+    def _edge(self, edge: TopoDS_Edge) -> Edge:
         from OCP.TopExp import TopExp
 
         if (name := self._numbers["EDGE"][edge]) not in self._edges:
@@ -109,12 +113,12 @@ class _Converter:
                 self._edges[name] = Edge(name, _curve(curve), self._vertex(ends[0]), self._vertex(ends[1]))
         return self._edges[name]
 
-    def _vertex(self, vertex: Any) -> Vertex:
+    def _vertex(self, vertex: TopoDS_Vertex) -> Vertex:
         point = exact_point(self._tool.Pnt_s(vertex))
         return self._vertices.setdefault(point, Vertex(self._numbers["VERTEX"][vertex], point))
 
 
-def _explored(shape: Any, kind: str) -> Iterator[Any]:
+def _explored(shape: TopoDS_Shape, kind: str) -> Iterator[TopoDS_Shape]:
     from OCP import TopAbs
     from OCP.TopExp import TopExp_Explorer
 
@@ -124,22 +128,22 @@ def _explored(shape: Any, kind: str) -> Iterator[Any]:
         explorer.Next()
 
 
-def _typed(shape: Any, kind: str) -> Any:
+def _typed(shape: TopoDS_Shape, kind: str) -> TopoDS_Shape:
     from OCP.TopoDS import TopoDS
 
     name = kind.capitalize()
     return (getattr(TopoDS, name, None) or getattr(TopoDS, f"{name}_s"))(shape)
 
 
-def _is_forward(shape: Any) -> bool:
+def _is_forward(shape: TopoDS_Shape) -> bool:
     return bool(shape.Orientation().name == "TopAbs_FORWARD")
 
 
-def _is_boundary(shape: Any) -> bool:
+def _is_boundary(shape: TopoDS_Shape) -> bool:
     return shape.Orientation().name in ("TopAbs_FORWARD", "TopAbs_REVERSED")
 
 
-def _curve(curve: Any) -> Basis:
+def _curve(curve: Geom_Curve) -> Basis:
     if (kind := type(curve).__name__.removeprefix("Geom_")) == "TrimmedCurve":
         return _curve(curve.BasisCurve())
     if kind == "Line":
@@ -158,7 +162,7 @@ def _curve(curve: Any) -> Basis:
     return as_nurbs(spline)
 
 
-def _surface(surface: Any, face: Any) -> tuple[FaceSurface, bool]:
+def _surface(surface: Geom_Surface, face: TopoDS_Face) -> tuple[FaceSurface, bool]:
     """Return a face's whole surface, in a right-handed frame, and whether its normal is against the kernel's."""
     from OCP.BRepTools import BRepTools
 

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, ZERO
@@ -28,6 +28,11 @@ from exactgeo.shapes.arcs import Ellipse, Vector
 from exactgeo.shapes.control_points import nest
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
+
+if TYPE_CHECKING:
+    from uuid import UUID
+
+    import rhino3dm
 
 _ODD_UNITS = {"Inches": "inch", "Microinches": "microinch", "Feet": "foot", "Microns": "micrometre"}
 _ODD_UNITS |= {"Dekameters": "decametre", "PrinterPoints": "point", "PrinterPicas": "pica"}
@@ -76,7 +81,7 @@ def _read(file: Screened, approximate: bool) -> Model:
 
 
 class _Reader:
-    def __init__(self, document: Any, approximate: bool) -> None:
+    def __init__(self, document: rhino3dm.File3dm, approximate: bool) -> None:
         self.document = document
         self.objects = {each.Attributes.Id: each for each in document.Objects}
         self.blocks = {each.Id: each for each in document.InstanceDefinitions}
@@ -86,7 +91,7 @@ class _Reader:
             sublayers[layer.ParentLayerId].append(layer.Id)
         hidden = reached((layer.Id for layer in document.Layers if not layer.Visible), sublayers)
         self.hidden_layers = {layer.Index for layer in document.Layers if layer.Id in hidden}
-        self.sizes: dict[Any, int | None] = {}
+        self.sizes: dict[UUID, int | None] = {}
 
     def model(self) -> Model:
         members = {key for block in self.blocks.values() for key in block.GetObjectIds()}
@@ -105,11 +110,11 @@ class _Reader:
                 self.sheet.skip(block.Name, "InstanceDefinition", "nothing inserts it")
         return self.sheet.model(_units(self.document.Settings.ModelUnitSystem.name))
 
-    def hiding(self, thing: Any) -> tuple[str, ...]:
+    def hiding(self, thing: rhino3dm.File3dmObject) -> tuple[str, ...]:
         own = thing.Attributes
         return (_HIDDEN,) * (not own.Visible or own.Mode.name == "Hidden" or own.LayerIndex in self.hidden_layers)
 
-    def members(self, reference: Any) -> list[Any]:
+    def members(self, reference: rhino3dm.InstanceReference) -> list[rhino3dm.File3dmObject]:
         block = self.blocks.get(reference.ParentIdefId)
         if block is None or any(key not in self.objects for key in block.GetObjectIds()):
             raise BrokenReferenceError(
@@ -117,7 +122,7 @@ class _Reader:
             )
         return [self.objects[key] for key in block.GetObjectIds()]
 
-    def expansion(self, geometry: Any, depth: int) -> int:
+    def expansion(self, geometry: rhino3dm.GeometryBase, depth: int) -> int:
         """Return roughly the size of an object with every instance written out."""
         if _kind(geometry) != "InstanceReference":
             return _OBJECT_BYTES
@@ -129,7 +134,7 @@ class _Reader:
             raise BrokenReferenceError(f"the reference to the block {quote(self.blocks[key].Name)} is circular")
         return size + _OBJECT_BYTES
 
-    def visit(self, geometry: Any, item: _Item, notes: tuple[str, ...] = ()) -> None:
+    def visit(self, geometry: rhino3dm.GeometryBase, item: _Item, notes: tuple[str, ...] = ()) -> None:
         kind = _kind(geometry)
         limits.require("NESTING", item.depth, "the depth of blocks within blocks")
         renew_time_limit()
@@ -144,7 +149,7 @@ class _Reader:
             else:
                 self.single(geometry, item, notes)
 
-    def instance(self, reference: Any, item: _Item, notes: tuple[str, ...]) -> None:
+    def instance(self, reference: rhino3dm.InstanceReference, item: _Item, notes: tuple[str, ...]) -> None:
         rows = [[rational(getattr(reference.Xform, f"M{i}{j}")) for j in range(4)] for i in range(4)]
         if rows.pop() != [0, 0, 0, 1]:
             raise UnreadError("its transform is not affine")
@@ -155,7 +160,7 @@ class _Reader:
             member = item.part(each.Attributes.Name or str(index))._replace(place=place)
             self.visit(each.Geometry, member, notes + self.hiding(each))
 
-    def single(self, geometry: Any, item: _Item, notes: tuple[str, ...]) -> None:
+    def single(self, geometry: rhino3dm.GeometryBase, item: _Item, notes: tuple[str, ...]) -> None:
         kind = _kind(geometry)
         if kind == "NurbsSurface":
             self.sheet.add(item.name, kind, _surface(geometry, item.place), notes)
@@ -170,7 +175,7 @@ class _Reader:
         else:
             raise UnreadError("objects of this kind are not read")
 
-    def converted(self, geometry: Any, item: _Item, notes: tuple[str, ...]) -> None:
+    def converted(self, geometry: rhino3dm.GeometryBase, item: _Item, notes: tuple[str, ...]) -> None:
         """Take a plane, a surface of revolution, an extrusion or an edge, whose own numbers rhino3dm hides."""
         if not self.sheet.approximate:
             raise UnreadError(_ONLY_CONVERTED)
@@ -183,7 +188,7 @@ class _Reader:
             self.sheet.skip(f"{item.label}/caps", kind, "only the outer wall of an extrusion is read")
 
 
-def _kind(geometry: Any) -> str:
+def _kind(geometry: object) -> str:
     return "unknown" if geometry is None else type(geometry).__name__
 
 
@@ -193,16 +198,16 @@ def _units(name: str) -> str | None:
     return _ODD_UNITS.get(name) or name.lower().replace("meter", "metre").removesuffix("s")
 
 
-def _point(point: Any) -> Vector:
+def _point(point: rhino3dm.Point3d | rhino3dm.Point4d | rhino3dm.Vector3d) -> Vector:
     return rational(point.X), rational(point.Y), rational(point.Z)
 
 
-def _placing(curve: Any, item: _Item) -> Affine:
+def _placing(curve: rhino3dm.Curve, item: _Item) -> Affine:
     """A line or an arc of dimension 2 still stores heights, which Rhino ignores."""
     return item.place @ Affine.scaling([ONE, ONE, ZERO]) if curve.Dimension == 2 else item.place
 
 
-def _pieces(curve: Any) -> list[Piece]:
+def _pieces(curve: rhino3dm.Curve) -> list[Piece]:
     match _kind(curve):
         case "NurbsCurve":
             return [_curve(curve, Affine.identity(3))]
@@ -220,13 +225,15 @@ def _pieces(curve: Any) -> list[Piece]:
     raise UnreadError(f"it is empty, or has a part of the kind {_kind(curve)}, which is not read")
 
 
-def _knots(stored: Any) -> list[float]:
+def _knots(stored: Iterable[float]) -> list[float]:
     """openNURBS leaves out the first and the last knot, on which no point depends."""
     knots = list(stored)
     return knots[:1] + knots + knots[-1:]
 
 
-def _net(homogeneous: Iterable[Any], is_rational: bool, place: Affine) -> tuple[list[Vector], list[Fraction] | None]:
+def _net(
+    homogeneous: Iterable[rhino3dm.Point4d], is_rational: bool, place: Affine
+) -> tuple[list[Vector], list[Fraction] | None]:
     stored = [(_point(point), rational(point.W)) for point in homogeneous]
     if any(weight <= 0 for _, weight in stored):
         raise InputError("it has a weight that is not positive")
@@ -234,12 +241,12 @@ def _net(homogeneous: Iterable[Any], is_rational: bool, place: Affine) -> tuple[
     return points, [weight for _, weight in stored] if is_rational else None
 
 
-def _curve(curve: Any, place: Affine) -> NURBS:
+def _curve(curve: rhino3dm.NurbsCurve, place: Affine) -> NURBS:
     net = _net((curve.Points[i] for i in range(len(curve.Points))), curve.IsRational, place)
     return NURBS(curve.Order - 1, _knots(curve.Knots), *net)
 
 
-def _surface(surface: Any, place: Affine) -> NURBSSurface:
+def _surface(surface: rhino3dm.NurbsSurface, place: Affine) -> NURBSSurface:
     grid = surface.Points
     stored = (grid.GetControlPoint(i, j) for i in range(grid.CountU) for j in range(grid.CountV))
     points, weights = _net(stored, surface.IsRational, place)

@@ -213,8 +213,8 @@ def _string_pattern(text: str) -> str:
 
 def _parse(text: str) -> list[Any]:
     """Return the values in a text without blanks."""
-    values: list[Any] = []
-    outer: list[list[Any]] = []
+    values: list[Attribute] = []
+    outer: list[list[Attribute]] = []
     pieces, closed = _BRACKET.split(text), False
     for piece, bracket in zip(pieces[::2], pieces[1::2]):
         if closed and not outer:
@@ -229,7 +229,7 @@ def _parse(text: str) -> list[Any]:
         if closed := bracket == ")":
             values = outer.pop()
         else:
-            inner: list[Any] = []
+            inner: list[Attribute] = []
             values.append((keyword, inner) if keyword else inner)
             outer.append(values)
             values = inner

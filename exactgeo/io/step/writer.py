@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count, groupby, pairwise
-from typing import Any
+from typing import TypeAlias
 
 from exactgeo.algebra.numbers import point as exact_point
 from exactgeo.errors import InputError, blame, quote
@@ -22,6 +22,8 @@ from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
 from exactgeo.shapes.splines.tensor import TensorSpline, grid_of
 from exactgeo.shapes.tensor import TensorBezier
+
+Nested: TypeAlias = "str | Iterable[Nested]"
 
 _OPENING = """ISO-10303-21;
 HEADER;
@@ -195,7 +197,7 @@ def _product(data: Data, label: str) -> str:
     return data.add(f"PRODUCT_DEFINITION_SHAPE('','',{definition})")
 
 
-def listed(values: Iterable[Any]) -> str:
+def listed(values: Iterable[Nested]) -> str:
     texts = [value if isinstance(value, str) else listed(value) for value in values]
     return "(" + ",\n".join(",".join(texts[at : at + 8]) for at in range(0, len(texts), 8)) + ")"
 

@@ -141,7 +141,7 @@ def _contours(shape: object) -> list[Any]:
     return [shape.pieces()]
 
 
-def _around(vertices: list[Any]) -> list[Sequence[Fraction]]:
+def _around(vertices: list[tuple[Fraction, ...]]) -> list[Sequence[Fraction]]:
     """Return a convex polygon's sorted vertices as a closed ring."""
     (ax, ay), (bx, by), inner = vertices[0], vertices[-1], vertices[1:-1]
     below = [(x, y) for x, y in inner if (bx - ax) * (y - ay) < (by - ay) * (x - ax)]

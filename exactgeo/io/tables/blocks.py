@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from exactgeo.algebra.numbers import point
 from exactgeo.errors import InputError
@@ -57,7 +57,7 @@ class Request(NamedTuple):
 class ArrayBlock:
     """Rows of a binary file."""
 
-    def __init__(self, array: NDArray[Any]) -> None:
+    def __init__(self, array: NDArray[np.integer | np.floating]) -> None:
         self.array = array
 
     def __len__(self) -> int:
@@ -139,7 +139,7 @@ def text_blocks(request: Request, records: Iterable[Record], columns: Sequence[i
         yield TextBlock(request.name, "\n".join(lines) + "\n", numbers, reader)
 
 
-def array_blocks(request: Request, columns: Sequence[NDArray[Any]]) -> Iterator[ArrayBlock]:
+def array_blocks(request: Request, columns: Sequence[NDArray[np.integer | np.floating]]) -> Iterator[ArrayBlock]:
     """Yield the points whose coordinates these arrays hold, in the order of their elements."""
     import numpy as np
 

@@ -99,7 +99,7 @@ def require_end(rest: Iterator[Record], what: str) -> None:
         raise InputError(f"line {number}: {quote(' '.join(words))} comes after all the {what} that the file declares")
 
 
-def rows_at(data: Bytes, offset: int, row: np.dtype[Any], count: int, what: str) -> NDArray[Any]:
+def rows_at(data: Bytes, offset: int, row: np.dtype[np.generic], count: int, what: str) -> NDArray[Any]:
     """Return `count` binary rows, which must all be there."""
     import numpy as np
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpz_poly
 
 from exactgeo.algebra.numbers import count, point, rational, sequence, to_brief, to_fmpq, to_text
 from exactgeo.algebra.polynomials.bernstein import scaled_bernstein
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
 from exactgeo.errors import InputError
 from exactgeo.polytopes.hull import Hull
 from exactgeo.polytopes.vectors import Vector, cartesian, dot, primitive
@@ -34,6 +34,10 @@ from exactgeo.shapes.nurbs import NURBS, as_nurbs
 from exactgeo.shapes.piecewise.piecewise import spans_of
 from exactgeo.shapes.piecewise.rational import Span
 from exactgeo.shapes.splines.tensor import from_grid, grid_of
+
+if TYPE_CHECKING:
+    from exactgeo.shapes.bezier import Bezier
+    from exactgeo.shapes.geometry import RangeLike
 
 
 class Family(NamedTuple):
@@ -85,7 +89,7 @@ class Conditions:
     the other spans has the wrong sign.
     """
 
-    def __init__(self, curve: Any, index: int, sign: int, box: Any, interval: Any) -> None:
+    def __init__(self, curve: Bezier | NURBS, index: int, sign: int, box: object, interval: RangeLike | None) -> None:
         self.given, self.curve = curve, read_curve(as_nurbs(curve), (2, 3), "a convex domain")
         self.dimension, size = self.curve.dimension, len(self.curve.points)
         self.index, self.sign = count(index, "index"), read_sign(sign)
@@ -111,7 +115,7 @@ class Conditions:
         return tuple(self.curve.points[self.index])
 
     @cached_property
-    def forced_zeros(self) -> tuple[tuple[Any, Any], ...]:
+    def forced_zeros(self) -> tuple[tuple[ExactReal, ExactReal], ...]:
         factors = {family.span.lower: family.forced for family in self.families}
         found, stretches = zeros((family.span for family in self.families), lambda span: factors[span.lower])
         return tuple(sorted([*((t, t) for t in {rational(t) if t.is_rational else t for t in found}), *stretches]))
@@ -159,10 +163,10 @@ class Conditions:
         ]
         return [primitive([a * a, -x * a, -y * a]) for x, y, a in vectors if a]
 
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.given, self.index, self.sign, self.box, self.interval
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Conditions, self.arguments()
 
 
@@ -172,7 +176,7 @@ def _read_box(box: object, curve: NURBS) -> tuple[Ends, ...]:
         if not (edge := max(upper - lower for lower, upper in tight)):
             raise InputError("the control points are all the same, so they suggest no box; give one")
         return tuple((lower - edge, upper + edge) for lower, upper in tight)
-    pairs: Sequence[Any] = sequence(box, "box")
+    pairs = sequence(box, "box")
     if len(pairs) != curve.dimension:
         raise InputError(f"box needs one pair (lo, hi) for each of the {curve.dimension} axes, but has {len(pairs)}")
     sides = []

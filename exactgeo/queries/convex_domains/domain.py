@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
-from exactgeo.algebra.numbers import RationalLike, count, floor_log2, positive, to_text
+from exactgeo.algebra.numbers import Coordinates, RationalLike, count, floor_log2, positive, to_text
 from exactgeo.algebra.numbers import point as exact_point
+from exactgeo.algebra.reals.algebraic import ExactReal
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.errors import UndecidedError
 from exactgeo.polytopes.faces import FaceLattice
@@ -76,17 +76,17 @@ class ConvexDomain(Result):
         return self._conditions.box
 
     @property
-    def forced_zeros(self) -> tuple[tuple[Any, Any], ...]:
+    def forced_zeros(self) -> tuple[tuple[ExactReal, ExactReal], ...]:
         """The ranges `(lo, hi)` of parameters where the sign is zero wherever the point is put."""
         return self._conditions.forced_zeros
 
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: Coordinates) -> bool:
         """Whether the curve keeps its sign with the control point there. It uses neither polytope, nor the box."""
         return self._conditions.hold_at(read_point(point, self._conditions.dimension, "point"))
 
     __contains__ = contains
 
-    def nearest(self, point: Any = None, *, margin: RationalLike = "1e-6") -> Placement:
+    def nearest(self, point: Coordinates | None = None, *, margin: RationalLike = "1e-6") -> Placement:
         """Return the place nearest to `point`, by default the control point, that is `margin` inside `inner`."""
         target = self._conditions.place if point is None else exact_point(point, self._conditions.dimension)
         return place_near(self._conditions, self._inner, target, positive(margin, "margin"))
@@ -118,7 +118,7 @@ class ConvexDomain(Result):
             return domain_evidence.empty_certificate(self._conditions, self._cuts)
         return domain_evidence.inner_certificate(self._conditions, self._inner)
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[object, ...]:
         return self._conditions.arguments(), self._inner, self._outer
 
     def __eq__(self, other: object) -> bool:
@@ -127,7 +127,7 @@ class ConvexDomain(Result):
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return ConvexDomain, (self._conditions, hull_of(self._inner), hull_of(self._outer), self._measure, self._cuts)
 
     def __repr__(self) -> str:

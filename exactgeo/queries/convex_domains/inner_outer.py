@@ -7,12 +7,11 @@ so they cut the inner one. A cell that cannot cut the outer polytope can never m
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from operator import add
-from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import rational
@@ -134,7 +133,7 @@ class InnerOuter:
         shift = 32 + max(vertex[0].bit_length() for vertex in vertices)
         return tuple(map(sum, zip(*([(x << shift) // vertex[0] for x in vertex] for vertex in vertices))))
 
-    def _grades(self, cell: Segment, middle: Any) -> Iterator[int]:
+    def _grades(self, cell: Segment, middle: Sequence[int]) -> Iterator[int]:
         for row in cell.rows[1:-1]:
             if vertex := self.outer.deepest(row):
                 yield (max(dot(row, middle), 0) * vertex[0] // (-dot(row, vertex) * middle[0])).bit_length()

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import count
@@ -82,7 +81,7 @@ class DomainLevel(Result):
         curve = self._conditions.curve
         return max(sum(curve.degree - k for k in range(curve.weights is None, curve.dimension + 1)), 0)
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[object, ...]:
         return self._conditions.arguments(), self._level
 
     def __eq__(self, other: object) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly, fmpz_poly
 
@@ -28,7 +28,7 @@ class Placement(NamedTuple):
     point: Point
     move: Point
     margin: Fraction
-    curve: Any
+    curve: Bezier | NURBS
 
 
 def place_near(conditions: Conditions, inner: Polytope, target: Point, margin: Fraction) -> Placement:

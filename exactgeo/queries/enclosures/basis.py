@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
@@ -20,6 +20,7 @@ from exactgeo.errors import InputError
 from exactgeo.results import Json, envelope
 
 if TYPE_CHECKING:
+    import numpy as np
     from numpy.typing import NDArray
 
 Matrix = tuple[tuple[Fraction, ...], ...]
@@ -78,11 +79,11 @@ class Basis(Shown):
         at = to_fmpq(argument(t, "t"))
         return tuple(from_fmpq(scale * row(at)) for scale, row in zip(self._scales, self._rows))
 
-    def float_matrix(self) -> NDArray[Any]:
+    def float_matrix(self) -> NDArray[np.float64]:
         """Return `matrix` in correctly rounded doubles. Rounding breaks the signs and the sum, slightly."""
         return to_doubles(self._balls, lambda: to_matrix(self.matrix))
 
-    def float_inverse(self) -> NDArray[Any]:
+    def float_inverse(self) -> NDArray[np.float64]:
         """Return `inverse` in correctly rounded doubles."""
         return to_doubles(lambda: self._balls().inv(), self._exact_inverse)
 
@@ -139,7 +140,7 @@ class Basis(Shown):
         parts = [*map(repr, arguments), *(f"{name}={value!r}" for name, value in options)]
         return f"{function.__name__}({', '.join(parts)})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _follow, self._recipe
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -150,10 +151,12 @@ class Basis(Shown):
 
 
 # A function, its arguments, and its options that are not the defaults.
-Recipe = tuple[Callable[..., Basis], tuple[Any, ...], tuple[tuple[str, Any], ...]]
+Recipe = tuple[Callable[..., Basis], tuple[object, ...], tuple[tuple[str, object], ...]]
 
 
-def _follow(function: Callable[..., Basis], arguments: Any, options: Any) -> Basis:
+def _follow(
+    function: Callable[..., Basis], arguments: tuple[object, ...], options: tuple[tuple[str, object], ...]
+) -> Basis:
     return function(*arguments, **dict(options))
 
 
@@ -169,7 +172,7 @@ def to_matrix(rows: Iterable[Iterable[Fraction]]) -> fmpq_mat:
     return fmpq_mat([list(map(to_fmpq, row)) for row in rows])
 
 
-def to_doubles(enclosure: Callable[[], arb_mat], exact: Callable[[], fmpq_mat]) -> NDArray[Any]:
+def to_doubles(enclosure: Callable[[], arb_mat], exact: Callable[[], fmpq_mat]) -> NDArray[np.float64]:
     """Round a matrix correctly: from balls whose two ends round alike, or, if there is a tie, from its exact value."""
     import numpy as np
 

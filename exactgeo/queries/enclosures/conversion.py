@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from operator import mul
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat
 
@@ -24,6 +24,7 @@ from exactgeo.shapes.control_points import read_points
 from exactgeo.shapes.geometry import RangeLike
 
 if TYPE_CHECKING:
+    import numpy as np
     from numpy.typing import NDArray
 
 NAMES = ("minvo", "bernstein", "bspline", "power", "lagrange")
@@ -102,7 +103,7 @@ def exact_conversion(source: Basis, target: Basis) -> fmpq_mat:
     return converted(identity(source.degree + 1), source, target).transpose()
 
 
-def float_conversion(source: Basis, target: Basis) -> NDArray[Any]:
+def float_conversion(source: Basis, target: Basis) -> NDArray[np.float64]:
     """Return the conversion matrix in correctly rounded doubles."""
     return to_doubles(
         lambda: target._balls().transpose().solve(source._balls().transpose()),

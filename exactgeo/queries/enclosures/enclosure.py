@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo import limits
 from exactgeo.algebra.numbers import count, from_fmpq, to_text
@@ -23,6 +23,7 @@ from exactgeo.queries.enclosures.conversion import converted, named, read_name
 from exactgeo.queries.enclosures.measures import Measures, measure
 from exactgeo.results import Answers, Json, envelope
 from exactgeo.shapes.geometry import Curve, Surface
+from exactgeo.shapes.shape import Shape
 
 BASES = ("minvo", "bernstein", "bspline", "slefe")
 
@@ -42,12 +43,12 @@ class Enclosure(Answers[Polytope]):
 
     __slots__ = ("_basis", "_breakpoints", "_covers", "_shape")
 
-    def __init__(self, shape: Any, basis: str, breakpoints: int | None, covers: list[_Cover]) -> None:
+    def __init__(self, shape: Shape, basis: str, breakpoints: int | None, covers: list[_Cover]) -> None:
         self._shape, self._basis, self._breakpoints, self._covers = shape, basis, breakpoints, covers
         super().__init__(map(Polytope, self.points), (shape,))
 
     @property
-    def shape(self) -> Any:
+    def shape(self) -> Shape:
         return self._shape
 
     @property
@@ -220,7 +221,7 @@ def _homogeneous(cell: Block) -> list[Row]:
     return [net.values for net in (*cell.coordinates, cell.weights or Net.ones(cell.degrees))]
 
 
-def _texts(rows: Any) -> list[list[str]]:
+def _texts(rows: Iterable[Iterable[Fraction]]) -> list[list[str]]:
     return [list(map(to_text, row)) for row in rows]
 
 

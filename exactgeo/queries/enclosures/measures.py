@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from exactgeo.algebra.numbers import rational
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.polytopes.polytope import Polytope
 
-Spot = tuple[Any, Any]  # gmpy2's rationals, which are many times quicker here than Fractions.
+if TYPE_CHECKING:
+    from gmpy2 import mpq
+
+Spot = tuple["mpq", "mpq"]  # gmpy2's rationals, which are many times quicker here than Fractions.
 Edge = tuple[Spot, Spot]
 
 
@@ -37,11 +40,11 @@ def measure(polygons: Sequence[Polytope], hull: Polytope, raw_points: int) -> Me
     return Measures(area, hull.volume, _count_corners(boundary), len(hull.vertices), raw_points, width)
 
 
-def _cross(origin: Spot, a: Spot, b: Spot) -> Any:
+def _cross(origin: Spot, a: Spot, b: Spot) -> mpq:
     return (a[0] - origin[0]) * (b[1] - origin[1]) - (a[1] - origin[1]) * (b[0] - origin[0])
 
 
-def _dot(origin: Spot, a: Spot, b: Spot) -> Any:
+def _dot(origin: Spot, a: Spot, b: Spot) -> mpq:
     return (a[0] - origin[0]) * (b[0] - origin[0]) + (a[1] - origin[1]) * (b[1] - origin[1])
 
 
@@ -55,7 +58,7 @@ def _edges(polygon: Polytope) -> list[Edge]:
     return [(a, b) if _cross(a, b, inside) > 0 else (b, a) for a, b in edges]
 
 
-def _squared_width(edges: list[Edge]) -> Any:
+def _squared_width(edges: list[Edge]) -> mpq:
     """A rectangle of least area has a side along an edge. Of several, the narrowest counts."""
     rectangles = []
     for a, b in edges:
@@ -83,7 +86,7 @@ def _between(a: Spot, b: Spot, t: object) -> Spot:
     return a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])
 
 
-def _covered(a: Spot, b: Spot, polygon: list[Edge], *, shares: bool) -> tuple[Any, Any] | None:
+def _covered(a: Spot, b: Spot, polygon: list[Edge], *, shares: bool) -> tuple[mpq | int, mpq | int] | None:
     """Return the range of an edge that the polygon hides. Of two edges that run together, one must be kept."""
     start, end = 0, 1
     for p, q in polygon:

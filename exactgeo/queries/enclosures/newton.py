@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +32,7 @@ class Landscape:
         pair = [math.prod((1 - end * self.nodes for end in each), start=np.ones(degree + 1)) for each in simple[:2]]
         self.weights = np.array(pair)[np.arange(degree + 1) % 2]
 
-    def padded(self, rows: Sequence[Sequence[Any]]) -> Doubles:
+    def padded(self, rows: Sequence[Sequence[SupportsFloat]]) -> Doubles:
         return np.array([[*map(float, row), *[0.0] * (self.degree // 2 - len(row))] for row in rows])
 
     def ragged(self, array: Doubles) -> list[list[float]]:

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from exactgeo.algebra.reals.algebraic import Algebraic
 
 Root = TypeVar("Root")
 Roots = Sequence[Sequence[Fraction]]
+Number = TypeVar("Number", Fraction, float, Algebraic)
 
 
 def ends(degree: int, index: int) -> tuple[int, ...]:
@@ -34,7 +37,7 @@ def clustered(degree: int, place: Callable[[Fraction, Fraction], Root]) -> list[
     return roots
 
 
-def mirrored(degree: int, rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+def mirrored(degree: int, rows: Sequence[Sequence[Number]]) -> list[list[Number]]:
     """Complete the first half of the roots, or of a gradient, by symmetry. Any second half is ignored."""
     half = [list(row) for row in rows[: degree // 2 + 1]]
     if degree % 2 == 0:

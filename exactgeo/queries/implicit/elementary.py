@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpz_mpoly
 
@@ -73,13 +72,13 @@ def _cone(point: Vector, axis: Sequence[int], radius: Fraction, slope: Fraction)
     return _primitive((_squared(offset) * norm - height**2) * (run * run) - (height * rise + r * run) ** 2 * norm)
 
 
-def _scaled(point: Vector, *lengths: Fraction) -> tuple[list[Any], list[int]]:
+def _scaled(point: Vector, *lengths: Fraction) -> tuple[list[fmpz_mpoly], list[int]]:
     """Return (x, y, z) - point and the lengths, all times their common denominator."""
     integers, scale = over_common_denominator([*point, *lengths])
     return [x * scale - c for x, c in zip(rings.integer_ring(3).gens(), integers)], integers[3:]
 
 
-def _height(offset: Sequence[Any], axis: Sequence[Any]) -> tuple[Any, int]:
+def _height(offset: Sequence[fmpz_mpoly], axis: Sequence[Fraction | int]) -> tuple[fmpz_mpoly, int]:
     (a, b, c), _ = over_common_denominator(axis)
     return offset[0] * a + offset[1] * b + offset[2] * c, a * a + b * b + c * c
 
@@ -89,5 +88,5 @@ def _squared(offset: Sequence[fmpz_mpoly]) -> fmpz_mpoly:
     return x * x + y * y + z * z
 
 
-def _primitive(polynomial: Any) -> fmpz_mpoly:
-    return polynomial.primitive()[1]  # type: ignore[no-any-return]
+def _primitive(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    return polynomial.primitive()[1]

@@ -30,7 +30,17 @@ from flint import fmpz_mpoly
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.assumptions import adopting
-from exactgeo.algebra.numbers import Sign, count, height_bits, over_common_denominator, sequence, to_text
+from exactgeo.algebra.numbers import (
+    Coordinates,
+    RationalLike,
+    Rows,
+    Sign,
+    count,
+    height_bits,
+    over_common_denominator,
+    sequence,
+    to_text,
+)
 from exactgeo.algebra.numbers import point as exact_point
 from exactgeo.algebra.polynomial import Polynomial, in_variables, wrap
 from exactgeo.algebra.polynomials import rings
@@ -138,20 +148,20 @@ class Hypersurface(Shown):
         """False: unlike a `GenericEquation`, it has no symbols."""
         return False
 
-    def side(self, point: Any) -> Sign:
+    def side(self, point: Coordinates) -> Sign:
         """Return the exact sign of the polynomial at a point, whose coordinates may be `Algebraic`."""
         coordinates = sequence(point, "point")
         if len(coordinates) == self.dimension and any(isinstance(value, Algebraic) for value in coordinates):
             return Sign.of(self.polynomial(*coordinates))
         return self._side(exact_point(coordinates, self.dimension))
 
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: Coordinates) -> bool:
         """Whether the point is on the whole algebraic hypersurface, which reaches beyond a bounded shape."""
         return self.side(point) is Sign.ZERO
 
     __contains__ = contains
 
-    def orientation(self, *parameters: Any) -> Sign:
+    def orientation(self, *parameters: RationalLike) -> Sign:
         """Return the sign of gradient · normal at the shape's parameters, or `ZERO` where either vanishes.
 
         Points just off the shape, on the side of its normal, have this `side`. A patch's normal is S_u × S_v. A
@@ -164,7 +174,7 @@ class Hypersurface(Shown):
         signs = {orientation(self._homogeneous(), rational_map(piece), local) for piece, local in pieces}
         return signs.pop() if len(signs) == 1 else Sign.ZERO
 
-    def ray(self, origin: Any, direction: Any) -> Hits:
+    def ray(self, origin: Coordinates, direction: Coordinates) -> Hits:
         """Return each `(t, multiplicity)`, ascending, with t >= 0 and origin + t * direction on the hypersurface.
 
         >>> Hypersurface("x^2 + y^2 - 2").ray((0, 0), (1, 0))
@@ -172,7 +182,7 @@ class Hypersurface(Shown):
         """
         return Hits(self, *read_ray(origin, direction, self.dimension))
 
-    def certificate(self, points: Any = None) -> Json:
+    def certificate(self, points: Rows | None = None) -> Json:
         """Return a proof, for `check`, that this is the shape's equation and, if given, of the points' sides."""
         if points is None:
             return self._certificate("equation", {})
@@ -202,7 +212,7 @@ class Hypersurface(Shown):
     def __repr__(self) -> str:
         return f"Hypersurface({str(self.polynomial)!r}, dimension={self.dimension})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (rings.integer_terms(self._flint), self.dimension, self._shape, self._axes)
 
     def _side(self, coordinates: Sequence[Fraction]) -> Sign:
@@ -303,7 +313,9 @@ def proved_hypersurface(polynomial: fmpz_mpoly, shape: Shape | None) -> Hypersur
     return result
 
 
-def _restore(terms: Any, dimension: int, shape: Shape | None, axes: tuple[str, ...] = AXES) -> Hypersurface:
+def _restore(
+    terms: dict[tuple[int, ...], int], dimension: int, shape: Shape | None, axes: tuple[str, ...] = AXES
+) -> Hypersurface:
     result = proved_hypersurface(rings.integer_ring(dimension).from_dict(terms), shape)
     result._axes = axes[:dimension]
     return result

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpz_mpoly
+from flint import fmpq, fmpz_mpoly
 
 from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import Tree, substitute
@@ -82,7 +82,7 @@ def _vanishes(polynomial: Polynomial, turns: dict[str, Fraction]) -> bool:
         for e, k, degree in zip(exponentials, exponents, degrees):
             term *= (1 - e) ** k * (1 + e) ** (degree - k)
         total += term
-    sums: dict[tuple[Any, int], Any] = defaultdict(int)
+    sums: dict[tuple[Fraction | int, int], fmpq | int] = defaultdict(int)
     for (*powers, imaginary), value in zip(rings.monomials(total), total.coeffs()):
         sums[sum(k * turn for k, turn in zip(powers, turns.values())), imaginary] += value
     return not any(sums.values())

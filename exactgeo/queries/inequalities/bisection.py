@@ -10,7 +10,7 @@ import math
 from fractions import Fraction
 from itertools import combinations
 from operator import add, mul, sub
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
@@ -99,7 +99,7 @@ class Bisection:
         common, ring = math.lcm(*lattice.multinomials), rings.integer_ring(region.dimension + 1)
         self._unit = self._polynomial.leading_coefficient() / integral.leading_coefficient()
         self._unit /= common * self._denominator**lattice.degree
-        terms: Any = {(lattice.degree - sum(e), *e): c for e, c in integral.terms()}
+        terms = {(lattice.degree - sum(e), *e): c for e, c in integral.terms()}
         form, factors = ring.from_dict(terms), [common // each for each in lattice.multinomials]
         variables, zero = ring.gens(), ring.constant(0)
         for simplex in simplices_of(region):

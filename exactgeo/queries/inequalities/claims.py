@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
 from itertools import count
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees
@@ -26,12 +26,15 @@ from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, isolating_int
 from exactgeo.algebra.reals.radicals import algebraic_or_none
 from exactgeo.errors import InputError, blame, quote
 
+if TYPE_CHECKING:
+    from sympy import Basic
+
 
 class SymPyExpression(Protocol):
     """Any expression, symbol or relation of SymPy's."""
 
     @property
-    def free_symbols(self) -> Any: ...
+    def free_symbols(self) -> Set[object]: ...
 
 
 ClaimLike: TypeAlias = str | SymPyExpression
@@ -83,7 +86,7 @@ class Reader:
 
     def __init__(self) -> None:
         self._constants: dict[str, Algebraic] = {}
-        self._sympy_symbols: dict[str, Any] = {}
+        self._sympy_symbols: dict[str, Basic] = {}
 
     def hypotheses(self, given: ClaimLike | Iterable[ClaimLike] | None) -> list[Formula]:
         if isinstance(given, str | bool) or is_sympy(given):
@@ -138,7 +141,7 @@ class Reader:
         ]
         return Statement(whole[1], tuple(hypotheses), (*map(str, symbols), *constants), constants)
 
-    def _other_sympy(self, value: Any) -> Tree:
+    def _other_sympy(self, value: Basic) -> Tree:
         kind = type(value).__name__
         if kind == "Abs":
             return ("abs", self.side(value.args[0]))

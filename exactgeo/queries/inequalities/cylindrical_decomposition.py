@@ -14,9 +14,8 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, combinations, count, pairwise, repeat
 from operator import mul
-from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz, fmpz_mpoly
 
 from exactgeo.algebra.numbers import from_fmpq
 from exactgeo.algebra.polynomial import univariate
@@ -163,7 +162,11 @@ def roots_between(polynomials: Iterable[fmpq_poly], lower: fmpq, upper: fmpq) ->
 
 def samples(roots: Sequence[Algebraic], lower: fmpq, upper: fmpq) -> Iterator[fmpq]:
     """Yield a simple rational number from each of the open intervals into which the roots cut the range."""
-    marks: list[Any] = [repeat((lower, lower)), *(brackets(root) for root in roots), repeat((upper, upper))]
+    marks: list[Iterator[tuple[fmpq, fmpq]]] = [
+        repeat((lower, lower)),
+        *(brackets(root) for root in roots),
+        repeat((upper, upper)),
+    ]
     for left, right in pairwise(marks):
         yield next(simplest_between(a, b) for (_, a), (b, _) in zip(left, right) if a < b)
 
@@ -211,7 +214,7 @@ def _lift(
     rows = [row for row in hull_of(shadows[level]).facets if row[-1]]
     ends = [(row[-1] > 0, sum(map(mul, row[1:], base), fmpq(row[0])) / -row[-1]) for row in rows]
     lower, upper = max(end for below, end in ends if below), min(end for below, end in ends if not below)
-    fixed: Any = dict(enumerate(base))
+    fixed: dict[str | int, fmpq | fmpz | int] = dict(enumerate(base))
     fibres = [univariate(p.subs(fixed)) for p in levels[level]]
     for sample in samples(roots_between(fibres, lower, upper), lower, upper):
         if level == len(levels) - 1:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
-from flint import fmpq_mpoly, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq, to_text
 from exactgeo.algebra.polynomial import wrap
@@ -127,11 +127,11 @@ class _Writer:
         return {"method": "subdivision", "simplices": simplices, "cuts": list(map(list, bisection.cuts))}
 
 
-def _texts(numbers: Iterable[Any]) -> list[str]:
+def _texts(numbers: Iterable[fmpq]) -> list[str]:
     return [to_text(from_fmpq(number)) for number in numbers]
 
 
-def _steady_brackets(number: Algebraic) -> Iterable[tuple[Any, Any]]:
+def _steady_brackets(number: Algebraic) -> Iterable[tuple[fmpq, fmpq]]:
     """Yield intervals that shrink onto an irrational number, across which its minimal polynomial changes sign."""
     for doubling in count(2):
         interval = number.enclose(Fraction(1, 2 ** (1 << doubling)))

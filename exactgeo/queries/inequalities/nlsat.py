@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mpoly, fmpz_poly
 
@@ -20,6 +20,9 @@ from exactgeo.algebra.reals.algebraic import Algebraic, RealPoint, real_roots, s
 from exactgeo.queries.inequalities.searches import NEVER, Search
 from exactgeo.queries.inequalities.sign_conditions import Atom, Condition, Factored, System, factors_in, sign_of
 from exactgeo.queries.inequalities.witnesses import fails_at, irrational_axes, rational_nearby
+
+if TYPE_CHECKING:
+    import z3
 
 _HEAD_START = 60  # Subdivision's steps before a context is made, which takes milliseconds.
 _FIRST_TURN = 1_500
@@ -43,7 +46,7 @@ class Nlsat:
 
     def __init__(self, budget: int) -> None:
         self._budget = budget
-        self._context: Any = None
+        self._context: z3.Context | None = None
         self._finished = threading.Event()
         self._finished.set()
 
@@ -100,12 +103,12 @@ class Nlsat:
         return tuple(_number(model.eval(variable, model_completion=True)) for variable in variables), used
 
 
-def _resources(solver: Any) -> int:
+def _resources(solver: z3.Solver) -> int:
     statistics = solver.statistics()
     return int(statistics.get_key_value("rlimit count")) if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
 
 
-def _check(solver: Any, finished: threading.Event, seconds: float) -> str:
+def _check(solver: z3.Solver, finished: threading.Event, seconds: float) -> str:
     """Run z3 in a thread, so that Ctrl-C reaches this one at once and z3 need not take over the signal.
 
     `finished` is set when z3 returns. That may be later than this does, since some of its steps cannot be interrupted.
@@ -141,7 +144,7 @@ def _check(solver: Any, finished: threading.Event, seconds: float) -> str:
     return "stopped" if abandoned.is_set() else answers[0] if answers else "unknown"
 
 
-def _number(value: Any) -> Fraction | Algebraic:
+def _number(value: z3.RatNumRef | z3.AlgebraicNumRef) -> Fraction | Algebraic:
     import z3
 
     if z3.is_rational_value(value):

@@ -22,7 +22,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 from exactgeo.algebra.numbers import RationalLike
 from exactgeo.algebra.reals.algebraic import Algebraic
@@ -142,11 +141,11 @@ def prove_strongly_convex(
     subject, budget = read_subject(polynomial, vertices, variables, is_simplex=True), read_budget(budget)
     derivatives = hessian.mixed_derivatives(subject.flint, subject.vertices)
 
-    def of_edges(edges: tuple[int, int], finder: Finder) -> Search[Any]:
+    def of_edges(edges: tuple[int, int], finder: Finder) -> Search[object]:
         point = yield from finder(derivatives[edges], subject.region, strict=False)
         return point and (point, *edges)
 
-    def search(finder: Finder) -> Search[Any]:
+    def search(finder: Finder) -> Search[object]:
         return first_found(of_edges(edges, finder) for edges in derivatives)
 
     return _decide(subject, "strongly convex", search, budget)
@@ -161,7 +160,7 @@ def _sign(subject: Subject, budget: int, *, strict: bool) -> Verdict:
         raise
 
 
-def _decide(subject: Subject, statement: str, search: Callable[[Finder], Search[Any]], budget: int) -> Verdict:
+def _decide(subject: Subject, statement: str, search: Callable[[Finder], Search[object]], budget: int) -> Verdict:
     """Try the methods for polytopes, and then the search of `prove`, unless the user has cut the budget short."""
     if subject.region.is_empty:
         return _verdict(subject, statement, None, 0)

@@ -102,7 +102,7 @@ def value_at(polynomial: fmpq_mpoly, point: Sequence[Fraction]) -> fmpq:
 
 def magnitude(polynomial: fmpq_mpoly, region: Polytope) -> fmpq:
     """Bound the polynomial's size, term by term, within distance 1 of the region's bounding box."""
-    terms: Any = {exponents: abs(coefficient) for exponents, coefficient in polynomial.terms()}
+    terms = {exponents: abs(coefficient) for exponents, coefficient in polynomial.terms()}
     reach = [max(map(abs, axis)) + 1 for axis in zip(*region.vertices)]
     return value_at(polynomial.context().from_dict(terms), reach)
 

@@ -74,7 +74,7 @@ def first_found(searches: Iterable[Search[Result | None]]) -> Search[Result | No
     return result
 
 
-def _in_turns(searches: Iterable[Search[Any]], is_final: Callable[[Any], bool]) -> Search[Any]:
+def _in_turns(searches: Iterable[Search[Result]], is_final: Callable[[Result], bool]) -> Search[Any]:
     """Always advance the search that will have spent least afterwards."""
     waiting = [(0, number, 0, search) for number, search in enumerate(searches)]
     while waiting:

@@ -274,7 +274,7 @@ class _Problem:
         k = next(k for k in count() if _laps([x, y + k * z], denominator) == laps)
         f, g, h = (self.equations[axis] for axis in self._axes)
         first, second = (_coefficients(p, 0, slice(1, 3)) for p in (f, g + k * h))
-        members: Any = [first, *(chain(first, second) if second else ())]  # type: ignore[arg-type]
+        members: Any = [first, *(chain(first, second) if second else ())]
         # With no such member, a lead of zero leaves every point to exact arithmetic.
         return next((each for each in members if len(each) == laps + 1), [_PLANE.constant(0)])
 
