@@ -27,23 +27,11 @@ plugins:
 nav:
   - index.md
   - tasks.md
-  - Guides: [guide-kernel.md, guide-prompt.md, reference-data.md, reference-data-3d.md]
-  - Shapes: [numbers.md, shapes.md, splines.md, surfaces.md, paths.md, solids.md, simplices.md, polytopes.md]
-  - Queries:
-      - inside.md
-      - clearances.md
-      - sides.md
-      - location.md
-      - intersections.md
-      - surface-intersections.md
-      - self-intersections.md
-      - judging.md
-      - distance.md
-      - measures.md
-      - implicitization.md
-      - convex-domains.md
-      - enclosures.md
-  - Predicates and proofs: [predicates.md, export.md, proving.md, theorems.md, certificates.md]
-  - Files and commands: [files.md, interchange.md, audit.md, commands.md]
+  - Guides: [guide-kernel.md, guide-prompt.md, reference-data.md]
+  - Solids: [solids.md, audit.md]
+  - Shapes: [numbers.md, shapes.md, splines.md, surfaces.md, paths.md, simplices.md, polytopes.md]
+  - Queries: [intersections.md, surface-intersections.md, distance.md, sides.md, convex-domains.md, enclosures.md]
+  - Predicates and proofs: [predicates.md, proving.md, certificates.md]
+  - Files and commands: [files.md, commands.md]
   - The product: [guarantees.md, limits.md, benchmarks.md, architecture.md]
   - Reference: [api.md]  # `site_hooks.py` adds the pages that it makes from docstrings.
