@@ -24,9 +24,14 @@ A curve that touches a border or runs along it is *grazing*. Its arc is proved i
 beyond the borders, and is left for exact algebra to clip.
 
 An arc's polyline has its vertices on levels of axis k. Over a step h, a curve in space strays from its chord by at
-most h r / 2 if its velocity is within r of a constant, and by h² M / 8 if its acceleration is at most M. The second
-needs a single piece of each surface. The chord gets 3/4 of the tolerance, and the error of a vertex gets 3/16, so
-that the roundings of these bounds, and a frame that is orthonormal only to 1e-14, are far within what is left.
+most h r / 2 if its velocity is within r of a constant, and by h² M / 8 if its acceleration is at most M. The chord
+gets 3/4 of the tolerance, and the error of a vertex gets 3/16, so that the roundings of these bounds, and a frame that
+is orthonormal only to 1e-14, are far within what is left.
+
+The second bound also follows from (*) and F on the straight line between the two vertices' parameters, where F is zero
+at both ends. If that line crosses a knot line that is d from its start, a column jumps by at most twice its length L.
+That moves the surface and F by at most 2 L d, and the curve by the gain of (*) times that. So the bound serves along a
+knot line too: those terms then get 1/8 of the tolerance, out of the chord's share.
 """
 
 from __future__ import annotations
@@ -40,7 +45,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.kernels.compilation import Tiered, compile_kernel, inline
-from exactgeo.kernels.patch_cells import FRAME, Table, U, dot, largest, times, triple
+from exactgeo.kernels.patch_cells import FRAME, Table, U, Vector, dot, largest, times, triple
 from exactgeo.kernels.surface_pairs import (
     BORDERS,
     BORROWERS,
@@ -93,7 +98,7 @@ VERTEX_LENGTH = 7
 _SHARES = (0.4812733, 0.5230917, 0.4693451, 0.5107289)
 _GRID = 2.0**40  # Cuts are multiples of its inverse, so that a shift by whole pieces is exact.
 _NARROWEST = 2.0**-19
-_THINNEST = 2.0**-36
+_THINNEST = 2.0**-39
 _FAR, _ON_JOINT, _ONLY_JOINT = range(3)
 _FAILED, _TOO_COARSE, _FULL, _TOO_MANY = -1, -2, -3, -4
 
@@ -227,7 +232,23 @@ def _length(a: tuple[float, float, float]) -> float:
     return math.sqrt(dot(a, a))
 
 
-def _chords(pair: Pair, cell: _Cell, k: int, step: float, tol: float) -> float:
+def _follows_knot_lines(pair: Pair, cell: _Cell, room: float) -> bool:
+    """Whether the sum of L d, from the last vertex to the knot lines in `part`, is within `room`."""
+    total = 0.0
+    for j in range(4):
+        if pair.sides[j] > 1:
+            knot = max(math.floor(cell.part[j, 0]), 0) + 1
+            total += cell.speeds[0, j] * (abs(cell.x[0, j] - knot) + cell.line[0, j])
+    return total <= room
+
+
+def _column_sizes(pair: Pair, j: int) -> Vector:
+    """Bound a column's coordinates on both sides of its knot line."""
+    a, b = sizes(pair.columns, 2 * j), sizes(pair.columns, 2 * j + pair.sides[j] - 1)
+    return max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2])
+
+
+def _chords(pair: Pair, cell: _Cell, k: int, step: float, tol: float, room: float) -> float:
     """Return how many equal chords a step needs, whose curve is in `part`."""
     for surface in range(2):
         if enclose(pair, cell.part, surface, True) != WHOLE:
@@ -241,11 +262,12 @@ def _chords(pair: Pair, cell: _Cell, k: int, step: float, tol: float) -> float:
         jump = magnitudes(plus(triple(columns, first, 0), times(triple(columns, last, 0), -1.0)))
         radius = plus(times(jump, 0.5), triple(columns, first, 3))
         radius = plus(radius, triple(columns, last, 3)) if last > first else radius
-        size = plus(sizes(columns, first), sizes(columns, last)) if last > first else sizes(columns, first)
-        spread = plus(spread, plus(times(radius, abs(slope)), times(size, doubt)))
+        spread = plus(spread, plus(times(radius, abs(slope)), times(_column_sizes(pair, j), doubt)))
     count = step * _length(spread) / (2 * tol)
     if pair.extents[0, PARTS] + pair.extents[1, PARTS] > 2:
-        return max(count, 16 * count - 16)  # A shorter step may not reach the knot line.
+        if not _follows_knot_lines(pair, cell, room):
+            return max(count, 16 * count - 16)  # A shorter step may not reach the knot line.
+        tol *= 5 / 6
     own = both = (0.0, 0.0, 0.0)
     for surface in (1, 0):
         row = 4 * k + 2 * surface
@@ -256,7 +278,7 @@ def _chords(pair: Pair, cell: _Cell, k: int, step: float, tol: float) -> float:
         own = plus(own, times(triple(pair.bends, 3 * surface + 2, 0), b * b))
         both = plus(both, own)
     for j in range(2):
-        own = plus(own, times(sizes(columns, 2 * j), dot(sizes(inverse, 4 * k + j), both)))
+        own = plus(own, times(_column_sizes(pair, j), dot(sizes(inverse, 4 * k + j), both)))
     return min(count, step * math.sqrt(_length(own) / (8 * tol)))
 
 
@@ -290,7 +312,7 @@ def _trace(pair: Pair, cell: _Cell, k: int, is_clipped: bool, tol: float, vertic
         return _TOO_MANY
     if not _add_vertex(pair, cell, k, tol, vertices, used, slack):
         return _TOO_COARSE
-    used += 1
+    used, room = used + 1, tol / (16 * (1 + gain))
     while (target - x[0, k]) * sense > 0:
         rest = (target - x[0, k]) * sense
         step, is_inside, start = rest if rest < 1.25 * step else step, True, x[0, k]
@@ -306,9 +328,9 @@ def _trace(pair: Pair, cell: _Cell, k: int, is_clipped: bool, tol: float, vertic
             part[j, 0], part[j, 1] = max(lower - pad, hull[j, 0]), min(upper + pad, hull[j, 1])
         if not is_inside and step * 2.0**12 < hull[k, 1] - hull[k, 0]:
             return _FAILED
-        needed = (
-            math.inf if not is_inside else 1.0 if speed * step < tol / 2 else _chords(pair, cell, k, step, tol * 0.75)
-        )
+        needed = 1.0 if is_inside else math.inf
+        if is_inside and not speed * step < tol / 2:
+            needed = _chords(pair, cell, k, step, tol * 0.75, room)
         pair.extents[0, LIGHTEST], pair.extents[1, LIGHTEST] = weights
         if not needed <= 48:
             step /= 2
@@ -316,17 +338,21 @@ def _trace(pair: Pair, cell: _Cell, k: int, is_clipped: bool, tol: float, vertic
         count = max(math.ceil(needed), 1)
         if used + count > len(vertices):
             return _FULL
+        is_following = _follows_knot_lines(pair, cell, room)
+        has_knots = pair.extents[0, PARTS] + pair.extents[1, PARTS] > 2
         for i in range(1, count + 1):
             for j in range(4):
                 guess = inverse[4 * k + j, SLOPE] * sense * step / count if i == 1 else x[0, j] - vertices[used - 2, j]
                 guess += vertices[used - 3, j] - 2 * vertices[used - 2, j] + x[0, j] if i > 2 else 0.0
                 x[0, j] = min(max(x[0, j] + guess, hull[j, 0]), hull[j, 1])
             x[0, k] = target if i == count and step == rest else start + sense * step * i / count
-            if not newton(pair, x, k, hull, tol / (64 * gain)):
+            if not newton(pair, x, k, hull, (room / 4 if has_knots else tol / 64) / gain):
                 return _FAILED
             if not _add_vertex(pair, cell, k, tol, vertices, used, slack):
                 return _TOO_COARSE
             used += 1
+            if is_following and has_knots and not _follows_knot_lines(pair, cell, room):
+                break
         step *= 2 if count <= 24 else 1
     return used
 
@@ -621,6 +647,7 @@ def _search(
 
 
 inline(_length, _reach_beyond_borders, _is_grazing, _is_in_a_cap, _is_lost_in_rounding, _is_barely_regular)
+inline(_follows_knot_lines, _column_sizes)
 inline(_grown, always=False)
 _FOR_ARCS = _is_missed, _best_axis, _find_end, _stays_inside, _chords, _add_vertex, _trace
 _FOR_CELLS = _against_joint, _open_apart, _trim, _is_trivial, _axis_to_cut, _examine

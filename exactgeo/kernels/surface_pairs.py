@@ -179,6 +179,8 @@ def enclose(pair: Pair, box: Table, surface: int, with_bends: bool) -> int:
     extents[surface, LIGHTEST], extents[surface, FARTHEST], extents[surface, PARTS] = math.inf, 0.0, 0.0
     for row in range(2 * a, 2 * a + 4):
         _clear(columns, row)
+    for order in range(3 if with_bends else 0):
+        put(pair.bends, 3 * surface + order, 0, (0.0, 0.0, 0.0))
     for i in range(i0, i1 + 1):
         for j in range(j0, j1 + 1):
             p = _piece(pair, surface, i, j)
@@ -209,9 +211,8 @@ def enclose(pair: Pair, box: Table, surface: int, with_bends: bool) -> int:
                     middle, radius = sense * cell[0, SLOPES + 6 * side + k], cell[0, SLOPES + 6 * side + 3 + k]
                     _widen(columns, row, k, 3, middle - radius, middle + radius)
                 for order in range(3 if with_bends else 0):
-                    pair.bends[3 * surface + order, k] = bend(
-                        pair.pieces, cell, 0, pair.work, order // 2, (order + 1) // 2, k
-                    )
+                    most = bend(pair.pieces, cell, 0, pair.work, order // 2, (order + 1) // 2, k)
+                    pair.bends[3 * surface + order, k] = max(pair.bends[3 * surface + order, k], most)
             extents[surface, LIGHTEST] = min(extents[surface, LIGHTEST], cell[0, WEIGHT])
             extents[surface, FARTHEST] = max(extents[surface, FARTHEST], pair.pieces[p, REACH])
             extents[surface, PARTS] += 1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactgeo.algebra.numbers import double_above, double_below
+from exactgeo.algebra.numbers import double_above, double_below, to_double
 from exactgeo.algebra.reals.lazy import rationals_around
 from exactgeo.errors import InputError
 from exactgeo.kernels import hits, patch_cells
@@ -139,9 +139,8 @@ def piece_tables(pieces: Sequence[RationalPiece]) -> PieceTables | None:
 
 def _width(ends: Sequence[object]) -> float:
     lower, upper = ends
-    if isinstance(lower, Fraction) and isinstance(upper, Fraction) and SMALLEST < upper - lower < LARGEST:
-        return float(upper - lower)
-    return 1.0
+    width = to_double(upper - lower) if isinstance(lower, Fraction) and isinstance(upper, Fraction) else 1.0
+    return width if SMALLEST < width < LARGEST else 1.0
 
 
 def _trim(piece: RationalPiece, *, is_inner: bool) -> list[float]:
