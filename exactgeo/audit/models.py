@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any, TypeGuard
 
 from exactgeo.algebra.numbers import RationalLike
@@ -33,6 +34,7 @@ from exactgeo.audit.regularity import check_regular
 from exactgeo.audit.seams import check_seams
 from exactgeo.audit.solids import audit_solids, unread_summary
 from exactgeo.audit.surfaces import check_surface, is_checked
+from exactgeo.audit.trimming import FaceOf
 from exactgeo.audit.vertices import check_vertices
 from exactgeo.errors import InputError
 from exactgeo.io.formats import as_model
@@ -66,12 +68,12 @@ def audit_model(
     model, wanted, allowed = as_model(model), chosen_checks(checks), tolerance(tol)
     findings, solids = audit_solids(model.solids, wanted, allowed)
     surfaces: dict[str, Surface] = {}
-    faces = _face_surfaces(model) if model.solids else set()
+    faces = _face_surfaces(model) if model.solids else {}
     for name, shape in model.shapes.items() if set(wanted) & set(CLAIMS) else ():
         if name not in faces or not _is_elementary(shape):
-            findings += _of_shape(name, shape, surfaces, wanted)
+            findings += _of_shape(name, shape, surfaces, wanted, faces.get(name, ()))
     seams, unshared = check_seams(surfaces) if "seams" in wanted else ([], 0)
-    findings += (_as_fact(seam) if faces.issuperset(seam.shapes) else seam for seam in seams)
+    findings += (_as_fact(seam) if faces.keys() >= set(seam.shapes) else seam for seam in seams)
     measured = {edge.name for solid in model.solids.values() for edge in solid.part.edges} if "gaps" in wanted else ()
     for edge in model.edges if "vertices" in wanted else ():
         if isinstance(model.shapes.get(edge.curve), NURBS) or edge.name not in measured:
@@ -97,18 +99,22 @@ def audit_model(
     return Audit(None, qualified, len(model.shapes), model.units, unshared, solids=tuple(solids), left_out=left_out)
 
 
-def _face_surfaces(model: Model) -> set[str]:
-    """Return the names of the shapes on which solids have faces."""
+def _face_surfaces(model: Model) -> dict[str, list[FaceOf]]:
+    """Return the faces that solids have on each shape, by its name."""
     parts = {id(solid.part): solid.part for solid in model.solids.values()}.values()
-    surfaces = {id(face.surface): face.surface for part in parts for face in part.faces}
+    faces: dict[int, list[FaceOf]] = {}
+    for part in parts:
+        for index, face in enumerate(part.faces):
+            faces.setdefault(id(face.surface), []).append((part, index))
     plain = {name: getattr(shape, "framed", shape) for name, shape in model.shapes.items()}
-    found = {name for name, shape in plain.items() if id(shape) in surfaces}
-    if len(found) == len(surfaces):
+    found = {name: faces[id(shape)] for name, shape in plain.items() if id(shape) in faces}
+    if len(found) == len(faces):
         return found
-    alike = set(surfaces.values())  # They are copies if the model was saved, or read with `approximate`.
-    return found | {
-        name for name, shape in plain.items() if isinstance(shape, FramedSurface | NURBSSurface) and shape in alike
-    }
+    alike: dict[object, list[FaceOf]] = {}  # They are copies if the model was saved, or read with `approximate`.
+    for part, index in chain.from_iterable(faces.values()):
+        alike.setdefault(part.faces[index].surface, []).append((part, index))
+    copies = (name for name, shape in plain.items() if isinstance(shape, FramedSurface | NURBSSurface))
+    return {name: alike[plain[name]] for name in copies if plain[name] in alike} | found
 
 
 def _is_elementary(shape: object) -> bool:
@@ -146,7 +152,9 @@ def as_surface(shape: object) -> BezierPatch | NURBSSurface | None:
     return shape if isinstance(shape, BezierPatch | NURBSSurface) and not grid_of(shape).is_irrational else None
 
 
-def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Collection[str]) -> Iterator[Finding]:
+def _of_shape(
+    name: str, shape: object, surfaces: dict[str, Surface], checks: Collection[str], faces: Sequence[FaceOf]
+) -> Iterator[Finding]:
     """Yield the findings on one shape alone, and put a surface in space among `surfaces`."""
     if not isinstance(shape, tuple | list) and not hasattr(shape, "to_json"):
         raise InputError(f"{name!r} must be a shape, not a value of type {type(shape).__name__}")
@@ -158,7 +166,7 @@ def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Co
             if check in checks:
                 yield from guarded(check, name, lambda f: filter(None, [f(name, curve)]), function)
     elif patch := as_surface(shape):
-        yield from check_surface(name, patch, checks)
+        yield from check_surface(name, patch, checks, faces)
         surface = Surface(grid_of(patch, name))
         if "continuity" in checks:
             yield from filter(None, [check_surface_knots(name, surface)])
@@ -167,7 +175,7 @@ def _of_shape(name: str, shape: object, surfaces: dict[str, Surface], checks: Co
         elif "seams" in checks:
             yield Finding("seams", (name,), NOT_CHECKED, "the surface is not in three dimensions")
     elif is_checked(shape):
-        yield from check_surface(name, getattr(shape, "framed", shape), checks)
+        yield from check_surface(name, getattr(shape, "framed", shape), checks, faces)
     else:
         kind = "point" if isinstance(shape, tuple | list) else type(shape).__name__
         which = "an unbounded or irrational Parametric" if isinstance(shape, Parametric) else f"a {kind}"

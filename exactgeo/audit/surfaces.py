@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -12,8 +13,10 @@ from typing import TypeGuard
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, lazy
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding, guarded
+from exactgeo.audit.trimming import FaceOf, Trimming
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, brief, near, witness
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, UndecidedError
+from exactgeo.io.json_format import from_json
 from exactgeo.queries.differential.regularity import singularities
 from exactgeo.queries.intersection.location import locate
 from exactgeo.queries.intersection.queries import self_intersections
@@ -38,6 +41,8 @@ ROUNDING = Fraction(1, 10**13)
 CLOSED = "rounded: a pole or a seam that is open only in the last digits was closed for this check"
 
 _MOST_TRIES = 4
+# The shares of the ranges of u and of v that are cut off each end.
+_MARGINS = [(Fraction(a, 97), Fraction(b, 97)) for a, b in ((0, 0), (3, 3), (0, 41), (41, 0), (19, 19))]
 _WIDTH = Fraction(1, 2**64)
 _WORDS = {
     "singular": "the normal is zero",
@@ -64,14 +69,51 @@ def _is_rational(shape: Curve | Surface) -> bool:
         return False
 
 
-def check_surface(name: str, surface: Surface, checks: Collection[str]) -> Iterator[Finding]:
+def check_surface(
+    name: str, surface: Surface, checks: Collection[str], faces: Sequence[FaceOf] = ()
+) -> Iterator[Finding]:
+    """If solids have `faces` on the surface, only a fault that is proved to be in one of those refutes it."""
     wanted = {"regular": _regular, "simple": _simple} if surface.dimension == 3 else {"regular": _regular}
     if surface.dimension not in (2, 3) or not (chosen := [check for check in wanted if check in checks]):
         return
     closed = _closed(grid_of(surface)) if isinstance(surface, NURBSSurface | TensorBezier) else None
     for check in chosen:
         for finding in guarded(check, name, lambda f: [f(name, closed or surface)], wanted[check]):
+            if faces and finding.status != PROVED:
+                finding = _on_faces(finding, wanted[check], closed or surface, faces)
             yield finding if closed is None else replace(finding, notes=(CLOSED,))
+
+
+def _on_faces(
+    whole: Finding, check: Callable[[str, Surface], Finding], surface: Surface, faces: Sequence[FaceOf]
+) -> Finding:
+    """A curve's witness is often on the border of the part that is checked, so smaller parts are tried too."""
+    (name,), (part, index) = whole.shapes, faces[0]
+    if isinstance(own := part.faces[index].surface, NURBSSurface):
+        with suppress(InputError, UndecidedError):
+            trimming = Trimming(own, faces)
+            if found := _in_a_face(whole, trimming):
+                return found
+            used = trimming.used_ranges()
+            for shares in _MARGINS if whole.status == REFUTED else _MARGINS[: used != list(own.domain)]:
+                u, v = ((a + (b - a) * share, b - (b - a) * share) for (a, b), share in zip(used, shares))
+                finding = check(name, surface.restrict(u=u, v=v))
+                if finding.status == PROVED and not any(shares):
+                    return replace(finding, message=f"{finding.message}, on the part that its faces use")
+                if found := _in_a_face(finding, trimming):
+                    return found
+    if whole.status != REFUTED:
+        return whole
+    return replace(whole, status=UNDECIDED, message=f"{whole.message}; but that may be trimmed away", witnesses=())
+
+
+def _in_a_face(finding: Finding, trimming: Trimming) -> Finding | None:
+    def is_kept(found: Json) -> bool:
+        at = [near(from_json(t["exact"])) for t in found["parameters"]]
+        return all(map(trimming.holds, zip(at[::2], at[1::2])))
+
+    kept = tuple(filter(is_kept, finding.witnesses))
+    return replace(finding, message=_said(kept[0]), witnesses=kept) if kept else None
 
 
 def _regular(name: str, surface: Surface) -> Finding:
@@ -133,6 +175,7 @@ def _joins_borders(surface: Surface, branch: Branch) -> bool:
 def _second_places(surface: Surface, result: SurfaceIntersection) -> Iterator[Json]:
     """Where sheets coincide, no branch is proved. But any point of one is then on the other, which algebra shows."""
     boxes = sorted(result.unresolved, key=lambda box: -box.first[0].width * box.first[1].width)
+    boxes = [box for box in boxes if all(side.width for side in box.first)]  # A seam's twin would be no fault.
     for box in boxes[:_MOST_TRIES] if not isinstance(surface, FramedSurface) else ():
         at = tuple(side.lower + side.width * share for side, share in zip(box.first, (Fraction(3, 7), Fraction(4, 11))))
         if others := [place for place in locate(surface, surface(*at)) if tuple(place) != at]:

@@ -8,6 +8,7 @@ import pytest
 import exactgeo as eg
 from exactgeo.audit.surfaces import CLOSED
 from tests.audit.support import only, parameters
+from tests.brep.built import cube_model
 from tests.support import shared_file
 
 LOOP = [(0, 0), (3, 2), (-1, 2), (2, 0)]
@@ -77,3 +78,37 @@ def test_real_surfaces_with_poles_pass(name, count):
         key: each for key, each in eg.read(shared_file(f"files/{name}")).shapes.items() if isinstance(each, eg.Surface)
     }
     assert [each.status for each in eg.audit_model(shapes, checks="regular,simple").findings] == ["proved"] * 2 * count
+
+
+def cube_with_top(folder, profile, knots):
+    """The top of the cube [0, 2]³ is on a cubic spline of points (x, z), which is swept along y."""
+    points = [
+        f"#{600 + 2 * i + j}=CARTESIAN_POINT('',({x:.3f},{y}.,{z:.3f}));"
+        for i, (x, z) in enumerate(profile)
+        for j, y in enumerate((-1, 3))
+    ]
+    rows = ",".join(f"(#{600 + 2 * i},#{601 + 2 * i})" for i in range(len(profile)))
+    counts, breaks = ",".join(["4", *"3" * (len(knots) - 2), "4"]), ",".join(f"{t}." for t in knots)
+    bases = f"({counts}),(2,2),({breaks}),(0.,1.)"
+    top = f"#345=B_SPLINE_SURFACE_WITH_KNOTS('',3,1,({rows}),.UNSPECIFIED.,.F.,.F.,.F.,{bases},.UNSPECIFIED.);"
+    return cube_model(folder, *points, top)
+
+
+def findings_on_top(model):
+    return [each for each in eg.audit_model(model, checks="regular,simple").findings if "345" in each.shapes[0]]
+
+
+@pytest.mark.parametrize("tail", [[(6, 4), (2, 4), (5, 2)], [(5, 4), (3, 4), (5, 2)]], ids=["loop", "cusp"])
+def test_a_fault_that_is_trimmed_away_is_not_held_against_a_face(tmp_path, tail):
+    model = cube_with_top(tmp_path, [(-3, 2), (-1, 2), (1, 2), (3, 2), *tail], (0, 5, 7))
+    (top,) = (shape for shape in model.shapes.values() if isinstance(shape, eg.NURBSSurface))
+    assert eg.audit_model(top, checks="regular,simple").status == "refuted"
+    assert [each.status for each in findings_on_top(model)] == ["proved"] * 2
+
+
+def test_a_fault_in_a_face_is_refuted_there(tmp_path):
+    """Along u the sheet stops at x = 1, and then goes on."""
+    model = cube_with_top(tmp_path, [(-1, 2), (3, 2), (-1, 2), (3, 2)], (2, 5))
+    regular, _ = findings_on_top(model)
+    assert regular.status == "refuted"
+    assert all(each["point"][0] == 1 and 0 < each["point"][1] < 2 for each in regular.witnesses)

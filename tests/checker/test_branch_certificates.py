@@ -119,3 +119,31 @@ def test_damage_is_rejected_or_leaves_the_claim_true():
 def test_what_has_no_certificate(a, b, message):
     with pytest.raises(eg.InputError, match=message):
         eg.intersect(a, b, budget=2000).certificate()
+
+
+def test_a_branch_is_not_joined_across_a_jump():
+    """Each cell ends at the knot line, where the second half of the sheet is moved aside a little."""
+
+    def sheet(jump):
+        rows = [[(x, y + shift, y) for y in (-1, 1)] for x, shift in ((0, 0), (1, 0), (1, jump), (2, jump))]
+        return eg.NURBSSurface((1, 1), ([0, 0, 1, 1, 2, 2], [0, 0, 1, 1]), rows)
+
+    def forged(jump, reach):
+        places = [[str(x), "1/2", str(Fraction(x + 1, 4)), "1/2"] for x in range(3)]
+        cells = [
+            {
+                "frame": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
+                "hull": [[str(k - reach), str(k + 1 + reach)], *[["0", "1"]] * 3],
+                "axis": 0,
+                "ends": [{"near": near, "faces": [0]} for near in places[k : k + 2]],
+            }
+            for k in (0, 1)
+        ]
+        certificate = proof(sheet(0), eg.BezierPatch([[(x, y, 0) for y in (-1, 1)] for x in (-1, 3)]))
+        certificate["evidence"] |= {"cells": [[0, "1"], *cells], "chains": [[0, 1]]}
+        certificate["claim"]["branches"][0]["boxes"] = [[["-1", "3"]] * 4] * 3
+        return about(certificate, sheet(jump))
+
+    assert "1 open" in eg.check(forged(0, Fraction(1, 8)))
+    assert_rejected(forged(Fraction(1, 10), Fraction(1, 8)), "jumps")
+    assert_rejected(forged(Fraction(1, 10), 0), "hull stops")

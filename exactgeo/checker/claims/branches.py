@@ -148,7 +148,10 @@ def _arc(cell: Cell, box: Box, whole: Box, step: Any) -> Arc:
         around = [hull(iter(sides)) for sides in zip(*(_crossing(cell, box, near, face, faces) for face in faces))]
         on_border = [box[j][side] == whole[j][side] and not cell.sheets[j // 2].repeats[j % 2] for j, side in faces]
         require(all(on_border) or len(faces) == 1, "an end is on several faces that are not all borders")
-        passages.append(Passage(around, None if on_border[0] else (axes[0], box[axes[0]][faces[0][1]])))
+        axis, side = faces[0]
+        # Only a hull that reaches across a knot line shows that the surface does not jump there.
+        require(on_border[0] or cell.box[axis][side] != box[axis][side], "a hull stops at a face that its arc crosses")
+        passages.append(Passage(around, None if on_border[0] else (axis, box[axis][side])))
     lower, upper = hull(passage.around[k] for passage in passages)
     for j, (passage, sign) in product(range(4), zip(passages, (direction, -direction))):
         steps = [0, *(slope * sign * (upper - lower) / 2 for slope in slopes[j])]

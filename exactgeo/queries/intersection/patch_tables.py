@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from operator import gt, truediv
@@ -17,6 +17,7 @@ from exactgeo.kernels import hits, patch_cells
 from exactgeo.kernels.box_tree import BoxTree
 from exactgeo.kernels.patch_cells import CELL_LENGTH, CORE, LARGEST, NEXT, PIECE, SMALLEST, Table, U
 from exactgeo.shapes.geometry import Surface
+from exactgeo.shapes.piecewise.oriented import patch_neighbours
 from exactgeo.shapes.piecewise.piecewise import piecewise_surface
 from exactgeo.shapes.piecewise.rational import Patch, RationalPiece
 from exactgeo.shapes.shape import derived
@@ -63,9 +64,9 @@ class SurfaceTables:
 
     @cached_property
     def _linked(self) -> Table:
-        """`pieces`, with each one's neighbours."""
-        for side, first, second in _neighbours(self.patches):
-            self.pieces[first, NEXT + 2 * side + 1], self.pieces[second, NEXT + 2 * side] = second, first
+        """`pieces`, with each whole one's whole neighbours."""
+        across, is_whole = np.array(patch_neighbours(self.patches)), np.array([not p.is_trimmed for p in self.patches])
+        self.pieces[:, NEXT : NEXT + 4] = np.where(is_whole[:, None] & is_whole[across], across, -1)
         return self.pieces
 
     def prepare(self, *, links: bool = True) -> None:
@@ -150,26 +151,6 @@ def _trim(piece: RationalPiece, *, is_inner: bool) -> list[float]:
         (a, b), (c, d) = rationals_around(lower, 64), rationals_around(upper, 64)
         ends += [double_above(b), double_below(c)] if is_inner else [double_below(a), double_above(d)]
     return [*ends, 0.0, 1.0, 0.0, 1.0][:4]
-
-
-def _neighbours(patches: Sequence[Patch]) -> Iterator[tuple[int, int, int]]:
-    """Yield an axis and two whole patches, where the second's first edge across that axis is the first's last."""
-    whole = {patch.ranges: index for index, patch in enumerate(patches) if not patch.is_trimmed}
-    for side in range(2) if whole else ():
-        starts = {(ranges[side][0], ranges[1 - side]): index for ranges, index in whole.items()}
-        seam = min(ranges[side][0] for ranges in whole)
-        for ranges, first in whole.items():
-            second = starts.get((ranges[side][1], ranges[1 - side]), starts.get((seam, ranges[1 - side])))
-            if second is not None and _share_edge(patches[first], patches[second], side):
-                yield side, first, second
-
-
-def _share_edge(first: Patch, second: Patch, side: int) -> bool:
-    """Whether the homogeneous control points of the two edges are proportional."""
-    ours, theirs = (
-        [x for net in edge.nets for x in net.values] for edge in (first.edge(side, 1), second.edge(side, 0))
-    )
-    return len(ours) == len(theirs) and all(a * theirs[-1] == b * ours[-1] for a, b in zip(ours, theirs))
 
 
 def in_tree(cells: Table, boxes: Table) -> Cells:

@@ -40,25 +40,31 @@ class Oriented:
     @cached_property
     def neighbours(self) -> list[list[int]]:
         """For each piece, the one that is joined to each of its four edges, or -1. A closed shape's seam is a joint."""
+        if not isinstance(self.piecewise, PiecewiseCurve):
+            return patch_neighbours(self.pieces)
         across = [[-1] * 4 for _ in self.pieces]
-        if isinstance(self.piecewise, PiecewiseCurve):
-            for later, earlier in self.piecewise.preceding.items():
-                across[later][0], across[earlier][1] = earlier, later
-            return across
-        for axis in (0, 1):
-            first, last = min(p.ranges[axis][0] for p in self.pieces), max(p.ranges[axis][1] for p in self.pieces)
-            starts = {(piece.ranges[axis][0], piece.ranges[1 - axis]): i for i, piece in enumerate(self.pieces)}
-            for earlier, piece in enumerate(self.pieces):
-                end = piece.ranges[axis][1]
-                later = starts.get((first if end == last else end, piece.ranges[1 - axis]), -1)
-                if later >= 0 and _are_joined(piece, self.pieces[later], axis):
-                    across[later][2 * axis], across[earlier][2 * axis + 1] = earlier, later
+        for later, earlier in self.piecewise.preceding.items():
+            across[later][0], across[earlier][1] = earlier, later
         return across
 
     def is_collapsed(self, index: int, edge: int) -> bool:
         """Whether a patch's edge is a single point: a pole."""
         piece = self.pieces[index]
         return _is_untrimmed(piece, edge) and len(set(_row(piece, piece.points, edge))) == 1
+
+
+def patch_neighbours(patches: Sequence[RationalPiece]) -> list[list[int]]:
+    """For each patch of one surface, the one that is joined to each of its four edges, or -1."""
+    across = [[-1] * 4 for _ in patches]
+    for axis in (0, 1):
+        first, last = min(p.ranges[axis][0] for p in patches), max(p.ranges[axis][1] for p in patches)
+        starts = {(piece.ranges[axis][0], piece.ranges[1 - axis]): i for i, piece in enumerate(patches)}
+        for earlier, piece in enumerate(patches):
+            end = piece.ranges[axis][1]
+            later = starts.get((first if end == last else end, piece.ranges[1 - axis]), -1)
+            if later >= 0 and _are_joined(piece, patches[later], axis):
+                across[later][2 * axis], across[earlier][2 * axis + 1] = earlier, later
+    return across
 
 
 def oriented(shape: object) -> Oriented:

@@ -337,3 +337,34 @@ def test_a_real_spout_passes_through_the_body():
 def test_bad_input(a, b, options, message):
     with pytest.raises((eg.InputError, eg.LimitError), match=message):
         eg.intersect(a, b, **options)
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-6])
+def test_a_branch_along_a_knot_line_has_few_vertices(tol):
+    """The outer circle is on the seam, and the inner one on a knot line."""
+    for branch in eg.intersect(RING, Plane(ORIGIN, Z), tol=tol).branches:
+        points = np.asarray(branch)
+        radius = round(np.linalg.norm(points[0]))
+        sags = radius - np.linalg.norm(points[1:] + points[:-1], axis=1) / 2
+        assert abs(sags).max() < tol and len(points) < 4 * PI * math.sqrt(radius / (2 * tol))
+
+
+@pytest.mark.parametrize("bend", [1, 30])
+def test_chords_are_within_tol_where_a_branch_leaves_a_crease(bend):
+    """The wall is flat along the crease, and then bends away to the side on which the sheet is steep."""
+    sheet = eg.NURBSSurface(
+        (1, 1), ([0, 0, 1, 2, 2], [0, 0, 1, 1]), [[(x, y, 20 * max(x, 0)) for y in (0, 1)] for x in (-1, 0, 1)]
+    )
+    wall = eg.Parametric([f"(u - 1/3)^3/{bend}", "u", "v"], "u v", [(0, 1), (-1, 9)])
+    (branch,) = eg.intersect(sheet, wall, tol="1e-5").branches
+    points = np.asarray(branch)
+    _, y, z = ((points[1:] + points[:-1]) / 2).T
+    slope = 3 * (y - 1 / 3) ** 2 / bend
+    assert (abs(z - 20 * np.maximum(y - 1 / 3, 0) ** 3 / bend) < 1e-5 * np.hypot(1, 20 * slope)).all()
+
+
+def test_an_irrational_end_at_a_pole_is_undecided_in_plain_words():
+    wall = Cylinder((2, 0, 0), (1, 0, 1), 1).restrict(u=(0, "pi/2"), v=(-3, 3))
+    found = eg.intersect(wall, Sphere((1, 1, 1), 2, axis=(0, 0, -1)), tol="1e-2")
+    with pytest.raises(eg.UndecidedError, match="another axis"):
+        [branch.ends for branch in found.branches]

@@ -17,7 +17,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, ball, bounds, 
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of, enclosed
 from exactgeo.algebra.reals.series import exact
-from exactgeo.errors import InputError, blame
+from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels.box_tree import Boxes
 from exactgeo.queries.framed.places import places_on_equation
 from exactgeo.queries.intersection.surfaces.charts import Chart, Ends, Index, Scale, lazy_part, lazy_rows, patch_of
@@ -110,6 +110,7 @@ class TiltedSphereChart(NetChart):
             if abs(x) > 0 or abs(y) > 0:
                 is_early = x > 0 and not y < 0
                 return tuple(enclosed(partial(self._angle, tuple(point), axis, is_early)) for axis in (0, 1))
+            raise UndecidedError("an end is at a pole of the sphere, or too near to tell; give the sphere another axis")
         return places_on_equation(self._sphere, self._in_frame(point)).pairs[0]
 
     def _angle(self, point: Sequence[Value], axis: int, is_early: bool) -> arb:
