@@ -88,3 +88,10 @@ def test_the_picture_of_crossings_shows_every_kind(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "a.svg")])
     runpy.run_path(str(ROOT / "examples" / "crossings_picture.py"))
     assert all(kind in (tmp_path / "a.svg").read_text() for kind in ("overlap", "transversal", "tangent", "corner"))
+
+
+def test_the_source_names_only_pages_that_exist():
+    sources = [path for folder in ("exactgeo", "examples") for path in (ROOT / folder).rglob("*.py")]
+    named = {name for path in sources for name in re.findall(r"docs/[\w-]+\.md", path.read_text())}
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
