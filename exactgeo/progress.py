@@ -6,7 +6,10 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 Item = TypeVar("Item")
 
@@ -21,7 +24,7 @@ def progress(total: int | None, unit: str, *, done: int = 0) -> Iterator[Callabl
     ...     for _ in range(3):
     ...         advance(1)
     """
-    bar: Any = None
+    bar: tqdm | None = None
     due = time.monotonic() + QUIET_SECONDS
 
     def advance(count: int) -> None:

@@ -299,7 +299,7 @@ def sequence(values: Any, name: str) -> Sequence[Any]:
     raise InputError(f"{name} must be a list, not {quote(values)}")
 
 
-def point(values: Any, dimension: int | None = None, name: str = "point") -> tuple[Fraction, ...]:
+def point(values: object, dimension: int | None = None, name: str = "point") -> tuple[Fraction, ...]:
     """Return exact coordinates, checking their number if `dimension` is given."""
     coordinates = sequence(values, name)
     if dimension is not None and len(coordinates) != dimension:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,13 +113,14 @@ def _naming(place: str) -> Iterator[None]:
         raise UndecidedError(f"{place}: {error}", error.bounds) from None
 
 
-def _search(nets: Doubles, kind: int, packed: Doubles, roundoff: float, *aims: float) -> Any:
+def _search(nets: Doubles, kind: int, packed: Doubles, roundoff: float, *aims: float) -> Doubles:
     from exactgeo.kernels.distance import kernel
 
     number, size, dimension = nets.shape
     records = np.empty((number, HEADER + size * dimension))
     records[:, :HEADER], records[:, HEADER:] = (size, 1, kind, 0, 0), nets.reshape(number, -1)
-    return kernel()(records, packed, dimension, roundoff, *aims, 2 * doubles.ROOMS[0])
+    found: Doubles = kernel()(records, packed, dimension, roundoff, *aims, 2 * doubles.ROOMS[0])
+    return found
 
 
 def _of_irrational(

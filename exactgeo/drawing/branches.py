@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactgeo.drawing.canvas import COLOURS, INK, Target, floats
 from exactgeo.drawing.shapes import paint_shape
 from exactgeo.queries.intersection.surfaces.results import ParameterBox, SurfaceIntersection
+from exactgeo.shapes.elementary.framed import FramedSurface
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
+
+    from exactgeo.shapes.geometry import Surface
 
 
 _MOST_VERTICES = 400
@@ -52,9 +55,9 @@ def paint_branches(found: SurfaceIntersection, target: Target) -> Axes:
     return space
 
 
-def _broken_at_seams(line: Sequence[Sequence[float]], surface: Any) -> NDArray[np.float64]:
+def _broken_at_seams(line: Sequence[Sequence[float]], surface: Surface) -> NDArray[np.float64]:
     points = np.array(line)
-    if surface.domain is None:
+    if isinstance(surface, FramedSurface) and surface.domain is None:
         widths = [2 * np.pi if surface.is_angle(axis) else np.inf for axis in (0, 1)]
     else:
         widths = [upper - lower for lower, upper in floats(surface.domain)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import overload
 
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.shapes.nurbs import NURBS
@@ -45,6 +46,10 @@ def overshoots(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]
     )
 
 
+@overload
+def restricted(shape: NURBS, ranges: Sequence[Sequence[Fraction]]) -> NURBS: ...
+@overload
+def restricted(shape: NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> NURBSSurface: ...
 def restricted(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fraction]]) -> NURBS | NURBSSurface:
     """Return the part of a spline whose parameters are in the ranges."""
     bases = []

@@ -21,13 +21,13 @@ from exactgeo.shapes.simplex import BezierSimplex
 from exactgeo.shapes.simplices.barycentric import Frame
 from exactgeo.shapes.triangulation import StandardTriangulation
 from exactgeo.theorems.identities import difference
-from exactgeo.theorems.theorem import Chapter, Steps, determinant, letters, unless
+from exactgeo.theorems.theorem import Chapter, Operand, Steps, determinant, letters, unless
 
 chapter = Chapter("Goodman and Peters")
 
 Index = tuple[int, ...]
 Cell = tuple[Index, ...]
-Net = Mapping[Index, Any]
+Net = Mapping[Index, Operand]
 
 _EVERY_CELL = "proved for every simplex, by going through all cells"
 _ALL = "proved for all coefficients and every simplex"
@@ -58,19 +58,19 @@ def _edge(m: int, i: int) -> list[int]:
     return [a - b for a, b in zip(_vertices(m)[i], _vertices(m)[i - 1])]
 
 
-def _value(net: Net, u: Sequence[Any]) -> Any:
+def _value(net: Net, u: Sequence[Operand]) -> Any:
     """Evaluate (3.1)."""
     terms = (b * math.prod(map(pow, u, g)) * Fraction(1, math.prod(map(math.factorial, g))) for g, b in net.items())
     return sum(terms) * math.factorial(sum(next(iter(net))))
 
 
-def _excess(net: Net, gamma: Index, i: int, j: int) -> Any:
+def _excess(net: Net, gamma: Index, i: int, j: int) -> Operand:
     """Return the left side of (3.3) less the right."""
     b = [net[_raised(gamma, p, q)] for p, q in ((i, j - 1), (i - 1, j), (i - 1, j - 1), (i, j))]
     return b[0] + b[1] - b[2] - b[3]
 
 
-def _excesses(net: Net, excess: Callable[[Net, Index, int, int], Any] = _excess) -> list[Any]:
+def _excesses(net: Net, excess: Callable[[Net, Index, int, int], Operand] = _excess) -> list[Operand]:
     m, degree = len(first := next(iter(net))) - 1, sum(first)
     return [excess(net, gamma, i, j) for gamma in _indices(m, degree - 2) for i, j in combinations(range(m + 1), 2)]
 
@@ -145,7 +145,7 @@ def triangulation_restriction(parts: Callable[[int], int], k: int, dimension: in
 
 
 @chapter.theorem("Theorem 3.1, a and b", _ALL, _excess, degree=(3, 2, 6), dimension=(3, 1, 4))
-def net_convexity(excess: Callable[[Net, Index, int, int], Any], degree: int, dimension: int) -> Steps:
+def net_convexity(excess: Callable[[Net, Index, int, int], Operand], degree: int, dimension: int) -> Steps:
     """A Bézier net is convex exactly if b(g + e[i] + e[j-1]) + b(g + e[i-1] + e[j]) is at least
     b(g + e[i-1] + e[j-1]) + b(g + e[i] + e[j]), for all i < j and |g| = d - 2."""
     net, folds = _general(dimension, degree).coefficients, set()
@@ -244,7 +244,7 @@ def subdivision_by_averaging(half: Fraction, degree: int, dimension: int) -> Ste
     net = p.coefficients
 
     @cache
-    def averaged(edges: tuple[Index, ...], doubled: Index) -> Any:
+    def averaged(edges: tuple[Index, ...], doubled: Index) -> Operand:
         if not edges:
             is_whole = not any(x % 2 for x in doubled)
             return net[tuple(x // 2 for x in doubled)] if is_whole else Polynomial("h_" + "_".join(map(str, doubled)))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import TypedDict, TypeVar, Unpack
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.polynomial import Polynomial
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, quote
-from exactgeo.results import Verdict
+from exactgeo.results import Json, Verdict
 
 Instance = TypeVar("Instance")
 
@@ -33,11 +33,16 @@ class Outcome(Verdict):
         return f"<{self.summary}>"
 
 
-def upheld(status: str, scope: str, **options: Any) -> Outcome:
+class _Proof(TypedDict, total=False):
+    certify: Callable[[], Json] | None
+    _inputs: tuple[object, ...]
+
+
+def upheld(status: str, scope: str, **options: Unpack[_Proof]) -> Outcome:
     return Outcome(True, status=status, summary=f"{status} {scope}", **options)
 
 
-def refuted(witness: object, **options: Any) -> Outcome:
+def refuted(witness: object, **options: Unpack[_Proof]) -> Outcome:
     where = f"by {in_words(witness)}" if witness != {} else "as it stands"
     return Outcome(False, witness, status="refuted", summary=f"refuted {where}", **options)
 

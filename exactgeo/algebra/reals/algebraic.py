@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import count as naturals
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
@@ -549,7 +550,7 @@ def _share_a_field(a: Algebraic, b: Algebraic | Fraction) -> bool:
 
 
 @cache
-def _field_numbers() -> Any:
+def _field_numbers() -> ModuleType:
     from exactgeo.algebra.reals import field_numbers
 
     return field_numbers

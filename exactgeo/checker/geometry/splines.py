@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from ..fields import Rejected, integer, items, number, record, require, vector
+from ..fields import Parsed, Rejected, integer, items, number, record, require, vector
 from .nets import Ends, Net, restricted
 
 _FIELDS = {
@@ -40,7 +40,7 @@ class Spline(NamedTuple):
         return restricted(net, [row[i + 1 : i + 2 * n + 1] for i, n, row in zip(firsts, self.degrees, self.knots)], box)
 
 
-def read(shape: Any, entry: Callable[[Any, str], Any] = number) -> Spline:
+def read(shape: Parsed, entry: Callable[[object, str], Any] = number) -> Spline:
     """`entry` reads a coordinate or a weight, as a fraction or as anything else that has a `sign`."""
     kind = shape.get("type") if isinstance(shape, dict) else None
     if not isinstance(kind, str) or kind not in _FIELDS:
@@ -68,8 +68,8 @@ def read(shape: Any, entry: Callable[[Any, str], Any] = number) -> Spline:
     return Spline(degrees, knots, net)
 
 
-def _cells(nested: Any, name: str, count: int) -> dict[tuple[int, ...], Any]:
-    cells: dict[tuple[int, ...], Any] = {(): nested}
+def _cells(nested: Parsed, name: str, count: int) -> dict[tuple[int, ...], Parsed]:
+    cells: dict[tuple[int, ...], Parsed] = {(): nested}
     for _ in range(count):
         length = len(items(next(iter(cells.values())), name))
         require(length > 0, f"{name} is empty")

@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations
-from typing import Any
 
 from ..arithmetic.univariate import Dense, heading, plus, primitive, product, slope
 from ..fields import Json, integer, require, vector
@@ -34,7 +33,7 @@ def read_curve(shape: object, free: int | None = None) -> list[CurvePiece]:
     return list(map(CurvePiece.of, spline_pieces(curve)))
 
 
-def read_question(claim: Json, shape: Any) -> tuple[list[CurvePiece], int, str]:
+def read_question(claim: Json, shape: object) -> tuple[list[CurvePiece], int, str]:
     """Return the pieces within a claim's interval, the sign that it is about, and those in words."""
     sign, free = integer(claim["sign"], "sign"), integer(claim["index"], "index") if "index" in claim else None
     whole, (lower, upper) = read_curve(shape, free), vector(claim["interval"], "interval", 2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from exactgeo.algebra.reals.angles import cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import exact_value
@@ -87,9 +87,14 @@ def _part_of_spline(shape: NURBS | NURBSSurface, ranges: Sequence[Sequence[Fract
     return restricted(shape, ranges)
 
 
-def _frame(surface: Geom_ElementarySurface) -> tuple[Point, Point, dict[str, Any]]:
+class _Placing(TypedDict):
+    reference: Point
+    left_handed: bool
+
+
+def _frame(surface: Geom_ElementarySurface) -> tuple[Point, Point, _Placing]:
     frame = surface.Position()
-    options = {"reference": exact_point(frame.XDirection()), "left_handed": not frame.Direct()}
+    options: _Placing = {"reference": exact_point(frame.XDirection()), "left_handed": not frame.Direct()}
     return exact_point(frame.Location()), exact_point(frame.Direction()), options
 
 
@@ -106,7 +111,7 @@ def _round(kind: Callable[..., FramedSurface], *sizes: str) -> Callable[[Geom_El
     return convert
 
 
-def _cone(origin: Point, axis: Point, radius: float, angle: float, **options: Any) -> Cone:
+def _cone(origin: Point, axis: Point, radius: float, angle: float, **options: Unpack[_Placing]) -> Cone:
     """One that narrows along its axis is turned over, which negates u and v, and keeps the normal."""
     return Cone(origin, axis if angle > 0 else [-x for x in axis], radius, abs(angle), **options)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from exactgeo.algebra.numbers import rational
 from exactgeo.errors import InputError
@@ -65,7 +65,7 @@ def to_svgpathtools(shape: Convertible) -> svg.Path | svg.Line | svg.QuadraticBe
     return segments[0] if isinstance(shape, Bezier) else library.Path(*segments)
 
 
-SOURCES: dict[str, Callable[[Any], Bezier | Path]] = {
+SOURCES: dict[str, Callable[..., Bezier | Path]] = {
     **dict.fromkeys(("Line", "QuadraticBezier", "CubicBezier"), _from_svg_bezier),
     "Arc": _from_svg_arc,
     "Path": _from_svg_path,

@@ -292,7 +292,7 @@ class Geometry:
         start, end = values if forward else values[::-1]
         if start >= end or overshoots(shape, [(start, end)]):
             raise UnreadError(f"it runs across the ends of its curve; the whole curve is {basis}")
-        part: Any = restricted(shape, [(start, end)])
+        part = restricted(shape, [(start, end)])
         part = part if forward else part.reverse()
         if by_points and master == ".CARTESIAN." and not ends_at(part, points, self._spaces[name].uncertainty):
             raise UnreadError(f"it is cut at points that its parameters do not give; the whole curve is {basis}")
@@ -337,7 +337,7 @@ class Geometry:
             raise UnreadError(f"these trims are not read; the untrimmed surface is {basis}")
         if overshoots(shape, ranges := [sorted((u1, u2)), sorted((v1, v2))]):
             raise UnreadError(f"it runs across the edge of its surface; the untrimmed surface is {basis}")
-        part: Any = restricted(shape, ranges)
+        part = restricted(shape, ranges)
         return Built(part if all(senses) else part.reverse(u=not senses[0], v=not senses[1]))
 
     def _keeps_parameters(self, name: str) -> bool:

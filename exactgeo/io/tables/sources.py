@@ -14,6 +14,7 @@ from exactgeo.io.tables.blocks import Record
 
 if TYPE_CHECKING:
     import numpy as np
+    from _typeshed import WriteableBuffer
     from numpy.typing import NDArray
 
 Bytes: TypeAlias = bytes | mmap.mmap
@@ -33,11 +34,12 @@ class Source(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
+    def readinto(self, buffer: WriteableBuffer) -> int:
         if not self._unread:
             return self._stream.readinto(buffer)
-        size = min(len(buffer), len(self._unread))
-        buffer[:size], self._unread = self._unread[:size], self._unread[size:]
+        view = memoryview(buffer)
+        size = min(len(view), len(self._unread))
+        view[:size], self._unread = self._unread[:size], self._unread[size:]
         return size
 
     def whole(self) -> Bytes:
