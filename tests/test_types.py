@@ -27,14 +27,17 @@ assert_type(eg.distance(circle, [arch, line]).upper, Fraction)
 assert_type(eg.nearest(arch, (1, 3)).squared_distance, eg.Algebraic)
 assert_type(eg.enclose(arch), eg.Enclosure)
 assert_type(eg.check(eg.collide(arch, line).certificate()), str)
+assert_type(eg.Polynomial("x^2")("1/3"), Fraction)
+assert_type(eg.Polynomial("x^2") / 2, eg.Polynomial)
 locations = eg.batch.classify(eg.Path([arch]), np.zeros((3, 2))).locations
 
-eg.intersect(arch, (1, 2))  # type: ignore[arg-type]
+eg.intersect(arch, (1, 2))  # type: ignore[call-overload]
 eg.nearest((1, 3), (1, 3))  # type: ignore[arg-type]
 eg.inflections(patch)  # type: ignore[arg-type]
 eg.enclose("arch")  # type: ignore[arg-type]
 eg.Bezier([1, 2, 3])  # type: ignore[list-item]
 eg.distance(arch, line).least  # type: ignore[attr-defined]
+eg.Hypersurface("x^2 + y^2 - 1").side(1)  # type: ignore[arg-type]
 eg.intersects  # type: ignore[attr-defined]
 """
 
