@@ -35,7 +35,7 @@ WRITERS: dict[str, Callable[[Source], Iterable[str | bytes]]] = {
 def write_audits(path: PathLike, audits: Audit | Iterable[Audit]) -> None:
     """Write a report as .html, .csv or .json, whole or not at all. Audits of files have pictures in HTML.
 
-    - **JSON.** For one file, `--json` prints those fields as `to_json()` gives them, without empty lists, under
+    - **JSON.** For one file, `--json` prints the fields of its `Audit` and `Finding`s, without empty lists, under
       `"format": "exactgeo.audit"`. For several or a folder it prints `"format": "exactgeo.audits"`, with the list
       `audits` and the totals `status`, `files`, `seams` and `counts`.
     - **CSV.** A row for each finding, in UTF-8. A name that a spreadsheet would run or rewrite, such as `=1+1`, `1E5`

@@ -17,7 +17,7 @@ Batches and single queries try the same rays in the same order.
 
 - A point within rounding of a face is much slower than others, and one within rounding of an edge, or on a spline's
   knot line, slower again.
-- The time a point grows like the logarithm of the faces and of their edges, but a hit on a spline or a swept face
+- The time for a point grows like the logarithm of the faces and of their edges, but a hit on a spline or a swept face
   visits all its edges.
 - `UndecidedError` comes for a point that is within 2^-10,000 of an exact edge but not on it; for one that tubes shut
   in, so that none of 49 rays escapes; and for one within about 1e-8 of the size of a spline from its pole, but not in

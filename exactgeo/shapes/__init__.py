@@ -1,6 +1,7 @@
 """Immutable curves and surfaces, exact operations on them, and their JSON.
 
-**Symbols.** These may be polynomials or quotients in `symbols`, or in SymPy's symbols. Text is never a symbol there.
+**Symbols.** The data below may be polynomials or quotients in `symbols`, or in SymPy's symbols, for the operations that
+are named. Text is never a symbol there.
 
 - Control points, coefficients and weights: In every shape: evaluation, derivatives, integrals, sums, products, knot
   insertion and removal, elevation, subdivision, `same_curve`, JSON, curvatures and `implicitize`. Control points also
@@ -19,6 +20,7 @@ a parameter that the order does not place is taken to be inside.
 A simplex's vertices and the parameters of interpolation are numbers. Symbols do not mix with irrational parameters,
 except in curvatures. A query that needs numbers names the symbols that are left.
 
-What a user of SymPy types is taken as it is: a `Matrix` with one control point a row, indexed symbols such as `p[0,
-1]`, a closed `Interval` for a domain or a range, and `subs` with a dict, a list of pairs, or a symbol and its value.
+What a user of SymPy types is taken as it is: a `Matrix` with one control point a row, indexed symbols such as
+`p[0, 1]`, a closed `Interval` for a domain or a range, and `subs` with a dict, a list of pairs, or a symbol and its
+value.
 """

@@ -11,7 +11,7 @@ Two rational shapes of many pieces, such as toolpaths, are measured only where a
 near each other. Doubles serve while `tol` is above about 1e-14 of the pieces' size. Below that, each pair that may be
 the nearest takes half a millisecond or more, and in hatching that is every pair of neighbours.
 
-**Ties.** Between rational curves one question can raise `UndecidedError`: a distance of exactly `by`, above zero,
+**Ties.** For rational curves, one question can raise `UndecidedError`: a distance of exactly `by`, above zero,
 between two curves above degree 3 whose degrees multiply to more than 49, or from a patch whose degrees do. There the
 bounds are first brought within about 1e-330 of the scene's size, if eight times the `budget` suffices.
 

@@ -173,8 +173,8 @@ class SurfaceIntersection(Result):
 
     They meet nowhere else. It is true if they are proved to meet, and false if they are proved not to.
 
-    Open branches come first, and a branch may stop at an unresolved box. Over an overlap's `first` and `second` the two
-    lie on one surface, and share a region of it.
+    Open branches come first, and a branch may stop at an unresolved box. Over an overlap's `first` and `second`, the
+    two shapes lie on one surface, and share a region of it.
 
     `.certificate()` proves how many open and closed branches two rational surfaces have, and small boxes of parameters
     that each passes through, in order, from end to end. It says nothing of the polylines. There is none for elementary
