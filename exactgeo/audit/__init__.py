@@ -30,7 +30,8 @@ A gap is measured again until it is told from the tolerance; one within about 2�
   Witnesses: `vertex`, for a proof too: the t of an end that is near enough, or else of the nearest point; with `edge`,
   `vertex` and `distance`.
 
-**Surfaces.** `regular` and `simple` take the whole of a surface, also where a face uses only a part. They leave out the
+**Surfaces.** On a surface that has faces of a solid, `regular` and `simple` refute only a fault that is proved to be in
+one of those; any other is undecided, unless the part that the faces use is proved sound. They leave out the
 elementary surfaces of a solid's faces. A pole or a seam whose control points differ by at most 10⁻¹³ of the coordinates
 is closed first, and the finding's `notes` say so. The irrational parameters of a `crossing` come as narrow intervals.
 
