@@ -173,6 +173,12 @@ def is_turn(angle: Tree) -> bool:
     return terms is not None and all(x == PI or (k.denominator == 1 and abs(k) <= 64) for x, k in terms.items())
 
 
+def half_turns_of(tree: Tree) -> Fraction | None:
+    """Return q, if a tree is the cosine, sine or tangent of q pi."""
+    terms = _angle_terms(tree[1]) if isinstance(tree, tuple) and tree[0] in ("cos", "sin", "tan") else None
+    return terms[PI] if terms and terms.keys() == {PI} else None
+
+
 def exact_number(tree: Tree | Algebraic) -> ExactReal:
     """Return the value of a tree that `is_algebraic`."""
     if not isinstance(tree, tuple):

@@ -9,13 +9,18 @@ from functools import partial
 
 from flint import arb
 
-from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, names_in, substitute
+from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, names_in, substitute, walk
 from exactgeo.algebra.reals import balls
+from exactgeo.algebra.reals.algebraic import ExactReal
 from exactgeo.algebra.reals.angles import closed_form, cos_sin
 from exactgeo.algebra.reals.constants import constant, tree_of
-from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, exact_value, lazy, sign
+from exactgeo.algebra.reals.field_numbers import exact_number, half_turns_of, is_algebraic
+from exactgeo.algebra.reals.lazy_arithmetic import Lazy, Number, Value, exact_value, lazy, sign
 from exactgeo.algebra.reals.real import Real, enclosed, of_closed_form
 from exactgeo.errors import InputError
+
+# The cosine of a finer share of pi has so high a degree that it is found only for a tie.
+_FEW_PARTS = 18
 
 
 def lazy_value(tree: Tree, values: Mapping[str, Value]) -> Number:
@@ -27,6 +32,8 @@ def lazy_value(tree: Tree, values: Mapping[str, Value]) -> Number:
     """
     if isinstance(tree, Fraction | Real):
         return lazy(tree)
+    if tree[0] in ("cos", "sin", "sqrt") and any(map(_is_fine_cosine, walk(tree))) and is_algebraic(tree):
+        return Lazy(partial(_constant, tree), ONE)
     match tree:
         case str(name) if name in values:
             return lazy(values[name])
@@ -50,6 +57,15 @@ def lazy_value(tree: Tree, values: Mapping[str, Value]) -> Number:
         return lazy(enclosed(partial(_ball, substitute(tree, values))))  # type: ignore[arg-type]
     found = constant(("+", substitute(tree, {name: tree_of(form) for name, form in forms.items()}), ZERO))  # type: ignore[arg-type]
     return lazy(found if isinstance(found, Fraction) else of_closed_form(found))
+
+
+def _is_fine_cosine(node: Tree) -> bool:
+    return (turns := half_turns_of(node)) is not None and turns.denominator > _FEW_PARTS
+
+
+def _constant(tree: Tree, one: Fraction | arb) -> ExactReal | arb:
+    """Return an algebraic tree's value as a ball or exactly, whichever `one` is."""
+    return balls.tree_ball(tree) if isinstance(one, arb) else exact_number(tree)
 
 
 def _ball(tree: Tree) -> arb:

@@ -59,7 +59,9 @@ class FieldPolynomial:
 
 def lowest_terms(polynomials: Sequence[FieldPolynomial]) -> list[FieldPolynomial]:
     """Divide by the monic gcd."""
-    ground = polynomials[0].ground
+    ground, (*numerators, last) = polynomials[0].ground, polynomials
+    if _is_irreducible_quadratic(last) and any(not (each.terms % last.terms).is_zero() for each in numerators):
+        return list(polynomials)
     reduced = ground.without_gcd([each.terms for each in polynomials], S)
     return [FieldPolynomial(ground, each) for each in reduced]
 
@@ -86,8 +88,21 @@ def quotient_at(numerator: FieldPolynomial, denominator: FieldPolynomial, at: Al
     return numerator(at) / denominator(at)
 
 
+def is_at(root: Root, element: fmpq_poly) -> bool:
+    """Whether a root is an element of the field at the foot of its tower."""
+    return root.vanishes(RING.gen(root.axis) - _lifted(element, A))
+
+
 def _order(root: Root, polynomial: fmpq_mpoly) -> int:
     return next(k for k in count(1) if not root.vanishes(polynomial := polynomial.derivative(S)))
+
+
+def _is_irreducible_quadratic(polynomial: FieldPolynomial) -> bool:
+    """Whether it is rational and has no real root, as the denominator of an arc has none."""
+    if towers.degree(polynomial.terms, A) > 0 or towers.degree(polynomial.terms, S) != 2:
+        return False
+    c, b, a = univariate(polynomial.terms).coeffs()
+    return bool(b * b < 4 * a * c)
 
 
 def _lifted(polynomial: fmpq_poly | fmpz_poly, axis: int) -> fmpq_mpoly:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from flint import arb
 
-from exactgeo.algebra.reals.lazy_arithmetic import Value
+from exactgeo.algebra.reals.lazy_arithmetic import Value, lazy
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.algebra.reals.series import exact, whole_power
 from exactgeo.algebra.solvers.analytic import BITS, Analytic, common_zeros
-from exactgeo.shapes.piecewise.general import GeneralSpan, are_equal
+from exactgeo.algebra.vectors import dot, minus
+from exactgeo.shapes.piecewise.general import GeneralSpan, are_equal, plain_real
 from exactgeo.shapes.piecewise.general_curve import GeneralCurve
 
 _SAMPLES = 8
@@ -86,7 +87,11 @@ def _feet(curve: GeneralCurve, index: int, point: Sequence[Value], limit: Fracti
         return
     inner = [u for u, _ in zeros if u is not span.start and u is not span.end]
     for u in (span.start, *inner, *[span.end] * (curve.following[index] is None)):
-        yield CurveFoot(index, u, span.quotient(square, below, u), False)
+        if (end := span.plain_end(u)) is None:
+            yield CurveFoot(index, u, span.quotient(square, below, u), False)
+        else:
+            gap = minus(map(lazy, end), map(lazy, point))
+            yield CurveFoot(index, u, plain_real(dot(gap, gap)), False)
 
 
 def _inside(span: GeneralSpan) -> Real:

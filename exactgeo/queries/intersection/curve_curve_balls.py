@@ -169,9 +169,7 @@ class _Search:
         if any(ours.u.overlaps(ball_of(s)) and theirs.u.overlaps(ball_of(t)) for s, t in self._known):
             return False
         a, b = self._spans
-        s, t = enclosed_zero(
-            [[a.coordinates[k] for k in axes], [Analytic(ZERO) - b.coordinates[k] for k in axes]], contracted(jet, box)
-        )
+        s, t = enclosed_crossing(self._spans, axes, box)
         if any(is_nonzero(x - y) for x, y in zip(a.on(ball_of(s)), b.on(ball_of(t)))):
             return True
         place = self._in_closed_form((s, t), (ours, theirs))
@@ -213,6 +211,13 @@ class _Search:
     def _add(self, s: Real, t: Real, multiplicity: int | None) -> None:
         self._known.append((s, t))
         self._found.append(Contact(s, t, multiplicity))  # type: ignore[arg-type]
+
+
+def enclosed_crossing(spans: Sequence[GeneralSpan], axes: Sequence[int], box: Sequence[arb]) -> list[Real]:
+    """Return the only place where two coordinates agree in a box of local parameters, on which Newton's method works."""
+    a, b = spans
+    columns = [[a.coordinates[k] for k in axes], [Analytic(ZERO) - b.coordinates[k] for k in axes]]
+    return enclosed_zero(columns, contracted(partial(gap_between, spans, axes), box))
 
 
 def gap_between(

@@ -84,13 +84,15 @@ def _isolated(
         own = [(p, q) for p, (each, q) in at_joints.items() if each is root]
         if own and b.is_injective:  # It passes the joint only once.
             continue
-        if (s := (a.start, a.end)[own[0][0]] if own else a.kept(root.number())) is None:
+        if (s := (a.start, a.end)[own[0][0]] if own else a.kept_root(ground, root, root.number())) is None:
             continue
         above = unit_roots_above(root, equations, T) or []
         for _, q in own:
             above = [each for each in above if each is not _holding(above, Root.enclosure, partial(b.end_ball, q))]
         for each in above:
-            if (shared is None or not each.vanishes(shared)) and (t := b.kept(_ordinate(each, ordinates))) is not None:
+            if shared is not None and each.vanishes(shared):
+                continue
+            if (t := b.kept_root(ground, each, _ordinate(each, ordinates))) is not None:
                 found.append(Contact(s, t, _multiplicity(ground, equations, each, (s, t))))  # type: ignore[arg-type]
     return found
 
@@ -197,6 +199,8 @@ class _Shared:
         for end in (theirs.start, theirs.end):
             if theirs.are_near(v, end):
                 if any(joint[side] is u and joint[1 - side] is end for joint in self._joints):
+                    return end
+                if (forms := ours.end_forms(u)) is not None and forms == theirs.end_forms(end):
                     return end
                 if not (isinstance(u, Algebraic) and isinstance(end, Algebraic)) and ours.is_at(u, theirs, end):
                     return end

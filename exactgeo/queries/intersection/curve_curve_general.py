@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 
@@ -13,12 +14,16 @@ from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.algebra.solvers import contracted
-from exactgeo.queries.intersection.curve_curve_balls import ball_contacts, gap_between
+from exactgeo.algebra.solvers.analytic import BITS
+from exactgeo.errors import UndecidedError
+from exactgeo.queries.intersection.curve_curve_balls import ball_contacts, enclosed_crossing, gap_between
 from exactgeo.queries.intersection.curve_curve_exact import Contact, Contacts, contacts
 from exactgeo.queries.intersection.curve_curve_field import Joint, field_contacts
 from exactgeo.queries.intersection.results import Place
 from exactgeo.shapes.piecewise.algebraic_spans import AlgebraicSpan
 from exactgeo.shapes.piecewise.general import GeneralSpan
+
+_FEW_STEPS = 200
 
 
 def general_contacts(
@@ -35,8 +40,17 @@ def general_contacts(
     if b.is_point:
         return Contacts([Contact(s, b.start, None) for s in a.parameters_at(b.first_point)], [])  # type: ignore[arg-type]
     if isinstance(a, AlgebraicSpan) and isinstance(b, AlgebraicSpan):
-        return field_contacts(a, b, joints)
+        if not _is_past_limit(a, b):
+            return field_contacts(a, b, joints)
+        if not a.field_size.is_past_limit and not b.field_size.is_past_limit:  # Their fields may well be one.
+            with suppress(UndecidedError):
+                return ball_contacts(a, None if is_alone else b, joints, min(budget, _FEW_STEPS))
+            return field_contacts(a, b, joints)
     return ball_contacts(a, None if is_alone else b, joints, budget)
+
+
+def _is_past_limit(a: AlgebraicSpan, b: AlgebraicSpan) -> bool:
+    return (a.field_size if a.is_part_of(b) else a.field_size.joined(b.field_size)).is_past_limit
 
 
 def common_point(a: GeneralSpan, s: Real, b: GeneralSpan, t: Real) -> tuple[Real, ...]:
@@ -56,10 +70,12 @@ class AlgebraicPair:
     def __call__(self, row: Sequence[float]) -> Place:
         (a, b), known = self._spans, dict[int, Sequence[arb]]()
 
+        def box() -> list[arb]:
+            return [span.share((Fraction(row[k]), Fraction(row[k + 1]))) for span, k in ((a, 1), (b, 3))]
+
         def enclosure(which: int) -> arb:
             if ctx.prec not in known:
-                box = [span.share((Fraction(row[k]), Fraction(row[k + 1]))) for span, k in ((a, 1), (b, 3))]
-                known[ctx.prec] = contracted(partial(gap_between, self._spans, self._axes), box)
+                known[ctx.prec] = contracted(partial(gap_between, self._spans, self._axes), box())
             return known[ctx.prec][which]
 
         def find(which: int) -> Algebraic:
@@ -73,7 +89,13 @@ class AlgebraicPair:
             (zero,) = found
             return zero.t if which else zero.s
 
-        s, t = (deferred(partial(enclosure, which), partial(find, which)) for which in (0, 1))
+        s: Real
+        t: Real
+        if _is_past_limit(a, b):  # Their polynomials could never be written.
+            with working(BITS):
+                s, t = enclosed_crossing(self._spans, self._axes, box())
+        else:
+            s, t = (deferred(partial(enclosure, which), partial(find, which)) for which in (0, 1))
         return a.parameter(s), b.parameter(t), common_point(a, s, b, t)  # type: ignore[return-value]
 
 

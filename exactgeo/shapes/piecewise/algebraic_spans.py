@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from itertools import pairwise, repeat
@@ -19,10 +20,10 @@ from exactgeo.algebra.expressions.trees import (
     power,
 )
 from exactgeo.algebra.numbers import from_fmpq, to_double
-from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, is_deferred
 from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import constant, tree_of
-from exactgeo.algebra.reals.field_numbers import exact_number, field_of
+from exactgeo.algebra.reals.field_numbers import embedded, exact_number, field_of, is_algebraic
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.lazy_arithmetic import (
     Number,
@@ -39,11 +40,12 @@ from exactgeo.algebra.solvers.analytic import (
     Analytic,
     plain_numbers,
 )
-from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial, common_unit_roots, lowest_terms, quotient_at
-from exactgeo.algebra.solvers.towers import Ground
+from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial, common_unit_roots, is_at, lowest_terms, quotient_at
+from exactgeo.algebra.solvers.towers import Ground, Root
 from exactgeo.errors import UndecidedError
 from exactgeo.shapes.piecewise.charts import LINEAR, Chart, as_tree
-from exactgeo.shapes.piecewise.general import Formula, FormulaSpan, GeneralSpan, Row, plain_real
+from exactgeo.shapes.piecewise.field_sizes import FieldSize
+from exactgeo.shapes.piecewise.general import Form, Formula, FormulaSpan, GeneralSpan, Row, are_equal, plain_real
 from exactgeo.shapes.piecewise.rational import Span
 
 # A polynomial in the local parameter, as a sum of constants that are each times a rational polynomial.
@@ -127,13 +129,19 @@ class AlgebraicSpan(GeneralSpan):
     def field(self) -> NumberField:
         return field_of(c for terms in self._exact_terms for c, _ in terms)
 
+    @cached_property
+    def field_size(self) -> FieldSize:
+        """The algebra of a Bézier curve's own numbers is always tried."""
+        is_formula = not self.rational and not any(isinstance(c, Algebraic) for terms in self.terms for c, _ in terms)
+        return super().field_size if is_formula else FieldSize()
+
     def over(self, ground: Ground) -> list[FieldPolynomial]:
         """Return the homogeneous coordinates, in lowest terms, over a field that holds the span's own."""
         return lowest_terms([FieldPolynomial.of(ground, terms) for terms in self._exact_terms])
 
     def functions(self, *numbers: Value) -> tuple[list[Any], list[Any]]:
         exact: list[Any] = list(numbers)
-        if not all(isinstance(x, Fraction | Algebraic) for x in exact):
+        if self.field_size.is_past_limit or not all(isinstance(x, Fraction | Algebraic) for x in exact):
             return super().functions(*numbers)
         ground = ground_of(field_of(exact, self.field))
         own = self._polynomials if ground.field is self.field else self.over(ground)
@@ -144,7 +152,18 @@ class AlgebraicSpan(GeneralSpan):
             return super().zeros(functions)
         if (roots := common_unit_roots(functions)) is None:
             return None
-        return [(u, order) for root, order in roots if (u := self.kept(root.number())) is not None]
+        ground = functions[0].ground
+        return [(u, order) for root, order in roots if (u := self.kept_root(ground, root, root.number())) is not None]
+
+    def kept_root(self, ground: Ground, root: Root, u: Algebraic) -> Real | None:
+        """Return `kept(u)` for the number of a root. A tie with an end in the field needs no minimal polynomial."""
+        for end in (self.start, self.end):
+            if is_deferred(u) and (x := self.own_end(end)) is not None and self.are_near(u, end):
+                own = self.chart.local_in_field(x)
+                is_held = own is not None and field_of([own], ground.field) is ground.field
+                if own is not None and is_held and is_at(root, embedded(own, ground.field)):
+                    return end
+        return self.kept(u)
 
     def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
         if isinstance(numerator, Analytic):
@@ -173,6 +192,8 @@ class AlgebraicSpan(GeneralSpan):
         return total
 
     def point(self, u: Real) -> tuple[Real, ...]:
+        if (point := self.plain_end(u)) is not None:
+            return point
         if isinstance(u, Algebraic):
             return tuple(
                 deferred(partial(self._coordinate_ball, u, axis), partial(self._coordinate, u, axis))
@@ -180,9 +201,14 @@ class AlgebraicSpan(GeneralSpan):
             )
         if (x := self.own_end(u)) is not None:  # The formula shows the ties at a transcendental end.
             return self.formula.point(x)
-        return tuple(plain_real(x(u)) for x in self.coordinates)
+        return tuple(self.shown(x(u)) for x in self.coordinates)
 
     def parameters_at(self, point: Sequence[Value]) -> list[Real]:
+        for end in () if self.rational or not is_algebraic_point(point) else (self.start, self.end):
+            if self.own_end(end) is not None and self._may_be_at(end, point) and self.is_injective:
+                with suppress(UndecidedError):
+                    if all(map(are_equal, self.point(end), point)):
+                        return [end]
         if self.rational or self.is_point or self.chart.kind == LINEAR or is_algebraic_point(point):
             return super().parameters_at(point)
         whole, found = FormulaSpan(self.formula, self.chart), []  # A transcendental point is plainer in the formula's.
@@ -196,8 +222,7 @@ class AlgebraicSpan(GeneralSpan):
                 found.append(self.kept(self.chart.local_number(as_tree(x))) if own is None else own)
         return [u for u in found if u is not None]
 
-    def own_end(self, u: Real) -> Any:
-        """Return the tree of the formula's own parameter, if a local one is an end of the formula."""
+    def own_end(self, u: Real) -> Tree | None:
         return self._own[0] if u is self.start else self._own[1] if u is self.end else None
 
     def guesses(self, u: Real, hint: Any) -> Iterator[tuple[Real, tuple[Real, ...]]]:
@@ -230,11 +255,17 @@ class AlgebraicSpan(GeneralSpan):
             sides = [[b - a for a, b in zip(p, q)] for p, q in ((balls[0], balls[-1]), *pairwise(balls))]
             return all(sum((x * c for x, c in zip(side, sides[0])), arb(0)) > 0 for side in sides[1:])
 
+    def _may_be_at(self, u: Real, point: Sequence[Value]) -> bool:
+        with working(BITS):
+            return all(x.overlaps(ball_of(y)) for x, y in zip(self.on(ball_of(u)), point))
+
     def _coordinate_ball(self, u: Algebraic, axis: int) -> arb:
         at, polynomials = ball_of(u), self.balls()
         return polynomials[axis](at) / polynomials[-1](at)
 
     def _coordinate(self, u: Algebraic, axis: int) -> Algebraic:
+        if (forms := self.end_forms(u)) and is_algebraic(tree := tree_of(forms[axis])):
+            return Algebraic(exact_number(tree))
         return quotient_at(self._polynomials[axis], self._polynomials[-1], u)
 
     @cached_property
@@ -278,6 +309,11 @@ class RationalSpan(AlgebraicSpan):
 
     def point(self, u: Real) -> tuple[Real, ...]:
         return self.rational.point(u) if isinstance(u, Algebraic) else super().point(u)
+
+    def end_forms(self, u: Real) -> tuple[Form, ...] | None:
+        if self.is_trimmed or (u is not self.start and u is not self.end):
+            return None
+        return self.rational.points[0 if u is self.start else -1]
 
     def parameter(self, u: Real) -> Real:
         return self.rational.parameter(u) if isinstance(u, Algebraic) else super().parameter(u)

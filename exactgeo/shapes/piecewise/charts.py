@@ -23,7 +23,7 @@ from exactgeo.algebra.expressions.trees import (
     walk,
     write,
 )
-from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, remembers_field, simplest_type
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, is_deferred, remembers_field, simplest_type
 from exactgeo.algebra.reals.angles import closed_form
 from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
@@ -99,14 +99,17 @@ class Chart(NamedTuple):
 
     def local_number(self, x: Any) -> Real:
         """Return the number u at a tree of x."""
-        if self.kind != CIRCULAR or not is_turn(angle := ("+", x, multiply(-HALF * self.quarters, PI))):
+        if self.kind != CIRCULAR or not is_turn(x):
             return number_of(self.local(x))
+        return deferred(partial(tree_ball, self.local(x, is_brief=True)), lambda: Algebraic(self._on_circle(x)))
 
-        def find() -> Algebraic:
-            c, s = direction(angle)
-            return Algebraic((s / (1 + c) - self.origin) / self.scale)
+    def local_in_field(self, x: Tree) -> ExactReal | None:
+        """Return that number as one that remembers its field, if x is an angle with an algebraic sine."""
+        return self._on_circle(x) if self.kind == CIRCULAR and is_turn(x) else None
 
-        return deferred(partial(tree_ball, self.local(x, is_brief=True)), find)
+    def _on_circle(self, x: Tree) -> ExactReal:
+        c, s = direction(("+", x, multiply(-HALF * self.quarters, PI)))
+        return (s / (1 + c) - self.origin) / self.scale
 
     def parameter(self, u: Real) -> Real:
         """Return the whole curve's parameter: an `Algebraic`, or in closed form, where it is seen to be so."""

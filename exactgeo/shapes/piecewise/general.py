@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
@@ -24,10 +25,14 @@ from exactgeo.algebra.expressions.trees import (
     constant_value,
     names_in,
     substitute,
+    walk,
 )
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.balls import tree_ball
+from exactgeo.algebra.reals.constants import Constant, constant, tree_of
 from exactgeo.algebra.reals.lazy_arithmetic import (
+    Lazy,
+    LazyReal,
     Number,
     Value,
     as_real,
@@ -52,9 +57,11 @@ from exactgeo.algebra.solvers.analytic import (
 )
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.shapes.piecewise.charts import Chart, as_tree, number_of
+from exactgeo.shapes.piecewise.field_sizes import FieldSize
 from exactgeo.shapes.piecewise.rational import Span
 
 Row = tuple[float, ...]
+Form = Fraction | Constant
 
 _MOST_CELLS = 20_000
 
@@ -70,6 +77,14 @@ class Formula(NamedTuple):
         """Return the point at the tree of a constant."""
         at = {self.name: number_of(x)}
         return tuple(plain_real(lazy_value(tree, at)) for tree in self.trees)
+
+    def forms(self, x: Tree) -> tuple[Form, ...] | None:
+        """Return that point in closed form, in which an arc's ends cancel to its file's numbers without any field."""
+        trees = [("+", substitute(tree, {self.name: x}), ZERO) for tree in self.trees]
+        if not any(isinstance(node, Real) for tree in trees for node in walk(tree)):
+            with suppress(InputError, UndecidedError):
+                return tuple(map(constant, trees))
+        return None
 
 
 class GeneralSpan(ABC):
@@ -89,6 +104,7 @@ class GeneralSpan(ABC):
         """`ends` are the trees of the first and last local parameter."""
         self.formula, self.chart, self.ends, self.dimension = formula, chart, ends, len(formula.trees)
         self._end_balls: dict[int, list[arb]] = {}
+        self._end_forms: dict[bool, tuple[Form, ...] | None] = {}
 
     @cached_property
     def start(self) -> Real:
@@ -129,7 +145,20 @@ class GeneralSpan(ABC):
 
     def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
         """Return a quotient of functions at an end, or at one of their `zeros`."""
-        return plain_real(numerator(u) / denominator(u))
+        return self.shown(numerator(u) / denominator(u))
+
+    @cached_property
+    def field_size(self) -> FieldSize:
+        return FieldSize.of(self.formula.trees)
+
+    def shown(self, number: Number) -> Real:
+        """Return `plain_real`, or a number that only balls know if its closed form could not be written."""
+        return LazyReal(number) if isinstance(number, Lazy) and self.field_size.is_past_limit else plain_real(number)
+
+    def plain_end(self, u: Real) -> tuple[Real, ...] | None:
+        """Return the point at an end from its closed form, where the span's own field is too large to give it."""
+        forms = self.end_forms(u) if self.field_size.is_past_limit else None
+        return forms and tuple(number_of(tree_of(form)) for form in forms)
 
     def is_zero(self, function: Any) -> bool:
         return function.is_zero(self.start, self.end)  # type: ignore[no-any-return]
@@ -199,6 +228,18 @@ class GeneralSpan(ABC):
     def last_point(self) -> tuple[Real, ...]:
         return self.point(self.end)
 
+    def own_end(self, u: Real) -> Tree | None:
+        """Return the tree of the formula's own parameter, if a local one is an end of the formula."""
+        return self.ends[0] if u is self.start else self.ends[1] if u is self.end else None
+
+    def end_forms(self, u: Real) -> tuple[Form, ...] | None:
+        """Return the point in closed form, if the local parameter is an end of the formula."""
+        if (x := self.own_end(u)) is None:
+            return None
+        if (is_last := u is self.end) not in self._end_forms:
+            self._end_forms[is_last] = self.formula.forms(x)
+        return self._end_forms[is_last]
+
     def meets(self, later: GeneralSpan) -> bool:
         """Whether the other span starts where this one ends."""
         if self.rational and later.rational:
@@ -210,6 +251,8 @@ class GeneralSpan(ABC):
         with working(BITS):
             if any(is_nonzero(x - y) for x, y in zip(self.on(ball_of(u)), other.on(ball_of(v)))):
                 return False
+        if (forms := self.end_forms(u)) is not None and forms == other.end_forms(v):
+            return True
         return all(are_equal(x, y) for x, y in zip(self.point(u), other.point(v)))
 
     def parameters_at(self, point: Sequence[Value]) -> list[Real]:
@@ -302,7 +345,7 @@ class FormulaSpan(GeneralSpan):
         return [x.on(u) for x in self.coordinates]
 
     def point(self, u: Real) -> tuple[Real, ...]:
-        return tuple(plain_real(x(u)) for x in self.coordinates)
+        return self.plain_end(u) or tuple(self.shown(x(u)) for x in self.coordinates)
 
 
 def are_equal(a: Value, b: Value) -> bool:
