@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.algebra.numbers import RationalLike, argument, sequence, to_double
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.angles import closed_form
 from exactgeo.algebra.reals.constants import Constant, rounded
-from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Number, lazy, sign
 from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.errors import InputError, UndecidedError, blame, quote
@@ -21,7 +20,8 @@ from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.path import Path, Segment, _ends, _meet, _reversed, _with_bridges, joined_path
 from exactgeo.shapes.shape import require_numbers
 
-Point = tuple[Fraction | Constant | Real | Interval, ...]
+Coordinate = Fraction | Constant | Real
+Point = tuple[Coordinate, ...]
 
 
 class _Link(NamedTuple):
@@ -86,7 +86,7 @@ class _Ends:
         self.links, self.points = links, list[Point]()
         for name, segments in links:
             with blame(name):
-                self.points += _ends(segments[0])[0], _ends(segments[-1])[1]
+                self.points += cast("list[Point]", [_ends(segments[0])[0], _ends(segments[-1])[1]])  # No symbols.
         self.partners: dict[int, int] = {}
         for start in range(0, len(self.points), 2):
             if self._are_within(start, start + 1, ZERO):
@@ -118,7 +118,7 @@ class _Ends:
     def bridge(self, end: int) -> Segment:
         points = [self.points[k] for k in (end, self.partners[end])]
         if all(isinstance(x, Fraction | Algebraic) for point in points for x in point):
-            return Bezier(points)  # type: ignore[arg-type]
+            return Bezier(points)
         forms = [tuple(closed_form(x) if isinstance(x, Real) else x for x in point) for point in points]
         if not all(isinstance(x, Fraction | Constant) for point in forms for x in point):
             raise InputError(f"cannot bridge the gap at {self._named(end)}: its ends have no closed form")
@@ -158,9 +158,8 @@ class _Ends:
         try:
             if not reach and (meets := _meet(a, b)) is not None:
                 return meets
-            if Interval not in map(type, a + b):
-                steps = [_step(x, y) for x, y in zip(a, b)]
-                return sign(sum(x * x for x in steps) - reach * reach) <= 0 if reach else not any(map(sign, steps))
+            steps = [_step(x, y) for x, y in zip(a, b)]
+            return sign(sum(x * x for x in steps) - reach * reach) <= 0 if reach else not any(map(sign, steps))
         except UndecidedError:
             pass
         question = "are within tol" if reach else "are one point"
@@ -177,20 +176,20 @@ class _Ends:
         return InputError(f"the curves branch at ({place}), where {', '.join(most)} and {last} meet; {mend}")
 
 
-def _step(x: Fraction | Constant | Real | Interval, y: Fraction | Constant | Real | Interval) -> Number:
+def _step(x: Coordinate, y: Coordinate) -> Number:
     if isinstance(x, Fraction | Constant) and isinstance(y, Fraction | Constant):
         x, y = x - y, ZERO  # What cancels in form is spared its polynomial.
-    a, b = (lazy(of_closed_form(each) if isinstance(each, Constant) else each) for each in (x, y))  # type: ignore[arg-type]
+    a, b = (lazy(of_closed_form(each) if isinstance(each, Constant) else each) for each in (x, y))
     return a - b
 
 
-def _middle(x: Fraction | Constant | Real | Interval) -> Fraction:
-    return x.midpoint if isinstance(x, Interval) else Fraction(float(x)) if isinstance(x, Real) else rounded(x)
+def _middle(x: Coordinate) -> Fraction:
+    return Fraction(float(x)) if isinstance(x, Real) else rounded(x)
 
 
-def _around(x: Fraction | Constant | Real | Interval, reach: Fraction) -> tuple[float, float]:
+def _around(x: Coordinate, reach: Fraction) -> tuple[float, float]:
     """Return doubles that hold all within reach of a number, but for a rounding that keeps order."""
     middle = _middle(x)
     if not isinstance(x, Fraction):
-        reach += x.width if isinstance(x, Interval) else abs(middle) / 2**50 + Fraction(1, 2**1000)
+        reach += abs(middle) / 2**50 + Fraction(1, 2**1000)
     return to_double(middle - reach), to_double(middle + reach)

@@ -9,6 +9,7 @@ from typing import Any
 from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.expressions.trees import negate, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, to_literal, to_text
+from exactgeo.algebra.rational_function import Symbolic
 from exactgeo.algebra.reals.algebraic import real, simplest_type
 from exactgeo.algebra.reals.lazy_arithmetic import exact_value, value
 from exactgeo.algebra.reals.tree_values import lazy_value
@@ -41,9 +42,9 @@ class OffsetCurve(Curve):
             raise InputError("the offset of a Parametric is a Parametric; use offset")
         require_normals(basis, "basis")
         self._basis, self._distance = basis, read_distance(distance)
-        self._matrix, steps = read_affine(matrix, shift, 2)
+        self._matrix, steps = read_affine(matrix, shift, 2, algebraic=True)
         self._shift = tuple(steps)
-        if any(hasattr(x, "subs") for row in (*(self._matrix or ()), steps) for x in row):
+        if any(isinstance(x, Symbolic) for row in (*(self._matrix or ()), steps) for x in row):
             raise InputError("an offset takes a map of numbers, not of symbols")
 
     @property
@@ -87,7 +88,7 @@ class OffsetCurve(Curve):
         return self._split_by_restricting(t)
 
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> OffsetCurve:
-        rows, steps = read_affine(matrix, offset, self.dimension)
+        rows, steps = read_affine(matrix, offset, self.dimension, algebraic=True)
         columns = (
             tuple(zip(*self._matrix)) if self._matrix else ((Fraction(1), Fraction(0)), (Fraction(0), Fraction(1)))
         )
@@ -115,8 +116,8 @@ class OffsetCurve(Curve):
     def _pieces(self) -> list[Piece]:
         from exactgeo.shapes.offsets import offset_pieces
 
-        affine = (self._matrix, self._shift) if self._matrix or any(self._shift) else None
-        return [part for piece in pieces_of(self._basis) for part in offset_pieces(piece, self._distance, affine)]
+        pieces = pieces_of(self._basis)
+        return [part for piece in pieces for part in offset_pieces(piece, self._distance, self._matrix, self._shift)]
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._basis, self.distance, self._matrix, self._shift

@@ -19,21 +19,27 @@ from exactgeo.algebra.expressions.trees import (
     negate,
     power,
     substitute,
+    walk,
     write,
 )
 from exactgeo.algebra.numbers import RationalLike, from_fmpq, to_fmpq
+from exactgeo.algebra.rational_function import Value
 from exactgeo.algebra.reals import constants
-from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
 from exactgeo.algebra.reals.angles import closed_form
 from exactgeo.algebra.reals.constants import constant, tree_of
+from exactgeo.algebra.reals.field_numbers import field_of, tree_or_leaf
 from exactgeo.algebra.reals.lazy_arithmetic import read_value
 from exactgeo.algebra.reals.separation import rational_between
+from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial
 from exactgeo.errors import InputError, blame
+from exactgeo.shapes.control_points import Points
 from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.offset_curve import OffsetCurve
-from exactgeo.shapes.parametric import Parametric
+from exactgeo.shapes.parametric import Parametric, bounded_domain, curve_of_trees
 from exactgeo.shapes.path import Path, joined_path
-from exactgeo.shapes.piecewise.algebraic_spans import polynomial_tree
+from exactgeo.shapes.piecewise.algebraic_pieces import AlgebraicPiece
+from exactgeo.shapes.piecewise.algebraic_spans import ground_of, polynomial_tree
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.charts import number_of
 from exactgeo.shapes.piecewise.ellipses import ellipse_trees
@@ -121,19 +127,38 @@ def _heading(span: GeneralSpan, side: int) -> Sequence[Any]:
     return span.heading(span.velocity, side)
 
 
-def offset_pieces(piece: Piece, distance: Tree, affine: tuple[Any, Any] | None) -> list[Piece]:
-    """Return a piece's offset, or an affine image of it, over the same parameters."""
+def offset_pieces(piece: Piece, distance: Tree, matrix: Points | None, shift: Sequence[Value]) -> list[Piece]:
+    """Return an affine image of a piece's offset, over the same parameters."""
+    found: Piece | None
     if isinstance(piece, AnalyticPiece):
-        first, last = map(number_of, piece.ends[0])
-        trees = _of_formula(piece.trees, piece.names[0], distance if first < last else negate(distance))
-        formula = Parametric(list(map(write, trees)), piece.names, piece.shape.domain)
-        found: Any = AnalyticPiece(formula.transform(*affine) if affine else formula, piece.ends)
+        (name,), (first, last) = piece.names, map(number_of, piece.ends[0])
+        trees = _of_circle(piece, distance) if isinstance(piece, AlgebraicPiece) else None
+        trees = trees or _of_formula(piece.trees, name, distance if first < last else negate(distance))
+        domain = UNIT if isinstance(piece, AlgebraicPiece) else bounded_domain(piece.shape)[0]
+        found = AnalyticPiece(_formula(_mapped(trees, matrix, shift), name, domain), piece.ends)
     else:
         assert isinstance(piece, Span)
-        formula = Parametric([write(substitute(tree, {"u": "t"})) for tree in _of_span(piece, distance)], domain=UNIT)
-        (found,) = all_pieces(formula.transform(*affine) if affine else formula)
+        (found,) = all_pieces(_formula(_mapped(_of_span(piece, distance), matrix, shift), "u", UNIT))
         found = found.clipped(piece.trim) if piece.is_trimmed else found
+    assert found is not None
     return [found.placed(*piece.ranges[0], starts_contour=piece.starts_contour)]
+
+
+def _mapped(trees: Sequence[Tree], matrix: Points | None, shift: Sequence[Value]) -> list[Tree]:
+    images = trees if matrix is None else [add(*map(multiply, map(tree_or_leaf, row), trees)) for row in matrix]
+    return list(map(add, images, map(tree_or_leaf, shift)))
+
+
+def _formula(trees: Sequence[Tree], name: str, domain: tuple[Tree, Tree]) -> Parametric:
+    """Text cannot hold a number that has no closed form, so trees with one are taken as they are."""
+    trees = [substitute(tree, {name: "t"}) for tree in trees]
+    if _has_leaves(*trees):
+        return curve_of_trees(trees, *domain)
+    return Parametric(list(map(write, trees)), domain=list(map(write, domain)))
+
+
+def _has_leaves(*trees: Tree) -> bool:
+    return any(isinstance(node, Algebraic) for tree in trees for node in walk(tree))
 
 
 def _of_span(span: Span, distance: Tree) -> list[Tree]:
@@ -159,15 +184,34 @@ def _of_span(span: Span, distance: Tree) -> list[Tree]:
     return [add(x, multiply(distance, each, ("/", length))) for x, each in zip(point, normal)]
 
 
+def _of_circle(piece: AlgebraicPiece, distance: Tree) -> list[Tree] | None:
+    """Return the offset without a root, if the speed is a constant over the weight, as on a circular arc."""
+    ground = ground_of(field_of(c for net in piece.powers for c in net.values))
+    *numerators, weight = (
+        FieldPolynomial.of(ground, [(c, fmpq_poly([0, 1]) ** k) for k, c in enumerate(net.values)])
+        for net in piece.powers
+    )
+    dx, dy = (p.derivative() * weight - p * weight.derivative() for p in numerators)
+    square, below = dx * dx + dy * dy, weight * weight
+    if square.derivative() * below - square * below.derivative():
+        return None
+    speed = tree_or_leaf(simplest_type(square(ZERO) / below(ZERO)))
+    (name,), scale = piece.names, multiply(distance, ("/", ("sqrt", speed)))
+    x, y, w = piece.homogeneous_trees
+    rates = [add(multiply(differentiate(p, name), w), negate(multiply(p, differentiate(w, name)))) for p in (x, y)]
+    return [multiply(add(p, multiply(scale, rate)), ("/", w)) for p, rate in ((x, rates[1]), (y, negate(rates[0])))]
+
+
 def _of_formula(trees: Sequence[Tree], name: str, distance: Tree) -> list[Tree]:
     dx, dy = (differentiate(tree, name) for tree in trees)
     square = add(power(dx, TWO), power(dy, TWO))
-    if not names_in(square):
+    is_plain = not _has_leaves(*trees)
+    if is_plain and not names_in(square):
         square = tree_of(constant(("+", square, ZERO)))
-    elif waves := ellipse_trees(trees, name):  # The offset of a circle is to be seen as one.
+    elif is_plain and (waves := ellipse_trees(trees, name)):  # The offset of a circle is to be seen as one.
         (ux, vx), (uy, vy) = (map(constant, row[1:]) for row in waves)
         if ux * ux + uy * uy == vx * vx + vy * vy and ux * vx + uy * vy == 0:
             square = tree_of(ux * ux + uy * uy)
     scale = multiply(distance, ("/", ("sqrt", square)))
-    scale = scale if names_in(scale) else tree_of(constant(scale))
+    scale = tree_of(constant(scale)) if is_plain and not names_in(scale) else scale
     return [add(x, multiply(scale, rate)) for x, rate in zip(trees, (dy, negate(dx)))]

@@ -18,10 +18,11 @@ from exactgeo.algebra.rational_function import (
     has_symbols,
 )
 from exactgeo.algebra.reals.algebraic import Algebraic, real, simplest_type
-from exactgeo.algebra.reals.balls import enclose
+from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy import along, share_of
+from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.results import Json
@@ -37,6 +38,8 @@ from exactgeo.shapes.trimmed import TrimmedCurve
 
 Segment: TypeAlias = Bezier | NURBS | Parametric | TrimmedCurve | OffsetCurve
 RULES = ("nonzero", "evenodd")
+
+_END_BITS = (256, 4096)
 
 
 class Path(Curve):
@@ -122,6 +125,8 @@ class Path(Curve):
     @property
     def is_closed(self) -> bool:
         """Whether every contour ends exactly where it starts."""
+        if closes_by_construction(self):
+            return True
         closed = [
             _meet(_ends(self._segments[a])[0], _ends(self._segments[b - 1])[1]) for a, b in self._contour_ranges()
         ]
@@ -130,7 +135,10 @@ class Path(Curve):
         return all(closed)
 
     def contours(self) -> tuple[Path, ...]:
-        return tuple(self._with(self._segments[a:b], [0]) for a, b in self._contour_ranges())
+        parts = (self._segments[a:b] for a, b in self._contour_ranges())
+        if self._symbols:
+            return tuple(self._with(part, [0]) for part in parts)
+        return tuple(joined_path(part, [0], self._rule, is_closed=closes_by_construction(self)) for part in parts)
 
     def __call__(self, *parameters: Any) -> tuple[Any, ...]:
         """Return the point at a parameter. Between two contours it is the start of the later one."""
@@ -215,8 +223,9 @@ class Path(Curve):
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.bridges:
-            return _with_bridges, (joined_path(self._segments, self.starts, self._rule), self.bridges)
-        if closes_by_construction(self):  # To prove that again of a turned elliptical arc could take minutes.
+            plain = joined_path(self._segments, self.starts, self._rule, is_closed=closes_by_construction(self))
+            return _with_bridges, (plain, self.bridges)
+        if closes_by_construction(self):
             return partial(joined_path, is_closed=True), (self._segments, self._starts, self._rule)
         return partial(Path, rule=self._rule), (self._segments, self._starts)
 
@@ -316,7 +325,9 @@ def rule_name(rule: object) -> str:
     return name
 
 
-Ends = tuple[tuple[Any, ...], tuple[Any, ...]]
+Coordinate: TypeAlias = Fraction | Constant | Real | Symbolic
+End: TypeAlias = tuple[Coordinate, ...]
+Ends: TypeAlias = tuple[End, End]
 
 
 def _checked_ends(segment: object, place: str) -> Ends:
@@ -336,31 +347,39 @@ def _ends(segment: Any) -> Ends:
         if not segment.symbols:
             first, last = (tuple(constant(substitute(tree, {name: end})) for tree in segment._trees) for end in ends)
             return first, last
-    return segment(segment.domain[0]), segment(segment.domain[1])
+    first, last = segment(segment.domain[0]), segment(segment.domain[1])
+    if Interval in map(type, first + last):  # A trimmed formula's.
+        return point_at_real(segment, Algebraic(segment.domain[0])), point_at_real(
+            segment, Algebraic(segment.domain[1])
+        )
+    return first, last
 
 
-def _meet(a: tuple[Any, ...], b: tuple[Any, ...]) -> bool | None:
-    """Whether two ends are one point, or `None` where their enclosures cannot tell."""
-    if Interval in map(type, a + b):  # The end of a trimmed formula.
-        boxes = [[x if type(x) is Interval else _around(x) for x in p] for p in (a, b)]
-        return None if all(p.lower <= q.upper and q.lower <= p.upper for p, q in zip(*boxes)) else False
-    if a == b or Constant not in map(type, a + b):
+def _meet(a: End, b: End) -> bool | None:
+    """Whether two ends are one point, or `None` where neither their forms nor their balls tell."""
+    if all(type(x) is Fraction or isinstance(x, Symbolic) for x in a + b):
         return a == b
-    if Algebraic in map(type, a + b):
+    same = list(map(_are_equal, a, b))
+    return False if False in same else None if None in same else True
+
+
+def _are_equal(x: Coordinate, y: Coordinate) -> bool | None:
+    if isinstance(x, Symbolic) or isinstance(y, Symbolic):
+        return type(x) is type(y) and x == y
+    if isinstance(x, Real) or isinstance(y, Real):
         try:
-            return all(
-                x == y for x, y in zip(*([of_closed_form(x) if type(x) is Constant else x for x in p] for p in (a, b)))
+            return (of_closed_form(x) if isinstance(x, Constant) else x) == (
+                of_closed_form(y) if isinstance(y, Constant) else y
             )
         except UndecidedError:
             return None
-    gaps = [enclose(tree_of(constant(x) - constant(y)), Fraction(1, 2**256)) for x, y in zip(a, b)]
-    if any(0 not in gap for gap in gaps):
-        return False
-    return None if any(gap.width for gap in gaps) else True
-
-
-def _around(value: Any) -> Interval:
-    return (of_closed_form(value) if type(value) is Constant else Algebraic(value)).enclose(Fraction(1, 2**96))
+    if isinstance(gap := x - y, Fraction):
+        return not gap
+    for bits in _END_BITS:
+        with working(bits):
+            if (around := tree_ball(tree_of(gap))) > 0 or around < 0:
+                return False
+    return None
 
 
 def _natural_starts(ends: Sequence[Ends]) -> tuple[int, ...] | None:

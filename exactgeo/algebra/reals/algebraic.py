@@ -243,7 +243,7 @@ class Algebraic(Real):
         number = _operand(other)
         if number is None:  # It may be transcendental, as SymPy's pi is.
             found = real_operand(other)
-            return NotImplemented if found is None else relation(-(found - self)._sign(), 0)
+            return NotImplemented if found is None else relation(-found._order(self), 0)
         return relation(self._compare(number), 0)
 
     def __eq__(self, other: object) -> bool:

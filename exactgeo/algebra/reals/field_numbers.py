@@ -13,7 +13,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
-from typing import Any
+from typing import Any, cast
 
 from flint import fmpq_mat, fmpq_poly, fmpz_poly
 
@@ -151,6 +151,11 @@ def closed_tree(number: Algebraic) -> Tree | None:
     return None
 
 
+def tree_or_leaf(number: object) -> Tree:
+    """Return an exact number's closed form, or the number itself as a leaf if it has none."""
+    return cast("Tree", (closed_tree(number) or number) if isinstance(number, Algebraic) else number)
+
+
 @lru_cache(maxsize=64)
 def _generator_tree(field: NumberField) -> Tree | None:
     return closed_tree(field.generator)
@@ -171,12 +176,6 @@ def is_turn(angle: Tree) -> bool:
     """Whether an angle is a rational multiple of pi, plus whole multiples of angles with algebraic sines."""
     terms = _angle_terms(angle)
     return terms is not None and all(x == PI or (k.denominator == 1 and abs(k) <= 64) for x, k in terms.items())
-
-
-def half_turns_of(tree: Tree) -> Fraction | None:
-    """Return q, if a tree is the cosine, sine or tangent of q pi."""
-    terms = _angle_terms(tree[1]) if isinstance(tree, tuple) and tree[0] in ("cos", "sin", "tan") else None
-    return terms[PI] if terms and terms.keys() == {PI} else None
 
 
 def exact_number(tree: Tree | Algebraic) -> ExactReal:

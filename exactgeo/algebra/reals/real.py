@@ -17,6 +17,7 @@ from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import RationalLike, floor_log2, positive, rational, to_double
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
+from exactgeo.algebra.reals.field_sizes import is_past_limit
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
@@ -42,7 +43,8 @@ _Form: TypeAlias = Constant | _Operation | Callable[[], arb]
 
 
 class Real(Exact):
-    """A real number that can be enclosed as tightly as is asked. One that is plainly algebraic is an `Algebraic`.
+    """A real number that can be enclosed as tightly as is asked. One that is plainly algebraic is an `Algebraic`,
+    unless it is made of cosines whose degree is past `limits.FIELD_DEGREE`.
 
     A comparison is exact, or raises `UndecidedError` where two numbers may be equal in a way that their forms hide.
 
@@ -62,7 +64,8 @@ class Real(Exact):
         from exactgeo.algebra.reals.algebraic import Algebraic
         from exactgeo.algebra.reals.radicals import algebraic_or_none
 
-        return object.__new__(Real if algebraic_or_none(value) is None else Algebraic)
+        is_form = isinstance(value, str) and is_past_limit(tree_of(constant(value)))
+        return object.__new__(Real if is_form or algebraic_or_none(value) is None else Algebraic)
 
     def __init__(self, value: RationalLike) -> None:
         if isinstance(value, Real):
@@ -133,7 +136,14 @@ class Real(Exact):
         if (number := real_operand(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
         is_same = number is self or (type(number) is Real and number._form is self._form)
-        return relation(0 if is_same else (self - number)._sign(), 0)
+        return relation(0 if is_same else self._order(number), 0)
+
+    def _order(self, other: Real) -> int:
+        """Try balls first, since to subtract a deferred number would find its polynomial."""
+        with working(128):
+            if (gap := self._ball() - other._ball()) > 0 or gap < 0:
+                return 1 if gap > 0 else -1
+        return (self - other)._sign()
 
     def __eq__(self, other: object) -> bool:
         return self._holds(operator.eq, other)
@@ -263,7 +273,7 @@ def closed_form_of(number: Real) -> Constant | Fraction | None:
 def of_closed_form(value: Constant | Fraction) -> Real:
     from exactgeo.algebra.reals.radicals import algebraic_or_none
 
-    algebraic = algebraic_or_none(value)
+    algebraic = None if is_past_limit(tree_of(value)) else algebraic_or_none(value)
     return _of_form(value) if algebraic is None else algebraic  # type: ignore[arg-type]
 
 

@@ -14,8 +14,9 @@ from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import ExactReal
 from exactgeo.algebra.reals.angles import closed_form, cos_sin
 from exactgeo.algebra.reals.constants import constant, tree_of
-from exactgeo.algebra.reals.field_numbers import exact_number, half_turns_of, is_algebraic
-from exactgeo.algebra.reals.lazy_arithmetic import Lazy, Number, Value, exact_value, lazy, sign
+from exactgeo.algebra.reals.field_numbers import exact_number, is_algebraic
+from exactgeo.algebra.reals.field_sizes import FieldSize
+from exactgeo.algebra.reals.lazy_arithmetic import Lazy, Number, Value, exact_value, lazy, sign, sqrt
 from exactgeo.algebra.reals.real import Real, enclosed, of_closed_form
 from exactgeo.errors import InputError
 
@@ -32,7 +33,7 @@ def lazy_value(tree: Tree, values: Mapping[str, Value]) -> Number:
     """
     if isinstance(tree, Fraction | Real):
         return lazy(tree)
-    if tree[0] in ("cos", "sin", "sqrt") and any(map(_is_fine_cosine, walk(tree))) and is_algebraic(tree):
+    if tree[0] in ("cos", "sin", "sqrt") and is_algebraic(tree) and _is_costly(FieldSize.of([tree])):
         return Lazy(partial(_constant, tree), ONE)
     match tree:
         case str(name) if name in values:
@@ -52,15 +53,18 @@ def lazy_value(tree: Tree, values: Mapping[str, Value]) -> Number:
         case ("cos" | "sin" as name, angle):
             given = values[angle] if isinstance(angle, str) and angle in values else None
             return cos_sin(exact_value(lazy_value(angle, values)) if given is None else given)[name == "sin"]
+    has_leaves = any(isinstance(node, Real) for node in walk(tree))
+    if has_leaves and tree[0] == "sqrt" and sign(square := lazy_value(tree[1], values)) >= 0:
+        return sqrt(square)
     forms = {name: closed_form(values[name]) for name in names_in(tree)}
-    if None in forms.values():
+    if has_leaves or None in forms.values():
         return lazy(enclosed(partial(_ball, substitute(tree, values))))  # type: ignore[arg-type]
     found = constant(("+", substitute(tree, {name: tree_of(form) for name, form in forms.items()}), ZERO))  # type: ignore[arg-type]
     return lazy(found if isinstance(found, Fraction) else of_closed_form(found))
 
 
-def _is_fine_cosine(node: Tree) -> bool:
-    return (turns := half_turns_of(node)) is not None and turns.denominator > _FEW_PARTS
+def _is_costly(size: FieldSize) -> bool:
+    return size.parts > _FEW_PARTS and not size.is_past_limit
 
 
 def _constant(tree: Tree, one: Fraction | arb) -> ExactReal | arb:

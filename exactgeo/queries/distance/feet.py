@@ -16,6 +16,7 @@ from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.reals.series import exact
+from exactgeo.shapes.piecewise.algebraic_patches import AlgebraicPatch
 from exactgeo.shapes.piecewise.extrema import critical_places
 from exactgeo.shapes.piecewise.piecewise import Piecewise
 from exactgeo.shapes.piecewise.rational import END, START, RationalPiece, Span
@@ -47,7 +48,8 @@ def nearest_feet(shape: Piecewise[RationalPiece], point: RealPoint) -> list[Foot
 def possible_feet(shape: Piecewise[RationalPiece], point: RealPoint) -> list[Foot]:
     """Return places that include the nearest, and whose distances enclosures cannot tell from the least."""
     candidates = list(shape.by_distance(point))
-    limit = None if isinstance(shape.pieces[0], Span) else _upper_bound(shape, candidates, point)
+    is_surveyed = not isinstance(shape.pieces[0], Span) and AlgebraicPatch not in map(type, shape.pieces)
+    limit = _upper_bound(shape, candidates, point) if is_surveyed else None
     feet: list[Foot] = []
     for gap, index in candidates:
         if limit is not None and gap > limit:

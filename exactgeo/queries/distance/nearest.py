@@ -1,4 +1,4 @@
-"""Every point of a rational curve or surface that is nearest to a given one."""
+"""Every point of a curve or surface that is nearest to a given one."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ from exactgeo.queries.irrational_evidence import answers_claim, interval_around,
 from exactgeo.results import Json, Result, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Surface
-from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Stretch, is_rational, piecewise_curve, piecewise_surface
+from exactgeo.shapes.piecewise.algebraic_patches import exact_patches
+from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Stretch, is_rational, piecewise_curve
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -77,7 +78,7 @@ class Nearest(Result):
 
 
 def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
-    """Return every parameter at which a curve or a rational surface is nearest to a point, and the squared distance.
+    """Return every parameter at which a curve or a surface is nearest to a point, and the squared distance.
 
     The point may be `Algebraic`, and for a curve any `Real`.
 
@@ -94,7 +95,7 @@ def nearest(curve: Curve | Surface, point: Coordinates) -> Nearest:
 
         return framed_nearest(curve, point)
     if isinstance(curve, Surface):
-        return _on_surface(curve, real_point(point, curve.dimension))
+        return _on_surface(curve, real_point(any_point(point, curve.dimension), curve.dimension))
     has_spans, at = is_rational(curve, "curve"), any_point(point, curve.dimension)
     if has_spans and is_algebraic_point(at):
         return _nearest(piecewise_curve(curve, "curve"), curve, at)
@@ -114,7 +115,7 @@ def least_squared_distance(piecewise: PiecewiseCurve, point: RealPoint) -> Algeb
 
 
 def _on_surface(surface: Surface, point: RealPoint) -> Nearest:
-    patches = piecewise_surface(surface, "curve")
+    patches = exact_patches(surface, "curve")
     feet, places = nearest_feet(patches, point), []
     for foot in feet:
         patch = patches.pieces[foot.index]

@@ -214,7 +214,7 @@ class _Search:
 
 
 def enclosed_crossing(spans: Sequence[GeneralSpan], axes: Sequence[int], box: Sequence[arb]) -> list[Real]:
-    """Return the only place where two coordinates agree in a box of local parameters, on which Newton's method works."""
+    """Return the only place where two coordinates agree in a box, on which Newton's method works."""
     a, b = spans
     columns = [[a.coordinates[k] for k in axes], [Analytic(ZERO) - b.coordinates[k] for k in axes]]
     return enclosed_zero(columns, contracted(partial(gap_between, spans, axes), box))

@@ -24,6 +24,7 @@ from exactgeo.queries.irrational_evidence import answers_claim, irrational_certi
 from exactgeo.results import Answers, Json, envelope, exact_json, point_json
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.geometry import Curve, Mapped, Surface, numeric_shape
+from exactgeo.shapes.piecewise.algebraic_patches import exact_patches, has_algebraic_patches
 from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
 from exactgeo.shapes.piecewise.rational import Patch, RationalPiece, Span
 
@@ -51,9 +52,12 @@ class Location(Answers[tuple[Algebraic, ...]]):
                 super().__init__(zip(places), (shape, at))
                 return
             point = at
-        pieces = rational_pieces(shape, whole=True)
+        else:
+            point = any_point(point, shape.dimension)
+        is_algebraic = isinstance(shape, Surface) and has_algebraic_patches(shape)
+        pieces = exact_patches(shape, "shape").pieces if is_algebraic else rational_pieces(shape, whole=True)  # type: ignore[arg-type]
         self._shape, self._point, self._is_finite = shape, real_point(point, shape.dimension), True
-        proved, doubtful = _screen(shape, self._point) or ([], pieces)
+        proved, doubtful = (not is_algebraic and _screen(shape, self._point)) or ([], pieces)
         found = {tuple(map(Algebraic, patch.parameters(place))) for patch, place in proved}
         for piece in doubtful:
             places, is_finite = places_at(piece, self._point)
@@ -72,6 +76,8 @@ class Location(Answers[tuple[Algebraic, ...]]):
         """Return a proof that the shape meets the point at these parameters and, if `is_finite`, at no others."""
         if isinstance(self._shape, FramedSurface):
             raise InputError("a location on an elementary or a swept surface has no certificate")
+        if isinstance(self._shape, Surface) and has_algebraic_patches(self._shape):
+            raise InputError("a location on a surface with irrational numbers has no certificate")
         if isinstance(self._shape, Curve) and not is_plain(self._shape, self._point):
             if not self._is_finite:
                 raise InputError("a location on a constant stretch of an irrational curve has no certificate")

@@ -17,7 +17,7 @@ from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.algebra.reals.series import exact
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.errorfree import rounds_to_nearest, split
-from exactgeo.queries.measures.formulas import EllipsePortion, formula_portion
+from exactgeo.queries.measures.formulas import EllipsePortion, FormulaPortion, formula_portion
 from exactgeo.queries.measures.portions import Rectifiable, SpanPortion
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, require_curve
@@ -25,6 +25,7 @@ from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import Piece, pieces_of
 from exactgeo.shapes.piecewise.rational import Span
+from exactgeo.shapes.piecewise.recognition import general_spans
 from exactgeo.shapes.shape import require_numbers
 from exactgeo.shapes.tensor import control_net, is_rational_net
 
@@ -81,7 +82,9 @@ class _Length(Quantity):
             self.others.append(SpanPortion(piece))
         else:
             assert isinstance(piece, AnalyticPiece)
-            self.others.append(_measurable(piece))
+            portion = formula_portion(piece.trees, piece.names[0], piece.ends[0])
+            if isinstance(portion, EllipsePortion) or _moves(portion, piece):
+                self.others.append(portion)
 
     @cached_property
     def _portions(self) -> list[Rectifiable]:
@@ -105,19 +108,25 @@ class _Length(Quantity):
         return summed(each.length_form() for each in (*self._portions, *self.others))
 
 
-def _measurable(piece: AnalyticPiece) -> Rectifiable:
-    """Raise unless the length can be bounded, so that no number is returned that cannot be read."""
-    portion = formula_portion(piece.trees, piece.names[0], piece.ends[0])
-    if isinstance(portion, EllipsePortion):
-        return portion
+def _is_point(piece: AnalyticPiece) -> bool:
+    """Whether it stays in one place, as a circle's offset by its radius does. Its speed then has no series."""
+    with working(128):
+        a, b, c = (piece.values(arb(k) / 1009) or [] for k in (53, 389, 677))
+    return all(map(arb.overlaps, a + b, b + c)) and all(span.is_point for span in general_spans(piece))
+
+
+def _moves(portion: FormulaPortion, piece: AnalyticPiece) -> bool:
+    """Whether it has any length. Raise unless that can be bounded, so that every number returned can be read."""
     if not portion.is_bounded():
         from exactgeo.queries.distance.formulas import Formula
 
         Formula(piece)  # It refuses a pole, and says where.
+    if _is_point(piece):
+        return False
     for bits in (16, 64):
         with working(bits):
             if portion.length().is_finite():
-                return portion
+                return True
     raise UndecidedError("cannot bound the length near a place where the derivative has no bound")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from exactgeo.algebra.expressions.trees import Tree, add, multiply, power
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.algebraic import ExactReal, simplest_type
-from exactgeo.algebra.reals.field_numbers import closed_tree
+from exactgeo.algebra.reals.field_numbers import tree_or_leaf
 from exactgeo.algebra.reals.lazy import along, share_of
 from exactgeo.shapes.geometry import Range
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
@@ -41,10 +41,12 @@ class AlgebraicPiece(AnalyticPiece):
         return derived(self.shape, "powers", build)
 
     @cached_property
+    def homogeneous_trees(self) -> list[Tree]:
+        return [add(*(self._term(c, k) for c, k in zip(net.values, net.indices()) if c)) for net in self.powers]
+
+    @cached_property
     def trees(self) -> tuple[Tree, ...]:  # type: ignore[override]
-        *numerators, denominator = (
-            add(*(self._term(c, index) for c, index in zip(net.values, net.indices()) if c)) for net in self.powers
-        )
+        *numerators, denominator = self.homogeneous_trees
         return tuple(multiply(each, ("/", denominator)) if self.shape.weights else each for each in numerators)
 
     def on_formula(self, parameters: Sequence[ExactReal]) -> list[Any]:
@@ -72,6 +74,5 @@ class AlgebraicPiece(AnalyticPiece):
         ((lower, upper),) = self.ends
         return AlgebraicPiece(self.shape.reverse(), self.ranges, [(1 - upper, 1 - lower)])
 
-    def _term(self, coefficient: Any, index: Sequence[int]) -> Tree:
-        tree = coefficient if isinstance(coefficient, Fraction) else closed_tree(coefficient) or coefficient
-        return multiply(tree, *(power(name, Fraction(k)) for name, k in zip(self.names, index)))
+    def _term(self, coefficient: ExactReal, index: Sequence[int]) -> Tree:
+        return multiply(tree_or_leaf(coefficient), *(power(name, Fraction(k)) for name, k in zip(self.names, index)))

@@ -24,6 +24,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, is_deferred
 from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import constant, tree_of
 from exactgeo.algebra.reals.field_numbers import embedded, exact_number, field_of, is_algebraic
+from exactgeo.algebra.reals.field_sizes import FieldSize
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.lazy_arithmetic import (
     Number,
@@ -40,11 +41,16 @@ from exactgeo.algebra.solvers.analytic import (
     Analytic,
     plain_numbers,
 )
-from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial, common_unit_roots, is_at, lowest_terms, quotient_at
+from exactgeo.algebra.solvers.field_polynomials import (
+    FieldPolynomial,
+    common_unit_roots,
+    is_at,
+    lowest_terms,
+    quotient_at,
+)
 from exactgeo.algebra.solvers.towers import Ground, Root
 from exactgeo.errors import UndecidedError
 from exactgeo.shapes.piecewise.charts import LINEAR, Chart, as_tree
-from exactgeo.shapes.piecewise.field_sizes import FieldSize
 from exactgeo.shapes.piecewise.general import Form, Formula, FormulaSpan, GeneralSpan, Row, are_equal, plain_real
 from exactgeo.shapes.piecewise.rational import Span
 

@@ -62,6 +62,8 @@ class AnalyticPiece(Piece):
         return [ends[int(x)] if x in (0, 1) else _between(x, *ends) for x, ends in zip(shares, self.ends)]  # type: ignore[arg-type]
 
     def as_shape(self) -> Shape:
+        if any(Algebraic in map(type, walk(tree)) for tree in self.trees):
+            raise InputError("a piece's formula has numbers with no closed form, so it is no shape of its own")
         if any(Algebraic in map(type, walk(end)) for ends in self.ends for end in ends):
             from exactgeo.shapes.trimmed import trimmed
 

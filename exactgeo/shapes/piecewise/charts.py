@@ -28,6 +28,7 @@ from exactgeo.algebra.reals.angles import closed_form
 from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
 from exactgeo.algebra.reals.field_numbers import direction, exact_number, is_algebraic, is_turn
+from exactgeo.algebra.reals.field_sizes import FieldSize, is_past_limit
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real
 from exactgeo.algebra.reals.precision import working
@@ -46,7 +47,7 @@ def number_of(tree: Any) -> Real:
         return as_real(tree)
     if (plain := constant_value(tree)) is not None:
         return Algebraic(plain)
-    if is_algebraic(tree):
+    if is_algebraic(tree) and not is_past_limit(tree):
         return deferred(partial(tree_ball, tree), lambda: Algebraic(exact_number(tree)))
     if any(isinstance(node, Real) for node in walk(tree)):
         return enclosed(partial(tree_ball, tree))
@@ -101,11 +102,14 @@ class Chart(NamedTuple):
         """Return the number u at a tree of x."""
         if self.kind != CIRCULAR or not is_turn(x):
             return number_of(self.local(x))
+        if (size := FieldSize.of([("cos", x)])).is_past_limit:
+            brief = partial(tree_ball, self.local(x, is_brief=True))
+            return enclosed(brief) if size.is_nested else number_of(self.local(x))
         return deferred(partial(tree_ball, self.local(x, is_brief=True)), lambda: Algebraic(self._on_circle(x)))
 
     def local_in_field(self, x: Tree) -> ExactReal | None:
         """Return that number as one that remembers its field, if x is an angle with an algebraic sine."""
-        return self._on_circle(x) if self.kind == CIRCULAR and is_turn(x) else None
+        return self._on_circle(x) if self.kind == CIRCULAR and is_turn(x) and not is_past_limit(("cos", x)) else None
 
     def _on_circle(self, x: Tree) -> ExactReal:
         c, s = direction(("+", x, multiply(-HALF * self.quarters, PI)))

@@ -30,6 +30,7 @@ from exactgeo.algebra.expressions.trees import (
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.balls import tree_ball
 from exactgeo.algebra.reals.constants import Constant, constant, tree_of
+from exactgeo.algebra.reals.field_sizes import FieldSize
 from exactgeo.algebra.reals.lazy_arithmetic import (
     Lazy,
     LazyReal,
@@ -57,7 +58,6 @@ from exactgeo.algebra.solvers.analytic import (
 )
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.shapes.piecewise.charts import Chart, as_tree, number_of
-from exactgeo.shapes.piecewise.field_sizes import FieldSize
 from exactgeo.shapes.piecewise.rational import Span
 
 Row = tuple[float, ...]
@@ -158,7 +158,7 @@ class GeneralSpan(ABC):
     def plain_end(self, u: Real) -> tuple[Real, ...] | None:
         """Return the point at an end from its closed form, where the span's own field is too large to give it."""
         forms = self.end_forms(u) if self.field_size.is_past_limit else None
-        return forms and tuple(number_of(tree_of(form)) for form in forms)
+        return None if forms is None else tuple(number_of(tree_of(form)) for form in forms)
 
     def is_zero(self, function: Any) -> bool:
         return function.is_zero(self.start, self.end)  # type: ignore[no-any-return]

@@ -1,19 +1,20 @@
-"""How large the number field of a curve is, guessed from its formula. The guess only chooses between algebra and balls.
+"""How large the number field of some constants is, guessed from their trees.
 
-An ellipse that is turned by 17.321 degrees is algebraic, but of a degree in the tens of thousands.
+An ellipse that is turned by 17.321 degrees is algebraic, but of a degree in the tens of thousands. The guess only
+chooses between algebra and balls.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from flint import fmpz
 
 from exactgeo import limits
-from exactgeo.algebra.expressions.trees import Tree, walk
-from exactgeo.algebra.reals.field_numbers import half_turns_of
+from exactgeo.algebra.expressions.trees import ONE, PI, Tree, constant_value, substitute, walk
 
 _LONGEST_DENOMINATOR = 2**32
 
@@ -30,8 +31,8 @@ class FieldSize(NamedTuple):
         parts, roots, is_nested = 1, 1, False
         for node in (node for tree in trees for node in walk(tree) if isinstance(node, tuple)):
             if node[0] == "sqrt":
-                roots, is_nested = 4, is_nested or any(map(half_turns_of, walk(node[1])))
-            elif half_turns := half_turns_of(node):
+                roots, is_nested = 4, is_nested or any(map(_half_turns, walk(node[1])))
+            elif half_turns := _half_turns(node):
                 parts = math.lcm(parts, half_turns.denominator)
         return cls(parts, roots, is_nested)
 
@@ -44,4 +45,17 @@ class FieldSize(NamedTuple):
         if self.parts == 1 or self.parts > _LONGEST_DENOMINATOR:
             return self.parts > 1
         degree = int(fmpz(2 * self.parts).euler_phi()) // 2
-        return degree * max(self.roots, 16 * self.is_nested) > limits.FIELD_DEGREE
+        return degree * self.roots * (4 if self.is_nested else 1) > limits.FIELD_DEGREE
+
+
+def is_past_limit(*trees: Tree) -> bool:
+    """Whether constants are better kept as forms and balls, even if they are algebraic."""
+    return FieldSize.of(trees).is_past_limit
+
+
+def _half_turns(node: Tree) -> Fraction | None:
+    """Return q, if a tree is the cosine, sine or tangent of q pi."""
+    if isinstance(node, tuple) and node[0] in ("cos", "sin", "tan"):
+        has_pi = any(isinstance(leaf, str) and leaf == PI for leaf in walk(node[1]))
+        return constant_value(substitute(node[1], {PI: ONE})) if has_pi else None
+    return None
