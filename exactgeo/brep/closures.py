@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from exactgeo.algebra.reals.ball_arrays import Balls
+from exactgeo.algebra.vectors import cross
 from exactgeo.brep.ball_nets import cartesian, greatest_distance, length, restricted, scaled
 from exactgeo.brep.part_nets import face_patches
 from exactgeo.brep.topology import Face, Part
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.elementary.frames import Point, cross
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.surfaces import ElementarySurface
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.nurbs import NURBS

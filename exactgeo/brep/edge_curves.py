@@ -14,9 +14,10 @@ from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.angles import angle_of, compare_angles, turned
 from exactgeo.algebra.reals.lazy_arithmetic import Value, sqrt
 from exactgeo.algebra.reals.real import of_closed_form
+from exactgeo.algebra.vectors import dot
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.conics import Conic
-from exactgeo.shapes.elementary.frames import Point, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.open_conics import OpenConic

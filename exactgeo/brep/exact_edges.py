@@ -14,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from exactgeo.algebra.reals.lazy_arithmetic import sign
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.ball_nets import rounded_points
 from exactgeo.brep.deviations import surface_tables
 from exactgeo.brep.edge_curves import Line, Sector, Stretch
@@ -23,7 +24,7 @@ from exactgeo.brep.topology import Edge, Part
 from exactgeo.errors import UndecidedError
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.conics import Conic
-from exactgeo.shapes.elementary.frames import Point, cross, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.surfaces import Cone, ElementarySurface, Plane, Torus
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution
 from exactgeo.shapes.geometry import Curve

@@ -16,6 +16,7 @@ from exactgeo.algebra.numbers import double_above, double_below, floor_log2, to_
 from exactgeo.algebra.reals.ball_arrays import EPS, Balls, Doubles
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import bounds, value
+from exactgeo.algebra.vectors import dot
 from exactgeo.brep.ball_nets import Indices, cartesian, length, restricted, rounded_points
 from exactgeo.brep.boundary import Boundary, boundary_of
 from exactgeo.brep.closures import closures_of
@@ -26,7 +27,7 @@ from exactgeo.brep.placement import Placement
 from exactgeo.brep.topology import Part
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.trimming import COUNT, NEAR
-from exactgeo.shapes.elementary.frames import Vector, dot
+from exactgeo.shapes.elementary.frames import Vector
 from exactgeo.shapes.elementary.surfaces import Cone, ElementarySurface, Sphere, Torus
 from exactgeo.shapes.elementary.swept import Revolution
 from exactgeo.shapes.nurbs_surface import NURBSSurface

@@ -13,13 +13,14 @@ from flint import arb
 from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.topology import Face
 from exactgeo.kernels import solid_tables as columns
 from exactgeo.kernels.chords import RADIUS as TUBE_RADIUS
 from exactgeo.kernels.chords import SAG, A, B
 from exactgeo.kernels.patch_cells import Table
 from exactgeo.kernels.solid_tables import AXES, FACE_LENGTH, KIND, LEVEL, MAJOR, MARK, ORIGIN, RADIUS, TILT
-from exactgeo.shapes.elementary.frames import Point, cross, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, Sphere, Torus
 
 # Boxes and marks are worked out in plain doubles, and widened by this share of their sizes: millions of roundings.

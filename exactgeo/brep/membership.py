@@ -8,6 +8,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from exactgeo.algebra.reals.lazy_arithmetic import Number, sign, value
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.arithmetic import PRECISIONS, Arithmetic, rounded
 from exactgeo.brep.boundary import Boundary
 from exactgeo.brep.edge_curves import Line, Sector, Stretch
@@ -16,7 +17,7 @@ from exactgeo.brep.tubes import Tube
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting, trimming
 from exactgeo.queries.intersection.location import locate
-from exactgeo.shapes.elementary.frames import Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Vector
 
 _ANY_WAY = (Fraction(1),) * 3
 

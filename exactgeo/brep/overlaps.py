@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.algebra.reals.lazy_arithmetic import Number, sign
+from exactgeo.algebra.vectors import dot
 from exactgeo.brep.arithmetic import rounded
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.classification import classifier_of, is_outside
@@ -28,7 +29,7 @@ from exactgeo.brep.strata import PlacedStrata
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting, trimming
 from exactgeo.kernels.patch_cells import Table
-from exactgeo.shapes.elementary.frames import Point, Vector, dot
+from exactgeo.shapes.elementary.frames import Point, Vector
 from exactgeo.shapes.elementary.surfaces import Plane, lazy_point
 
 # An overlap that is thinner than about this share of the largest coordinate is not sought.

@@ -18,13 +18,14 @@ from exactgeo.algebra.numbers import double_above, to_double
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.ball_arrays import Balls, Doubles, hypot
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep import ball_nets
 from exactgeo.brep.ball_nets import Indices, cartesian, control_rows, homogeneous, rounded_points, unit_vectors
 from exactgeo.brep.edge_curves import Levels, Line, Sector, Stretch
 from exactgeo.brep.placement import ORIGIN
 from exactgeo.brep.topology import Edge, Face, Part
 from exactgeo.queries.distance.fitted import fitted_parts
-from exactgeo.shapes.elementary.frames import Point, cross, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface

@@ -15,8 +15,9 @@ from typing import NamedTuple, TypeAlias, cast
 from exactgeo.algebra.numbers import floor_log2, to_double
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Number, bounds, sqrt
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError
-from exactgeo.shapes.elementary.frames import Frame, Point, Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Frame, Point, Vector
 
 Matrix: TypeAlias = tuple[Vector, ...]
 _ZERO, _ONE = Fraction(0), Fraction(1)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from fractions import Fraction
 
 from exactgeo.algebra.reals.lazy_arithmetic import sign
+from exactgeo.algebra.vectors import dot
 from exactgeo.brep.classification import classifier_of
 from exactgeo.brep.overlaps import holds, shortened
 from exactgeo.brep.pair_results import Argument, Finding, Place, members, question_of, undecided
 from exactgeo.brep.point_distances import Gauge
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.errors import InputError
-from exactgeo.shapes.elementary.frames import Vector, dot
+from exactgeo.shapes.elementary.frames import Vector
 from exactgeo.shapes.elementary.surfaces import lazy_point
 from exactgeo.shapes.shape import Shape
 

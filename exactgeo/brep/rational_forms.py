@@ -23,10 +23,11 @@ from exactgeo.algebra.reals.balls import ball, value_of
 from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.series import exact
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.edge_curves import Levels, Line, Sector
 from exactgeo.brep.topology import Edge, FaceSurface
 from exactgeo.errors import InputError
-from exactgeo.shapes.elementary.frames import Point, cross, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.open_conics import OpenConic

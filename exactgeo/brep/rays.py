@@ -20,6 +20,7 @@ from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real, lazy, sign, sqrt, value
 from exactgeo.algebra.reals.real import enclosed
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.arithmetic import PRECISIONS, fraction, rounded
 from exactgeo.brep.boundary import Boundary, boundary_of
 from exactgeo.brep.classification import classifier_of
@@ -39,7 +40,7 @@ from exactgeo.queries.intersection.location import locate
 from exactgeo.queries.intersection.rays import FirstHit, RayHits
 from exactgeo.queries.intersection.results import brief
 from exactgeo.results import Json
-from exactgeo.shapes.elementary.frames import Point, Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Point, Vector
 from exactgeo.shapes.geometry import Surface
 
 _NO_CERTIFICATE = "a ray's hits on a solid or a trimmed face have no certificate"

@@ -24,6 +24,7 @@ from typing import TypeVar
 from exactgeo.algebra.expressions.trees import write
 from exactgeo.algebra.numbers import is_number, sequence, to_text
 from exactgeo.algebra.reals import constants
+from exactgeo.algebra.vectors import cross
 from exactgeo.brep.edge_curves import Basis, Line
 from exactgeo.brep.placement import Axes, Linear, Placement, Step
 from exactgeo.brep.topology import Edge, Face, Fault, Loop, Part, Shell, Use, Vertex
@@ -31,7 +32,7 @@ from exactgeo.errors import InputError, blame, quote
 from exactgeo.results import Json
 from exactgeo.shapes.conics import Conic
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Frame, Point, cross
+from exactgeo.shapes.elementary.frames import Frame, Point
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 from exactgeo.shapes.open_conics import OpenConic

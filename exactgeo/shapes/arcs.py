@@ -36,10 +36,6 @@ def vector(values: Iterable[ConstantLike]) -> Vector:
     return tuple(map(constant, values))
 
 
-def dot(a: Sequence[Real], b: Sequence[Real]) -> Real:
-    return sum((x * y for x, y in zip(a, b, strict=True)), ZERO)
-
-
 def is_rational(*vectors: Iterable[Real]) -> bool:
     return Constant not in map(type, chain(*vectors))
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.numbers import to_brief
 from exactgeo.algebra.reals.constants import Real, atan2, rounded, sqrt
-from exactgeo.algebra.vectors import cross
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io.closure import WHOLE_TURN_WITHIN
 from exactgeo.io.dxf.tags import Record
 from exactgeo.io.figures import Arc, Contours, Piece
 from exactgeo.shapes.affine import Affine, radians
-from exactgeo.shapes.arcs import TURN, Ellipse, Vector, dot, require_short, vector
+from exactgeo.shapes.arcs import TURN, Ellipse, Vector, require_short, vector
 from exactgeo.shapes.nurbs import NURBS
 
 WORLD = Affine.identity(3)

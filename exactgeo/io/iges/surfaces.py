@@ -14,6 +14,7 @@ from exactgeo.algebra.expressions.trees import ONE, ZERO, add, multiply, negate
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.angles import PI
 from exactgeo.algebra.reals.lazy_arithmetic import exact_value, read_value
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io import notes
 from exactgeo.io.elementary import bounded
@@ -22,7 +23,6 @@ from exactgeo.io.iges.syntax import Entry
 from exactgeo.io.splines import Point, spline
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.conics import Formula
-from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, Plane, Sphere, Torus
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, curve_formula
 from exactgeo.shapes.geometry import Curve

@@ -393,7 +393,7 @@ def _with_length(ratios: Point, length: Fraction) -> list[Fraction] | None:
 
 def _levels(conic: OpenConic, points: list[Point]) -> list[Real]:
     _require_dimension(points, len(conic.centre))
-    return [arcs.dot(list(map(sub, point, conic.centre)), conic.y) / arcs.dot(conic.y, conic.y) for point in points]
+    return [dot(list(map(sub, point, conic.centre)), conic.y) / dot(conic.y, conic.y) for point in points]
 
 
 def _open_arc(conic: OpenConic, first: Real, last: Real, approximate: bool) -> Built:

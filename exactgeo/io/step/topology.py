@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from exactgeo.algebra.vectors import cross
 from exactgeo.brep.edge_curves import Line
 from exactgeo.brep.topology import Edge, Face, FaceSurface, Fault, Loop, Part, Shell, Use, Vertex
 from exactgeo.errors import InputError, LimitError, UndecidedError, UnreadError
@@ -12,7 +13,6 @@ from exactgeo.io.step.contexts import Spaces
 from exactgeo.io.step.entities import Entities, Point, items
 from exactgeo.io.step.geometry import Geometry, is_true
 from exactgeo.io.step.syntax import Attribute
-from exactgeo.shapes.elementary.frames import cross
 from exactgeo.shapes.elementary.surfaces import Plane
 
 Value = TypeVar("Value")

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from exactgeo.algebra.numbers import Coordinates, Sign
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, as_real, bounds, sign, sqrt, value
+from exactgeo.algebra.vectors import dot
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.distance.nearest import Nearest
 from exactgeo.queries.distance.results import Clearance, Distance, PointPair
@@ -27,7 +28,7 @@ from exactgeo.queries.framed.places import Pair
 from exactgeo.queries.intersection.framed import intersect_with_framed
 from exactgeo.results import Json
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Vector, dot
+from exactgeo.shapes.elementary.frames import Vector
 from exactgeo.shapes.elementary.surfaces import ElementarySurface, lazy_point
 from exactgeo.shapes.geometry import Curve
 

@@ -17,6 +17,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.angles import angle_of, cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, bounds, exact_value, lazy, sign, sqrt, value
 from exactgeo.algebra.reals.tree_values import lazy_value
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.polytopes.polytope import Polytope
 from exactgeo.polytopes.vectors import squared_distance
@@ -33,7 +34,7 @@ from exactgeo.queries.framed.meetings import offset_meetings, span_meetings
 from exactgeo.queries.framed.places import Pair
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Point, Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Point, Vector
 from exactgeo.shapes.elementary.surfaces import (
     Cone,
     Cylinder,

@@ -12,11 +12,12 @@ from functools import reduce
 
 from exactgeo.algebra.reals.angles import angle_of, cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, bounds, lazy, sign, sqrt
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.queries.framed.feet import contenders, on_meridian, possible_feet
 from exactgeo.queries.framed.places import Pair
 from exactgeo.queries.framed.roots import between
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Point, Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Point, Vector
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, RoundSurface, Sphere, Torus
 
 _ZERO = Fraction(0)

@@ -15,9 +15,9 @@ from flint import fmpq_poly
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.reals.algebraic import unit_roots
 from exactgeo.algebra.reals.lazy_arithmetic import bounds
+from exactgeo.algebra.vectors import dot
 from exactgeo.queries.framed.profiles import Track
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import dot
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, Sphere, Torus
 from exactgeo.shapes.piecewise.rational import Span
 

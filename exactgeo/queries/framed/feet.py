@@ -13,12 +13,13 @@ from flint import fmpq_mpoly, fmpq_poly
 
 from exactgeo.algebra.reals.angles import angle_of, cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, bounds, lazy, sign, sign_by_balls, sqrt, value
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.framed.places import Pair, compare_pairs, first_u, places_at
 from exactgeo.queries.framed.profiles import Profile, ProfileSpan, profile_of, settled
 from exactgeo.queries.framed.roots import Forms, ascending_groups, between, quotient_at
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Vector, cross, dot, unit
+from exactgeo.shapes.elementary.frames import Vector, unit
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, RoundSurface, Sphere, Torus
 from exactgeo.shapes.elementary.swept import Face, Revolution, SweptSurface
 from exactgeo.shapes.piecewise.general import are_equal

@@ -15,12 +15,13 @@ from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.angles import cos_sin
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, sign
 from exactgeo.algebra.solvers import UNIT_SQUARE, Box, isolated_zeros, multiplicity, solve, special_points
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError
 from exactgeo.queries.framed.places import Borders, Pair, Places, in_order, places_at, places_on_equation
 from exactgeo.queries.framed.profiles import Profile, ProfileSpan, Track, lifted, profile_of, settled
 from exactgeo.queries.framed.roots import Forms, ascending_groups, between, compare, quotient_at
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Point, cross, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.surfaces import Cone, Cylinder, ElementarySurface, Plane, RoundSurface, Sphere, Torus
 from exactgeo.shapes.elementary.swept import Extrusion, SweptSurface
 from exactgeo.shapes.piecewise.rational import Span

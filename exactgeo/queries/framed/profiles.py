@@ -17,9 +17,10 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.angles import angle_of
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, sign, value
 from exactgeo.algebra.reals.number_field import AlgebraicPoint
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.framed.roots import Forms, compare, quotient_at
-from exactgeo.shapes.elementary.frames import Frame, Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Frame, Vector
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.piecewise.pieces import rational_pieces
 from exactgeo.shapes.piecewise.rational import Span

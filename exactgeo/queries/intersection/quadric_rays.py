@@ -8,9 +8,10 @@ from typing import Any
 from exactgeo.algebra.numbers import over_common_denominator
 from exactgeo.algebra.reals.angles import Angle
 from exactgeo.algebra.reals.lazy_arithmetic import Number, as_real, sqrt, value
+from exactgeo.algebra.vectors import dot
 from exactgeo.queries.intersection.ray_exact import Place
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Point, dot
+from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.surfaces import Cylinder, Plane, Sphere
 
 

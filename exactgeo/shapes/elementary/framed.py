@@ -16,10 +16,11 @@ from exactgeo.algebra.reals.angles import TURN, Angle, closed_form, compare_angl
 from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.lazy_arithmetic import LazyReal, Value, exact_value, lazy, read_value, sign, sqrt, value
 from exactgeo.algebra.reals.real import Real, closed_form_of
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.conics import Formula
-from exactgeo.shapes.elementary.frames import Frame, Point, Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Frame, Point, Vector
 from exactgeo.shapes.geometry import RangeLike, Surface, read_affine, read_range
 from exactgeo.shapes.parametric import KnownParameter, Parametric
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece

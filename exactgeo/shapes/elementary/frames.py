@@ -6,27 +6,18 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 from exactgeo.algebra.expressions.trees import Tree, add, multiply
 from exactgeo.algebra.numbers import Coordinates, over_common_denominator, point
 from exactgeo.algebra.reals.lazy_arithmetic import Number, sqrt
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError
 from exactgeo.shapes.conics import over_root
 
 Point: TypeAlias = tuple[Fraction, ...]
 Direction: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = tuple[Number, ...]
-Entry = TypeVar("Entry")
-
-
-def dot(a: Sequence[Entry], b: Sequence[object]) -> Entry:
-    """Return the scalar product in space, of numbers or of polynomials."""
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]  # type: ignore[operator,no-any-return]
-
-
-def cross(a: Sequence[Entry], b: Sequence[object]) -> tuple[Entry, ...]:
-    return tuple(a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1)))  # type: ignore[operator]
 
 
 def unit(vector: Sequence[Number]) -> Vector:

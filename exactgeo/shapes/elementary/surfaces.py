@@ -12,6 +12,7 @@ from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, add, multiply
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Sign, rational, sequence, to_text
 from exactgeo.algebra.reals.angles import QUARTER_TURN, angle_of, closed_form, compare_angles, cos_sin, turned
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, exact_value, lazy, read_value, sign, sqrt
+from exactgeo.algebra.vectors import dot
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.shapes.elementary.framed import (
     ENDLESS,
@@ -23,7 +24,7 @@ from exactgeo.shapes.elementary.framed import (
     positive_length,
     tree_or_leaf,
 )
-from exactgeo.shapes.elementary.frames import Frame, Point, Vector, dot
+from exactgeo.shapes.elementary.frames import Frame, Point, Vector
 
 _LATITUDES: Ends = (-QUARTER_TURN, QUARTER_TURN)
 _UP = (ZERO, ZERO, ONE)

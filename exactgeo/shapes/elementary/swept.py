@@ -15,6 +15,7 @@ from exactgeo.algebra.reals.angles import closed_form, cos_sin
 from exactgeo.algebra.reals.constants import tree_of
 from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, lazy, read_value, sign, sign_by_balls, sqrt, value
 from exactgeo.algebra.reals.tree_values import lazy_value
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.shapes.conics import over_root
 from exactgeo.shapes.elementary.framed import (
@@ -27,7 +28,7 @@ from exactgeo.shapes.elementary.framed import (
     Similarity,
     positive_length,
 )
-from exactgeo.shapes.elementary.frames import Frame, Point, Vector, cross, dot, unit
+from exactgeo.shapes.elementary.frames import Frame, Point, Vector, unit
 from exactgeo.shapes.geometry import Curve, require_curve, transformed
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece

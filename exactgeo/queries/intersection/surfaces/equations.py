@@ -18,6 +18,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import Value, ball, lazy
 from exactgeo.algebra.reals.number_field import AlgebraicPoint, ball_at
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError
 from exactgeo.queries.framed.meetings import span_meetings
 from exactgeo.queries.framed.places import places_on_equation
@@ -26,7 +27,6 @@ from exactgeo.queries.implicit.proof import homogeneous
 from exactgeo.queries.intersection.curve_surface_exact import patch_contacts
 from exactgeo.queries.intersection.surfaces.charts import Chart
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.elementary.surfaces import Cone, ElementarySurface, Plane, Torus
 from exactgeo.shapes.geometry import Surface
 from exactgeo.shapes.piecewise.rational import Patch, Span

@@ -17,12 +17,13 @@ from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, ball, bounds, 
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import ball_of, enclosed
 from exactgeo.algebra.reals.series import exact
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels.box_tree import Boxes
 from exactgeo.queries.framed.places import places_on_equation
 from exactgeo.queries.intersection.surfaces.charts import Chart, Ends, Index, Scale, lazy_part, lazy_rows, patch_of
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import Vector, cross, dot
+from exactgeo.shapes.elementary.frames import Vector
 from exactgeo.shapes.elementary.surfaces import Plane, RoundSurface, Sphere, Torus
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.piecewise.piecewise import spans_of

@@ -13,10 +13,10 @@ from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.algebraic import unit_roots
 from exactgeo.algebra.reals.angles import angle_of, compare_angles, first_from
 from exactgeo.algebra.reals.lazy_arithmetic import Value, sqrt
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import blame
 from exactgeo.queries.intersection.queries import meet, self_intersections
 from exactgeo.shapes.elementary.framed import FramedSurface
-from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.elementary.surfaces import Torus
 from exactgeo.shapes.elementary.swept import Extrusion, Revolution, SweptSurface
 from exactgeo.shapes.geometry import Curve

@@ -14,6 +14,7 @@ import numpy as np
 from exactgeo.algebra.numbers import double_above, double_below
 from exactgeo.algebra.polynomials import tensors
 from exactgeo.algebra.reals.algebraic import simplest_type
+from exactgeo.algebra.vectors import dot
 from exactgeo.kernels.box_tree import BoxTree
 from exactgeo.queries.intersection.surfaces.charts import Chart, Ends, are_one_curve
 from exactgeo.queries.intersection.surfaces.known import End, Known, Part
@@ -21,7 +22,6 @@ from exactgeo.queries.intersection.surfaces.results import Contact
 from exactgeo.queries.intersection.surfaces.stretches import Segment, stretch
 from exactgeo.queries.intersection.surfaces.windows import SHARES, Charts
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.elementary.frames import dot
 from exactgeo.shapes.piecewise.rational import Span
 
 _UNIT = Fraction(0), Fraction(1)

@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.polynomials import tensors
 from exactgeo.algebra.polynomials.bernstein import Net
+from exactgeo.algebra.vectors import cross, dot
 from exactgeo.kernels.box_tree import Boxes, BoxTree
 from exactgeo.kernels.patch_cells import DEGREES, FIRST_ROW, Table
 from exactgeo.kernels.surface_pairs import BORDERS, COUNT, LIMITS, MARGIN, REPEATS
 from exactgeo.queries.intersection.patch_tables import PieceTables
 from exactgeo.queries.intersection.surfaces.charts import BITS, Chart, Ends, Index, Scale, require_tables
-from exactgeo.shapes.elementary.frames import cross, dot
 from exactgeo.shapes.piecewise.rational import Patch
 
 Charts: TypeAlias = tuple[Chart, Chart]
