@@ -40,7 +40,7 @@ from numpy.typing import NDArray
 
 from exactgeo.kernels.chords import norm, plus
 from exactgeo.kernels.compilation import inline
-from exactgeo.kernels.distance import _COLUMNS, _ERROR, _REACH, _ROWS, _START
+from exactgeo.kernels.distance import NODE_COLUMNS, NODE_ERROR, NODE_REACH, NODE_ROWS, NODE_START
 from exactgeo.kernels.patch_cells import (
     ANCHOR,
     DEGREES,
@@ -56,6 +56,7 @@ from exactgeo.kernels.patch_cells import (
     times,
     triple,
 )
+from exactgeo.kernels.piece_bounds import square_range
 
 Nodes: TypeAlias = NDArray[np.int64]
 
@@ -80,7 +81,7 @@ def across(a: Vector, direction: Vector) -> Vector:
 
 def fit_parallelogram(node: int, nodes: Nodes, reals: Table, pool: Table) -> None:
     """Fill in a cell's parallelogram, and the spreads of its tangents."""
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
     first, last = triple(pool, start, 0), triple(pool, start + rows * columns - 1, 0)
     rising = minus(last, first)
     falling = minus(triple(pool, start + (rows - 1) * columns, 0), triple(pool, start + columns - 1, 0))
@@ -94,13 +95,13 @@ def fit_parallelogram(node: int, nodes: Nodes, reals: Table, pool: Table) -> Non
     put(reals, node, CENTRE, centre)
     put(reals, node, SIDES, along)
     put(reals, node, SIDES + 3, other)
-    reals[node, FLAT] = flat + reals[node, _ERROR] + 16.0 * U * (norm(along) + norm(other) + flat)
+    reals[node, FLAT] = flat + reals[node, NODE_ERROR] + 16.0 * U * (norm(along) + norm(other) + flat)
     for side in range(2):
         reals[node, SPREAD + side] = _spread(node, side, nodes, reals, pool)
 
 
 def _spread(node: int, side: int, nodes: Nodes, reals: Table, pool: Table) -> float:
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
     length, stride, lines, shift = (columns, 1, rows, columns) if side else (rows, columns, columns, 1)
     direction, widest = unit(triple(reals, node, SIDES + 3 * side)), 0.0 if length > 1 else math.inf
     width = 2.0 * (norm(triple(reals, node, SIDES + 3 - 3 * side)) + reals[node, FLAT]) if lines > 1 else 0.0
@@ -109,10 +110,10 @@ def _spread(node: int, side: int, nodes: Nodes, reals: Table, pool: Table) -> fl
         for row in range(start + k * stride, start + k * stride + lines * shift, shift):
             ratio = pool[row + stride, 3] / pool[row, 3]
             least, greatest = min(least, ratio), max(greatest, ratio)
-        change = greatest / least - 1.0 + 8.0 * reals[node, _ERROR] / (reals[node, _REACH] + TINY)
+        change = greatest / least - 1.0 + 8.0 * reals[node, NODE_ERROR] / (reals[node, NODE_REACH] + TINY)
         for row in range(start + k * stride, start + k * stride + lines * shift, shift):
             step = minus(triple(pool, row + stride, 0), triple(pool, row, 0))
-            doubt = 2.0 * reals[node, _ERROR] + change * width + 16.0 * U * norm(step)
+            doubt = 2.0 * reals[node, NODE_ERROR] + change * width + 16.0 * U * norm(step)
             ahead = dot(step, direction) - doubt
             widest = max(widest, (norm(across(step, direction)) + doubt) / ahead if ahead > 0 else math.inf)
     return widest
@@ -154,13 +155,15 @@ def critical_reach(a: int, b: int, reals: Table, work: Table) -> tuple[float, in
 
 def gap_along(a: int, b: int, direction: Vector, nodes: Nodes, reals: Table, pool: Table) -> float:
     """Bound the distance from below, by how far the first cell is beyond the second in a direction."""
-    n, origin, gap, size = unit(direction), triple(pool, nodes[a, _START], 0), 0.0, 0.0
+    n, origin, gap, size = unit(direction), triple(pool, nodes[a, NODE_START], 0), 0.0, 0.0
     for side in range(2):
         node, least = b if side else a, math.inf
-        for row in range(nodes[node, _START], nodes[node, _START] + nodes[node, _ROWS] * nodes[node, _COLUMNS]):
+        for row in range(
+            nodes[node, NODE_START], nodes[node, NODE_START] + nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS]
+        ):
             offset = minus(triple(pool, row, 0), origin)
             least, size = min(least, -dot(offset, n) if side else dot(offset, n)), max(size, dot(offset, offset))
-        gap += least - reals[node, _ERROR]
+        gap += least - reals[node, NODE_ERROR]
     return gap - 16.0 * U * math.sqrt(size)
 
 
@@ -173,36 +176,25 @@ def meridian(x: Vector, pivot: Vector, axis: Vector) -> tuple[Vector, float]:
 def over_cone(
     node: int, pivot: Vector, axis: Vector, cone: Vector, nodes: Nodes, reals: Table, pool: Table, work: Table
 ) -> tuple[float, float]:
-    """Bound a cell's height over the cone through (r0, z0) of slope k, which are the three numbers of `cone`."""
-    start, m, n = nodes[node, _START], nodes[node, _ROWS] - 1, nodes[node, _COLUMNS] - 1
-    count, narrowest, size, farthest, outer = (m + 1) * (n + 1), math.inf, 0.0, 0.0, 1.0
-    for i in range(m + 1):
-        inner = outer
-        for j in range(n + 1):
-            row = i * (n + 1) + j
-            out, z = meridian(triple(pool, start + row, 0), pivot, axis)
-            radius = cone[0] + cone[2] * (z - cone[1])
-            put(work, row, 0, out)
-            work[row, 3], work[row, 4], inner = radius, inner * pool[start + row, 3], inner * (n - j) / (j + 1)
-            narrowest, size = min(narrowest, radius), max(size, dot(out, out) + radius * radius)
-            farthest = max(farthest, norm(out) + abs(z) + abs(cone[1]) + abs(cone[0]))
-        outer = outer * (m - i) / (i + 1)
+    """Bound a cell's height over the cone through (r0, z0) of slope k, which are the three numbers of `cone`.
+
+    `work` has five rows for each control point.
+    """
+    start, m, n = nodes[node, NODE_START], nodes[node, NODE_ROWS] - 1, nodes[node, NODE_COLUMNS] - 1
+    count, narrowest, size, farthest = (m + 1) * (n + 1), math.inf, 0.0, 0.0
+    for row in range(count):
+        out, z = meridian(triple(pool, start + row, 0), pivot, axis)
+        radius = cone[0] + cone[2] * (z - cone[1])
+        put(work, row, 0, out)
+        work[row, 3], work[row, 4] = pool[start + row, 3], radius
+        narrowest, size = min(narrowest, radius), max(size, dot(out, out) + radius * radius)
+        farthest = max(farthest, norm(out) + abs(z) + abs(cone[1]) + abs(cone[0]))
     if not narrowest > TINY:
         return -math.inf, math.inf
-    low = high = 0.0
-    for i in range(2 * m + 1):
-        for j in range(2 * n + 1):
-            total = weight = 0.0
-            for g in range(max(i - m, 0), min(i, m) + 1):
-                for h in range(max(j - n, 0), min(j, n) + 1):
-                    p, q = g * (n + 1) + h, (i - g) * (n + 1) + j - h
-                    share = work[p, 4] * work[q, 4]
-                    total += share * (dot(triple(work, p, 0), triple(work, q, 0)) - work[p, 3] * work[q, 3])
-                    weight += share
-            low, high = min(low, total / weight), max(high, total / weight)
-    rounding, error = (2 * count + 8 * (m + n) + 16) * U * size, reals[node, _ERROR] + 32.0 * U * farthest
+    low, high = square_range(work, m, n, work[count:], 1.0, True)
+    rounding, error = (2 * count + 8 * (m + n) + 16) * U * size, reals[node, NODE_ERROR] + 32.0 * U * farthest
     scale = (1.0 + 8.0 * U) / (narrowest * math.sqrt(1.0 + cone[2] * cone[2]))
-    return (low - rounding) * scale - error, (high + rounding) * scale / 2 + error
+    return (min(low, 0.0) - rounding) * scale - error, (max(high, 0.0) + rounding) * scale / 2 + error
 
 
 def gap_in_meridian(
@@ -233,7 +225,7 @@ def gap_in_meridian(
 
 def lift_net(node: int, side: int, nodes: Nodes, pool: Table, nets: Table, pieces: Table) -> float:
     """Write a cell as one of two pieces for `jet`, from its first point. Return a bound on the error of its points."""
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
     first, size = side * (len(nets) // 2), 0.0
     pieces[side, FIRST_ROW], pieces[side, DEGREES], pieces[side, DEGREES + 1] = first, rows - 1, columns - 1
     put(pieces, side, ANCHOR, triple(pool, start, 0))

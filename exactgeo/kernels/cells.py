@@ -23,10 +23,10 @@ from numpy.typing import NDArray
 
 from exactgeo.kernels.compilation import inline
 from exactgeo.kernels.errorfree import U
+from exactgeo.kernels.patch_cells import Vector, cross, dot, triple
 
 Reals: TypeAlias = NDArray[np.float64]
 Wholes: TypeAlias = NDArray[np.int64]
-Vector: TypeAlias = tuple[float, float, float]
 Ball: TypeAlias = tuple[float, float]
 
 PAD = 2.0**-40
@@ -42,27 +42,15 @@ BOX, LOW, WIDTH, ERROR, CENTRE, SU, SV, METRIC, BENDS, FIELDS = 0, 15, 17, 19, 2
 _TAME = 0.2
 
 
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
 def norm(a: Vector) -> float:
     return math.sqrt(dot(a, a))
-
-
-def vector(table: Reals, row: int, at: int) -> Vector:
-    return table[row, at], table[row, at + 1], table[row, at + 2]
 
 
 def box_gap(reals: Reals, cell: int, point: Vector) -> float:
     """Return the squared distance from the cell's box. Its root may be too large by `PAD` (1 + |point|)."""
     total = 0.0
     for at in range(BOX, BOX + 15, 5):
-        height = dot(vector(reals, cell, at), point)
+        height = dot(triple(reals, cell, at), point)
         gap = max(reals[cell, at + 3] - height, height - reals[cell, at + 4], 0.0)
         total += gap * gap
     return total
@@ -117,7 +105,7 @@ def describe(cell: int, n: int, m: int, links: Wholes, reals: Reals, nets: Reals
     error = _net_error(reals[cell, ERROR])
     _orient_box(cell, size, m, 2 * error, reals, work)
     u_radius, v_radius, u_rate, v_rate = _bound_derivatives(cell, n, m, error, error * heaviest, reals, work)
-    su, sv = vector(reals, cell, SU), vector(reals, cell, SV)
+    su, sv = triple(reals, cell, SU), triple(reals, cell, SV)
     u_speed, v_speed = norm(su), norm(sv)
     u_least, v_least = max(u_speed - u_radius, 0.0), max(v_speed - v_radius, 0.0)
     reals[cell, METRIC], reals[cell, METRIC + 1] = u_least * u_least, v_least * v_least
@@ -144,7 +132,7 @@ def _unit(a: Vector) -> Vector:
 
 def _orient_box(cell: int, size: int, m: int, error: float, reals: Reals, work: Reals) -> None:
     """Lay the box along the chords. If that frame is not orthonormal to well within `PAD`, take the axes."""
-    a, b, c, d = vector(work, 0, 4), vector(work, m, 4), vector(work, size - 1 - m, 4), vector(work, size - 1, 4)
+    a, b, c, d = triple(work, 0, 4), triple(work, m, 4), triple(work, size - 1 - m, 4), triple(work, size - 1, 4)
     along = c[0] - a[0] + d[0] - b[0], c[1] - a[1] + d[1] - b[1], c[2] - a[2] + d[2] - b[2]
     across = b[0] - a[0] + d[0] - c[0], b[1] - a[1] + d[1] - c[1], b[2] - a[2] + d[2] - c[2] + (m == 0)
     first, third = _unit(along if norm(along) > norm(across) else across), _unit(cross(along, across))
@@ -154,7 +142,7 @@ def _orient_box(cell: int, size: int, m: int, error: float, reals: Reals, work: 
         direction = first if at == BOX else third if at == BOX + 5 else cross(third, first)
         low, high = math.inf, -math.inf
         for k in range(size):
-            height = dot(direction, vector(work, k, 4))
+            height = dot(direction, triple(work, k, 4))
             low, high = min(low, height), max(high, height)
         reals[cell, at], reals[cell, at + 1], reals[cell, at + 2] = direction
         reals[cell, at + 3], reals[cell, at + 4] = low - error, high + error
@@ -217,7 +205,7 @@ def _bound_derivatives(
             scale = (v_scale if dv else u_scale) * (v_scale if dv == 2 else u_scale)
             reals[cell, BENDS + 7 * dv + c], reals[cell, BENDS + 7 * dv + 3 + c] = bend[0] * scale, bend[1] * scale
     for at in range(BENDS, BENDS + 21, 7):
-        reals[cell, at + 6] = (norm(vector(reals, cell, at)) + norm(vector(reals, cell, at + 3))) * (1 + PAD)
+        reals[cell, at + 6] = (norm(triple(reals, cell, at)) + norm(triple(reals, cell, at + 3))) * (1 + PAD)
     reals[cell, SV + 2] += m == 0
     return (
         math.sqrt(u_square) * u_scale * (1 + PAD) + FLOOR,
@@ -227,6 +215,6 @@ def _bound_derivatives(
     )
 
 
-inline(dot, cross, norm, vector, box_gap, make_root, halve, describe, _net_error, _unit, _orient_box)
+inline(norm, box_gap, make_root, halve, describe, _net_error, _unit, _orient_box)
 inline(_times, _less, _bound_derivatives)
 inline(_derivative, always=False)

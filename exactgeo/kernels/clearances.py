@@ -51,24 +51,24 @@ from exactgeo.kernels.chords import norm, plus
 from exactgeo.kernels.compilation import compile_kernel, inline
 from exactgeo.kernels.directions import between_hulls
 from exactgeo.kernels.distance import (
-    _AXIS,
-    _CHILD,
-    _COLUMNS,
-    _ERROR,
-    _KIND,
-    _LOW,
-    _NARROWEST,
-    _PIECE,
-    _REACH,
-    _ROWS,
-    _SIZE,
-    _START,
-    _WIDTH,
-    _corners,
-    _halve,
-    _measure_bend,
-    _pop,
-    _push,
+    NARROWEST,
+    NODE_AXIS,
+    NODE_CHILD,
+    NODE_COLUMNS,
+    NODE_ERROR,
+    NODE_KIND,
+    NODE_LOW,
+    NODE_PIECE,
+    NODE_REACH,
+    NODE_ROWS,
+    NODE_SIZE,
+    NODE_START,
+    NODE_WIDTH,
+    halve_node,
+    list_corners,
+    measure_bend,
+    pop_pair,
+    push_pair,
 )
 from exactgeo.kernels.patch_cells import PIECE_LENGTH, Table, U, Vector, cross, dot, largest, minus, put, times, triple
 from exactgeo.kernels.records import POLYNOMIAL, RATIONAL
@@ -137,12 +137,17 @@ def _load(own: Strata, k: int, node: int, start: int, c: _Cells) -> int:
             put(pool, to, 0, triple(own.points, row, 0))
             pool[to, 3], reach = own.points[row, 3], max(reach, norm(triple(pool, to, 0)))
             kind = RATIONAL if pool[to, 3] != 1 else kind
-    nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS], nodes[node, _KIND] = start, rows, columns, kind
-    nodes[node, _PIECE], nodes[node, _CHILD], nodes[node, _ROOT] = k, 0, node
+    nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS], nodes[node, NODE_KIND] = (
+        start,
+        rows,
+        columns,
+        kind,
+    )
+    nodes[node, NODE_PIECE], nodes[node, NODE_CHILD], nodes[node, _ROOT] = k, 0, node
     nodes[node, _PLACE] = _UNTRIED if strata[k, IS_FACE] else _INSIDE
-    reals[node, _REACH], reals[node, _ERROR] = reach, strata[k, ERROR] + 2.0 * U * reach
+    reals[node, NODE_REACH], reals[node, NODE_ERROR] = reach, strata[k, ERROR] + 2.0 * U * reach
     for axis in range(2):
-        reals[node, _LOW + axis], reals[node, _WIDTH + axis] = 0.0, 1.0
+        reals[node, NODE_LOW + axis], reals[node, NODE_WIDTH + axis] = 0.0, 1.0
     _describe(node, c)
     guess_axis(node, nodes, reals, pool, c.nets, c.pieces, c.work)
     if strata[k, MINOR] and not strata[k, MAJOR]:
@@ -153,7 +158,7 @@ def _load(own: Strata, k: int, node: int, start: int, c: _Cells) -> int:
 
 
 def _describe(node: int, c: _Cells) -> None:
-    _measure_bend(node, c.nodes, c.reals, c.pool)
+    measure_bend(node, c.nodes, c.reals, c.pool)
     fit_parallelogram(node, c.nodes, c.reals, c.pool)
 
 
@@ -185,12 +190,12 @@ def _sample(side: int, s: float, t: float, c: _Cells) -> Vector:
 
 def _place(own: Strata, t: Tables, side: int, node: int, radius: float, c: _Cells, s: Scratch) -> int:
     """Say whether the surface within a radius of a cell's sample is in its face."""
-    k, x, to_part, reals = c.nodes[node, _PIECE], triple(c.samples, side, 0), own.to_part, c.reals
+    k, x, to_part, reals = c.nodes[node, NODE_PIECE], triple(c.samples, side, 0), own.to_part, c.reals
     h = dot(triple(to_part, 0, 0), x), dot(triple(to_part, 1, 0), x), dot(triple(to_part, 2, 0), x)
     h, (stretch, extent, shift) = plus(h, triple(to_part, SHIFT, 0)), triple(to_part, SIZES, 0)
     error = stretch * (radius + c.samples[side, 8] + 8.0 * U * norm(x)) + 4.0 * U * shift + own.strata[k, BLUR]
-    u = reals[node, _LOW] + reals[node, _WIDTH] * c.samples[side, 6]
-    v = reals[node, _LOW + 1] + reals[node, _WIDTH + 1] * c.samples[side, 7]
+    u = reals[node, NODE_LOW] + reals[node, NODE_WIDTH] * c.samples[side, 6]
+    v = reals[node, NODE_LOW + 1] + reals[node, NODE_WIDTH + 1] * c.samples[side, 7]
     if own.strata[k, IS_ALONG_V]:
         u, v = v, u
     u, v, slack = u + own.strata[k, AT], v + own.strata[k, AT + 1], 64.0 * U * (extent + largest(h))
@@ -200,16 +205,16 @@ def _place(own: Strata, t: Tables, side: int, node: int, radius: float, c: _Cell
 
 def _trim_cell(own: Strata, t: Tables, side: int, node: int, c: _Cells, s: Scratch) -> None:
     """Try the trimming test on a ball round a whole cell."""
-    c.samples[side, 8] = lift_net(node, side, c.nodes, c.pool, c.nets, c.pieces) + c.reals[node, _ERROR]
-    x, start, radius = _sample(side, 0.5, 0.5, c), c.nodes[node, _START], 0.0
-    for row in range(start, start + c.nodes[node, _ROWS] * c.nodes[node, _COLUMNS]):
+    c.samples[side, 8] = lift_net(node, side, c.nodes, c.pool, c.nets, c.pieces) + c.reals[node, NODE_ERROR]
+    x, start, radius = _sample(side, 0.5, 0.5, c), c.nodes[node, NODE_START], 0.0
+    for row in range(start, start + c.nodes[node, NODE_ROWS] * c.nodes[node, NODE_COLUMNS]):
         radius = max(radius, norm(minus(triple(c.pool, row, 0), x)))
     c.nodes[node, _PLACE] = _place(own, t, side, node, radius * (1.0 + 8.0 * U), c, s)
 
 
 def _nearest_corners(a: int, b: int, c: _Cells) -> Vector:
     """Return the shortest difference between the hulls of two cells' corners, and note its parameters."""
-    counts = _corners(a, 0, c.nodes, c.corners), _corners(b, 1, c.nodes, c.corners)
+    counts = list_corners(a, 0, c.nodes, c.corners), list_corners(b, 1, c.nodes, c.corners)
     shares, direction = c.blend[0], c.blend[1]
     for axis in range(3):
         direction[axis] = c.reals[a, CENTRE + axis] - c.reals[b, CENTRE + axis]
@@ -227,7 +232,7 @@ def _near_pair(a: int, b: int, c: _Cells) -> float:
     samples = c.samples
     for side in range(2):
         node = b if side else a
-        samples[side, 8] = lift_net(node, side, c.nodes, c.pool, c.nets, c.pieces) + c.reals[node, _ERROR]
+        samples[side, 8] = lift_net(node, side, c.nodes, c.pool, c.nets, c.pieces) + c.reals[node, NODE_ERROR]
     x = _sample(0, samples[0, 6], samples[0, 7], c)
     for side in (1, 0):
         s, t = approach(side, x, samples[side, 6], samples[side, 7], c.nets, c.pieces, c.work)
@@ -245,7 +250,7 @@ def _sharper_bound(a: int, b: int, wanted: float, c: _Cells) -> float:
             lower = max(lower, gap_along(a, b, normal, nodes, reals, c.pool))
     # The straighter cell's normal is the one that holds all along it.
     is_second = min(reals[b, SPREAD], reals[b, SPREAD + 1]) < min(reals[a, SPREAD], reals[a, SPREAD + 1])
-    lead = int(nodes[b, _COLUMNS] > 1 and (is_second or nodes[a, _COLUMNS] == 1))
+    lead = int(nodes[b, NODE_COLUMNS] > 1 and (is_second or nodes[a, NODE_COLUMNS] == 1))
     for k in range(4):
         root, normal = nodes[b if k & 1 else a, _ROOT], times(triple(c.samples, lead, 3), 1.0 if k < 2 else 0.0)
         if lower < wanted and reals[root, ROUND] != NOT_ROUND and (k > 1 or largest(normal) > 0):
@@ -274,19 +279,21 @@ def _along_meridian(a: int, b: int, wanted: float, margin: float, c: _Cells) -> 
     best, most = -1, margin / 8
     for node in (a, b):
         side = 1 - int(reals[nodes[node, _ROOT], ROUND])
-        if side < 0 or nodes[node, _COLUMNS] == 1 or (nodes[node, _CHILD] and nodes[node, _AXIS] != side):
+        if side < 0 or nodes[node, NODE_COLUMNS] == 1 or (nodes[node, NODE_CHILD] and nodes[node, NODE_AXIS] != side):
             continue
-        step, length = (1, nodes[node, _COLUMNS]) if side else (nodes[node, _COLUMNS], nodes[node, _ROWS])
-        start, bend = triple(c.pool, nodes[node, _START], 0), 0.0
-        chord = minus(triple(c.pool, nodes[node, _START] + step * (length - 1), 0), start)
+        step, length = (1, nodes[node, NODE_COLUMNS]) if side else (nodes[node, NODE_COLUMNS], nodes[node, NODE_ROWS])
+        start, bend = triple(c.pool, nodes[node, NODE_START], 0), 0.0
+        chord = minus(triple(c.pool, nodes[node, NODE_START] + step * (length - 1), 0), start)
         for k in range(1, length):
-            bend = max(bend, norm(cross(minus(triple(c.pool, nodes[node, _START] + step * k, 0), start), unit(chord))))
+            bend = max(
+                bend, norm(cross(minus(triple(c.pool, nodes[node, NODE_START] + step * k, 0), start), unit(chord)))
+            )
         if reals[first, ROUND] == SPHERICAL:
             bend += dot(chord, chord) / (norm(here) + norm(there) + margin)
         if bend > most:
             best, most = node, bend
     if best >= 0:
-        nodes[best, _AXIS] = 1 - int(reals[nodes[best, _ROOT], ROUND])
+        nodes[best, NODE_AXIS] = 1 - int(reals[nodes[best, _ROOT], ROUND])
     return best
 
 
@@ -326,7 +333,7 @@ def _weigh(
 ) -> tuple[int, float]:
     """Return the cell to halve, or that the pair is `_SETTLED` or `_DROPPED`; and a lower bound for it."""
     nodes, reals, first, second = c.nodes, c.reals, own[0].strata, own[1].strata
-    i, j = nodes[a, _PIECE], nodes[b, _PIECE]
+    i, j = nodes[a, NODE_PIECE], nodes[b, NODE_PIECE]
     radii, has_face = first[i, RADIUS] + second[j, RADIUS], first[i, IS_FACE] + second[j, IS_FACE] > 0
     if not has_face and first[i, IS_END] + second[j, IS_END] > 0:
         return _DROPPED, 0.0
@@ -335,7 +342,7 @@ def _weigh(
         return _DROPPED, 0.0
     if has_face and _is_trimmed_away(own, t, a, b, c, s):
         return _DROPPED, 0.0
-    margin = max(tol / 4, 3.0 * (reals[a, _ERROR] + reals[b, _ERROR])) + radii / 4
+    margin = max(tol / 4, 3.0 * (reals[a, NODE_ERROR] + reals[b, NODE_ERROR])) + radii / 4
     lower = max(gap_along(a, b, _nearest_corners(a, b, c), nodes, reals, c.pool), 0.0)
     reach = critical_reach(a, b, reals, c.work)[0] if has_face else math.inf
     if lower > reach:
@@ -363,9 +370,11 @@ def _weigh(
         lower = max(lower, _sharper_bound(a, b, wanted, c))
         node = _along_meridian(a, b, wanted, margin, c) if lower < wanted else -1
     if node < 0:
-        node = a if reals[a, _SIZE] >= reals[b, _SIZE] else b
+        node = a if reals[a, NODE_SIZE] >= reals[b, NODE_SIZE] else b
     sides = norm(triple(reals, node, SIDES)) + norm(triple(reals, node, SIDES + 3)) + reals[node, FLAT]
-    is_least = sides < 4.0 * reals[node, _ERROR] or reals[node, _WIDTH + nodes[node, _AXIS]] < _NARROWEST**1.5
+    is_least = (
+        sides < 4.0 * reals[node, NODE_ERROR] or reals[node, NODE_WIDTH + nodes[node, NODE_AXIS]] < NARROWEST**1.5
+    )
     return _SETTLED if lower >= wanted or is_least else node, lower - radii
 
 
@@ -374,13 +383,18 @@ def _probe(
 ) -> int:
     """Return the cell to halve in the search for contacts; or `_SETTLED`, having noted one; or `_DROPPED`."""
     nodes, reals = c.nodes, c.reals
-    if nodes[a, _ROWS] == 1 or nodes[b, _ROWS] == 1 or nodes[b, _COLUMNS] == 1 or _is_trimmed_away(own, t, a, b, c, s):
+    if (
+        nodes[a, NODE_ROWS] == 1
+        or nodes[b, NODE_ROWS] == 1
+        or nodes[b, NODE_COLUMNS] == 1
+        or _is_trimmed_away(own, t, a, b, c, s)
+    ):
         return _DROPPED
     if gap_along(a, b, _nearest_corners(a, b, c), nodes, reals, c.pool) > 0:
         return _DROPPED
     best, most = -1, 0.0
     for node in (a, b):
-        coarse = max(_COARSE * reals[nodes[node, _ROOT], FLAT], 2.0**10 * reals[node, _ERROR])
+        coarse = max(_COARSE * reals[nodes[node, _ROOT], FLAT], 2.0**10 * reals[node, NODE_ERROR])
         if reals[node, FLAT] > max(coarse, most):
             best, most = node, reals[node, FLAT]
     if best >= 0:
@@ -391,7 +405,7 @@ def _probe(
     for side in range(2):
         put(found, k, 3 * side, triple(c.samples, side, 0))
         put(found, k, NORMALS + 3 * side, triple(c.samples, side, 3))
-        found[k, BETWEEN + side] = nodes[b if side else a, _PIECE]
+        found[k, BETWEEN + side] = nodes[b if side else a, NODE_PIECE]
     found[k, CROSSES] = critical_reach(a, b, reals, c.work)[1] == 3
     return _SETTLED
 
@@ -413,7 +427,7 @@ def _search(
     steps = int(state[0, STEPS])
     room = min(2 * steps + 8, min(max(4 * steps, _POOL_ROWS[0]), _POOL_ROWS[1]) // max(most, 9) + 2**12)
     nodes, reals, pool = np.empty((room, 10), np.int64), np.empty((room, CELL_LENGTH)), np.empty((room * most, 4))
-    nets, pieces, work = np.empty((2 * most, 4)), np.zeros((6, PIECE_LENGTH)), np.zeros((most + 14, 5))
+    nets, pieces, work = np.empty((2 * most, 4)), np.zeros((6, PIECE_LENGTH)), np.zeros((5 * most + 14, 5))
     corners, picks = np.zeros((2, 4), np.int64), np.zeros((2, 7), np.int64)
     c = _Cells(nodes, reals, pool, nets, pieces, work, corners, picks, np.zeros((2, 7)), np.zeros((2, 9)))
     keys, pairs, roots = (
@@ -431,7 +445,7 @@ def _search(
             state[0, FLOOR], state[0, STEPS] = min(state[0, FLOOR], max(key, 0.0)), state[0, STEPS] if is_done else 0
             break
         queued -= 1
-        _pop(keys, pairs, queued)
+        pop_pair(keys, pairs, queued)
         if a < 0:
             a = ~a
             is_leaf, is_other_leaf = 2 * a >= len(first), 2 * b >= len(second)
@@ -444,7 +458,7 @@ def _search(
                     i, j = (2 * a + half, b) if is_first else (a, 2 * b + half)
                     gap = _box_gap(first, i, second, j)
                     if gap < clear:
-                        _push(keys, pairs, queued, gap, ~i, j)
+                        push_pair(keys, pairs, queued, gap, ~i, j)
                         queued += 1
                 continue
             for side in range(2):
@@ -452,7 +466,7 @@ def _search(
                 if roots[side, leaf] < 0:
                     used += _load(own[side], leaf - len(own[side].tree) // 2, made, used, c)
                     roots[side, leaf], made = made, made + 1
-            _push(keys, pairs, queued, key if key > 0 else -0.5, roots[0, a], roots[1, b])
+            push_pair(keys, pairs, queued, key if key > 0 else -0.5, roots[0, a], roots[1, b])
             queued += 1
             continue
         state[0, STEPS] -= 1
@@ -466,16 +480,16 @@ def _search(
             state[0, FLOOR] = min(state[0, FLOOR], lower)
         if node < 0:
             continue
-        if not nodes[node, _CHILD]:
-            _halve(node, made, used, nodes, reals, pool)
+        if not nodes[node, NODE_CHILD]:
+            halve_node(node, made, used, nodes, reals, pool)
             for child in range(made, made + 2):
                 nodes[child, _ROOT] = nodes[node, _ROOT]
                 nodes[child, _PLACE] = _INSIDE if nodes[node, _PLACE] == _INSIDE else _UNTRIED
                 _describe(child, c)
-            made, used = made + 2, used + 2 * nodes[node, _ROWS] * nodes[node, _COLUMNS]
-        for child in range(nodes[node, _CHILD], nodes[node, _CHILD] + 2):
+            made, used = made + 2, used + 2 * nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS]
+        for child in range(nodes[node, NODE_CHILD], nodes[node, NODE_CHILD] + 2):
             i, j = (child, b) if node == a else (a, child)
-            _push(keys, pairs, queued, lower if lower > 0 else min(key, 0.0) - 1.0, i, j)
+            push_pair(keys, pairs, queued, lower if lower > 0 else min(key, 0.0) - 1.0, i, j)
             queued += 1
     return count
 

@@ -45,12 +45,12 @@ from exactgeo.kernels.horner import SLACK
 from exactgeo.kernels.records import BOUNDED, DECLINED, FULL, HEADER, HULL, MEET, PLACES, RATIONAL, answer_width
 
 _FLOOR, _CEILING = 2.0**-100, 2.0**1000
-_NARROWEST = 2.0**-30  # Below this width a net is flat to within rounding.
+NARROWEST = 2.0**-30  # Below this width a net is flat to within rounding.
 _POOL_DOUBLES = 2**23
 
 # A node's whole numbers, and its real ones. The first nodes are the pieces themselves.
-_START, _ROWS, _COLUMNS, _KIND, _RECORD, _PIECE, _CHILD, _AXIS = range(8)
-_ERROR, _REACH, _SIZE, _SLACK, _LOW, _WIDTH = 0, 1, 2, 3, 4, 6
+NODE_START, NODE_ROWS, NODE_COLUMNS, NODE_KIND, NODE_RECORD, NODE_PIECE, NODE_CHILD, NODE_AXIS = range(8)
+NODE_ERROR, NODE_REACH, NODE_SIZE, NODE_SLACK, NODE_LOW, NODE_WIDTH = 0, 1, 2, 3, 4, 6
 
 
 def _index(data: Any, at: int, end: int, node: int, roundoff: float, nodes: Any, reals: Any, boxes: Any) -> int:
@@ -58,8 +58,8 @@ def _index(data: Any, at: int, end: int, node: int, roundoff: float, nodes: Any,
     dimension, first = boxes.shape[2], node
     while at < end:
         rows, columns, kind = int(data[at]), int(data[at + 1]), int(data[at + 2])
-        nodes[node, _ROWS], nodes[node, _COLUMNS], nodes[node, _KIND] = rows, columns, kind
-        nodes[node, _RECORD], nodes[node, _PIECE] = at, node - first
+        nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS], nodes[node, NODE_KIND] = rows, columns, kind
+        nodes[node, NODE_RECORD], nodes[node, NODE_PIECE] = at, node - first
         magnitude = 0.0
         for axis in range(dimension):
             low = high = data[at + HEADER + axis]
@@ -70,7 +70,7 @@ def _index(data: Any, at: int, end: int, node: int, roundoff: float, nodes: Any,
                 low, high = min(low, x), max(high, x)
             boxes[node, 0, axis], boxes[node, 1, axis] = low, high
             magnitude += max(-low, high)
-        reals[node, _SLACK] = data[at + 3] + roundoff * magnitude
+        reals[node, NODE_SLACK] = data[at + 3] + roundoff * magnitude
         at += HEADER + rows * columns * (dimension + (kind == RATIONAL)) + int(data[at + 4]) * (dimension + 1)
         node += 1
     return node
@@ -78,47 +78,47 @@ def _index(data: Any, at: int, end: int, node: int, roundoff: float, nodes: Any,
 
 def _load(data: Any, origin: int, scale: float, node: int, start: int, nodes: Any, reals: Any, pool: Any) -> None:
     """Copy a piece into the pool, in the frame."""
-    dimension, at = pool.shape[1] - 1, nodes[node, _RECORD] + HEADER
-    count, reach = nodes[node, _ROWS] * nodes[node, _COLUMNS], 0.0
+    dimension, at = pool.shape[1] - 1, nodes[node, NODE_RECORD] + HEADER
+    count, reach = nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS], 0.0
     for k in range(count):
         norm = 0.0
         for axis in range(dimension):
             pool[start + k, axis] = x = (data[at + k * dimension + axis] - data[origin + axis]) * scale
             norm += x * x
-        pool[start + k, dimension] = data[at + count * dimension + k] if nodes[node, _KIND] == RATIONAL else 1.0
+        pool[start + k, dimension] = data[at + count * dimension + k] if nodes[node, NODE_KIND] == RATIONAL else 1.0
         reach = max(reach, norm)
-    nodes[node, _START], reals[node, _REACH] = start, math.sqrt(reach)
-    reals[node, _ERROR] = reals[node, _SLACK] * scale + 3 * U * reals[node, _REACH] + _FLOOR
+    nodes[node, NODE_START], reals[node, NODE_REACH] = start, math.sqrt(reach)
+    reals[node, NODE_ERROR] = reals[node, NODE_SLACK] * scale + 3 * U * reals[node, NODE_REACH] + _FLOOR
     for axis in range(2):
-        reals[node, _LOW + axis], reals[node, _WIDTH + axis] = 0.0, 1.0
-    reals[node, _SIZE] = -1.0
+        reals[node, NODE_LOW + axis], reals[node, NODE_WIDTH + axis] = 0.0, 1.0
+    reals[node, NODE_SIZE] = -1.0
 
 
 def _measure(node: int, nodes: Any, reals: Any, pool: Any) -> None:
     """Find the parameter along which the net is longest, and that length."""
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
     along = across = 0.0
-    if nodes[node, _KIND] != HULL:
+    if nodes[node, NODE_KIND] != HULL:
         for axis in range(pool.shape[1] - 1):
             for row in range(start + columns, start + rows * columns):
                 along += abs(pool[row, axis] - pool[row - columns, axis])
             for j in range(1, columns):
                 for row in range(start + j, start + rows * columns, columns):
                     across += abs(pool[row, axis] - pool[row - 1, axis])
-    nodes[node, _AXIS] = across * columns > along * rows
-    reals[node, _SIZE] = max(along, across)
+    nodes[node, NODE_AXIS] = across * columns > along * rows
+    reals[node, NODE_SIZE] = max(along, across)
 
 
-def _measure_bend(node: int, nodes: Any, reals: Any, pool: Any) -> None:
+def measure_bend(node: int, nodes: Any, reals: Any, pool: Any) -> None:
     """Find the parameter whose halving brings the net nearest to a parallelogram, and how far it is from one.
 
     So a tube is cut into strips, and a whole line of nearest points is settled at once. A twist counts against the
     longer side, and so does a change of weight, which moves points along the net.
     """
     _measure(node, nodes, reals, pool)
-    if nodes[node, _KIND] == HULL:
+    if nodes[node, NODE_KIND] == HULL:
         return
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
     dimension, along, across, twist = pool.shape[1] - 1, 0.0, 0.0, 0.0
     for i in range(rows):
         for j in range(columns):
@@ -127,16 +127,16 @@ def _measure_bend(node: int, nodes: Any, reals: Any, pool: Any) -> None:
             across += _bend(row, 1, min(j, 2), pool) * (columns - 1) / rows
             for c in range(dimension if i and j else 0):
                 twist += abs(pool[row, c] - pool[row - 1, c] - pool[row - columns, c] + pool[row - columns - 1, c])
-    if nodes[node, _AXIS]:
+    if nodes[node, NODE_AXIS]:
         across += twist
     else:
         along += twist
     # Rounding alone bends a net by about its error. One that is no more bent than that is still halved by its length.
-    noise = reals[node, _ERROR] * (rows + columns)
+    noise = reals[node, NODE_ERROR] * (rows + columns)
     if max(along, across) > 4 * noise:
-        nodes[node, _AXIS], reals[node, _SIZE] = across > along, max(along, across)
+        nodes[node, NODE_AXIS], reals[node, NODE_SIZE] = across > along, max(along, across)
     else:
-        reals[node, _SIZE] = min(reals[node, _SIZE], 4 * noise * min(reals[node, _SIZE] + 0.5, 1.0))
+        reals[node, NODE_SIZE] = min(reals[node, NODE_SIZE], 4 * noise * min(reals[node, NODE_SIZE] + 0.5, 1.0))
 
 
 def _bend(row: int, stride: int, before: int, pool: Any) -> float:
@@ -150,12 +150,12 @@ def _bend(row: int, stride: int, before: int, pool: Any) -> float:
     return total
 
 
-def _halve(node: int, child: int, start: int, nodes: Any, reals: Any, pool: Any) -> None:
+def halve_node(node: int, child: int, start: int, nodes: Any, reals: Any, pool: Any) -> None:
     """Make the nodes `child` and `child + 1` by de Casteljau's algorithm, with their nets from `start` on."""
-    rows, columns, axis = nodes[node, _ROWS], nodes[node, _COLUMNS], nodes[node, _AXIS]
-    dimension, count, is_rational = pool.shape[1] - 1, rows * columns, nodes[node, _KIND] == RATIONAL
+    rows, columns, axis = nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS], nodes[node, NODE_AXIS]
+    dimension, count, is_rational = pool.shape[1] - 1, rows * columns, nodes[node, NODE_KIND] == RATIONAL
     length, stride, lines, shift = (columns, 1, rows, columns) if axis else (rows, columns, columns, 1)
-    source, second = nodes[node, _START], start + count
+    source, second = nodes[node, NODE_START], start + count
     for k in range(count):
         weight = pool[source + k, dimension]
         for c in range(dimension):
@@ -177,18 +177,18 @@ def _halve(node: int, child: int, start: int, nodes: Any, reals: Any, pool: Any)
     for half in range(2):
         for field in range(8):
             nodes[child + half, field], reals[child + half, field] = nodes[node, field], reals[node, field]
-        nodes[child + half, _START], nodes[child + half, _CHILD] = start + half * count, 0
-        reals[child + half, _ERROR] += (2 * length if is_rational else length - 1) * U * reals[node, _REACH]
-        reals[child + half, _SIZE] = -1.0
-        reals[child + half, _WIDTH + axis] *= 0.5
-        reals[child + half, _LOW + axis] += half * reals[child + half, _WIDTH + axis]
-    nodes[node, _CHILD] = child
+        nodes[child + half, NODE_START], nodes[child + half, NODE_CHILD] = start + half * count, 0
+        reals[child + half, NODE_ERROR] += (2 * length if is_rational else length - 1) * U * reals[node, NODE_REACH]
+        reals[child + half, NODE_SIZE] = -1.0
+        reals[child + half, NODE_WIDTH + axis] *= 0.5
+        reals[child + half, NODE_LOW + axis] += half * reals[child + half, NODE_WIDTH + axis]
+    nodes[node, NODE_CHILD] = child
 
 
-def _corners(node: int, side: int, nodes: Any, cores: Any) -> int:
+def list_corners(node: int, side: int, nodes: Any, cores: Any) -> int:
     """List the rows that stand for a node when a direction is sought: a hull's vertices, or a net's corners."""
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
-    if nodes[node, _KIND] == HULL:
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
+    if nodes[node, NODE_KIND] == HULL:
         cores[side, 1] = start
         for k in range(rows):
             cores[side, k] = start + k
@@ -199,8 +199,8 @@ def _corners(node: int, side: int, nodes: Any, cores: Any) -> int:
 
 
 def _heights(node: int, direction: Any, nodes: Any, pool: Any) -> tuple[float, float]:
-    low, high, start = math.inf, -math.inf, nodes[node, _START]
-    for row in range(start, start + nodes[node, _ROWS] * nodes[node, _COLUMNS]):
+    low, high, start = math.inf, -math.inf, nodes[node, NODE_START]
+    for row in range(start, start + nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS]):
         height = 0.0
         for axis in range(len(direction)):
             height += direction[axis] * pool[row, axis]
@@ -210,11 +210,11 @@ def _heights(node: int, direction: Any, nodes: Any, pool: Any) -> tuple[float, f
 
 def _blend(node: int, side: int, size: int, picks: Any, shares: Any, nodes: Any, pool: Any, work: Any) -> float:
     """Put a node's point in `work[side]`, with its own two parameters after it. Return its roundings."""
-    start, rows, columns = nodes[node, _START], nodes[node, _ROWS], nodes[node, _COLUMNS]
+    start, rows, columns = nodes[node, NODE_START], nodes[node, NODE_ROWS], nodes[node, NODE_COLUMNS]
     dimension, total = pool.shape[1] - 1, 0.0
     for axis in range(dimension + 2):
         work[side, axis] = 0.0
-    if nodes[node, _KIND] == HULL:
+    if nodes[node, NODE_KIND] == HULL:
         for k in range(size):
             total += shares[k]
             for axis in range(dimension):
@@ -238,13 +238,13 @@ def _blend(node: int, side: int, size: int, picks: Any, shares: Any, nodes: Any,
             outer *= outer_ratio * ((rows - 1 - i) / (i + 1))
     for axis in range(dimension):
         work[side, axis] /= total
-    return 2.0 * size + 2 if nodes[node, _KIND] == HULL else 8.0 * (rows + columns - 2) + 2 * rows * columns + 6
+    return 2.0 * size + 2 if nodes[node, NODE_KIND] == HULL else 8.0 * (rows + columns - 2) + 2 * rows * columns + 6
 
 
 def _is_inside(data: Any, origin: int, scale: float, node: int, nodes: Any, work: Any, side: int, error: float) -> bool:
     """Whether all within `error` of the point `work[side]` is in the node's facets, if it has any."""
-    dimension, at = work.shape[1] - 2, nodes[node, _RECORD]
-    facets, at = int(data[at + 4]), at + HEADER + nodes[node, _ROWS] * dimension
+    dimension, at = work.shape[1] - 2, nodes[node, NODE_RECORD]
+    facets, at = int(data[at + 4]), at + HEADER + nodes[node, NODE_ROWS] * dimension
     for row in range(at, at + facets * (dimension + 1), dimension + 1):
         value, size, steepness = data[row], abs(data[row]), 0.0
         for axis in range(dimension):
@@ -262,18 +262,18 @@ def _straddles(node: int, other: int, margin: float, nodes: Any, pool: Any) -> b
 
     If that is so both ways round, the curves meet, by the theorem of Poincaré and Miranda.
     """
-    start, end = nodes[node, _START], nodes[node, _START] + nodes[node, _ROWS] - 1
+    start, end = nodes[node, NODE_START], nodes[node, NODE_START] + nodes[node, NODE_ROWS] - 1
     x, y = pool[start, 1] - pool[end, 1], pool[end, 0] - pool[start, 0]
     low, high = math.inf, -math.inf
     for row in range(start, end + 1):
         low, high = min(low, x * pool[row, 0] + y * pool[row, 1]), max(high, x * pool[row, 0] + y * pool[row, 1])
-    start, end = nodes[other, _START], nodes[other, _START] + nodes[other, _ROWS] - 1
+    start, end = nodes[other, NODE_START], nodes[other, NODE_START] + nodes[other, NODE_ROWS] - 1
     first, last = x * pool[start, 0] + y * pool[start, 1], x * pool[end, 0] + y * pool[end, 1]
     margin = margin * (abs(x) + abs(y)) + _FLOOR
     return bool(low - min(first, last) > margin and max(first, last) - high > margin)
 
 
-def _push(keys: Any, pairs: Any, at: int, key: float, a: int, b: int) -> None:
+def push_pair(keys: Any, pairs: Any, at: int, key: float, a: int, b: int) -> None:
     """Put an entry in the heap's hole `at`, or above it."""
     while at and keys[(at - 1) >> 1] > key:
         parent = (at - 1) >> 1
@@ -281,7 +281,7 @@ def _push(keys: Any, pairs: Any, at: int, key: float, a: int, b: int) -> None:
     keys[at], pairs[at] = key, a << 32 | b
 
 
-def _pop(keys: Any, pairs: Any, left: int) -> None:
+def pop_pair(keys: Any, pairs: Any, left: int) -> None:
     """Drop the heap's top, which leaves `left` entries."""
     at, child = 0, 1
     while child < left:
@@ -297,7 +297,7 @@ def _box_gap(a: int, b: int, scale: float, reals: Any, boxes: Any) -> float:
     for axis in range(dimension):
         gap = max(boxes[a, 0, axis] - boxes[b, 1, axis], boxes[b, 0, axis] - boxes[a, 1, axis], 0.0) * scale
         total += gap * gap
-    slack = ((reals[a, _SLACK] + reals[b, _SLACK]) * scale + _FLOOR) * SLACK
+    slack = ((reals[a, NODE_SLACK] + reals[b, NODE_SLACK]) * scale + _FLOOR) * SLACK
     return float(max(math.sqrt(total) * (1 - (dimension + 6) * U) - slack, 0.0))
 
 
@@ -316,9 +316,9 @@ def _is_wide(theirs: int, roots: int, nodes: Any) -> bool:
     """Whether there is a patch, and neither side is just points."""
     has_patch, first, second = False, False, False
     for node in range(roots):
-        is_long = nodes[node, _ROWS] * nodes[node, _COLUMNS] > 1
+        is_long = nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS] > 1
         has_patch, first, second = (
-            has_patch or nodes[node, _COLUMNS] > 1,
+            has_patch or nodes[node, NODE_COLUMNS] > 1,
             first or (is_long and node >= theirs),
             second or (is_long and node < theirs),
         )
@@ -360,7 +360,7 @@ def _search(
             continue
         extent, is_wide = 0.0, _is_wide(theirs, roots, nodes)
         for node in range(roots):
-            nodes[node, _START], nodes[node, _CHILD] = -1, 0
+            nodes[node, NODE_START], nodes[node, NODE_CHILD] = -1, 0
             for axis in range(dimension):
                 centre = data[origin + axis]
                 extent = max(extent, centre - boxes[node, 0, axis], boxes[node, 1, axis] - centre)
@@ -377,7 +377,9 @@ def _search(
             for b in range(theirs):
                 total = 0.0
                 for axis in range(dimension):
-                    x = (data[nodes[a, _RECORD] + HEADER + axis] - data[nodes[b, _RECORD] + HEADER + axis]) * scale
+                    x = (
+                        data[nodes[a, NODE_RECORD] + HEADER + axis] - data[nodes[b, NODE_RECORD] + HEADER + axis]
+                    ) * scale
                     total += x * x
                 cut = min(cut, total)
         cut = math.sqrt(cut) if goal > 0 else min(math.sqrt(cut), most)
@@ -392,7 +394,7 @@ def _search(
                 elif queued == len(keys):
                     status, floor = FULL, 0.0
                 else:
-                    _push(keys, pairs, queued, key, ~a, b)  # The complement marks a pair that is not yet weighed.
+                    push_pair(keys, pairs, queued, key, ~a, b)  # The complement marks a pair that is not yet weighed.
                     queued += 1
         made, used = roots, 0
         for axis in range(dimension):
@@ -404,36 +406,43 @@ def _search(
                 floor = min(floor, key)
                 break
             queued -= 1
-            _pop(keys, pairs, queued)
+            pop_pair(keys, pairs, queued)
             is_fresh, a = a < 0, max(a, ~a)
             for side in range(2):
                 node = b if side else a
-                if nodes[node, _START] < 0:
+                if nodes[node, NODE_START] < 0:
                     _load(data, origin, scale, node, used, nodes, reals, pool)
-                    used += nodes[node, _ROWS] * nodes[node, _COLUMNS]
-                if not is_fresh and reals[node, _SIZE] < 0:
+                    used += nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS]
+                if not is_fresh and reals[node, NODE_SIZE] < 0:
                     if is_wide:
-                        _measure_bend(node, nodes, reals, pool)
+                        measure_bend(node, nodes, reals, pool)
                     else:
                         _measure(node, nodes, reals, pool)
-            node = a if reals[a, _SIZE] >= reals[b, _SIZE] else b
+            node = a if reals[a, NODE_SIZE] >= reals[b, NODE_SIZE] else b
             if not is_fresh:
-                error, count = reals[a, _ERROR] + reals[b, _ERROR], 2 * nodes[node, _ROWS] * nodes[node, _COLUMNS]
-                is_flat = reals[node, _SIZE] <= error or reals[node, _WIDTH + nodes[node, _AXIS]] < _NARROWEST
+                error, count = (
+                    reals[a, NODE_ERROR] + reals[b, NODE_ERROR],
+                    2 * nodes[node, NODE_ROWS] * nodes[node, NODE_COLUMNS],
+                )
+                is_flat = (
+                    reals[node, NODE_SIZE] <= error or reals[node, NODE_WIDTH + nodes[node, NODE_AXIS]] < NARROWEST
+                )
                 if is_flat or (goal > 0 and error > width):
                     status = DECLINED
                 elif queued + 2 > len(keys) or made + 2 > len(nodes) or used + count + points > len(pool):
                     status, floor = FULL, min(floor, key)
-                elif not nodes[node, _CHILD]:
-                    _halve(node, made, used, nodes, reals, pool)
+                elif not nodes[node, NODE_CHILD]:
+                    halve_node(node, made, used, nodes, reals, pool)
                     made, used = made + 2, used + count
             is_first = node == a
 
             for half in range(0 if status != BOUNDED else 1 if is_fresh else 2):
                 if not is_fresh:
-                    a, b = (nodes[node, _CHILD] + half, b) if is_first else (a, nodes[node, _CHILD] + half)
-                counts = _corners(a, 0, nodes, cores), _corners(b, 1, nodes, cores)
-                is_long = (nodes[a, _KIND] == HULL and counts[0] > 1) or (nodes[b, _KIND] == HULL and counts[1] > 1)
+                    a, b = (nodes[node, NODE_CHILD] + half, b) if is_first else (a, nodes[node, NODE_CHILD] + half)
+                counts = list_corners(a, 0, nodes, cores), list_corners(b, 1, nodes, cores)
+                is_long = (nodes[a, NODE_KIND] == HULL and counts[0] > 1) or (
+                    nodes[b, NODE_KIND] == HULL and counts[1] > 1
+                )
                 if is_long or counts[0] > 2 or counts[1] > 2:
                     size = between_hulls(pool, cores, counts, picks, shares, direction, work)
                 else:
@@ -444,7 +453,7 @@ def _search(
                 for axis in range(dimension):
                     length += direction[axis] * direction[axis]
                 length, lower = math.sqrt(length), key
-                error, reach = reals[a, _ERROR] + reals[b, _ERROR], reals[a, _REACH] + reals[b, _REACH]
+                error, reach = reals[a, NODE_ERROR] + reals[b, NODE_ERROR], reals[a, NODE_REACH] + reals[b, NODE_REACH]
                 if length > _FLOOR:
                     gap = (_heights(a, direction, nodes, pool)[0] - _heights(b, direction, nodes, pool)[1]) / length
                     gap -= (error + (2 * dimension + 8) * U * reach) * SLACK
@@ -453,7 +462,7 @@ def _search(
                 if lower < upper and length < (upper if goal > 0 else most + error):
                     for side in range(2):
                         roundings = _blend(b if side else a, side, size, picks, shares, nodes, pool, work)
-                        error += roundings * U * reals[b if side else a, _REACH]
+                        error += roundings * U * reals[b if side else a, NODE_REACH]
                     total = 0.0
                     for axis in range(dimension):
                         total += (work[0, axis] - work[1, axis]) * (work[0, axis] - work[1, axis])
@@ -471,7 +480,7 @@ def _search(
                 if upper - lower <= width if goal > 0 else lower > most:
                     floor = min(floor, lower)
                 else:
-                    _push(keys, pairs, queued, lower, a, b)
+                    push_pair(keys, pairs, queued, lower, a, b)
                     queued += 1
 
         is_settled = upper - floor <= width if goal > 0 else upper <= least or floor > most
@@ -487,10 +496,10 @@ def _record(
     dimension = work.shape[1] - 2
     for side in range(2):
         node, at = b if side else a, 3 + 7 * side
-        answers[item, at] = nodes[node, _PIECE]
+        answers[item, at] = nodes[node, NODE_PIECE]
         for axis in range(2):
-            answers[item, at + 1 + 3 * axis] = reals[node, _LOW + axis]
-            answers[item, at + 2 + 3 * axis] = reals[node, _WIDTH + axis]
+            answers[item, at + 1 + 3 * axis] = reals[node, NODE_LOW + axis]
+            answers[item, at + 2 + 3 * axis] = reals[node, NODE_WIDTH + axis]
             answers[item, at + 3 + 3 * axis] = work[side, dimension + axis]
     answers[item, PLACES] = size
     for k in range(size):
@@ -498,8 +507,8 @@ def _record(
         answers[item, at], answers[item, at + 1], answers[item, at + 2] = picks[0, k], picks[1, k], shares[k]
 
 
-inline(_index, _load, _measure, _halve, _corners, _heights, _blend, _is_inside, _straddles)
-inline(_measure_bend, _bend, _is_wide, _push, _pop, _box_gap, _census, _record, answer_width, rounds_to_nearest)
+inline(_index, _load, _measure, halve_node, list_corners, _heights, _blend, _is_inside, _straddles)
+inline(measure_bend, _bend, _is_wide, push_pair, pop_pair, _box_gap, _census, _record, answer_width, rounds_to_nearest)
 
 
 @cache

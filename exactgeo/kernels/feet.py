@@ -44,20 +44,17 @@ from exactgeo.kernels.cells import (
     SV,
     WIDTH,
     Reals,
-    Vector,
     Wholes,
     box_gap,
-    cross,
     describe,
-    dot,
     halve,
     make_root,
     norm,
-    vector,
 )
 from exactgeo.kernels.compilation import Tiered, compile_kernel, inline
 from exactgeo.kernels.errorfree import U, rounds_to_nearest, two_sum
 from exactgeo.kernels.horner import SLACK
+from exactgeo.kernels.patch_cells import Vector, cross, dot, triple
 from exactgeo.kernels.patch_points import jet, point_error, precise_error, precise_offset, slope_error
 
 # An answer. SIGN is 0 if declined. The point at PLACE on PATCH is within UPPER. IS_INNER: every nearest point is on
@@ -104,8 +101,8 @@ def newton_step(
 ) -> tuple[float, float, float]:
     """Return the next parameters, within the cell, and how much the step should take off |r|²."""
     e, f, g, gu, gv = dot(su, su) + FLOOR, dot(su, sv), dot(sv, sv) + FLOOR, dot(r, su), dot(r, sv)
-    a, c = e + dot(r, vector(reals, cell, BENDS)), g + dot(r, vector(reals, cell, BENDS + 14))
-    b = f + dot(r, vector(reals, cell, BENDS + 7))
+    a, c = e + dot(r, triple(reals, cell, BENDS)), g + dot(r, triple(reals, cell, BENDS + 14))
+    b = f + dot(r, triple(reals, cell, BENDS + 7))
     if not (a > 0 and a * c > b * b):  # The least is then on an edge, along which the distance may still be convex.
         a, b, c = a if a > 0 else e, 0.0, c if c > 0 else g
     u_low, v_low = reals[cell, LOW] - u, reals[cell, LOW + 1] - v
@@ -121,8 +118,8 @@ def newton_step(
 
 def _bend(reals: Reals, cell: int, at: int, r: Vector, error: float) -> tuple[float, float]:
     """Enclose the product of r with a second derivative."""
-    radius = dot((abs(r[0]), abs(r[1]), abs(r[2])), vector(reals, cell, at + 3)) + error * reals[cell, at + 6]
-    return dot(r, vector(reals, cell, at)), radius * SLACK
+    radius = dot((abs(r[0]), abs(r[1]), abs(r[2])), triple(reals, cell, at + 3)) + error * reals[cell, at + 6]
+    return dot(r, triple(reals, cell, at)), radius * SLACK
 
 
 def _downhill(reals: Reals, cell: int, axis: int, t: float, slope: float, error: float) -> tuple[float, float]:
@@ -262,7 +259,7 @@ def _search(tables: Tables, high: Reals, low: Reals, tol: float, room: int) -> R
                 if cell > 0 and links[cell, IS_TAME] and count < _MOST_FEET:
                     u, v = reals[cell, LOW] + reals[cell, WIDTH] / 2, reals[cell, LOW + 1] + reals[cell, WIDTH + 1] / 2
                     r = reals[cell, CENTRE] - p[0], reals[cell, CENTRE + 1] - p[1], reals[cell, CENTRE + 2] - p[2]
-                    su, sv, weight = vector(reals, cell, SU), vector(reals, cell, SV), 1.0
+                    su, sv, weight = triple(reals, cell, SU), triple(reals, cell, SV), 1.0
                     error, is_near = point_error(n, m) + 2 * U * reach + p_error, False
                     for steps in range(_MOST_STEPS):
                         next_u, next_v, gain = newton_step(reals, cell, u, v, r, su, sv)

@@ -15,9 +15,10 @@ Each bound below has a factor 2 for the three coordinates, which leaves room for
 
 from __future__ import annotations
 
-from exactgeo.kernels.cells import Reals, Vector
+from exactgeo.kernels.cells import Reals
 from exactgeo.kernels.compilation import inline
 from exactgeo.kernels.errorfree import U, product_error, two_sum
+from exactgeo.kernels.patch_cells import Vector
 
 
 def point_error(n: int, m: int) -> float:

@@ -129,8 +129,11 @@ def _offsets(t: Tables, p: int, boxes: Table, top: int, q: Vector, work: Table) 
         put(work, row, 0, minus(times(triple(work, row, 0), 1.0 / work[row, 3]), q))
 
 
-def _ratios(work: Table, m: int, n: int, sums: Table, one: float) -> tuple[float, float]:
-    """Put each ratio in column `_F`, and the coefficients of G in `_G`. Return the least ratio and the greatest."""
+def square_range(work: Table, m: int, n: int, sums: Table, one: float, has_radii: bool) -> tuple[float, float]:
+    """Bound |P|² on a net with rows (P, w); or |P|² - r², if it `has_radii` r in a fifth column.
+
+    Each ratio is left in column `_F` of `sums`, and the coefficients of G in `_G`.
+    """
     across, size = one, (m + 1) * (n + 1)
     for i in range(m + 1):
         down = across
@@ -144,7 +147,7 @@ def _ratios(work: Table, m: int, n: int, sums: Table, one: float) -> tuple[float
         for b in range(a, size):
             k, share = start + b + b // (n + 1) * n, sums[a, 3] * sums[b, 3] * (1.0 if a == b else 2.0)
             weight = share * work[a, 3] * work[b, 3]
-            sums[k, _F] += weight * dot(own, triple(work, b, 0))
+            sums[k, _F] += weight * (dot(own, triple(work, b, 0)) - (work[a, 4] * work[b, 4] if has_radii else 0.0))
             sums[k, _G] += weight
             sums[k, _BINOMIAL] += share
     least, most = math.inf, -math.inf
@@ -189,7 +192,7 @@ def halve_down(t: Tables, to: Target, ask: Question, room: Room, s: Scratch) -> 
         u, v = (boxes[top, 0] + boxes[top, 1]) / 2, (boxes[top, 2] + boxes[top, 3]) / 2
         middle = minus(jet(t.nets, pieces, p, u, v, work)[0], q)
         _offsets(t, p, boxes, top, q, work)
-        least, most = _ratios(work, m, n, sums, 1.0 + 0.0 * s.eps)
+        least, most = square_range(work, m, n, sums, 1.0 + 0.0 * s.eps, False)
         longest = reach = 0.0
         for row in range(size):
             longest = max(longest, norm(triple(work, row, 0)))
@@ -248,4 +251,4 @@ def set_box(boxes: Table, u: float, v: float, u_width: float, v_width: float, co
 
 
 inline(note_lower, note_upper, in_grid, _piece_error, set_box)
-inline(count_at, _offsets, _ratios, _slope, _length, halve_down, always=False)
+inline(count_at, _offsets, square_range, _slope, _length, halve_down, always=False)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import exactgeo as eg
-from exactgeo.kernels import cell_pairs, distance
+from exactgeo.kernels import cell_pairs, distance, piece_bounds
 from exactgeo.kernels.cell_pairs import CELL_LENGTH, SIDES, SPREAD
 from exactgeo.kernels.patch_cells import PIECE_LENGTH
+from tests.kernels.worst_case import Worst, worst_array, worst_error
 
 exact = np.vectorize(Fraction, otypes=[object])
 
@@ -18,8 +19,8 @@ def cells(*nets):
     nodes, reals = np.zeros((len(nets), 10), np.int64), np.zeros((len(nets), CELL_LENGTH))
     pool, start = np.concatenate([net.reshape(-1, 4) for net in nets]), 0
     for node, net in enumerate(nets):
-        nodes[node, [distance._START, distance._ROWS, distance._COLUMNS]] = start, *net.shape[:2]
-        reals[node, distance._REACH], start = np.linalg.norm(net[..., :3], axis=2).max(), start + net[..., 0].size
+        nodes[node, [distance.NODE_START, distance.NODE_ROWS, distance.NODE_COLUMNS]] = start, *net.shape[:2]
+        reals[node, distance.NODE_REACH], start = np.linalg.norm(net[..., :3], axis=2).max(), start + net[..., 0].size
         cell_pairs.fit_parallelogram(node, nodes, reals, pool)
     return nodes, reals, pool
 
@@ -94,7 +95,7 @@ def test_a_patch_is_between_its_heights_over_a_cone(seed):
     random = np.random.default_rng(seed)
     net, slope = bent_net(random), 0.1
     low, high = cell_pairs.over_cone(
-        0, (20.0, 0.0, 0.0), (0.0, 0.0, 1.0), (20.0, 0.0, slope), *cells(net), np.zeros((12, 5))
+        0, (20.0, 0.0, 0.0), (0.0, 0.0, 1.0), (20.0, 0.0, slope), *cells(net), np.zeros((60, 5))
     )
     for s, t in ((0, 0), (0, 1), (1, 0), (1, 1), (0.5, 0.25)):
         x, y, z = at(net, s, t).astype(float)
@@ -112,3 +113,24 @@ def test_a_sample_is_within_its_error():
         )
         point = cell_pairs.cell_jet(0, *place, nets, pieces, np.zeros((12, 5)))[0]
         assert ((exact(point) - at(net, *place)) ** 2).sum() <= Fraction(error) ** 2
+
+
+@pytest.mark.parametrize("degrees", [(1, 0), (3, 2), (9, 9)])
+def test_a_height_over_a_cone_allows_for_the_roundings_of_its_squares(degrees, monkeypatch):
+    """A point's own error hides this term unless the cone is far narrower at one end, as it is here."""
+    net = np.zeros((degrees[0] + 1, degrees[1] + 1, 4))
+    net[..., 0] = net[..., 2] = np.geomspace(2.0**-20, 0.9, degrees[0] + 1)[:, None]
+    net[..., 3] = np.random.default_rng(0).uniform(0.5, 1, net.shape[:2])
+    count, errors = net[..., 0].size, []
+
+    def at_its_worst(work, m, n, *_):
+        rows, sums = worst_array(work[:count]), np.zeros((4 * count, 4), object)
+        piece_bounds.square_range(rows, m, n, sums, Worst(1), True)
+        errors.append(worst_error(sums[: (2 * m + 1) * (2 * n + 1), 0]))
+        return 0.0, 0.0
+
+    monkeypatch.setattr(cell_pairs, "square_range", at_its_worst)
+    cone = (0.0, 0.0, 0.0), (0.0, 0.0, 1.0), (0.0, 0.0, 1.0)
+    low, high = cell_pairs.over_cone(0, *cone, *cells(net), np.zeros((5 * count, 5)))
+    allowed = min(-low, 2 * high) * 2.0**-20 * 2**0.5 / (2 * 0.9**2 * 2.0**-52)
+    assert allowed >= 2 * count + 8 * sum(degrees) + 16 >= errors[0] / (2 * 0.9**2 * 2.0**-52) > 0

@@ -32,8 +32,8 @@ def segment(*coordinates, radius=0.0):
 def net(rows, columns, kind):
     """Return the tables of one node on a line, whose points are all nearly as far out as they may be."""
     nodes, reals = np.zeros((3, 8), int), np.zeros((3, 8))
-    nodes[0, [distance._ROWS, distance._COLUMNS, distance._KIND]] = rows, columns, kind
-    reals[0, distance._REACH] = 0.9
+    nodes[0, [distance.NODE_ROWS, distance.NODE_COLUMNS, distance.NODE_KIND]] = rows, columns, kind
+    reals[0, distance.NODE_REACH] = 0.9
     return nodes, reals, worst_array([[0.9, 0.7 if kind == RATIONAL else 1.0]] * (3 * rows * columns))
 
 
@@ -41,8 +41,8 @@ def net(rows, columns, kind):
 @pytest.mark.parametrize("size", [2, 9])
 def test_halving_is_within_its_error_under_the_worst_roundings(kind, size):
     nodes, reals, pool = net(size, 1, kind)
-    distance._halve(0, 1, size, nodes, reals, pool)
-    assert reals[1:, distance._ERROR].min() * 1.001 >= worst_error(pool[size:, 0])
+    distance.halve_node(0, 1, size, nodes, reals, pool)
+    assert reals[1:, distance.NODE_ERROR].min() * 1.001 >= worst_error(pool[size:, 0])
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_point_is_within_its_error_under_the_worst_roundings(rows, columns, ki
 def test_the_move_to_the_frame_and_the_weights_are_counted():
     nodes, reals, _ = net(1, 1, RATIONAL)
     distance._load(np.array([1, 1, RATIONAL, 0, 0, 0.9, 0.7]), 4, 1.0, 0, 0, nodes, reals, np.empty((1, 2)))
-    assert reals[0, distance._ERROR] >= 3 * U * 0.9
+    assert reals[0, distance.NODE_ERROR] >= 3 * U * 0.9
 
 
 @pytest.mark.parametrize(("radius", "roundoff"), [(2.0**-10, 0.0), (0.0, 2.0**-12)])
