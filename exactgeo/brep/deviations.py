@@ -24,6 +24,8 @@ from exactgeo.shapes.elementary.surfaces import ElementarySurface
 # Balls do not resolve less than this share of the coordinates.
 ROUNDING = 2.0**-41
 _MOST_ROUNDS, _MOST_CELLS_A_SPAN, _CELLS_AT_ONCE = 48, 4096, 512
+# A bound above this many times a cell's width says that Newton's method lost its way. One halving mostly mends that.
+_LOST = 1.0
 Table: TypeAlias = ElementaryTable | PatchTable
 _QUARTERS = np.array([0, 0.25, 0.5, 0.75, 1])
 
@@ -127,8 +129,10 @@ class Deviations:
         cuts = np.zeros(0, int), np.zeros(0)
         if match is not None:
             (crossing, at), is_far = match.crossings, match.overshoots > goal[match.crossings[0]] / 8
+            is_lost = upper > _LOST * np.ptp(points, axis=1).max(axis=0)
+            is_far &= ~is_lost[crossing]
             cuts = crossing[is_far], at[is_far]
-            counts[cuts[0]] = 1 + round_ % 2
+            counts[is_lost], counts[cuts[0]] = 2, 1 + round_ % 2
         return _divided(cells, np.flatnonzero(~is_done), counts, *cuts)
 
     def _note(self, group: int, cells: _Cells, estimates: Doubles, shares: Doubles, points: Doubles) -> None:

@@ -189,24 +189,23 @@ def _interpolated(values: Doubles) -> Doubles:
 
 
 def _composed(nets: Balls, path: Doubles) -> Balls:
-    """Return S(q(t)) in scaled form."""
+    """Return S(q(t)) in scaled form. The higher degree goes first, while the coefficients are still constants."""
     if len(nets.middle) < nets.middle.shape[1]:
         nets, path = nets.rearranged(lambda x: x.swapaxes(0, 1)), path[::-1]
-    along = _composed_basis(nets.middle.shape[1] - 1, path[1])
-    rows = nets[None, :, 0] * along[:, 0, None, None]
-    for j in range(1, nets.middle.shape[1]):
-        rows = rows + nets[None, :, j] * along[:, j, None, None]
-    terms = convolution(_composed_basis(len(nets.middle) - 1, path[0])[:, :, None], rows)
-    return sum((terms[:, i] for i in range(1, len(nets.middle))), terms[:, 0])
+    columns = _at_path(nets[:, None], path[0])
+    return _at_path(columns.rearranged(lambda x: x.swapaxes(0, 1)), path[1])
 
 
-def _composed_basis(degree: int, path: Doubles) -> Balls:
-    """Return the Bernstein basis at a polynomial, in scaled form, with shape (coefficients, degree + 1, count)."""
-    pair = scaled(Balls(np.stack([1 - path, path], axis=1)))
-    powers = Balls.around(np.ones((1, 1, path.shape[-1])), np.zeros((1, 1, path.shape[-1])))
-    for count in range(1, degree + 1):
-        powers = convolution(powers[:, [*range(count), count - 1]], pair[:, [*[0] * count, 1]])
-    return scaled(powers.rearranged(lambda x: x.swapaxes(0, 1))).rearranged(lambda x: x.swapaxes(0, 1))
+def _at_path(coefficients: Balls, path: Doubles) -> Balls:
+    """Sum Bernstein polynomials at a polynomial, by Horner's rule. Each coefficient is a polynomial in scaled form."""
+    spread = (slice(None), *[None] * (coefficients.middle.ndim - 3))
+    share, rest = scaled(Balls(path))[spread], scaled(Balls(1 - path))[spread]
+    terms, power = scaled(coefficients), rest
+    total = terms[-1]
+    for k in range(len(terms.middle) - 2, -1, -1):
+        total = convolution(total, share) + convolution(terms[k], power)
+        power = convolution(power, rest) if k else power
+    return total
 
 
 def _crossings(path: Doubles) -> tuple[Indices, Doubles, Doubles]:

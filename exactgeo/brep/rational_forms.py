@@ -10,11 +10,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain, pairwise, product
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from flint import arb
+from numpy.typing import NDArray
 
 from exactgeo.algebra.expressions.trees import ZERO, Tree, differentiate, names_in, substitute
 from exactgeo.algebra.numbers import over_common_denominator, to_double
@@ -33,7 +34,7 @@ from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.open_conics import OpenConic
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
-from exactgeo.shapes.piecewise.pieces import pieces_of, rational_pieces
+from exactgeo.shapes.piecewise.pieces import pieces_of
 from exactgeo.shapes.piecewise.rational import Patch, RationalPiece, Span
 from exactgeo.shapes.shape import derived
 from exactgeo.shapes.splines.tensor import grid_of
@@ -109,8 +110,7 @@ def edge_spans(edge: Edge, bits: int) -> list[RationalPiece]:
     if isinstance(basis, Line):
         return [span_through([(*basis.at(t), 1) for t in (extent.first, extent.last)])]
     assert isinstance(basis, NURBS)
-    parts = (span.clipped([run]) for run in extent.runs(basis) for span in rational_pieces(basis))
-    return [part for part in parts if part is not None] or [span_through([(*basis(extent.first), 1)])]
+    return _spline_spans(basis, extent.runs(basis)) or [span_through([(*basis(extent.first), 1)])]
 
 
 def patch_grid(surface: FaceSurface, around: Sequence[Point], bits: int) -> Grid:
@@ -121,8 +121,7 @@ def patch_grid(surface: FaceSurface, around: Sequence[Point], bits: int) -> Grid
         spans, apex = _profile(surface, around)
         profile = list(map(_weighted, spans))
         if isinstance(surface, Revolution):
-            turned = [_turned(surface, span, quarter) for quarter in range(4) for span in profile]
-            return Grid(turned, (4, len(profile)), apex)
+            return Grid(_turned(surface, profile), (4, len(profile)), apex)
     assert isinstance(surface, Extrusion)
     step = surface.direction
     own = [Fraction(dot(point, step), point[3]) for span in profile for point in span]
@@ -135,25 +134,41 @@ def patch_grid(surface: FaceSurface, around: Sequence[Point], bits: int) -> Grid
     return Grid([_patch(net, 1) for net in nets], (len(profile), 1))
 
 
-def _spline_grid(surface: FaceSurface) -> Grid:
-    """Insert the knots in integers, a strip at a time. That is ten times quicker than `pieces_of`, which reduces."""
-    grid = grid_of(surface)
-    (across, along), degrees = grid.bases, tuple(basis.degree for basis in grid.bases)
+def _whole_net(spline: NURBS | FaceSurface) -> NDArray[np.object_]:
+    """Return a multiple of the homogeneous control points in integers, with their coordinates along the first axis."""
+    grid = grid_of(spline)
     values, scale = over_common_denominator(chain.from_iterable(grid.points))
     weights = over_common_denominator(grid.weights)[0] if grid.weights else [1] * len(grid.points)
-    whole = np.array([values[0::3], values[1::3], values[2::3], [scale] * len(weights)], object) * np.array(
-        weights, object
-    )
-    whole, patches = whole.reshape(4, across.size, along.size), []
+    rows = np.array([values[0::3], values[1::3], values[2::3], [scale] * len(weights)], object)
+    return np.reshape(rows * np.array(weights, object), (4, *(basis.size for basis in grid.bases)))
+
+
+def _piece(kind: type[Span | Patch], degrees: tuple[int, ...], rows: NDArray[np.object_]) -> RationalPiece:
+    nets = [Net(degrees, each.ravel().tolist()) for each in rows]
+    piece = kind((nets[:3], nets[3]))
+    piece.nets = nets
+    return piece
+
+
+def _spline_spans(curve: NURBS, runs: Sequence[tuple[Fraction, Fraction]]) -> list[RationalPiece]:
+    (basis,), whole, spans = grid_of(curve).bases, _whole_net(curve), []
+    for (lower, upper), span in product(runs, basis.spans()):
+        ends = max(lower, basis.knots[span]), min(upper, basis.knots[span + 1])
+        if ends[0] < ends[1]:
+            rows = whole[:, span - basis.degree : span + 1] @ np.array(basis.extraction(span, ends), object).T
+            spans.append(_piece(Span, (basis.degree,), rows))
+    return spans
+
+
+def _spline_grid(surface: FaceSurface) -> Grid:
+    """Insert the knots in integers, a strip at a time. That is ten times quicker than `pieces_of`, which reduces."""
+    (across, along), whole, patches = grid_of(surface).bases, _whole_net(surface), []
     columns = [(span, np.array(along.extraction(span), object).T) for span in along.spans()]
     for span in across.spans():
         strip = np.array(across.extraction(span), object) @ whole[:, span - across.degree : span + 1]
         for other, matrix in columns:
-            nets = [
-                Net(degrees, each.ravel().tolist()) for each in strip[..., other - along.degree : other + 1] @ matrix
-            ]
-            patches.append(Patch((nets[:3], nets[3])))
-            patches[-1].nets = nets
+            rows = strip[..., other - along.degree : other + 1] @ matrix
+            patches.append(_piece(Patch, (across.degree, along.degree), rows))
     return Grid(patches, (len(patches) // len(columns), len(columns)))
 
 
@@ -187,16 +202,31 @@ def _patch(points: Sequence[Weighted], degree: int) -> Patch:
     return Patch((coordinates, weights))
 
 
-def _turned(surface: Revolution, span: Sequence[Weighted], quarter: int) -> Patch:
-    axis, points = surface.frame.directions[2], []
-    shrink = exact(1 / arb(dot(axis, axis)).sqrt())
-    for (cosine, sine), weight in zip(_QUARTERS[2 * quarter :], (1, 1, 2)):
-        for *point, w in span:
-            offset = [x - w * c for x, c in zip(point, surface.origin)]
-            radial = [x - dot(offset, axis) * z / dot(axis, axis) for x, z in zip(offset, axis)]
-            moved = (x + (cosine - 1) * r + sine * shrink * y for x, r, y in zip(point, radial, cross(axis, radial)))
-            points.append([weight * x for x in (*moved, w)])
-    return _patch(points, len(span) - 1)
+def _turned(surface: Revolution, profile: Sequence[Sequence[Weighted]]) -> list[RationalPiece]:
+    """Return each span's patch in the first quarter of the turn, then in the second, and so on."""
+    axis = surface.frame.directions[2]
+    square = dot(axis, axis)
+    shrink = exact(1 / arb(square).sqrt())
+
+    def circle(point: Weighted) -> list[Weighted]:
+        *own, w = point
+        offset = [x - w * c for x, c in zip(own, surface.origin)]
+        height = dot(offset, axis) / square
+        radial = [x - height * z for x, z in zip(offset, axis)]
+        parts = [(x - r, r, shrink * y) for x, r, y in zip(own, radial, cross(axis, radial))]
+        numbers, scale = over_common_denominator([*chain.from_iterable(parts), w])
+        rows = list(zip(*[iter(numbers)] * 3))
+        return [[*(Fraction(c + cosine * r + sine * y, scale) for c, r, y in rows), w] for cosine, sine in _QUARTERS]
+
+    circles = [list(map(circle, span)) for span in profile]
+    return [
+        _patch(
+            [[2 * x for x in each[k]] if k == last else each[k] for k in (last - 2, last - 1, last) for each in span],
+            len(span) - 1,
+        )
+        for last in (2, 4, 6, 8)
+        for span in circles
+    ]
 
 
 def _profile(surface: SweptSurface, around: Sequence[Point]) -> tuple[list[RationalPiece], int | None]:

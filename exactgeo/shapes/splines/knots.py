@@ -165,11 +165,16 @@ class Basis(NamedTuple):
         (x, *knots), _ = cleared((t, *self.knots[span - degree + 1 : span + degree + 1]))
         return span - degree, blossom(knots, [x] * degree)
 
-    def extraction(self, span: int) -> list[list[int]]:
-        """Return the rows that give a span's Bézier coefficients from its B-spline ones. All have one sum."""
+    def extraction(self, span: int, ends: tuple[Fraction, Fraction] | None = None) -> list[list[int]]:
+        """Return the rows that give the Bézier coefficients of a span, or of its part between `ends`, from its
+        B-spline ones. All have one sum.
+        """
         degree = self.degree
-        knots, _ = cleared(self.knots[span - degree + 1 : span + degree + 1])
-        return _extraction(knots)
+        window = self.knots[span - degree + 1 : span + degree + 1]
+        if ends is None or ends == (self.knots[span], self.knots[span + 1]):
+            return _extraction(cleared(window)[0])
+        (low, high, *knots), _ = cleared((*ends, *window))
+        return [blossom(knots, [low] * (degree - i) + [high] * i) for i in range(degree + 1)]
 
     def blends_to(self, target: Basis, rows: Iterable[int] | None = None) -> list[Blend | int]:
         """Return the coefficients in `target`, or some of them in ascending order, of a spline that lies in it."""
