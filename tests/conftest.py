@@ -1,6 +1,7 @@
 """Hypothesis settings. EXACTGEO_EXAMPLES=2000 turns the quick, seeded run into a long, random one."""
 
 import os
+import signal
 
 from hypothesis import HealthCheck, settings
 
@@ -14,3 +15,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],  # No test is timed.
 )
 settings.load_profile("exactgeo")
+
+# A shell starts a background job with Ctrl-C ignored, which the programs that tests interrupt would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -21,9 +21,9 @@ _EXITS = {"right": common.Exit.DONE, "wrong": common.Exit.FALSE, "undecided": co
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("a", metavar="A", help="a surface: FILE, or FILE#NAME if it holds several shapes")
     parser.add_argument("b", metavar="B", help="the other surface")
-    parser.add_argument(
-        "curves", metavar="CURVES", nargs="*", help="the kernel's answer: FILE#NAME, or all curves and points of FILE"
-    )
+    answer = "the kernel's answer, if it has one: FILE#NAME, or all curves and points of FILE"
+    curves = parser.add_argument("curves", metavar="CURVES", nargs="+", default=(), help=answer)
+    curves.required = False  # With nargs="*", argparse would not find them after an option.
     parser.add_argument("--tol", required=True, help="the kernel's tolerance")
     parser.add_argument("--budget", type=int, metavar="STEPS", help="the most steps that the intersection may take")
     common.add_reading(parser)

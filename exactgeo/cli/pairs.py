@@ -28,12 +28,13 @@ class Side(NamedTuple):
 def configure(parser: ArgumentParser, *, has_methods: bool = True, needs_both: bool = True) -> None:
     values.allow_negative_values(parser)
     for name in "ab":
-        parser.add_argument(
+        is_needed = needs_both or name == "a"
+        body = parser.add_argument(
             name,
-            metavar=name.upper(),
-            nargs=None if needs_both or name == "a" else "?",
+            metavar=name.upper() if is_needed else "[B]",
             help="FILE#NAME, a FILE for all its shapes, or a point: 0.5,-1",
         )
+        body.required = is_needed  # With nargs="?", argparse would not find it after an option.
     if has_methods:
         parser.add_argument("--solids", action="store_true", help="take a FILE's solids, in place of its shapes")
         parser.add_argument(

@@ -41,6 +41,7 @@ def test_the_ellipsoids(run, scene, tmp_path):
 def test_clearance(run, scene, tmp_path):
     pair = f"{scene}#cup", f"{scene}#floor"
     assert run("clearance", *pair) == (0, "clear: they do not touch\n")
+    assert run("clearance", pair[0], "--by", "1", pair[1])[0] == 0
     code, text = run("clearance", *pair, "--by", "2", "--plot", tmp_path / "witness.png")
     assert (code, text.splitlines()[:2]) == (1, ["not clear: at most 2 apart", "  on A: (0, 2), at the parameter 1/3"])
     code, text = run("clearance", f"{scene}#circle", f"{scene}#floor", "--json", "--certificate", tmp_path / "c.json")
