@@ -22,9 +22,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..fields import index, integer, items, number, record, require, vector
+from ..fields import Json, index, integer, items, number, record, require, vector
 from ..geometry.nets import Ends
 from ..geometry.surface_surface import Box, Cell, Frame, Sheet, are_disjoint, hull
 from ..work import spend
@@ -45,9 +45,9 @@ class Arc(NamedTuple):
     exit: Passage
 
 
-def check_branches(claim: Any, evidence: Any) -> str:
-    record(claim, "claim", ("inputs", "seams", "branches"))
-    record(evidence, "evidence", ("breaks", "starts", "cells", "chains"))
+def check_branches(claim: object, evidence: object) -> str:
+    claim = record(claim, "claim", ("inputs", "seams", "branches"))
+    evidence = record(evidence, "evidence", ("breaks", "starts", "cells", "chains"))
     seams, starts = items(claim["seams"], "seams", 4), vector(evidence["starts"], "starts", 4)
     require(all(type(seam) is bool for seam in seams), "a seam is neither true nor false")
     require(all(0 < x < 1 if seam else x == 0 for x, seam in zip(starts, seams)), "a start is out of its range")
@@ -71,7 +71,7 @@ def check_branches(claim: Any, evidence: Any) -> str:
     )
 
 
-def _read_box(given: Any) -> list[Ends]:
+def _read_box(given: object) -> list[Ends]:
     return [(lower, upper) for lower, upper in (vector(side, "a side", 2) for side in items(given, "a box", 4))]
 
 
@@ -85,7 +85,7 @@ def _halves(box: Box, axis: int, level: Fraction) -> list[Box]:
     return [[*box[:axis], side, *box[axis + 1 :]] for side in ((lower, level), (level, upper))]
 
 
-def _arcs(sheets: Sequence[Sheet], whole: Box, cells: Any) -> list[Arc]:
+def _arcs(sheets: Sequence[Sheet], whole: Box, cells: object) -> list[Arc]:
     pending, arcs = [whole], []
     for step in items(cells, "cells"):
         require(pending, "the cells have steps left over")
@@ -109,7 +109,7 @@ def _arcs(sheets: Sequence[Sheet], whole: Box, cells: Any) -> list[Arc]:
     return arcs
 
 
-def _hull_of(step: Any, box: Box) -> Box:
+def _hull_of(step: Json, box: Box) -> Box:
     require(_holds(given := _read_box(step["hull"]), box), "a hull does not hold its cell")
     return given
 
@@ -135,7 +135,7 @@ def _is_empty(sheets: Sequence[Sheet], box: Box, frame: Frame, halvings: int) ->
     return halvings > 0 and all(_is_empty(sheets, half, frame, halvings - 1) for half in halves)
 
 
-def _arc(cell: Cell, box: Box, whole: Box, step: Any) -> Arc:
+def _arc(cell: Cell, box: Box, whole: Box, step: Json) -> Arc:
     k = index(step["axis"], "an axis", 4)
     ends = [record(end, "an end", ("near", "faces")) for end in items(step["ends"], "ends", 2)]
     nears, slopes = [vector(end["near"], "near", 4) for end in ends], cell.slopes(k)
@@ -154,7 +154,7 @@ def _arc(cell: Cell, box: Box, whole: Box, step: Any) -> Arc:
         passages.append(Passage(around, None if on_border[0] else (axis, box[axis][side])))
     lower, upper = hull(passage.around[k] for passage in passages)
     for j, (passage, sign) in product(range(4), zip(passages, (direction, -direction))):
-        steps = [0, *(slope * sign * (upper - lower) / 2 for slope in slopes[j])]
+        steps = [Fraction(0), *(slope * sign * (upper - lower) / 2 for slope in slopes[j])]
         (first, last), (least, most) = passage.around[j], box[j]
         require(senses[j] or (least < first + min(steps) and last + max(steps) < most), "an arc may leave its cell")
     return Arc(cell.box, *passages)
@@ -173,7 +173,7 @@ def _crossing(
     return around
 
 
-def _check_branch(sheets: Sequence[Sheet], branch: dict[str, Any], arcs: Sequence[Arc]) -> None:
+def _check_branch(sheets: Sequence[Sheet], branch: Json, arcs: Sequence[Arc]) -> None:
     require(type(is_closed := branch["is_closed"]) is bool, "is_closed is neither true nor false")
     for before, after in pairwise([*arcs, *arcs[:is_closed]]):
         require(_are_joined(sheets, before, after), "two arcs are not shown to be joined")

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import mul
-from typing import Any
 
 from ..arithmetic.polynomials import Poly, integral, scaled, times, total
-from ..fields import index, items, number, record, require, vector
+from ..fields import Json, index, items, number, record, require, vector
 from ..geometry import nets
 from ..geometry.parts import Part
 from ..work import spend
 
 
-def require_level_sets(first: Part, second: Part, bound: Fraction, step: Any) -> None:
+def require_level_sets(first: Part, second: Part, bound: Fraction, step: Json) -> None:
     """Require that F is at most one level on a part and at least another on the other, too far apart for `bound`.
 
     With z = w · (x - o) and r = |w × (x - o)|, F is αr + βz, or else the distance from (r, z) to (R, 0). It changes by

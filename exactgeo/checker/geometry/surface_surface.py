@@ -19,7 +19,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise, product
 from math import ceil, floor
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..fields import require
 from ..work import multiplication, spend
@@ -31,6 +31,7 @@ Box = Sequence[Ends]
 Range = tuple[int, int]
 Vector = Sequence[Range]
 Frame = Sequence[Sequence[int]]
+End = TypeVar("End", int, Fraction)
 
 _TASK = "a pair of surfaces"
 
@@ -46,7 +47,7 @@ class Part(NamedTuple):
 class Sheet:
     """A surface, cut along `breaks`, which must include its knots."""
 
-    def __init__(self, shape: Any, breaks: Sequence[Sequence[Fraction]], repeats: Sequence[bool]) -> None:
+    def __init__(self, shape: object, breaks: Sequence[Sequence[Fraction]], repeats: Sequence[bool]) -> None:
         self._grid, self.breaks, self.repeats = PieceGrid(span_pieces(shape)), breaks, repeats
         require(self._grid.dimension == 3 and len(self._grid.breaks) == 2, "an input is not a surface in space")
         for given, knots in zip(breaks, self._grid.breaks):
@@ -120,7 +121,7 @@ class Sheet:
         return breaks[i] + (x - start) * (breaks[i + 1] - breaks[i]) + turns * (breaks[-1] - breaks[0])
 
 
-def are_disjoint(a: Sequence[tuple[Any, Any]], b: Sequence[tuple[Any, Any]]) -> bool:
+def are_disjoint(a: Sequence[tuple[End, End]], b: Sequence[tuple[End, End]]) -> bool:
     return any(p > s or r > q for (p, q), (r, s) in zip(a, b))
 
 
@@ -144,7 +145,7 @@ def _over(a: Range, b: Range) -> Range:
     return min(a[0] // b[0], a[0] // b[1]), -min(-a[1] // b[0], -a[1] // b[1])
 
 
-def hull(ranges: Iterator[tuple[Any, Any]]) -> tuple[Any, Any]:
+def hull(ranges: Iterator[tuple[End, End]]) -> tuple[End, End]:
     lower, upper = zip(*ranges)
     return min(lower), max(upper)
 

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, combinations
-from typing import Any
 
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.number_field import AlgebraicPoint
+from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, quote
 from exactgeo.progress import counted
 from exactgeo.queries.intersection.curve_curve_exact import Pair
@@ -100,7 +100,9 @@ def _of_contour(
 
 
 def along_contour(
-    piecewise: PiecewiseCurve, places: Iterable[tuple[Site, Any, Callable[[], Kind]]], stretches: list[Overlap]
+    piecewise: PiecewiseCurve,
+    places: Iterable[tuple[Site, tuple[Real, ...], Callable[[], Kind]]],
+    stretches: list[Overlap],
 ) -> tuple[list[Crossing], list[Overlap]]:
     """Return a contour's crossings and joined overlaps.
 

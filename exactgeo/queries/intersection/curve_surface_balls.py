@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import cast
 
 from flint import arb, ctx
 
@@ -54,16 +54,17 @@ class _Pair:
 
     def __init__(self, curve: Curve, i: int, surface: Surface, j: int) -> None:
         self._arguments, self._span = (curve, i, surface, j), general_spans_of(curve)[i]
-        self._patch: Any = pieces_of(surface)[j]
+        self._patch = cast(AnalyticPiece | RationalPiece, pieces_of(surface)[j])
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _Pair, self._arguments
 
     def parameter(self, box: Sequence[Share], axis: int) -> arb:
         """Enclose a zero's local parameter on the span, or one of those of the whole surface."""
         with working(max(ctx.prec, BITS)):
             share = contracted(self._jet, list(map(_ball, box)))[axis]
-            return _between((self._span.ends, *(self._patch.ranges or self._patch.ends))[axis], share)
+            own = self._patch.ends if isinstance(self._patch, AnalyticPiece) else ()
+            return _between((self._span.ends, *(self._patch.ranges or own))[axis], share)
 
     def zeros(self, budget: int) -> list[Sequence[arb]]:
         found, pending = list[Sequence[arb]](), deque[Cell]([(WHOLE,) * 3])
@@ -107,11 +108,11 @@ class _Pair:
 
     def _gap(self, box: Sequence[arb]) -> tuple[Vector, list[Vector]]:
         """Return the curve less the surface at a box's middle, and its three derivatives on the whole box."""
-        (s, *at), span = box, self._span
+        (s, *at), span, patch = box, self._span, self._patch
         here, local = span.on(_between(span.ends, s.mid())), _between(span.ends, s)
         is_bounded = all(map(arb.is_finite, span.on(local)))
         rates = [x * (span.end_ball(1) - span.end_ball(0)) if is_bounded else arb.nan() for x in span.slopes(local)]
-        there, *slopes = (_on_formula if isinstance(self._patch, AnalyticPiece) else _on_patch)(self._patch, at)
+        there, *slopes = _on_formula(patch, at) if isinstance(patch, AnalyticPiece) else _on_patch(patch, at)
         return [x - y for x, y in zip(here, there)], [rates, *([-x for x in each] for each in slopes)]
 
 
@@ -144,6 +145,6 @@ def _ball(share: Share) -> arb:
     return ball(share[0]).union(ball(share[1]))
 
 
-def _between(ends: Sequence[Real | Any], share: arb) -> arb:
+def _between(ends: Sequence[Real | Fraction], share: arb) -> arb:
     first, last = map(tree_ball, ends)
     return first + share * (last - first)

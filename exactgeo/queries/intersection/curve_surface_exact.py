@@ -12,9 +12,9 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import count, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import arb, fmpq, fmpz_mpoly, fmpz_poly
+from flint import arb, fmpq, fmpz, fmpz_mpoly, fmpz_poly
 
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
@@ -274,7 +274,7 @@ class _Problem:
         k = next(k for k in count() if _laps([x, y + k * z], denominator) == laps)
         f, g, h = (self.equations[axis] for axis in self._axes)
         first, second = (_coefficients(p, 0, slice(1, 3)) for p in (f, g + k * h))
-        members: Any = [first, *(chain(first, second) if second else ())]
+        members = [first, *(chain(first, second) if second else ())]
         # With no such member, a lead of zero leaves every point to exact arithmetic.
         return next((each for each in members if len(each) == laps + 1), [_PLANE.constant(0)])
 
@@ -301,7 +301,7 @@ def _laps(numerators: Sequence[fmpz_poly], denominator: fmpz_poly) -> int:
 
 def _coefficients(polynomial: fmpz_mpoly, variable: int, kept: slice) -> list[fmpz_mpoly]:
     """Collect by the powers of one variable, as polynomials in two others."""
-    rows: list[dict[Any, Any]] = [{} for _ in range(polynomial.degrees()[variable] + 1)]
+    rows: list[dict[tuple[int, ...], fmpz]] = [{} for _ in range(polynomial.degrees()[variable] + 1)]
     for exponents, coefficient in polynomial.terms():
         rows[exponents[variable]][exponents[kept]] = coefficient
     return [_PLANE.from_dict(row) for row in rows]

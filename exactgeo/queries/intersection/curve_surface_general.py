@@ -8,10 +8,11 @@ from fractions import Fraction
 from functools import partial, reduce
 from itertools import chain
 from operator import add, mul
-from typing import Any
+from typing import cast
 
 from flint import fmpz_mpoly
 
+from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy_arithmetic import as_real, lazy, sign
 from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, UndecidedError
@@ -23,16 +24,17 @@ from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, ElementarySurface
 from exactgeo.shapes.piecewise.general import GeneralSpan
 from exactgeo.shapes.piecewise.general_curve import GeneralCurve
+from exactgeo.shapes.piecewise.piecewise import Site
 
 # The surface's parameters at a point that satisfies its equation.
-Inversion = Callable[[Sequence[Real]], Sequence[tuple[Any, ...]]]
+Inversion = Callable[[Sequence[Real]], Sequence[tuple[Real, ...]]]
 
 
 def elementary_meetings(curve: GeneralCurve, surface: FramedSurface) -> Meetings:
     if not isinstance(surface, ElementarySurface):
         raise InputError("a swept surface can be intersected only with a rational curve")
 
-    def invert(point: Sequence[Real]) -> list[tuple[Any, ...]]:
+    def invert(point: Sequence[Real]) -> list[tuple[Real, ...]]:
         local = surface.frame.components(surface.frame.offset(tuple(map(lazy, point))))
         return [tuple(map(as_real, pair)) for pair in places_on_equation(surface, local).pairs]
 
@@ -49,16 +51,17 @@ def equation_meetings(curve: GeneralCurve, equation: fmpz_mpoly, invert: Inversi
 def _of_contour(
     curve: GeneralCurve, contour: range, equation: fmpz_mpoly, invert: Inversion, is_whole: bool
 ) -> tuple[list[Crossing], list[Overlap]]:
-    inner, at_ends, stretches = list[tuple[Any, set[int]]](), defaultdict[Any, set[int]](set), list[Overlap]()
+    inner, at_ends, stretches = list[tuple[Site, set[int]]](), defaultdict[Site, set[int]](set), list[Overlap]()
     for index in contour:
-        span: Any = curve.spans[index]
+        span = curve.spans[index]
+        start, end = cast(tuple[Algebraic, Algebraic], (span.start, span.end))
         if (zeros := span.zeros([_along(equation, span)])) is None:
             if not is_whole:
                 raise UndecidedError("cannot follow a curve that is not rational along a surface that has a border")
-            s = curve.stretch(index, span.start).lower, curve.stretch(index, span.end).upper
+            s = curve.stretch(index, start).lower, curve.stretch(index, end).upper
             stretches.append(Overlap(s, (invert(span.first_point)[0], invert(span.last_point)[0])))
-        for u, order in zeros or ():
-            if u is span.start or u is span.end:  # Only these can be found twice.
+        for u, order in cast(list[tuple[Algebraic, int]], zeros or []):
+            if u is start or u is end:  # Only these can be found twice.
                 at_ends[curve.site(index, u)].add(order)
             else:
                 inner.append(((index, u), {order}))
@@ -70,7 +73,7 @@ def _of_contour(
     return along_contour(curve, places, stretches)
 
 
-def _along(polynomial: fmpz_mpoly, span: GeneralSpan) -> Any:
+def _along(polynomial: fmpz_mpoly, span: GeneralSpan) -> object:
     """Return the numerator of a polynomial in the coordinates, as one of the span's functions."""
     terms, degree = list(polynomial.terms()), int(polynomial.total_degree())
     coordinates, (zero, *coefficients) = span.functions(Fraction(0), *(Fraction(int(c)) for _, c in terms))

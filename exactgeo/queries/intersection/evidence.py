@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from exactgeo.algebra.reals.separation import root_in_interval
 from exactgeo.errors import InputError
 from exactgeo.queries.intersection.queries import meet
@@ -14,17 +12,17 @@ from exactgeo.shapes.piecewise.general_curve import general_curve
 from exactgeo.shapes.piecewise.piecewise import piecewise_curve
 
 
-def certificate(inputs: tuple[Any, ...]) -> Json:
+def certificate(inputs: tuple[object, ...]) -> Json:
     """List every pair of parameters: at both ends of a closed contour and, for one curve, against a copy of itself."""
-    if not all(isinstance(shape, Curve) for shape in inputs):
+    if len(curves := tuple(shape for shape in inputs if isinstance(shape, Curve))) < len(inputs):
         from exactgeo.queries.intersection.surface_evidence import crossings_certificate
 
         curve, surface = sorted(inputs, key=lambda shape: not isinstance(shape, Curve))
         if not isinstance(curve, Curve) or not isinstance(surface, Surface):
             raise InputError("only a curve's intersection with a curve or a rational surface has a certificate")
         return crossings_certificate(curve, surface)
-    if not all(map(is_plain, inputs)):
-        return _irrational(inputs)
+    if not all(map(is_plain, curves)):
+        return _irrational(curves)
     a, b = piecewise_curve(inputs[0], "a", seams=False), piecewise_curve(inputs[-1], "b", seams=False)
     crossings, overlaps = meet(a, b)
     # Where one contour ends and the next starts, a parameter stands for two points, so no tangent is claimed.
@@ -36,7 +34,7 @@ def certificate(inputs: tuple[Any, ...]) -> Json:
         ],
         "overlaps": [{"s": list(map(root_in_interval, o.s)), "t": list(map(root_in_interval, o.t))} for o in overlaps],
     }
-    return envelope("crossings", [shape.to_json() for shape in inputs], claim, {})
+    return envelope("crossings", [curve.to_json() for curve in curves], claim, {})
 
 
 def _irrational(curves: tuple[Curve, ...]) -> Json:

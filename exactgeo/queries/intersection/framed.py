@@ -6,11 +6,12 @@ from collections import defaultdict
 from fractions import Fraction
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import cast
 
 from exactgeo.algebra.numbers import Coordinates
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real, lazy, value
+from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError
 from exactgeo.progress import counted
 from exactgeo.queries.framed.meetings import Meeting, is_smooth, ray_meetings, span_meetings
@@ -18,7 +19,7 @@ from exactgeo.queries.framed.places import Pair, places_at
 from exactgeo.queries.framed.roots import ascending_groups, quotient_at
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection.curve_surface import Kind, along_contour, swapped
-from exactgeo.queries.intersection.rays import Hit, RayHits
+from exactgeo.queries.intersection.rays import Along, Hit, RayHits
 from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import lazy_point
@@ -26,7 +27,7 @@ from exactgeo.shapes.geometry import Surface
 from exactgeo.shapes.piecewise.piecewise import PiecewiseCurve, Site, any_curve
 
 
-def framed_places(surface: FramedSurface, given: Coordinates) -> tuple[Any, list[tuple[Any, ...]], bool]:
+def framed_places(surface: FramedSurface, given: Coordinates) -> tuple[tuple[Value, ...], list[tuple[Real, ...]], bool]:
     """Return the exact point, its parameters on the surface, and whether those are all."""
     point = lazy_point(given)
     pairs, is_finite = places_at(surface.framed, point)
@@ -39,13 +40,15 @@ def framed_hits(surface: FramedSurface, origin: Coordinates, direction: Coordina
     ends = [end for ends in stretches for end in ends if end is not None]
     # At the end of an overlap the least parameters stand for all.
     places = [(each.t, each.places.pairs) for each in points] + [(end.t, end.places.pairs[:1]) for end in ends]
-    found: list[Any] = [
+    found = [
         Hit(as_real(t), tuple(as_real(value(lazy(t) * d + p)) for p, d in zip(start, step)), _reals(at))  # type: ignore[arg-type,misc]
         for ((t, pairs),) in ascending_groups(places, lambda each: each[0])
         for at in pairs
     ]
-    overlaps: list[Any] = [(as_real(first.t), None if last is None else as_real(last.t)) for first, last in stretches]
-    return RayHits(found, (surface, start, step), overlaps, all(each.places.is_finite for each in points))
+    overlaps = [(as_real(first.t), None if last is None else as_real(last.t)) for first, last in stretches]
+    return RayHits(
+        found, (surface, start, step), cast(list[Along], overlaps), all(each.places.is_finite for each in points)
+    )
 
 
 def intersect_with_framed(a: object, b: object) -> Meetings:
@@ -88,7 +91,11 @@ def _of_contour(
         for first, last in lying:
             assert last is not None
             s = _stretch(piecewise, index, first.t)[0], _stretch(piecewise, index, last.t)[1]
-            stretches.append(Overlap(s, (_reals(first.places.pairs[0]), _reals(last.places.pairs[0]))))
+            stretches.append(
+                Overlap(
+                    cast(tuple[Algebraic, Algebraic], s), (_reals(first.places.pairs[0]), _reals(last.places.pairs[0]))
+                )
+            )
     places = [
         (site, _reals(at), partial(_kind, piecewise, site, surface, meetings, at))
         for site, meetings in [*inner, *at_ends.items()]
@@ -111,7 +118,7 @@ def _transcendental_crossings(
     ]
 
 
-def _stretch(piecewise: PiecewiseCurve, index: int, t: Value) -> tuple[Any, Any]:
+def _stretch(piecewise: PiecewiseCurve, index: int, t: Value) -> tuple[Value, Value]:
     if isinstance(t, Fraction | Algebraic):
         return piecewise.stretch(index, Algebraic(t))
     span = piecewise.spans[index]
@@ -131,5 +138,5 @@ def _kind(piecewise: PiecewiseCurve, site: Site, surface: FramedSurface, meeting
     return is_multiple if is_regular else None, times.pop() if len(times) == 1 else None
 
 
-def _reals(at: Pair) -> tuple[Any, ...]:
+def _reals(at: Pair) -> tuple[Real, ...]:
     return tuple(map(as_real, at))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import Any
+from typing import cast
 
 from flint import fmpz_mpoly
 
@@ -43,13 +43,13 @@ class Location(Answers[tuple[Algebraic, ...]]):
 
             self._shape: Curve | Surface = shape
             self._point, pairs, self._is_finite = framed_places(shape, point)
-            super().__init__(pairs, (shape, self._point))
+            super().__init__(cast(list[tuple[Algebraic, ...]], pairs), (shape, self._point))
             return
         if isinstance(numeric_shape(shape), Curve):
             at, are_spans = any_point(point, shape.dimension), all(isinstance(p, Span) for p in all_pieces(shape))
             if not are_spans or not is_algebraic_point(at):
-                self._shape, self._point, (places, self._is_finite) = shape, at, _on_general_curve(shape, at)  # type: ignore[arg-type]
-                super().__init__(zip(places), (shape, at))
+                self._shape, self._point, (ts, self._is_finite) = shape, at, _on_general_curve(shape, at)  # type: ignore[arg-type]
+                super().__init__(zip(cast(list[Algebraic], ts)), (shape, at))
                 return
             point = at
         else:
@@ -94,7 +94,7 @@ class Location(Answers[tuple[Algebraic, ...]]):
     def _evidence(self, piece: RationalPiece) -> Json:
         """Give the checker what needs a gcd in two variables: lowest terms, and the equations' common factors."""
         ring, one = rings.rational_ring(2), rings.integer_ring(2).constant(1)
-        box: Any = [*piece.ranges, (Fraction(0), Fraction(1))][:2]
+        box = cast(list[tuple[Fraction, Fraction]], [*piece.ranges, (Fraction(0), Fraction(1))][:2])
         local = [(t - to_fmpq(a)) / to_fmpq(b - a) for t, (a, b) in zip(ring.gens(), box)][: len(piece.ranges)]
         components = rings.clear_denominators(
             [rings.over_rationals(p).compose(*local, ctx=ring) for p in piece.polynomials]
@@ -136,7 +136,7 @@ def locate(shape: Curve | Surface, point: Coordinates) -> Location:
     return Location(shape, point)
 
 
-def _on_general_curve(curve: Curve, point: Sequence[Value]) -> tuple[list[Any], bool]:
+def _on_general_curve(curve: Curve, point: Sequence[Value]) -> tuple[list[Value], bool]:
     """Return the parameters, ascending, and whether they are finitely many."""
     from exactgeo.shapes.piecewise.general import are_equal
     from exactgeo.shapes.piecewise.general_curve import general_spans_of

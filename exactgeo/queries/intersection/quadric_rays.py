@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
 from exactgeo.algebra.numbers import over_common_denominator
 from exactgeo.algebra.reals.angles import Angle
-from exactgeo.algebra.reals.lazy_arithmetic import Number, as_real, sqrt, value
+from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, as_real, sqrt, value
 from exactgeo.algebra.vectors import dot
 from exactgeo.queries.intersection.ray_exact import Place
 from exactgeo.shapes.elementary.framed import FramedSurface
@@ -51,12 +51,11 @@ def first_on_quadric(surface: FramedSurface, origin: Point, direction: Point) ->
 
     x, y = component(0), component(1)
     if isinstance(surface, Plane):
-        at: Any = value(x), value(y)
+        at: tuple[Value, Value] = value(x), value(y)
     else:
         v = value(component(2)) if isinstance(surface, Cylinder) else Angle(sqrt(x * x + y * y), component(2), 0)
         at = Angle(x, y, int(signs[1] < 0)), v
-    found: Any = as_real(value((root * way + middle) / below)), tuple(map(as_real, at))
-    return [found]
+    return [cast(Place, (as_real(value((root * way + middle) / below)), tuple(map(as_real, at))))]
 
 
 def _sign(number: int) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, cast, overload
 
 from exactgeo.algebra.numbers import RationalLike, count
 from exactgeo.algebra.reals.algebraic import Algebraic
@@ -23,6 +23,7 @@ from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
     from exactgeo.queries.intersection.surfaces.results import SurfaceIntersection
+    from exactgeo.shapes.piecewise.general import GeneralSpan
 
 Sites = tuple[Site, Site]
 
@@ -206,7 +207,7 @@ class _Findings:
 
         following = self.a.following if self._is_alone else {i: None, j: None}
         joints = [(1, 0)] * (following[i] == j != i) + [(0, 1)] * (following[j] == i)
-        spans: list[Any] = [self.a.spans[i], self.b.spans[j]]
+        spans = cast("list[GeneralSpan]", [self.a.spans[i], self.b.spans[j]])
         return general_contacts(spans[0], spans[1], joints, self._budget, is_alone=self._is_alone and i == j)
 
     def point(self, first: Site, second: Site) -> tuple[Real, ...]:

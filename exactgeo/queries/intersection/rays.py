@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from operator import itemgetter
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, TypeVar, cast
 
 from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred, real_point
@@ -28,12 +28,13 @@ from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.piecewise.pieces import all_pieces, rational_pieces
 from exactgeo.shapes.piecewise.rational import RationalPiece
-from exactgeo.shapes.shape import derived
+from exactgeo.shapes.shape import Shape, derived
 
 Point = tuple[Fraction, ...]
 Target = Curve | Surface | Hypersurface | Registered
 # The first and the last t at which a ray lies in a shape. The last is `None` if it never leaves.
 Along = tuple[Algebraic, Algebraic | None]
+End = TypeVar("End", Algebraic, Fraction | Real)
 
 
 class Hit(NamedTuple):
@@ -197,7 +198,7 @@ def _by_segment(shape: Curve | Surface, origin: Coordinates, direction: Coordina
     sides = zip(shape.bounding_box(tol=max(map(abs, step))), start, step)
     exits: list[Fraction] = [((side.upper if d > 0 else side.lower) - p) / d for side, p, d in sides if d]
     reach = max(min(exits) // 1, 0) + 2
-    found: Any = intersect(NURBS(1, [0, 0, reach, reach], [start, [p + reach * d for p, d in zip(start, step)]]), shape)
+    found = intersect(NURBS(1, [0, 0, reach, reach], [start, [p + reach * d for p, d in zip(start, step)]]), shape)
     places = [(c.s, c.t) for c in found.crossings] + [end for o in found.overlaps for end in zip(o.s, o.t)]
     overlaps = joined([o.s for o in found.overlaps if o.s[0] != o.s[1]])
     every = [
@@ -231,7 +232,7 @@ def bounds_on(t: Real, width: Fraction) -> tuple[Fraction, Fraction]:
     return around.lower, around.upper
 
 
-def _certificate(inputs: tuple[Any, ...], first: Algebraic | None) -> Json:
+def _certificate(inputs: tuple[Shape, Point, Point], first: Algebraic | None) -> Json:
     from exactgeo.queries.intersection.surface_evidence import hits_certificate
 
     shape, origin, direction = inputs
@@ -267,9 +268,9 @@ def _is_pole(piece: RationalPiece, t: Algebraic, origin: Point, direction: Point
     return not places_at(piece, real_point(point_on_ray(t, origin, direction)))[1]
 
 
-def joined(stretches: Iterable[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+def joined(stretches: Iterable[tuple[End, End]]) -> list[tuple[End, End]]:
     """Return the union of some ranges of t, ascending."""
-    joined: list[tuple[Any, Any]] = []
+    joined: list[tuple[End, End]] = []
     for lower, upper in sorted(stretches):
         if joined and lower <= joined[-1][1]:
             joined[-1] = joined[-1][0], max(upper, joined[-1][1])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, SupportsFloat, TypeAlias, cast
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.algebraic import Algebraic
@@ -13,7 +13,10 @@ from exactgeo.display_hooks import Exact
 from exactgeo.progress import counted
 from exactgeo.results import Json, Result, exact_json
 
-Place = tuple[Algebraic, Any, tuple[Algebraic, ...]]
+# On the second shape: a curve's one number, or a surface's tuple. Only the caller knows which, so a union would not do.
+Parameter: TypeAlias = Any
+Place: TypeAlias = tuple[Algebraic, Parameter, tuple[Algebraic, ...]]
+_Finder: TypeAlias = Callable[[object], Place]
 
 KINDS = {False: "transversal", True: "tangent", None: "corner or cusp"}
 
@@ -27,19 +30,20 @@ class Crossing(Exact):
 
     __slots__ = ("_box", "_multiplicity", "_place", "_tangent")
 
-    def __init__(self, place: Any, tangent: bool | None, multiplicity: int | None, box: object = None) -> None:
+    def __init__(self, place: object, tangent: bool | None, multiplicity: int | None, box: object = None) -> None:
         """`place` is (s, t, point), or a function that finds those from `box` when they are first read.
 
         The point that it finds may be a function in turn.
         """
-        self._place, self._tangent, self._multiplicity, self._box = place, tangent, multiplicity, box
+        self._place: Place | _Finder = place  # type: ignore[assignment]
+        self._tangent, self._multiplicity, self._box = tangent, multiplicity, box
 
     @property
     def s(self) -> Algebraic:
         return self._found()[0]
 
     @property
-    def t(self) -> Any:
+    def t(self) -> Parameter:
         """An `Algebraic`; on a surface, a pair of them."""
         return self._found()[1]
 
@@ -62,12 +66,12 @@ class Crossing(Exact):
         return place
 
     def _found(self) -> Place:
-        place: Place | Callable[[Any], Place] = self._place
+        place = self._place
         if not isinstance(place, tuple):
             place = self._place = place(self._box)
         return place
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[Place, bool | None, int | None]:
         return self._located(), self._tangent, self._multiplicity
 
     def __eq__(self, other: object) -> bool:
@@ -76,7 +80,7 @@ class Crossing(Exact):
     def __hash__(self) -> int:
         return hash(self._arguments())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Crossing, self._arguments()
 
     def __repr__(self) -> str:
@@ -90,7 +94,7 @@ class Overlap:
     """A shared stretch. `s` ascends, and `t` holds the parameters at the same two ends, in either order."""
 
     s: tuple[Algebraic, Algebraic]
-    t: tuple[Any, Any]
+    t: tuple[Parameter, Parameter]
 
     def __repr__(self) -> str:
         return f"Overlap(s={brief(self.s)}, t={brief(self.t)})"
@@ -147,12 +151,12 @@ class Intersection(Result):
         return certificate(self._inputs)
 
 
-def brief(value: Any) -> str:
+def brief(value: object) -> str:
     """Show numbers, nested as given: a short rational exactly, and any other rounded, which needs no polynomial."""
     if isinstance(value, tuple):
         return f"({', '.join(map(brief, value))})"
     if not isinstance(value, Algebraic | Fraction | int):  # Its equality with a rational may be undecided.
-        return f"~{float(value):.15g}"
+        return f"~{float(cast(SupportsFloat, value)):.15g}"
     if not -1e300 < value < 1e300 or -1e-300 < value < 1e-300:
         return str(value)
     short = Fraction(float(value)).limit_denominator(10**6)
