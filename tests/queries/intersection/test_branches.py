@@ -368,3 +368,27 @@ def test_an_irrational_end_at_a_pole_is_undecided_in_plain_words():
     found = eg.intersect(wall, Sphere((1, 1, 1), 2, axis=(0, 0, -1)), tol="1e-2")
     with pytest.raises(eg.UndecidedError, match="another axis"):
         [branch.ends for branch in found.branches]
+
+
+def misfit(found, side):
+    """Return how far one vertex is from a surface's point at its parameters, as a multiple of the tolerance."""
+    branch = found.branches[0]
+    point, at = branch.points[2], branch.parameters[2][side]
+    return max(abs(float((x - y) / found.tol)) for x, y in zip(found.inputs[side](*at), point))
+
+
+def test_parameters_are_as_accurate_as_tol_on_a_tiny_plane_and_round_a_tiny_loop():
+    size = Fraction(1, 10**50)
+    assert misfit(eg.intersect(Sphere(ORIGIN, 3 * size), Plane((size, 0, 0), (1, 1, 1)), tol=size / 10), 1) < 1
+    bowl = graph("u^2 + v^2 - u - v - 1e-80")
+    assert misfit(eg.intersect(bowl, Plane(ORIGIN, (1, 1, 1)), tol="1e-42"), 1) < 1
+
+
+@pytest.mark.parametrize(("height", "expected"), [("u^2 + v^2", (0, 0, 1)), ("u^2 + v^2 - 1e-20", (0, 1, 0))])
+def test_tiny_surfaces_are_decided_as_others_are(height, expected):
+    size = Fraction(1, 10**100)
+    pair = (each.transform([[size, 0, 0], [0, size, 0], [0, 0, size]]) for each in (graph(height), FLOOR))
+    found = eg.intersect(*pair, tol=size / 10**11 if expected[1] else size)
+    assert counts(found) == expected
+    for branch in found.branches:
+        assert np.allclose(np.linalg.norm(np.asarray(branch) * 1e110, axis=1), 1, atol=0.1) and misfit(found, 0) < 1

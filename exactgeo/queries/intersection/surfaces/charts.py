@@ -14,6 +14,7 @@ import numpy as np
 from flint import arb
 from numpy.lib.stride_tricks import sliding_window_view
 
+from exactgeo.algebra.numbers import floor_log2
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import along, stretched
@@ -40,6 +41,7 @@ LazyNet: TypeAlias = Sequence[Sequence[Sequence[Number]]]
 
 # An irrational net is rounded to so many bits, or more. The kernel's range of sizes then costs `LOST_BITS` of them.
 BITS, LOST_BITS = 768, 400
+_TINY = 2.0**-64
 
 
 class Scale:
@@ -47,6 +49,7 @@ class Scale:
 
     def __init__(self, breaks: Sequence[Value], repeats: bool = False) -> None:
         self.breaks, self.count, self.repeats = breaks, len(breaks) - 1, repeats
+        self._inners: dict[tuple[int, int], Ends] = {}
 
     def split(self, x: Fraction | Algebraic) -> tuple[int, Fraction | Algebraic]:
         """Return the piece that holds a coordinate, and the local parameter on it."""
@@ -72,21 +75,28 @@ class Scale:
             return self._exact(*self.split(x))
         return enclosed(partial(self._ball_at, x))
 
-    def near(self, index: int, local: Fraction) -> Fraction:
-        """Return a rational parameter in the domain: the exact one, or one that is within rounding of it."""
-        lower, upper = self._inner[index]
+    def near(self, index: int, local: Fraction, bits: int = 0) -> Fraction:
+        """Return a rational parameter in the domain: the exact one, or one within 2**-bits of the piece from it."""
+        lower, upper = self._inner(index, bits)
         return lower + local * (upper - lower)
 
     def around(self, index: int, lower: Fraction, upper: Fraction) -> Ends:
         """Return rational bounds on the parameters between two local ones."""
-        first, last = self._inner[index]
+        first, last = self._inner(index, 0)
         width = (upper - lower) / 2**20 * min(last - first, Fraction(1)) or Fraction(1, 2**64)
         return bounds(lazy(self._exact(index, lower)), width)[0], bounds(lazy(self._exact(index, upper)), width)[1]
 
-    @cached_property
-    def _inner(self) -> list[Ends]:
-        around = [bounds(lazy(each), Fraction(1, 2**128)) for each in self.breaks]
-        return [(before[1], after[0]) for before, after in pairwise(around)]
+    def _inner(self, index: int, bits: int) -> Ends:
+        """Return rationals inside a piece, whose distances from its ends are far below 2**-bits of its width."""
+        if (key := (index, bits // 64)) not in self._inners:
+            width = share = Fraction(1, 2 ** (64 * key[1] + 128))
+            while True:
+                (_, lower), (upper, _) = (bounds(lazy(end), width) for end in self.breaks[index : index + 2])
+                if width <= (upper - lower) * share * 2**32:
+                    break
+                width /= 2**64
+            self._inners[key] = lower, upper
+        return self._inners[key]
 
     def _exact(self, index: int, local: Fraction | Algebraic) -> Value:
         lower, upper = self.breaks[index : index + 2]
@@ -147,6 +157,14 @@ class Chart(ABC):
         """A box round each piece, in the order of `indices`. Each end is exact or the nearest double."""
         return np.concatenate([self.tables(index).boxes for index in self.indices]).reshape(-1, 2, 3)
 
+    @cached_property
+    def zoom(self) -> int:
+        """The bits by which a tiny surface must be enlarged to be of about unit size, or 0 for any other."""
+        if abs(self.boxes).max() > _TINY:
+            return 0
+        size = max(abs(x) for index in self.indices for point in self.patch(index).points for x in point)
+        return -floor_log2(size) if size > (0 if self.is_rational else Fraction(1, 2**LOST_BITS)) else 0
+
     def curve(self, axis: int, level: Fraction, piece: int) -> Span:
         """Return the span, on one piece of the other axis, along which a coordinate is constant."""
         own, local = self.scales[axis].split(level)
@@ -170,7 +188,8 @@ class Chart(ABC):
     def near_parameters(self, at: Sequence[Fraction], point: Sequence[Fraction]) -> tuple[Fraction, ...]:
         """Return rational parameters in the domain for a vertex of a polyline."""
         places = (scale.split(x) for scale, x in zip(self.scales, at))
-        return tuple(scale.near(i, min(max(x, _UNIT[0]), _UNIT[1])) for scale, (i, x) in zip(self.scales, places))  # type: ignore[arg-type]
+        bits = max(x.denominator for x in at).bit_length()
+        return tuple(scale.near(i, min(max(x, _UNIT[0]), _UNIT[1]), bits) for scale, (i, x) in zip(self.scales, places))  # type: ignore[arg-type]
 
     def parameter_boxes(self, box: Sequence[Ends]) -> list[tuple[Ends, ...]]:
         """Return boxes of parameters that hold a box of grid coordinates. A seam cuts it."""

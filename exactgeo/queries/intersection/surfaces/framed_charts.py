@@ -57,8 +57,9 @@ class AngleScale(Scale):
     def ball(self, index: int, local: arb) -> arb:
         return ball_of(self.breaks[index]) + 2 * (local * ball(self._tangents[index])).atan()
 
-    def near(self, index: int, local: Fraction) -> Fraction:
-        (lower, upper), bits = self._inner[index], local.denominator.bit_length() + 16
+    def near(self, index: int, local: Fraction, bits: int = 0) -> Fraction:
+        bits = max(bits, local.denominator.bit_length()) + 16
+        lower, upper = self._inner(index, bits)
         with working(bits + 80):
             start = ball_of(lower) + 2 * (ball_of(local) * ball(self._tangents[index])).atan()
         return min(max(Fraction(round(exact(start) * (1 << bits + 48)), 1 << bits + 48), lower), upper)

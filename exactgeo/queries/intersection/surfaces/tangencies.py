@@ -246,8 +246,9 @@ class Tangencies:
         """Whether the host over some boxes is near enough to a point for a chord, and does not leave the guest."""
         nets = (tensors.restricted(tensors.of_nets(piece.patch.nets), box).reshape(4, -1) for piece, box in parts)
         controls = [[Fraction(int(x), int(w)) for x in row] for net in nets for *row, w in net.T.tolist()]
-        centre = [rationals_around(x, 256)[0] for x in point]
-        reach = max(abs(x - c) for control in controls for x, c in zip(control, centre)) + Fraction(1, 2**256)
+        bits = 256 + self._chart.zoom
+        centre = [rationals_around(x, bits)[0] for x in point]
+        reach = max(abs(x - c) for control in controls for x, c in zip(control, centre)) + Fraction(1, 2**bits)
         return reach < self._tol / 4 and (self._guest.surrounds(point, reach) or self._guest.covers(controls))
 
     def _add_pole(self, axis: int, side: int) -> bool:

@@ -61,6 +61,10 @@ class Window:
     def borders(self) -> list[list[float]]:
         return self.axes[:, BORDERS : BORDERS + 2].tolist()  # type: ignore[no-any-return]
 
+    @property
+    def _is_moved(self) -> bool:
+        return self.matrix != _IDENTITY
+
     def coordinate(self, axis: int, x: float) -> Fraction:
         return self.origins[axis] + Fraction(x) * self.widths[axis] if self.level else Fraction(x)
 
@@ -73,11 +77,11 @@ class Window:
 
     def point(self, place: Sequence[float]) -> tuple[Fraction, ...]:
         exact = tuple(map(Fraction, place))
-        return tuple(c + dot(row, exact) for c, row in zip(self.centre, self.inverse)) if self.level else exact
+        return tuple(c + dot(row, exact) for c, row in zip(self.centre, self.inverse)) if self._is_moved else exact
 
     def doubles(self, places: Table) -> Table:
         """Return `point` of each row, roughly."""
-        return places @ np.array(self.inverse, float).T + np.array(self.centre, float) if self.level else places
+        return places @ np.array(self.inverse, float).T + np.array(self.centre, float) if self._is_moved else places
 
     @cached_property
     def least_stretch(self) -> Fraction:
@@ -96,17 +100,17 @@ class Window:
         sides = [_side(float(least[j]), float(greatest[j]), self.axes[j].tolist()) for j in range(4)]
         origins = [self.coordinate(j, start) for j, (start, _, _) in enumerate(sides)]
         widths = [self.widths[j] * Fraction(width) for j, (_, width, _) in enumerate(sides)]
-        depth = -floor_log2(min(widths))
+        depth, zoom = -floor_log2(min(widths)), _zoom(self.charts)
         places, nets = [], []
         for surface, chart in enumerate(self.charts):
             own = slice(2 * surface, 2 * surface + 2)
             for index in product(*(range(count) for _, _, count in sides[own])):
                 starts = [s.split(o + i * w) for s, o, w, i in zip(chart.scales, origins[own], widths[own], index)]
-                patch = chart.patch((starts[0][0], starts[1][0]), BITS + 4 * depth)
+                patch = chart.patch((starts[0][0], starts[1][0]), BITS + 4 * depth + zoom)
                 box = [(x, x + width) for (_, x), width in zip(starts, widths[own])]
                 places.append((surface, *index))
                 nets.append(tensors.restricted(tensors.of_nets(patch.nets), box))  # type: ignore[arg-type]
-        matrix, centre, patches = _fitted(nets, depth)
+        matrix, centre, patches = _fitted(nets, depth, zoom)
         tables, grid = require_tables(patches), np.full((2, *[max(count for _, _, count in sides)] * 2), -1)
         grid[tuple(zip(*places))] = range(len(places))
         axes = np.array([_axis(*each) for each in zip(self.scales, origins, widths, [count for _, _, count in sides])])
@@ -137,10 +141,12 @@ def _axis(scale: Scale, origin: Fraction, width: Fraction, count: int) -> list[f
     return [count, 0.0, *borders, -math.inf if starts else 0.0, math.inf if ends else count, 0.0]
 
 
-def _fitted(nets: Sequence[tensors.Tensor], depth: int) -> tuple[list[list[Fraction]], list[Fraction], list[Patch]]:
+def _fitted(
+    nets: Sequence[tensors.Tensor], depth: int, zoom: int
+) -> tuple[list[list[Fraction]], list[Fraction], list[Patch]]:
     """Move the nets into a frame along the first one, and stretch each axis until they fill about a unit cube."""
     rows = [list(zip(*net.reshape(4, -1).tolist())) for net in nets]
-    bits, columns = 3 * depth + 96, nets[0].shape[2]
+    bits, columns = 3 * depth + 96 + zoom, nets[0].shape[2]
     rounded = [[(x << bits) // row[3] for x in row[:3]] for each in rows for row in each]
     centre = rounded[0]
     offsets = [[x - c for x, c in zip(point, centre)] for point in rounded]
@@ -171,16 +177,18 @@ def _shortened(vector: Sequence[int], bits: int) -> list[int]:
 
 def first_window(charts: Charts) -> tuple[Window, Cells] | None:
     """Return the pieces that may meet, and cells that hold all their common points; or `None` if there are none."""
-    scales = [*charts[0].scales, *charts[1].scales]
+    scales, zoom = [*charts[0].scales, *charts[1].scales], _zoom(charts)
     if all(scale.count == 1 for scale in scales):
         cell = [x for axis, scale in enumerate(scales) for x in first_cuts(axis, scale)]
-        return _whole(charts, [chart.tables((0, 0)) for chart in charts], np.array([[[0]], [[1]]])), np.array([cell])
+        return _whole(charts, [_tables(chart, (0, 0), zoom) for chart in charts], np.array([[[0]], [[1]]])), np.array(
+            [cell]
+        )
     near = BoxTree(_widened(charts[0].boxes)).pairs(BoxTree(_widened(charts[1].boxes)))
     kept = [np.divmod(np.unique(each), chart.scales[1].count) for chart, each in zip(charts, near)]
     indices: list[list[Index]] = [list(zip(i.tolist(), j.tolist())) for i, j in kept]
     if not indices[0]:
         return None
-    tables = [[chart.tables(index) for index in each] for chart, each in zip(charts, indices)]
+    tables = [[_tables(chart, index, zoom) for index in each] for chart, each in zip(charts, indices)]
     first, second = (BoxTree(np.concatenate([t.boxes for t in each]).reshape(-1, 2, 3)) for each in tables)
     ours, theirs = first.pairs(second)
     grid = np.full((2, max(scales[0].count, scales[2].count), max(scales[1].count, scales[3].count)), -1)
@@ -195,7 +203,22 @@ def _whole(charts: Charts, tables: Sequence[PieceTables], grid: NDArray[np.int64
     axes[:, MARGIN] = 1 / (20 * max(pieces[:, DEGREES : DEGREES + 2].max(), 1))
     for row, scale in zip(axes, scales):
         row[REPEATS], row[LIMITS + 1] = scale.repeats, math.inf
+    if zoom := _zoom(charts):
+        return Window(charts, nets, pieces, grid, axes, matrix=[[x << zoom for x in row] for row in _IDENTITY])
     return Window(charts, nets, pieces, grid, axes)
+
+
+def _zoom(charts: Charts) -> int:
+    """The kernel's bounds have a floor, so two tiny surfaces are enlarged."""
+    return charts[0].zoom and min(charts[0].zoom, charts[1].zoom)
+
+
+def _tables(chart: Chart, index: Index, zoom: int) -> PieceTables:
+    if not zoom:
+        return chart.tables(index)
+    *coordinates, weights = chart.patch(index, BITS + zoom).nets
+    larger = [Net(net.degrees, [x << zoom for x in net.values]) for net in coordinates]
+    return require_tables([Patch((larger, weights))])
 
 
 def first_cuts(axis: int, scale: Scale) -> list[float]:
