@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain
@@ -145,29 +146,30 @@ def _corners_against(inner: PlacedStrata, outer: PlacedStrata) -> Iterator[tuple
     """Yield a point of each connected part of one boundary, to within rounding, and its place in the other solid."""
     if not outer.is_solid or box_gap(inner.box, outer.box):
         return
-    table = (inner.tubes, inner.faces)
-    for face, tube in inner.solid.part.derived(
-        (_components, inner.boundary), lambda: list(_components(inner.boundary))
-    ):
-        strata = table[tube is None]
-        assert strata is not None
-        row = strata.strata[strata.strata[:, OWNER] == (face if tube is None else tube)][0]
-        point = strata.points[int(row[clearances.FIRST]), :3]
-        if not is_outside(point[None], outer.box)[0]:
-            yield exact_point(point), classifier_of(outer.solid).place(exact_point(point)).location
+    owners = inner.solid.part.derived((_components, inner.boundary), lambda: _components(inner.boundary))
+    for strata, own in zip((inner.tubes, inner.faces), owners):
+        if strata is not None:
+            names, rows = np.unique(strata.strata[:, OWNER], return_index=True)
+            points = strata.points[strata.strata[rows[np.isin(names, own)], clearances.FIRST].astype(np.intp), :3]
+            for point in map(exact_point, points[~is_outside(points, outer.box)]):
+                yield point, classifier_of(outer.solid).place(point).location
 
 
-def _components(boundary: Boundary) -> Iterator[tuple[int, int | None]]:
-    """Yield a face of each connected part of a boundary, and the tube of one of its edges, if it has any."""
-    part, seen = boundary.part, set[int]()
-    tubes = {tube.edge: k for k, tube in enumerate(boundary.tubes) if tube.kind == "edge"}
-    for f, face in enumerate(boundary.faces):
-        if boundary.indices[f] not in seen:
-            yield f, tubes[face.uses[0].edge.name] if face.uses else None
-            pending = [boundary.indices[f]]
+def _components(boundary: Boundary) -> tuple[list[int], list[int]]:
+    """Return the tube of one edge of each connected set of edges, and the faces that have no edge.
+
+    A face does not join its loops, since they may bound separate regions.
+    """
+    edges = {k: boundary.part.edges[tube.number] for k, tube in enumerate(boundary.tubes) if tube.kind == "edge"}
+    neighbours: dict[str, list[str]] = defaultdict(list)
+    for edge in edges.values():
+        neighbours[edge.start.name].append(edge.end.name)
+        neighbours[edge.end.name].append(edge.start.name)
+    tubes = []
+    for tube, edge in edges.items():
+        if edge.start.name in neighbours:
+            tubes.append(tube)
+            pending = [edge.start.name]
             while pending:
-                if (index := pending.pop()) not in seen:
-                    seen.add(index)
-                    pending += [
-                        k for use in part.faces[index].uses for k in part.edge_faces[part.edge_index[use.edge.name]]
-                    ]
+                pending += neighbours.pop(pending.pop(), ())
+    return tubes, [f for f, face in enumerate(boundary.faces) if not face.uses]
