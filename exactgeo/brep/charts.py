@@ -13,7 +13,7 @@ from exactgeo.algebra.numbers import to_double
 from exactgeo.algebra.reals.ball_arrays import Doubles
 from exactgeo.algebra.reals.lazy_arithmetic import value
 from exactgeo.brep.boundary import Boundary, boundary_of
-from exactgeo.brep.closures import closures_of
+from exactgeo.brep.gaps import gaps_of
 from exactgeo.brep.part_nets import face_patches, origin_of
 from exactgeo.brep.patch_distances import PatchTable, patch_jets
 from exactgeo.brep.sketch import edge_lines
@@ -63,10 +63,10 @@ class Chart:
     def parameters(self, points: Doubles) -> Doubles:
         raise NotImplementedError
 
-    def holds(self, places: Doubles) -> NDArray[np.bool_]:
-        """Whether each place is in the face. One that is too near an edge to tell is not."""
+    def holds(self, places: Doubles, *, near: bool = False) -> NDArray[np.bool_]:
+        """Whether each place is in the face. One that is too near an edge to tell gets the answer `near`."""
         counts = self._boundary.doubles.trim([self._own] * len(places), self.at(places), 0.0, self._seeds(places))
-        return (counts[:, COUNT] != 0) & (counts[:, COUNT] != NEAR)  # type: ignore[no-any-return]
+        return (counts[:, COUNT] != 0) & ((counts[:, COUNT] != NEAR) | near)  # type: ignore[no-any-return]
 
     def lines(self, count: int, steps: int) -> Iterator[Doubles]:
         """Yield the parts that are in the face of so many lines of constant u, and of constant v."""
@@ -133,7 +133,7 @@ class _PatchChart(Chart):
             np.array(list(map(to_double, origin_of(part)))),
             isinstance(surface, NURBSSurface),
         )
-        seams = {closure.axis for closure in closures_of(part) if closure.face == face and closure.is_seam}
+        seams = {closure.axis for closure in gaps_of(part).closures if closure.face == face and closure.is_seam}
         self.is_closed = 0 in seams or isinstance(surface, Revolution), 1 in seams
         self.is_curved = grid.middle.shape[0] * self._counts[0] > 2, grid.middle.shape[1] * self._counts[1] > 2
 

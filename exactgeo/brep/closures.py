@@ -2,7 +2,7 @@
 
 Opposite sides of a surface are a seam if they are apart by less than a thousandth of the way that the surface goes
 between them. A side is a pole if it is shorter than a thousandth of the longest curve beside it. These shares choose
-where a gap is measured, and decide no answer.
+where a gap is measured, and decide no answer. A side that the face's own edges follow is a border, however narrow.
 """
 
 from __future__ import annotations
@@ -15,9 +15,11 @@ import numpy as np
 
 from exactgeo.algebra.reals.ball_arrays import Balls
 from exactgeo.algebra.vectors import cross
-from exactgeo.brep.ball_nets import cartesian, greatest_distance, length, restricted, scaled
-from exactgeo.brep.part_nets import face_patches
+from exactgeo.brep.ball_nets import cartesian, greatest_distance, length, restricted, scaled, span_points
+from exactgeo.brep.part_nets import face_patches, origin_of
 from exactgeo.brep.topology import Face, Part
+from exactgeo.errors import InputError, UndecidedError
+from exactgeo.queries.distance.queries import distance
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.elementary.frames import Point
 from exactgeo.shapes.elementary.surfaces import ElementarySurface
@@ -30,6 +32,8 @@ from exactgeo.shapes.splines.ordering import cleared
 from exactgeo.shapes.splines.tensor import grid_of
 
 _SHARE, _PARTS = 1e-3, 8
+# An opening is meant only if it is this many times the gaps of its face's edges, and more than rounding.
+_MEANT, _ROUNDING = 32, 2.0**-30
 
 
 class Closure(NamedTuple):
@@ -37,7 +41,7 @@ class Closure(NamedTuple):
 
     `spans` is that side of the surface, or a seam's lower one, as in `ball_nets`. A seam's gap is the greatest distance
     between its sides' points of equal parameter, and a pole's the greatest from the side's first point. It is between
-    `lower` and `upper`, which are zero if the surface closes exactly.
+    `lower` and `upper`, which are zero if the surface closes exactly. `opposite` is a seam's upper side.
     """
 
     face: int
@@ -46,6 +50,7 @@ class Closure(NamedTuple):
     spans: Balls
     lower: float
     upper: float
+    opposite: Balls | None = None
 
     @property
     def is_seam(self) -> bool:
@@ -62,6 +67,28 @@ def closures_of(part: Part) -> tuple[Closure, ...]:
     return part.derived(closures_of, build)
 
 
+def is_bordered(part: Part, closure: Closure, gap: float) -> bool:
+    """Whether edges run along a narrow opening, so that it is a true border: a slit, or a blunt tip.
+
+    `gap` is the greatest of the face's edges.
+    """
+    edges = dict.fromkeys(use.edge for use in part.faces[closure.face].uses)
+    if not edges or not closure.lower > _MEANT * gap:
+        return False
+    shares = np.array([0, 0.3137, 0.7391, 1])
+    sides = [span_points(x.middle, shares).T.reshape(-1, 3) for x in (closure.spans, closure.opposite) if x is not None]
+    width = np.hypot.reduce(sides[0] - sides[1], axis=1).min() if closure.is_seam else closure.lower
+    if not width > max(_MEANT * gap, _ROUNDING * abs(sides[0]).max()):
+        return False
+    curves, origin, reach = [edge.curve for edge in edges], origin_of(part), Fraction(width) / 8
+    samples = (side[k] for k in np.linspace(0, len(sides[0]) - 1, 6).astype(int) for side in sides)
+    points = ([Fraction(x) + c for x, c in zip(sample.tolist(), origin)] for sample in samples)
+    try:
+        return all(distance(curves, point, tol=reach / 2).upper < reach for point in points)
+    except (InputError, UndecidedError):
+        return False
+
+
 def _closures(part: Part, index: int, face: Face) -> Iterator[Closure]:
     if isinstance(surface := face.surface, ElementarySurface):
         return
@@ -73,7 +100,7 @@ def _closures(part: Part, index: int, face: Face) -> Iterator[Closure]:
         apart = abs(points[0, :, :, 0] - points[-1, :, :, -1]).max()
         if apart < _SHARE * np.ptp(points, axis=(0, 3)).max():
             bounds = (0.0, 0.0) if _is_exact(surface, axis, None) else _distance_bounds(*sides)
-            yield Closure(index, axis, None, sides[0], *bounds)
+            yield Closure(index, axis, None, sides[0], *bounds, sides[1])
         for end, side in enumerate(sides):
             if not isinstance(surface, Extrusion) and widths[-end, -end] < _SHARE * widths.max():
                 first = side.rearranged(lambda x: np.broadcast_to(x[:1, :, :1], (1, *x.shape[1:])))

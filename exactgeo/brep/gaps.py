@@ -52,7 +52,7 @@ from exactgeo.algebra.numbers import to_double
 from exactgeo.algebra.reals.ball_arrays import Balls, Doubles
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.brep.ball_nets import cartesian, homogeneous, length, rounded_points, span_points
-from exactgeo.brep.closures import Closure, closures_of
+from exactgeo.brep.closures import Closure, closures_of, is_bordered
 from exactgeo.brep.deviations import ROUNDING, Deviations
 from exactgeo.brep.exact_edges import exact_among
 from exactgeo.brep.part_nets import Spans, edge_spans, face_patches, origin_of, profile_range
@@ -98,9 +98,14 @@ class Gaps:
         self.edges: Doubles = np.array([_above(x, f"edge {edge.name}") for x, edge in zip(upper.tolist(), part.edges)])
         self._details: dict[int, Gap] = {}
 
-    @property
+    @cached_property
     def closures(self) -> tuple[Closure, ...]:
-        return closures_of(self._part)
+        part = self._part
+
+        def widest(face: Face) -> float:
+            return max((float(self.edges[part.edge_index[use.edge.name]]) for use in face.uses), default=0.0)
+
+        return tuple(each for each in closures_of(part) if not is_bordered(part, each, widest(part.faces[each.face])))
 
     @cached_property
     def vertices(self) -> Doubles:

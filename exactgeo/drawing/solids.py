@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from functools import partial
 from itertools import cycle, product
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,23 +14,26 @@ from exactgeo.brep.charts import Chart, charts_of
 from exactgeo.brep.point_distances import SolidSignedDistance
 from exactgeo.brep.sketch import edge_lines, placed
 from exactgeo.brep.solid import Solid, SolidFace
-from exactgeo.drawing.canvas import COLOURS, INK, axes_for
+from exactgeo.drawing.canvas import COLOURS, INK, Target, axes_for
 from exactgeo.errors import InputError
+
+if TYPE_CHECKING:
+    from mpl_toolkits.mplot3d import Axes3D
 
 _LIGHT = np.array([0.3, -0.55, 0.78])
 _TRIANGLES = 40_000
 
 
-def paint_solid(solid: Solid, target: Any, *, color: str = COLOURS[5], label: str | None = None) -> Any:
+def paint_solid(solid: Solid, target: Target, *, color: str = COLOURS[5], label: str | None = None) -> Axes3D:
     """A face that its loops do not bound is left out, but its edges are drawn."""
     return _paint(solid, range(len(solid.faces)), target, color, label, _fineness(len(solid.faces)))
 
 
-def paint_face(face: SolidFace, target: Any, *, color: str = COLOURS[5], label: str | None = None) -> Any:
+def paint_face(face: SolidFace, target: Target, *, color: str = COLOURS[5], label: str | None = None) -> Axes3D:
     return _paint(face.solid, {face.index}, target, color, label, _fineness(1))
 
 
-def paint_solids(solids: Mapping[str, Solid], target: Any) -> Any:
+def paint_solids(solids: Mapping[str, Solid], target: Target) -> Axes3D:
     """Draw an assembly, with one colour for the instances of each part."""
     colours = dict(zip(dict.fromkeys(id(solid.part) for solid in solids.values()), cycle(COLOURS)))
     steps = _fineness(sum(len(solid.part.faces) for solid in solids.values()))
@@ -43,7 +46,7 @@ def _fineness(faces: int) -> int:
     return int(np.clip((_TRIANGLES / 2 / max(faces, 1)) ** 0.5, 12, 40))
 
 
-def paint_signed_distance(found: SolidSignedDistance, target: Any) -> Any:
+def paint_signed_distance(found: SolidSignedDistance, target: Target) -> Axes3D:
     shape, point = found.inputs
     axes = paint_solid(shape, target) if isinstance(shape, Solid) else paint_face(shape, target)
     axes.plot(*([float(a), float(b)] for a, b in zip(point, found.point)), "o-", color=INK, zorder=5)
@@ -52,7 +55,7 @@ def paint_signed_distance(found: SolidSignedDistance, target: Any) -> Any:
     return axes
 
 
-def _paint(solid: Solid, faces: Collection[int], target: Any, color: str, label: str | None, steps: int) -> Any:
+def _paint(solid: Solid, faces: Collection[int], target: Target, color: str, label: str | None, steps: int) -> Axes3D:
     from matplotlib.colors import to_rgb
     from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
@@ -93,6 +96,8 @@ def _triangles(chart: Chart, steps: int) -> Doubles:
     rim = np.concatenate([np.zeros((0, 3)), *(_resampled(line, steps // 2) for line in chart.rim)])
     places = chart.parameters(rim) if len(rim) else np.zeros((0, 2))
     grid = np.array(list(product(*(np.linspace(0, 1, count + 1) for count in counts))))
+    # A corner that is outside the face would stick out, though its triangle's middle is inside.
+    grid = grid[chart.holds(grid, near=True)]
     shifts = np.array(list(product(*((-1, 0, 1) if is_closed else (0,) for is_closed in chart.is_closed))))
     places = (np.concatenate([places, grid])[None] + shifts[:, None]).reshape(-1, 2)
     places = np.unique(places[(abs(places - 0.5) <= 0.5 + 2 / counts).all(axis=1)].round(9), axis=0)

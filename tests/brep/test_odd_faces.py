@@ -1,0 +1,61 @@
+"""Faces that are in separate regions, or whose sides nearly meet."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import exactgeo as eg
+from exactgeo.brep.charts import charts_of
+from exactgeo.brep.topology import Part, Shell
+from exactgeo.drawing.solids import _triangles
+from tests.brep.built import changed, cube_model, cube_text
+from tests.io.cad import cascade, read_text, step_text
+from tests.support import ROOT
+
+
+def as_splines(shape):
+    return eg.from_library(cascade("BRepBuilderAPI").BRepBuilderAPI_NurbsConvert(shape).Shape())
+
+
+def two_lumps(folder):
+    """Cubes from x = 0 and from x = 10, whose bottoms are one face with two loops."""
+    (cube,) = cube_model(folder).solids.values()
+    moved = [
+        f"#{k + i}=CARTESIAN_POINT('',({10 + (i & 4) // 2}.,{i & 2}.,{2 * (i & 1)}.));"
+        for k in (100, 120)
+        for i in range(8)
+    ]
+    text = re.sub(r"#(\d{3})", r"#1\1", changed(cube_text(), *moved))
+    (other,) = read_text(folder, "other.step", step_text(text)).solids.values()
+    near, far = list(cube.part.faces), list(other.part.faces)
+    near[4] = replace(near[4], loops=near[4].loops + far.pop(4).loops)
+    return cube, eg.Solid("lumps", Part("lumps", (Shell("shell", (*near, *far)),)))
+
+
+@pytest.mark.parametrize("x", [-1, 9])
+def test_each_region_of_a_face_may_be_nested(tmp_path, x):
+    cube, lumps = two_lumps(tmp_path)
+    around = cube.transform(2 * np.eye(3), (x, -1, -1))
+    assert eg.classify(lumps, (x + 2, 1, 1)).location == "inside"
+    assert eg.distance(lumps, around).overlaps
+
+
+def test_a_narrow_slit_is_no_seam():
+    ring = as_splines(cascade("BRepPrimAPI").BRepPrimAPI_MakeTorus(4, 1, math.tau - 0.001).Shape())
+    found = eg.batch.classify(ring, [(4.999, y, 0) for y in (1e-4, -1e-4, -0.0049, -0.0051)])
+    assert found.locations.tolist() == [1, -1, -1, 1]
+
+
+def test_a_blunt_tip_is_no_pole():
+    cone = as_splines(cascade("BRepPrimAPI").BRepPrimAPI_MakeCone(5, 0.002, 4).Shape())
+    assert [eg.classify(cone, (0, 0, z)).location for z in (3.9999, 4.0001)] == ["inside", "outside"]
+
+
+def test_no_triangle_of_a_picture_sticks_out():
+    (bracket,) = eg.read(ROOT / "examples/bracket.step").solids.values()
+    corners = np.concatenate([_triangles(chart, 39).reshape(-1, 3) for chart in charts_of(bracket.part)])
+    x, y, _ = corners.T
+    assert np.hypot(x - np.clip(x, 0, 40), y).max() < 14.01
