@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
 
 import gmpy2
 import numpy as np
+from gmpy2 import mpfr
 from numpy.typing import ArrayLike
 
 from exactgeo.algebra.numbers import floor_log2, to_double
@@ -30,12 +31,15 @@ from exactgeo.kernels.solid_tables import RIMS, Scratch, Tables
 from exactgeo.kernels.trimming import AT, ERROR, FACE, POINT, QUESTION_LENGTH, TRIM
 from exactgeo.queries.intersection.simple_hit import Ray, SimpleHit
 from exactgeo.shapes.elementary.frames import Point, Vector
+from exactgeo.shapes.piecewise.rational import Patch, RationalPiece
 
 if TYPE_CHECKING:
-    from exactgeo.brep.boundary import Boundary
+    from exactgeo.brep.boundary import Boundary, Maker
 
 # The precisions that an exact answer tries in turn.
 PRECISIONS = (53, 160, 640, 2560, 10240)
+
+_Row: TypeAlias = Sequence[mpfr] | Table
 
 _NO_ROWS = np.zeros((0, hits.ROW_LENGTH))
 _DEPTH = 56
@@ -112,13 +116,13 @@ class Doubles:
 class Long:
     def __init__(self, boundary: Boundary, bits: int) -> None:
         self._boundary, self.bits = boundary, bits
-        self._made = cache(lambda make: make(bits))
+        self._made: Callable[[Maker], Sequence[RationalPiece]] = cache(lambda make: make(bits))
 
     def trim_one(self, face: int, point: Vector, error: Fraction = Fraction(0)) -> Table:
         question = self._boundary.doubles.trim([face], [rounded(point)], np.inf)[0]
         with gmpy2.context(precision=self.bits):
-            questions = np.array([list(map(gmpy2.mpfr, question.tolist()))])
-            questions[0, POINT : POINT + 3], questions[0, ERROR] = self._numbers(point), gmpy2.mpfr(error)
+            questions = np.array([list(map(mpfr, question.tolist()))])
+            questions[0, POINT : POINT + 3], questions[0, ERROR] = self._numbers(point), mpfr(error)
             TRIM.interpreted(self._tables, questions, float(self._boundary.extent), self._scratch())
         return questions[0]  # type: ignore[no-any-return]
 
@@ -139,29 +143,29 @@ class Long:
         boundary, answers = self._boundary, np.zeros((1, BEST_LENGTH), object)
         with gmpy2.context(precision=self.bits):
             points, room = np.array([self._numbers(point)]), _room(boundary, self.bits, object)
-            aims = np.array([list(map(gmpy2.mpfr, (goal, steps, cut, boundary.extent, _first_seam(boundary))))])
+            aims = np.array([list(map(mpfr, (goal, steps, cut, boundary.extent, _first_seam(boundary))))])
             tree = _patch_tree(boundary)
             solid_feet.SEARCH.interpreted(self._tables, *tree, points, aims, answers, room, self._scratch())
         return answers[0]  # type: ignore[no-any-return]
 
     def _scratch(self) -> Scratch:
         work = np.zeros((_most_points(self._boundary.tables.pieces), 4), object)
-        return Scratch(np.zeros((self.bits + 4, CHORD_LENGTH), object), work, gmpy2.mpfr(2) ** (1 - self.bits))
+        return Scratch(np.zeros((self.bits + 4, CHORD_LENGTH), object), work, mpfr(2) ** (1 - self.bits))
 
-    def _numbers(self, vector: Vector) -> list[Any]:
-        return list(map(gmpy2.mpfr, _near(self._boundary, vector, self.bits)))
+    def _numbers(self, vector: Vector) -> list[mpfr]:
+        return list(map(mpfr, _near(self._boundary, vector, self.bits)))
 
-    def _piece(self, index: int) -> Any:
+    def _piece(self, index: int) -> RationalPiece:
         make, place = self._boundary.sources[index]
         return self._made(make)[place]
 
-    def _narrowed(self, row: Table, origin: Vector, direction: Vector) -> list[Any]:
+    def _narrowed(self, row: Table, origin: Vector, direction: Vector) -> list[mpfr]:
         """Return a row of `hits` with its box narrowed.
 
         The box held the zero for any net and ray within a rounding of these, so the zero moves by at most its width
         times 2**53 of a change in them. What `SPARE_BITS` leaves of that is less than the padding here.
         """
-        found = list(map(gmpy2.mpfr, row.tolist()))
+        found = list(map(mpfr, row.tolist()))
         if row[STATUS] != hits.DECLINED:
             with working(self.bits + 32):
                 balls = _simple_hit(
@@ -170,7 +174,7 @@ class Long:
                 for k, ball in zip(range(FOUND, FOUND + 6, 2), balls):
                     middle, width = exact(ball), Fraction(row[k + 1] - row[k])
                     radius = exact(ball.rad()) + (2 * abs(middle) + width * 2**20) / 2**self.bits
-                    found[k], found[k + 1] = gmpy2.mpfr(middle - radius), gmpy2.mpfr(middle + radius)
+                    found[k], found[k + 1] = mpfr(middle - radius), mpfr(middle + radius)
         return found
 
     @cached_property
@@ -178,37 +182,35 @@ class Long:
         plain = self._boundary.tables
         tube_chord = partial(self._chord, plain.chords)
         lazy = _LazyTable(self._net), _LazyTable(tube_chord), _LazyTable(self._face), _LazyTable(self._rim)
-        tables: dict[str, Any] = dict(zip(("nets", "chords", "faces", "rims"), lazy))
+        tables = dict(zip(("nets", "chords", "faces", "rims"), cast("Sequence[Table]", lazy)))
         return Tables(
             **{name: table.astype(object) for name, table in plain._asdict().items() if name not in tables}, **tables
         )
 
-    def _net(self, row: int) -> dict[int, Sequence[Any]]:
+    def _net(self, row: int) -> dict[int, _Row]:
         pieces = self._boundary.tables.pieces
         index = int(np.searchsorted(pieces[:, FIRST_ROW], row, "right")) - 1
         *columns, weights = (net.values for net in self._piece(index).nets)
         anchor, heaviest = list(map(gmpy2.mpq, pieces[index, ANCHOR : ANCHOR + 3].tolist())), gmpy2.mpq(max(weights))
         points = ([*(x - w * c for x, c in zip(point, anchor)), w] for *point, w in zip(*columns, weights))
-        return dict(
-            enumerate(([gmpy2.mpfr(x / heaviest) for x in point] for point in points), int(pieces[index, FIRST_ROW]))
-        )
+        return dict(enumerate(([mpfr(x / heaviest) for x in point] for point in points), int(pieces[index, FIRST_ROW])))
 
-    def _face(self, f: int) -> dict[int, Sequence[Any]]:
-        row = list(map(gmpy2.mpfr, self._boundary.tables.faces[f].tolist()))
+    def _face(self, f: int) -> dict[int, _Row]:
+        row = list(map(mpfr, self._boundary.tables.faces[f].tolist()))
         if f in self._boundary.elementary:
             with working(self.bits + SPARE_BITS):
                 for column, number in self._boundary.elementary[f].numbers().items():
-                    row[column] = gmpy2.mpfr(exact(number))
+                    row[column] = mpfr(exact(number))
         return {f: row}
 
-    def _chord(self, table: Table, c: int) -> dict[int, Any]:
-        row, scratch = np.array([list(map(gmpy2.mpfr, table[c].tolist()))]), self._spare
+    def _chord(self, table: Table, c: int) -> dict[int, _Row]:
+        row, scratch = np.array([list(map(mpfr, table[c].tolist()))]), self._spare
         chords.fill(self._tables.nets, self._tables.pieces, row, 0, scratch.work, scratch.eps)
         return {c: row[0]}
 
-    def _rim(self, c: int) -> dict[int, Sequence[Any]]:
+    def _rim(self, c: int) -> dict[int, _Row]:
         plain, tables, scratch = self._boundary.tables, self._tables, self._spare
-        row = self._chord(plain.rims, c)[c][None]
+        row = np.array([self._chord(plain.rims, c)[c]], object)
         if (f := int(np.searchsorted(plain.faces[:, RIMS + 1], c, "right"))) in self._boundary.sides:
             for end, at in ((A, AT_A), (B, AT_B)):
                 enough = scratch.eps * self._boundary.extent
@@ -221,19 +223,19 @@ class Long:
     def _spare(self) -> Scratch:
         """Room of its own for a row that is worked out while a kernel runs."""
         work = np.zeros((_most_points(self._boundary.tables.pieces), 4), object)
-        return Scratch(work[:0], work, gmpy2.mpfr(2) ** (1 - self.bits))
+        return Scratch(work[:0], work, mpfr(2) ** (1 - self.bits))
 
 
 Arithmetic: TypeAlias = Doubles | Long
 
 
-class _LazyTable(dict[tuple[int, int], Any]):
+class _LazyTable(dict[tuple[int, int], mpfr]):
     """A table whose rows are found when they are read. The function gives that row, and any that come with it."""
 
-    def __init__(self, find: Callable[[int], dict[int, Sequence[Any]]]) -> None:
+    def __init__(self, find: Callable[[int], dict[int, _Row]]) -> None:
         self._find = find
 
-    def __missing__(self, key: tuple[int, int]) -> Any:
+    def __missing__(self, key: tuple[int, int]) -> mpfr:
         for row, numbers in self._find(key[0]).items():
             self.update({(row, column): number for column, number in enumerate(numbers)})
         return self[key]
@@ -244,7 +246,7 @@ def rounded(vector: Sequence[Number]) -> list[float]:
     return [to_double(bounds(x, Fraction(1, 2**460))[0]) for x in vector]
 
 
-def fraction(number: Any) -> Fraction:
+def fraction(number: float | mpfr) -> Fraction:
     """Return a finite number of a kernel's row, exactly."""
     return Fraction(*map(int, number.as_integer_ratio()))
 
@@ -254,9 +256,11 @@ def _near(boundary: Boundary, vector: Vector, bits: int) -> Point:
     return tuple(bounds(x, Fraction(2) ** (scale - bits - SPARE_BITS))[0] for x in vector)
 
 
-def _simple_hit(boundary: Boundary, patch: Any, row: Table, origin: Vector, direction: Vector, bits: int) -> SimpleHit:
+def _simple_hit(
+    boundary: Boundary, patch: RationalPiece, row: Table, origin: Vector, direction: Vector, bits: int
+) -> SimpleHit:
     ray = Ray(_near(boundary, origin, bits), _near(boundary, direction, bits))
-    return SimpleHit(patch, ray, row[FOUND : FOUND + 6].tolist())
+    return SimpleHit(cast("Patch", patch), ray, row[FOUND : FOUND + 6].tolist())
 
 
 def _most_points(pieces: Table) -> int:

@@ -34,7 +34,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -132,9 +132,9 @@ def classify(solid: Solid, point: Coordinates, *, rule: str | None = None) -> So
     refuse_rule(rule)
     at = lazy_point(point)
     location, direction, crossings, edge, face = classifier_of(solid).place(at)
-    inputs: Any = solid, tuple(map(value, at))
+    inputs = solid, tuple(map(value, at))
     winding = {"inside": 1, "outside": 0}.get(location)
-    return SolidClassification(location, winding, inputs, "nonzero", direction, crossings, edge, face)
+    return SolidClassification(location, winding, inputs, "nonzero", direction, crossings, edge, face)  # type: ignore[arg-type]
 
 
 def refuse_rule(rule: str | None) -> None:

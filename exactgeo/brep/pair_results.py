@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from exactgeo.algebra.numbers import Coordinates, to_brief, to_text
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.algebra.reals.lazy_arithmetic import value
+from exactgeo.algebra.reals.lazy_arithmetic import Value, value
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.queries.distance.numerals import decimal_bounds
@@ -53,7 +53,7 @@ class SolidPairDistance(Distance):
         self._lower, self._upper = finding.lower, finding.upper
 
     @property
-    def points(self) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    def points(self) -> tuple[tuple[Value, ...], tuple[Value, ...]]:
         first, second = (tuple(map(value, place.point)) for place in self._finding.places)
         return first, second
 
@@ -81,7 +81,7 @@ class SolidPairDistance(Distance):
         return self._finding.indices
 
     @property
-    def inputs(self) -> tuple[Any, ...]:
+    def inputs(self) -> tuple[Argument, Argument]:
         return self._given
 
     @property
@@ -95,11 +95,11 @@ class SolidPairDistance(Distance):
     def certificate(self) -> Json:
         raise InputError(_NO_CERTIFICATE)
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         return self._given, self._finding[:2], self.points, self.indices
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        places = tuple(place._replace(point=point) for place, point in zip(self._finding.places, self.points))
+    def __reduce__(self) -> tuple[object, ...]:
+        places = tuple(place._replace(point=point) for place, point in zip(self._finding.places, self.points))  # type: ignore[arg-type]
         return SolidPairDistance, (self._given, self._finding._replace(places=places))  # type: ignore[arg-type]
 
     def __repr__(self) -> str:

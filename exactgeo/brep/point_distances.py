@@ -8,16 +8,15 @@ is nearest at all. A solid's sign is its `classify`.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Sign, double_above, floor_log2
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.algebra.reals.lazy_arithmetic import bounds, value
+from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, value
 from exactgeo.brep.arithmetic import PRECISIONS, fraction, rounded
 from exactgeo.brep.classification import classifier_of
 from exactgeo.brep.membership import exact_edge_at, in_face
@@ -37,10 +36,12 @@ from exactgeo.shapes.elementary.frames import Point, Vector
 from exactgeo.shapes.elementary.surfaces import lazy_point
 
 SIGNS = {"inside": Sign.NEGATIVE, "outside": Sign.POSITIVE, "boundary": Sign.ZERO, "gap": None}
+# The signs in the order in which they rule, where an assembly's solids give a point different ones. A gap is 2.
+RULING = (-1, 0, 2, 1)
 FARTHEST = LARGEST / 8
 # Longer numbers are tried only if they have this many bits more than the tolerance needs.
 _SPARE_BITS = 18
-_ZERO = Fraction(0)
+_ZERO, _NO_ROW = Fraction(0), np.zeros(0)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -68,6 +69,7 @@ class SolidSignedDistance(SignedDistance):
     point: Point
     face: str | None
     edge: str | None
+    _inputs: tuple[Solid | SolidFace, tuple[Value, ...]] = field(kw_only=True)  # type: ignore[assignment]
 
     def to_json(self) -> Json:
         return SignedDistance.to_json(self) | {"point": exact_json(self.point), "face": self.face, "edge": self.edge}
@@ -90,7 +92,7 @@ class Measure(NamedTuple):
     point: Point
     face: str | None
     edge: str | None
-    row: Sequence[Any] = ()
+    row: Table = _NO_ROW
 
     @property
     def may_be_tube(self) -> bool:
@@ -101,8 +103,9 @@ class Measure(NamedTuple):
 def signed_distance(shape: Solid | SolidFace, point: Coordinates, *, tol: RationalLike = TOL) -> SolidSignedDistance:
     at, width, gauge = lazy_point(point), read_tol(tol), Gauge(shape)
     sign, found = gauge.signed(at, width)
-    inputs: Any = shape, tuple(map(value, at))
-    return SolidSignedDistance(sign, found.lower, found.upper, (), found.point, found.face, found.edge, _inputs=inputs)
+    return SolidSignedDistance(
+        sign, found.lower, found.upper, (), found.point, found.face, found.edge, _inputs=(shape, tuple(map(value, at)))
+    )
 
 
 def nearest(shape: Solid | SolidFace, point: Coordinates) -> None:
@@ -172,7 +175,7 @@ class Gauge:
         signs = face_sides.SIDES.run(boundary.tables, questions, float(boundary.extent), doubles.scratch())
         return signs * boundary.tables.faces[0, solid_tables.SENSE]  # type: ignore[no-any-return]
 
-    def _named(self, row: Any, known: Interval, tol: Fraction) -> Measure:
+    def _named(self, row: Table, known: Interval, tol: Fraction) -> Measure:
         boundary, fine = self.boundary, min(tol, known.upper or tol) / 2**64
         foot = tuple(bounds(x, fine)[0] for x in self.solid.placement([fraction(x) for x in row[FOOT : FOOT + 3]]))
         if row[TUBE] >= 0:

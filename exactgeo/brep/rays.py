@@ -11,14 +11,16 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
+import numpy as np
 from flint import arb, ctx
+from numpy.typing import ArrayLike, NDArray
 
 from exactgeo.algebra.numbers import Coordinates, floor_log2
 from exactgeo.algebra.reals.balls import ball
 from exactgeo.algebra.reals.interval import Interval
-from exactgeo.algebra.reals.lazy_arithmetic import Value, as_real, lazy, sign, sqrt, value
+from exactgeo.algebra.reals.lazy_arithmetic import Number, Value, as_real, lazy, sign, sqrt, value
 from exactgeo.algebra.reals.real import enclosed
 from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.arithmetic import PRECISIONS, fraction, rounded
@@ -32,7 +34,7 @@ from exactgeo.brep.tubes import Tube
 from exactgeo.errors import InputError, LimitError, UndecidedError, blame
 from exactgeo.kernels import casting
 from exactgeo.kernels.casting import CROSSING, ENTERS, FOLD, GRAZES, LOWER, NEXT, TOUCH, UPPER, WHAT, WHO
-from exactgeo.kernels.patch_cells import LARGEST
+from exactgeo.kernels.patch_cells import LARGEST, Table
 from exactgeo.queries.framed.roots import ascending_groups, between, compare
 from exactgeo.queries.implicit.rays import read_ray
 from exactgeo.queries.intersection import rays
@@ -56,7 +58,7 @@ class SolidHit(FirstHit):
     edge: str | None
     _inputs: tuple[object, ...]
 
-    def _asdict(self) -> dict[str, Any]:
+    def _asdict(self) -> dict[str, object]:
         return super()._asdict() | {"face": self.face, "edge": self.edge}
 
     def certificate(self) -> Json:
@@ -79,6 +81,9 @@ class SolidHits(RayHits):
     """
 
     __slots__ = ()
+
+    def __iter__(self) -> Iterator[SolidHit]:
+        return cast("Iterator[SolidHit]", super().__iter__())
 
     def certificate(self) -> Json:
         raise InputError(_NO_CERTIFICATE)
@@ -129,9 +134,10 @@ def target_of(shape: Solid | SolidFace) -> tuple[Solid, Boundary]:
         return shape.solid, boundary_of(shape.solid.part, shape.index)
 
 
-def ends_in_tube(crossings_beyond: Any, location: Any) -> Any:
+def ends_in_tube(crossings_beyond: ArrayLike, location: ArrayLike) -> NDArray[np.bool_]:
     """Whether a ray crosses the boundary within a tube, from the kernel's count and its origin's code."""
-    return (crossings_beyond >= 0) & (abs(location) == 1) & ((crossings_beyond % 2 == 1) != (location == 1))
+    count, code = np.asarray(crossings_beyond), np.asarray(location)
+    return np.asarray((count >= 0) & (abs(code) == 1) & ((count % 2 == 1) != (code == 1)))
 
 
 class _Ray:
@@ -166,7 +172,7 @@ class _Ray:
             own = rays.hits(surface, *((self._start, self._step) if is_placed else (self._origin, self._direction)))  # type: ignore[arg-type]
             found += [_Place(t, face, at) for t, _, at in own if self._is_in_face(face, t, on_edges)]
             for lower, upper in own.overlaps:
-                inner: list[Any] = [
+                inner: list[Value] = [
                     p.t for p in on_edges if compare(lower, p.t) < 0 and (upper is None or compare(p.t, upper) < 0)
                 ]
                 ends = [lower, *inner] if upper is None else [lower, *inner, upper]
@@ -201,7 +207,7 @@ class _Ray:
         found.face, found.edge, found._inputs = self._boundary.faces[place.face].name, place.edge, self.inputs
         return found
 
-    def _cast(self, bits: int) -> tuple[Any, list[_Event]]:
+    def _cast(self, bits: int) -> tuple[Table, list[_Event]]:
         """Return the kernel's answer, and the events that may matter."""
         direction = tuple(x * self._scale for x in self._direction)
         (answer,), log, _ = self._boundary.at(bits).cast_one(self._origin, direction, casting.EVENTS)
@@ -214,7 +220,7 @@ class _Ray:
             raise InputError(f"the solid {self._solid.name}: the loops of face {name} cross, and bound no part of it")
         return answer, events
 
-    def _own_t(self, t: Any) -> Fraction | float:
+    def _own_t(self, t: float) -> Fraction | float:
         return fraction(max(t, 0.0)) * self._scale if t < math.inf else math.inf
 
     def _is_workable(self, event: _Event) -> bool:
@@ -280,7 +286,7 @@ class _Ray:
                 return
 
 
-def _ball_of_crossing(inputs: tuple[Any, ...], known: _Event) -> arb:
+def _ball_of_crossing(inputs: tuple[Solid | SolidFace, Coordinates, Coordinates], known: _Event) -> arb:
     bits = PRECISIONS[1] << ((ctx.prec + 31) // PRECISIONS[1]).bit_length()
     events = _Ray(*inputs, wants_all=True)._cast(bits)[1]
     same = [e for e in events if e[:2] == known[:2] and e.lower <= known.upper and known.lower <= e.upper]
@@ -295,7 +301,7 @@ def _edge_meetings(edge: Edge, origin: Point, direction: Point) -> list[Value]:
     conic = edge.extent.conic
     offset, normal = [x - c for x, c in zip(origin, conic.centre)], cross(conic.x, conic.y)
     if rate := dot(direction, normal):
-        roots: list[Any] = [-dot(offset, normal) / rate]
+        roots: list[Number] = [-dot(offset, normal) / rate]
     else:
         (p, q), (r, s) = ([dot(v, axis) / dot(axis, axis) for axis in (conic.x, conic.y)] for v in (offset, direction))
         a, b, c = (

@@ -19,9 +19,11 @@ With `--json`, the commands print these keys:
 - `measure SHAPE`: `box`, `length`, `area`, `missing`; or `shapes`.
 - `join SHAPE`: `path`, `closed`, `bridges`.
 - `distance PART.step POINT --signed`: `sign`, `lower`, `upper`, `solid`, `face`, `edge`, `point`.
+- `distance SHAPE POINTS --signed`: `signs`, `lower`, `upper`.
 - `distance A B`: `lower`, `upper`, `points`, `parameters`, `names`.
 - `clearance A B`: `separated`, `by`, `witness`.
-- `clearance ASSEMBLY.step`: `separated`, `by`, `counts`, `pairs`.
+- `clearance ASSEMBLY.step`: `separated`, `by`, `counts`, `pairs`. `separated` is `null` if pairs only touch
+  within their gaps.
 - `hausdorff A B`: `lower`, `upper`, `directed`, `farthest`, `points`, `parameters`, `names`.
 - `fit POINTS --degree N`: A `hypersurface`, or `approximate`, `polynomial`, `residual`, `distance`.
 - `matrix SHAPE`: `columns`, `rank`, `corank`, `polytope` and the answers.

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, solid_points, values
@@ -51,7 +50,7 @@ def run(arguments: Namespace) -> int:
     return common.Exit.DONE
 
 
-def _classify_one(arguments: Namespace, path: Any) -> None:
+def _classify_one(arguments: Namespace, path: Curve) -> None:
     reading = Namespace(numbers=arguments.point_numbers or arguments.numbers)
     found = classify(path, values.read_point(reading, "point", arguments.points), rule=arguments.rule)
     if arguments.certificate is not None:
@@ -59,7 +58,7 @@ def _classify_one(arguments: Namespace, path: Any) -> None:
     common.show(arguments, found.to_json(), _line(found.location, found.winding))
 
 
-def _classify_file(arguments: Namespace, path: Any) -> None:
+def _classify_file(arguments: Namespace, path: Curve) -> None:
     from exactgeo import batch
 
     found = batch.classify(path, values.points_file(arguments), rule=arguments.rule)

@@ -1,7 +1,8 @@
 """Say whether two shapes, solids, files or points are more than a distance apart; or list an assembly's close pairs.
 
 The exit code is 0 if they are clear, 1 if they are not, and 3 if that is undecided. Without --by, it asks whether they
-touch. With one argument, it lists the pairs of that file's solids that overlap, touch, or come within --by.
+touch. With one argument, it lists the pairs of that file's solids that overlap, touch, or come within --by, and
+exits 1 if there is one. A touch is to within the parts' gaps, and does not exclude a thin or a small overlap.
 """
 
 from __future__ import annotations
@@ -34,6 +35,8 @@ def run(arguments: Namespace) -> int:
     pair = verdict.witness
     if getattr(pair, "overlaps", False):
         heading = "not clear: they overlap"
+    elif not verdict and not by and hasattr(pair, "overlaps") and not any(isinstance(x.thing, tuple) for x in sides):
+        heading += ", or overlap"
     common.report(
         arguments,
         lambda: {"separated": bool(verdict), "by": to_text(by), "witness": pair and pairs.pair_json(pair, sides)},

@@ -5,13 +5,15 @@ from __future__ import annotations
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.brep.solid import Solid
 from exactgeo.cli import common, pairs
 from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.progress import counted
@@ -19,8 +21,12 @@ from exactgeo.queries.distance.numerals import decimal_bounds, words
 from exactgeo.queries.distance.queries import TOL, distance, separated
 from exactgeo.queries.distance.results import Distance
 from exactgeo.results import Json
+from exactgeo.shapes.geometry import Curve, Surface
 
 _STATUSES = ("overlap", "touch", "within", "undecided")
+_TOUCH = "A touch is to within its bounds. No overlap was found there, but a thin or a small one is not excluded."
+
+_Member: TypeAlias = Solid | Curve | Surface
 
 
 class _Row(NamedTuple):
@@ -34,7 +40,7 @@ def list_close_pairs(arguments: Namespace, by: Fraction) -> int:
         raise InputError("--certificate and --plot are for one pair; name both A and B")
     if pairs.is_point(arguments.a):
         raise InputError("a point needs a second argument to be clear of")
-    members: Mapping[str, Any] = common.read_solids(arguments.a, arguments)
+    members: Mapping[str, _Member] = common.read_solids(arguments.a, arguments)
     path, name = common.split_reference(arguments.a)
     is_partial = any(item.is_solid or not members for item in common.read_model(path, arguments).skipped)
     kind = "solid" if members else "shape"
@@ -45,22 +51,29 @@ def list_close_pairs(arguments: Namespace, by: Fraction) -> int:
     tally, total = Counter(row.status for row in rows), len(members) * (len(members) - 1) // 2
     counts = {status: tally[status] for status in _STATUSES} | {"clear": total - len(rows)}
     is_close = len(rows) > tally["undecided"]
-    is_clear = False if is_close else None if rows or is_partial else True
+    is_clear = None if rows or is_partial else True
+    if any(_is_proved(row, members, by, arguments.budget) for row in rows):
+        is_clear = False
+    caveat = [_TOUCH] * (kind == "solid" and tally["touch"] > 0)
     labels = {"within": f"within {arguments.by}"}
     summary = ", ".join(f"{n:,} {labels.get(status, status)}" for status, n in counts.items() if n or status == "clear")
     common.report(
         arguments,
         lambda: {"separated": is_clear, "by": to_text(by), "counts": counts, "pairs": list(map(_row_json, rows))},
-        lambda: [f"{len(members):,} {kind}{'s' * (len(members) != 1)}, in pairs: {summary}", *map(_row_line, rows)],
+        lambda: [
+            f"{len(members):,} {kind}{'s' * (len(members) != 1)}, in pairs: {summary}",
+            *map(_row_line, rows),
+            *caveat,
+        ],
     )
-    return {True: common.Exit.DONE, False: common.Exit.FALSE, None: common.Exit.UNDECIDED}[is_clear]
+    return common.Exit.FALSE if is_close else common.Exit.DONE if is_clear else common.Exit.UNDECIDED
 
 
 # For each pair of names, what finds their distance unless it is proved to be more than the clearance.
 _Questions = list[tuple[tuple[str, str], Callable[[], Distance | None]]]
 
 
-def _of_solids(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, Any], _Questions]:
+def _of_solids(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, _Member], _Questions]:
     from exactgeo.brep.clearance import candidate_pairs, close_distance
 
     solids = common.read_solids(arguments.a, arguments)
@@ -70,8 +83,8 @@ def _of_solids(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, Any], _
     return solids, [((a, b), partial(ask, solids[a], solids[b])) for a, b in found]
 
 
-def _of_shapes(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, Any], _Questions]:
-    def ask(a: Any, b: Any) -> Distance | None:
+def _of_shapes(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, _Member], _Questions]:
+    def ask(a: _Member, b: _Member) -> Distance | None:
         options = {"method": arguments.method, "budget": arguments.budget}
         return None if separated(a, b, by, **options) else distance(a, b, **options)
 
@@ -91,6 +104,16 @@ def _rows(questions: _Questions, by: Fraction, *, is_proved: bool) -> Iterator[_
         if found is not None:
             status = "touch" if not found.lower else "within" if is_proved or found.upper <= by else "undecided"
             yield _Row("overlap" if getattr(found, "overlaps", False) else status, names, found)
+
+
+def _is_proved(row: _Row, members: Mapping[str, _Member], by: Fraction, budget: int) -> bool:
+    """Whether a pair is proved not to be clear. Solids that touch within their gaps may yet be apart."""
+    a, b = (members[name] for name in row.names)
+    if row.status == "undecided" or not isinstance(row.found, Distance):
+        return False
+    with suppress(UndecidedError):
+        return row.found.upper <= by or not isinstance(a, Solid) or not separated(a, b, by, budget=budget)
+    return False
 
 
 def _row_json(row: _Row) -> Json:

@@ -138,13 +138,14 @@ def read_solids(reference: str, arguments: Namespace) -> dict[str, Solid]:
     """
     path, name = split_reference(reference)
     model = read_model(path, arguments)
-    if name is not None:
-        return {key: solid for key, solid in model.solids.items() if key == name or key.startswith(f"{name}/")}
-    for item in (item for item in model.skipped if item.is_solid):
-        if not model.solids:
+    solids = {key: each for key, each in model.solids.items() if name in (None, key) or key.startswith(f"{name}/")}
+    for item in (
+        item for item in model.skipped if item.is_solid and (name is None or item.name.startswith(f"{name}/"))
+    ):
+        if not solids:
             raise InputError(f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
         note(arguments, f"{path}#{item.name} ({item.kind}) was skipped: {item.reason}")
-    return dict(model.solids)
+    return solids
 
 
 def read_shape(reference: str, arguments: Namespace) -> Any:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from exactgeo.cli import common, pairs
+from exactgeo.cli import common, pairs, values
+from exactgeo.cli.signed_table import read_table, show_table
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.numerals import decimal_bounds, words
 from exactgeo.queries.distance.queries import TOL, distance
@@ -15,8 +16,12 @@ def configure(parser: ArgumentParser) -> None:
     pairs.configure(parser)
     parser.add_argument("--tol", default=TOL, help=f"the most by which the bounds may differ; by default {TOL}")
     parser.add_argument(
-        "--signed", action="store_true", help="also give the side of A, a shape or solids, on which the point B is"
+        "--signed",
+        action="store_true",
+        help="also give the side of A, a shape or solids, on which the point B is. "
+        "B may be a file of points, which each get a line: the sign and the two bounds",
     )
+    values.add_table_options(parser)
     parser.add_argument("--face", metavar="NAME", help="with --signed, only this trimmed face of the solid")
 
 
@@ -28,6 +33,8 @@ def run(arguments: Namespace) -> int:
             return common.Exit.DONE
     if arguments.face is not None:
         raise InputError("--face needs --signed, a solid and a point")
+    if arguments.signed and not (pairs.is_point(arguments.a) or pairs.is_point(arguments.b)):
+        return _signed_table(arguments, pairs.read_side(arguments, "a").thing)
     a, b = sides = pairs.read_sides(arguments)
     if arguments.signed:
         return _signed(arguments, a.thing, b.thing)
@@ -36,6 +43,15 @@ def run(arguments: Namespace) -> int:
     heading = f"distance from {' to '.join(decimal_bounds(found.lower, found.upper))}"
     heading += ": they overlap" if getattr(found, "overlaps", False) else ""
     common.report(arguments, lambda: pairs.pair_json(found, sides), lambda: [heading, *pairs.pair_lines(found, sides)])
+    return common.Exit.DONE
+
+
+def _signed_table(arguments: Namespace, shape: object) -> int:
+    from exactgeo import batch
+
+    if not isinstance(shape, Curve | Surface):
+        raise InputError("--signed needs one curve or surface, as FILE#NAME, and one point or a file of them")
+    show_table(arguments, *batch.signed_distances(shape, read_table(arguments), tol=arguments.tol))
     return common.Exit.DONE
 
 

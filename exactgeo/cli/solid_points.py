@@ -6,13 +6,13 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from exactgeo.algebra.reals.interval import Interval
+from exactgeo.brep.classification import SolidClassification, classifier_of, classify
 from exactgeo.brep.solid import Solid
 from exactgeo.cli import common, values
 from exactgeo.errors import blame
-from exactgeo.queries.regions.winding import classify
 
 if TYPE_CHECKING:
     import numpy as np
@@ -28,7 +28,7 @@ def classify_one(arguments: Namespace, solids: Mapping[str, Solid]) -> None:
         Namespace(numbers=arguments.point_numbers or arguments.numbers), "point", arguments.points
     )
     with blame(arguments.shape):
-        results: dict[str, Any] = {name: classify(solid, point) for name, solid in solids.items()}
+        results = {name: classify(solid, point) for name, solid in solids.items()}
     if len(results) == 1:
         (found,) = results.values()
         common.show(arguments, found.to_json(), found.location, *_evidence(found))
@@ -42,7 +42,6 @@ def classify_one(arguments: Namespace, solids: Mapping[str, Solid]) -> None:
 
 def classify_file(arguments: Namespace, solids: Mapping[str, Solid]) -> None:
     from exactgeo.batch.solids import holders
-    from exactgeo.brep.classification import classifier_of
 
     with blame(arguments.shape):
         for solid in solids.values():
@@ -93,7 +92,7 @@ def _line(case: Mapping[str, str]) -> str:
     return "; ".join(f"{location} {name}" for name, location in ordered) or "outside"
 
 
-def _evidence(found: Any) -> list[str]:
+def _evidence(found: SolidClassification) -> list[str]:
     if found.direction is None:
         place = f"edge {found.edge}" if found.edge else f"face {found.face}"
         return [

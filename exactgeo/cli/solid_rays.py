@@ -6,13 +6,15 @@ import math
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from exactgeo.algebra.reals.algebraic import Algebraic
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.brep.rays import SolidHit, first_hit, hits
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.cli import common
 from exactgeo.cli.values import words
 from exactgeo.errors import InputError, UndecidedError, quote
-from exactgeo.queries.intersection.rays import first_hit, hits
 from exactgeo.results import Json, exact_json
 
 if TYPE_CHECKING:
@@ -25,8 +27,8 @@ Targets = Mapping[str, Solid | SolidFace]
 class Found(NamedTuple):
     """Each hit, in order, and each stretch that lies in faces, with the name of its solid."""
 
-    hits: list[tuple[str, Any]]
-    overlaps: list[tuple[str, Any]]
+    hits: list[tuple[str, SolidHit]]
+    overlaps: list[tuple[str, tuple[Algebraic, Algebraic]]]
     is_first: bool
 
     def document(self) -> Json:
@@ -74,14 +76,17 @@ def ask(targets: Targets, origin: Point, direction: Point, is_first: bool) -> Fo
     if not is_first:
         every = {name: hits(target, origin, direction) for name, target in targets.items()}
         found = sorted(((name, hit) for name, own in every.items() for hit in own), key=lambda each: each[1].t)
-        return Found(found, [(name, ends) for name, own in every.items() for ends in own.overlaps], False)
+        stretches = [(name, (a, b)) for name, own in every.items() for a, b in own.overlaps if b is not None]
+        return Found(found, stretches, False)
     found, gaps = [], []
     for name, target in targets.items():
         try:
             found += [(name, hit)] if (hit := first_hit(target, origin, direction)) else []
         except UndecidedError as error:
-            known: Any = error.bounds or [0]
-            gaps.append((known.lower if hasattr(known, "lower") else known[0], error))
+            known = error.bounds
+            gaps.append(
+                (known.lower if isinstance(known, Interval) else known[0] if isinstance(known, tuple) else 0, error)
+            )
     found = sorted(found, key=lambda each: each[1].t)[:1]
     for lower, doubt in gaps:  # A gap that is behind another solid hides nothing.
         if not (found and found[0][1].t < lower):
@@ -102,5 +107,5 @@ def first_bounds(
     return found[0], found[1]
 
 
-def _place(name: str, hit: Any) -> str:
+def _place(name: str, hit: SolidHit) -> str:
     return f"{f'edge {hit.edge}' if hit.edge else f'face {hit.face}'} of {name}"

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from exactgeo.kernels.patch_cells import Table
+
+if TYPE_CHECKING:
+    from numba.types import Type
 
 # A cylinder is a cone of no slope. A sphere is a torus of no major radius, and a lemon one whose major radius is
 # negative. A spline, a revolution and an extrusion are each a grid of patches.
@@ -59,7 +62,7 @@ class Scratch(NamedTuple):
     eps: float
 
 
-def numba_types() -> tuple[Any, Any, Any]:
+def numba_types() -> tuple[Type, Type, Type]:
     """Return the types of a table, of `Tables` and of `Scratch`."""
     from numba import types
 

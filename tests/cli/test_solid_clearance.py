@@ -3,8 +3,9 @@ import json
 import pytest
 
 import exactgeo as eg
-from exactgeo.io.model import Model
-from tests.brep.built import cube_model
+from exactgeo.cli import common
+from exactgeo.io.model import Model, Skipped
+from tests.brep.built import BREAKS, cube_model
 
 
 @pytest.fixture
@@ -50,3 +51,39 @@ def test_a_file_with_no_solids_lists_its_shapes(run, tmp_path):
     code, said = run("clearance", tmp_path / "lines.json", "--by", 1)
     assert (code, said.splitlines()[0]) == (1, "3 shapes, in pairs: 1 touch, 1 within 1, 1 clear")
     assert "has no solid" in run("distance", tmp_path / "lines.json", tmp_path / "lines.json", "--solids")[1]
+
+
+def test_a_touch_claims_no_more_than_is_proved(run, tmp_path):
+    (cube,) = cube_model(tmp_path, BREAKS["vertex moved"]).solids.values()
+    lid = eg.Solid("lid", cube.part, cube.transform(offset=(0, 0, "2.001")).placement)
+    eg.write(tmp_path / "pair.json", Model({}, solids={"base": cube, "lid": lid}))
+    listed = json.loads(run("clearance", tmp_path / "pair.json", "--json")[1])
+    assert (listed["separated"], listed["counts"]["touch"]) == (None, 1)
+    assert "is not excluded" in run("clearance", tmp_path / "pair.json")[1]
+
+
+def test_an_exact_touch_is_not_clear_and_may_hide_an_overlap(run, assembly, tmp_path):
+    solids = eg.read(assembly).solids
+    eg.write(tmp_path / "pair.json", Model({}, solids={name: solids[name] for name in ("base", "lid")}))
+    assert json.loads(run("clearance", tmp_path / "pair.json", "--json")[1])["separated"] is False
+    assert run("clearance", f"{assembly}#base", f"{assembly}#lid")[1].startswith("not clear: they touch, or overlap")
+
+
+def test_signed_distances_of_a_file_of_points(run, assembly, tmp_path):
+    (points := tmp_path / "points.csv").write_text("1.75,1.75,0.25\n1,1,2\n45,1,1\n")
+    found = json.loads(run("distance", assembly, points, "--signed", "--json")[1])
+    assert found["signs"] == [-1, 0, 1]
+    for lower, truth, upper in zip(found["lower"], (0.75, 0, 5), found["upper"], strict=True):
+        assert truth - 1e-9 < lower <= truth <= upper < truth + 1e-9
+    eg.write(tmp_path / "ball.json", eg.Sphere((45, 1, 4), 1))
+    *_, last = lines = run("distance", tmp_path / "ball.json", points, "--signed")[1].splitlines()
+    assert (len(lines), list(map(float, last.split()))) == (3, pytest.approx([1, 2, 2]))
+    assert "about one point" in run("distance", assembly, points, "--signed", "--plot", tmp_path / "x.png")[1]
+
+
+def test_a_solid_that_a_sub_assembly_lacks_is_noted(run, assembly, monkeypatch):
+    lost = Skipped("row/pin", "MANIFOLD_SOLID_BREP", "it needs an offset surface")
+    model = Model({}, skipped=[lost], solids=eg.read(assembly).solids)
+    monkeypatch.setattr(common, "read_model", lambda *_: model)
+    assert "row/pin" in run("classify", f"{assembly}#row", "9,9,9", "--json")[1]
+    assert "row/pin" not in run("classify", f"{assembly}#lid", "9,9,9", "--json")[1]
