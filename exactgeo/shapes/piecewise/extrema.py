@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -14,8 +15,10 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal
 from exactgeo.algebra.reals.number_field import AlgebraicPoint
 from exactgeo.algebra.reals.separation import rational_between
-from exactgeo.algebra.solvers import solve
+from exactgeo.algebra.solvers import UNIT_SQUARE, Box, line, solve
 from exactgeo.shapes.piecewise.rational import RationalPiece
+
+_NARROWING, _MOST_NARROWINGS = 16, 16
 
 
 class Critical(NamedTuple):
@@ -45,7 +48,37 @@ def critical_places(
         if not free:
             yield Critical(AlgebraicPoint([*fixed, *constants]), False)  # type: ignore[list-item]
             continue
-        yield from zeros_on_face(piece, [slopes[axis] for axis in free], fixed, constants, unwanted)
+        equations, box = [slopes[axis] for axis in free], None
+        if len(free) == 2 and unwanted is not None and not constants:
+            equations, box = _beside_poles(equations, unwanted)
+        yield from zeros_on_face(piece, equations, fixed, constants, unwanted, box)
+
+
+def _beside_poles(slopes: list[fmpz_mpoly], unwanted: fmpz_mpoly) -> tuple[list[fmpz_mpoly], Box | None]:
+    """Return a patch's slopes without the factors of its level edges, and a box outside which `unwanted` is positive.
+
+    Along an edge that collapses to a point, and just beside it, the zeros are far from simple, so that subdivision
+    would decline. The edge is searched apart, and in a thin box beside it the rest are simple again.
+    """
+    from exactgeo.algebra.polynomials import tensors
+
+    box = list(UNIT_SQUARE)
+    for axis, end in product((0, 1), UNIT_SQUARE[0]):
+        edge = line(axis, end)
+        if slopes[1 - axis].is_zero() or slopes[1 - axis].gcd(edge).is_constant():
+            continue
+        for k in (0, 1):
+            while not slopes[k].is_zero() and not slopes[k].gcd(edge).is_constant():
+                slopes[k] /= edge
+        tensor = tensors.of_polynomials([unwanted])
+        for _ in range(_MOST_NARROWINGS if box[axis] == UNIT_SQUARE[0] else 0):
+            lower, upper = box[axis]
+            cut = end + (lower + upper - 2 * end) / _NARROWING
+            near, far = ((cut, upper), (lower, cut)) if end else ((lower, cut), (cut, upper))
+            if tensors.restricted(tensor, [*box[:axis], far, *box[axis + 1 :]]).min() <= 0:
+                break
+            box[axis] = near
+    return slopes, None if box == list(UNIT_SQUARE) else box
 
 
 def zeros_on_face(
@@ -54,8 +87,12 @@ def zeros_on_face(
     fixed: Sequence[ExactReal | None],
     constants: Sequence[Algebraic] = (),
     unwanted: fmpz_mpoly | None = None,
+    box: Box | None = None,
 ) -> Iterator[Critical]:
-    """Yield the zeros on the kept part of a piece at which some local parameters are `fixed`, and `None` is free."""
+    """Yield the zeros on the kept part of a piece at which some local parameters are `fixed`, and `None` is free.
+
+    Those outside a `box` of the free ones may be left out.
+    """
     free, extra = fixed.count(None), [x for x in fixed if isinstance(x, Algebraic)]
     ring = rings.rational_ring(free + len(extra) + len(constants))
     unknowns, given = iter(ring.gens()[:free]), iter(ring.gens()[free:])
@@ -71,7 +108,9 @@ def zeros_on_face(
         return rings.clear_denominators([rings.over_rationals(polynomial).compose(*images, ctx=ring)])[0]
 
     limit = None if unwanted is None else on_face(unwanted)
-    zeros, is_finite = solve(list(map(on_face, equations)), constants=[*extra, *constants], unwanted=limit)
+    system = partial(solve, list(map(on_face, equations)), constants=[*extra, *constants])
+    # Elimination is quicker on the whole face, where the coefficients are shorter.
+    zeros, is_finite = system(box, unwanted=limit, eliminate=system if box else None)
     if not is_finite and free == 1:
         place = [rational_between(*ends) if x is None else x for x, ends in zip(fixed, piece.trim)]
         yield Critical(AlgebraicPoint([*place, *constants]), True)

@@ -57,3 +57,14 @@ def test_joints_and_seams_count_once():
 def test_mixed_dimensions_are_named():
     with pytest.raises(eg.InputError, match="point has 3 coordinates, but the space has 2"):
         eg.nearest(QUARTER, (0, 0, 0))
+
+
+@pytest.mark.parametrize("turn", [lambda net: net, lambda net: list(zip(*net[::-1]))])
+@pytest.mark.parametrize("u", [Fraction(1, 10**3), Fraction(1, 10**15)])
+def test_a_foot_beside_a_pole_needs_no_elimination(turn, u, monkeypatch):
+    net = [[(i * (3 - j) * 0.1, i * j * 0.1, i * (i + j % 2) * 0.01) for j in range(4)] for i in range(4)]
+    point, patch = eg.BezierPatch(net)(u, "1/3"), eg.BezierPatch(turn(net))
+    monkeypatch.setattr("exactgeo.algebra.solvers.front._in_the_plane", None)
+    found = eg.nearest(patch, point)
+    assert found.squared_distance == 0
+    assert found.parameters in (((u, Fraction(1, 3)),), ((Fraction(1, 3), 1 - u),))
