@@ -1,4 +1,4 @@
-"""Grade OpenCascade and geomdl on the kinds in space, at their default tolerances, and print a table.
+"""Grade OpenCascade and geomdl on the kinds that they have calls for, at their default tolerances, and print a table.
 
     python examples/grade_kernels.py [COUNT [KIND...]]
 
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import OCP
-from geomdl import NURBS
+from geomdl import NURBS, linalg
 from geomdl.operations import length_curve
 from grade_libraries import answer, geomdl_curve
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakeVertex
@@ -123,6 +123,31 @@ def geomdl_project(shape, point):
     return {"distance": np.linalg.norm(surface.evaluate_single(at.tolist()) - target), "parameters": [at]}
 
 
+def geomdl_evaluate(shape, at):
+    """`grade_libraries.py` has the curves."""
+    if len(at["coordinates"]) != 2:
+        return None
+    d = geomdl_surface(shape).derivatives(*at["coordinates"], order=2)
+    return {"point": d[0][0], "first": [d[1][0], d[0][1]], "second": [d[2][0], d[1][1], d[0][2]]}
+
+
+def geomdl_orient2d(*points):
+    return {"sign": np.sign(linalg.is_left(*(point["coordinates"] for point in points)))}
+
+
+def geomdl_orient3d(*points):
+    *others, last = np.array([point["coordinates"] for point in points])
+    return {"sign": np.sign(linalg.matrix_determinant((others - last).tolist()))}
+
+
+def geomdl_classify(path, point):
+    """Its trimming decides so: by the winding number of one loop's samples. It has no answer "boundary"."""
+    if len(path["starts"]) > 1:
+        return None
+    samples = [sample for segment in path["segments"] for sample in geomdl_curve(segment).evalpts]
+    return {"location": "inside" if linalg.wn_poly(point["coordinates"], [*samples, samples[0]]) else "outside"}
+
+
 OCC, GEOMDL = f"OpenCascade {OCP.__version__.rsplit('.', 1)[0]}", f"geomdl {metadata.version('geomdl')}"
 ADAPTERS = [
     (OCC, "`GeomAPI_IntCS`", "ray", occ_ray),
@@ -133,6 +158,10 @@ ADAPTERS = [
     (OCC, "`GCPnts_AbscissaPoint`", "measure", occ_measure),
     (GEOMDL, "`length_curve`", "measure", geomdl_measure),
     (GEOMDL, "`derivatives`, in our Newton loop", "project", geomdl_project),
+    (GEOMDL, "`derivatives` of a surface", "evaluate", geomdl_evaluate),
+    (GEOMDL, "`is_left`", "orient2d", geomdl_orient2d),
+    (GEOMDL, "`matrix_determinant`", "orient3d", geomdl_orient3d),
+    (GEOMDL, "`wn_poly` on `evalpts`", "classify", geomdl_classify),
 ]
 
 
@@ -145,7 +174,7 @@ def cases(kind, count):
 
 
 def failed(chosen, answers):
-    if not chosen:
+    if all(answers[case["id"]].get("skipped") for case in chosen):
         return "no case"
     total = eg.grade(chosen, {case["id"]: answers[case["id"]] for case in chosen}, tol=TOL).total
     return f"{total.failed} of {total.cases}"
