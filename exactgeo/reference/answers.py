@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from numbers import Number
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.reference import columns
@@ -15,7 +16,8 @@ from exactgeo.reference.kind import JUDGED, LOCATIONS, Field, Holds, Inputs, Kin
 from exactgeo.reference.records import Record, records
 from exactgeo.reference.sizes import size_of
 
-Columns = dict[str, list[Any]]
+Value = float | str | None  # A truth and a whole number count as floats.
+Columns = dict[str, list[Value]]
 
 _COMMON = {"id", "error", "skipped", "note"}
 # What may stay in a record that was made by editing a case.
@@ -37,9 +39,15 @@ class Answer(NamedTuple):
     given: Columns
     error: str | None
     is_skipped: bool
+    curves: Sequence[object] = ()  # The field for the kind's `judge`, if it is there.
 
 
-def read_cases(source: Any) -> Iterator[Case]:
+def as_reals(values: list[Value]) -> list[float]:
+    """Return the values of a real field, all of which were read as floats."""
+    return cast("list[float]", values)
+
+
+def read_cases(source: object) -> Iterator[Case]:
     for record in records(source, "vectors"):
         with blame(record.place):
             case = _case(record)
@@ -57,10 +65,10 @@ def _case(record: Record) -> Case:
         flags = fields["flags"].split() if record.is_row else fields["flags"]
         shapes = _shapes_in_row(fields, kind) if record.is_row else fields["inputs"]
         expected, margin = _columns(record, kind, True), read_number(fields["margin"])
-        reals = {field: expected[field.column] for field in kind.fields if field.holds.is_real}
+        reals = {field: as_reals(expected[field.column]) for field in kind.fields if field.holds.is_real}
         sizes = {field: size_of(field, kind, shapes, values) for field, values in reals.items()}
-        numbers = [columns.shape_columns(shape)[key] for shape in shapes for key in ("knots", "points")]
-        is_finite = all(map(math.isfinite, columns.flat([margin, numbers, list(reals.values())])))
+        numbers = [each["knots"] + each["points"] for each in map(columns.shape_columns, shapes)]
+        is_finite = all(map(math.isfinite, chain([margin], *numbers, *reals.values())))
         is_whole = all(len(expected[field.column]) == 1 for field in kind.fields if not field.is_list)
         if is_finite and is_whole and shapes and " ".join(flags):
             return Case(kind, read_id(record), tuple(flags), margin, shapes, expected, sizes)
@@ -72,12 +80,25 @@ def _case(record: Record) -> Case:
 
 
 def _shapes_in_row(cells: Mapping[str, str], kind: Kind) -> Inputs:
-    def read(role: str, column: str) -> list[Any]:
-        items = cells[f"{role}_{column}"].split()
-        return items if column == "type" else list(map(read_number, items))
+    def read(role: str) -> columns.ShapeColumns:
+        def reals(column: str) -> list[float]:
+            return list(map(read_number, cells[f"{role}_{column}"].split()))
 
-    roles = (role for role in kind.roles if cells[f"{role}_type"])
-    described = [{column: read(role, column) for column in columns.SHAPE_COLUMNS} for role in roles]
+        def wholes(column: str) -> list[int]:
+            return list(map(int, reals(column)))
+
+        return {
+            "type": cells[f"{role}_type"].split(),
+            "dimension": wholes("dimension"),
+            "degrees": wholes("degrees"),
+            "sizes": wholes("sizes"),
+            "knots": reals("knots"),
+            "points": reals("points"),
+            "weights": reals("weights"),
+            "starts": wholes("starts"),
+        }
+
+    described = [read(role) for role in kind.roles if cells[f"{role}_type"]]
     return (
         columns.points_of(described[0]) if Partner.POINTS in kind.partners else list(map(columns.shape_of, described))
     )
@@ -96,12 +117,11 @@ def read_answer(record: Record, kind: Kind) -> Answer:
     if error := fields.get("error"):
         return Answer({}, str(error), False)
     given = _columns(record, kind, False)
-    if kind.judge and JUDGED in fields:
-        given[JUDGED] = [fields[JUDGED]]
-    elif not any(field.column in given for field in kind.fields if field.group in kind.needs):
+    curves = [each[JUDGED] for each in (fields, fields.get("expected", {})) if JUDGED in each]
+    if not curves and not any(field.column in given for field in kind.fields if field.group in kind.needs):
         needs = [*[JUDGED] * bool(kind.judge), *kind.needs]
         raise InputError(f'the answer needs {" or ".join(map(quote, needs))}, or "error" or "skipped"')
-    return Answer(given, None, False)
+    return Answer(given, None, False, curves[:1])
 
 
 def _columns(record: Record, kind: Kind, is_case: bool) -> Columns:
@@ -125,7 +145,7 @@ def _columns(record: Record, kind: Kind, is_case: bool) -> Columns:
     return found
 
 
-def _require_known(fields: Mapping[str, Any], kind: Kind, is_row: bool) -> None:
+def _require_known(fields: Mapping[str, object], kind: Kind, is_row: bool) -> None:
     """Refuse a misspelt field, which would otherwise pass ungraded."""
     names = list(dict.fromkeys(field.column if is_row else field.group for field in kind.fields))
     names += [JUDGED] * bool(kind.judge)
@@ -140,19 +160,21 @@ def _require_known(fields: Mapping[str, Any], kind: Kind, is_row: bool) -> None:
         raise InputError(f"an answer has no field {quote(unknown[0])}; those of {kind.name} are {', '.join(names)}")
 
 
-def _records_in(items: Any) -> list[Mapping[str, Any]]:
+def _records_in(items: object) -> list[Mapping[str, object]]:
     if not isinstance(items, list | tuple) or not all(isinstance(item, Mapping) for item in items):
         raise InputError('expected a list of objects, such as [{"s": 0.5, "t": 0.25}]')
     return list(items)
 
 
-def _in_row(cells: Mapping[str, str], field: Field) -> list[Any] | None:
+def _in_row(cells: Mapping[str, str], field: Field) -> Sequence[object] | None:
     if field.column not in cells:
         return None
+    if field.nullable and field.holds.is_real and cells[field.column] == "null":
+        return []
     return cells[field.column].split() or ([] if field.is_list else [None] if field.nullable else None)
 
 
-def _in_object(fields: Mapping[str, Any], field: Field) -> list[Any] | None:
+def _in_object(fields: Mapping[str, object], field: Field) -> Sequence[object] | None:
     if field.group not in fields:
         return None
     items = fields[field.group]
@@ -160,15 +182,15 @@ def _in_object(fields: Mapping[str, Any], field: Field) -> list[Any] | None:
         return []
     if field.member:
         every = _records_in(items)
-        items = [item[field.member] for item in every if field.member in item]
-        if len(items) < len(every):
-            if items:
+        items = members = [item[field.member] for item in every if field.member in item]
+        if len(members) < len(every):
+            if members:
                 raise InputError("give it for every result, or for none")
             return None
     return list(columns.flat(items))
 
 
-def _value(item: Any, field: Field) -> Any:
+def _value(item: object, field: Field) -> Value:
     if field.holds.is_real:
         return read_number(item["double"] if isinstance(item, Mapping) and "double" in item else item)
     if item is None or item == "null":
@@ -179,12 +201,14 @@ def _value(item: Any, field: Field) -> Any:
         if not isinstance(item, str) or item.lower() not in LOCATIONS:
             raise InputError(f"expected one of {', '.join(LOCATIONS)}, got {quote(item)}")
         return item.lower()
-    if not (number := read_number(item)).is_integer():
+    if not math.isfinite(number := read_number(item)):
+        return number  # The sign of a value that overflowed may be NaN, which is a wrong answer and not a bad file.
+    if not number.is_integer():
         raise InputError(f"expected a whole number, got {quote(item)}")
     return int(number)
 
 
-def _truth(item: Any) -> bool:
+def _truth(item: object) -> bool:
     if (word := str(item).lower()) in _TRUTHS:
         return _TRUTHS[word]
     with suppress(InputError):
@@ -193,7 +217,7 @@ def _truth(item: Any) -> bool:
     raise InputError(f"expected true or false, got {quote(item)}")
 
 
-def read_number(item: Any) -> float:
+def read_number(item: object) -> float:
     """Read a double. JavaScript writes NaN as null, C may write hexadecimal, and a spreadsheet a decimal comma."""
     if item is None:
         return math.nan

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from string import Template
-from typing import Any
 
 from exactgeo.reference import columns
 from exactgeo.reference.formats import Writer
@@ -49,6 +48,7 @@ $fields
 } ${name}_case;
 """)
 _LONGEST_STRING = 4095
+_WHOLE = ("degrees", "sizes", "starts")
 _NO_LIST = "{0, NULL}"
 _NO_SHAPE = "{NULL, 0, " + ", ".join([_NO_LIST] * 6) + "}"
 
@@ -73,15 +73,15 @@ class HeaderWriter(Writer):
 
         members = [_string(case["id"]), _string(" ".join(case["flags"])), _number(case["margin"])]
         for role, described in zip(self.kind.roles, roles := columns.role_columns(self.kind, case["inputs"])):
-            (_, (kind,)), (_, (dimension,)), *lists = described.items()
+            (kind,), (dimension,) = described["type"], described["dimension"]
             parts = [
-                listed("int" if column in ("degrees", "sizes", "starts") else "double", f"{role}_{column}", texts)
-                for column, texts in ((column, list(map(_number, items))) for column, items in lists)
+                listed("int" if column in _WHOLE else "double", f"{role}_{column}", [*map(_number, described[column])])
+                for column in ("degrees", "sizes", "knots", "points", "weights", "starts")
             ]
             members.append(f"{{{_string(kind)}, {dimension}, {', '.join(parts)}}}")
         members += [_NO_SHAPE] * (len(self.kind.roles) - len(roles))
         for field in self.kind.fields:
-            items = [_value(field, value) for value in columns.values(case["expected"], field)]
+            items = [_value(value) for value in columns.values(case["expected"], field)]
             element = "exactgeo_real" if field.holds.is_real else "int"
             members.append(listed(element, field.column, items) if field.is_list else items[0])
         return "\n".join([*lines, f"static const {self.name}_case {name} = {{{', '.join(members)}}};\n"])
@@ -106,12 +106,12 @@ def _type(field: Field) -> str:
     return "exactgeo_ints " if field.is_list else "int "
 
 
-def _value(field: Field, value: Any) -> str:
-    if field.holds.is_real:
+def _value(value: object) -> str:
+    if isinstance(value, dict):
         doubles = ", ".join(_number(value[part]) for part in ("double", "below", "above"))
         exact = columns.exact_text(value)
         return f"{{{doubles}, {_string(exact) if len(exact) <= _LONGEST_STRING else 'NULL'}}}"
-    return _string(value) if field.holds is Holds.WORD else "EXACTGEO_NULL" if value is None else str(int(value))
+    return _string(value) if isinstance(value, str) else str(int(value)) if isinstance(value, int) else "EXACTGEO_NULL"
 
 
 def _number(value: float) -> str:

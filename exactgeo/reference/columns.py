@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from itertools import accumulate, pairwise
-from typing import Any
+from collections.abc import Iterator
+from itertools import accumulate, chain, pairwise
+from typing import TypedDict, TypeVar
 from urllib.parse import quote as escape
 from urllib.parse import unquote
 
@@ -15,8 +15,21 @@ from exactgeo.results import Json
 SHAPE_COLUMNS = ("type", "dimension", "degrees", "sizes", "knots", "points", "weights", "starts")
 REAL_PARTS = ("below", "above", "exact")
 
+Item = TypeVar("Item")
 
-def flat(value: Any) -> Iterator[Any]:
+
+class ShapeColumns(TypedDict):
+    type: list[str]
+    dimension: list[int]
+    degrees: list[int]
+    sizes: list[int]
+    knots: list[float]
+    points: list[float]
+    weights: list[float]
+    starts: list[int]
+
+
+def flat(value: object) -> Iterator[object]:
     """Yield the items of nested lists, or of NumPy's arrays."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list | tuple):
@@ -26,7 +39,7 @@ def flat(value: Any) -> Iterator[Any]:
         yield value
 
 
-def shape_columns(shape: Json) -> dict[str, list[Any]]:
+def shape_columns(shape: Json) -> ShapeColumns:
     """Describe any shape as splines: a degree, a count of control points and knots for each direction or segment."""
     rows, bases, parts = inputs.rows(shape), list(inputs.bases(shape)), shape.get("segments", [shape])
     weights = [part.get("weights") or [1.0] * len(inputs.rows(part)) for part in parts if inputs.is_rational(shape)]
@@ -38,29 +51,29 @@ def shape_columns(shape: Json) -> dict[str, list[Any]]:
         "sizes": [len(knots) - degree - 1 for degree, knots in bases],
         "knots": [t for _, knots in bases for t in knots],
         "points": [x for row in (*rows, shape.get("direction", ())) for x in row],
-        "weights": list(flat(weights)),
+        "weights": [w for part in weights for w in (chain(*part) if shape["type"] in inputs.SURFACES else part)],
         "starts": shape.get("starts", []),
     }
 
 
-def role_columns(kind: Kind, shapes: Inputs) -> list[dict[str, list[Any]]]:
+def role_columns(kind: Kind, shapes: Inputs) -> list[ShapeColumns]:
     """Describe each input; or a predicate's points together, as the list of its arguments."""
     if Partner.POINTS not in kind.partners:
         return list(map(shape_columns, shapes))
     return [{**shape_columns(shapes[0]), "points": [x for point in shapes for x in point["coordinates"]]}]
 
 
-def points_of(columns: Mapping[str, list[Any]]) -> Inputs:
+def points_of(columns: ShapeColumns) -> Inputs:
     """Undo `role_columns` for a predicate."""
-    values, dimension = columns["points"], int(columns["dimension"][0])
+    values, dimension = columns["points"], columns["dimension"][0]
     return list(map(inputs.point, _cut(values, [dimension] * (len(values) // dimension))))
 
 
-def shape_of(columns: Mapping[str, list[Any]]) -> Json:
+def shape_of(columns: ShapeColumns) -> Json:
     """Undo `shape_columns`."""
-    (name,), dimension = columns["type"], int(columns["dimension"][0])
+    (name,), dimension = columns["type"], columns["dimension"][0]
     rows = _cut(columns["points"], [dimension] * (len(columns["points"]) // dimension))
-    degrees, sizes = ([int(x) for x in columns[key]] for key in ("degrees", "sizes"))
+    degrees, sizes = columns["degrees"], columns["sizes"]
     knots = _cut(columns["knots"], [size + degree + 1 for size, degree in zip(sizes, degrees)])
     weights = columns["weights"]
     if name in ("point", "polytope"):
@@ -79,19 +92,21 @@ def shape_of(columns: Mapping[str, list[Any]]) -> Json:
             del curve["weights"]
         if name == "nurbs" or [(degree, own)] != list(inputs.bases(curve)):
             curve.update(type="nurbs", degree=degree, knots=own)
-    return (
-        {"type": name, "segments": curves, "starts": list(map(int, columns["starts"]))} if name == "path" else curves[0]
-    )
+    return {"type": name, "segments": curves, "starts": columns["starts"]} if name == "path" else curves[0]
 
 
-def _cut(items: list[Any], lengths: list[int]) -> list[list[Any]]:
+def _cut(items: list[Item], lengths: list[int]) -> list[list[Item]]:
     return [items[start:stop] for start, stop in pairwise(accumulate(lengths, initial=0))]
 
 
-def values(expected: Mapping[str, Any], field: Field) -> list[Any]:
+def values(expected: Json, field: Field) -> list[object]:
     if (found := expected[field.group]) is None and field.is_optional:
         return []
     return list(flat([record[field.member] for record in found] if field.member else found))
+
+
+def real_values(expected: Json, field: Field) -> list[Json]:
+    return [value for value in values(expected, field) if isinstance(value, dict)]
 
 
 def exact_text(real: Json) -> str:

@@ -8,7 +8,6 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from operator import mul
-from typing import Any
 
 from exactgeo.reference import inputs
 from exactgeo.reference.draws import Draws
@@ -117,7 +116,7 @@ def placed(draws: Draws, shapes: Sequence[Json], *, turn: bool = True, shift: bo
         return [value + step * common for value, step in zip(turned, offset)]
 
     whole = [inputs.mapped(shape, moved) for shape in shapes]
-    exponent = 4 - inputs.size(*whole).bit_length()
+    exponent = 4 - int(inputs.size(*whole)).bit_length()
     if 4 - exponent > SHORT_BITS:
         raise AssertionError("a construction's numbers are too long")
     return [inputs.mapped(shape, lambda row: [math.ldexp(x, exponent) for x in row]) for shape in whole]
@@ -156,6 +155,6 @@ def random_spline(draws: Draws, degree: int, knots: list[float], dimension: int,
     return {"type": "nurbs", "degree": degree, "knots": knots, "points": points, **weights}
 
 
-def rounded_onto(shape: Json, parameters: Sequence[Any]) -> Json:
+def rounded_onto(shape: Json, parameters: Sequence[float]) -> Json:
     """Return the doubles nearest to a point of the shape."""
     return inputs.point([float(x) + 0.0 for x in inputs.exact(shape)(*parameters)])

@@ -6,15 +6,15 @@ import math
 import sys
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.errors import InputError
 from exactgeo.reference import inputs
-from exactgeo.reference.answers import Case, Columns
-from exactgeo.reference.kind import JUDGED, Field, Results
+from exactgeo.reference.answers import Answer, Case, Columns, Value, as_reals
+from exactgeo.reference.kind import Field, Results
 
 # One result of a set: the values of each field that the answer gives.
-Result = dict[Field, list[Any]]
+Result = dict[Field, list[Value]]
 
 
 class Fault(NamedTuple):
@@ -32,32 +32,57 @@ class Tolerance(NamedTuple):
 
 
 class Comparison:
-    """An answer beside its case. `worst` is the largest error, in units in the last place, of a matched number."""
+    """An answer beside its case. `worst` is the largest error, in units in the last place, of a matched number.
 
-    def __init__(self, case: Case, given: Columns, tolerance: Tolerance) -> None:
+    It `is_empty` if the case has no right answer to any field that was given, as an open curve has no area.
+    """
+
+    def __init__(self, case: Case, answer: Answer, tolerance: Tolerance) -> None:
+        given = answer.given
         self._case, self._given = case, given
         self._ulps, self._radius, self._share = tolerance
         self._sizes = case.sizes
         self.faults: list[Fault] = []
         self.worst = 0.0
         kind = case.kind
-        if kind.judge and JUDGED in given:
-            self.faults += [Fault(*each) for each in kind.judge(case.inputs, given[JUDGED][0], self._radius)]
+        if kind.judge and answer.curves:
+            self.faults += [Fault(*each) for each in kind.judge(case.inputs, answer.curves[0], self._radius)]
+        self.is_empty = not answer.curves
         has_results = any(field.column in given for field in kind.fields if field.group == kind.needs[0])
         for group, members in groupby((field for field in kind.fields if field.graded), lambda field: field.group):
             fields = list(members)
             stated = [field for field in fields if field.column in given]
-            if stated and not (stated := [f for f in stated if not f.only_if or case.expected[f.only_if][0]]):
+            if stated and not (stated := list(filter(self._is_settled, stated))):
+                self._among_many(fields[0])
                 continue
+            self.is_empty &= not stated
             if fields[0].results and (stated or (has_results and group in kind.implied)):
                 self._match(group, [field for field in stated if given[field.column]], fields)
             elif stated and group != "count":
                 self._compare(stated[0], case.expected[stated[0].column], given[stated[0].column])
             elif stated:
-                self._count(case.expected["count"][0], given["count"], has_results)
+                self._count(as_reals(case.expected["count"])[0], given["count"], has_results)
 
-    def _count(self, expected: int, given: list[Any], has_results: bool) -> None:
-        if len(given) != 1 or given[0] is None:
+    def _is_settled(self, field: Field) -> bool:
+        """Whether the case has one right answer to a field."""
+        expected = self._case.expected
+        return bool(expected[field.only_if][0] if field.only_if else expected[field.column] or not field.is_optional)
+
+    def _among_many(self, field: Field) -> None:
+        """Where infinitely many places are nearest, any may be given, but it must be at the least distance."""
+        case = self._case
+        if case.kind.distances is None:
+            return
+        least = next(each for each in case.kind.fields if each.path == "distance")
+        for result in self._results(self._given, [field]):
+            self.is_empty = False
+            lengths = case.kind.distances(case.inputs, as_reals(result[field]))
+            fault, error = self._judged(least, case.expected[least.column] * len(lengths), [*lengths])
+            self.faults += [fault._replace(words=f"at {_described(result)}, {fault.words}")] if fault else []
+            self.worst = max(self.worst, error)
+
+    def _count(self, expected: float, given: list[Value], has_results: bool) -> None:
+        if len(given) != 1 or not isinstance(given[0], int):
             raise InputError("count must be one whole number")
         if has_results:  # Those are matched one by one, so the count need only agree with them.
             group = self._case.kind.needs[0]
@@ -65,30 +90,28 @@ class Comparison:
             listed = len(self._results(self._given, [field for field in fields if self._given.get(field.column)]))
             if given[0] not in (listed, expected):
                 self.faults.append(Fault("wrong", f"count is {given[0]}, not {expected}, with {listed} listed"))
-        elif excess := given[0] - expected:
+        elif excess := given[0] - int(expected):
             sort = "spurious" if excess > 0 else "missed"
             self.faults.append(Fault(sort, f"count is {given[0]}, not {expected}", abs(excess)))
 
-    def _compare(self, field: Field, expected: list[Any], given: list[Any]) -> None:
+    def _compare(self, field: Field, expected: list[Value], given: list[Value]) -> None:
         fault, error = self._judged(field, expected, given)
         self.faults += [fault] if fault else []
         self.worst = max(self.worst, error)
 
-    def _judged(self, field: Field, expected: list[Any], given: list[Any]) -> tuple[Fault | None, float]:
+    def _judged(self, field: Field, expected: list[Value], given: list[Value]) -> tuple[Fault | None, float]:
         """Return what is wrong with a field, and its error in units in the last place."""
         if field.path == "weights" and not expected and given == [1] * self._control_points():
             return None, 0.0  # Many libraries keep weights of 1 where a spline has none.
-        if field.is_optional and not expected:
-            return None, 0.0  # The question has no meaning, so no answer is wrong.
         if len(given) != len(expected):
             return Fault("wrong", f"{field.path} has {len(given)} numbers, not {len(expected)}"), 0.0
         if given == expected:
             return None, 0.0
         if not field.holds.is_real:
             return Fault("wrong", f"{field.path} is {_shown(given)}, not {_shown(expected)}"), 0.0
-        if not all(map(math.isfinite, given)):
+        if not all(map(math.isfinite, as_reals(given))):
             return Fault("wrong", f"{field.path} is not finite: {_shown(given)}"), 0.0
-        gap, ours, theirs = max((abs(x - y), x, y) for x, y in zip(expected, given))
+        gap, ours, theirs = max((abs(x - y), x, y) for x, y in zip(as_reals(expected), as_reals(given)))
         # The quotient may underflow, and a difference must not pass for none.
         error = min(max(gap / math.ulp(self._sizes[field]), sys.float_info.min), sys.float_info.max)
         words = f"{field.path} has {theirs!r} for {ours!r}: {error:.3g} ulps"
@@ -96,7 +119,7 @@ class Comparison:
         return None if is_accurate else Fault("inaccurate", words), error
 
     def _control_points(self) -> int:
-        return int(len(self._case.expected["knots"]) - self._case.expected["degree"][0] - 1)
+        return int(len(self._case.expected["knots"]) - as_reals(self._case.expected["degree"])[0] - 1)
 
     def _match(self, group: str, stated: list[Field], fields: list[Field]) -> None:
         """Pair results off, nearest first. What is left over was missed, or is a duplicate, or is spurious."""
@@ -133,7 +156,8 @@ class Comparison:
 
     def _gap(self, ours: Result, theirs: Result) -> float:
         reals = (field for field in theirs if field.holds.is_real)
-        gaps = [abs(x - y) / (self._sizes[field] or 1) for field in reals for x, y in zip(ours[field], theirs[field])]
+        pairs = ((field, *pair) for field in reals for pair in zip(as_reals(ours[field]), as_reals(theirs[field])))
+        gaps = [abs(x - y) / (self._sizes[field] or 1) for field, x, y in pairs]
         return math.inf if any(map(math.isnan, gaps)) else float(max(gaps))
 
 
@@ -163,12 +187,12 @@ def _most_pairs(allowed: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
 def _ascending(result: Result) -> Result:
     """A stretch may be given from either end."""
     field, first = next(iter(result.items()))
-    if field.results is Results.PAIR and first[0] > first[1]:
+    if field.results is Results.PAIR and as_reals(first)[0] > as_reals(first)[1]:
         return {field: values[::-1] for field, values in result.items()}
     return result
 
 
-def _shown(values: list[Any]) -> str:
+def _shown(values: list[Value]) -> str:
     text = ", ".join(map(str, values[:8])) + ", ..." * (len(values) > 8)
     return text if len(values) == 1 else f"({text})"
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 from exactgeo.reference import columns
 from exactgeo.reference.kind import Kind
@@ -70,16 +69,16 @@ class CsvWriter(Writer):
     def _cells(self, case: Json) -> Iterator[str]:
         yield from (case["id"], self.kind.name, "1", _cell(case["flags"]), repr(case["margin"]))
         for described in (roles := columns.role_columns(self.kind, case["inputs"])):
-            yield from map(_cell, described.values())
+            yield from (_cell(columns.flat(column)) for column in described.values())
         yield from [""] * len(columns.SHAPE_COLUMNS) * (len(self.kind.roles) - len(roles))
         for field in self.kind.fields:
-            values = columns.values(case["expected"], field)
             if not field.holds.is_real:
-                yield _cell(values)
+                yield _cell(columns.values(case["expected"], field))
                 continue
+            values = columns.real_values(case["expected"], field)
             yield from (_cell([value[part] for value in values]) for part in ("double", "below", "above"))
             yield ";".join(map(columns.exact_text, values))
 
 
-def _cell(values: Iterable[Any]) -> str:
+def _cell(values: Iterable[object]) -> str:
     return " ".join([json.dumps(value) if value is None or type(value) is bool else str(value) for value in values])

@@ -6,9 +6,9 @@ import heapq
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.algebra import numbers
 from exactgeo.algebra.numbers import RationalLike
@@ -52,9 +52,10 @@ class Failure(NamedTuple):
 class Grade:
     """True if no case failed. `families` has a `Score` for each, and `failures` are the simplest, simplest first.
 
-    `left_out` counts the cases that the grader's options excluded, and `skipped` those that the answers declined.
-    `unanswered` has the ids that a partial run lacks. Every case whose margin is `least_margin` or more was answered
-    rightly, and it is `None` if one with the largest was not. `least_ordinary_margin` ignores the extreme scales.
+    `left_out` counts the cases that the grader's options excluded, or to which no field of their answer applies.
+    `skipped` counts those that the answers declined, and `unanswered` has the ids that a partial run lacks. Every case
+    whose margin is `least_margin` or more was answered rightly, and it is `None` if one with the largest was not.
+    `least_ordinary_margin` ignores the extreme scales.
     """
 
     kind: str
@@ -76,8 +77,10 @@ class Grade:
     def __hash__(self) -> int:
         return hash((self.kind, self.total))
 
-    def __setstate__(self, state: list[Any]) -> None:
-        Grade.__init__(self, *state)  # A pickle of the first release has fewer fields.
+    def __setstate__(self, state: list[object]) -> None:
+        defaults = [field.default for field in fields(self)]  # A pickle of the first release has fewer fields.
+        for field, value in zip(fields(self), state + defaults[len(state) :]):
+            object.__setattr__(self, field.name, value)
 
     def __repr__(self) -> str:
         return f"<Grade: {self._verdict()}>"
@@ -231,9 +234,12 @@ class _Tally:
     def _score(self, case: Case, record: Record) -> list[Fault]:
         with blame(f"{record.place} ({quote(case.id)})"):
             answer = read_answer(record, case.kind)
-            comparison = Comparison(case, answer.given, self._tolerance)
+            comparison = Comparison(case, answer, self._tolerance)
         if answer.is_skipped:
             self.skipped += 1
+            return []
+        if comparison.is_empty and answer.error is None:
+            self.left_out += 1
             return []
         faults = comparison.faults if answer.error is None else [Fault("raised", answer.error)]
         counts: Counter[str] = Counter()
@@ -245,7 +251,7 @@ class _Tally:
         return faults
 
 
-def _by_id(answers: Any, is_partial: bool) -> dict[str, list[Record]]:
+def _by_id(answers: object, is_partial: bool) -> dict[str, list[Record]]:
     found: dict[str, list[Record]] = {}
     for record in records(answers, "answers", may_be_cut=is_partial):
         with blame(record.place):

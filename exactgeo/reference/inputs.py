@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 from exactgeo.errors import InputError
 from exactgeo.results import Json
@@ -103,9 +103,10 @@ def with_row(shape: Json, index: int, row: Row) -> Json:
     return mapped(shape, lambda old: row if next(places) == index else old)
 
 
-def size(*shapes: Json) -> Any:
+def size(*shapes: Json) -> float:
     """Return the largest magnitude of a coordinate."""
-    return max([abs(x) for shape in shapes for row in rows(shape) for x in row])
+    largest: float = max([abs(x) for shape in shapes for row in rows(shape) for x in row])
+    return largest
 
 
 def is_rational(shape: Json) -> bool:
@@ -130,9 +131,9 @@ def domain(degree: int, knots: Row) -> tuple[float, float]:
     return knots[degree], knots[-degree - 1]
 
 
-def span_at(degree: int, knots: Any, t: float) -> int:
+def span_at(degree: int, knots: Row, t: float) -> int:
     """Return the span to the right of `t`, or the last one."""
-    return Basis(degree, knots).span_at(t)
+    return Basis(degree, cast("tuple[Fraction, ...]", knots)).span_at(t)
 
 
 def as_spline(curve: Json) -> Json:

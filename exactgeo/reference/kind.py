@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from importlib import import_module
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from exactgeo.errors import InputError, quote
 from exactgeo.reference.draws import Draws
@@ -147,6 +147,9 @@ class Kind:
     flags: Callable[[Inputs], list[str]] = lambda inputs: []
     # From the inputs, an answer's curves and a share of the size, the sort and the words of each fault.
     judge: Callable[[Inputs, object, float], Iterable[tuple[str, str]]] | None = None
+    # From the inputs and a place or a point, lengths that all equal `distance` if that is one of the nearest.
+    distances: Callable[[Inputs, Sequence[float]], Sequence[float]] | None = None
+    widest_margin: float = 1.0
     files: Callable[[], Mapping[str, str]] = dict  # The name and the text of each file that generated cases name.
 
     @property
@@ -166,7 +169,7 @@ class Kind:
         return ("a",) if self.partners in ((Partner.NOTHING,), (Partner.POINTS,)) else ("a", "b")
 
 
-def load(name: Any) -> Kind:
+def load(name: object) -> Kind:
     if isinstance(name, str) and name in (*PREDICATES, FORMULA):
         return cast(Kind, import_module("exactgeo.reference.kinds.predicate").named(name))
     if not isinstance(name, str) or name not in KINDS:

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from operator import mul
-from typing import Any
 
 from flint import fmpq, fmpz_poly
 
@@ -27,7 +26,7 @@ _LARGEST = 2.0**1023
 Box = list[tuple[fmpq, fmpq]]
 
 
-def margin(length: Any, size: Any) -> float:
+def margin(length: Fraction | float, size: Fraction | float) -> float:
     """Return the greatest power of two, 1 at most, that is not above length / size. Below 2**-80 it is 0."""
     (a, b), (c, d) = length.as_integer_ratio(), size.as_integer_ratio()
     return (

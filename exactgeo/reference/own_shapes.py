@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import combinations, islice
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, combinations, islice
+from typing import NamedTuple, cast
 from urllib.parse import quote as escape
 
 from exactgeo.algebra.numbers import nearest_double, rational
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.io.json_format import to_json
-from exactgeo.io.model import Rounded, Skipped
+from exactgeo.io.model import Rounded, Skipped, Storable
 from exactgeo.reference import constructions as build
 from exactgeo.reference import inputs
 from exactgeo.reference.cases import Question
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Kind, Partner
+from exactgeo.reference.rounding import rounded_segments
 from exactgeo.results import Json
+from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.nurbs import NURBS
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
@@ -37,7 +39,7 @@ class _Given(NamedTuple):
 class OwnShapes:
     """The shapes that a kind can take, in doubles, and the reasons for leaving out the others."""
 
-    def __init__(self, kind: Kind, shapes: Mapping[str, Any], rounded: set[str]) -> None:
+    def __init__(self, kind: Kind, shapes: Mapping[str, Storable], rounded: set[str]) -> None:
         self._kind = kind
         self._shapes: list[_Given] = []
         self._points: list[_Given] = []
@@ -49,7 +51,7 @@ class OwnShapes:
             names[label] = name
             try:
                 self._admit(label, shape, name in rounded)
-            except InputError as error:
+            except (InputError, UndecidedError) as error:
                 self.skipped.append(Skipped(name, type(shape).__name__, str(error)))
         for given in (*self._shapes, *self._points):
             if not self._has_use(given):
@@ -57,15 +59,16 @@ class OwnShapes:
             elif given.is_rounded:
                 self.rounded.append(Rounded(names[given.label], given.shape["type"], "its numbers are not all doubles"))
 
-    def _admit(self, label: str, shape: Any, is_rounded: bool) -> None:
-        exact = to_json(_with_control_points(shape))
+    def _admit(self, label: str, shape: Storable, is_rounded: bool) -> None:
+        converted, was_rounded = _with_control_points(shape)
+        exact = to_json(converted)
         is_point = exact["type"] == "point" and _NEEDS_POINTS & set(self._kind.partners)
         if exact["type"] not in self._kind.types and not is_point:
             raise InputError(f"{self._kind.name} takes the types {', '.join(self._kind.types)}, not {exact['type']}")
         if getattr(shape, "symbols", ()) or exact.get("vertices") == []:
             raise InputError("it has symbols, or is empty")
         doubles = _in_doubles(exact)
-        is_rounded |= to_json(inputs.exact(doubles)) != exact
+        is_rounded |= was_rounded or to_json(inputs.exact(doubles)) != exact
         given = _Given(label, doubles if is_point else self._kind.admit(doubles), is_rounded)
         (self._points if is_point else self._shapes).append(given)
 
@@ -116,9 +119,8 @@ class OwnShapes:
         draws = Draws(f"{self._kind.name}/{seed}/{given.label}/{index}")
         draw = _parameters if Partner.PARAMETERS in self._kind.partners else _point
         draw = _ray if Partner.RAY in self._kind.partners else draw
-        # The first two parameters are the ends, where clamped knots have no room for another. A surface's
-        # corner is often next to a pole, where its exact nearest points take very long.
-        family, partner = draw(given.shape, index + 2 * (self._kind.name in ("knots", "project")), draws)
+        # The first two parameters are the ends, where clamped knots have no room for another.
+        family, partner = draw(given.shape, index + 2 * (self._kind.name == "knots"), draws)
         flags = [family, *["rounded"] * given.is_rounded]
         return Question(f"{self._kind.name}:{given.label}:{seed}:{index}", flags, [given.shape, partner])
 
@@ -127,16 +129,34 @@ def _is_surface(given: _Given) -> bool:
     return given.shape["type"] in inputs.SURFACES
 
 
-def _with_control_points(shape: Any) -> Any:
+def _with_control_points(shape: Storable) -> tuple[Storable, bool]:
+    """Return the shape, and whether it had to be rounded."""
     if isinstance(shape, Path):
-        return Path(map(_with_control_points, shape.segments), shape.starts)
+        parts = list(map(_segments, shape.segments))
+        firsts = list(accumulate((len(curves) for curves, _ in parts), initial=0))
+        path = Path([curve for curves, _ in parts for curve in curves], [firsts[start] for start in shape.starts])
+        return path, any(is_rounded for _, is_rounded in parts)
     if isinstance(shape, Spline):
-        return NURBS(shape.degree, shape.knots, [[value] for value in shape.coefficients])
-    return shape.to_bezier() if isinstance(shape, Parametric) else shape
+        return NURBS(shape.degree, shape.knots, [[value] for value in shape.coefficients]), False
+    if isinstance(shape, Parametric):
+        curves, is_rounded = _segments(shape)
+        return curves[0] if len(curves) == 1 else Path(curves, [0]), is_rounded
+    return shape, False
+
+
+def _segments(shape: Curve) -> tuple[Sequence[Curve], bool]:
+    if not isinstance(shape, Parametric):
+        return [shape], False
+    try:
+        return [cast(Curve, shape.to_bezier())], False
+    except InputError:
+        if (found := rounded_segments(shape)) is None:
+            raise
+        return found
 
 
 def _in_doubles(shape: Json) -> Json:
-    def rounded(value: Any) -> Any:
+    def rounded(value: str | list[str]) -> object:
         return list(map(rounded, value)) if isinstance(value, list) else float(nearest_double(rational(value)))
 
     if "segments" in shape:

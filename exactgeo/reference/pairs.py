@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpz_mpoly, fmpz_poly
 
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.rings import lifted
@@ -17,19 +16,19 @@ from exactgeo.shapes.piecewise.rational import Span
 _ENDS = fmpq(0), fmpq(1)
 
 
-def steps(a: Span, b: Span) -> list[Any]:
+def steps(a: Span, b: Span) -> list[fmpz_mpoly]:
     """Return the numerators of a(s) - b(t)."""
     below, under = lifted(a.denominator, 0), lifted(b.denominator, 1)
     return [lifted(ours, 0) * under - below * lifted(theirs, 1) for ours, theirs in zip(a.numerators, b.numerators)]
 
 
-def eliminant(first: Any, second: Any) -> fmpz_poly:
+def eliminant(first: fmpz_mpoly, second: fmpz_mpoly) -> fmpz_poly:
     """Return the resultant in t."""
     coefficients = {i: value for (i, _), value in first.resultant(second, 1).terms()}
     return fmpz_poly([coefficients.get(i, 0) for i in range(max(coefficients, default=0) + 1)])
 
 
-def equation_turns(span: Span, differences: list[Any]) -> Iterator[fmpq]:
+def equation_turns(span: Span, differences: list[fmpz_mpoly]) -> Iterator[fmpq]:
     """Yield the parameters at which another curve's equation turns along a span, from their `steps`."""
     for first, second in combinations(differences, 2):
         # The other's equation in a plane of coordinates, at the span's point, is top / weight**power.

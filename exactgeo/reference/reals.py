@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import TypeAlias
 
 from flint import fmpq, fmpz, fmpz_poly
 
@@ -20,6 +21,9 @@ from exactgeo.algebra.reals.real import Real, ball_of
 from exactgeo.errors import InputError
 from exactgeo.reference.pairs import eliminant
 from exactgeo.results import Json
+
+Numbers: TypeAlias = "Algebraic | Fraction | fmpq | int | Iterable[Numbers]"
+Reals: TypeAlias = "Json | list[Reals]"
 
 _STEPS_AN_ULP = 2**11
 _TOO_LARGE = "an answer is beyond the largest double; scale the shape down"
@@ -47,9 +51,9 @@ def real(value: Algebraic | Fraction | fmpq | int) -> Json:
     return answer
 
 
-def reals(values: Any) -> list[Any]:
+def reals(values: Iterable[Numbers]) -> list[Reals]:
     """Convert numbers, nested as they are given."""
-    return [reals(value) if isinstance(value, list | tuple) else real(value) for value in values]
+    return [reals(value) if isinstance(value, Iterable) else real(value) for value in values]
 
 
 def quotient_at(root: Algebraic, numerator: fmpz_poly, denominator: fmpz_poly) -> Json:

@@ -9,10 +9,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import about_file, as_text, path_text
+from exactgeo.results import Json
 
 Lines = Iterator[tuple[int, str]]
 
@@ -23,11 +24,11 @@ _WRAPPED = re.compile(r'\s*\{[^[{]*?"(?:cases|answers)"\s*:')
 
 class Record(NamedTuple):
     place: str
-    fields: Mapping[str, Any]
+    fields: Json
     is_row: bool = False  # A row of CSV: flat, and all text.
 
 
-def records(source: Any, name: str, *, may_be_cut: bool = False) -> Iterator[Record]:
+def records(source: object, name: str, *, may_be_cut: bool = False) -> Iterator[Record]:
     """Yield the records of a path, or of data. Those of a whole document also get the fields at its top.
 
     If the file `may_be_cut`, a last record that is not known to be whole is dropped.
@@ -70,15 +71,15 @@ def _is_a_record(line: str) -> bool:
     return line.rstrip().endswith("}") and line.lstrip().startswith("{") and "id" in _parsed_or_empty(line)
 
 
-def _parsed_or_empty(line: str) -> Any:
+def _parsed_or_empty(line: str) -> Json:
     try:
-        return json.loads(line, parse_int=float)
+        return dict(json.loads(line, parse_int=float))
     except (ValueError, RecursionError):
         return {}
 
 
-def _parsed(text: str, first_line: int) -> Any:
-    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _parsed(text: str, first_line: int) -> object:
+    def distinct(pairs: list[tuple[str, object]]) -> dict[str, object]:
         if len(result := dict(pairs)) < len(pairs):
             raise InputError(f"the key {quote(Counter(key for key, _ in pairs).most_common(1)[0][0])} is repeated")
         return result
@@ -94,14 +95,14 @@ def _parsed(text: str, first_line: int) -> Any:
         raise InputError("the JSON is nested too deeply") from None
 
 
-def _record(item: Any, place: str, top: Mapping[str, Any] | None = None) -> Record:
+def _record(item: object, place: str, top: Mapping[str, object] | None = None) -> Record:
     if not isinstance(item, Mapping):
         raise InputError(f'{place.rpartition(": ")[2]}: expected an object with an "id", got {quote(item)}')
     return Record(place, {**(top or {}), **item})
 
 
-def _in_document(document: Any, name: str) -> Iterator[Record]:
-    top: dict[str, Any] = {}
+def _in_document(document: object, name: str) -> Iterator[Record]:
+    top: dict[str, object] = {}
     if isinstance(document, Mapping):
         if "cases" in document:
             top = {key: value for key, value in document.items() if key in ("format", "version", "kind")}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import groupby
-from typing import Any
 
 from exactgeo.reference.formats import FORMAT
 from exactgeo.reference.kind import FORMULA, KINDS, LOCATIONS, Field, Holds, Kind, load
@@ -65,7 +64,7 @@ def _list(items: Json, depth: int = 1) -> Json:
     return _list({"type": "array", "items": items}, depth - 1) if depth else items
 
 
-def _record(required: Json, **optional: Any) -> Json:
+def _record(required: Json, **optional: Json) -> Json:
     """Other fields are allowed, since a later release may add some."""
     return {"type": "object", "required": list(required), "properties": {**required, **optional}}
 
@@ -92,7 +91,7 @@ def _real() -> Json:
 
 
 def _shapes() -> Json:
-    def shape(name: str, required: Json, **optional: Any) -> Json:
+    def shape(name: str, required: Json, **optional: Json) -> Json:
         return _record({"type": {"const": name}, **required}, **optional)
 
     numbers, rows, net = (_list(_NUMBER, depth) for depth in (1, 2, 3))

@@ -5,19 +5,19 @@ from __future__ import annotations
 import os
 import re
 from array import array
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from copy import deepcopy
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from exactgeo.algebra import numbers
 from exactgeo.algebra.numbers import RationalLike
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import PathLike, path_text, write_whole
 from exactgeo.io.formats import as_model
-from exactgeo.io.model import Model, Rounded, Skipped
+from exactgeo.io.model import ModelLike, Rounded, Skipped
 from exactgeo.reference import cases
 from exactgeo.reference.batches import WRITERS, Batch, Job
 from exactgeo.reference.c_names import identifier
@@ -27,7 +27,6 @@ from exactgeo.reference.kind import KINDS, Kind, Partner
 from exactgeo.reference.own_shapes import OwnShapes
 from exactgeo.reference.selection import EVERY_CASE, Selection, read_selection
 from exactgeo.results import Json
-from exactgeo.shapes.shape import Shape
 
 if TYPE_CHECKING:
     from exactgeo.jobs.executors import ExecutorLike
@@ -38,6 +37,7 @@ SUFFIXES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv
 DEFAULT_COUNT, DEFAULT_COUNT_A_SHAPE = 100, 10
 LARGEST_SEED = 2**53 - 1  # So that every JSON parser reads it back.
 PATIENCE = 1000  # So many cases are tried before a selection is called impossible.
+_REASONS_SHOWN = 5
 _BATCH = 16  # Even, since a case and its moved twin share work.
 
 Item = TypeVar("Item")
@@ -188,7 +188,7 @@ def vectors(
     count: int | None = None,
     seed: int = 0,
     families: Iterable[str] | None = None,
-    shapes: Shape | Iterable[Shape] | Mapping[str, Shape] | Model | None = None,
+    shapes: ModelLike | None = None,
     margin: RationalLike = 0,
     without: Iterable[str] = (),
     executor: ExecutorLike | None = None,
@@ -217,6 +217,8 @@ def vectors(
     job = Job(source, int(seed), read_selection(margin, without))
     chosen = job.kind
     job.selection.require_flags_of(chosen)
+    if job.selection.margin > chosen.widest_margin:
+        raise InputError(f"no case of {chosen.name} has a margin above {chosen.widest_margin:g}; ask for less")
     if shapes is None:
         return Vectors(source, number, job.seed, _read_families(families, chosen), None, executor, job.selection)
     if "solid" in chosen.types:
@@ -238,11 +240,12 @@ def read_kind(given: object, variables: str | None = None) -> str | Predicate:
     if isinstance(given, Predicate):
         return given
     if not isinstance(given, str) or re.fullmatch(r"[\w-]*|[\w ]*", given):
-        raise InputError(f"{known}, not {quote(given)}")
+        hint = '; a difference needs its spaces, as in "x - y"' * bool(re.fullmatch(r"\w(-\w)+", str(given)))
+        raise InputError(f"{known}, not {quote(given)}{hint}")
     try:
         return Predicate(given, variables)
     except InputError as error:
-        raise InputError(f"{known}; as a formula: {error}") from None
+        raise InputError(f"as a formula: {error}. The {known}") from None
 
 
 def format_of(path: PathLike) -> str:
@@ -252,7 +255,7 @@ def format_of(path: PathLike) -> str:
     return SUFFIXES[suffix]
 
 
-def _read_families(given: Any, kind: Kind) -> tuple[str, ...]:
+def _read_families(given: Iterable[str] | None, kind: Kind) -> tuple[str, ...]:
     known = kind.family_names
     names = tuple(
         kind.families if given is None else [given] if isinstance(given, str) else numbers.sequence(given, "families")
@@ -263,22 +266,28 @@ def _read_families(given: Any, kind: Kind) -> tuple[str, ...]:
     return names
 
 
-def _read_shapes(kind: Kind, shapes: Any) -> OwnShapes:
+def _read_shapes(kind: Kind, shapes: ModelLike) -> OwnShapes:
     if Partner.POINTS in kind.partners:
         raise InputError(f"{kind.name} takes no shapes; `exactgeo predicate` gives the signs at your own points")
     model = as_model(shapes)
     own = OwnShapes(kind, model.shapes, {item.name for item in model.rounded})
     if next(own.questions(0, 1), None) is None:
-        reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])
-        raise InputError(f"none of the shapes makes a case of {kind.name}: {reasons or 'there are none'}")
+        raise InputError(f"none of the shapes makes a case of {kind.name}: {_reasons(own) or 'there are none'}")
     return own
 
 
-def _read_solids(shapes: Any, families: Iterable[str] | None) -> OwnSolids:
+def _read_solids(shapes: ModelLike, families: Iterable[str] | None) -> OwnSolids:
     from exactgeo.reference.own_solids import KIND, OwnSolids
 
     own = OwnSolids(as_model(shapes), _read_families(families, KIND))
     if not own.has_cases:
-        reasons = "; ".join(f"{quote(item.name)}: {item.reason}" for item in own.skipped[:3])
-        raise InputError(f"none of the shapes makes a case of solid: {reasons or 'there is no solid'}")
+        raise InputError(f"none of the shapes makes a case of solid: {_reasons(own) or 'there is no solid'}")
     return own
+
+
+def _reasons(own: Own) -> str:
+    """Name the first shape that was left out for each reason."""
+    firsts: dict[str, str] = {}
+    for item in own.skipped:
+        firsts.setdefault(item.reason, item.name)
+    return "; ".join(f"{quote(name)}: {reason}" for reason, name in islice(firsts.items(), _REASONS_SHOWN))

@@ -296,3 +296,17 @@ def test_the_example_in_javascript_is_graded(tmp_path):
     assert 1e-9 < graded("orient2d", 45).least_margin < 1e-6  # Its epsilon is 1e-6, on areas of about 100.
     assert graded("measure", 3, tol="1e-5")
     assert not graded("measure", 3)
+
+
+@pytest.mark.parametrize("sign", [float("nan"), "-nan", float("inf"), None])
+def test_a_sign_that_is_no_number_is_wrong_and_stops_nothing(sign):
+    cases = eg.vectors("orient2d", count=2)
+    assert eg.grade(cases, {case["id"]: {"sign": sign} for case in cases}).total.wrong == 2
+
+
+def test_an_answer_that_cannot_be_wrong_does_not_count_as_right(tmp_path):
+    arch = eg.Bezier([(0, 0), (1, 2), (2, 0)])
+    cases = eg.vectors("measure", shapes={"open": arch, "shut": eg.Path([arch, eg.Bezier([(2, 0), (0, 0)])])})
+    (tmp_path / "answers.csv").write_text("id,area\nmeasure:open,null\nmeasure:shut,7\n")
+    found = eg.grade(cases, tmp_path / "answers.csv")
+    assert (found.total.cases, found.total.failed, found.left_out, found.least_margin) == (1, 1, 1, None)

@@ -57,7 +57,7 @@ def test_more_points_are_drawn_for_a_user_s_shape():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"margin": 2}, "no case of evaluate .* has a margin of 2 or more"),
+        ({"margin": 2}, "no case of evaluate has a margin above 1"),
         ({"margin": -1}, "margin must not be negative"),
         ({"margin": "1e-3", "families": ["close"]}, r"no case of evaluate \(close\)"),
         ({"without": ["tie"], "families": ["tie"]}, "none of the flags tie"),

@@ -163,7 +163,7 @@ int main(void) {
     [
         ("orient4d", {}, "kind must be one of evaluate, .*orient3d.*, or a formula .*not 'orient4d'"),
         ("self intersect", {}, "self-intersect.*not 'self intersect'"),
-        ("x + * y", {}, "kind must be one of .*as a formula"),
+        ("x + * y", {}, "as a formula: .*column 5.*kind must be one of"),
         ("1 + 2", {}, "variable"),
         ("sqrt(-1 - x*x)", {}, "undefined at each"),
         ("x*x + 1", {"families": ["close"]}, "no case of the family close"),

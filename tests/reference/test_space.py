@@ -226,11 +226,48 @@ def test_the_example_finds_opencascade_right_on_plain_cases(monkeypatch, capsys)
     monkeypatch.syspath_prepend(ROOT / "examples")
     import_module("grade_kernels").main(2)
     rows = [row.split("|") for row in capsys.readouterr().out.splitlines()[2:]]
-    assert len(rows) == 8
-    assert all(row[4].startswith(" 0 of") for row in rows if "IntCS" in row[2] or "BRep" in row[2])
+    assert len(rows) == 12
+    assert all(
+        row[4].startswith(" 0 of") for row in rows if any(call in row[2] for call in ("IntCS", "BRep", "is_left"))
+    )
 
 
 def test_a_point_on_a_pole_has_no_one_foot():
     cap = eg.BezierPatch([[(0, 0, 0)] * 3, [(1, 0, 0), (1, 1, 0), (0, 1, 0)], [(2, 0, 1), (2, 2, 1), (0, 2, 1)]])
     (case,) = eg.vectors("project", shapes=[cap, (0, 0, 0)])
     assert [case["expected"][key] for key in ("side", "parameters", "finite")] == [0, [], False]
+
+
+def test_one_of_many_nearest_places_is_graded_by_its_distance():
+    (case,) = eg.vectors("project", shapes=[BOWL, (0, 0, 0.75)])
+    assert faults("project", case, {"parameters": [[0.5, 0.25]], "points": [[0.3, 0.4, 0.25]]}) == {}
+    assert faults("project", case, {"parameters": [[0.5, 0.5]]}) == {"inaccurate": 1}
+    assert faults("project", case, {"points": [[0.5, 0, 1.25]]}) == {"inaccurate": 1}  # As far, but off the surface.
+    assert faults("project", case, {"parameters": [[math.nan, 0]], "points": [[math.inf, 0, 0]]}) == {"wrong": 2}
+
+
+def test_each_parameter_is_held_against_its_own_domain():
+    sheet = eg.NURBSSurface((1, 1), ([0, 0, 1, 1], [0, 0, 1e9, 1e9]), [[(x, y, 0) for y in (0, 1)] for x in (0, 1)])
+    (case,) = eg.vectors("curve-surface", shapes=[sheet, eg.Bezier([(0.5, 0.5, -1), (0.5, 0.5, 1)])])
+    for name, value, found in (("s", 0.5, {"inaccurate": 1}), ("u", 0.5, {"inaccurate": 1}), ("v", 5e8, {})):
+        assert faults("curve-surface", case, {"crossings": [{name: value + 1e-6}]}) == found
+
+
+def corrugated(xs, zs):
+    count = len(xs)
+    knots = [0, 0, *range(count - 1), count - 2, count - 2]
+    return eg.NURBSSurface((2, 1), (knots, [0, 0, 1, 1]), [[(x, y, z) for y in (0, 8)] for x, z in zip(xs, zs)])
+
+
+def test_a_near_tie_beside_the_foot_is_in_the_margin():
+    waves = corrugated(range(12), [0, 2] * 6)
+    (case,) = eg.vectors("project", shapes=[waves, (6 + 2**-30, 4, 1.25)])
+    assert 2**-38 < case["margin"] < 2**-30
+
+
+def test_a_near_miss_beside_a_hit_is_in_the_margin():
+    """The valley after the first slope is about 1e-9 above the ray."""
+    dip = corrugated([0, 4.75, 5, 5.25, 5.5, 5.75, 20], [-2, -2, 2, 2, -2 / 3 + 1e-9, 2, 2])
+    expected, margin = load("ray").answer(inputs_of(dip), inputs.ray((-13.0, 4.0, 0.0), (1.0, 0.0, 0.0)))
+    assert expected["count"] == 1
+    assert 1e-12 < margin < 1e-9

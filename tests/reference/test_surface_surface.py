@@ -79,3 +79,17 @@ def test_curves_in_csv_are_judged_to_the_tolerance(tmp_path):
     assert not eg.grade(loop(), tmp_path / "a.csv", tol="1e-6")
     with pytest.raises(eg.InputError, match=r"curves\[0\]: it has 2 numbers"):
         eg.grade(loop(), {f"{KIND}:bowl:floor": {"curves": [[(0, 0)]]}})
+
+
+def test_curves_under_expected_are_judged_too():
+    assert not eg.grade(loop(), {f"{KIND}:bowl:floor": {"expected": {"loops": 1, "curves": []}}})
+
+
+def test_a_curve_that_comes_just_to_the_tolerance_and_strays_far_fails():
+    stray = [(0.5 + 2 / 64, 0, 0), (1.5, 0, 0)]
+    assert not eg.grade(loop(), {f"{KIND}:bowl:floor": {"curves": [circle(0.5), stray]}}, tol="1/64")
+
+
+def test_a_margin_that_no_pair_has_is_refused_at_once():
+    with pytest.raises(eg.InputError, match=r"has a margin above 0\.03125"):
+        eg.vectors(KIND, margin=0.1)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz_poly
 
 from exactgeo.algebra.numbers import from_fmpq
-from exactgeo.algebra.reals.algebraic import unit_roots
+from exactgeo.algebra.reals.algebraic import Algebraic, unit_roots
 from exactgeo.algebra.reals.lazy import deferred_image
 from exactgeo.queries.enclosures.conversion import converted, named
 from exactgeo.queries.enclosures.enclosure import enclose
@@ -18,7 +17,7 @@ from exactgeo.reference import constructions as build
 from exactgeo.reference.constructions import ZERO
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Field, Holds, Inputs, Kind, Partner
-from exactgeo.reference.reals import reals
+from exactgeo.reference.reals import Numbers, reals
 from exactgeo.results import Json
 from exactgeo.shapes.piecewise.rational import Span
 
@@ -65,7 +64,7 @@ def _elevated(draws: Draws) -> Inputs:
     )
 
 
-def _candidates(span: Span, top: fmpz_poly) -> list[Any]:
+def _candidates(span: Span, top: fmpz_poly) -> list[Fraction | Algebraic]:
     """Return a coordinate's values at the ends, and wherever it turns."""
     slope = margins.slope(top, span.denominator)
     turns = [s for s, _ in unit_roots(slope)] if slope else []
@@ -73,7 +72,7 @@ def _candidates(span: Span, top: fmpz_poly) -> list[Any]:
     return [*ends, *(deferred_image(s, top, span.denominator) for s in turns)]
 
 
-def _simplices(shape: Json) -> Any:
+def _simplices(shape: Json) -> Iterable[Numbers]:
     """Return `enclose(curve).points`. For a polynomial Bézier curve that is one product, and needs no polytope."""
     degree = len(shape["points"]) - 1
     if shape["type"] != "bezier" or "weights" in shape or not 0 < degree <= _PLAIN_DEGREE:

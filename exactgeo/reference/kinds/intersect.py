@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from operator import sub
-from typing import Any
 
 from flint import fmpq
 
 from exactgeo.algebra.numbers import from_fmpq, to_fmpq
 from exactgeo.queries.intersection.queries import intersect
-from exactgeo.queries.intersection.results import Intersection
+from exactgeo.queries.intersection.results import Crossing, Intersection
 from exactgeo.reference import close, inputs, margins, pairs
 from exactgeo.reference import constructions as build
 from exactgeo.reference.constructions import ZERO
@@ -89,9 +88,9 @@ class InputCurve:
         self.shape, self.spans = inputs.exact(shape), margins.spans(shape)
         self._only = self.spans[0] if shape["type"] == "bezier" else None
 
-    def point(self, crossing: Any) -> list[Json]:
+    def point(self, crossing: Crossing) -> list[Json]:
         if self._only is None:
-            return reals(crossing.point)
+            return list(map(real, crossing.point))
         return [quotient_at(crossing.s, numerator, self._only.denominator) for numerator in self._only.numerators]
 
     def heading(self, t: float) -> list[fmpq]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import sub
@@ -10,6 +11,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.lazy import deferred
 from exactgeo.algebra.reals.real import ball_of
 from exactgeo.algebra.vectors import dot
+from exactgeo.queries.distance import queries as distances
 from exactgeo.queries.distance.nearest import nearest
 from exactgeo.queries.distance.signed import signed_distance
 from exactgeo.queries.intersection.location import locate
@@ -22,9 +24,11 @@ from exactgeo.reference.space import surfaces
 from exactgeo.reference.space.scene import Point, Scene, nearby, normal_at, outside_windows, slope
 from exactgeo.reference.space.surfaces import Place
 from exactgeo.results import Json
+from exactgeo.shapes.geometry import Surface
 from exactgeo.shapes.nurbs_surface import NURBSSurface
 
 _WINDOW = Fraction(1, 4)
+_FOOT_TOL = Fraction(1, 2**40)
 
 
 def _generic(draws: Draws) -> Inputs:
@@ -129,9 +133,30 @@ def _limit(scene: Scene, surface: NURBSSurface, point: Point, at: Sequence[Fract
         for i, j in ((0, 0), (0, 1), (1, 1))
     )
     scene.limit(distance * ((a * c - b * b) / dot(normal, normal)) ** 2)
-    stretches = (outside_windows(domain, [t], _WINDOW) for domain, t in zip(surface.domain, at))
-    rest = [surface.restrict(**{name: ends}) for name, own in zip("uv", stretches) for ends in own]
-    scene.keep_apart(rest, point, distance)
+
+    def rest(window: Fraction) -> list[Surface]:
+        stretches = (outside_windows(domain, [t], window) for domain, t in zip(surface.domain, at))
+        return [surface.restrict(**{name: ends}) for name, own in zip("uv", stretches) for ends in own]
+
+    scene.keep_apart_around(rest, point, _WINDOW, 2, distance)
+
+
+def _distances(shapes: Inputs, given: Sequence[float]) -> list[float]:
+    """Return the distance to a foot, given as (u, v) or as a point; and that plus its way to the surface."""
+    if not all(map(math.isfinite, given)):
+        return [math.nan]
+    scene, at = Scene(*shapes), shapes[1]["coordinates"]
+    surface = scene.surface(shapes[0])
+    if len(given) == 2:
+        place = nearby(list(map(Fraction, given)), surface.domain)
+        foot = [float(x * scene.unit) for x in surface(*place)]
+        beyond = max(abs(Fraction(t) - own) / (b - a) for t, own, (a, b) in zip(given, place, surface.domain))
+        away = min(beyond, Fraction(1)) * scene.size
+    else:
+        foot, shrunk = list(given), scene.point(inputs.point(given))
+        is_far = max(map(abs, shrunk)) > 2 * scene.size
+        away = scene.size if is_far else distances.distance(surface, shrunk, tol=scene.size * _FOOT_TOL).lower
+    return [math.dist(foot, at), math.dist(foot, at) + float(away * scene.unit)]
 
 
 KIND = Kind(
@@ -158,5 +183,6 @@ KIND = Kind(
     },
     close=_close,
     answer=_answer,
+    distances=_distances,
     admit=inputs.in_space,
 )

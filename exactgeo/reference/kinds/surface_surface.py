@@ -151,6 +151,7 @@ KIND = Kind(
     ),
     needs=("branches", "loops", "ends"),
     judge=judging.faults,
+    widest_margin=float(_WIDEST),
     families={
         "generic": _generic,
         "loop": _loop,

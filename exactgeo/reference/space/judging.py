@@ -41,10 +41,11 @@ def faults(shapes: Inputs, given: object, share: float) -> Iterator[tuple[str, s
     sorts = {MISSED: "missed", SPURIOUS: "spurious", STRAYS: "inaccurate"}
     for name, group in (("curve", found.curves), ("branch", found.branches), ("touch", found.points)):
         for index, (status, distance, point) in enumerate(group):
-            if status in sorts:
+            # It may be open whether any of it is within the tolerance, and yet proved that not all of it is.
+            if status in sorts or (distance is not None and distance.lower > found.tol):
                 place = ", ".join(f"{x * float(scene.unit):.6g}" for x in point)
                 by = f", {float(distance.midpoint * scene.unit):.2g} from the other side" if distance else ""
-                yield sorts[status], f"{name} {index} at ({place}){by}"
+                yield sorts.get(status, "inaccurate"), f"{name} {index} at ({place}){by}"
 
 
 def _curve(scene: Scene, given: object) -> CurveLike | None:

@@ -10,6 +10,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import cast
 
 from exactgeo.algebra.numbers import floor_log2
@@ -30,6 +31,7 @@ Point = Sequence[Fraction]
 # A constructed distance may be just a power of two times the size, and a tie is slow to decide.
 OFF_TIES = Fraction(1000003, 1000000)
 _WINDOW = Fraction(1, 32)
+_NARROWINGS, _NARROWING_BITS = 3, 3
 _STEP = Fraction(1, 2**60)
 
 
@@ -76,11 +78,36 @@ class Scene:
         """Lower the margin to that of the distance between two shapes, less `beyond`."""
         self.limit_by(lambda length: not separated(a, b, beyond + length))
 
+    def keep_apart_around(
+        self,
+        rest: Callable[[Fraction], Sequence[Curve | Surface]],
+        other: Measurable,
+        window: Fraction,
+        order: int,
+        beyond: Fraction = Fraction(0),
+    ) -> None:
+        """Do as `keep_apart` for the `rest` of a shape, outside windows around the places where it is `beyond` away.
+
+        Near those the distance grows as the power `order` of the step. Where a narrower window shows it to be less
+        than that, there is a near miss within the first one, and it counts in full.
+        """
+        if parts := rest(window):
+            self.keep_apart(parts, other, beyond)
+        for level in range(1, _NARROWINGS + 1):
+            if (exponent := self._exponent - _NARROWING_BITS * level * order - 1) < LEAST_EXPONENT:
+                break
+            parts = rest(window / 2 ** (_NARROWING_BITS * level))
+            if parts and not separated(parts, other, beyond + self._length(exponent)):
+                self.keep_apart(parts, other, beyond)
+
+    def _length(self, exponent: int) -> Fraction:
+        return self.size * OFF_TIES * Fraction(2) ** exponent
+
     def limit_by(self, is_too_long: Callable[[Fraction], bool]) -> None:
         """Lower the margin to that of a length that is not too long, while twice that is."""
 
         def is_within(exponent: int) -> bool:
-            return is_too_long(self.size * OFF_TIES * Fraction(2) ** exponent)
+            return is_too_long(self._length(exponent))
 
         # Most margins are wide, and the narrower a threshold is, the dearer.
         upper, step = self._exponent + 1, 1
@@ -104,9 +131,17 @@ class Scene:
             self.limit(lengths and dot(heading, normal) ** 2 / lengths * width(surface) / 8)
         self.keep_apart([curve.start, curve.end], surface)
         self.keep_apart(curve, list(borders(surface)))
-        stretches = outside_windows(curve.domain, [s for s, *_ in rounded], _WINDOW)
-        if rest := [curve.restrict(*ends) for ends in stretches]:
-            self.keep_apart(rest, surface)
+        crossings = sorted({s for s, *_ in rounded})
+        if between := [curve((a + b) / 2) for a, b in pairwise(crossings)]:
+            self.keep_apart(between, surface)
+
+        def rest(window: Fraction) -> list[Curve]:
+            return [curve.restrict(*ends) for ends in outside_windows(curve.domain, crossings, window)]
+
+        if crossings:
+            self.keep_apart_around(rest, surface, _WINDOW, 1)
+        else:
+            self.keep_apart(curve, surface)
 
 
 def nearby(parameters: Sequence[ExactReal], domains: Sequence[Point]) -> list[Fraction]:
