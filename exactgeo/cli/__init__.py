@@ -130,7 +130,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:  # Files raise InputError, so this is standard output.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would flush it again at exit.
         return 141 if isinstance(error, BrokenPipeError) else _fail(f"cannot write: {error}", Exit.BAD_INPUT)
-    except Exception:
+    except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # Numba wraps one that comes while a kernel returns.
+            return _fail("interrupted", 130)
         traceback.print_exc()
         return _fail("this is a fault in exactgeo, not in your input; please report it", Exit.FAULT)
     return int(code)
@@ -152,7 +154,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="exactgeo",
-        description="Exact geometry of curves and surfaces.",
+        description="Exact geometry of curves, surfaces and solids.",
         epilog="Exit codes: 0 done or true, 1 false or rejected, 2 bad input, 3 undecided, 4 a fault of ours.",
     )
     parser.add_argument("--version", action="version", version=f"exactgeo {__version__}")

@@ -6,10 +6,8 @@ in an assembly each point has the names of the solids that hold it. For a path e
 
 from __future__ import annotations
 
-import os
 from argparse import ArgumentParser, Namespace
 
-from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, solid_points, values
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.regions.flat import flattened
@@ -32,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
-    is_one = not os.path.exists(arguments.points) and is_number(arguments.points.strip(" ()[]").split(",")[0])
+    is_one = values.is_point(arguments.points)
     if solids := common.read_solids(arguments.shape, arguments):
         for option in (name for name in ("rule", "piece", "certificate") if getattr(arguments, name) is not None):
             raise InputError(f"--{option} is for a path, and {arguments.shape} is a solid")
@@ -51,8 +49,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _classify_one(arguments: Namespace, path: Curve) -> None:
-    reading = Namespace(numbers=arguments.point_numbers or arguments.numbers)
-    found = classify(path, values.read_point(reading, "point", arguments.points), rule=arguments.rule)
+    found = classify(path, values.one_point(arguments), rule=arguments.rule)
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, found.certificate())
     common.show(arguments, found.to_json(), _line(found.location, found.winding))

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.brep.solid import Solid
-from exactgeo.cli import common, pairs
+from exactgeo.cli import common, pairs, values
 from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.progress import counted
 from exactgeo.queries.distance.numerals import decimal_bounds, words
@@ -38,7 +38,7 @@ class _Row(NamedTuple):
 def list_close_pairs(arguments: Namespace, by: Fraction) -> int:
     if arguments.certificate is not None or arguments.plot is not None:
         raise InputError("--certificate and --plot are for one pair; name both A and B")
-    if pairs.is_point(arguments.a):
+    if values.is_point(arguments.a):
         raise InputError("a point needs a second argument to be clear of")
     members: Mapping[str, _Member] = common.read_solids(arguments.a, arguments)
     path, name = common.split_reference(arguments.a)
@@ -89,7 +89,9 @@ def _of_shapes(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, _Member
         return None if separated(a, b, by, **options) else distance(a, b, **options)
 
     side = pairs.read_side(arguments, "a")
-    shapes = dict(zip(side.names, side.thing)) if side.names else {arguments.a: side.thing}
+    shapes = (
+        dict(zip(side.names, side.thing)) if side.names and isinstance(side.thing, list) else {arguments.a: side.thing}
+    )
     return shapes, [((a, b), partial(ask, shapes[a], shapes[b])) for a, b in combinations(shapes, 2)]
 
 

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
@@ -22,6 +23,7 @@ from exactgeo.io.notes import unit_of
 from exactgeo.results import Json, exact_forms
 
 NUMBERS = ("decimal", "double")
+_NOTES_ALIKE = 2  # Standard error only counts any further shapes with the same note. JSON names them all.
 
 
 class Exit(IntEnum):
@@ -96,7 +98,7 @@ def read_model(path: str, arguments: Namespace) -> Model:
     return models[path]
 
 
-def select(reference: str, arguments: Namespace) -> tuple[Model, dict[str, Any]]:
+def select(reference: str, arguments: Namespace) -> tuple[Model, dict[str, Storable]]:
     """Return the model of a file, or of its one named shape, and the shapes. The caller must pass on its notes."""
     path, name = split_reference(reference)
     model = read_model(path, arguments)
@@ -119,9 +121,10 @@ def select_all(arguments: Namespace, kind: type, what: str) -> tuple[Model, dict
     return model, kept
 
 
-def _named(model: Model, path: str, name: str) -> Any:
+def _named(model: Model, path: str, name: str) -> Storable:
     if name in model.shapes:
-        return model.shapes[name]
+        shape: Storable = model.shapes[name]
+        return shape
     if name in model.solids:
         return model.solids[name]
     for item in model.skipped:
@@ -149,7 +152,7 @@ def read_solids(reference: str, arguments: Namespace) -> dict[str, Solid]:
 
 
 def read_shape(reference: str, arguments: Namespace) -> Any:
-    """Return the shape FILE#NAME, having said what qualifies any answer about it."""
+    """Return the shape FILE#NAME, having said what qualifies any answer about it. The query checks its type."""
     path, name = split_reference(reference)
     model = read_model(path, arguments)
     if name is None:
@@ -173,22 +176,28 @@ def note_shapes(arguments: Namespace, path: str, model: Model, names: Iterable[s
     """Say what qualifies these shapes, and whether their unit differs from that of another shape of the command."""
     first_in: dict[str, str] = vars(arguments).setdefault("_first_in_unit", {})
     rounding = {item.name: (f"rounded: {item.reason}",) for item in model.rounded}
+    times: Counter[str] = Counter()
     for name in names:
         for sentence in (*model.notes.get(name, ()), *rounding.get(name, ())):
-            note(arguments, f"{path}#{name}: {sentence}")
+            times[sentence] += 1
+            note(arguments, f"{path}#{name}: {sentence}", is_silent=times[sentence] > _NOTES_ALIKE)
         if (unit := unit_of(model, name)) and unit not in first_in:
             first_in[unit] = f"{path}#{name}"
             if (common := next(iter(first_in))) != unit:
                 units = f"the unit of {first_in[common]} is the {common}, and that of {first_in[unit]} is the {unit}"
                 note(arguments, f"mixed units: {units}; their numbers are compared as they stand")
+    for sentence, count in times.items():
+        if count > _NOTES_ALIKE:
+            say(f"note: {count - _NOTES_ALIKE:,} more of {path}: {sentence}")
 
 
-def note(arguments: Namespace, sentence: str) -> None:
+def note(arguments: Namespace, sentence: str, *, is_silent: bool = False) -> None:
     """Qualify the answer: now on standard error, and later under "notes" in its JSON."""
     said = vars(arguments).setdefault("_notes", {})
     if sentence not in said:
         said[sentence] = None
-        say(f"note: {sentence}")
+        if not is_silent:
+            say(f"note: {sentence}")
 
 
 def say(message: str) -> None:
@@ -205,13 +214,13 @@ def load_shape(arguments: Namespace) -> Any:
     return _piece(read_shape(arguments.shape, arguments), arguments)
 
 
-def _piece(shape: object, arguments: Namespace) -> Any:
+def _piece(shape: Storable, arguments: Namespace) -> Storable:
     if getattr(arguments, "piece", None) is None:
         return shape
-    pieces = shape.pieces() if hasattr(shape, "pieces") else [shape]
+    pieces: Sequence[Storable] = shape.pieces() if hasattr(shape, "pieces") else [shape]
     if not 0 <= arguments.piece < len(pieces):
         raise InputError(f"--piece is out of range: the pieces of {arguments.shape} are 0 to {len(pieces) - 1}")
-    return pieces[arguments.piece]
+    return pieces[int(arguments.piece)]
 
 
 def _some_names(shapes: Mapping[str, Storable]) -> str:
@@ -237,7 +246,7 @@ def write_json(path: str, document: Json) -> None:
     write_whole(path, (json.dumps(document), "\n"))
 
 
-def write_plot(path: str, thing: object, **options: Any) -> None:
+def write_plot(path: str, thing: object, **options: object) -> None:
     from exactgeo.drawing import plot
     from exactgeo.drawing.canvas import new_figure, render
 

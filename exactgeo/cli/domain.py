@@ -9,14 +9,14 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
 from exactgeo.cli.values import add_point, read_point
 from exactgeo.errors import InputError, blame
 from exactgeo.queries.convex_domains.domain import convex_domain
-from exactgeo.queries.convex_domains.levels import convex_domain_level
+from exactgeo.queries.convex_domains.levels import DomainLevel, convex_domain_level
 from exactgeo.results import Json
 
 
@@ -43,13 +43,12 @@ def run(arguments: Namespace) -> int:
     curve, ends = common.load_shape(arguments), _numbers(arguments, arguments.box, "--box")
     if ends and len(ends) % 2:
         raise InputError(f"--box needs two numbers for each axis, but has {len(ends)}")
-    options: dict[str, Any] = {
-        "sign": arguments.sign,
-        "box": ends and list(zip(ends[::2], ends[1::2])),
-        "interval": _numbers(arguments, arguments.interval, "--interval"),
-    }
+    sign, interval = arguments.sign, _numbers(arguments, arguments.interval, "--interval")
+    box = list(zip(ends[::2], ends[1::2])) if ends else None
     with blame(arguments.shape):
-        domain = convex_domain(curve, arguments.index, rtol=arguments.rtol, budget=arguments.budget, **options)
+        domain = convex_domain(
+            curve, arguments.index, rtol=arguments.rtol, budget=arguments.budget, sign=sign, box=box, interval=interval
+        )
     measure = domain.measure
     document: Json = {}
     lines = [
@@ -67,8 +66,9 @@ def run(arguments: Namespace) -> int:
         document[name] = {"point": list(map(to_text, found.point)), "margin": to_text(found.margin)}
         lines.append(f"{name} place, {arguments.margin} inside: about ({', '.join(map(_short, found.point))})")
     if arguments.levels is not None:
-        last = convex_domain_level(curve, arguments.index, arguments.levels, **options)
-        levels = [*(convex_domain_level(curve, arguments.index, k, **options) for k in range(last.level)), last]
+        at_level = partial(convex_domain_level, curve, arguments.index, sign=sign, box=box, interval=interval)
+        last = at_level(arguments.levels)
+        levels = [*map(at_level, range(last.level)), last]
         document["levels"], table = _table(levels)
         lines += table
 
@@ -88,7 +88,7 @@ def _short(value: Fraction, rounding: str | None = None) -> str:
     return str(Context(prec=10, rounding=rounding).divide(value.numerator, value.denominator))
 
 
-def _table(levels: Sequence[Any]) -> tuple[list[Json], list[str]]:
+def _table(levels: Sequence[DomainLevel]) -> tuple[list[Json], list[str]]:
     counts, errors = ("level", "inequalities", "vertices", "faces"), ("absolute_error", "relative_error")
     rows = [{name: getattr(level, name) for name in counts + errors} for level in levels]
     cells = [[name.replace("_", " ") for name in counts + errors]]

@@ -12,7 +12,6 @@ from __future__ import annotations
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.cli import common
@@ -56,8 +55,11 @@ def run(arguments: Namespace) -> int:
     ends = [to_text(basis.interval.lower), to_text(basis.interval.upper)]
     title = f"MINVO {'model' if arguments.model else 'basis'} of degree {basis.degree} on [{', '.join(ends)}]"
     if arguments.format in LANGUAGES:
+        doubles = [list(map(float, row)) for row in rows]
         name = f"minvo_{basis.degree}" + ("" if key == "matrix" else f"_{key}")
-        common.show(arguments, {}, *source_lines(rows, arguments.format, name, f"{title}, correctly rounded: {what}"))
+        common.show(
+            arguments, {}, *source_lines(doubles, arguments.format, name, f"{title}, correctly rounded: {what}")
+        )
         return common.Exit.DONE
     gap = basis.gap and f"1e-{len(str(basis.gap.denominator)) - 1}"
     document: Json = {"degree": basis.degree, "interval": ends, "optimality": basis.optimality, "gap": gap, key: rows}
@@ -81,10 +83,12 @@ def _subject(arguments: Namespace) -> tuple[str, str]:
     return "matrix", "one polynomial a row, highest power first"
 
 
-def _rows(basis: MinvoBasis, source: str | None, inverse: bool, *, exact: bool) -> Any:
+def _rows(basis: MinvoBasis, source: str | None, inverse: bool, *, exact: bool) -> list[list[str]] | list[list[float]]:
     if exact:
         matrix = conversion_matrix(source, basis) if source else basis.inverse if inverse else basis.matrix
         return [list(map(to_text, row)) for row in matrix]
     if source:
-        return float_conversion(named(source, basis.degree, basis.interval), basis).tolist()
-    return (basis.float_inverse() if inverse else basis.float_matrix()).tolist()
+        doubles = float_conversion(named(source, basis.degree, basis.interval), basis)
+    else:
+        doubles = basis.float_inverse() if inverse else basis.float_matrix()
+    return [list(map(float, row)) for row in doubles]

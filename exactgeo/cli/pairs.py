@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, values
+from exactgeo.cli.values import is_point
 from exactgeo.errors import InputError
 from exactgeo.queries.distance.bodies import read_body
 from exactgeo.queries.distance.numerals import words
-from exactgeo.queries.distance.queries import BUDGET, METHODS
+from exactgeo.queries.distance.queries import BUDGET, METHODS, Measurable
 from exactgeo.queries.distance.results import PointPair
 from exactgeo.queries.distance.unbounded import is_unbounded
-from exactgeo.results import Json
+from exactgeo.results import Json, Result
 
 
 class Side(NamedTuple):
     """One of the two arguments: a shape, a point, or all the shapes of a file, which then have `names`."""
 
-    thing: Any
+    thing: Measurable
     names: Sequence[str] = ()
 
 
@@ -57,10 +56,6 @@ def read_sides(arguments: Namespace) -> tuple[Side, Side]:
     return first, second
 
 
-def is_point(reference: str) -> bool:
-    return not os.path.exists(reference) and is_number(reference.strip(" ()[]").split(",")[0])
-
-
 def _names_solids(arguments: Namespace, reference: str) -> bool:
     has_name = not is_point(reference) and common.split_reference(reference)[1] is not None
     return has_name and bool(common.read_solids(reference, arguments))
@@ -90,6 +85,8 @@ def read_side(arguments: Namespace, key: str, *, takes_solids: bool = False) -> 
     model = common.read_model(path, arguments)
     if name is not None or len(model.shapes) < 2:
         return Side(common.read_shape(reference, arguments))
+    if model.solids and "solids" in arguments:
+        common.note(arguments, f"this is about the whole curves and surfaces of {path}; --solids takes its solids")
     for each, shape in model.shapes.items():  # To pass over one could call a collision clear.
         if not is_unbounded(shape):
             read_body(shape, f"{path}#{each}")
@@ -98,7 +95,7 @@ def read_side(arguments: Namespace, key: str, *, takes_solids: bool = False) -> 
     return Side(list(model.shapes.values()), list(model.shapes))
 
 
-def write_files(arguments: Namespace, result: Any) -> None:
+def write_files(arguments: Namespace, result: Result) -> None:
     if arguments.certificate is not None:
         common.write_json(arguments.certificate, result.certificate())
     if arguments.plot is not None:

@@ -26,7 +26,7 @@ _SIGNS = {"positive": 1, "negative": -1, "zero": 0, "undefined": UNDEFINED}
 def configure(parser: ArgumentParser) -> None:
     common.allow_leading_minus(parser)
     parser.add_argument("formula", metavar="FORMULA", help="a formula, or a name from exactgeo.predicates")
-    values.add_points_file(parser, optional=True)
+    values.add_points_file(parser, "one list of values, such as 0,0,1,1,2,2; or ", optional=True)
     common.add_numbers(parser)
     parser.add_argument("--variables", metavar="NAMES", help="their order, such as ax,ay,bx,by")
     parser.add_argument("--summary", action="store_true", help="print only how many rows have each sign")
@@ -102,7 +102,7 @@ def _box(arguments: Namespace, predicate: Predicate) -> list[tuple[Fraction, ...
 def _signs(arguments: Namespace, predicate: Predicate) -> int:
     from exactgeo import batch
 
-    values.show_signs(arguments, batch.signs(predicate, values.points_file(arguments)), _SIGNS)
+    values.show_signs(arguments, batch.signs(predicate, values.points(arguments)), _SIGNS)
     return common.Exit.DONE
 
 

@@ -15,10 +15,10 @@ from __future__ import annotations
 import os
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.formulas import parse_formula, write_formula
@@ -39,12 +39,14 @@ from exactgeo.queries.inequalities.statements import BUDGET
 from exactgeo.results import Json, Verdict, exact_forms, exact_json
 from exactgeo.shapes.simplex import BezierSimplex
 
-_QUERIES: dict[str, Any] = {
+Region: TypeAlias = Interval | Polytope | list[list[Fraction]]
+
+_QUERIES: dict[str, Callable[..., Verdict | extrema.Extremum]] = {
     "nonnegative": prover.prove_nonnegative,
     "positive": prover.prove_positive,
     "convex": prover.prove_convex,
     "strongly-convex": prover.prove_strongly_convex,
-    "net-convex": None,
+    "net-convex": BezierSimplex.net_is_convex,
     "minimum": extrema.minimum,
     "maximum": extrema.maximum,
 }
@@ -109,7 +111,7 @@ def _claim(arguments: Namespace) -> int:
             return write_formula(parse_formula(text, number_reader(arguments.numbers)))
 
     claim = read(arguments.statement, "claim")
-    given = [read(text, "--given") for group in arguments.given or () for text in group]
+    given = [read(text, "--given") for group in arguments.given or () for each in group for text in _listed(each)]
     budget = CLAIM_BUDGET if arguments.budget is None else arguments.budget
     if arguments.holds_for is not None:
         values = holds_for(arguments.holds_for, claim, given, budget=budget)
@@ -126,6 +128,12 @@ def _claim(arguments: Namespace) -> int:
     return common.Exit.DONE if decision else common.Exit.FALSE
 
 
+def _listed(text: str) -> list[str]:
+    """Part hypotheses at commas, if each side has a relation of its own."""
+    parts = text.split(",")
+    return parts if all(re.search("[<=>≤≥]", part) and part.count("(") == part.count(")") for part in parts) else [text]
+
+
 def _roots(numbers: Iterable[Fraction | Algebraic]) -> list[str]:
     irrational = dict.fromkeys(x for x in numbers if isinstance(x, Algebraic) and not x.is_rational)
     return [f"{x} is a root of {x.polynomial}" for x in irrational]
@@ -139,12 +147,12 @@ def _on_region(arguments: Namespace) -> int:
     common.check_outputs(arguments, arguments.certificate, arguments.plot, inputs=files)
     _refuse_unused_options(arguments)
     polynomial, region = _polynomial(arguments), _region(arguments)
-    if region is None and not isinstance(polynomial, BezierSimplex):
+    if (domain := polynomial if region is None and isinstance(polynomial, BezierSimplex) else region) is None:
         raise InputError('give a region, such as "[0,1]" or "(0,0) (1,0) (0,1)"')
-    if arguments.plot is not None and len(_vertices(region or polynomial)) not in (2, 3):
+    if arguments.plot is not None and len(_vertices(domain)) not in (2, 3):
         raise InputError("--plot draws a net over an interval or a triangle")
     if statement == "net-convex" or arguments.plot is not None:
-        simplex = _simplex(arguments, polynomial, region)
+        simplex = _simplex(arguments, polynomial, domain)
     result = simplex.net_is_convex() if statement == "net-convex" else _ask(arguments, polynomial, region)
     if arguments.plot is not None:
         common.write_plot(arguments.plot, simplex)
@@ -152,7 +160,7 @@ def _on_region(arguments: Namespace) -> int:
         common.write_json(arguments.certificate, result.certificate())
     if isinstance(result, Verdict):
         with exact_forms(not arguments.no_exact):
-            witness, reason = (None, "") if result else _witness(statement, result.witness)
+            witness, reason = (None, "") if result else _witness(statement, result)
         line = f"true: {statement}" if result else f"false: {reason}"
         common.show(arguments, {"statement": statement, "holds": bool(result), "witness": witness}, line)
         return common.Exit.DONE if result else common.Exit.FALSE
@@ -175,12 +183,12 @@ def _refuse_unused_options(arguments: Namespace) -> None:
         raise InputError("--budget is not for net-convex, which is always decided")
 
 
-def _ask(arguments: Namespace, polynomial: object, region: object) -> Any:
+def _ask(arguments: Namespace, polynomial: object, region: Region | None) -> Verdict | extrema.Extremum:
     options = {
         name: value for name in ("variables", "budget", "tol") if (value := getattr(arguments, name)) is not None
     }
-    if arguments.statement == "strongly-convex":
-        region = region and _vertices(region)
+    if region is not None and arguments.statement == "strongly-convex":
+        region = list(map(list, _vertices(region)))
     elif isinstance(region, list):
         region = Polytope(region)
     try:
@@ -192,7 +200,7 @@ def _ask(arguments: Namespace, polynomial: object, region: object) -> Any:
         raise UndecidedError(f"{error}; the {extreme} is {_range(error.bounds)}", error.bounds) from None
 
 
-def _polynomial(arguments: Namespace) -> Any:
+def _polynomial(arguments: Namespace) -> str | Polynomial | BezierSimplex:
     # Go by the name alone, since a file named x must not change what the expression x means.
     if not re.search(r"\.json$|#|^/", arguments.shape, re.IGNORECASE):
         with blame("polynomial"):
@@ -203,8 +211,8 @@ def _polynomial(arguments: Namespace) -> Any:
     return shape
 
 
-def _region(arguments: Namespace) -> Any:
-    """Return an `Interval`, a `Polytope`, a list of vertices in their order, or `None`."""
+def _region(arguments: Namespace) -> Region | None:
+    """A list holds vertices, in their order."""
     if arguments.region is None:
         return None
     text, read = arguments.region.strip(), number_reader(arguments.numbers)
@@ -220,7 +228,7 @@ def _region(arguments: Namespace) -> Any:
     shape = common.read_shape(arguments.region, arguments)
     if not isinstance(shape, Interval | Polytope | BezierSimplex):
         raise InputError(f"{arguments.region} is not an interval, a polytope or a simplex")
-    return list(shape.vertices) if isinstance(shape, BezierSimplex) else shape
+    return list(map(list, shape.vertices)) if isinstance(shape, BezierSimplex) else shape
 
 
 def _box(sides: Sequence[Interval]) -> Polytope:
@@ -230,26 +238,29 @@ def _box(sides: Sequence[Interval]) -> Polytope:
     return Polytope.from_halfspaces(normals, [offset for side in sides for offset in (-side.lower, side.upper)])
 
 
-def _vertices(region: Any) -> Sequence[Sequence[Fraction]]:
+def _vertices(region: Region | BezierSimplex) -> Sequence[Sequence[Fraction]]:
     if isinstance(region, Interval):
         return [[region.lower], [region.upper]]
     return region.vertices if isinstance(region, Polytope | BezierSimplex) else list(region)
 
 
-def _simplex(arguments: Namespace, polynomial: object, region: object) -> BezierSimplex:
+def _simplex(
+    arguments: Namespace, polynomial: str | Polynomial | BezierSimplex, region: Region | BezierSimplex
+) -> BezierSimplex:
     if not isinstance(polynomial, BezierSimplex):
         with blame("a Bézier net"):
             vertices = _vertices(region)
             return BezierSimplex.from_polynomial(polynomial, vertices, arguments.degree, variables=arguments.variables)
-    if region is not None or arguments.variables is not None:
+    if region is not polynomial or arguments.variables is not None:
         raise InputError("a simplex has its own region and axes")
     if arguments.degree is not None and arguments.degree < polynomial.degree:
         raise InputError(f"--degree is below the simplex's own degree of {polynomial.degree}")
     return polynomial if arguments.degree is None else polynomial.elevate(arguments.degree - polynomial.degree)
 
 
-def _witness(statement: str, witness: Any) -> tuple[Json, str]:
+def _witness(statement: str, verdict: Verdict) -> tuple[Json, str]:
     """Return a witness in JSON, and in words."""
+    witness = verdict.witness
     if statement == "net-convex":
         return {**witness._asdict(), "excess": to_text(witness.excess)}, f"{witness}, by {to_text(witness.excess)}"
     if statement == "convex":
@@ -264,7 +275,7 @@ def _witness(statement: str, witness: Any) -> tuple[Json, str]:
     }, f"{'not positive' if statement == 'positive' else 'negative'} at {_shown(witness)}"
 
 
-def _point(point: Sequence[Fraction | Algebraic]) -> list[Any]:
+def _point(point: Sequence[Fraction | Algebraic]) -> list[object]:
     return [exact_json(Algebraic(x)) for x in point]
 
 

@@ -8,13 +8,11 @@ A file that has solids means those, and the hits are on their trimmed faces.
 from __future__ import annotations
 
 import math
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from exactgeo.algebra.numbers import is_number
 from exactgeo.cli import common, solid_rays, values
 from exactgeo.cli.values import words
 from exactgeo.errors import InputError, blame
@@ -23,12 +21,13 @@ from exactgeo.queries.implicit.hypersurface import AXES, Hypersurface, hypersurf
 from exactgeo.queries.implicit.rays import Hits
 from exactgeo.queries.intersection.rays import FirstHit, RayHits, first_hit, hits
 from exactgeo.results import Json
-from exactgeo.shapes.geometry import numeric_shape
+from exactgeo.shapes.geometry import Curve, Surface, numeric_shape
 
 if TYPE_CHECKING:
     from exactgeo.batch.arrays import Doubles
 
 Point = tuple[Fraction, ...]
+Target = Curve | Surface | Hypersurface
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -55,13 +54,13 @@ def run(arguments: Namespace) -> int:
         solid_rays.read_targets(arguments),
         Namespace(numbers=arguments.point_numbers or arguments.numbers),
     )
-    shape: Any = None if solids else common.load_shape(arguments)
     origin, direction = (values.read_point(reading, key, getattr(arguments, key)) for key in ("origin", "direction"))
     if solids:
         with blame(arguments.shape):
             on_solids = solid_rays.ask(solids, origin, direction, arguments.first)
         common.report(arguments, on_solids.document, on_solids.lines)
         return common.Exit.FALSE if arguments.first and not on_solids.hits else common.Exit.DONE
+    shape = common.load_shape(arguments)
     with blame(arguments.shape):
         found = _ask(arguments, _target(arguments, shape), origin, direction)
         shown = RayHits((), (shape, origin, direction)) if found is None else found
@@ -74,14 +73,14 @@ def run(arguments: Namespace) -> int:
     return common.Exit.FALSE if found is None else common.Exit.DONE
 
 
-def _target(arguments: Namespace, shape: Any) -> Any:
+def _target(arguments: Namespace, shape: Target) -> Target:
     return shape if arguments.first or arguments.bounded else hypersurface_of(shape)
 
 
-def _ask(arguments: Namespace, target: Any, origin: Point, direction: Point) -> Hits | RayHits | FirstHit | None:
+def _ask(arguments: Namespace, target: Target, origin: Point, direction: Point) -> Hits | RayHits | FirstHit | None:
     if arguments.first:
         return first_hit(target, origin, direction)
-    return hits(target, origin, direction) if arguments.bounded else target.ray(origin, direction)
+    return hits(target, origin, direction) if arguments.bounded else hypersurface_of(target).ray(origin, direction)
 
 
 def _document(found: Hits | RayHits | FirstHit | None) -> Json:
@@ -108,7 +107,7 @@ def _lines(found: Hits | RayHits | FirstHit | None) -> list[str]:
 
 
 def _run_file(arguments: Namespace) -> int:
-    if not os.path.exists(arguments.origin) and is_number(arguments.origin.strip(" ()[]").split(",")[0]):
+    if values.is_point(arguments.origin):
         raise InputError("DIRECTION is missing; give it after ORIGIN, or give a file of rays in place of both")
     if arguments.certificate is not None or arguments.plot is not None:
         raise InputError("a certificate or a picture is about one ray; give its origin and direction instead of a file")

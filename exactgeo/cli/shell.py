@@ -10,7 +10,6 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from fractions import Fraction
 from importlib.util import find_spec
-from typing import Any
 
 import exactgeo
 from exactgeo.cli import common
@@ -23,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    names: dict[str, Any] = {"__name__": "__main__", "eg": exactgeo, "Fraction": Fraction}
+    names: dict[str, object] = {"__name__": "__main__", "eg": exactgeo, "Fraction": Fraction}
     lines = [f"exactgeo {exactgeo.__version__}. Its names are loaded, and it is also `eg`. Ctrl-C stops a computation."]
     if arguments.shape is not None:
         model, shapes = common.select(arguments.shape, arguments)
@@ -43,7 +42,7 @@ def run(arguments: Namespace) -> int:
     return common.Exit.DONE
 
 
-def _plain_prompt(names: dict[str, Any]) -> None:
+def _plain_prompt(names: dict[str, object]) -> None:
     import code
 
     with suppress(ImportError):

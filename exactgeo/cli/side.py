@@ -10,7 +10,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 from exactgeo import limits
 from exactgeo.cli import common, values
@@ -23,12 +23,17 @@ from exactgeo.shapes.elementary.surfaces import ElementarySurface
 from exactgeo.shapes.geometry import Curve, Surface
 from exactgeo.shapes.piecewise.oriented import oriented
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
 _ANY_BOUNDS = Fraction(10**300)
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_shape(parser)
-    values.add_points_file(parser)
+    values.allow_negative_values(parser)
+    values.add_points_file(parser, "one point, such as 0.5,-1; or ")
     parser.add_argument("--summary", action="store_true", help="print only how many points have each sign")
     parser.add_argument("--normal", action="store_true", help="give the sign of the distance, and need no equation")
     common.add_certificate(parser)
@@ -38,7 +43,7 @@ def run(arguments: Namespace) -> int:
     from exactgeo import batch
 
     common.check_outputs(arguments, arguments.certificate, inputs=(arguments.points,))
-    points = values.points_file(arguments)
+    points = values.points(arguments)
     shape = common.load_shape(arguments)
     if arguments.normal:
         return _by_normal(shape, points, arguments)
@@ -47,16 +52,15 @@ def run(arguments: Namespace) -> int:
         raise InputError(
             f"{arguments.shape}: the sides of an elementary surface have no certificate; those of its equation have"
         )
-    surface: Any = shape if has_own_side else equation_of(shape, arguments)
     if arguments.certificate is None:
-        signs = batch.sides(surface, points)
+        signs = batch.sides(shape if has_own_side else equation_of(shape, arguments), points)
     else:
-        signs = _certify(surface, points, arguments.certificate)
+        signs = _certify(equation_of(shape, arguments), points, arguments.certificate)
     values.show_signs(arguments, signs, {"positive": 1, "negative": -1, "zero": 0})
     return common.Exit.DONE
 
 
-def _by_normal(shape: Curve | Surface, points: PointsFile, arguments: Namespace) -> int:
+def _by_normal(shape: Curve | Surface, points: values.Points, arguments: Namespace) -> int:
     from exactgeo.batch.arrays import NONE, UNDECIDED
     from exactgeo.batch.signed import measure
     from exactgeo.queries.distance.signed import is_general, signed_distance
@@ -64,9 +68,9 @@ def _by_normal(shape: Curve | Surface, points: PointsFile, arguments: Namespace)
     with blame(arguments.shape):
         bounds = () if isinstance(shape, FramedSurface) or is_general(shape) else oriented(shape).pieces[0].bounds
     size = sum(upper - lower for lower, upper in bounds)
-    rows: PointsFile | list[tuple[Fraction, ...]] = points
+    rows = points
     if arguments.certificate is not None:
-        rows = list(islice(chain.from_iterable(points.read_blocks(shape.dimension)), 2))
+        rows = _first(points, shape.dimension, 2)
         if len(rows) != 1:
             raise InputError("with --normal, a certificate is for exactly one point")
         common.write_json(arguments.certificate, signed_distance(shape, rows[0], tol=size or 1).certificate())
@@ -79,12 +83,17 @@ def _by_normal(shape: Curve | Surface, points: PointsFile, arguments: Namespace)
     return common.Exit.UNDECIDED if doubts else common.Exit.DONE
 
 
-def _certify(surface: Hypersurface, points: PointsFile, path: str) -> Any:
+def _first(points: values.Points, dimension: int, count: int) -> list[tuple[Fraction, ...]]:
+    rows = chain.from_iterable(points.read_blocks(dimension)) if isinstance(points, PointsFile) else points
+    return list(islice(rows, count))
+
+
+def _certify(surface: Hypersurface, points: values.Points, path: str) -> NDArray[np.int8]:
     import numpy as np
 
     from exactgeo.batch.hypersurfaces import is_quicker_uncompiled, sides
 
-    exact = list(islice(chain.from_iterable(points.read_blocks(surface.dimension)), limits.CERTIFICATE_POINTS + 1))
+    exact = _first(points, surface.dimension, limits.CERTIFICATE_POINTS + 1)
     limits.require("CERTIFICATE_POINTS", len(exact), "the number of points read for a certificate")
     few = is_quicker_uncompiled(surface, len(exact))
     signs = np.array(list(map(surface.side, exact)), np.int8) if few else sides(surface, exact)

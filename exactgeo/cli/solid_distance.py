@@ -19,11 +19,11 @@ _OF_A_FACE = {-1: "behind the face", 0: "on the face", 2: "on no one side", 1: "
 
 def run(arguments: Namespace) -> bool:
     """Answer, unless the arguments are not solids and points."""
-    key, reference = ("a", arguments.b) if pairs.is_point(arguments.a) else ("b", arguments.a)
-    solids = {} if pairs.is_point(reference) else common.read_solids(reference, arguments)
+    key, reference = ("a", arguments.b) if values.is_point(arguments.a) else ("b", arguments.a)
+    solids = {} if values.is_point(reference) else common.read_solids(reference, arguments)
     if not solids:
         return False
-    if not pairs.is_point(getattr(arguments, key)):
+    if not values.is_point(getattr(arguments, key)):
         from exactgeo.batch.solid_distances import ruling_distances
 
         shapes = list(solid_rays.with_face(solids, arguments.face, reference).values())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 import sys
 from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
@@ -10,8 +11,9 @@ from collections.abc import Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, Context
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
+from exactgeo.algebra.numbers import is_number
 from exactgeo.algebra.reals.algebraic import Algebraic, is_deferred
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real, ball_of
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+Points: TypeAlias = PointsFile | list[tuple[Fraction, ...]]
 Numbers: TypeAlias = "Algebraic | Fraction | Sequence[Numbers]"
 
 # A ball of this many bits seldom holds a fraction with so short a denominator by chance.
@@ -36,10 +39,17 @@ def allow_negative_values(parser: ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
-def add_point(parser: ArgumentParser, name: str, **options: Any) -> Action:
-    """Add an argument that is one point. `options` are argparse's."""
+def add_point(
+    parser: ArgumentParser,
+    name: str,
+    *,
+    metavar: str | None = None,
+    help: str = "coordinates, such as 0.5,-1,1/3",
+    nargs: int | None = None,
+) -> Action:
+    """Add an argument that is one point, or `nargs` of them."""
     allow_negative_values(parser)
-    return parser.add_argument(name, **{"metavar": name.upper(), "help": "coordinates, such as 0.5,-1,1/3", **options})
+    return parser.add_argument(name, metavar=metavar or name.upper(), help=help, nargs=nargs)
 
 
 def read_point(arguments: Namespace, name: str, text: str | None = None) -> tuple[Fraction, ...]:
@@ -80,6 +90,21 @@ def points_file(arguments: Namespace, path: str | None = None) -> PointsFile:
         transpose=arguments.transpose,
         on_note=partial(note, arguments),
     )
+
+
+def is_point(word: str) -> bool:
+    """Whether an argument is coordinates, and no file's name."""
+    return not os.path.exists(word) and is_number(word.strip(" ()[]").split(",")[0])
+
+
+def one_point(arguments: Namespace) -> tuple[Fraction, ...]:
+    """Read POINTS as coordinates."""
+    return read_point(Namespace(numbers=arguments.point_numbers or arguments.numbers), "point", arguments.points)
+
+
+def points(arguments: Namespace) -> Points:
+    """Read POINTS, which is a file or one point."""
+    return [one_point(arguments)] if is_point(arguments.points) else points_file(arguments)
 
 
 def words(value: Numbers) -> str:

@@ -1,6 +1,8 @@
 """Print test vectors: hard questions in doubles, with their exact answers.
 
 The same seed gives the same bytes on any machine, with any number of jobs. `exactgeo grade` scores a library's answers.
+
+For example: exactgeo vectors intersect --families generic,tangent,close --count 1000 --output vectors.json
 """
 
 from __future__ import annotations
@@ -10,12 +12,12 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from exactgeo.cli import common, workers
+from exactgeo.cli import common, values, workers
 from exactgeo.errors import InputError, quote
 from exactgeo.io.files import write_whole
-from exactgeo.io.model import Model
+from exactgeo.io.model import Model, Storable
 from exactgeo.reference.batches import WRITERS
 from exactgeo.reference.kind import KINDS
 from exactgeo.reference.schema import vectors_schema
@@ -36,17 +38,21 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--margin", default=0, metavar="X", help="only cases with this margin or more (0)")
     parser.add_argument("--without", default="", metavar="FLAGS", help="no case with one of these, such as huge,tiny")
     parser.add_argument("--shapes", nargs="+", action="extend", metavar="SHAPE", help="ask about FILE or FILE#NAME")
+    parser.add_argument("--points", metavar="TABLE", help="with --shapes, ask about these points, and draw none")
     parser.add_argument("--format", choices=WRITERS, help="by default json, or what the output's suffix says")
     parser.add_argument("--name", help="what the names in a C header start with (KIND_vectors)")
     parser.add_argument("--output", metavar="FILE", help="write there, whole or not at all, and print nothing")
     parser.add_argument("--schema", action="store_true", help="print the JSON Schema of the vectors, and no vectors")
     common.add_reading(parser)
+    values.add_table_options(parser)
     workers.add_workers(parser)
 
 
 def run(arguments: Namespace) -> int:
     files = tuple(common.split_reference(reference)[0] for reference in arguments.shapes or ())
-    common.check_outputs(arguments, arguments.output, inputs=files)
+    common.check_outputs(arguments, arguments.output, inputs=(*files, *filter(None, [arguments.points])))
+    if arguments.points is not None and not files:
+        raise InputError("--points goes with --shapes")
     if arguments.schema:
         return _put(arguments, [json.dumps(vectors_schema(), indent=1), "\n"])
     if arguments.kind is None:
@@ -101,6 +107,10 @@ def _model(arguments: Namespace) -> Model:
         if arguments.kind == "solid":
             points = {name: each for name, each in selected.items() if isinstance(each, tuple)}
             selected = {**points, **common.read_solids(reference, arguments)}
+            if model.units not in (None, "millimetre"):
+                common.note(
+                    arguments, f"the points are in the unit of {path}, the {model.units}; a kernel may use another"
+                )
         prefix = f"{os.path.basename(path)}#" if several else ""
         while any(prefix + name in shapes for name in selected):
             prefix += "~"
@@ -108,7 +118,19 @@ def _model(arguments: Namespace) -> Model:
         notes.update({prefix + name: model.notes.get(name, ()) for name in selected})
         skipped += [item._replace(name=prefix + item.name) for item in model.skipped]
         rounded += [item._replace(name=prefix + item.name) for item in model.rounded]
+    if arguments.points is not None:
+        shapes.update(_points(arguments, shapes))
     return Model(shapes, skipped=tuple(skipped), rounded=tuple(rounded), notes=notes)
+
+
+def _points(arguments: Namespace, taken: Collection[str]) -> dict[str, Storable]:
+    """Name each point by its number in the table."""
+    prefix = "point-"
+    while any(name.startswith(prefix) for name in taken):
+        prefix = f"~{prefix}"
+    if not (points := {f"{prefix}{k}": point for k, point in enumerate(values.points_file(arguments), 1)}):
+        raise InputError(f"{arguments.points} holds no point")
+    return {**points}
 
 
 def _put(arguments: Namespace, chunks: Iterable[str]) -> int:

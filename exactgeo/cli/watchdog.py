@@ -15,7 +15,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TextIO
+from typing import TextIO
 
 QUIET_SECONDS = 3
 PATIENCE_SECONDS = 2
@@ -89,7 +89,7 @@ class _Erasing:
     def __init__(self, stream: TextIO, state: mmap.mmap, tell: Callable[[int], None]) -> None:
         self._stream, self._state, self._tell = stream, state, tell
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if name == "buffer":  # We will not see what is written there.
             self.write("")
             self._state[_LINE_IS_TAKEN] = True
