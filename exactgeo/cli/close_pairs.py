@@ -9,7 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from itertools import combinations
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from exactgeo.algebra.numbers import to_text
 from exactgeo.algebra.reals.interval import Interval
@@ -18,15 +18,12 @@ from exactgeo.cli import common, pairs, values
 from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.progress import counted
 from exactgeo.queries.distance.numerals import decimal_bounds, words
-from exactgeo.queries.distance.queries import TOL, distance, separated
+from exactgeo.queries.distance.queries import TOL, Measurable, distance, separated
 from exactgeo.queries.distance.results import Distance
 from exactgeo.results import Json
-from exactgeo.shapes.geometry import Curve, Surface
 
 _STATUSES = ("overlap", "touch", "within", "undecided")
 _TOUCH = "A touch is to within its bounds. No overlap was found there, but a thin or a small one is not excluded."
-
-_Member: TypeAlias = Solid | Curve | Surface
 
 
 class _Row(NamedTuple):
@@ -40,7 +37,7 @@ def list_close_pairs(arguments: Namespace, by: Fraction) -> int:
         raise InputError("--certificate and --plot are for one pair; name both A and B")
     if values.is_point(arguments.a):
         raise InputError("a point needs a second argument to be clear of")
-    members: Mapping[str, _Member] = common.read_solids(arguments.a, arguments)
+    members: Mapping[str, Measurable] = common.read_solids(arguments.a, arguments)
     path, name = common.split_reference(arguments.a)
     is_partial = any(item.is_solid or not members for item in common.read_model(path, arguments).skipped)
     kind = "solid" if members else "shape"
@@ -73,7 +70,7 @@ def list_close_pairs(arguments: Namespace, by: Fraction) -> int:
 _Questions = list[tuple[tuple[str, str], Callable[[], Distance | None]]]
 
 
-def _of_solids(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, _Member], _Questions]:
+def _of_solids(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, Measurable], _Questions]:
     from exactgeo.brep.clearance import candidate_pairs, close_distance
 
     solids = common.read_solids(arguments.a, arguments)
@@ -83,8 +80,8 @@ def _of_solids(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, _Member
     return solids, [((a, b), partial(ask, solids[a], solids[b])) for a, b in found]
 
 
-def _of_shapes(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, _Member], _Questions]:
-    def ask(a: _Member, b: _Member) -> Distance | None:
+def _of_shapes(arguments: Namespace, by: Fraction) -> tuple[Mapping[str, Measurable], _Questions]:
+    def ask(a: Measurable, b: Measurable) -> Distance | None:
         options = {"method": arguments.method, "budget": arguments.budget}
         return None if separated(a, b, by, **options) else distance(a, b, **options)
 
@@ -108,7 +105,7 @@ def _rows(questions: _Questions, by: Fraction, *, is_proved: bool) -> Iterator[_
             yield _Row("overlap" if getattr(found, "overlaps", False) else status, names, found)
 
 
-def _is_proved(row: _Row, members: Mapping[str, _Member], by: Fraction, budget: int) -> bool:
+def _is_proved(row: _Row, members: Mapping[str, Measurable], by: Fraction, budget: int) -> bool:
     """Whether a pair is proved not to be clear. Solids that touch within their gaps may yet be apart."""
     a, b = (members[name] for name in row.names)
     if row.status == "undecided" or not isinstance(row.found, Distance):

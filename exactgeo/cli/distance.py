@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
             return common.Exit.DONE
     if arguments.face is not None:
         raise InputError("--face needs --signed, a solid and a point")
-    if arguments.signed and not (values.is_point(arguments.a) or pairs.is_point(arguments.b)):
+    if arguments.signed and not (values.is_point(arguments.a) or values.is_point(arguments.b)):
         return _signed_table(arguments, pairs.read_side(arguments, "a").thing)
     a, b = sides = pairs.read_sides(arguments)
     if arguments.signed:

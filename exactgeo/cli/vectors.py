@@ -64,6 +64,8 @@ def run(arguments: Namespace) -> int:
     with workers.open_executor(arguments) as executor:
         options = {"count": arguments.count, "seed": arguments.seed, "families": families, "executor": executor}
         made = vectors(kind, shapes=model, margin=arguments.margin, without=without, **options)
+        if arguments.points is not None:
+            _require_a_point(model, made)
         if model:
             _qualify(arguments, model, made)
         if arguments.output is not None:
@@ -72,6 +74,14 @@ def run(arguments: Namespace) -> int:
         if made.files:
             common.note(arguments, f"the cases are about {', '.join(made.files)}; --output writes those beside them")
         return _put(arguments, made.chunks(chosen, name=arguments.name))
+
+
+def _require_a_point(model: Model, made: Vectors) -> None:
+    """Or points would be drawn in place of the table's."""
+    reasons = {item.name: item.reason for item in made.skipped}
+    points = [name for name, shape in model.shapes.items() if isinstance(shape, tuple)]
+    if all(name in reasons for name in points):
+        raise InputError(f"none of the points makes a case of {made.kind}: {reasons[points[-1]]}")
 
 
 def _qualify(arguments: Namespace, model: Model, made: Vectors) -> None:
@@ -109,7 +119,8 @@ def _model(arguments: Namespace) -> Model:
             selected = {**points, **common.read_solids(reference, arguments)}
             if model.units not in (None, "millimetre"):
                 common.note(
-                    arguments, f"the points are in the unit of {path}, the {model.units}; a kernel may use another"
+                    arguments,
+                    f"the points are in the file's unit, the {model.units}, which a kernel may convert on reading",
                 )
         prefix = f"{os.path.basename(path)}#" if several else ""
         while any(prefix + name in shapes for name in selected):

@@ -50,3 +50,11 @@ def test_an_interrupt_that_a_kernel_wraps_is_no_fault(monkeypatch, capsys):
     monkeypatch.setattr(info, "run", wrapped)
     assert main(["info", str(FIN)]) == 130
     assert capsys.readouterr().err == "exactgeo: interrupted\n"
+
+
+def test_points_that_fit_no_shape_are_not_replaced_by_drawn_ones(run, tmp_path):
+    (tmp_path / "points.csv").write_text("1,2,3\n")
+    assert (
+        "none of the points"
+        in run("vectors", "nearest", "--shapes", f"{FIN}#arc", "--points", tmp_path / "points.csv")[1]
+    )
