@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import HALF, ONE, ZERO, Tree, add, multiply, negate
 from exactgeo.algebra.reals.constants import PI, Real, asin, cos_sin, sign, sqrt, tree_of
@@ -11,6 +13,16 @@ from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import Ellipse, Segments, Vector, is_rational
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.parametric import Parametric, curve_of_trees
+from exactgeo.shapes.shape import Shape, derived
+
+
+class Chord(NamedTuple):
+    """An arc from -a to a, with the axes `across` / sin(a) and `half` / sin(a). `square` is sin(a)²."""
+
+    half: tuple[Fraction, ...]
+    across: tuple[Fraction, ...]
+    square: Fraction
+    is_obtuse: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +88,15 @@ class EndpointArc:
         ]
         if square.denominator <= 4:  # The angle may be a share of pi.
             angle = PI - asin(sine) if self.large else asin(sine)
-            return (curve_of_trees(trees, tree_of(-angle), tree_of(angle)),)
-        acute: Tree = ("asin", tree_of(sine))
-        ends = (add(acute, negate("pi")), add(negate(acute), "pi")) if self.large else (negate(acute), acute)
-        return (curve_of_trees(trees, *ends),)
+            ends = tree_of(-angle), tree_of(angle)
+        else:
+            acute: Tree = ("asin", tree_of(sine))
+            ends = (add(acute, negate("pi")), add(negate(acute), "pi")) if self.large else (negate(acute), acute)
+        curve = curve_of_trees(trees, *ends)
+        derived(curve, Chord, partial(Chord, half, across, square, self.large))  # type: ignore[arg-type]
+        return (curve,)
+
+
+def chord_of(curve: Shape) -> Chord | None:
+    """Return the rational numbers from which an arc's formula was written, if they are known."""
+    return derived(curve, Chord, lambda: None)

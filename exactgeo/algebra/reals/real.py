@@ -82,12 +82,14 @@ class Real(Exact):
         Interval('201/64', '1609/512')
         """
         exponent = floor_log2(positive(width, "width")) - 2
-        step = Fraction(1 << exponent) if exponent >= 0 else Fraction(1, 1 << -exponent)
-        places = max(-exponent, 0) + 64
+        up, down = max(-exponent, 0), max(exponent, 0)
+        places = up + 64
         limits.require("PRECISION_BITS", places, "the number of bits that width asks for")
         for lower, upper in self._enclosures(places):
-            if upper - lower <= step:
-                return Interval(step * (lower // step), step * -(-upper // step))
+            (a, b), (c, d) = lower.as_integer_ratio(), upper.as_integer_ratio()  # Integers are quicker.
+            if (c * b - a * d) << up <= b * d << down:
+                first, last = (a << up) // (b << down), -((-c << up) // (d << down))
+                return Interval(Fraction(first << down, 1 << up), Fraction(last << down, 1 << up))
         raise UndecidedError(f"cannot enclose the number so tightly with {limits.PRECISION_BITS:,} bits")
 
     def to_json(self) -> Json:

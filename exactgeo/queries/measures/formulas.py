@@ -19,8 +19,11 @@ from exactgeo.algebra.reals.integrals import Integrand, integral
 from exactgeo.algebra.reals.precision import working
 from exactgeo.algebra.reals.real import Real
 from exactgeo.algebra.reals.series import Program, coefficients, whole_power
+from exactgeo.algebra.vectors import dot
 from exactgeo.errors import InputError
-from exactgeo.queries.measures.portions import Form, Rectifiable, norm
+from exactgeo.queries.measures.portions import Form, Rectifiable
+from exactgeo.shapes.endpoint_arcs import Chord
+from exactgeo.shapes.parametric import Parametric, bounded_domain, expression_trees
 from exactgeo.shapes.piecewise.ellipses import Waves, ellipse_trees
 
 Jet = TypeVar("Jet", arb, arb_series)
@@ -28,6 +31,7 @@ Scalar = TypeVar("Scalar", arb, Form)
 
 # The difference of an ellipse's axes over their sum. Below this, Fourier's series is quicker than Legendre's integral.
 _FLATTEST = 0.5
+_GUARD = 32
 
 
 def formula_portion(trees: Sequence[Tree], name: str, ends: tuple[Tree, Tree]) -> FormulaPortion:
@@ -121,22 +125,10 @@ class EllipsePortion(FormulaPortion):
         self.waves = waves
 
     def length(self) -> arb:
-        """The squared speed is mean + swing cos(2t - phase), whose root has Legendre's E as its integral."""
-        with working(ctx.prec + 32):
-            (a, b), (u, v) = self.end_balls(), ([tree_ball(row[k]) for row in self.waves] for k in (1, 2))
-            uu, vv, uv = _square(u), _square(v), sum((x * y for x, y in zip(u, v)), arb(0))
-            mean, along = (uu + vv) / 2, (vv - uu) / 2
-            if not (swing := norm([along, uv])) > mean * arb(2) ** (24 - ctx.prec):
-                return (mean + arb(0, 1) * swing).nonnegative_part().sqrt() * abs(b - a)
-            # The phase is off the cut of the arctangent, one way or the other.
-            phase = arb.atan2(-uv, along) if not along < 0 else arb.atan2(uv, -along) + arb.pi()
-            major, minor = (mean + swing).sqrt(), (mean - swing).sqrt()
-            if (ratio := (major - minor) / (major + minor)) < _FLATTEST and ctx.prec < 512:
-                return abs(_by_fourier(ratio, 2 * a - phase, 2 * b - phase)) * (major + minor) / 4
-            first, last = (acb.elliptic_e_inc(acb(t - phase / 2), acb(2 * swing / (mean + swing))).real for t in (a, b))
-            found = abs(last - first) * major
-        # Arb's E is loose on a flat ellipse.
-        return found if found.rad() < abs(found) * arb(2) ** (8 - ctx.prec) else super().length()
+        with working(ctx.prec + _GUARD):
+            u, v = ([tree_ball(row[k]) for row in self.waves] for k in (1, 2))
+            found = _ellipse_length(_square(u), _square(v), dot(u, v), *self.end_balls())
+        return super().length() if found is None else found
 
     def length_form(self) -> Form | None:
         if (exact := self._exact()) is None:
@@ -160,6 +152,50 @@ class EllipsePortion(FormulaPortion):
         if any(isinstance(node, Real) for tree in (*self.ends, *self.trees) for node in walk(tree)):
             return None
         return [list(map(constant, row)) for row in self.waves], constant(self.ends[0]), constant(self.ends[1])
+
+
+class ChordPortion(Rectifiable):
+    """An arc of SVG's. Its length comes sooner from the file's numbers than from the formula that they made."""
+
+    def __init__(self, curve: Parametric, chord: Chord) -> None:
+        self._curve, self._chord = curve, chord
+
+    def length(self) -> arb:
+        half, across, square, is_obtuse = self._chord
+        with working(ctx.prec + _GUARD):
+            u, v, sine = list(map(tree_ball, across)), list(map(tree_ball, half)), tree_ball(square).sqrt()
+            angle = arb.pi() - sine.asin() if is_obtuse else sine.asin()
+            if (found := _ellipse_length(dot(u, u), dot(v, v), dot(u, v), -angle, angle)) is not None:
+                return found / sine
+        return self._formula.length()
+
+    def length_form(self) -> Form | None:
+        return self._formula.length_form()
+
+    def swept(self) -> arb:
+        return self._formula.swept()
+
+    @cached_property
+    def _formula(self) -> FormulaPortion:
+        return formula_portion(expression_trees(self._curve), "t", bounded_domain(self._curve)[0])
+
+
+def _ellipse_length(uu: arb, vv: arb, uv: arb, a: arb, b: arb) -> arb | None:
+    """Return the length from a to b, given the axes' scalar products, unless the ellipse is too flat for Arb's E.
+
+    The squared speed is mean + swing cos(2t - phase), whose root has Legendre's E as its integral.
+    """
+    mean, along = (uu + vv) / 2, (vv - uu) / 2
+    if not (swing := (along * along + uv * uv).nonnegative_part().sqrt()) > mean * arb((1, 24 - ctx.prec)):
+        return (mean + arb(0, 1) * swing).nonnegative_part().sqrt() * abs(b - a)
+    # The phase is off the cut of the arctangent, one way or the other.
+    phase = arb.atan2(-uv, along) if not along < 0 else arb.atan2(uv, -along) + arb.pi()
+    major, minor = (mean + swing).sqrt(), (mean - swing).sqrt()
+    if (ratio := (major - minor) / (major + minor)) < _FLATTEST and ctx.prec < 512:
+        return abs(_by_fourier(ratio, 2 * a - phase, 2 * b - phase)) * (major + minor) / 4
+    first, last = (acb.elliptic_e_inc(acb(t - phase / 2), acb(2 * swing / (mean + swing))).real for t in (a, b))
+    found: arb = abs(last - first) * major
+    return found if found.rad() < abs(found) * arb((1, 8 + _GUARD - ctx.prec)) else None
 
 
 def _by_fourier(ratio: arb, lower: arb, upper: arb) -> arb:

@@ -17,10 +17,12 @@ from exactgeo.algebra.reals.real import Real, of_closed_form
 from exactgeo.algebra.reals.series import exact
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels.errorfree import rounds_to_nearest, split
-from exactgeo.queries.measures.formulas import EllipsePortion, FormulaPortion, formula_portion
+from exactgeo.queries.measures.formulas import ChordPortion, EllipsePortion, FormulaPortion, formula_portion
 from exactgeo.queries.measures.portions import Rectifiable, SpanPortion
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, require_curve
+from exactgeo.shapes.endpoint_arcs import chord_of
+from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.piecewise.pieces import Piece, pieces_of
@@ -71,9 +73,11 @@ class _Length(Quantity):
         for segment in curve.segments if isinstance(curve, Path) else (curve,):
             if type(segment) is Bezier and _is_plain(segment):
                 self.plain.append(segment)
-                continue
-            for piece in pieces_of(segment):
-                self._add(piece)
+            elif type(segment) is Parametric and (chord := chord_of(segment)) is not None:
+                self.others.append(ChordPortion(segment, chord))
+            else:
+                for piece in pieces_of(segment):
+                    self._add(piece)
 
     def _add(self, piece: Piece) -> None:
         if type(piece) is Span and isinstance(piece.shape, Bezier) and _is_plain(piece.shape):
