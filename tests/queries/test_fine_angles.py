@@ -72,3 +72,14 @@ def test_a_gap_is_seen_at_any_scale():
     near = eg.Real("exp(sqrt(2))").enclose("1e-50").lower
     with pytest.raises(eg.InputError, match="does not start where"):
         eg.Path([trimmed, eg.Bezier([(root, near), (0, 1)])], [0])
+
+
+def test_a_crossing_in_the_middle_of_a_turned_arc(tmp_path):
+    """The tie with the middle needs a norm from a field of degree 24."""
+    data = "M 2 0 A 2 2 0 0 1 1 1 A 2 2 0 0 1 3 1 A 2 2 0 1 1 2 0"
+    (file := tmp_path / "turned.svg").write_text(
+        f'<svg xmlns="http://www.w3.org/2000/svg"><path transform="rotate(20)" d="{data}"/></svg>'
+    )
+    (turned,) = eg.read(file).shapes.values()
+    ours, theirs = (eg.self_intersections(path).crossings for path in (turned, eg.Path.from_svg(data)))
+    assert [(float(c.s), float(c.t)) for c in ours] == [(float(c.s), float(c.t)) for c in theirs] != []

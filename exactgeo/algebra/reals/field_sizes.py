@@ -17,6 +17,7 @@ from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, PI, Tree, constant_value, substitute, walk
 
 _LONGEST_DENOMINATOR = 2**32
+_CHEAP = 32
 
 
 class FieldSize(NamedTuple):
@@ -41,11 +42,23 @@ class FieldSize(NamedTuple):
 
     @property
     def is_past_limit(self) -> bool:
-        """Roots of cosines count for more, since their polynomials have long coefficients."""
-        if self.parts == 1 or self.parts > _LONGEST_DENOMINATOR:
-            return self.parts > 1
-        degree = int(fmpz(2 * self.parts).euler_phi()) // 2
-        return degree * self.roots * (4 if self.is_nested else 1) > limits.FIELD_DEGREE
+        return self.parts > 1 and self._cost > limits.FIELD_DEGREE
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether a tie may take seconds, so that balls should be tried first."""
+        return self.roots > 1 and self._cost > _CHEAP
+
+    @property
+    def is_left_to_balls(self) -> bool:
+        """Whether the polynomial of an ordinary place on such a curve would take minutes."""
+        return self.is_past_limit or (self.is_nested and self.is_costly)
+
+    @property
+    def _cost(self) -> int:
+        """The degree. Roots of cosines count for more, since their polynomials have long coefficients."""
+        degree = self.parts if self.parts > _LONGEST_DENOMINATOR else int(fmpz(2 * self.parts).euler_phi() + 1) // 2
+        return degree * self.roots * (4 if self.is_nested else 1)
 
 
 def is_past_limit(*trees: Tree) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cmp_to_key, partial, reduce
 from itertools import count, pairwise
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
@@ -28,6 +28,8 @@ ENDS = (RING.gen(S), RING.gen(S) - 1)
 
 # Bisection separates simple roots sooner than a gcd can show that they are simple.
 _HALVINGS_BEFORE_GCD = 10
+# From this degree on, a norm is found sooner from its values than as a resultant in two variables.
+_LARGE_FIELD = 12
 
 
 def degree(polynomial: fmpq_mpoly, axis: int) -> int:
@@ -112,6 +114,22 @@ class Ground:
     def primitive_part(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """Divide a polynomial by the gcd over the field of the coefficients of t."""
         return _assembled(self.without_gcd(coefficients(self.reduced(polynomial), T), S), T)
+
+    def norm(self, polynomial: fmpq_mpoly, axis: int) -> fmpz_poly:
+        """Return a multiple of the product of the conjugates of a reduced polynomial in a and one more variable."""
+        modulus = self.field.modulus
+        if modulus.degree() < _LARGE_FIELD:
+            return univariate(self.modulus.resultant(polynomial, A)).numer()
+        rows = list(map(univariate, coefficients(polynomial, axis)))
+        inverse, modulus = self.field.inverse(rows[-1]), modulus / modulus[modulus.degree()]
+        rows = [row * inverse % modulus for row in rows]
+        places = range((len(rows) - 1) * modulus.degree() + 1)
+        values = [modulus.resultant(sum((row * x**k for k, row in enumerate(rows)), fmpq_poly())) for x in places]
+        found, basis = fmpq_poly(), fmpq_poly([1])
+        for x, value in zip(places, values):  # Newton's interpolation.
+            found += basis * ((value - found(x)) / basis(x))
+            basis *= fmpq_poly([-x, 1])
+        return found.numer()
 
     def ball(self, polynomial: fmpq_mpoly, bits: int) -> arb:
         """Enclose a value, to so many bits of its own size."""
@@ -205,7 +223,7 @@ class Root:
             while degree(ground.gcd([own, denominator], S), S) > 0:
                 own = ground.without_gcd([own, denominator], S)[0]
             values = ground.reduced(own.resultant(RING.gen(T) * denominator - numerator, S))
-            return identify(univariate(ground.modulus.resultant(values, A)).numer(), enclosures())
+            return identify(ground.norm(values, T), enclosures())
 
         return deferred(ball, find)
 
@@ -264,7 +282,7 @@ class Root:
                 yield self.lower, self.upper
                 self.narrow(2 * int((1 / (self.upper - self.lower or fmpq(1))).ceil().bit_length()) + 8)
 
-        return identify(univariate(value.modulus.resultant(self.base.reduced(self.polynomial), A)).numer(), brackets())
+        return identify(value.norm(self.base.reduced(self.polynomial), self.axis), brackets())
 
 
 def unit_roots_above(base: Ground | Root, polynomials: Iterable[fmpq_mpoly], axis: int) -> list[Root] | None:

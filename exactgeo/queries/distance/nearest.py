@@ -138,7 +138,7 @@ def _gathered(piecewise: PiecewiseCurve, feet: Sequence[tuple[Any, ...]], inputs
     least, level = feet[0][2], {index for index, _, _, is_sample in feet if is_sample}
     best = [(index, u) for index, u, _, _ in feet if index not in level]
     intervals, parameters, points = [piecewise.extents[index] for index in level], list[Algebraic](), list[Any]()
-    for site in sorted({piecewise.site(index, u) for index, u in best}):
+    for site, _ in groupby(sorted(piecewise.site(index, u) for index, u in best)):  # A hash would need polynomials.
         is_absorbed = any(index in level for index, _ in piecewise.sides(site))
         for lower, upper in piecewise.stretches(site):
             if lower != upper:

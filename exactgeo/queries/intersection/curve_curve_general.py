@@ -40,17 +40,18 @@ def general_contacts(
     if b.is_point:
         return Contacts([Contact(s, b.start, None) for s in a.parameters_at(b.first_point)], [])  # type: ignore[arg-type]
     if isinstance(a, AlgebraicSpan) and isinstance(b, AlgebraicSpan):
-        if not _is_past_limit(a, b):
+        if not _is_costly(a, b):
             return field_contacts(a, b, joints)
-        if not a.field_size.is_past_limit and not b.field_size.is_past_limit:  # Their fields may well be one.
+        if not a.field_size.is_past_limit and not b.field_size.is_past_limit:
             with suppress(UndecidedError):
                 return ball_contacts(a, None if is_alone else b, joints, min(budget, _FEW_STEPS))
             return field_contacts(a, b, joints)
     return ball_contacts(a, None if is_alone else b, joints, budget)
 
 
-def _is_past_limit(a: AlgebraicSpan, b: AlgebraicSpan) -> bool:
-    return (a.field_size if a.is_part_of(b) else a.field_size.joined(b.field_size)).is_past_limit
+def _is_costly(a: AlgebraicSpan, b: AlgebraicSpan) -> bool:
+    ours, theirs = a.field_size, b.field_size
+    return ours.is_costly or theirs.is_costly or (ours if a.is_part_of(b) else ours.joined(theirs)).is_past_limit
 
 
 def common_point(a: GeneralSpan, s: Real, b: GeneralSpan, t: Real) -> tuple[Real, ...]:
@@ -91,7 +92,7 @@ class AlgebraicPair:
 
         s: Real
         t: Real
-        if _is_past_limit(a, b):  # Their polynomials could never be written.
+        if _is_costly(a, b):  # Their polynomials would take too long to write.
             with working(BITS):
                 s, t = enclosed_crossing(self._spans, self._axes, box())
         else:

@@ -147,7 +147,7 @@ class AlgebraicSpan(GeneralSpan):
 
     def functions(self, *numbers: Value) -> tuple[list[Any], list[Any]]:
         exact: list[Any] = list(numbers)
-        if self.field_size.is_past_limit or not all(isinstance(x, Fraction | Algebraic) for x in exact):
+        if self.field_size.is_left_to_balls or not all(isinstance(x, Fraction | Algebraic) for x in exact):
             return super().functions(*numbers)
         ground = ground_of(field_of(exact, self.field))
         own = self._polynomials if ground.field is self.field else self.over(ground)
@@ -207,7 +207,7 @@ class AlgebraicSpan(GeneralSpan):
             )
         if (x := self.own_end(u)) is not None:  # The formula shows the ties at a transcendental end.
             return self.formula.point(x)
-        return tuple(self.shown(x(u)) for x in self.coordinates)
+        return tuple(self.shown(x(u), u) for x in self.coordinates)
 
     def parameters_at(self, point: Sequence[Value]) -> list[Real]:
         for end in () if self.rational or not is_algebraic_point(point) else (self.start, self.end):

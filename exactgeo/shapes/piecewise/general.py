@@ -43,7 +43,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import (
     value,
 )
 from exactgeo.algebra.reals.precision import working
-from exactgeo.algebra.reals.real import Real, ball_of
+from exactgeo.algebra.reals.real import Real, ball_of, closed_form_of
 from exactgeo.algebra.reals.tree_values import lazy_value
 from exactgeo.algebra.solvers.analytic import (
     BITS,
@@ -145,19 +145,21 @@ class GeneralSpan(ABC):
 
     def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
         """Return a quotient of functions at an end, or at one of their `zeros`."""
-        return self.shown(numerator(u) / denominator(u))
+        return self.shown(numerator(u) / denominator(u), u)
 
     @cached_property
     def field_size(self) -> FieldSize:
         return FieldSize.of(self.formula.trees)
 
-    def shown(self, number: Number) -> Real:
-        """Return `plain_real`, or a number that only balls know if its closed form could not be written."""
-        return LazyReal(number) if isinstance(number, Lazy) and self.field_size.is_past_limit else plain_real(number)
+    def shown(self, number: Number, u: Real) -> Real:
+        """Return `plain_real` of a value at u, or leave it to balls if it can have no closed form that is of use."""
+        is_bare = isinstance(number, Lazy) and not number.is_algebraic and type(u) is Real and not closed_form_of(u)
+        is_left = is_bare or self.field_size.is_left_to_balls
+        return LazyReal(number) if is_left and isinstance(number, Lazy) else plain_real(number)
 
     def plain_end(self, u: Real) -> tuple[Real, ...] | None:
         """Return the point at an end from its closed form, where the span's own field is too large to give it."""
-        forms = self.end_forms(u) if self.field_size.is_past_limit else None
+        forms = self.end_forms(u) if self.field_size.is_left_to_balls else None
         return None if forms is None else tuple(number_of(tree_of(form)) for form in forms)
 
     def is_zero(self, function: Any) -> bool:
@@ -345,7 +347,7 @@ class FormulaSpan(GeneralSpan):
         return [x.on(u) for x in self.coordinates]
 
     def point(self, u: Real) -> tuple[Real, ...]:
-        return self.plain_end(u) or tuple(self.shown(x(u)) for x in self.coordinates)
+        return self.plain_end(u) or tuple(self.shown(x(u), u) for x in self.coordinates)
 
 
 def are_equal(a: Value, b: Value) -> bool:
