@@ -10,14 +10,12 @@ from itertools import combinations, pairwise
 
 from flint import fmpz_poly
 
-from exactgeo.algebra.numbers import to_fmpq, to_text
+from exactgeo.algebra.numbers import rational, to_fmpq, to_text
 from exactgeo.algebra.reals.algebraic import unit_roots
-from exactgeo.algebra.reals.precision import working
 from exactgeo.audit.borders import Border, Surface
 from exactgeo.audit.curves import AuditedCurve, SpanOrFormula
 from exactgeo.audit.findings import PROVED, REFUTED, UNDECIDED, Finding
-from exactgeo.audit.formulas import ZERO_TEST_BITS, Formula, ball_of
-from exactgeo.audit.joints import Joint, end_point, joint, meet
+from exactgeo.audit.joints import Joint, gap, joint, meet
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, brief, length, place, witness
 from exactgeo.queries.differential import unit_interval
 from exactgeo.results import Json
@@ -37,10 +35,8 @@ def check_curve_knots(name: str, curve: AuditedCurve) -> Finding | None:
             t, found = _start(after), joint(before, after)
             knots.append({"at": to_text(t), **_record(found, promised.get(t))})
             if found.parametric < 0 and found.is_decided:
-                with working(ZERO_TEST_BITS):
-                    a, b = end_point(before, 1), end_point(after, 0)
-                    distance = length(ball_of(x - y) for x, y in zip(a, b))
-                    gaps.append(witness("gap", [t], map(ball_of, a), distance=distance))
+                point, distance = gap(before, after)
+                gaps.append(witness("gap", [t], point, distance=distance))
         if meet(parts[-1], parts[0]):
             knots.append({"at": _start_text(curve, parts[0]), "closes": True, **_record(joint(parts[-1], parts[0]))})
     return _finding(name, knots, gaps)
@@ -77,12 +73,11 @@ def label(knot: Json) -> str:
 
 
 def _start(part: SpanOrFormula) -> Fraction:
-    return Fraction(part.index or 0) if isinstance(part, Formula) else part.lower
+    return rational(part.ranges[0][0])
 
 
 def _start_text(curve: AuditedCurve, part: SpanOrFormula) -> str:
-    is_alone = isinstance(part, Formula) and part.index is None
-    return str(curve.shape.to_json().get("domain", [0])[0]) if is_alone else to_text(_start(part))
+    return to_text(_start(part)) if part.ranges else str(curve.shape.to_json()["domain"][0])
 
 
 def _record(found: Joint, promised: int | None = None) -> Json:

@@ -6,21 +6,19 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
-from exactgeo.algebra.expressions.trees import walk
 from exactgeo.algebra.reals.algebraic import Algebraic
-from exactgeo.audit.formulas import Formula
 from exactgeo.errors import InputError
-from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.geometry import Curve, point_at_real
 from exactgeo.shapes.parametric import Parametric, bounded_domain
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece
-from exactgeo.shapes.piecewise.pieces import pieces_of
+from exactgeo.shapes.piecewise.pieces import Piece, pieces_of
 from exactgeo.shapes.piecewise.piecewise import spans_of
 from exactgeo.shapes.piecewise.rational import Span
 
-SpanOrFormula = Span | Formula
+SpanOrFormula = Span | AnalyticPiece
 
 
 class AuditedCurve:
@@ -64,21 +62,11 @@ def has_spans(segment: Curve) -> bool:
 
 
 def _parts(segment: Curve, index: int | None) -> Sequence[SpanOrFormula]:
-    try:
-        spans = spans_of(segment)
-    except InputError:  # It is not rational, or has a pole.
-        piece = pieces_of(segment)[0] if isinstance(segment, Bezier) else None
-        if isinstance(piece, AnalyticPiece) and not any(
-            isinstance(x, Algebraic) for tree in piece.trees for x in walk(tree)
-        ):
-            return [Formula(piece, index)]
-        if not isinstance(segment, Parametric):
-            raise
-        return [Formula(AnalyticPiece(segment, bounded_domain(segment)), index)]
-    if index is None:
-        return spans
-    first, length = spans[0].lower, spans[-1].upper - spans[0].lower
-    return [
-        Span(span.shape, [(index + (span.lower - first) / length, index + (span.upper - first) / length)])
-        for span in spans
-    ]
+    if isinstance(segment, Parametric) and not has_spans(segment):  # It may be rational, and have a pole.
+        ranges = [] if index is None else [(Fraction(index), Fraction(index + 1))]
+        return [AnalyticPiece(segment, bounded_domain(segment), ranges)]
+    pieces: Sequence[Piece] = pieces_of(segment)
+    if index is not None:
+        first, last = pieces[0].ranges[0][0], pieces[-1].ranges[0][1]
+        pieces = [piece.placed(*(index + (t - first) / (last - first) for t in piece.ranges[0])) for piece in pieces]
+    return cast("Sequence[SpanOrFormula]", pieces)

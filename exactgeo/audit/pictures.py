@@ -16,13 +16,13 @@ from exactgeo.algebra.reals.precision import working
 from exactgeo.audit import solid_pictures
 from exactgeo.audit.curves import AuditedCurve
 from exactgeo.audit.findings import REFUTED, SOLID_CLAIMS, UNDECIDED, Audit
-from exactgeo.audit.formulas import BITS, Formula
 from exactgeo.audit.models import as_surface, is_curve
 from exactgeo.errors import ExactGeoError
 from exactgeo.io.model import Model
 from exactgeo.io.notes import PARAMETER_SPACE
 from exactgeo.results import Json
 from exactgeo.shapes.nurbs import NURBS
+from exactgeo.shapes.piecewise.analytic import AnalyticPiece
 from exactgeo.shapes.rounding import with_rational_net
 from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis
@@ -138,17 +138,19 @@ def _wireframe(shape: object) -> list[Line]:
                 if isinstance(segment, NURBS):
                     lines.append(_of_curve(grid_of(segment)))
                 else:
-                    lines += [_of_formula(p) if isinstance(p, Formula) else _of_curve(grid_of(p.shape)) for p in parts]
+                    lines += [
+                        _of_formula(p) if isinstance(p, AnalyticPiece) else _of_curve(grid_of(p.shape)) for p in parts
+                    ]
             return [line for line in lines if line]
         if surface := as_surface(shape):
             return _of_surface(grid_of(surface, "surface"))
     return []
 
 
-def _of_formula(formula: Formula) -> Line:
-    with working(BITS):
-        points = [formula.point(arb(k) / 48) for k in range(49)]
-    return [list(map(float, point)) for point in points if all(x.is_finite() for x in point)]
+def _of_formula(piece: AnalyticPiece) -> Line:
+    with working(128):
+        points = [piece.values(arb(k) / 48) for k in range(49)]
+    return [list(map(float, point)) for point in points if point]
 
 
 def _of_curve(grid: Grid) -> Line:

@@ -37,3 +37,11 @@ def test_an_offset_takes_an_irrational_map():
     assert eg.from_json(moved.to_json())("1/2") == (eg.Real("sqrt(2)"), eg.Real("3/4 + sqrt(3)"))
     x, _ = moved.transform([["sqrt(2) + sqrt(3) + sqrt(5)", 0], [0, 1]])("1/2")
     assert float(x) == pytest.approx(2 + 6**0.5 + 10**0.5)
+
+
+def test_the_audit_finds_the_continuity_of_the_textbook_circle():
+    corners = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)]
+    for knots, words in (([1, 1, 2, 2, 2], "C1 G2 at 1 knot"), ([1, 1, 3, 3, 3], "C0 G2 at 1 knot")):
+        half = eg.NURBS(2, [0, 0, 0, *knots], corners, [1, W, 1, W, 1]).transform(TURN)
+        (found,) = (f for f in eg.audit_model(eg.Model({"half": half})).findings if f.check == "continuity")
+        assert (found.status, found.message) == ("proved", words)

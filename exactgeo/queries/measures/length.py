@@ -20,8 +20,8 @@ from exactgeo.kernels.errorfree import rounds_to_nearest, split
 from exactgeo.queries.measures.formulas import ChordPortion, EllipsePortion, FormulaPortion, formula_portion
 from exactgeo.queries.measures.portions import Rectifiable, SpanPortion
 from exactgeo.shapes.bezier import Bezier
-from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.endpoint_arcs import chord_of
+from exactgeo.shapes.geometry import Curve, require_curve
 from exactgeo.shapes.parametric import Parametric
 from exactgeo.shapes.path import Path
 from exactgeo.shapes.piecewise.analytic import AnalyticPiece

@@ -23,6 +23,7 @@ from exactgeo.algebra.expressions.trees import (
     ZERO,
     Tree,
     constant_value,
+    differentiate,
     names_in,
     substitute,
     walk,
@@ -78,8 +79,11 @@ class Formula(NamedTuple):
         at = {self.name: number_of(x)}
         return tuple(plain_real(lazy_value(tree, at)) for tree in self.trees)
 
+    def derivative(self) -> Formula:
+        return self._replace(trees=[differentiate(tree, self.name) for tree in self.trees])
+
     def forms(self, x: Tree) -> tuple[Form, ...] | None:
-        """Return that point in closed form, in which an arc's ends cancel to its file's numbers without any field."""
+        """Return the point in closed form, in which an arc's ends cancel to its file's numbers without any field."""
         trees = [("+", substitute(tree, {self.name: x}), ZERO) for tree in self.trees]
         if not any(isinstance(node, Real) for tree in trees for node in walk(tree)):
             with suppress(InputError, UndecidedError):
