@@ -65,8 +65,8 @@ class _Stratum(NamedTuple):
     owner: int
     is_face: bool
     is_end: bool = False
-    u: int = 0
-    v: int = 0
+    u: float = 0
+    v: float = 0
     is_along_v: bool = False
     blur: float = 0.0
     form: int = clearances.CURVED
@@ -235,10 +235,13 @@ class _Cutter:
         left_out = [
             {end * count for side, end in boundary.sides[f].open if side == axis} for axis, count in enumerate((m, n))
         ]
+        # The trimming test declines all of a knot line that an edge follows anywhere, so it is asked just beside it.
+        aside = 64 * U * (m + n)
         for i, j in product(range(m), range(n)):
             p = start + i * n + j
             first, rows, width = self._layouts[p]
-            blur = chords.speed(boundary.tables.pieces, p) * U * (i + j + 4)
+            speed = chords.speed(boundary.tables.pieces, p)
+            blur = speed * U * (i + j + 4)
             patch = _Stratum(first, rows, width, width, self._errors[p], 0.0, f, True, u=i, v=j, blur=blur)
             yield patch
             us = [(u, (u - i) * (rows - 1) * width) for u in range(i, i + 1 + (i + 1 == m)) if u not in left_out[0]]
@@ -251,8 +254,9 @@ class _Cutter:
                         columns=1,
                         stride=width if u is None else 1,
                         radius=radius if u in (0, m) or v in (0, n) else 0.0,
-                        u=i if u is None else u,
-                        v=j if v is None else v,
+                        u=i if u is None else u + (aside if u == i else -aside),
+                        v=j if v is None else v + (aside if v == j else -aside),
+                        blur=blur + 2 * aside * speed,
                         is_along_v=v is None,
                     )
 

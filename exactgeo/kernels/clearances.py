@@ -196,6 +196,8 @@ def _place(own: Strata, t: Tables, side: int, node: int, radius: float, c: _Cell
     error = stretch * (radius + c.samples[side, 8] + 8.0 * U * norm(x)) + 4.0 * U * shift + own.strata[k, BLUR]
     u = reals[node, NODE_LOW] + reals[node, NODE_WIDTH] * c.samples[side, 6]
     v = reals[node, NODE_LOW + 1] + reals[node, NODE_WIDTH + 1] * c.samples[side, 7]
+    # A knot line or a corner has no extent along a parameter, whatever the sample's is.
+    u, v = u if c.nodes[node, NODE_ROWS] > 1 else 0.0, v if c.nodes[node, NODE_COLUMNS] > 1 else 0.0
     if own.strata[k, IS_ALONG_V]:
         u, v = v, u
     u, v, slack = u + own.strata[k, AT], v + own.strata[k, AT + 1], 64.0 * U * (extent + largest(h))

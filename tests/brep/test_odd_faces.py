@@ -59,3 +59,16 @@ def test_no_triangle_of_a_picture_sticks_out():
     corners = np.concatenate([_triangles(chart, 39).reshape(-1, 3) for chart in charts_of(bracket.part)])
     x, y, _ = corners.T
     assert np.hypot(x - np.clip(x, 0, 40), y).max() < 14.01
+
+
+@pytest.mark.parametrize(("low", "high", "gap"), [(-2, 0.9, 2.1), (0.9, 2, 2)])
+def test_a_splines_pole_is_trimmed_at_its_own_parameters(low, high, gap, tmp_path):
+    """The poles of a ball of splines are at x = ±1, and a slab keeps only one side of x = 0.9."""
+    make, gp = cascade("BRepPrimAPI"), cascade("gp")
+    ball = make.BRepPrimAPI_MakeSphere(gp.gp_Ax2(gp.gp_Pnt(), gp.gp_Dir(-1, 0, 0)), 1).Shape()
+    splines = cascade("BRepBuilderAPI").BRepBuilderAPI_NurbsConvert(ball).Shape()
+    slab = make.BRepPrimAPI_MakeBox(gp.gp_Pnt(low, -2, -2), gp.gp_Pnt(high, 2, 2)).Shape()
+    part = eg.from_library(cascade("BRepAlgoAPI").BRepAlgoAPI_Common(splines, slab).Shape())
+    (cube,) = cube_model(tmp_path).solids.values()
+    found = eg.distance(part, cube.transform(offset=(3, -1, -1)), tol="1e-6")
+    assert gap - 1e-5 < found.lower <= gap + 1e-12 < found.upper + 2e-12
