@@ -561,7 +561,9 @@ def _examine(
                     row[0, ENTRY + i], row[0, EXIT + i] = cell.ends[0, i], cell.ends[1, i]
                 if count not in (_FAILED, _TOO_COARSE):
                     return count
-                is_lost, can_trim = count == _TOO_COARSE and not _is_barely_regular(pair, k), False
+                is_lost, can_trim = count == _TOO_COARSE, False
+                for j in (k, int(cell.ends[0, FACE]), int(cell.ends[1, FACE])):
+                    is_lost = is_lost and not _is_barely_regular(pair, j)
                 break
     elif status == WHOLE:
         is_lost = _is_lost_in_rounding(pair, cell)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
+import exactgeo as eg
 from exactgeo.kernels import branches, patch_cells, surface_pairs
 from exactgeo.kernels.patch_cells import FRAME
 from exactgeo.kernels.surface_pairs import LIGHTEST, RESIDUAL, SLOPE, WHOLE, enclose, evaluate, fit_frame, invert
@@ -131,3 +132,20 @@ def test_trimming_keeps_every_zero_strictly_inside():
         assert (cell.core[2:, 0] < box[:2, 0]).all() and (box[:2, 1] < cell.core[2:, 1]).all()
         trimmed += (cell.core[2:, 0] > box[2:, 0]).all()
     assert trimmed >= 9
+
+
+def test_a_chord_cuts_no_corner_at_a_crease_unless_the_bound_forgets_it(monkeypatch):
+    """The curve is z = max(x, 0), with no acceleration on either side."""
+    rows = [[(x, y, max(x, 0)) for y in (0, 1)] for x in (-1, 0, 1)]
+    sheet = eg.NURBSSurface((1, 1), ([0, 0, 1, 2, 2], [0, 0, 1, 1]), rows)
+    wall = eg.BezierPatch([[(x, "1/2", z) for z in (-1, 2)] for x in (-2, 2)])
+    monkeypatch.setattr(branches, "kernel", lambda: branches._search)
+    monkeypatch.setattr(branches.SEARCH, "run", branches._search)
+
+    def cut():
+        x, _, z = np.asarray(eg.intersect(sheet, wall, tol="1e-4").branches[0]).T
+        return np.interp(0, np.sort(x), z[x.argsort()])
+
+    assert cut() < 1e-4
+    monkeypatch.setattr(branches, "_follows_knot_lines", lambda *given: True)
+    assert cut() > 1e-3

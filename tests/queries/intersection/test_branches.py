@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo import Cone, Cylinder, Plane, Sphere, Torus
 from exactgeo.kernels.branches import kernel
+from exactgeo.queries.intersection.surfaces.windows import Window
 from tests.real_surfaces import spline_surfaces
 from tests.surface_pairs import bowl_and_lid, graph, random_pair, tube, waves
 
@@ -392,3 +393,10 @@ def test_tiny_surfaces_are_decided_as_others_are(height, expected):
     assert counts(found) == expected
     for branch in found.branches:
         assert np.allclose(np.linalg.norm(np.asarray(branch) * 1e110, axis=1), 1, atol=0.1) and misfit(found, 0) < 1
+
+
+def test_a_loop_that_doubles_can_hold_is_not_magnified(monkeypatch):
+    monkeypatch.delattr(Window, "magnified")
+    draw = random.Random(22)
+    for _ in range(12):
+        assert counts(eg.intersect(*bowl_and_lid(draw, Fraction(1, 10**4)))) == (0, 1, 0)

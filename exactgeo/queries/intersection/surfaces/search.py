@@ -179,10 +179,10 @@ class Search:
         """
         kept, boxes = [], [cluster.box for cluster in self.open]
         rough = np.array(boxes, float).reshape(-1, 4, 2)
-        tree = BoxTree((rough + (rough - rough[..., ::-1])).transpose(0, 2, 1))
+        tree = BoxTree((rough + (rough - rough[..., ::-1])).transpose(0, 2, 1)) if boxes else None
         for chain in chains(self.arcs):
             loose = [arc.window.box(arc.around(at)) for arc, at in chain.loose_ends() if not goes_on(arc, at)]
-            near = [tree.meeting(*np.array(end, float).T) if len(rough) else [] for end in loose]
+            near = [tree.meeting(*np.array(end, float).T) if tree is not None else [] for end in loose]
             if len(loose) == 2 and near[0]:
                 whole = hull([arc.tube.box for arc in chain.arcs])
                 if (i := next((i for i in near[0] if _is_near(whole, self.open[i].box)), None)) is not None:

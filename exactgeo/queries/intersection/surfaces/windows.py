@@ -86,13 +86,12 @@ class Window:
     @cached_property
     def least_stretch(self) -> Fraction:
         """A lower bound on the factor by which the matrix multiplies a length."""
-        return min(max(abs(Fraction(x)) for x in row) for row in self.matrix)
+        return Fraction(min(max(max(row), -min(row)) for row in self.matrix))
 
     @cached_property
     def gain(self) -> Fraction:
         """What turns a bound on the kernel's inverse Jacobian into one for the charts, in the maximum norm."""
-        sums: list[Fraction] = [sum(abs(Fraction(x)) for x in row) + Fraction(0) for row in self.matrix]
-        return max(self.widths) * max(sums)
+        return max(self.widths) * max(sum(max(x, -x) for x in row) for row in self.matrix)
 
     def magnified(self, cells: Cells) -> tuple[Window, Cells]:
         """Return a window round some cells, and those in its coordinates."""
