@@ -29,6 +29,6 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     options = {name: getattr(arguments, name) for name in ("tol", "ulps", "margin", "radius", "partial", "show")}
-    result = grade(arguments.vectors, arguments.answers, without=arguments.without.replace(",", " ").split(), **options)
+    result = grade(arguments.vectors, arguments.answers, without=arguments.without, **options)
     common.show(arguments, result.to_json(), *str(result).split("\n"))
     return common.Exit.DONE if result else common.Exit.FALSE

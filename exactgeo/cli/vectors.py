@@ -58,12 +58,15 @@ def run(arguments: Namespace) -> int:
     if arguments.kind is None:
         raise InputError(f"give a KIND: {', '.join(KINDS)}")
     kind, chosen = read_kind(arguments.kind, arguments.variables), _format(arguments)
-    families = None if arguments.families is None else [name.strip() for name in arguments.families.split(",")]
-    without = arguments.without.replace(",", " ").split()
     model = arguments.shapes and _model(arguments)
     with workers.open_executor(arguments) as executor:
-        options = {"count": arguments.count, "seed": arguments.seed, "families": families, "executor": executor}
-        made = vectors(kind, shapes=model, margin=arguments.margin, without=without, **options)
+        options = {
+            "count": arguments.count,
+            "seed": arguments.seed,
+            "families": arguments.families,
+            "executor": executor,
+        }
+        made = vectors(kind, shapes=model, margin=arguments.margin, without=arguments.without, **options)
         if arguments.points is not None:
             _require_a_point(model, made)
         if model:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -12,7 +13,7 @@ from typing import NamedTuple, cast
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.reference import columns
 from exactgeo.reference.formats import FORMAT
-from exactgeo.reference.kind import JUDGED, LOCATIONS, Field, Holds, Inputs, Kind, Partner, load
+from exactgeo.reference.kind import FORMULA, JUDGED, KINDS, LOCATIONS, Field, Holds, Inputs, Kind, Partner, load
 from exactgeo.reference.records import Record, records
 from exactgeo.reference.sizes import size_of
 
@@ -22,6 +23,7 @@ Columns = dict[str, list[Value]]
 _COMMON = {"id", "error", "skipped", "note"}
 # What may stay in a record that was made by editing a case.
 _CARRIED = {"format", "version", "numbers", "kind", "seed", "flags", "margin", "inputs", "formula", "variables"}
+_KIND_IN_ID = re.compile(rf"({'|'.join((*KINDS, FORMULA))})[-:]")
 _TRUTHS = {"true": True, "false": False, "yes": True, "no": False}
 
 
@@ -56,6 +58,8 @@ def read_cases(source: object) -> Iterator[Case]:
 
 def _case(record: Record) -> Case:
     fields = record.fields
+    if "kind" not in fields and "inputs" in fields and (named := _KIND_IN_ID.match(str(fields.get("id")))):
+        fields = {**fields, "kind": named[1]}  # The cases that `Vectors` yields have no file's top.
     if "kind" not in fields or fields.get("format", FORMAT) != FORMAT:
         raise InputError("this is not a case that `exactgeo vectors` wrote; give the vectors first, then the answers")
     if fields.get("version", 1) not in (1, "1"):
@@ -117,7 +121,7 @@ def read_answer(record: Record, kind: Kind) -> Answer:
     if error := fields.get("error"):
         return Answer({}, str(error), False)
     given = _columns(record, kind, False)
-    curves = [each[JUDGED] for each in (fields, fields.get("expected", {})) if JUDGED in each]
+    curves = [each[JUDGED] for each in (fields, fields.get("expected")) if isinstance(each, Mapping) and JUDGED in each]
     if not curves and not any(field.column in given for field in kind.fields if field.group in kind.needs):
         needs = [*[JUDGED] * bool(kind.judge), *kind.needs]
         raise InputError(f'the answer needs {" or ".join(map(quote, needs))}, or "error" or "skipped"')

@@ -139,7 +139,10 @@ class Comparison:
                 ours, theirs = missed.pop(i), extra.pop(j)
                 for field in stated:
                     self._compare(field, ours[field], theirs[field])
-        self.faults += [Fault("missed", _described(result)) for result in missed.values()]
+        # A point on a surface's seam is listed for each side, and without (u, v) those are one result.
+        has_seams = self._case.inputs[0]["type"] in inputs.SURFACES
+        paired = [result for i, result in enumerate(expected) if has_seams and i not in missed]
+        self.faults += [Fault("missed", _described(result)) for result in missed.values() if result not in paired]
         near = {j for *_, j in close}
         self.faults += [Fault("duplicate" if j in near else "spurious", _described(each)) for j, each in extra.items()]
 

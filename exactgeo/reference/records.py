@@ -17,6 +17,7 @@ from exactgeo.results import Json
 
 Lines = Iterator[tuple[int, str]]
 
+_BY_ID = '; or one of records by their ids, such as {"side-0-0": {"side": 1}}'
 _CLOSERS = {"{": "}", "[": "]"}
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[][{}]')
 _WRAPPED = re.compile(r'\s*\{[^[{]*?"(?:cases|answers)"\s*:')
@@ -116,7 +117,7 @@ def _in_document(document: object, name: str) -> Iterator[Record]:
     elif hasattr(document, "kind"):
         top = {"kind": document.kind}
     if not isinstance(document, Iterable) or isinstance(document, str | bytes | Mapping):
-        raise InputError('expected a list of records, or an object with one under "cases" or "answers"')
+        raise InputError('expected a list of records, or an object with one under "cases" or "answers"' + _BY_ID)
     for number, item in enumerate(document, 1):
         yield _record(item, f"{name}: record {number}", top)
 

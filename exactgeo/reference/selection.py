@@ -53,8 +53,12 @@ EVERY_CASE = Selection()
 
 
 def read_selection(margin: RationalLike, without: Iterable[str]) -> Selection:
-    flags = [without] if isinstance(without, str) else numbers.sequence(without, "without")
-    return Selection(not_negative(margin, "margin"), tuple(flags))
+    return Selection(not_negative(margin, "margin"), read_names(without, "without"))
+
+
+def read_names(given: Iterable[str], name: str) -> tuple[str, ...]:
+    """Read a list of names, or one text with commas or spaces between them."""
+    return tuple(given.replace(",", " ").split() if isinstance(given, str) else numbers.sequence(given, name))
 
 
 def not_negative(value: RationalLike, name: str) -> float:

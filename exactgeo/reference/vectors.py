@@ -25,7 +25,7 @@ from exactgeo.reference.cases import Index, Question
 from exactgeo.reference.formats import preamble
 from exactgeo.reference.kind import KINDS, Kind, Partner
 from exactgeo.reference.own_shapes import OwnShapes
-from exactgeo.reference.selection import EVERY_CASE, Selection, read_selection
+from exactgeo.reference.selection import EVERY_CASE, Selection, read_names, read_selection
 from exactgeo.results import Json
 
 if TYPE_CHECKING:
@@ -221,6 +221,8 @@ def vectors(
         raise InputError(f"no case of {chosen.name} has a margin above {chosen.widest_margin:g}; ask for less")
     if shapes is None:
         return Vectors(source, number, job.seed, _read_families(families, chosen), None, executor, job.selection)
+    if isinstance(shapes, str | os.PathLike):
+        raise InputError("shapes must be shapes or a model, not a file's name; give read(name)")
     if "solid" in chosen.types:
         return Vectors(source, number, job.seed, (), _read_solids(shapes, families), executor, job.selection)
     if families is not None:
@@ -257,9 +259,7 @@ def format_of(path: PathLike) -> str:
 
 def _read_families(given: Iterable[str] | None, kind: Kind) -> tuple[str, ...]:
     known = kind.family_names
-    names = tuple(
-        kind.families if given is None else [given] if isinstance(given, str) else numbers.sequence(given, "families")
-    )
+    names = tuple(kind.families if given is None else read_names(given, "families"))
     for name in names or [None]:
         if not isinstance(name, str) or name not in known:
             raise InputError(f"the families of {kind.name} are {', '.join(known)}, not {quote(name)}")

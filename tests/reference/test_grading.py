@@ -310,3 +310,19 @@ def test_an_answer_that_cannot_be_wrong_does_not_count_as_right(tmp_path):
     (tmp_path / "answers.csv").write_text("id,area\nmeasure:open,null\nmeasure:shut,7\n")
     found = eg.grade(cases, tmp_path / "answers.csv")
     assert (found.total.cases, found.total.failed, found.left_out, found.least_margin) == (1, 1, 1, None)
+
+
+@pytest.mark.parametrize("kind", ["orient2d", "self-intersect", "x*y - z"])
+def test_a_plain_list_of_cases_names_its_kind_in_its_ids(kind):
+    cases = list(eg.vectors(kind, count=2, families="generic, close", without="huge,tiny"))
+    assert eg.grade(cases, {case["id"]: case["expected"] for case in cases}).total[:2] == (2, 0)
+
+
+def test_an_answer_beside_a_damaged_expected_is_graded():
+    cases = eg.vectors("orient2d", count=1)
+    assert eg.grade(cases, {"orient2d-0-0": {"sign": 0, "expected": 5}}).total.wrong == 1
+
+
+def test_a_file_s_name_is_not_taken_for_a_shape():
+    with pytest.raises(eg.InputError, match="give read"):
+        eg.vectors("solid", shapes="part.step")

@@ -271,3 +271,12 @@ def test_a_near_miss_beside_a_hit_is_in_the_margin():
     expected, margin = load("ray").answer(inputs_of(dip), inputs.ray((-13.0, 4.0, 0.0), (1.0, 0.0, 0.0)))
     assert expected["count"] == 1
     assert 1e-12 < margin < 1e-9
+
+
+def test_a_point_on_a_seam_may_be_given_once_unless_by_its_parameters():
+    corners = [(1, 0), (-1, 1), (-1, -1), (1, 0)]
+    tube = eg.NURBSSurface((1, 1), ([0, 0, 1, 2, 3, 3], [0, 0, 1, 1]), [[(*at, z) for z in (0, 1)] for at in corners])
+    (case,) = eg.vectors("project", shapes=[tube, (2, 0, 0.5)])
+    assert faults("project", case, {"points": [[1, 0, 0.5]]}) == {}
+    assert faults("project", case, {"points": [[1, 0, 0.5]] * 2}) == {}
+    assert faults("project", case, {"parameters": [[0, 0.5]]}) == {"missed": 1}
