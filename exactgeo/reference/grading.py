@@ -149,6 +149,8 @@ def grade(
 
     Results are paired with the expected ones: as many right pairs as there can be, and then nearest first. An answer
     may be added to a copy of its case. Weights of 1 stand for none, a `note` is ignored, and other fields are refused.
+    A point on a seam may be given once, unless by its parameters. Where infinitely many places of a surface are
+    nearest, any may be given, and is graded by its distance.
 
     The size is the largest coordinate; for a parameter, the domain's largest end; for derivative k, that coordinate
     times (degree / span)^k; for an area, times the shape's width. Only the fields that an answer has are graded, but

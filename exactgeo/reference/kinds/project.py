@@ -21,7 +21,7 @@ from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Answered, Field, Holds, Inputs, Kind, Partner, Results
 from exactgeo.reference.reals import narrow
 from exactgeo.reference.space import surfaces
-from exactgeo.reference.space.scene import Point, Scene, nearby, normal_at, outside_windows, slope
+from exactgeo.reference.space.scene import NARROWING, Point, Scene, nearby, normal_at, slope, window_around
 from exactgeo.reference.space.surfaces import Place
 from exactgeo.results import Json
 from exactgeo.shapes.geometry import Surface
@@ -135,10 +135,17 @@ def _limit(scene: Scene, surface: NURBSSurface, point: Point, at: Sequence[Fract
     scene.limit(distance * ((a * c - b * b) / dot(normal, normal)) ** 2)
 
     def rest(window: Fraction) -> list[Surface]:
-        stretches = (outside_windows(domain, [t], window) for domain, t in zip(surface.domain, at))
-        return [surface.restrict(**{name: ends}) for name, own in zip("uv", stretches) for ends in own]
+        """Return the frame between this window and the last one, since what is beyond that has been tried."""
+        outer = surface.domain if window == _WINDOW else _window(surface, at, window * NARROWING)
+        ((a, b), (c, d)), ((e, f), (g, h)) = outer, _window(surface, at, window)
+        boxes = ((a, e), (c, d)), ((f, b), (c, d)), ((e, f), (c, g)), ((e, f), (h, d))
+        return [surface.restrict(u=u, v=v) for u, v in boxes if u[0] < u[1] and v[0] < v[1]]
 
     scene.keep_apart_around(rest, point, _WINDOW, 2, distance)
+
+
+def _window(surface: NURBSSurface, at: Point, share: Fraction) -> list[tuple[Fraction, Fraction]]:
+    return [window_around(domain, t, share) for domain, t in zip(surface.domain, at)]
 
 
 def _distances(shapes: Inputs, given: Sequence[float]) -> list[float]:

@@ -32,6 +32,7 @@ Point = Sequence[Fraction]
 OFF_TIES = Fraction(1000003, 1000000)
 _WINDOW = Fraction(1, 32)
 _NARROWINGS, _NARROWING_BITS = 3, 3
+NARROWING = 2**_NARROWING_BITS
 _STEP = Fraction(1, 2**60)
 
 
@@ -96,7 +97,7 @@ class Scene:
         for level in range(1, _NARROWINGS + 1):
             if (exponent := self._exponent - _NARROWING_BITS * level * order - 1) < LEAST_EXPONENT:
                 break
-            parts = rest(window / 2 ** (_NARROWING_BITS * level))
+            parts = rest(window / NARROWING**level)
             if parts and not separated(parts, other, beyond + self._length(exponent)):
                 self.keep_apart(parts, other, beyond)
 
@@ -180,10 +181,17 @@ def borders(surface: NURBSSurface) -> Iterator[Curve]:
 
 
 def outside_windows(domain: Point, parameters: Iterable[Fraction], share: Fraction) -> Iterator[tuple[Fraction, ...]]:
-    """Yield the stretches of a domain that are not within about a share of it from the parameters. Ends are short."""
+    """Yield the stretches of a domain that are outside the windows around the parameters."""
+    start, end = domain
+    for lower, upper in [*sorted(window_around(domain, t, share) for t in parameters), (end, end)]:
+        if start < lower:
+            yield start, lower
+        start = upper
+
+
+def window_around(domain: Point, t: Fraction, share: Fraction) -> tuple[Fraction, Fraction]:
+    """Return the part of a domain within about a share of it from t. Its ends are short numbers."""
     start, end = domain
     step = (end - start) * share / 4
-    for middle in [*sorted(start + round((t - start) / step) * step for t in parameters), end + 4 * step]:
-        if start < middle - 4 * step:
-            yield start, middle - 4 * step
-        start = middle + 4 * step
+    middle = start + round((t - start) / step) * step
+    return max(middle - 4 * step, start), min(middle + 4 * step, end)
