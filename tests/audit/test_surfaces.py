@@ -112,3 +112,12 @@ def test_a_fault_in_a_face_is_refuted_there(tmp_path):
     regular, _ = findings_on_top(model)
     assert regular.status == "refuted"
     assert all(each["point"][0] == 1 and 0 < each["point"][1] < 2 for each in regular.witnesses)
+
+
+def test_a_swept_face_is_not_blamed_for_a_loop_that_it_may_not_use(tmp_path):
+    profile = [(-3, 2), (-1, 2), (1, 2), (3, 2), (6, 4), (2, 4), (5, 2)]
+    points = [f"#{600 + i}=CARTESIAN_POINT('',({x}.,0.,{z}.));" for i, (x, z) in enumerate(profile)]
+    names = ",".join(f"#{600 + i}" for i in range(7))
+    curve = f"#610=B_SPLINE_CURVE_WITH_KNOTS('',3,({names}),.UNSPECIFIED.,.F.,.F.,(4,3,4),(0.,1.,2.),.UNSPECIFIED.);"
+    _, simple = findings_on_top(cube_model(tmp_path, *points, curve, "#345=SURFACE_OF_LINEAR_EXTRUSION('',#610,#21);"))
+    assert simple.status == "undecided" and simple.message.endswith("may be trimmed away")
