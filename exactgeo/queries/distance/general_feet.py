@@ -78,7 +78,7 @@ def _feet(curve: GeneralCurve, index: int, point: Sequence[Value], limit: Fracti
     slope = square.derivative() * weight - square * (weight + weight).derivative()
     if span.is_point:
         zeros = None
-    elif isinstance(slope, Analytic):
+    elif isinstance(slope, Analytic) and isinstance(square, Analytic) and isinstance(below, Analytic):
         zeros = common_zeros([slope], span.start, span.end, unwanted=square - below * Analytic(limit))
     else:
         zeros = span.zeros([slope])

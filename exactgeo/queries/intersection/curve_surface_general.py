@@ -22,7 +22,7 @@ from exactgeo.queries.intersection.curve_surface import Kind, along_contour
 from exactgeo.queries.intersection.results import Crossing, Meetings, Overlap
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.surfaces import Cone, ElementarySurface
-from exactgeo.shapes.piecewise.general import GeneralSpan
+from exactgeo.shapes.piecewise.general import Function, GeneralSpan
 from exactgeo.shapes.piecewise.general_curve import GeneralCurve
 from exactgeo.shapes.piecewise.piecewise import Site
 
@@ -73,7 +73,7 @@ def _of_contour(
     return along_contour(curve, places, stretches)
 
 
-def _along(polynomial: fmpz_mpoly, span: GeneralSpan) -> object:
+def _along(polynomial: fmpz_mpoly, span: GeneralSpan) -> Function:
     """Return the numerator of a polynomial in the coordinates, as one of the span's functions."""
     terms, degree = list(polynomial.terms()), int(polynomial.total_degree())
     coordinates, (zero, *coefficients) = span.functions(Fraction(0), *(Fraction(int(c)) for _, c in terms))

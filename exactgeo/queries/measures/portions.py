@@ -158,10 +158,10 @@ class PolynomialPortion(Portion):
         return _has_short_ends(self.lower, self.upper, max(map(len, self.span.balls())) - 1)
 
     def exact_swept(self) -> Algebraic:
-        x, y, weight = self.span.functions()[0]
+        x, y, weight = self.span.polynomials
         terms, ends = list(enumerate((x * y.derivative()).coefficients(), 1)), (self.lower, self.upper)
         a, b = in_one_field([simplest_type(Algebraic(u)) for u in ends])
-        return sum((c * (b**k - a**k) / k for k, c in terms), Algebraic(0)) / weight.coefficients()[0] ** 2  # type: ignore[no-any-return]
+        return sum((c * (b**k - a**k) / k for k, c in terms), Algebraic(0)) / weight.coefficients()[0] ** 2
 
 
 def _has_short_ends(lower: Value, upper: Value, degree: int) -> bool:

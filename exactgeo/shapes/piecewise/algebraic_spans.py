@@ -8,7 +8,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from itertools import pairwise, repeat
-from typing import Any
+from typing import Any, cast
 
 from flint import arb, arb_poly, ctx, fmpq_poly, fmpz_poly
 
@@ -51,7 +51,16 @@ from exactgeo.algebra.solvers.field_polynomials import (
 from exactgeo.algebra.solvers.towers import Ground, Root
 from exactgeo.errors import UndecidedError
 from exactgeo.shapes.piecewise.charts import LINEAR, Chart, as_tree
-from exactgeo.shapes.piecewise.general import Form, Formula, FormulaSpan, GeneralSpan, Row, are_equal, plain_real
+from exactgeo.shapes.piecewise.general import (
+    Form,
+    Formula,
+    FormulaSpan,
+    Function,
+    GeneralSpan,
+    Row,
+    are_equal,
+    plain_real,
+)
 from exactgeo.shapes.piecewise.rational import Span
 
 # A polynomial in the local parameter, as a sum of constants that are each times a rational polynomial.
@@ -92,7 +101,7 @@ class AlgebraicSpan(GeneralSpan):
         first, *others = self.rows
         if any(abs(x - y) > 2.0**-48 * abs(x) + 2.0**-1000 for row in others for x, y in zip(first[:-1], row)):
             return False
-        return not any(self.velocity)
+        return all(map(self.is_zero, self.velocity))
 
     @cached_property
     def rows(self) -> Sequence[Row]:
@@ -141,22 +150,27 @@ class AlgebraicSpan(GeneralSpan):
         is_formula = not self.rational and not any(isinstance(c, Algebraic) for terms in self.terms for c, _ in terms)
         return super().field_size if is_formula else FieldSize()
 
+    @cached_property
+    def polynomials(self) -> list[FieldPolynomial]:
+        """The homogeneous coordinates over the span's own field."""
+        return self.over(ground_of(self.field))
+
     def over(self, ground: Ground) -> list[FieldPolynomial]:
         """Return the homogeneous coordinates, in lowest terms, over a field that holds the span's own."""
         return lowest_terms([FieldPolynomial.of(ground, terms) for terms in self._exact_terms])
 
-    def functions(self, *numbers: Value) -> tuple[list[Any], list[Any]]:
-        exact: list[Any] = list(numbers)
-        if self.field_size.is_left_to_balls or not all(isinstance(x, Fraction | Algebraic) for x in exact):
+    def functions(self, *numbers: Value) -> tuple[Sequence[Function], Sequence[Function]]:
+        exact = [x for x in numbers if isinstance(x, Fraction | Algebraic)]
+        if self.field_size.is_left_to_balls or len(exact) < len(numbers):
             return super().functions(*numbers)
         ground = ground_of(field_of(exact, self.field))
-        own = self._polynomials if ground.field is self.field else self.over(ground)
+        own = self.polynomials if ground.field is self.field else self.over(ground)
         return own, [FieldPolynomial.of(ground, [(x, _ONE)]) for x in exact]
 
-    def zeros(self, functions: Sequence[Any]) -> list[tuple[Real, int]] | None:
-        if isinstance(functions[0], Analytic):
+    def zeros(self, functions: Sequence[Function]) -> list[tuple[Real, int]] | None:
+        if not isinstance(functions[0], FieldPolynomial):
             return super().zeros(functions)
-        if (roots := common_unit_roots(functions)) is None:
+        if (roots := common_unit_roots(cast("Sequence[FieldPolynomial]", functions))) is None:
             return None
         ground = functions[0].ground
         return [(u, order) for root, order in roots if (u := self.kept_root(ground, root, root.number())) is not None]
@@ -171,8 +185,8 @@ class AlgebraicSpan(GeneralSpan):
                     return end
         return self.kept(u)
 
-    def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
-        if isinstance(numerator, Analytic):
+    def quotient(self, numerator: Function, denominator: Function, u: Real) -> Real:
+        if not isinstance(numerator, FieldPolynomial) or not isinstance(denominator, FieldPolynomial):
             return super().quotient(numerator, denominator, u)
         if not isinstance(u, Algebraic):
             return plain_real(self.value(numerator, u) / self.value(denominator, u))
@@ -184,11 +198,11 @@ class AlgebraicSpan(GeneralSpan):
 
         return deferred(ball, partial(quotient_at, numerator, denominator, u))
 
-    def is_zero(self, function: Any) -> bool:
+    def is_zero(self, function: Function) -> bool:
         return super().is_zero(function) if isinstance(function, Analytic) else not function
 
-    def value(self, function: Any, u: Real) -> Number:
-        if isinstance(function, Analytic):
+    def value(self, function: Function, u: Real) -> Number:
+        if not isinstance(function, FieldPolynomial):
             return super().value(function, u)
         if isinstance(u, Algebraic):
             return lazy(self.quotient(function, FieldPolynomial.of(function.ground, [(ONE, _ONE)]), u))
@@ -272,15 +286,11 @@ class AlgebraicSpan(GeneralSpan):
     def _coordinate(self, u: Algebraic, axis: int) -> Algebraic:
         if (forms := self.end_forms(u)) and is_algebraic(tree := tree_of(forms[axis])):
             return Algebraic(exact_number(tree))
-        return quotient_at(self._polynomials[axis], self._polynomials[-1], u)
+        return quotient_at(self.polynomials[axis], self.polynomials[-1], u)
 
     @cached_property
     def _exact_terms(self) -> list[list[tuple[ExactReal, Any]]]:
         return [[(exact_number(c), p) for c, p in terms] for terms in self.terms]
-
-    @cached_property
-    def _polynomials(self) -> list[FieldPolynomial]:
-        return self.over(ground_of(self.field))
 
     def _end(self, which: int) -> Real:
         return super()._end(which) if self._own[which] is None else self.chart.local_number(self._own[which])

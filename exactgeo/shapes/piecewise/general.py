@@ -14,7 +14,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self, cast
 
 from flint import arb, ctx
 
@@ -65,6 +65,15 @@ Row = tuple[float, ...]
 Form = Fraction | Constant
 
 _MOST_CELLS = 20_000
+
+
+class Function(Protocol):
+    """A function of a span's local parameter. Those from one call of `functions` are all of one class."""
+
+    def __add__(self, other: Self, /) -> Self: ...
+    def __sub__(self, other: Self, /) -> Self: ...
+    def __mul__(self, other: Self, /) -> Self: ...
+    def derivative(self) -> Self: ...
 
 
 class Formula(NamedTuple):
@@ -139,17 +148,17 @@ class GeneralSpan(ABC):
     @abstractmethod
     def point(self, u: Real) -> tuple[Real, ...]: ...
 
-    def functions(self, *numbers: Value) -> tuple[list[Any], list[Any]]:
+    def functions(self, *numbers: Value) -> tuple[Sequence[Function], Sequence[Function]]:
         """Return the homogeneous coordinates, and the numbers, as functions that `zeros` takes."""
         return [*self.coordinates, Analytic(ONE)], [Analytic(as_tree(x)) for x in numbers]
 
-    def zeros(self, functions: Sequence[Any]) -> list[tuple[Real, int]] | None:
+    def zeros(self, functions: Sequence[Function]) -> list[tuple[Real, int]] | None:
         """Return the common zeros, ascending, with their least orders; or `None` if all the functions are zero."""
-        return common_zeros(functions, self.start, self.end)
+        return common_zeros(cast("Sequence[Analytic]", functions), self.start, self.end)
 
-    def quotient(self, numerator: Any, denominator: Any, u: Real) -> Real:
+    def quotient(self, numerator: Function, denominator: Function, u: Real) -> Real:
         """Return a quotient of functions at an end, or at one of their `zeros`."""
-        return self.shown(numerator(u) / denominator(u), u)
+        return self.shown(self.value(numerator, u) / self.value(denominator, u), u)
 
     @cached_property
     def field_size(self) -> FieldSize:
@@ -166,11 +175,11 @@ class GeneralSpan(ABC):
         forms = self.end_forms(u) if self.field_size.is_left_to_balls else None
         return None if forms is None else tuple(number_of(tree_of(form)) for form in forms)
 
-    def is_zero(self, function: Any) -> bool:
-        return function.is_zero(self.start, self.end)  # type: ignore[no-any-return]
+    def is_zero(self, function: Function) -> bool:
+        return cast("Analytic", function).is_zero(self.start, self.end)
 
-    def value(self, function: Any, u: Real) -> Number:
-        return function(u)  # type: ignore[no-any-return]
+    def value(self, function: Function, u: Real) -> Number:
+        return cast("Analytic", function)(u)
 
     def share(self, share: Share) -> arb:
         """Enclose the local parameters over a share of the span."""
@@ -283,7 +292,7 @@ class GeneralSpan(ABC):
             return [arb(lower).union(arb(upper)) for lower, upper in self.bounds]
 
     @cached_property
-    def velocity(self) -> list[Any]:
+    def velocity(self) -> list[Function]:
         """A positive multiple of the derivative, as functions."""
         *numerators, weight = self.functions()[0]
         return [x.derivative() * weight - x * weight.derivative() for x in numerators]
@@ -295,7 +304,7 @@ class GeneralSpan(ABC):
                 return False
         return any(u is zero or u == zero for zero, _ in self.zeros(self.velocity) or [(u, 1)])
 
-    def heading(self, functions: Sequence[Any], side: int) -> list[Number]:
+    def heading(self, functions: Sequence[Function], side: int) -> list[Number]:
         """Return the direction of a vector of functions just inside the start (side 1) or the end (side -1)."""
         u, sense = self.start if side > 0 else self.end, 1
         if all(map(self.is_zero, functions)):
