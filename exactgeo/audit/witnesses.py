@@ -23,7 +23,7 @@ MOST_WITNESSES = 20
 _NEAR, _WIDTH = Fraction(1, 2**200), Fraction(1, 2**64)
 
 
-def witness(kind: str, parameters: Iterable[Parameter], point: Iterable[Any], **measures: Any) -> Json:
+def witness(kind: str, parameters: Iterable[Parameter], point: Iterable[object], **measures: Any) -> Json:
     exact = [
         Algebraic(t)
         if isinstance(t, Fraction | int)

@@ -147,6 +147,6 @@ def _placed(piece: Piece, place: Affine, approximate: bool) -> Segments:
         near = [list(map(constants.rounded, point)) for point in points]
         spline: Any = NURBS(piece.degree, piece.knots, near, piece.weights)
         return Segments((spline,), not is_rational(*points))
-    spans: Any = piece.pieces()
+    spans = piece.pieces()
     parts = (bezier([place(p) for p in span.points], span.weights and vector(span.weights)) for span in spans)
     return Segments(tuple(curve for part in parts for curve in part.curves))

@@ -87,7 +87,7 @@ def _extents(shape: Mapped) -> list[tuple[Sequence[Any], Sequence[int]]]:
     return [(piece.ranges, piece.degrees) for piece in pieces]
 
 
-def _exact_point(shape: Mapped, at: Sequence[Fraction]) -> tuple[Any, ...]:
+def _exact_point(shape: Mapped, at: Sequence[Fraction]) -> tuple[object, ...]:
     """A formula with irrational constants gives its own points only as intervals."""
     point = shape(*at)
     return point_at_real(shape, Algebraic(at[0])) if Interval in map(type, point) else point  # type: ignore[arg-type]

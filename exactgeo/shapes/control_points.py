@@ -29,7 +29,7 @@ MIXED = "irrational numbers and symbols cannot be mixed; use subs"
 
 def flatten(
     nested: Any, name: str, axes: int, *, of_points: bool = False
-) -> tuple[tuple[int, ...], list[tuple[Any, str]]]:
+) -> tuple[tuple[int, ...], list[tuple[object, str]]]:
     """Return the last index on each axis of a grid, and its items, each with its place for messages."""
     lasts, items = [], [(nested, name)]
     for axis in range(axes):
@@ -48,7 +48,7 @@ def flatten(
     return tuple(lasts), items
 
 
-def match(nested: Any, lasts: tuple[int, ...], name: str) -> list[tuple[Any, str]]:
+def match(nested: object, lasts: tuple[int, ...], name: str) -> list[tuple[Any, str]]:
     """Flatten a grid that must have one item for each point."""
     own, items = flatten(nested, name, len(lasts))
     if own != lasts:
@@ -105,7 +105,7 @@ def read_points(nested: Any, name: str, axes: int, *, algebraic: bool = False) -
     return lasts, tuple(points)
 
 
-def _rational_or_symbolic(value: Any) -> Any:
+def _rational_or_symbolic(value: object) -> Value:
     return rational(value) if type(value) is Algebraic else simplest(value)
 
 
@@ -114,7 +114,7 @@ def near_rational(value: Any) -> Any:
     return Fraction(float(value)) if type(value) is Algebraic else value
 
 
-def nest(flat: Sequence[Any], lasts: Sequence[int]) -> tuple[Any, ...]:
+def nest(flat: Sequence[object], lasts: Sequence[int]) -> tuple[Any, ...]:
     for last in reversed(lasts[1:]):
         flat = [tuple(flat[i : i + last + 1]) for i in range(0, len(flat), last + 1)]
     return tuple(flat)
@@ -158,7 +158,7 @@ def encode(value: Any) -> Any:
     return to_text(value) if isinstance(value, Fraction) else value.to_json()
 
 
-def show(value: Any) -> str:
+def show(value: object) -> str:
     """Return nested tuples of scalars as Python source."""
     if isinstance(value, tuple):
         return f"[{', '.join(map(show, value))}]"

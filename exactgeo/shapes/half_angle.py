@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq_mpoly
 
@@ -72,7 +71,7 @@ def half_angle_domain(
     return box if len(box) == len(domain) else None
 
 
-def _multiples(call: tuple[Any, ...], generators: dict[str, fmpq_mpoly]) -> list[Fraction]:
+def _multiples(call: tuple[Tree, ...], generators: dict[str, fmpq_mpoly]) -> list[Fraction]:
     """Return the coefficient of each parameter in a function's argument, which must be a linear form."""
     ring = rings.rational_ring(len(generators))
     try:

@@ -7,7 +7,7 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from exactgeo.algebra.numbers import Entries, EntryRows, RationalLike, count, sequence
+from exactgeo.algebra.numbers import Coordinates, Entries, EntryRows, RationalLike, count, sequence
 from exactgeo.errors import InputError, quote
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import Bezier
@@ -55,7 +55,9 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
         self._read([degree], [knots], points, weights)
 
     @classmethod
-    def periodic(cls, degree: int, knots: Iterable[RationalLike], points: Any, weights: Any = None) -> NURBS:
+    def periodic(
+        cls, degree: int, knots: Iterable[RationalLike], points: Iterable[Entries], weights: Entries | None = None
+    ) -> NURBS:
         """Return a closed curve from the knots of one period, one more than the points, by wrapping both around."""
         (last,), rows = read_points(points, "points", 1, algebraic=True)
         degree, size, period = count(degree, "degree"), last + 1, read_knots(knots, "knots")
@@ -70,7 +72,9 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
         return cls(degree, wrapped, rows + rows[:degree], weights and weights + weights[:degree])
 
     @classmethod
-    def interpolate(cls, parameters: Any, points: Any, *, degree: int = 3, knots: Any = None) -> NURBS:
+    def interpolate(
+        cls, parameters: Coordinates, points: Iterable[Entries], *, degree: int = 3, knots: Coordinates | None = None
+    ) -> NURBS:
         """Return the curve through the points at increasing parameters; by default on not-a-knot knots."""
         _, rows = read_points(points, "points", 1, algebraic=True)
         basis, sites = read_sites(parameters, len(rows), degree, knots)
@@ -162,7 +166,7 @@ class NURBS(UnivariateSpline, TensorSpline, Curve):
         weights = f", weights={show(self.weights)}" if self._grid.weights else ""
         return f"NURBS({self.degree}, {show(self.knots)}, {show(self.points)}{weights})"
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.degree, self.knots, self.points, self.weights
 
     def _partner(self, other: object) -> NURBS:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactgeo.algebra.numbers import EntryRows, count, sequence
+from exactgeo.algebra.numbers import Entries, Entry, EntryRows, count, sequence
 from exactgeo.errors import InputError
 from exactgeo.results import Json
 from exactgeo.shapes.bezier import BezierPatch
@@ -40,7 +40,7 @@ class NURBSSurface(TensorSpline, Surface):
 
     @classmethod
     def interpolate(
-        cls, parameters: Any, points: Any, *, degrees: Sequence[int] = (3, 3), knots: Any = (None, None)
+        cls, parameters: Any, points: object, *, degrees: Sequence[int] = (3, 3), knots: Any = (None, None)
     ) -> NURBSSurface:
         """Return the surface through a grid of points, at a pair of lists of increasing parameters."""
         lasts, rows = read_points(points, "points", 2, algebraic=True)
@@ -69,21 +69,21 @@ class NURBSSurface(TensorSpline, Surface):
         """Return the parameters that belong to the rows of control points, and those of the columns."""
         return tuple(basis.greville() for basis in self._grid.bases)
 
-    def insert_knot(self, u: Any = None, v: Any = None, times: int = 1) -> NURBSSurface:
+    def insert_knot(self, u: Entry | None = None, v: Entry | None = None, times: int = 1) -> NURBSSurface:
         """Return the same surface with a knot in u, in v or in both, so many more times."""
         grid = self._grid
         for axis, name, t in _given(u, v):
             grid = grid.refined(axis, repeated_knot(grid.bases[axis], t, name, times))
         return self._of(grid)
 
-    def refine(self, u: Any = None, v: Any = None) -> NURBSSurface:
+    def refine(self, u: Entries | None = None, v: Entries | None = None) -> NURBSSurface:
         """Insert lists of knots at once; with neither, the middle of every span of both parameters."""
         grid = self._grid
         for axis, name, knots in [(0, "u", u), (1, "v", v)] if u is v is None else _given(u, v):
             grid = grid.refined(axis, added_knots(grid.bases[axis], knots, name))
         return self._of(grid)
 
-    def remove_knot(self, u: Any = None, v: Any = None) -> NURBSSurface:
+    def remove_knot(self, u: Entry | None = None, v: Entry | None = None) -> NURBSSurface:
         """Return the same surface with one copy fewer of a knot in u, in v or in both, or raise `InputError`."""
         grid = self._grid
         for axis, name, t in _given(u, v):
@@ -121,17 +121,17 @@ class NURBSSurface(TensorSpline, Surface):
         weights = f", weights={show(self.weights)}" if self._grid.weights else ""
         return f"NURBSSurface({self.degrees}, {show(self.knots)}, {show(self.points)}{weights})"
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.degrees, self.knots, self.points, self.weights
 
 
-def _pair(values: Any, name: str) -> Sequence[Any]:
+def _pair(values: Iterable[object], name: str) -> Sequence[object]:
     if len(items := sequence(values, name)) != 2:
         raise InputError(f"{name} must be a pair, for u and for v, but has {len(items)} items")
     return items
 
 
-def _given(u: Any, v: Any) -> list[tuple[int, str, Any]]:
+def _given(u: object, v: object) -> list[tuple[int, str, Any]]:
     if u is None and v is None:
         raise InputError("give u, v or both")
     return [(axis, name, value) for axis, (name, value) in enumerate((("u", u), ("v", v))) if value is not None]

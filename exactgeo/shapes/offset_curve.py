@@ -9,8 +9,8 @@ from typing import Any
 from exactgeo.algebra.expressions.parser import substitutions
 from exactgeo.algebra.expressions.trees import negate, write
 from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows, to_literal, to_text
-from exactgeo.algebra.rational_function import Symbolic
-from exactgeo.algebra.reals.algebraic import real, simplest_type
+from exactgeo.algebra.rational_function import Symbolic, Value
+from exactgeo.algebra.reals.algebraic import Algebraic, real, simplest_type
 from exactgeo.algebra.reals.lazy_arithmetic import exact_value, value
 from exactgeo.algebra.reals.tree_values import lazy_value
 from exactgeo.errors import InputError, blame
@@ -119,7 +119,7 @@ class OffsetCurve(Curve):
         pieces = pieces_of(self._basis)
         return [part for piece in pieces for part in offset_pieces(piece, self._distance, self._matrix, self._shift)]
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._basis, self.distance, self._matrix, self._shift
 
     def _rational_map(self) -> RationalMap:
@@ -143,7 +143,7 @@ class OffsetCurve(Curve):
         return self._basis._inner_box()
 
 
-def _number_json(number: Any) -> Json | str:
+def _number_json(number: Value | Algebraic) -> Json | str:
     return to_text(number) if isinstance(number, Fraction) else number.to_json()
 
 

@@ -29,7 +29,7 @@ from exactgeo.algebra.reals.algebraic import Algebraic, simplest_type
 from exactgeo.algebra.reals.angles import closed_form
 from exactgeo.algebra.reals.constants import constant, tree_of
 from exactgeo.algebra.reals.field_numbers import field_of, tree_or_leaf
-from exactgeo.algebra.reals.lazy_arithmetic import read_value
+from exactgeo.algebra.reals.lazy_arithmetic import Number, read_value
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.algebra.solvers.field_polynomials import FieldPolynomial
 from exactgeo.errors import InputError, blame
@@ -123,7 +123,7 @@ def _faults(curve: Curve) -> Iterator[str]:
                 yield f"has a cusp at t = {general.spans[index].lower}"
 
 
-def _heading(span: GeneralSpan, side: int) -> Sequence[Any]:
+def _heading(span: GeneralSpan, side: int) -> Sequence[Number]:
     return span.heading(span.velocity, side)
 
 

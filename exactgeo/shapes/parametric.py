@@ -31,6 +31,7 @@ from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.polynomials.quotients import NotRationalError, Quotient, expand, homogenize
 from exactgeo.algebra.rational_function import (
     Symbolic,
+    Value,
     simplest,
     value_at,
 )
@@ -325,7 +326,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
     def _ranges(self) -> Sequence[Any]:
         return self._domain or [(None, None)] * len(self._parameters)
 
-    def _holds(self, axis: int, value: Any) -> bool:
+    def _holds(self, axis: int, value: Tree | Algebraic) -> bool:
         return self._domain is None or (
             _order(value, self._domain[axis][0]) >= 0 >= _order(value, self._domain[axis][1])
         )
@@ -402,7 +403,7 @@ class Parametric(Curve, Surface):  # type: ignore[misc]
         )
         return simplest(numerator / denominator)
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.coordinates, self._parameters, self.domain
 
     def _rational_map(self) -> RationalMap:
@@ -468,7 +469,7 @@ def _read(value: Any, place: str) -> Tree:
         return to_tree(value)
 
 
-def _entry_tree(entry: Any, given: object) -> Tree:
+def _entry_tree(entry: Value | Algebraic, given: object) -> Tree:
     if not isinstance(entry, Algebraic):
         return to_tree(entry)
     with suppress(InputError):
@@ -478,7 +479,7 @@ def _entry_tree(entry: Any, given: object) -> Tree:
     return tree
 
 
-def _constant(value: Any, place: str) -> Tree:
+def _constant(value: object, place: str) -> Tree:
     """Read a constant: a `Fraction` if it is plainly rational."""
     tree = _read(value, place)
     with blame(place):
@@ -523,7 +524,7 @@ def _order(a: Tree | Algebraic, b: Tree) -> Sign:
     return Sign.ZERO if write(a) == write(b) else balls.sign(("+", a, ("-", b)))
 
 
-def _read_domain(domain: Any, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
+def _read_domain(domain: object, parameters: tuple[str, ...]) -> tuple[Ends, ...]:
     pairs = [domain] if is_interval(domain) else sequence(domain, "domain")
     if len(parameters) == 1 and len(pairs) == 2:
         pairs = [pairs]

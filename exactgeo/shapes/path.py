@@ -173,7 +173,7 @@ class Path(Curve):
         index = math.floor(at)
         before, after = list(self._segments[:index]), list(self._segments[index:])
         if at != index:
-            halves: Any = after[0].split(_own_parameter(after[0], at - index))
+            halves = after[0].split(_own_parameter(after[0], at - index))
             before, after[0] = [*before, halves[0]], halves[1]
         if self._starts is None:
             return self._with(before, None), self._with(after, None)
@@ -182,7 +182,7 @@ class Path(Curve):
 
     def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Path:
         given = listed_affine(matrix, offset)  # A formula keeps the text of an irrational entry.
-        exact: Any = read_affine(*given, self.dimension, algebraic=True)
+        exact = read_affine(*given, self.dimension, algebraic=True)
         images = [s.transform(*exact if isinstance(s, Bezier | NURBS) else given) for s in self._segments]
         if self._starts is None or any(image.symbols for image in images):
             return self._with(images, self._starts)
@@ -221,7 +221,7 @@ class Path(Curve):
         rule = "" if self._rule == RULES[0] else f", rule={self._rule!r}"
         return f"Path({list(self._segments)!r}{'' if is_natural else f', starts={list(self.starts)}'}{rule})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if self.bridges:
             plain = joined_path(self._segments, self.starts, self._rule, is_closed=closes_by_construction(self))
             return _with_bridges, (plain, self.bridges)
@@ -260,7 +260,7 @@ class Path(Curve):
     def _contour_ranges(self) -> list[tuple[int, int]]:
         return list(pairwise((*self.starts, len(self._segments))))
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._segments, self._starts, self._rule
 
     def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
@@ -269,7 +269,7 @@ class Path(Curve):
         places = ((self._segments[i], _own_parameter(self._segments[i], t - i)) for i in around)
         return [each for segment, at in places for each in segment._pieces_at(segment._check_symbolic_parameters([at]))]
 
-    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+    def _check_symbolic_parameters(self, parameters: Sequence[object]) -> list[Any]:
         if any(map(has_symbols, parameters)):
             raise InputError("t is a symbol, but a path has a formula for each piece; use pieces()")
         return self._check_parameters(parameters)
@@ -394,7 +394,7 @@ def _natural_starts(ends: Sequence[Ends]) -> tuple[int, ...] | None:
     return tuple(starts)
 
 
-def _given_starts(given: Any, ends: Sequence[Ends]) -> tuple[int, ...]:
+def _given_starts(given: object, ends: Sequence[Ends]) -> tuple[int, ...]:
     starts = [count(start, "each of starts") for start in sequence(given, "starts")]
     if starts != sorted(set(starts)) or any(start >= len(ends) for start in starts):
         raise InputError(f"starts must ascend, and be indices of the {len(ends)} segments")

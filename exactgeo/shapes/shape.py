@@ -55,7 +55,7 @@ class Shape(Shown, metaclass=_Kind):
         return (self,)
 
     @abstractmethod
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         """Return the arguments that construct an equal shape."""
 
     @abstractmethod
@@ -63,14 +63,14 @@ class Shape(Shown, metaclass=_Kind):
         """Return the shape as quotients of integer polynomials, or raise `InputError`."""
 
     @abstractmethod
-    def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+    def _check_parameters(self, parameters: Sequence[object]) -> list[Any]:
         """Return exact parameters, having checked their number and that they are in the domain."""
 
     @abstractmethod
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
         """Return each parameter's range, with any irrational end moved slightly inward."""
 
-    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+    def _check_symbolic_parameters(self, parameters: Sequence[object]) -> list[Any]:
         """Do as `_check_parameters` does, and let symbols pass where one formula holds."""
         return self._check_parameters(parameters)
 
@@ -78,7 +78,7 @@ class Shape(Shown, metaclass=_Kind):
         """Return points that show roughly where the shape is. They affect speed, never an answer."""
         return ()
 
-    def _pieces_at(self, parameters: Sequence[Any]) -> list[tuple[Shape, list[Any]]]:
+    def _pieces_at(self, parameters: Sequence[object]) -> list[tuple[Shape, list[Any]]]:
         """Return the pieces that hold checked parameters, in order, each with its own parameters there."""
         return [(self, list(parameters))]
 
@@ -94,7 +94,7 @@ class Shape(Shown, metaclass=_Kind):
     def __hash__(self) -> int:
         return hash(self._arguments())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), self._arguments()
 
 

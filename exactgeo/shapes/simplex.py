@@ -38,6 +38,7 @@ from exactgeo.algebra.numbers import (
 from exactgeo.algebra.polynomial import Polynomial, Scalar, in_variables, scalar, used_variables, wrap
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Row
+from exactgeo.algebra.rational_function import Value
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.errors import InputError, blame, quote
 from exactgeo.polytopes.polytope import Polytope
@@ -83,7 +84,7 @@ class BezierSimplex(Shape):
 
     @classmethod
     def from_polynomial(
-        cls, polynomial: Any, vertices: Any, degree: int | None = None, *, variables: Any = None
+        cls, polynomial: Any, vertices: object, degree: int | None = None, *, variables: Any = None
     ) -> BezierSimplex:
         """Write a polynomial, or a list of them, on a simplex. Names that are not among `variables` stay symbols.
 
@@ -109,7 +110,7 @@ class BezierSimplex(Shape):
         return cls.__new__(cls)._hold(frame, lattice, columns, is_scalar)
 
     @classmethod
-    def from_function(cls, function: Callable[..., Any], vertices: Any, degree: int) -> BezierSimplex:
+    def from_function(cls, function: Callable[..., Any], vertices: Iterable[Entries], degree: int) -> BezierSimplex:
         """Apply the Bernstein operator: the coefficients are the values `function(*point)` at the net's points.
 
         >>> BezierSimplex.from_function(abs, [[-1], [1]], 2).to_polynomial()
@@ -189,7 +190,7 @@ class BezierSimplex(Shape):
                 result *= 0
         return result
 
-    def to_polynomial(self, variables: Any = None) -> Any:
+    def to_polynomial(self, variables: object = None) -> Any:
         """Return the power form: a `Polynomial`, or a tuple of them.
 
         In a larger space it uses only the first coordinates that are independent on the simplex.
@@ -278,7 +279,7 @@ class BezierSimplex(Shape):
         columns = [[scalar(Polynomial(c, self._symbols).subs(given)) for c in column] for column in self._values()]
         return object.__new__(BezierSimplex)._hold(self._frame, self._lattice, columns, self._is_scalar)
 
-    def __mul__(self, other: Any) -> BezierSimplex:
+    def __mul__(self, other: object) -> BezierSimplex:
         """Multiply by a number, a symbol, or a polynomial on the same vertices. At most one is vector valued."""
         other = self._operand(other)
         if other is None:
@@ -294,13 +295,13 @@ class BezierSimplex(Shape):
         """Divide by a number."""
         return self * (1 / rational(other))
 
-    def __add__(self, other: Any) -> BezierSimplex:
+    def __add__(self, other: object) -> BezierSimplex:
         return self._termwise(other, operator.add)
 
-    def __sub__(self, other: Any) -> BezierSimplex:
+    def __sub__(self, other: object) -> BezierSimplex:
         return self._termwise(other, operator.sub)
 
-    def __rsub__(self, other: Any) -> BezierSimplex:
+    def __rsub__(self, other: object) -> BezierSimplex:
         return (-self).__add__(other)
 
     def __neg__(self) -> BezierSimplex:
@@ -316,7 +317,7 @@ class BezierSimplex(Shape):
         pairs = ", ".join(f"{index}: {show(value)}" for index, value in self.coefficients.items())
         return f"BezierSimplex({show(self.vertices)}, {{{pairs}}})"
 
-    def _derivative_along_symbols(self, direction: Sequence[Any]) -> BezierSimplex:
+    def _derivative_along_symbols(self, direction: Sequence[Value]) -> BezierSimplex:
         with blame("direction"):
             require_parameter_count(len(direction), self._frame.space, "coordinate")
             vector = (0, *map(scalar, direction))
@@ -352,10 +353,10 @@ class BezierSimplex(Shape):
     def _values(self) -> Sequence[Sequence[Scalar]]:
         if self._symbols:
             return self._columns
-        quotient: Any = Fraction if self._denominator.bit_length() < 64 else ratio
+        quotient = Fraction if self._denominator.bit_length() < 64 else ratio
         return [list(map(quotient, column, repeat(self._denominator))) for column in self._columns]
 
-    def _packed(self, coordinates: Sequence[Any]) -> Any:
+    def _packed(self, coordinates: Sequence[Value | Algebraic]) -> Any:
         return coordinates[0] if self._is_scalar else tuple(coordinates)
 
     def _forms(self, symbols: tuple[str, ...]) -> list[fmpq_mpoly]:
@@ -385,7 +386,7 @@ class BezierSimplex(Shape):
         values = [value * Fraction(1, denominator) for (value,) in columns]
         return self._packed([value if isinstance(value, Algebraic) else scalar(value) for value in values])
 
-    def _operand(self, other: Any) -> BezierSimplex | None:
+    def _operand(self, other: object) -> BezierSimplex | None:
         if isinstance(other, BezierSimplex):
             if other.vertices != self.vertices:
                 raise InputError("the polynomials are on different vertices; bring one over with on(vertices)")
@@ -397,7 +398,7 @@ class BezierSimplex(Shape):
         constant = Lattice(self._frame.dimension, 0)
         return None if columns is None else object.__new__(BezierSimplex)._hold(self._frame, constant, columns, True)
 
-    def _termwise(self, other: Any, operation: Callable[[Any, Any], Any]) -> BezierSimplex:
+    def _termwise(self, other: object, operation: Callable[[Value, Value], Value]) -> BezierSimplex:
         other = self._operand(other)
         if other is None:
             return NotImplemented  # type: ignore[no-any-return]
@@ -414,7 +415,7 @@ class BezierSimplex(Shape):
         self._require_one_kind(exact)
         return exact
 
-    def _require_one_kind(self, values: Sequence[Any]) -> None:
+    def _require_one_kind(self, values: Sequence[Value | Algebraic]) -> None:
         kinds = set(map(type, values))
         if Algebraic in kinds and (Polynomial in kinds or self._symbols):
             raise InputError("irrational numbers and symbols cannot be mixed; use subs")
@@ -425,7 +426,7 @@ class BezierSimplex(Shape):
             raise InputError("the point is outside the simplex")
         return exact
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.vertices, tuple(self.coefficients.items())
 
     def _rational_map(self) -> RationalMap:

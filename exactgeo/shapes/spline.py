@@ -10,7 +10,17 @@ from operator import add, mul, sub
 from typing import Any
 
 from exactgeo.algebra.expressions.parser import substitutions
-from exactgeo.algebra.numbers import Entries, RationalLike, argument, count, over_common_denominator, ratio, to_brief
+from exactgeo.algebra.numbers import (
+    Coordinates,
+    Entries,
+    Entry,
+    RationalLike,
+    argument,
+    count,
+    over_common_denominator,
+    ratio,
+    to_brief,
+)
 from exactgeo.algebra.polynomial import Polynomial, from_terms
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.rational_function import (
@@ -63,7 +73,9 @@ class Spline(Shown, UnivariateSpline):
         return tuple(cls._of(Grid((basis,), unit, None, basis.has_symbols)) for unit in units)
 
     @classmethod
-    def interpolate(cls, parameters: Any, values: Any, *, degree: int = 3, knots: Any = None) -> Spline:
+    def interpolate(
+        cls, parameters: Coordinates, values: Any, *, degree: int = 3, knots: Coordinates | None = None
+    ) -> Spline:
         """Return the spline that takes the values at increasing parameters; by default on not-a-knot knots."""
         points = _read_values(values, "values")
         basis, sites = read_sites(parameters, len(points), degree, knots)
@@ -104,7 +116,7 @@ class Spline(Shown, UnivariateSpline):
         result = self._of(self._grid._replace(bases=(Basis(degree + 1, (knots[0], *knots, knots[-1])),), points=sums))
         return result._with_scalar(result(self.domain[0]), sub)
 
-    def integral(self, lower: Any = None, upper: Any = None) -> Any:
+    def integral(self, lower: Entry | None = None, upper: Entry | None = None) -> Any:
         """Return the integral between two parameters; by default over the whole domain."""
         ends = [
             default if end is None else self._grid.bases[0].check(end, name, algebraic=True, symbolic=True)
@@ -168,7 +180,7 @@ class Spline(Shown, UnivariateSpline):
         local = from_terms({(1,): 1 / (end - start), (0,): -start / (end - start)}, ("t",))
         return Polynomial(from_terms({(k,): c for k, c in enumerate(powers)}, ("t",))(local))
 
-    def _with_scalar(self, other: object, operation: Callable[[Any, Any], Any]) -> Spline:
+    def _with_scalar(self, other: object, operation: Callable[[Any, Value], Value]) -> Spline:
         try:
             value = control_value(other)
         except InputError:
@@ -176,7 +188,7 @@ class Spline(Shown, UnivariateSpline):
         points = tuple((simplest(operation(x, value)),) for (x,) in self._grid.points)
         return self._of(self._grid._replace(points=points, symbolic=self._grid.symbolic or type(value) is not Fraction))
 
-    def _linear(self, other: object, operation: Callable[[Any, Any], Any]) -> Spline:
+    def _linear(self, other: object, operation: Callable[[Value, Value], Value]) -> Spline:
         if not isinstance(other, Spline):
             return self._with_scalar(other, operation)
         both = side_by_side([self, other])
@@ -198,7 +210,7 @@ class Spline(Shown, UnivariateSpline):
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: Any) -> Spline:
+    def __truediv__(self, other: object) -> Spline:
         """Divide by a number, or by an expression in symbols."""
         with blame("the divisor"):
             return self._with_scalar(1 / control_value(other), mul)
@@ -216,7 +228,7 @@ class Spline(Shown, UnivariateSpline):
     def __repr__(self) -> str:
         return f"Spline({self.degree}, {show(self.knots)}, {show(self.coefficients)})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Spline, (self.degree, self.knots, self.coefficients)
 
 
@@ -235,7 +247,7 @@ def _refuse_mixture(grids: Sequence[Grid]) -> None:
         raise InputError(MIXED)
 
 
-def _read_values(values: Any, name: str) -> tuple[tuple[Value], ...]:
+def _read_values(values: Iterable[object], name: str) -> tuple[tuple[Value], ...]:
     def read(value: Any, place: str) -> Value:
         if type(value) in (int, Fraction):
             return argument(value, place)

@@ -12,11 +12,14 @@ from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.polynomials.bernstein import Net, require_degrees, scaled_basis
 from exactgeo.algebra.rational_function import (
     Symbolic,
+    Value,
     divided,
     simplest,
 )
 from exactgeo.algebra.reals.algebraic import Algebraic, real
 from exactgeo.algebra.reals.field_numbers import in_one_field
+from exactgeo.algebra.reals.interval import Interval
+from exactgeo.algebra.reals.real import Real
 from exactgeo.errors import InputError, blame
 from exactgeo.results import Json
 from exactgeo.shapes.control_points import (
@@ -97,7 +100,7 @@ class TensorBezier(Mapped):
         return cls(nest(points, degrees), nest(weights.values, degrees))
 
     @classmethod
-    def from_power(cls, coefficients: Any, denominator: Any = None) -> Self:
+    def from_power(cls, coefficients: object, denominator: object = None) -> Self:
         """Build the shape from what `to_power` returns. The denominator's weights must be positive."""
         degrees, vectors = cls._read_points(coefficients, "coefficients")
         nets = [Net(degrees, list(values)).from_power() for values in zip(*vectors)]
@@ -181,7 +184,7 @@ class TensorBezier(Mapped):
         weights = f", weights={show(self.weights)}" if self._weights else ""
         return f"{type(self).__name__}({show(self.points)}{weights})"
 
-    def _irrational_point(self, parameters: Sequence[Any]) -> tuple[Any, ...]:
+    def _irrational_point(self, parameters: Sequence[Any]) -> tuple[Real | Value | Interval, ...]:
         if any(isinstance(t, Symbolic) for t in parameters):
             raise InputError(MIXED)
         if len(parameters) == 1 and isinstance(parameters[0], Algebraic):
@@ -208,7 +211,7 @@ class TensorBezier(Mapped):
         is_rational = all(isinstance(t, Fraction) for ends in box for t in ends)
         return as_spline(self)._restricted(box) if is_rational else super()._restricted(box)
 
-    def _split(self, axis: int, at: Any) -> tuple[Self, Self]:
+    def _split(self, axis: int, at: object) -> tuple[Self, Self]:
         t = self._check_parameter(at, self._PARAMETERS[axis])
         if isinstance(t, Algebraic):
             raise InputError(f"{self._PARAMETERS[axis]} must be rational to split this shape there")
@@ -245,7 +248,7 @@ class TensorBezier(Mapped):
             self._integral = nets
         return self._integral
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.points, self.weights
 
     def _rational_map(self) -> RationalMap:
@@ -262,7 +265,7 @@ class TensorBezier(Mapped):
     def _landmarks(self) -> Sequence[Any]:
         return [tuple(map(near_rational, point)) for point in self._points] if self._is_irrational else self._points
 
-    def _check_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+    def _check_parameters(self, parameters: Sequence[object]) -> list[Any]:
         require_parameter_count(len(parameters), len(self._PARAMETERS))
         return [self._check_parameter(*pair) for pair in zip(parameters, self._PARAMETERS)]
 

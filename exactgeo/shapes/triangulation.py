@@ -6,14 +6,13 @@ Inside, a cell is its map F, with F(j) at place j - 1, and a point counts how of
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise, permutations, product
-from typing import Any
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import count, sequence
+from exactgeo.algebra.numbers import Entries, count, sequence
 from exactgeo.errors import InputError
 from exactgeo.polytopes.vectors import Point
 from exactgeo.shapes.simplices.barycentric import Frame
@@ -90,7 +89,7 @@ class StandardTriangulation:
         cells._require_room(self.k)
         return tuple(tuple(tuple(numbers[v] for v in each) for each in cell) for cell in cells)
 
-    def simplices(self, vertices: Any) -> tuple[tuple[Point, ...], ...]:
+    def simplices(self, vertices: Iterable[Entries]) -> tuple[tuple[Point, ...], ...]:
         """Return the cells' coordinates in the simplex with those vertices."""
         frame = Frame.read(vertices)
         if frame.dimension != self.m:
@@ -124,7 +123,7 @@ class StandardTriangulation:
         return [(Frame([points[index] for index in corners]), values) for corners, values in cells]
 
 
-def vertex_numbers(values: Any, dimension: int, name: str) -> Index:
+def vertex_numbers(values: object, dimension: int, name: str) -> Index:
     numbers = tuple(count(value, f"an item of {name}") for value in sequence(values, name))
     if len(set(numbers)) < len(numbers) or max(numbers, default=0) > dimension:
         raise InputError(f"{name} must hold distinct numbers of vertices, from 0 to {dimension}")

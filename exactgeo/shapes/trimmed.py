@@ -86,7 +86,7 @@ class _Trimmed(Mapped):
     def _pieces(self) -> list[Piece]:
         return [part for piece in all_pieces(self._basis) if (part := piece.clipped(self._box)) is not None]
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._basis, self.domain
 
     def _rational_map(self) -> RationalMap:
@@ -100,7 +100,7 @@ class _Trimmed(Mapped):
         held = (piece for piece in all_pieces(self) if all(a <= t <= b for t, (a, b) in zip(parameters, piece.ranges)))
         return [_forwards(piece, piece.on_formula(parameters)) for piece in held]
 
-    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+    def _check_symbolic_parameters(self, parameters: Sequence[object]) -> list[Any]:
         if not any(map(has_symbols, parameters)):
             return self._check_parameters(parameters)
         if getattr(self, "backwards", False):
@@ -192,7 +192,7 @@ class TrimmedCurve(_Trimmed, Curve):
             for piece, start in zip(pieces[::-1], starts[::-1])
         ]
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return (self._basis, self.domain, True) if self._backwards else (self._basis, self.domain)
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
 
 from flint import arb, arb_poly, arb_series, fmpq_poly
 
@@ -110,7 +109,7 @@ def _by_series(program: Program, cubic: Bezier, a: Fraction, b: Fraction, allowe
         if not everywhere or not (centred := program(arb_series([middle, half]))):
             return False
         for here, anywhere, net in zip(centred, everywhere, Span(cubic).homogeneous[0]):
-            near: Any = arb_poly(list(map(ball, net.to_power().values)))(arb_poly([0.5, 0.5]))
+            near = arb_poly(list(map(ball, net.to_power().values)))(arb_poly([0.5, 0.5]))
             gaps = (arb_poly(coefficients(here, _TERMS)) - near).coeffs()
             if not sum(map(abs, gaps), abs(coefficients(anywhere, _TERMS + 1)[-1])) <= ball(allowed):
                 return False

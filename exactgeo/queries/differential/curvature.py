@@ -17,7 +17,7 @@ from exactgeo.algebra.expressions.parser import to_tree
 from exactgeo.algebra.expressions.trees import names_in
 from exactgeo.algebra.numbers import RationalLike
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.rational_function import Symbolic, has_symbols, simplest
+from exactgeo.algebra.rational_function import Symbolic, Value, has_symbols, simplest
 from exactgeo.errors import InputError, quote
 from exactgeo.queries.differential.jets import Jet, Vector, jet_of
 from exactgeo.shapes.elementary.surfaces import ElementarySurface
@@ -141,7 +141,7 @@ def _known_positive(shape: Curve | Surface, is_at_knot: bool) -> list[Any]:
     return [*chain(*rows), *map(math.prod, product(*([1, *each] for each in products)))]
 
 
-def _dot(a: Vector, b: Vector) -> Any:
+def _dot(a: Vector, b: Vector) -> Value:
     return simplest(sum(map(mul, a, b)))
 
 
@@ -149,22 +149,22 @@ def _point(jet: Jet, atoms: Atoms) -> list[Surd]:
     return list(map(Surd, jet.point))
 
 
-def _squared_length(vector: Vector, atoms: Atoms, cause: str) -> Any:
+def _squared_length(vector: Vector, atoms: Atoms, cause: str) -> Value:
     if all(map(atoms.vanishes, vector)):
         raise InputError(f"{cause} at these parameters")
     atoms.divides_by(square := _dot(vector, vector))
     return square
 
 
-def _squared_speed(jet: Jet, atoms: Atoms) -> Any:
+def _squared_speed(jet: Jet, atoms: Atoms) -> Value:
     return _squared_length(jet.rates[0], atoms, "the curve has no tangent: its derivative is zero, as at a cusp,")
 
 
-def _binormal(jet: Jet) -> list[Any]:
+def _binormal(jet: Jet) -> list[Value]:
     return list(rings.maximal_minors([jet.rates[0], jet.bends[0][0]]).values())
 
 
-def _squared_binormal(jet: Jet, atoms: Atoms) -> Any:
+def _squared_binormal(jet: Jet, atoms: Atoms) -> Value:
     _squared_speed(jet, atoms)
     return _squared_length(_binormal(jet), atoms, "the curve has no osculating plane: its curvature is zero")
 
@@ -198,7 +198,7 @@ def _torsion(jet: Jet, atoms: Atoms) -> list[Surd]:
     return [Surd(jet.weight**2 * volume, _squared_binormal(jet, atoms))]
 
 
-def _normal_and_square(jet: Jet, atoms: Atoms) -> tuple[Vector, Any]:
+def _normal_and_square(jet: Jet, atoms: Atoms) -> tuple[Vector, Value]:
     vector = rings.cross_product(jet.rates)
     return vector, _squared_length(vector, atoms, "the surface has no normal: Su × Sv is zero, as at a pole,")
 
@@ -208,7 +208,7 @@ def _surface_normal(jet: Jet, atoms: Atoms) -> list[Surd]:
     return [Surd(x, square, square) for x in vector]
 
 
-def _second_form(jet: Jet, vector: Vector) -> list[Any]:
+def _second_form(jet: Jet, vector: Vector) -> list[Value]:
     """Return L, M and N, times W² and the vector's length. The weight's derivatives add only tangents."""
     return [_dot(jet.bends[i][j], vector) for i, j in ((0, 0), (0, 1), (1, 1))]
 

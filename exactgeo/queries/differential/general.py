@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Any
 
 from exactgeo.algebra.reals.lazy_arithmetic import Number, as_real
 from exactgeo.algebra.reals.precision import working
@@ -55,7 +54,7 @@ def general_cusps(curve: Curve) -> tuple[list[Real], list[Ends]]:
 
 def _in_order(spans: Sequence[GeneralSpan]) -> Iterator[tuple[GeneralSpan, bool, bool]]:
     """Yield each span, whether it carries on from the last, and whether it turns back on the last that moved."""
-    moved: Any = None
+    moved: GeneralSpan | None = None
     for before, span in zip([None, *spans], spans):
         carries_on = before is not None and not span.starts_contour and (span.is_joined or before.meets(span))
         moved = moved if carries_on else None

@@ -12,7 +12,8 @@ from flint import fmpz_poly
 
 from exactgeo.algebra.numbers import to_fmpq, to_text
 from exactgeo.algebra.polynomials import rings
-from exactgeo.algebra.reals.algebraic import Algebraic, unit_roots
+from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, unit_roots
+from exactgeo.algebra.reals.real import Real
 from exactgeo.algebra.reals.separation import rational_between
 from exactgeo.errors import InputError
 from exactgeo.queries.differential import unit_interval
@@ -98,7 +99,7 @@ def inflections(curve: Curve) -> Parameters:
         return Parameters("inflections", curve, *general_inflections(exact))
     spans = spans_of(exact)
     reversals = {t for t, arriving, leaving in joints(spans) if are_opposite(arriving, leaving)}
-    found: list[Any] = []
+    found: list[Real] = []
     straight: list[Ends] = []
     last = None
     for i, span in enumerate(spans):
@@ -132,7 +133,7 @@ def cusps(curve: Curve) -> Parameters:
     return Parameters("cusps", curve, *cusps_of(spans_of(curve)))
 
 
-def cusps_of(spans: Sequence[Span]) -> tuple[list[Any], list[Ends]]:
+def cusps_of(spans: Sequence[Span]) -> tuple[list[Real], list[Ends]]:
     """Return the parameters of the cusps, and the stretches on which the curve is constant."""
     reversals = [t for t, arriving, leaving in joints(spans) if are_opposite(arriving, leaving)]
     return zeros(spans, lambda span: common_factor(span.velocity()), reversals)
@@ -175,7 +176,7 @@ def zeros(
     spans: Iterable[Span], polynomial: Callable[[Span], fmpz_poly], others: Iterable[Fraction] = ()
 ) -> tuple[list[Any], list[Ends]]:
     """Return the isolated zeros of a function given span by span, with `others`, and the stretches of zeros."""
-    found: list[Any] = list(others)
+    found: list[ExactReal] = list(others)
     stretches: list[Ends] = []
     for span in spans:
         if not (function := polynomial(span)):
@@ -204,7 +205,7 @@ def _sign_certificate(curve: Curve, claim: Json) -> Json:
     return envelope("curve_sign", [curve.to_json()], {**claim, "interval": list(map(to_text, claim["interval"]))}, {})
 
 
-def _faults(span: Span, polynomial: fmpz_poly, strict: bool) -> Iterator[Any]:
+def _faults(span: Span, polynomial: fmpz_poly, strict: bool) -> Iterator[ExactReal]:
     """Yield local parameters at which the polynomial is negative or, if `strict`, zero."""
     if not span.is_trimmed:
         yield from unit_interval.faults(polynomial, fmpz_poly([int(strict)]))

@@ -73,7 +73,7 @@ class Body:
         self.packed: Any = None
         self.tables: Any = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _read_again, (self.source, self.given, self.bits, self.is_fitted)
 
     def __copy__(self) -> Body:

@@ -102,7 +102,7 @@ class Traced(Part):
             self._samples.append(self.at(share)[0])
             self._dimension = len(self._samples[0])
 
-    def _argument(self, share: Any) -> Any:
+    def _argument(self, share: Fraction) -> Any:
         t = along(self._ends, Fraction(share))
         return float(t) if self._takes_floats else t
 

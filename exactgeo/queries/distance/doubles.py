@@ -61,7 +61,7 @@ def record(part: Hull | BezierPart, radius: float, with_facets: bool) -> list[fl
     if max(degrees) > HIGHEST_DEGREE:
         raise OverflowError
     numbers = [degrees[0] + 1, degrees[1] + 1 if part.axes == 2 else 1, RATIONAL if weights else POLYNOMIAL, radius, 0]
-    points: Any = part.piece.points
+    points = part.piece.points
     # The public names are Python properties, which would cost a tenth of a small query.
     numbers += [x._numerator / x._denominator for point in points for x in point]
     if weights:

@@ -139,7 +139,7 @@ class _Evidence:
             raise AssertionError("a distance that was proved to be above a bound is not")
         return list(self._steps(proof))
 
-    def _steps(self, proof: _Proof) -> Iterator[Any]:
+    def _steps(self, proof: _Proof) -> Iterator[object]:
         pending = [proof.search.root]
         while pending:
             pair = pending.pop()

@@ -190,6 +190,6 @@ def _interpolated(samples: list[Any], degrees: list[int]) -> list[list[arb]]:
         inverses.append(arb_mat(rows).inv())
     columns = []
     for values in zip(*samples):
-        net: Any = inverses[0] * arb_mat(degrees[0] + 1, len(values) // (degrees[0] + 1), values)
+        net = inverses[0] * arb_mat(degrees[0] + 1, len(values) // (degrees[0] + 1), values)
         columns.append((net * inverses[1].transpose() if len(degrees) == 2 else net).entries())
     return columns

@@ -92,7 +92,7 @@ class Formula(Smooth):
     def values(self, variable: object) -> list[Any] | None:
         return self.piece.values(variable)
 
-    def slopes(self, where: arb) -> list[Any] | None:
+    def slopes(self, where: arb) -> list[arb] | None:
         return self.piece.slopes(0, where)
 
     def precision(self, bits: int) -> int:

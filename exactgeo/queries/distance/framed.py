@@ -70,7 +70,7 @@ class FramedDistance(Distance):
     def certificate(self) -> Json:
         _refuse_certificate()
 
-    def _find_points(self) -> tuple[Any, Any]:
+    def _find_points(self) -> tuple[object, object]:
         def on(each: Any, at: Any, other: Any) -> Any:
             if not isinstance(each, FramedSurface):
                 return each
@@ -81,10 +81,10 @@ class FramedDistance(Distance):
         first, second = map(on, self._sources, self._at, self._sources[::-1])
         return first, second
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         return self.lower, self.upper, self._sources
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self._sources, self.lower, self.upper, self._at, self.points, self._indices)
 
 
@@ -122,7 +122,7 @@ def framed_distance(a: Any, b: Any, tol: Fraction) -> FramedDistance | None:
 def framed_clearance(a: Any, b: Any, by: Fraction, negate: bool) -> Clearance | None:
     """Say whether such a surface and a shape are more than `by` apart, or with `negate` are not; if that is direct."""
 
-    def verdict(witness: FramedWitness | None, sources: tuple[Any, ...] = (a, b)) -> Clearance:
+    def verdict(witness: FramedWitness | None, sources: tuple[object, ...] = (a, b)) -> Clearance:
         return Clearance((witness is None) != negate, witness, certify=_refuse_certificate, _inputs=sources)
 
     if is_closed_form(a, b):

@@ -77,10 +77,10 @@ class Hausdorff(PointPair):
         bounds = Interval(self.lower, self.upper)
         return hausdorff_certificate(self._bodies, bounds, self._location, self._farthest, self._covers)
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         return self.lower, self.directed, self.farthest, *super()._identity()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         bounds = Interval(self.lower, self.upper)
         return Hausdorff, (self._bodies, bounds, self._location, self._farthest, self._covers)
 
@@ -115,17 +115,17 @@ class FramedHausdorff(Hausdorff):
     def certificate(self) -> Json:
         raise InputError("a deviation from an elementary surface has no certificate")
 
-    def _find_points(self) -> tuple[Any, Any]:
+    def _find_points(self) -> tuple[object, object]:
         part, place = self._parts()[0]
         return part.point(place, 0), tuple(map(value, self._surface.framed.point_at(*self._at)))
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         return self.lower, self.upper, self._bodies[0].source, self._surface
 
     def __hash__(self) -> int:
         return hash((self.lower, self.upper))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         bounds = Interval(self.lower, self.upper)
         return FramedHausdorff, (self._bodies[0], self._surface, bounds, self._location[0], self._at)
 

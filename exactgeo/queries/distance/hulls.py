@@ -46,7 +46,7 @@ class Ellipsoid(Shown):
     def squared_minor_axis(self) -> Fraction:
         return self.major_axis**2 - squared_distance(*self.foci)
 
-    def __contains__(self, given: Any) -> bool:
+    def __contains__(self, given: object) -> bool:
         x = point(given, len(self.foci[0]))
         a, b = (squared_distance(x, focus) for focus in self.foci)
         slack = self.major_axis**2 - a - b  # √a + √b <= u, squared twice.

@@ -17,6 +17,8 @@ from itertools import product
 from math import isqrt
 from typing import Any, NamedTuple
 
+from flint import arb
+
 from exactgeo.algebra.numbers import to_fmpq, to_text
 from exactgeo.algebra.polynomials import rings, tensors
 from exactgeo.algebra.vectors import cross, dot, minus
@@ -229,7 +231,7 @@ def _halvings(
     return steps
 
 
-def _holds(values: Sequence[Any], is_above: bool) -> bool:
+def _holds(values: Sequence[arb], is_above: bool) -> bool:
     return all(x >= 0 for x in values) if is_above else any(x <= 0 for x in values)
 
 

@@ -211,7 +211,7 @@ class Smooth(Part):
     def precision(self, bits: int) -> int:
         """Return a working precision that gives values to about 2**-bits."""
 
-    def slopes(self, where: arb) -> list[Any] | None:
+    def slopes(self, where: arb) -> list[arb] | None:
         """Return the derivative on a ball where the part has no series, if it is bounded there."""
         return None
 

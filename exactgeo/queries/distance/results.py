@@ -69,7 +69,7 @@ class PointPair(Result):
     def _parts(self) -> list[tuple[Any, Any]]:
         return [(body.parts[k], place) for body, (k, place) in zip(self._bodies, self._location)]
 
-    def _find_points(self) -> tuple[Any, Any]:
+    def _find_points(self) -> tuple[object, object]:
         parts = self._parts()
         if all(part.is_rational for part, _ in parts):
             if self._reach:
@@ -86,7 +86,7 @@ class PointPair(Result):
                 break
         return p, q
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         return self._reach, self._bodies[0].source, self._bodies[1].source, self.parameters, self.indices
 
     def __eq__(self, other: object) -> bool:
@@ -95,7 +95,7 @@ class PointPair(Result):
     def __hash__(self) -> int:
         return hash((self._reach, self.parameters))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return PointPair, (self._bodies, self._reach, self._location)
 
     def __repr__(self) -> str:
@@ -185,10 +185,10 @@ class Distance(PointPair):
             self._bodies, max(self.lower - below, Fraction(0)), self.upper + above, self._found, history, self._hulls
         )
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         return self.lower, *super()._identity()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Distance, (self._bodies, self.lower, self._reach, self._location, self._history, self._hulls)
 
     def __repr__(self) -> str:

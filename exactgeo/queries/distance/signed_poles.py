@@ -64,7 +64,7 @@ def _fan(piece: RationalPiece, edge: int, pole: Sequence[Fraction]) -> _Fan | No
 
 def _sign(point: RealPoint, pole: Sequence[Fraction], fans: Sequence[_Fan]) -> int:
     """Return the sign of the height, or 0 if the point is level with every tangent plane."""
-    offset: Any = [p - q for p, q in zip(point, pole)]
+    offset = [p - q for p, q in zip(point, pole)]
     coefficients = [[int(p[k]) for p in turn] for turn, *_ in fans for k in range(max(map(len, turn)))]
     if all(dot(offset, row) == 0 for row in coefficients):
         return 0

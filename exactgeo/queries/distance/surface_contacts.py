@@ -100,7 +100,7 @@ def _within(first: Rational, second: Rational, by: Fraction) -> Places | None:
         return critical.within(first, second, by)
     assert isinstance(first, BezierPart) and isinstance(second, BezierPart)
     found = intersect(first.shape, second.shape)  # type: ignore[call-overload]
-    places: Any = [(x.s, x.t) for x in found.crossings[:1]] + [(x.s[0], x.t[0]) for x in found.overlaps]
+    places = [(x.s, x.t) for x in found.crossings[:1]] + [(x.s[0], x.t[0]) for x in found.overlaps]
     if not places:
         return None
     s, t = places[0]

@@ -34,11 +34,11 @@ class Expansion(NamedTuple):
         return sum(self.errors, arb(0))
 
     def control_points(self) -> list[list[arb]]:
-        product: Any = arb_mat(_to_bernstein(len(self.rows[0]) - 1)) * arb_mat(self.rows).transpose()
+        product = arb_mat(_to_bernstein(len(self.rows[0]) - 1)) * arb_mat(self.rows).transpose()
         return list(product.tolist())
 
 
-def series_over(curve: Smooth, ends: Range, length: int) -> tuple[list[Any], list[Any]] | None:
+def series_over(curve: Smooth, ends: Range, length: int) -> tuple[list[arb_series], list[arb_series]] | None:
     """Return series in x, where [-1, 1] maps onto the range: one at its middle, and one that holds all others."""
     middle, half = ball((ends[0] + ends[1]) / 2), ball((ends[1] - ends[0]) / 2)
     everywhere = curve.values(arb_series([arb(0, 1) * half + middle, half], prec=length))
@@ -189,6 +189,6 @@ def _foot(ours: list[arb_poly], theirs: list[arb_poly], length: int) -> arb_poly
     return arb_poly([start, *terms[1:]])
 
 
-def _composed(outer: list[arb], inner: arb_series) -> Any:
+def _composed(outer: list[arb], inner: arb_series) -> arb_series:
     """FLINT refuses to substitute the series that is zero."""
     return arb_series(outer, prec=inner.prec)(inner) if inner.length() else arb_series(outer[:1], prec=inner.prec)

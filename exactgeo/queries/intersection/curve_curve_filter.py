@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import pairwise
+from types import ModuleType
 from typing import Any
 
 from flint import arb, arb_poly, ctx
@@ -26,14 +27,14 @@ Ranked = tuple[int, float, float, Crossing]
 
 
 @cache
-def _kernels() -> Any:
+def _kernels() -> ModuleType:
     from exactgeo.kernels import crossings
 
     return crossings
 
 
 @cache
-def _digits_kernel() -> Any:
+def _digits_kernel() -> ModuleType:
     from exactgeo.kernels import crossing_digits
 
     return crossing_digits
@@ -205,7 +206,7 @@ class _Parameter:
         return self._pair.place(self._row)[2]
 
 
-def _range(polynomial: Any, ball: arb) -> Any:
+def _range(polynomial: arb_poly, ball: arb) -> arb:
     """Enclose the values. At a high degree the powers cancel, so the polynomial is first moved to the middle."""
     if polynomial.degree() < 10:
         return polynomial(ball)

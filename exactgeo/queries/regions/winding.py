@@ -42,7 +42,7 @@ class Classification(Result):
 
     location: str
     winding: int | None
-    _inputs: tuple[Any, RealPoint] = field(repr=False, compare=False)
+    _inputs: tuple[Curve, RealPoint] = field(repr=False, compare=False)
     _rule: str = field(repr=False, compare=False)
 
     def to_json(self) -> Json:

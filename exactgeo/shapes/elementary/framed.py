@@ -212,7 +212,7 @@ class FramedSurface(Surface):
         parts = [*map(_literal, given.values()), *(f"{name}={_literal(field)}" for name, field in options.items())]
         return f"{type(self).__name__}({', '.join(parts)})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return partial(type(self), **self._fields()), ()
 
     @abstractmethod
@@ -227,12 +227,12 @@ class FramedSurface(Surface):
         """Return the coordinates in u and v of each piece, and its ranges."""
 
     @abstractmethod
-    def _moved(self, similarity: Similarity) -> dict[str, Any]:
+    def _moved(self, similarity: Similarity) -> dict[str, object]:
         """Return the arguments of the image, but for its domain."""
 
     def _options(self) -> dict[str, Any]:
         """Return the constructor's keyword arguments that do not have their defaults."""
-        options: dict[str, Any] = {} if self._placement.has_default_reference else {"reference": self.reference}
+        options: dict[str, object] = {} if self._placement.has_default_reference else {"reference": self.reference}
         if self._placement.left_handed:
             options["left_handed"] = True
         if self.is_cut(0) or self.is_cut(1):
@@ -242,7 +242,7 @@ class FramedSurface(Surface):
     def _fields(self) -> dict[str, Any]:
         return {**self._given(), **self._options()}
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return tuple(self._fields().items())
 
     def _bound(self, domain: DomainLike) -> None:
@@ -391,7 +391,7 @@ def _parametric(trees: Sequence[Tree], ranges: Sequence[Ends] | None) -> Paramet
 
 def _similarity(matrix: Rows | None, offset: Coordinates | None) -> Similarity | None:
     given, shift = read_affine(matrix, offset, 3)
-    rows: Any = given or [[Fraction(i == j) for j in range(3)] for i in range(3)]
+    rows = given or [[Fraction(i == j) for j in range(3)] for i in range(3)]
     if len(rows) != 3 or not all(isinstance(x, Fraction) for row in (*rows, shift) for x in row):
         return None
     square = dot(rows[0], rows[0])
@@ -401,7 +401,7 @@ def _similarity(matrix: Rows | None, offset: Coordinates | None) -> Similarity |
     return Similarity(rows, tuple(shift), sqrt(square))  # type: ignore[arg-type]
 
 
-def _json(field: Any) -> Any:
+def _json(field: object) -> Any:
     if isinstance(field, tuple):
         return list(map(_json, field))
     if isinstance(field, Fraction):
@@ -413,7 +413,7 @@ def _json(field: Any) -> Any:
     return field.to_json() if isinstance(field, Shape | Algebraic) else field
 
 
-def _literal(field: Any) -> str:
+def _literal(field: object) -> str:
     if isinstance(field, tuple):
         return f"({', '.join(map(_literal, field))})"
     if isinstance(field, Real) and (form := closed_form(field)) is not None:

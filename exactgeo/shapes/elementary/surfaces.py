@@ -102,7 +102,7 @@ class Plane(ElementarySurface):
     def _formulas(self) -> list[tuple[list[Tree], Sequence[Ends]]]:
         return [(self._placement.formula(("u", "v", ZERO)), self.ranges)]
 
-    def _moved(self, similarity: Similarity) -> dict[str, Any]:
+    def _moved(self, similarity: Similarity) -> dict[str, object]:
         normal = [-x if similarity.reflects else x for x in similarity.direction(self.normal)]
         return {
             "origin": similarity.point(self.origin),
@@ -350,7 +350,7 @@ class Sphere(RoundSurface):
     def _given(self) -> dict[str, Any]:
         return {"centre": self.centre, "radius": self._radius}
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, object]:
         return {**({} if self.axis == _UP else {"axis": self.axis}), **super()._options()}
 
     def _whole_ranges(self) -> Sequence[Ends]:
@@ -430,7 +430,7 @@ class Torus(RoundSurface):
     def _given(self) -> dict[str, Any]:
         return {"centre": self.centre, "axis": self.axis, "major": self._major, "minor": self._minor}
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, object]:
         return {**({"sheet": self._sheet} if self._sheet else {}), **super()._options()}
 
     @cached_property

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from exactgeo.algebra.expressions.trees import ZERO, Tree, add, differentiate, multiply, negate, power, substitute
-from exactgeo.algebra.numbers import Coordinates, RationalLike
+from exactgeo.algebra.numbers import Coordinates, RationalLike, Rows
 from exactgeo.algebra.polynomials import rings
 from exactgeo.algebra.reals.angles import closed_form, cos_sin
 from exactgeo.algebra.reals.constants import tree_of
@@ -254,13 +254,13 @@ class Revolution(SweptSurface):
         turned = add(multiply(x, cosine), negate(multiply(y, sine))), add(multiply(x, sine), multiply(y, cosine))
         return self._placement.formula((*turned, z))
 
-    def _given(self) -> dict[str, Any]:
+    def _given(self) -> dict[str, object]:
         return {"curve": self._curve, "origin": self.origin, "axis": self.axis}
 
     def _whole_ranges(self) -> Sequence[Ends]:
         return WHOLE_TURN, self._curve_range
 
-    def _moved(self, similarity: Similarity) -> dict[str, Any]:
+    def _moved(self, similarity: Similarity) -> dict[str, object]:
         return {
             "curve": self._curve.transform(similarity.rows, similarity.shift),
             "origin": similarity.point(self.origin),
@@ -313,7 +313,7 @@ class Extrusion(SweptSurface):
     def _sweep_at(self, point: Vector) -> Vector:
         return self.direction
 
-    def transform(self, matrix: Any = None, offset: Coordinates | None = None) -> Any:
+    def transform(self, matrix: Rows | None = None, offset: Coordinates | None = None) -> Any:
         """Return the image under x -> matrix x + offset: an `Extrusion` with the same parameters, if it can be."""
         (direction,) = transformed((self.direction,), matrix, None)
         if self._magnitude is None and len(direction) == 3 and any(direction):
@@ -333,16 +333,16 @@ class Extrusion(SweptSurface):
         scale = () if self._magnitude is None else (self._magnitude, over_root(dot(self.direction, self.direction)))
         return [add(tree, multiply(d, "v", *scale)) for tree, d in zip(trees, self.direction)]
 
-    def _given(self) -> dict[str, Any]:
+    def _given(self) -> dict[str, object]:
         return {"curve": self._curve, "direction": self.direction}
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, object]:
         return {**({} if self._magnitude is None else {"magnitude": self._magnitude}), **super()._options()}
 
     def _whole_ranges(self) -> Sequence[Ends]:
         return self._curve_range, ENDLESS
 
-    def _moved(self, similarity: Similarity) -> dict[str, Any]:
+    def _moved(self, similarity: Similarity) -> dict[str, object]:
         return {
             "curve": self._curve.transform(similarity.rows, similarity.shift),
             "direction": similarity.vector(self.direction),

@@ -289,7 +289,7 @@ class AlgebraicSpan(GeneralSpan):
         return quotient_at(self.polynomials[axis], self.polynomials[-1], u)
 
     @cached_property
-    def _exact_terms(self) -> list[list[tuple[ExactReal, Any]]]:
+    def _exact_terms(self) -> list[list[tuple[ExactReal, fmpq_poly | fmpz_poly]]]:
         return [[(exact_number(c), p) for c, p in terms] for terms in self.terms]
 
     def _end(self, which: int) -> Real:

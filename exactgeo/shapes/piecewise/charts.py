@@ -41,7 +41,7 @@ from exactgeo.shapes.geometry import Range
 LINEAR, CIRCULAR, HYPERBOLIC = "linear", "circular", "hyperbolic"
 
 
-def number_of(tree: Any) -> Real:
+def number_of(tree: Tree | Real) -> Real:
     """Return the value of a tree with no variables: an `Algebraic` if its form shows that it is one."""
     if not isinstance(tree, tuple | str):
         return as_real(tree)
@@ -135,7 +135,7 @@ class Chart(NamedTuple):
                 return number_of(self.whole(as_tree(guess)))
         return Parameter(self, u)
 
-    def _linear(self, u: Real, tree: Any) -> Real:
+    def _linear(self, u: Real, tree: Tree) -> Real:
         """Prefer a closed form, which a root of a linear polynomial has."""
         form = closed_form(u) if not isinstance(u, Algebraic) or remembers_field(u) or not is_deferred(u) else None
         return Parameter(self, u) if form is None else number_of(self.whole(self.own(tree_of(form))))
@@ -193,6 +193,6 @@ class Parameter(Real):
         return Parameter, (self.chart, self.local)
 
 
-def _carried(x: Any, source: tuple[Any, Any], target: tuple[Any, Any]) -> Any:
+def _carried(x: Any, source: tuple[Any, Any], target: tuple[Any, Any]) -> Tree:
     share = ("*", ("+", x, negate(source[0])), ("/", ("+", source[1], negate(source[0]))))
     return ("+", target[0], ("*", share, ("+", target[1], negate(target[0]))))

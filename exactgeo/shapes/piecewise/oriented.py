@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any
 
 from flint import fmpz_mpoly
 
@@ -95,7 +94,7 @@ def _is_untrimmed(patch: RationalPiece, edge: int) -> bool:
     return not patch.is_trimmed or patch.trim[edge // 2][edge % 2] == edge % 2
 
 
-def _row(patch: RationalPiece, values: Sequence[Any], edge: int) -> Sequence[Hashable]:
+def _row(patch: RationalPiece, values: Sequence[Hashable], edge: int) -> Sequence[Hashable]:
     columns = patch.degrees[1] + 1
     return (values[:columns], values[-columns:], values[::columns], values[columns - 1 :: columns])[edge]
 

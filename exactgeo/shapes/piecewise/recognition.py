@@ -73,7 +73,7 @@ def general_spans(piece: AnalyticPiece) -> list[GeneralSpan]:
         found: _Rational | None = _Rational(formula, chart, partial(_of_powers, piece), has_weights=False)
     else:
         found = _ellipse(formula, chart) or _rational(formula, chart)
-    spans: list[Any] = list(_spans(found)) if found else []
+    spans: list[GeneralSpan] = list(_spans(found)) if found else []
     spans = spans or [FormulaSpan(formula, chart)]
     spans[0].starts_contour = piece.starts_contour
     spans[0].lower, spans[-1].upper = ranges or (end if isinstance(end, Fraction) else number_of(end) for end in ends)
@@ -129,7 +129,10 @@ def _quarters(chart: Chart, lower: float, upper: float) -> Iterator[tuple[Chart,
 
 
 def _with_positive_weights(
-    whole: Callable[[Fraction | None, Fraction | None], AlgebraicSpan], start: Any, end: Any, depth: int
+    whole: Callable[[Fraction | None, Fraction | None], AlgebraicSpan],
+    start: Fraction | None,
+    end: Fraction | None,
+    depth: int,
 ) -> Iterator[AlgebraicSpan]:
     span = whole(start, end)
     with working(2 * BITS):
@@ -169,7 +172,7 @@ def _waves(tree: Tree, name: str) -> dict[str, Tree] | None:
     return found if found is None else found or {"": tree}
 
 
-def _varying_waves(tree: Any, name: str) -> dict[str, Tree] | None:
+def _varying_waves(tree: Tree, name: str) -> dict[str, Tree] | None:
     """An algebraic constant gives no entry."""
     if type(tree) is not tuple:
         return {} if is_algebraic(tree) else None

@@ -14,7 +14,7 @@ from exactgeo.shapes.simplices.casteljau import Index, Lattice
 Columns = list[tuple[Scalar, ...]]
 
 
-def read_coefficients(coefficients: Any, dimension: int) -> tuple[Lattice, Columns, bool]:
+def read_coefficients(coefficients: object, dimension: int) -> tuple[Lattice, Columns, bool]:
     """Read a mapping, or its pairs. Return the lattice, a column for each coordinate, and whether it is scalar."""
     pairs = coefficients.items() if isinstance(coefficients, Mapping) else sequence(coefficients, "coefficients")
     given: dict[Index, Any] = {}
@@ -36,7 +36,7 @@ def read_coefficients(coefficients: Any, dimension: int) -> tuple[Lattice, Colum
     return lattice, *read_values([given[index] for index in lattice.indices], lattice, "the coefficient ")
 
 
-def read_values(values: Sequence[Any], lattice: Lattice, what: str) -> tuple[Columns, bool]:
+def read_values(values: Sequence[object], lattice: Lattice, what: str) -> tuple[Columns, bool]:
     """Return a column for each coordinate, and whether the values are scalar."""
     rows: list[tuple[Scalar, ...]] = []
     is_scalar = not _is_vector(values[0])
@@ -50,11 +50,11 @@ def read_values(values: Sequence[Any], lattice: Lattice, what: str) -> tuple[Col
     return list(zip(*rows)), is_scalar
 
 
-def _is_vector(value: Any) -> bool:
+def _is_vector(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _read_index(entries: Any, dimension: int) -> Index:
+def _read_index(entries: object, dimension: int) -> Index:
     # A file that is read as doubles gives whole numbers as fractions.
     whole = [int(n) if type(n) is Fraction and n.denominator == 1 else n for n in sequence(entries, "a multi-index")]
     index = tuple(count(n, "an entry of a multi-index") for n in whole)

@@ -42,7 +42,7 @@ def from_form(lattice: Lattice, form: fmpq_mpoly, symbols: tuple[str, ...]) -> l
 def form_on(frame: Frame, polynomial: fmpq_mpoly, degree: int) -> fmpq_mpoly:
     """Return the form of a polynomial in the coordinates of the frame's space, and then symbols."""
     count = polynomial.context().nvars()
-    terms: Any = {(degree - sum(e[: frame.space]), *e): c for e, c in polynomial.terms()}
+    terms = {(degree - sum(e[: frame.space]), *e): c for e, c in polynomial.terms()}
     ring = rings.rational_ring(frame.dimension + 1 + count - frame.space)
     columns = [[Fraction(1)] * len(frame.vertices), *zip(*frame.vertices)]
     linear = [rings.pairwise_sum([to_fmpq(x) * u for x, u in zip(column, ring.gens())]) for column in columns]

@@ -18,7 +18,9 @@ from exactgeo.shapes.splines.grid import Grid
 from exactgeo.shapes.splines.knots import Basis, read_numbers
 
 
-def read_sites(parameters: Any, size: int, degree: Any, knots: Any, suffix: str = "") -> tuple[Basis, list[Fraction]]:
+def read_sites(
+    parameters: Any, size: int, degree: Any, knots: object, suffix: str = ""
+) -> tuple[Basis, list[Fraction]]:
     """Return the basis and the parameters. The default knots are those of the not-a-knot condition."""
     name, degree = f"parameters{suffix}", count(degree, "degree")
     sites = read_numbers(parameters, name)

@@ -217,7 +217,7 @@ class Basis(NamedTuple):
         return Basis(self.degree, (lower,) * (self.degree + 1) + inner + (upper,) * (self.degree + 1))
 
 
-def read_numbers(values: Any, name: str) -> tuple[Fraction, ...]:
+def read_numbers(values: Iterable[object], name: str) -> tuple[Fraction, ...]:
     items = sequence(values, name)
     try:
         return tuple(map(rational, items))
@@ -225,7 +225,7 @@ def read_numbers(values: Any, name: str) -> tuple[Fraction, ...]:
         return tuple([argument(value, f"{name}[{i}]") for i, value in enumerate(items)])
 
 
-def read_knots(values: Any, name: str) -> tuple[Any, ...]:
+def read_knots(values: Iterable[object], name: str) -> tuple[Any, ...]:
     """Read numbers, or expressions in symbols, which are taken to ascend."""
     items = sequence(values, name)
     try:

@@ -106,7 +106,7 @@ def cleared(values: Sequence[Any]) -> tuple[list[Any], int]:
         return list(map(simplest, values)), 1
 
 
-def brief(value: Any) -> str:
+def brief(value: Value) -> str:
     """Write a knot or a parameter for a message."""
     return to_brief(value) if isinstance(value, Fraction) else str(value)
 

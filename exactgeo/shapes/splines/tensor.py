@@ -171,14 +171,14 @@ class TensorSpline(GridHolder, Mapped):
     def _inner_box(self) -> list[tuple[Fraction, Fraction]]:
         return [self._plain(basis.domain) for basis in self._grid.bases]
 
-    def _check_symbolic_parameters(self, parameters: Sequence[Any]) -> list[Any]:
+    def _check_symbolic_parameters(self, parameters: Sequence[object]) -> list[Any]:
         return self._check_parameters(parameters, symbolic=True)
 
     def _landmarks(self) -> Sequence[Any]:
         points = self._grid.points
         return [tuple(map(near_rational, point)) for point in points] if self._grid.symbolic else points
 
-    def _check_parameters(self, parameters: Sequence[Any], *, symbolic: bool = False) -> list[Any]:
+    def _check_parameters(self, parameters: Sequence[object], *, symbolic: bool = False) -> list[Any]:
         names = self._PIECE._PARAMETERS
         require_parameter_count(len(parameters), len(names))
         given = zip(self._grid.bases, parameters, names)

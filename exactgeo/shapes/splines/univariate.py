@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 from exactgeo import limits
-from exactgeo.algebra.numbers import RationalLike, argument, count, sequence
+from exactgeo.algebra.numbers import Entry, RationalLike, argument, count, sequence
 from exactgeo.algebra.rational_function import (
     simplest,
 )
@@ -103,18 +103,18 @@ class UnivariateSpline(GridHolder):
         return self._of(self._grid.reversed(0))
 
 
-def repeated_knot(basis: Basis, t: Any, name: str, times: int) -> list[Fraction]:
+def repeated_knot(basis: Basis, t: Entry, name: str, times: int) -> list[Fraction]:
     limits.require("CONTROL_POINTS", count(times, "times"), "the number of knots to insert")
     return [basis.check(t, name, symbolic=True)] * times
 
 
-def added_knots(basis: Basis, knots: Any, name: str) -> list[Fraction]:
+def added_knots(basis: Basis, knots: object, name: str) -> list[Fraction]:
     if knots is None:
         return [between(simplest((a + b) / 2), a, b) for a, b in pairwise(basis.breaks())]
     return [basis.check(t, f"{name}[{i}]", symbolic=True) for i, t in enumerate(sequence(knots, name))]
 
 
-def removed_knot(basis: Basis, value: Any, name: str) -> Fraction:
+def removed_knot(basis: Basis, value: object, name: str) -> Fraction:
     with blame(name):
         t = simplest(value)
     if t not in basis.knots:
@@ -122,7 +122,7 @@ def removed_knot(basis: Basis, value: Any, name: str) -> Fraction:
     return basis.knots[basis.knots.index(t)]
 
 
-def inner_parameter(basis: Basis, value: Any, name: str) -> Fraction:
+def inner_parameter(basis: Basis, value: object, name: str) -> Fraction:
     t: Fraction = basis.check(value, name, symbolic=True)
     if t in basis.domain:
         raise InputError(f"{name} is {brief(t)}, an end of the domain, so one part would be empty")
