@@ -138,3 +138,11 @@ def test_an_elliptical_arc_against_legendres_integral(minor):
         m = 1 - (mpmath.mpmathify(Fraction(minor)) / 3) ** 2
         expected = 3 * (mpmath.ellipe(8 - mpmath.pi / 2, m) - mpmath.ellipe(mpmath.mpf(1) / 3 - mpmath.pi / 2, m))
     assert all(holds(eg.length(arc), expected, digits) for digits in (3, 15, 60))
+
+
+@pytest.mark.parametrize("numbers", ["8 7 0 0 1", "8 7 0 1 0", "90 1.1 0 1 1", "1 2 0 0 0", "5 5 0 1 1"])
+def test_an_arc_is_as_long_by_its_chord_as_by_its_formula(numbers):
+    read = eg.Path.from_svg(f"M 0 0 A {numbers} 5.3 1.7")
+    ours, theirs = (eg.length(path).enclose("1e-20") for path in (read, eg.from_json(read.to_json())))
+    assert ours.lower <= theirs.upper
+    assert theirs.lower <= ours.upper
