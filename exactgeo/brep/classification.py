@@ -45,6 +45,7 @@ from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, value
 from exactgeo.algebra.reals.precision import working
 from exactgeo.brep.arithmetic import PRECISIONS, Arithmetic, Cast, fraction, rounded
 from exactgeo.brep.boundary import Boundary, boundary_of
+from exactgeo.brep.face_points import read_point, source_on
 from exactgeo.brep.face_rows import MARGIN
 from exactgeo.brep.membership import exact_edge_at, is_on_surface, tube_holding
 from exactgeo.brep.solid import Solid
@@ -58,7 +59,6 @@ from exactgeo.kernels.solid_tables import SENSE
 from exactgeo.queries.regions.winding import Classification
 from exactgeo.results import Json, exact_json
 from exactgeo.shapes.elementary.frames import Point, Vector
-from exactgeo.shapes.elementary.surfaces import lazy_point
 
 # A ray along an axis would run in a part's faces. The first six are beside the axes, in the order of a box's sides.
 _BESIDE_AXES = [tuple(k * x for x in np.roll((101, 7, -11), axis).tolist()) for k in (-1, 1) for axis in range(3)]
@@ -130,7 +130,7 @@ class Finding(NamedTuple):
 def classify(solid: Solid, point: Coordinates, *, rule: str | None = None) -> SolidClassification:
     """Place a point against a solid."""
     refuse_rule(rule)
-    at = lazy_point(point)
+    at = read_point(point)
     location, direction, crossings, edge, face = classifier_of(solid).place(at)
     inputs = solid, tuple(map(value, at))
     winding = {"inside": 1, "outside": 0}.get(location)
@@ -161,6 +161,7 @@ class Classifier:
         solid.require_sound()
         with blame(f"the solid {solid.name}"):
             self.name, self.placement, self.boundary = solid.name, solid.placement, boundary_of(solid.part)
+        self._solid = solid
         self._directions: dict[int, tuple[Point, Vector]] = {}
 
     def direction(self, index: int) -> tuple[Point, Vector]:
@@ -195,6 +196,8 @@ class Classifier:
 
     def place(self, point: Vector, *, has_tried_doubles: bool = False) -> Finding:
         """Return the location of a point of the model."""
+        if source := source_on(self._solid, point):
+            return Finding("boundary", edge=source.edge, face=None if source.edge else source.face)
         boundary, origin = self.boundary, self.placement.to_part(point)
         near = np.array([rounded(origin)])
         side = int(self.nearest_sides(near)[0])
@@ -281,8 +284,13 @@ class Classifier:
         for face in boundary.faces_near(rounded(origin)):
             row = arithmetic.trim_one(face, origin, reach)
             is_near = row[trimming.DISTANCE] <= reach / 2  # So the count about the foot is the point's too.
-            if is_near and row[trimming.COUNT] not in (0, trimming.NEAR) and is_on_surface(boundary, face, origin):
-                return Finding("boundary", face=boundary.faces[face].name)
+            if is_near and row[trimming.COUNT] not in (0, trimming.NEAR):
+                try:
+                    if is_on_surface(boundary, face, origin):
+                        return Finding("boundary", face=boundary.faces[face].name)
+                except UndecidedError:
+                    if arithmetic.bits > PRECISIONS[1]:  # Till then, more bits may show it to be off the face.
+                        raise
         return None
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from exactgeo.algebra.reals.algebraic import Algebraic, minimal_polynomial
 from exactgeo.algebra.reals.lazy_arithmetic import Number, sign, value
 from exactgeo.algebra.vectors import cross, dot
 from exactgeo.brep.arithmetic import PRECISIONS, Arithmetic, rounded
@@ -19,6 +20,8 @@ from exactgeo.kernels import casting, trimming
 from exactgeo.queries.intersection.location import locate
 from exactgeo.shapes.elementary.frames import Vector
 
+# Beyond this degree of a coordinate, to find a point on a spline or a swept surface may take hours.
+_HIGHEST_DEGREE = 4
 _ANY_WAY = (Fraction(1),) * 3
 
 
@@ -70,7 +73,12 @@ def is_on_edge(edge: Edge, point: Vector) -> bool:
 def is_on_surface(boundary: Boundary, face: int, point: Vector) -> bool:
     if face in boundary.elementary:
         return not boundary.elementary[face].surface.side_of(point)
-    return bool(locate(boundary.faces[face].surface, list(map(value, point))))
+    at, own = list(map(value, point)), boundary.faces[face]
+    if any(isinstance(x, Algebraic) and minimal_polynomial(x).degree() > _HIGHEST_DEGREE for x in at):
+        raise UndecidedError(
+            f"a point is on face {own.name} to many digits, but its coordinates' degrees are too high to prove that"
+        )
+    return bool(locate(own.surface, at))
 
 
 def _is_in_sector(sector: Sector, p: Number, q: Number) -> bool:

@@ -20,6 +20,7 @@ from exactgeo.algebra.vectors import dot
 from exactgeo.brep.arithmetic import rounded
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.classification import classifier_of, is_outside
+from exactgeo.brep.face_points import read_point, source_on
 from exactgeo.brep.membership import in_face, is_on_surface
 from exactgeo.brep.pair_results import Place
 from exactgeo.brep.rays import first_hit, target_of
@@ -30,7 +31,7 @@ from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting, trimming
 from exactgeo.kernels.patch_cells import Table
 from exactgeo.shapes.elementary.frames import Point, Vector
-from exactgeo.shapes.elementary.surfaces import Plane, lazy_point
+from exactgeo.shapes.elementary.surfaces import Plane
 
 # An overlap that is thinner than about this share of the largest coordinate is not sought.
 THINNEST = 2.0**-30
@@ -47,7 +48,9 @@ def overlap(a: PlacedStrata, b: PlacedStrata, found: Bounds) -> Vector | None:
         return None
     depth = THINNEST * max(a.size, b.size)
     if not (a.is_solid and b.is_solid):
-        return _piercing(*((b, a) if a.is_solid else (a, b)), found, depth)
+        if a.is_solid:
+            a, b, found = b, a, found._replace(places=found.places and (found.places[1], found.places[0]))
+        return _piercing(a, b, found, depth)
     for probes in _probes(a, b, found, depth):
         probes = probes[~is_outside(probes, a.box) & ~is_outside(probes, b.box)]
         probes = _deep(a, b, probes=probes, depth=depth)
@@ -103,7 +106,7 @@ def _across_plane(flat: PlacedStrata, other: PlacedStrata) -> Iterator[Vector]:
             start, end = (on_plane(seed + aside + k * way) for k in (-4, 4))
             with suppress(UndecidedError):
                 if start != end and (hit := first_hit(target, start, [y - x for x, y in zip(start, end)])):
-                    yield lazy_point(hit.point)
+                    yield read_point(hit.point)
 
 
 def _moved(point: Vector, step: Point) -> tuple[Vector, Vector]:
@@ -159,7 +162,7 @@ def _exactly_on(own: PlacedStrata, face: int, seed: Table) -> Vector | None:
     )
     with suppress(UndecidedError):
         hit = first_hit(own.solid.faces[own.boundary.indices[face]], exact_point(seed + step), exact_point(-step))
-        return hit and lazy_point(hit.point)
+        return hit and read_point(hit.point)
     return None
 
 
@@ -272,6 +275,8 @@ def holds(shape: Solid | SolidFace, point: Vector) -> bool:
     """Whether a point is exactly on a face, or on or in a solid. One in a gap is not."""
     if isinstance(shape, Solid):
         return classifier_of(shape).place(point).location in ("inside", "boundary")
+    if source_on(shape, point):
+        return True
     boundary, at = target_of(shape)[1], shape.solid.placement.to_part(point)
     if not is_on_surface(boundary, 0, at):
         return False

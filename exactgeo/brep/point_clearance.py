@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 
 from exactgeo.algebra.reals.lazy_arithmetic import sign
 from exactgeo.algebra.vectors import dot
 from exactgeo.brep.classification import classifier_of
+from exactgeo.brep.face_points import read_point
 from exactgeo.brep.overlaps import holds, shortened
 from exactgeo.brep.pair_results import Argument, Finding, Place, members, question_of, undecided
 from exactgeo.brep.point_distances import Gauge
 from exactgeo.brep.solid import Solid, SolidFace
-from exactgeo.errors import InputError
+from exactgeo.errors import InputError, UndecidedError
 from exactgeo.shapes.elementary.frames import Vector
-from exactgeo.shapes.elementary.surfaces import lazy_point
 from exactgeo.shapes.shape import Shape
 
 _ZERO = Fraction(0)
@@ -70,7 +71,7 @@ def _read(a: Argument, b: Argument) -> tuple[list[tuple[int | None, Solid | Soli
     shapes, point = (members(b, "b"), a) if _is_point(a) else (members(a, "a"), b)
     if not shapes:
         raise InputError("the list is empty, so there is no distance")
-    return shapes, lazy_point(point)  # type: ignore[arg-type]
+    return shapes, read_point(point)  # type: ignore[arg-type]
 
 
 def _measured(index: int | None, shape: Solid | SolidFace, point: Vector, tol: Fraction, budget: int) -> Finding:
@@ -80,8 +81,9 @@ def _measured(index: int | None, shape: Solid | SolidFace, point: Vector, tol: F
         places = Place(point, place.face, place.edge), Place(point)
         return Finding(_ZERO, _ZERO, places, (index, None), place.location == "inside")
     found = Gauge(shape).measure(point, tol, budget)
-    if place is None and not found.lower and holds(shape, point):
-        return Finding(_ZERO, _ZERO, (Place(point, shape.name), Place(point)), (index, None))
+    with suppress(UndecidedError):
+        if place is None and not found.lower and holds(shape, point):
+            return Finding(_ZERO, _ZERO, (Place(point, shape.name), Place(point)), (index, None))
     lower = _ZERO if place is not None and place.location == "gap" else found.lower
     return Finding(lower, found.upper, (Place(found.point, found.face, found.edge), Place(point)), (index, None))
 

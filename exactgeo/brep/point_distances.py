@@ -19,6 +19,7 @@ from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import Value, bounds, value
 from exactgeo.brep.arithmetic import PRECISIONS, fraction, rounded
 from exactgeo.brep.classification import classifier_of
+from exactgeo.brep.face_points import read_point, source_on
 from exactgeo.brep.membership import exact_edge_at, in_face
 from exactgeo.brep.rays import target_of
 from exactgeo.brep.solid import Solid, SolidFace
@@ -33,7 +34,6 @@ from exactgeo.queries.distance.queries import BUDGET, TOL, read_tol
 from exactgeo.queries.distance.signed import SignedDistance
 from exactgeo.results import Json, exact_json
 from exactgeo.shapes.elementary.frames import Point, Vector
-from exactgeo.shapes.elementary.surfaces import lazy_point
 
 SIGNS = {"inside": Sign.NEGATIVE, "outside": Sign.POSITIVE, "boundary": Sign.ZERO, "gap": None}
 # The signs in the order in which they rule, where an assembly's solids give a point different ones. A gap is 2.
@@ -101,7 +101,7 @@ class Measure(NamedTuple):
 
 
 def signed_distance(shape: Solid | SolidFace, point: Coordinates, *, tol: RationalLike = TOL) -> SolidSignedDistance:
-    at, width, gauge = lazy_point(point), read_tol(tol), Gauge(shape)
+    at, width, gauge = read_point(point), read_tol(tol), Gauge(shape)
     sign, found = gauge.signed(at, width)
     return SolidSignedDistance(
         sign, found.lower, found.upper, (), found.point, found.face, found.edge, _inputs=(shape, tuple(map(value, at)))
@@ -127,6 +127,8 @@ class Gauge:
             if place.location == "boundary":
                 return Sign.ZERO, Measure(_ZERO, _ZERO, tuple(map(value, point)), place.face, place.edge)  # type: ignore[arg-type]
             return SIGNS[place.location], self.measure(point, tol, budget)
+        if source := source_on(self.shape, point):
+            return Sign.ZERO, Measure(_ZERO, _ZERO, tuple(map(value, point)), source.face, source.edge)  # type: ignore[arg-type]
         found = self.measure(point, tol, budget)
         if (sign := self._side_of_face(point, tol, found)) == 0:
             found = found._replace(lower=_ZERO, upper=_ZERO, point=tuple(map(value, point)))  # type: ignore[arg-type]

@@ -27,6 +27,7 @@ from exactgeo.brep.arithmetic import PRECISIONS, fraction, rounded
 from exactgeo.brep.boundary import Boundary, boundary_of
 from exactgeo.brep.classification import classifier_of
 from exactgeo.brep.edge_curves import Sector
+from exactgeo.brep.face_points import FacePoint, Source
 from exactgeo.brep.membership import in_face, is_on_edge
 from exactgeo.brep.solid import Solid, SolidFace
 from exactgeo.brep.topology import Edge
@@ -203,8 +204,9 @@ class _Ray:
         if (parameters := place.parameters) is None:
             surface, is_placed = self._surface(place.face)
             parameters = locate(surface, point if is_placed else list(map(value, self._at(place.t))))[0]
-        found = SolidHit(as_real(place.t), point, parameters)  # type: ignore[arg-type]
-        found.face, found.edge, found._inputs = self._boundary.faces[place.face].name, place.edge, self.inputs
+        source = Source(self.inputs[0], self._boundary.faces[place.face].name, place.edge)
+        found = SolidHit(as_real(place.t), FacePoint(point, source), parameters)  # type: ignore[arg-type]
+        found.face, found.edge, found._inputs = source.face, source.edge, self.inputs
         return found
 
     def _cast(self, bits: int) -> tuple[Table, list[_Event]]:

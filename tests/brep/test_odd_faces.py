@@ -11,7 +11,7 @@ import exactgeo as eg
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.topology import Part, Shell
 from exactgeo.drawing.solids import _triangles
-from tests.brep.built import changed, cube_model, cube_text
+from tests.brep.built import changed, cube_model, cube_text, kernel_solid
 from tests.io.cad import cascade, read_text, step_text
 from tests.support import ROOT
 
@@ -72,3 +72,22 @@ def test_a_splines_pole_is_trimmed_at_its_own_parameters(low, high, gap, tmp_pat
     (cube,) = cube_model(tmp_path).solids.values()
     found = eg.distance(part, cube.transform(offset=(3, -1, -1)), tol="1e-6")
     assert gap - 1e-5 < found.lower <= gap + 1e-12 < found.upper + 2e-12
+
+
+def test_a_hit_on_a_spline_is_on_it():
+    solid = kernel_solid("splines")
+    hit = eg.first_hit(solid, (0, 9, 1), (0.1, -1, 0))
+    face = next(face for face in solid.faces if face.name == hit.face)
+    assert isinstance(face.surface, eg.NURBSSurface)
+    assert (eg.classify(solid, hit.point).face, eg.signed_distance(face, hit.point).sign) == (hit.face, 0)
+    assert eg.distance(face, hit.point).upper == 0
+    assert eg.classify(solid.transform(offset=(0, -1, 0)), hit.point).location == "outside"
+    with pytest.raises(eg.UndecidedError, match="degrees are too high"):
+        eg.classify(solid, tuple(hit.point))
+
+
+def test_a_solid_may_come_before_the_face_that_it_touches(tmp_path):
+    (cube,) = cube_model(tmp_path).solids.values()
+    bracket = eg.read(ROOT / "examples/bracket.step").solids["bracket"]
+    top = next(face for face in cube.transform(offset=(20, 13, -2)).faces if face.name == "305")
+    assert eg.distance(bracket, top).upper == pytest.approx(eg.distance(top, bracket).upper, abs=1e-9)
