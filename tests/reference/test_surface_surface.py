@@ -87,7 +87,9 @@ def test_curves_under_expected_are_judged_too():
 
 def test_a_curve_that_comes_just_to_the_tolerance_and_strays_far_fails():
     stray = [(0.5 + 2 / 64, 0, 0), (1.5, 0, 0)]
-    assert not eg.grade(loop(), {f"{KIND}:bowl:floor": {"curves": [circle(0.5), stray]}}, tol="1/64")
+    assert not eg.grade(
+        loop(), {f"{KIND}:bowl:floor": {"curves": [circle(0.5), stray]}}, tol="1/72"
+    )  # The size is 9/4.
 
 
 def test_a_margin_that_no_pair_has_is_refused_at_once():
