@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate, combinations, islice
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import combinations, islice
 from typing import NamedTuple, cast
 from urllib.parse import quote as escape
 
@@ -16,7 +16,6 @@ from exactgeo.reference import inputs
 from exactgeo.reference.cases import Question
 from exactgeo.reference.draws import Draws
 from exactgeo.reference.kind import Kind, Partner
-from exactgeo.reference.rounding import rounded_segments
 from exactgeo.results import Json
 from exactgeo.shapes.geometry import Curve
 from exactgeo.shapes.nurbs import NURBS
@@ -60,15 +59,14 @@ class OwnShapes:
                 self.rounded.append(Rounded(names[given.label], given.shape["type"], "its numbers are not all doubles"))
 
     def _admit(self, label: str, shape: Storable, is_rounded: bool) -> None:
-        converted, was_rounded = _with_control_points(shape)
-        exact = to_json(converted)
+        exact = to_json(_with_control_points(shape))
         is_point = exact["type"] == "point" and _NEEDS_POINTS & set(self._kind.partners)
         if exact["type"] not in self._kind.types and not is_point:
             raise InputError(f"{self._kind.name} takes the types {', '.join(self._kind.types)}, not {exact['type']}")
         if getattr(shape, "symbols", ()) or exact.get("vertices") == []:
             raise InputError("it has symbols, or is empty")
         doubles = _in_doubles(exact)
-        is_rounded |= was_rounded or to_json(inputs.exact(doubles)) != exact
+        is_rounded |= to_json(inputs.exact(doubles)) != exact
         given = _Given(label, doubles if is_point else self._kind.admit(doubles), is_rounded)
         (self._points if is_point else self._shapes).append(given)
 
@@ -129,30 +127,17 @@ def _is_surface(given: _Given) -> bool:
     return given.shape["type"] in inputs.SURFACES
 
 
-def _with_control_points(shape: Storable) -> tuple[Storable, bool]:
-    """Return the shape, and whether it had to be rounded."""
+def _with_control_points(shape: Storable) -> Storable:
     if isinstance(shape, Path):
-        parts = list(map(_segments, shape.segments))
-        firsts = list(accumulate((len(curves) for curves, _ in parts), initial=0))
-        path = Path([curve for curves, _ in parts for curve in curves], [firsts[start] for start in shape.starts])
-        return path, any(is_rounded for _, is_rounded in parts)
+        return Path(cast("list[Curve]", list(map(_with_control_points, shape.segments))), shape.starts)
     if isinstance(shape, Spline):
-        return NURBS(shape.degree, shape.knots, [[value] for value in shape.coefficients]), False
-    if isinstance(shape, Parametric):
-        curves, is_rounded = _segments(shape)
-        return curves[0] if len(curves) == 1 else Path(curves, [0]), is_rounded
-    return shape, False
-
-
-def _segments(shape: Curve) -> tuple[Sequence[Curve], bool]:
+        return NURBS(shape.degree, shape.knots, [[value] for value in shape.coefficients])
     if not isinstance(shape, Parametric):
-        return [shape], False
+        return shape
     try:
-        return [cast(Curve, shape.to_bezier())], False
-    except InputError:
-        if (found := rounded_segments(shape)) is None:
-            raise
-        return found
+        return shape.to_bezier()
+    except InputError as error:  # To round it unasked would change the cases that a seed gives.
+        raise InputError(f"{error}; a file gives a rounded one with approximate=True or --approximate") from None
 
 
 def _in_doubles(shape: Json) -> Json:
