@@ -16,6 +16,7 @@ from exactgeo.algebra.expressions.trees import (
     ONE,
     ZERO,
     Tree,
+    constant_value,
     multiply,
     power,
 )
@@ -49,7 +50,7 @@ from exactgeo.algebra.solvers.field_polynomials import (
     quotient_at,
 )
 from exactgeo.algebra.solvers.towers import Ground, Root
-from exactgeo.errors import UndecidedError
+from exactgeo.errors import LimitError, UndecidedError
 from exactgeo.shapes.piecewise.charts import LINEAR, Chart, as_tree
 from exactgeo.shapes.piecewise.general import (
     Form,
@@ -71,6 +72,24 @@ _ROW_BITS = (128, 1280, 8192)
 _SMALLEST = arb(2) ** -1100
 
 
+class _Hidden(Real):
+    """A formula's constant that only balls know, so that a tie is undecided at once, and not after minutes.
+
+    It hashes by identity, so that no table of subtrees asks whether two are equal.
+    """
+
+    __slots__ = ("_constant",)
+
+    def __init__(self, tree: Tree) -> None:
+        self._constant, self._form = tree, partial(tree_ball, tree)
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Hidden, (self._constant,)
+
+
 class AlgebraicSpan(GeneralSpan):
     """The part of a quotient of polynomials over a number field. Its local parameter stays within [0, 1]."""
 
@@ -88,8 +107,13 @@ class AlgebraicSpan(GeneralSpan):
 
     @cached_property
     def coordinates(self) -> list[Analytic]:
+        def factor(c: Tree) -> Tree:
+            is_hidden = self.field_size.is_left_to_balls and constant_value(c) is None
+            return cast("Tree", _Hidden(c)) if is_hidden else c
+
         *numerators, weight = (
-            sum((Analytic(multiply(c, polynomial_tree(p))) for c, p in terms), Analytic(ZERO)) for terms in self.terms
+            sum((Analytic(multiply(factor(c), polynomial_tree(p))) for c, p in terms), Analytic(ZERO))
+            for terms in self.terms
         )
         return [
             x if isinstance(weight.tree, Fraction) and weight.tree == 1 else x * Analytic(("/", weight.tree))
@@ -179,10 +203,11 @@ class AlgebraicSpan(GeneralSpan):
         """Return `kept(u)` for the number of a root. A tie with an end in the field needs no minimal polynomial."""
         for end in (self.start, self.end):
             if is_deferred(u) and (x := self.own_end(end)) is not None and self.are_near(u, end):
-                own = self.chart.local_in_field(x)
-                is_held = own is not None and field_of([own], ground.field) is ground.field
-                if own is not None and is_held and is_at(root, embedded(own, ground.field)):
-                    return end
+                with suppress(LimitError):
+                    own = self.chart.local_in_field(x)
+                    is_held = own is not None and field_of([own], ground.field) is ground.field
+                    if own is not None and is_held and is_at(root, embedded(own, ground.field)):
+                        return end
         return self.kept(u)
 
     def quotient(self, numerator: Function, denominator: Function, u: Real) -> Real:

@@ -85,6 +85,8 @@ class Formula(NamedTuple):
 
     def point(self, x: Any) -> tuple[Real, ...]:
         """Return the point at the tree of a constant."""
+        if FieldSize.of(self.trees).is_left_to_balls and (forms := self.forms(x)) is not None:
+            return tuple(number_of(tree_of(form)) for form in forms)
         at = {self.name: number_of(x)}
         return tuple(plain_real(lazy_value(tree, at)) for tree in self.trees)
 
