@@ -44,8 +44,7 @@ faces are trimmed, are not seams; `unshared_edges` counts the edges that have no
 **What is not proved.**
 
 - **Undecided.** Arcs are decided, and other formulas unless they have a tie that their form hides, such as a tangency;
-  `--approximate` decides a rounded copy, and says so. Also undecided are the knots of a spline with algebraic control
-  points, the joints of a Bézier curve whose numbers have no closed form, a shape past a limit, a surface that is
+  `--approximate` decides a rounded copy, and says so. Also undecided are a shape past a limit, a surface that is
   tangent to itself or whose borders meet at unequal parameters, a seam with no tangent plane, a vertex off its spline
   in a file that declares no uncertainty, and one with a negative uncertainty or with another number of coordinates than
   its spline. So is each fault in the file.
