@@ -17,8 +17,10 @@ from exactgeo.brep.topology import Edge
 from exactgeo.brep.tubes import Tube
 from exactgeo.errors import UndecidedError
 from exactgeo.kernels import casting, trimming
+from exactgeo.kernels.solid_tables import SIZE
 from exactgeo.queries.intersection.location import locate
 from exactgeo.shapes.elementary.frames import Vector
+from exactgeo.shapes.elementary.surfaces import Torus
 
 # Beyond this degree of a coordinate, to find a point on a spline or a swept surface may take hours.
 _HIGHEST_DEGREE = 4
@@ -39,7 +41,20 @@ def in_face(boundary: Boundary, face: int, point: Vector) -> bool | Tube:
             bits == PRECISIONS[0] and exact_edge_at(boundary, point)
         ):
             return tube
+        if (count := _count_aside(boundary, arithmetic, face, point)) != trimming.NEAR:
+            return bool(count)
     raise UndecidedError(f"cannot tell whether a point is in face {boundary.faces[face].name}")
+
+
+def _count_aside(boundary: Boundary, arithmetic: Arithmetic, face: int, point: Vector) -> float:
+    """A torus declines a whole meridian that an edge follows in part. Ask for a ball beside it that holds the point."""
+    own = boundary.elementary.get(face)
+    if own is None or not isinstance(own.surface, Torus) or own.surface.side_of(point):
+        return trimming.NEAR
+    step = Fraction(boundary.extent + own.row[SIZE]) / 2 ** (arithmetic.bits - 16)
+    # The ball is about the foot of the moved point, which is within twice the move of the point.
+    aside = tuple(x + step * k for x, k in zip(point, (Fraction(3, 7), Fraction(-5, 11), Fraction(9, 13))))
+    return float(arithmetic.trim_one(face, aside, 4 * step)[trimming.COUNT])
 
 
 def tube_holding(boundary: Boundary, arithmetic: Arithmetic, point: Vector) -> Tube | None:

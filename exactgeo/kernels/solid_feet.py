@@ -61,6 +61,7 @@ from exactgeo.kernels.patch_cells import (
     Table,
     U,
     Vector,
+    cross,
     dot,
     largest,
     minus,
@@ -163,7 +164,19 @@ def minimum(faces: Table, f: int, k: int, x: Vector, eps: float) -> tuple[float,
 
 
 def count_at_minimum(t: Tables, f: int, foot: Vector, error: float, slack: float, s: Scratch) -> int:
-    return multiplicity(t, f, foot, 2.0 * error + slack, 0.0, 0.0, slack, s)
+    """A torus declines a whole meridian that an edge follows in part, so it is asked again for a ball beside that."""
+    count, size = multiplicity(t, f, foot, 2.0 * error + slack, 0.0, 0.0, slack, s), t.faces[f, SIZE]
+    if count != NEAR or t.faces[f, KIND] != TORUS:
+        return count
+    way, step = (
+        cross(triple(t.faces, f, AXES + 6), minus(foot, triple(t.faces, f, ORIGIN))),
+        16.0 * (slack + 64.0 * s.eps * size),
+    )
+    if not norm(way) > step:
+        return count
+    return multiplicity(
+        t, f, plus(foot, times(way, step / norm(way))), 2.0 * (error + step) + slack, 0.0, 0.0, slack, s
+    )
 
 
 def _elementary(t: Tables, f: int, ask: Question, best: Table, s: Scratch) -> None:

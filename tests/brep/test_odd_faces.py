@@ -11,7 +11,7 @@ import exactgeo as eg
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.topology import Part, Shell
 from exactgeo.drawing.solids import _triangles
-from tests.brep.built import changed, cube_model, cube_text, kernel_solid
+from tests.brep.built import changed, cube_model, cube_text, kernel_solid, write_step
 from tests.io.cad import cascade, read_text, step_text
 from tests.support import ROOT
 
@@ -91,3 +91,15 @@ def test_a_solid_may_come_before_the_face_that_it_touches(tmp_path):
     bracket = eg.read(ROOT / "examples/bracket.step").solids["bracket"]
     top = next(face for face in cube.transform(offset=(20, 13, -2)).faces if face.name == "305")
     assert eg.distance(bracket, top).upper == pytest.approx(eg.distance(top, bracket).upper, abs=1e-9)
+
+
+def test_a_torus_is_trimmed_in_the_plane_of_an_edge(tmp_path):
+    """A notch in the ring's underside ends in the plane y = 0, and the points are above it."""
+    make, gp = cascade("BRepPrimAPI"), cascade("gp")
+    whole = make.BRepPrimAPI_MakeTorus(gp.gp_Ax2(gp.gp_Pnt(), gp.gp_Dir(0, 0, -1)), 1.5, 0.25).Shape()
+    notch = make.BRepPrimAPI_MakeBox(gp.gp_Pnt(1, -1, -0.5), 2, 1, 0.5).Shape()
+    shape = cascade("BRepAlgoAPI").BRepAlgoAPI_Cut(whole, notch).Shape()
+    (ring,) = eg.read(write_step(shape, tmp_path / "ring.step")).solids.values()
+    assert float(eg.signed_distance(ring, (0.5, 0, 0.5)).lower) == pytest.approx(math.hypot(1, 0.5) - 0.25)
+    face = next(face for face in ring.faces if isinstance(face.surface, eg.Torus))
+    assert float(eg.first_hit(face, (1.4, 0, 1), (0, 0, -1)).t) == pytest.approx(1 - math.sqrt(0.25**2 - 0.1**2))
