@@ -199,7 +199,7 @@ def vectors(
     those named, and "close" comes only then. Cases with less than `margin`, or with a flag in `without`, are passed
     over. With `shapes` (one, a list, `{name: shape}` or a `Model`) the cases are about those, and `count` is the number
     of points or parameters to draw for each, 10 by default. `executor` is any `concurrent.futures.Executor`, or a Dask
-    client. Shapes are rounded to doubles, and arcs of ellipses to Bézier curves; such cases are flagged "rounded".
+    client. Shapes are rounded to doubles, and such cases are flagged "rounded". Irrational arcs are left out.
 
     >>> cusp, moved = vectors("inflections", count=2, seed=1, families=["cusp"])
     >>> cusp["flags"], cusp["margin"], len(cusp["expected"]["cusps"])
