@@ -235,7 +235,8 @@ def _in_one_angle(formula: Formula, chart: Chart, calls: Sequence[Any]) -> tuple
     """Change to a parameter of which the arguments are whole multiples, but for phases with algebraic sines."""
     arguments, name = list(dict.fromkeys(call[1] for call in calls)), formula.name
     slopes = [expressions.differentiate(each, name) for each in arguments]
-    if any(map(names_in, slopes)) or any(isinstance(end, Algebraic) for end in formula.ends):
+    nodes = (node for tree in (*formula.ends, *arguments) for node in walk(tree))
+    if any(map(names_in, slopes)) or any(isinstance(node, Algebraic) for node in nodes):
         return _unchanged(formula, chart, arguments)
     rates = [constant(("+", slope, ZERO)) for slope in slopes]
     phases = [constant(("+", expressions.substitute(each, {name: ZERO}), ZERO)) for each in arguments]
