@@ -32,7 +32,7 @@ from exactgeo.shapes.shape import derived
 # Some milliseconds, so that threads share the work evenly and Ctrl-C is heard.
 _RAYS_A_SLICE = 2_048
 # Fewer rays than this are done exactly in less time than it takes to set a revolution's patches up.
-_RAYS_FOR_COVERS = 8
+_RAYS_FOR_COVERS = 24
 
 
 def first_hits(

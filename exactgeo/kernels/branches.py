@@ -48,7 +48,6 @@ from exactgeo.kernels.compilation import Tiered, compile_kernel, inline
 from exactgeo.kernels.patch_cells import FRAME, Table, U, Vector, dot, largest, times, triple
 from exactgeo.kernels.surface_pairs import (
     BORDERS,
-    BORROWERS,
     COUNT,
     FARTHEST,
     LIGHTEST,
@@ -651,18 +650,14 @@ def _search(
 inline(_length, _reach_beyond_borders, _is_grazing, _is_in_a_cap, _is_lost_in_rounding, _is_barely_regular)
 inline(_follows_knot_lines, _column_sizes)
 inline(_grown, always=False)
-_FOR_ARCS = _is_missed, _best_axis, _find_end, _stays_inside, _chords, _add_vertex, _trace
-_FOR_CELLS = _against_joint, _open_apart, _trim, _is_trivial, _axis_to_cut, _examine
+inline(_is_missed, _best_axis, _find_end, _stays_inside, _chords, _add_vertex, _trace, always=False)
+inline(_against_joint, _open_apart, _trim, _is_trivial, _axis_to_cut, _examine, always=False)
 
 
 @cache
 def kernel() -> Callable[..., tuple[Table, Table, Table, int]]:
     from numba import types
-    from numba.extending import register_jitable
 
-    # Counting the references to a `Pair`'s arrays, at every call, would take much of the time.
-    for function in (*BORROWERS, *_FOR_ARCS, *_FOR_CELLS):
-        register_jitable(_nrt=False, fastmath=False, error_model="numpy")(function)
     table = types.float64[:, ::1]
     signature = table, table, types.int64[:, :, ::1], table, table, table, table, table
     return compile_kernel(_search, signature, "intersections of surfaces")  # type: ignore[no-any-return]

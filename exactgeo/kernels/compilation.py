@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 _OPTIONS = {"fastmath": False, "error_model": "numpy"}
@@ -25,6 +26,8 @@ _LOCK = threading.Lock()
 _FOLDER = Path(__file__).parent
 _CALLABLE: dict[Callable[..., object], bool] = {}
 _REGISTERED: set[Callable[..., object]] = set()
+_NUMBERS = frozenset({"None", "bool", "int", "float", "tuple", "Vector", "Matrix", "Ball"})
+_MAKE_ARRAYS = frozenset({"np", "copy", "astype", "append"})
 # About what it takes to load Numba and a cached kernel, and the longest call that is worth sparing a compilation.
 _LOADING_SECONDS, _LONG_CALL_SECONDS = 0.5, 2.0
 
@@ -70,6 +73,21 @@ def inline(*functions: Callable[..., object], always: bool = True) -> None:
     _CALLABLE.update(dict.fromkeys(functions, always))
 
 
+def only_borrows(function: Callable[..., object]) -> bool:
+    """Whether a function, and all that it calls, makes no array and returns none. It then need not count references.
+
+    Counting them for each array of a tuple, at each call, would take much of a kernel's time.
+    """
+    names = function.__code__.co_names
+    returned = re.findall(r"\w+", str(function.__annotations__.get("return", "unknown")))
+    called = [each for name in names if isinstance(each := function.__globals__.get(name), FunctionType)]
+    return (
+        _NUMBERS.issuperset(returned)
+        and _MAKE_ARRAYS.isdisjoint(names)
+        and all(only_borrows(each) for each in called if each is not function)
+    )
+
+
 def compile_kernel(function: Any, signature: Any, purpose: str) -> Any:
     """Return the compiled function, which releases the GIL. It comes from the cache if it is there."""
     import numba
@@ -81,7 +99,8 @@ def compile_kernel(function: Any, signature: Any, purpose: str) -> Any:
     function.__qualname__ = f"{function.__name__}_{_digest(function.__module__.rpartition('.')[2])}"
     with _LOCK, event.install_listener("numba:compile", _notice(event.Listener, purpose)):
         for called in set(_CALLABLE) - _REGISTERED:
-            register_jitable(forceinline=_CALLABLE[called], **_OPTIONS)(called)
+            counting = {"_nrt": False} if only_borrows(called) else {}
+            register_jitable(forceinline=_CALLABLE[called], **counting, **_OPTIONS)(called)
             _REGISTERED.add(called)
         for is_damaged in (False, True):
             kernel = numba.njit(nogil=True, **_OPTIONS)(function)

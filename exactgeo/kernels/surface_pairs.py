@@ -358,5 +358,4 @@ def is_one_to_one(pair: Pair) -> bool:
 
 inline(make_pair, plus, magnitudes, sizes, _cross_of_sizes, ball_cross, _ball_dot, _widen, _as_ball, _clear, _index)
 inline(_piece, _set_core, are_apart, unit, _others, distance)
-# These allocate nothing, so a kernel may compile them without counting references to their arrays.
-BORROWERS = enclose, _jet_at, fit_frame, invert, evaluate, newton, is_one_to_one
+inline(enclose, _jet_at, fit_frame, invert, evaluate, newton, is_one_to_one, always=False)

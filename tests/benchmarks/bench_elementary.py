@@ -122,7 +122,7 @@ def run():
         spent, firsts, distances = peer_answers(geometry, box, *few)
         counts[kind := type(surface).__name__] += 1
         if counts[kind] <= TIMED:
-            count = PEERS_ROWS if kind in ("Revolution", "Extrusion") else ROWS
+            count = PEERS_ROWS if kind == "Extrusion" else ROWS
             busy, _ = processor_seconds(eg.batch.first_hits, surface, origins[-count:], directions[-count:])
             single, _ = processor_seconds(list, map(first_t, [surface] * PEERS_ROWS, *few))
             times[kind].append((max(busy, 1e-3) / count, max(single, 1e-3) / PEERS_ROWS, spent))

@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 import exactgeo as eg
 from exactgeo.cli import main
 from exactgeo.kernels import compilation, crossings, distance
+from exactgeo.kernels.hits import _appended
+from exactgeo.kernels.trimming import multiplicity
 from tests.benchmarks.bench_first_answers import CURVES, QUERIES
 from tests.support import ROOT
 
@@ -100,3 +102,17 @@ def test_the_command_compiles_every_kernel(capsys):
     named = {line.split(":")[0].strip() for line in capsys.readouterr().out.splitlines()[1:]}
     texts = {path.stem: path.read_text() for path in (ROOT / "exactgeo" / "kernels").glob("*.py")}
     assert named == {name for name, text in texts.items() if "compile_kernel(" in text} - {"compilation"}
+
+
+def test_only_functions_that_make_and_return_no_array_skip_counting_references():
+    def view(table: np.ndarray) -> np.ndarray:
+        return table[0]
+
+    def make(count: int) -> float:
+        return np.zeros(count).sum()
+
+    def call(table) -> None:
+        _appended(table, 0, table)
+
+    assert not any(map(compilation.only_borrows, (view, make, call, lambda table: table)))
+    assert compilation.only_borrows(multiplicity)

@@ -22,6 +22,11 @@ SURFACES = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _filter_even_a_few(monkeypatch):
+    monkeypatch.setattr(rays, "_RAYS_FOR_COVERS", 1)
+
+
 def aimed(surface, places, seed):
     targets = np.array([[float(x) for x in surface(u, v)] for u, v in places])
     directions = np.random.default_rng(seed).normal(size=targets.shape)
