@@ -3,10 +3,12 @@
 **The checks of a solid.** A witness has one of the `kind`s that are listed, and the fields after the colon.
 
 - `closed`: Each shell uses every edge as often one way as the other. If the loops bound their faces, the winding number
-  is also 1 on one side of the shell and 0 on the other, at one place, so it is not inside out. Witnesses: `open`,
-  `orientation`, `malformed`, `winding`: the `entity`, and any `edges`.
+  is also 1 on one side of the shell and 0 on the other, at one place, so it is not inside out as a whole. Any other
+  winding number refutes it, and is sought beside every face, from samples. Witnesses: `open`, `orientation`,
+  `malformed`, `winding`: the `entity`, and any `edges`.
 - `loops`: Each loop is connected. The loops of a face do not go round its surface unpaired, and beside each edge they
-  have the face once on their left and not on their right. Witnesses: `loop`, `face`: the `entity` and `edges`.
+  have the face once on their left and not on their right; or on both sides, at a seam. Witnesses: `loop`, `face`: the
+  `entity` and `edges`.
 - `gaps`: Every edge's gap, and every vertex's distance from its faces' surfaces, is within the tolerance, the bound
   included. So are the seams and poles of a face that has no edge. Witnesses: `gap`, for a proof too: `edges`, `vertex`
   or `closure`; the `face`; and proved bounds `lower` and `upper`.

@@ -7,10 +7,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
+from exactgeo.algebra.reals.ball_arrays import Doubles
 from exactgeo.audit.findings import NOT_CHECKED, PROVED, REFUTED, SOLID_CLAIMS, UNDECIDED, Finding, guarded
 from exactgeo.audit.gaps import check_gaps, worst_gap
 from exactgeo.audit.witnesses import MOST_WITNESSES, and_others, witness
@@ -18,10 +19,13 @@ from exactgeo.brep.boundary import boundary_of
 from exactgeo.brep.charts import Chart, charts_of
 from exactgeo.brep.classification import classify
 from exactgeo.brep.orientation import LoopError
+from exactgeo.brep.overlaps import rough_answers
 from exactgeo.brep.sketch import edge_lines, placed
 from exactgeo.brep.solid import Solid
 from exactgeo.brep.topology import Face, Fault, Part
 from exactgeo.errors import InputError, UndecidedError
+from exactgeo.kernels.casting import CROSSING, WHAT, WITHOUT
+from exactgeo.kernels.solid_tables import HAS_MARK
 from exactgeo.results import Json
 
 _Check = Callable[[str, Solid], Iterator[Finding]]
@@ -90,18 +94,22 @@ def _check_shells(name: str, solid: Solid) -> Iterator[Finding]:
 
 
 def _inverted_shells(name: str, solid: Solid) -> Iterator[Finding]:
-    """A shell that is oriented as a whole may still be inside out, or a void outside. One pair of points shows that."""
+    """A shell that is oriented as a whole may still be inside out, or a void outside. One pair of points shows that.
+
+    It may also be so only in part, as where a reversed face is the rest of its torus. So suspect pairs go first.
+    """
     charts, first = charts_of(solid.part), 0
     for shell in solid.part.shells:
         own, first = charts[first : first + len(shell.faces)], first + len(shell.faces)
-        for pair in islice(_pairs_across(own), _MOST_PAIRS):
+        ordinary = (pair for count in (3, 13, 61) for chart in own for pair in _pairs_across(chart, count)[:1])
+        for pair in chain(islice(_suspects(solid.part, own), _MOST_PAIRS), islice(ordinary, _MOST_PAIRS)):
             try:
-                places = {classify(Solid(name, solid.part), point).location for point in pair}
+                places = {classify(Solid(name, solid.part), point).location for point in pair.tolist()}
             except UndecidedError:
                 continue
             except InputError:
-                message = f"shell {shell.name} is inside out, or on the wrong side of another"
-                found = witness("winding", [], placed(solid, np.array(pair[0])), entity=shell.name, edges=[])
+                message = f"shell {shell.name} is inside out, crosses itself, or is on the wrong side of another"
+                found = witness("winding", [], placed(solid, pair[0]), entity=shell.name, edges=[])
                 yield Finding(
                     "closed", (name,), REFUTED, f"{message}: the winding number beside it is not 0 or 1", (found,)
                 )
@@ -112,17 +120,29 @@ def _inverted_shells(name: str, solid: Solid) -> Iterator[Finding]:
             yield Finding("closed", (name,), UNDECIDED, f"no point was found just inside shell {shell.name}")
 
 
-def _pairs_across(charts: Sequence[Chart]) -> Iterator[list[list[float]]]:
-    """Yield pairs of points that are near each other, on the two sides of a face."""
-    for count in (3, 13, 61):
-        shares = (np.arange(count) + 0.4137) / count
-        grid = np.stack(np.meshgrid(shares, shares), axis=2).reshape(-1, 2)
-        for chart in charts:
-            for place in grid[chart.holds(grid)][:1]:
-                point, *steps = chart.at(place + 2.0**-12 * np.eye(3, 2, -1))
-                normal = np.cross(*(step - point for step in steps))
-                if area := np.hypot.reduce(normal):
-                    yield [(point + k * normal / area**0.5).tolist() for k in (-0.125, 0.125)]
+def _suspects(part: Part, charts: Sequence[Chart]) -> Doubles:
+    """Return the pairs across some faces where the winding number seems to be neither 0 nor 1."""
+    boundary = boundary_of(part)
+    is_closed = boundary.tables.faces[:, HAS_MARK] > 0
+    each = (_pairs_across(chart, 7) if is_closed[chart.face] else _pairs_across(chart, 3)[:1] for chart in charts)
+    pairs = np.concatenate([np.zeros((0, 2, 3)), *each])
+    answers = rough_answers(boundary, pairs.reshape(-1, 3))
+    is_wrong = (answers[:, WHAT] == CROSSING) & ~np.isin(answers[:, WITHOUT], (0, 1))
+    return np.asarray(pairs[is_wrong.reshape(-1, 2).any(axis=1)])
+
+
+def _pairs_across(chart: Chart, count: int) -> Doubles:
+    """Return pairs of points that are near each other, on the two sides of a face, from a grid of so many a side."""
+    shares = (np.arange(count) + 0.4137) / count
+    grid = np.stack(np.meshgrid(shares, shares), axis=2).reshape(-1, 2)
+    places = grid[chart.holds(grid)]
+    if not len(places):
+        return np.zeros((0, 2, 3))
+    points, along, across = (chart.at(places + step) for step in 2.0**-12 * np.eye(3, 2, -1))
+    normals = np.cross(along - points, across - points)
+    areas = np.hypot.reduce(normals, axis=1)
+    points, offsets = points[areas > 0], normals[areas > 0] / np.sqrt(areas[areas > 0, None]) / 8
+    return np.stack([points - offsets, points + offsets], axis=1)
 
 
 def _check_loops(name: str, solid: Solid) -> Iterator[Finding]:

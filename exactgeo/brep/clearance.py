@@ -22,8 +22,8 @@ exactly.
 - There is no certificate.
 - Between solids the work is in doubles. Rounding leaves the bounds about 10⁻¹³ of the largest coordinate apart, and a
   `tol` below that raises `UndecidedError`.
-- Between parts that touch, an overlap is not sought if it is thinner than about 10⁻⁸ of the largest coordinate, and a
-  small one can be missed.
+- Where boundaries meet, an overlap is not sought if it is thinner than about 10⁻⁸ of the largest coordinate. Any
+  other is sought from samples, and can be missed.
 - Free-form faces that keep a nearly constant clearance over an area need many cells, and may be undecided at a `tol`
   below about 10⁻⁶ of their size. A step of `budget` is 200 pairs of cells; the cells take at most about 2 GB.
 - Two faces that cross get bounds from 0, but `collide` may not settle them unless one is plane.
@@ -152,6 +152,7 @@ def close_distance(a: Solid, b: Solid, by: Fraction, tol: Fraction, budget: int)
     found = distance_between(a, b, tol, budget, is_tol_given=False)
     if found.lower <= by < found.upper and found.lower:
         *_, finest = _refinements(pair, by, budget)
+        finest = finest._replace(lower=max(finest.lower, float(found.lower)))  # It may have stopped at a coarser tol.
         if finest.lower > by or finest.upper <= by:
             return None if finest.lower > by else SolidPairDistance((a, b), pair.finding(finest))
         if (points := pair_within(pair.a, pair.b, finest, by)) is not None:
@@ -176,10 +177,10 @@ def _witness(pair: _Pair, by: Fraction, budget: int) -> Finding | None:
     *_, found = _refinements(pair, by, budget)
     if found.lower > by:
         return None
-    if found.upper <= by and not found.is_nested:
-        return pair.finding(found)
     if overlapping := pair.overlapping(found):
         return overlapping
+    if found.upper <= by:
+        return pair.finding(found)
     if (points := pair_within(pair.a, pair.b, found, by)) is not None:
         return pair.exactly(by, points, found.lower)
     reason = "their gaps, or rounding, leave that open" if found.is_complete else "raise budget"

@@ -161,9 +161,14 @@ class ElementaryFace:
 
 def farthest_from(candidates: Table, starts: Table, ends: Table) -> int:
     """Return the candidate that is about the farthest from some segments."""
-    offsets, steps = candidates[:, None] - starts, ends - starts
+    return int(squared_distances(candidates, starts, ends).min(axis=1, initial=np.inf).argmax())
+
+
+def squared_distances(points: Table, starts: Table, ends: Table) -> Table:
+    """Return a row for each point, with a column for each segment."""
+    offsets, steps = points[:, None] - starts, ends - starts
     shares = np.clip((offsets * steps).sum(axis=2) / np.maximum((steps * steps).sum(axis=1), 1e-300), 0, 1)
-    return int(((offsets - shares[..., None] * steps) ** 2).sum(axis=2).min(axis=1, initial=np.inf).argmax())
+    return np.asarray(((offsets - shares[..., None] * steps) ** 2).sum(axis=2))
 
 
 @cache

@@ -2,20 +2,23 @@
 
 On a sphere, a torus or a closed spline the loops give the multiplicity only up to a constant. A face's is 0 or its
 sense, so two points whose counts differ settle that. Points just beside each edge serve, and on every face they also
-show a loop that runs the wrong way.
+show a loop that runs the wrong way. A reversed sense gives the rest of a closed surface, which is as good a face unless
+that leaves a seam edge outside it.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from exactgeo.brep.face_rows import squared_distances
 from exactgeo.errors import InputError, UndecidedError
 from exactgeo.kernels import trimming
 from exactgeo.kernels.box_tree import Indices
 from exactgeo.kernels.chords import AT_A, AT_B, OWNER, RADIUS, RANGE, SAG, A, B
+from exactgeo.kernels.patch_cells import Table
 from exactgeo.kernels.solid_tables import BASE, HAS_MARK, PERIODS, RIMS, SENSE
 from exactgeo.kernels.trimming import COUNT, DISTANCE, FOOT, NEAR, NORMAL
 
@@ -30,20 +33,30 @@ class LoopError(InputError):
     """A face's loops bound no part of its surface."""
 
 
+class _Probe(NamedTuple):
+    """The counts on the two sides of an edge, at a `width` from its `foot` on a face."""
+
+    tube: int
+    counts: tuple[int, int]
+    foot: Table
+    width: float
+
+
 def settle_multiplicities(boundary: Boundary) -> set[int]:
     """Fill in each face's `BASE`, and return the faces that may hold their cones' apexes."""
     rows = boundary.tables.faces
     owners = np.repeat(np.arange(len(rows)), (rows[:, RIMS + 1] - rows[:, RIMS]).astype(np.intp))
     _require_lifts(boundary, owners)
-    seen: list[set[int]] = [set() for _ in rows]
-    for f, count in _counts_beside_edges(boundary, owners):
-        seen[f].add(count)
+    probes: list[list[_Probe]] = [[] for _ in rows]
+    for f, probe in _probes_beside_edges(boundary, owners):
+        probes[f].append(probe)
     apexes = {f: apex for f, face in boundary.elementary.items() if (apex := face.apex) is not None}
     for f, face in enumerate(boundary.faces):
         ways = Counter[str]()
         for edge, forward in face.uses:
             ways[edge.name] += 1 if forward else -1
-        counts, is_whole = sorted(int(rows[f, SENSE]) * count for count in seen[f] - {NEAR}), not any(ways.values())
+        seen = {count for probe in probes[f] for count in probe.counts} - {NEAR}
+        counts, is_whole = sorted(int(rows[f, SENSE]) * count for count in seen), not any(ways.values())
         if _goes_round(boundary, f):
             raise LoopError(f"the loops of face {face.name} bound no part of its surface: they go round it")
         if rows[f, HAS_MARK]:
@@ -57,6 +70,12 @@ def settle_multiplicities(boundary: Boundary) -> set[int]:
             raise LoopError(f"face {face.name} has no edge, and its surface is not closed")
         if not set(counts) <= {0, 1}:
             raise LoopError(f"the loops of face {face.name} bound no part of its surface: one runs the wrong way")
+        for probe in probes[f] if rows[f, HAS_MARK] else ():
+            tube = boundary.tubes[probe.tube]
+            if tube.edge and not ways[tube.edge] and _is_outside(boundary, f, probe):
+                raise LoopError(
+                    f"face {face.name} is on the wrong side of its loops: its seam {tube.name} is not in it"
+                )
     found = boundary.doubles.trim(list(apexes), np.reshape(list(apexes.values()), (-1, 3)), 0.0)[:, COUNT]
     return {f for f, count in zip(apexes, found) if count}
 
@@ -71,8 +90,18 @@ def _require_lifts(boundary: Boundary, owners: Indices) -> None:
         raise UndecidedError(f"{tube.name} could not be followed on the surface of face {face.name}")
 
 
-def _counts_beside_edges(boundary: Boundary, owners: Indices) -> list[tuple[int, int]]:
-    """Return a face and the count at a point on each side of each of its edges."""
+def _is_outside(boundary: Boundary, f: int, probe: _Probe) -> bool:
+    """Whether a face is on neither side of a seam, nor between those, where it would need another edge."""
+    rims = boundary.rims(f)
+    others = rims[rims[:, OWNER] != probe.tube]
+    if not len(others) or any(count + boundary.tables.faces[f, BASE] for count in probe.counts):
+        return False
+    squares = squared_distances(probe.foot[None], others[:, A : A + 3], others[:, B : B + 3])[0]
+    return bool((np.sqrt(squares) > 2 * probe.width + others[:, SAG] + others[:, RADIUS]).all())
+
+
+def _probes_beside_edges(boundary: Boundary, owners: Indices) -> list[tuple[int, _Probe]]:
+    """Return a face and a probe, for each of its edges. The counts are without the face's `BASE`."""
     rims, doubles = boundary.tables.rims, boundary.doubles
     keys = 2 * (owners * len(boundary.tubes) + rims[:, OWNER]) + (rims[:, RANGE] < rims[:, RANGE + 1])
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
@@ -84,12 +113,12 @@ def _counts_beside_edges(boundary: Boundary, owners: Indices) -> list[tuple[int,
     feet = doubles.trim(owners[own], np.where(is_alone, (a + b) / 2, a), np.inf, rims[own, AT_A : AT_A + 2])
     across = np.cross(feet[:, NORMAL : NORMAL + 3], b - a)
     width = 4 * (rims[own, RADIUS] + rims[own, SAG] * is_alone[:, 0]) + _BESIDE * np.hypot.reduce(b - a, axis=1)
-    step = (
-        across * ((width + 2.0**-32 * boundary.extent) / np.maximum(np.hypot.reduce(across, axis=1), 1e-300))[:, None]
-    )
+    width += 2.0**-32 * boundary.extent
+    step = across * (width / np.maximum(np.hypot.reduce(across, axis=1), 1e-300))[:, None]
     points, faces = np.vstack([feet[:, FOOT : FOOT + 3] + k * step for k in (1, -1)]), np.tile(owners[own], 2)
     counts = doubles.trim(faces, points, 0.0, np.tile(feet[:, trimming.AT : trimming.AT + 2], (2, 1)))[:, COUNT]
-    return list(zip(faces.tolist(), counts.astype(int).tolist()))
+    tubes, sides = rims[own, OWNER].astype(int).tolist(), zip(*counts.astype(int).reshape(2, -1).tolist())
+    return list(zip(owners[own].tolist(), map(_Probe, tubes, sides, feet[:, FOOT : FOOT + 3], width.tolist())))
 
 
 def _goes_round(boundary: Boundary, f: int) -> bool:

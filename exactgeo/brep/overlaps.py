@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from exactgeo.algebra.reals.lazy_arithmetic import Number, sign
 from exactgeo.algebra.vectors import dot
 from exactgeo.brep.arithmetic import rounded
+from exactgeo.brep.boundary import Boundary
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.classification import classifier_of, is_outside
 from exactgeo.brep.face_points import read_point, source_on
@@ -239,19 +240,18 @@ def _samples(own: PlacedStrata) -> tuple[NDArray[np.intp], Table]:
     return faces, own.placed(points)
 
 
-def _answers(own: PlacedStrata, points: Table) -> Table:
-    """Return the kernel's answers for one ray from each point."""
-    rays = np.column_stack([own.to_part(points), np.tile(_RAY, (len(points), 1))])
-    return own.boundary.doubles.cast(rays, casting.WINDING).answers
+def rough_answers(boundary: Boundary, points: Table) -> Table:
+    """Return the kernel's answers for one ray from each point of the part."""
+    return boundary.doubles.cast(np.column_stack([points, np.tile(_RAY, (len(points), 1))]), casting.WINDING).answers
 
 
 def _seems_inside(own: PlacedStrata, points: Table) -> NDArray[np.bool_]:
-    answers = _answers(own, points)
+    answers = rough_answers(own.boundary, own.to_part(points))
     return np.asarray((answers[:, casting.WHAT] == casting.CROSSING) & (answers[:, casting.WITHOUT] == 1))
 
 
 def _seems_held(own: PlacedStrata, points: Table, *, on_edges: bool = False) -> NDArray[np.bool_]:
-    answers = _answers(own, points)
+    answers = rough_answers(own.boundary, own.to_part(points))
     what = answers[:, casting.WHAT]
     is_inside = (what == casting.CROSSING) & (answers[:, casting.WITHOUT] == 1) & own.is_solid
     return np.asarray(is_inside | (what == casting.TOUCH) | ((what == casting.GRAZES) & on_edges))

@@ -42,8 +42,8 @@ class SolidPairDistance(Distance):
     """Proved bounds on the distance from a solid or a face to another, or to a point. A solid includes its inside.
 
     `points` are at most `upper` apart, and within rounding of the `faces` or the `edges` that are named. If `overlaps`,
-    they are one point that is proved to be inside. Otherwise, a `lower` of zero says that the two touch to within
-    `upper`, and that no overlap was found.
+    they are one point that is proved to be inside. Otherwise, a `lower` of zero says that the two come within `upper`:
+    they may touch, or have an overlap that was not found.
     """
 
     __slots__ = ("_finding", "_given")
@@ -134,7 +134,7 @@ def undecided(question: str, lower: Fraction | float, upper: Fraction | float, r
 
 
 def question_of(names: str, by: Fraction) -> str:
-    return f"whether {names} are more than {to_brief(by)} apart" if by else f"whether {names} touch"
+    return f"whether {names} are more than {to_brief(by)} apart" if by else f"whether {names} touch or overlap"
 
 
 def _refuse() -> Json:

@@ -29,8 +29,8 @@ def has_point(a: Argument, b: Argument) -> bool:
 def nearest(a: Argument, b: Argument, tol: Fraction, budget: int) -> Finding:
     shapes, point = _read(a, b)
     every = [_measured(index, shape, point, tol, budget) for index, shape in shapes]
-    found = min(every, key=lambda each: each.upper)._replace(lower=min(each.lower for each in every))
-    return _in_order(found, a)
+    found = min(every, key=lambda each: (each.upper, not each.overlaps))
+    return _in_order(found._replace(lower=min(each.lower for each in every)), a)
 
 
 def witness(a: Argument, b: Argument, by: Fraction, budget: int) -> Finding | None:

@@ -23,7 +23,7 @@ With `--json`, the commands print these keys:
 - `distance A B`: `lower`, `upper`, `points`, `parameters`, `names`.
 - `clearance A B`: `separated`, `by`, `witness`.
 - `clearance ASSEMBLY.step`: `separated`, `by`, `counts`, `pairs`. `separated` is `null` if pairs only touch
-  within their gaps.
+  within their gaps. A pair's `status` of `touch` does not exclude an overlap.
 - `hausdorff A B`: `lower`, `upper`, `directed`, `farthest`, `points`, `parameters`, `names`.
 - `fit POINTS --degree N`: A `hypersurface`, or `approximate`, `polynomial`, `residual`, `distance`.
 - `matrix SHAPE`: `columns`, `rank`, `corank`, `polytope` and the answers.

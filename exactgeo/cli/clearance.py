@@ -2,7 +2,7 @@
 
 The exit code is 0 if they are clear, 1 if they are not, and 3 if that is undecided. Without --by, it asks whether they
 touch. With one argument, it lists the pairs of that file's solids that overlap, touch, or come within --by, and
-exits 1 if there is one. A touch is to within the parts' gaps, and does not exclude a thin or a small overlap.
+exits 1 if there is one. A touch is to within the parts' gaps, and does not exclude an overlap.
 """
 
 from __future__ import annotations
@@ -32,10 +32,11 @@ def run(arguments: Namespace) -> int:
         heading = f"clear: more than {arguments.by} apart" if verdict else f"not clear: at most {arguments.by} apart"
     else:
         heading = "clear: they do not touch" if verdict else "not clear: they touch"
-    pair = verdict.witness
+    pair, things = verdict.witness, [side.thing for side in sides]
+    is_one_point = any(isinstance(x, tuple) for x in things) and not any(isinstance(x, list) for x in things)
     if getattr(pair, "overlaps", False):
         heading = "not clear: they overlap"
-    elif not verdict and not by and hasattr(pair, "overlaps") and not any(isinstance(x.thing, tuple) for x in sides):
+    elif not verdict and not by and hasattr(pair, "overlaps") and not is_one_point:
         heading += ", or overlap"
     common.report(
         arguments,

@@ -23,7 +23,7 @@ from exactgeo.queries.distance.results import Distance
 from exactgeo.results import Json
 
 _STATUSES = ("overlap", "touch", "within", "undecided")
-_TOUCH = "A touch is to within its bounds. No overlap was found there, but a thin or a small one is not excluded."
+_TOUCH = "A touch is to within its bounds, and may be an overlap: none was found there, but one is not excluded."
 
 
 class _Row(NamedTuple):

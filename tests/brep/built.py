@@ -37,7 +37,7 @@ def members(shape, kind):
         explorer.Next()
 
 
-def _profile(*points):
+def profile_face(*points):
     """A face in the plane y = 0, of a Bézier curve and its chord."""
     build, gp = cascade("BRepBuilderAPI"), cascade("gp")
     curve = eg.to_library(eg.Bezier([(x, 0, z) for x, z in points]), "OCP")
@@ -74,10 +74,10 @@ def _makers():
         "hollow": lambda: cut(
             make.BRepPrimAPI_MakeSphere(2).Shape(), make.BRepPrimAPI_MakeBox(1, 1, 1).Shape()
         ).Shape(),
-        "revolved": lambda: make.BRepPrimAPI_MakeRevol(_profile((0, 0), (4, 1), (1, 2), (0, 3)), up, 4.0).Shape(),
+        "revolved": lambda: make.BRepPrimAPI_MakeRevol(profile_face((0, 0), (4, 1), (1, 2), (0, 3)), up, 4.0).Shape(),
         "revolved ellipse": lambda: make.BRepPrimAPI_MakeRevol(_disc(gp), up, 2.0).Shape(),
         "extruded": lambda: make.BRepPrimAPI_MakePrism(
-            _profile((0, 0), (4, 1), (1, 2), (0, 3)), gp.gp_Vec(1, 2, 0)
+            profile_face((0, 0), (4, 1), (1, 2), (0, 3)), gp.gp_Vec(1, 2, 0)
         ).Shape(),
         "splines": lambda: (
             cascade("BRepBuilderAPI").BRepBuilderAPI_NurbsConvert(make.BRepPrimAPI_MakeSphere(2, 2.5).Shape()).Shape()

@@ -11,7 +11,8 @@ import exactgeo as eg
 from exactgeo.brep.charts import charts_of
 from exactgeo.brep.topology import Part, Shell
 from exactgeo.drawing.solids import _triangles
-from tests.brep.built import changed, cube_model, cube_text, kernel_solid, write_step
+from tests.brep.built import changed, cube_model, cube_text, kernel_solid, profile_face, write_step
+from tests.brep.test_clearance import boolean, primitive
 from tests.io.cad import cascade, read_text, step_text
 from tests.support import ROOT
 
@@ -103,3 +104,44 @@ def test_a_torus_is_trimmed_in_the_plane_of_an_edge(tmp_path):
     assert float(eg.signed_distance(ring, (0.5, 0, 0.5)).lower) == pytest.approx(math.hypot(1, 0.5) - 0.25)
     face = next(face for face in ring.faces if isinstance(face.surface, eg.Torus))
     assert float(eg.first_hit(face, (1.4, 0, 1), (0, 0, -1)).t) == pytest.approx(1 - math.sqrt(0.25**2 - 0.1**2))
+
+
+def reversed_sense(solid, kind):
+    (shell,) = solid.part.shells
+    faces = (replace(face, outward=face.outward != isinstance(face.surface, kind)) for face in shell.faces)
+    return eg.Solid("flipped", Part("flipped", (Shell("shell", tuple(faces)),)))
+
+
+@pytest.mark.parametrize(("kind", "sizes", "z"), [("Torus", (2, 0.5), 1), ("Sphere", (1,), 2.5)])
+def test_a_reversed_face_leaves_its_seam_outside(kind, sizes, z):
+    sound = eg.from_library(boolean("Cut", primitive("Cylinder", 2, 2), primitive(kind, *sizes, at=(0, 0, z))))
+    flipped = reversed_sense(sound, getattr(eg, kind))
+    assert [eg.audit_model(each, checks="loops").status for each in (sound, flipped)] == ["passed", "refuted"]
+    with pytest.raises(eg.InputError, match=r"its seam edge .* is not in it"):
+        eg.classify(flipped, (0, 0, 1))
+
+
+def test_a_shell_that_is_partly_inside_out_is_refuted(tmp_path):
+    cube, lumps = two_lumps(tmp_path)
+    bottom = lumps.part.faces[4]
+    far = [*lumps.part.faces[6:], replace(bottom, name="far", loops=bottom.loops[1:])]
+    parts = (Part("two", (Shell("shell", (*cube.part.faces, *faces)),)) for faces in (far, [f.reversed() for f in far]))
+    assert [eg.audit_model(eg.Solid("two", part), checks="closed").status for part in parts] == ["passed", "refuted"]
+
+
+def test_a_point_inside_one_solid_and_on_another_overlaps(tmp_path):
+    (cube,) = cube_model(tmp_path).solids.values()
+    assert eg.distance([cube, cube.transform(offset=(1, 0, 0))], (2, 1, 1)).overlaps
+
+
+def test_an_overlap_within_a_clearance_is_named(tmp_path):
+    (cube,) = cube_model(tmp_path).solids.values()
+    assert eg.separated(cube, cube.transform(offset=(1, 1, 1)), "0.5").witness.overlaps
+
+
+def test_an_extruded_spline_face_overlaps_the_ball_that_it_cuts():
+    """A ray along its normal is level, so a hit has one parameter that is exact."""
+    profile = profile_face((0, 0), (4, 1), (0, 3))
+    wall = as_splines(cascade("BRepPrimAPI").BRepPrimAPI_MakePrism(profile, cascade("gp").gp_Vec(0, 2, 0)).Shape())
+    ball = eg.from_library(primitive("Sphere", 0.5, at=(2, 1, 1.25)))
+    assert eg.distance(wall.faces[0], ball).overlaps

@@ -87,3 +87,7 @@ def test_a_solid_that_a_sub_assembly_lacks_is_noted(run, assembly, monkeypatch):
     monkeypatch.setattr(common, "read_model", lambda *_: model)
     assert "row/pin" in run("classify", f"{assembly}#row", "9,9,9", "--json")[1]
     assert "row/pin" not in run("classify", f"{assembly}#lid", "9,9,9", "--json")[1]
+
+
+def test_a_point_on_one_solid_may_be_inside_another(run, assembly):
+    assert "overlap" in run("clearance", assembly, "1.5,1.5,0", "--solids")[1].splitlines()[0]

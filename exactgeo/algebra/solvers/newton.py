@@ -28,9 +28,9 @@ def narrowed(jet: Jet, box: Sequence[arb], bits: int) -> Sequence[arb]:
     """Narrow a box that holds a simple zero to so many bits, until it has about the working precision."""
     while bits < ctx.prec - 8:
         new = newton_step(jet, box)
-        if not all(a.rad() < b.rad() for a, b in zip(new, box)):
+        if not any(a.rad() < b.rad() for a, b in zip(new, box)):  # One that is exact must not stop the others.
             break
-        box, bits = new, 2 * bits
+        box, bits = [a if a.rad() < b.rad() else b for a, b in zip(new, box)], 2 * bits
     return box
 
 
