@@ -86,8 +86,8 @@ class Levels(NamedTuple):
     """The extent of an edge on an `OpenConic`: the level grows from `first` to `last`."""
 
     sense: bool
-    first: constants.Real
-    last: constants.Real
+    first: constants.RealForm
+    last: constants.RealForm
 
     @property
     def range(self) -> tuple[Value, Value]:

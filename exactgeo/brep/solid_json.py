@@ -95,7 +95,7 @@ def _curve_json(basis: Basis) -> Json:
     return {"type": "hyperbola" if basis.is_hyperbola else "parabola", **axes}
 
 
-def _texts(numbers: Sequence[constants.Real]) -> list[str]:
+def _texts(numbers: Sequence[constants.RealForm]) -> list[str]:
     return [to_text(x) if isinstance(x, Fraction) else write(constants.tree_of(x)) for x in numbers]
 
 
@@ -169,7 +169,7 @@ class SolidReader:
             raise InputError("the curve must be a line, an ellipse, a parabola, a hyperbola or a nurbs in space")
         return curve
 
-    def _constant(self, given: object) -> constants.Real:
+    def _constant(self, given: object) -> constants.RealForm:
         return constants.constant(given) if isinstance(given, str) and not is_number(given) else self._number(given)
 
     def _face(self, given: object, edges: Mapping[str, Edge], vertices: Mapping[str, Vertex]) -> Face:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from exactgeo.algebra.expressions.trees import ZERO
 from exactgeo.algebra.reals import constants
-from exactgeo.algebra.reals.constants import Real
+from exactgeo.algebra.reals.constants import RealForm
 from exactgeo.io.faults import skipping
 from exactgeo.io.model import Model, Rounded, Skipped, Storable
 from exactgeo.shapes.affine import Affine
@@ -29,8 +29,8 @@ _CUT = "an irrational transform places this B-spline, so each of its spans is a 
 
 class Arc(NamedTuple):
     ellipse: Ellipse
-    start: Real = ZERO
-    end: Real = TURN
+    start: RealForm = ZERO
+    end: RealForm = TURN
 
 
 # A list holds the control points of a polynomial Bézier curve. One point alone is a point.

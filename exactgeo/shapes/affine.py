@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, ZERO
-from exactgeo.algebra.reals.constants import PI, Real, bits, cos_sin
+from exactgeo.algebra.reals.constants import PI, RealForm, bits, cos_sin
 from exactgeo.shapes.arcs import Ellipse, Vector
 
 _PLANE = (ONE, ZERO), (ZERO, ONE)
@@ -30,11 +30,11 @@ class Affine:
         return cls.scaling([ONE] * dimension)
 
     @classmethod
-    def translation(cls, shift: Sequence[Real]) -> Affine:
+    def translation(cls, shift: Sequence[RealForm]) -> Affine:
         return cls(cls.identity(len(shift)).rows, tuple(shift))
 
     @classmethod
-    def scaling(cls, factors: Sequence[Real]) -> Affine:
+    def scaling(cls, factors: Sequence[RealForm]) -> Affine:
         axes = range(len(factors))
         return cls(tuple(tuple(factors[i] if i == j else ZERO for j in axes) for i in axes), (ZERO,) * len(axes))
 
@@ -68,11 +68,11 @@ class Affine:
         return Affine(self.rows[axes], self.shift[axes])
 
 
-def radians(degrees: Fraction) -> Real:
+def radians(degrees: Fraction) -> RealForm:
     return PI * (degrees / 180)
 
 
-def _combine(row: Vector, point: Vector, total: Real) -> Real:
+def _combine(row: Vector, point: Vector, total: RealForm) -> RealForm:
     """Most entries are 0 or 1, and testing for those is cheaper than arithmetic on fractions."""
     for factor, x in zip(row, point):
         if factor:

@@ -12,13 +12,23 @@ from typing import Any, NamedTuple, TypeAlias
 from exactgeo import limits
 from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, add, multiply, power, write
 from exactgeo.algebra.numbers import RationalLike, height_bits
-from exactgeo.algebra.reals.constants import PI, Constant, Real, constant, cos_sin, rounded, separated, sign, tree_of
+from exactgeo.algebra.reals.constants import (
+    PI,
+    Constant,
+    RealForm,
+    constant,
+    cos_sin,
+    rounded,
+    separated,
+    sign,
+    tree_of,
+)
 from exactgeo.errors import InputError
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.parametric import Parametric
 
-Vector: TypeAlias = tuple[Real, ...]
-ConstantLike: TypeAlias = Real | Tree | RationalLike
+Vector: TypeAlias = tuple[RealForm, ...]
+ConstantLike: TypeAlias = RealForm | Tree | RationalLike
 
 TURN = 2 * PI
 _QUARTERS = (ONE, ZERO), (ZERO, ONE), (-ONE, ZERO), (ZERO, -ONE)
@@ -36,7 +46,7 @@ def vector(values: Iterable[ConstantLike]) -> Vector:
     return tuple(map(constant, values))
 
 
-def is_rational(*vectors: Iterable[Real]) -> bool:
+def is_rational(*vectors: Iterable[RealForm]) -> bool:
     return Constant not in map(type, chain(*vectors))
 
 
@@ -82,7 +92,7 @@ class Ellipse(NamedTuple):
     def of(cls, centre: Iterable[ConstantLike], u: Iterable[ConstantLike], v: Iterable[ConstantLike]) -> Ellipse:
         return cls(vector(centre), vector(u), vector(v))
 
-    def at(self, cosine: Real, sine: Real) -> Vector:
+    def at(self, cosine: RealForm, sine: RealForm) -> Vector:
         point = self.centre
         for axis, factor in ((self.u, cosine), (self.v, sine)):
             if factor:  # Most are 0 or 1, and testing for those is cheaper than arithmetic on fractions.
@@ -109,7 +119,7 @@ class Ellipse(NamedTuple):
         count = 1 + (2 * cosine < -1) if sine >= 0 else past_half  # As `_piece_count` has it.
         return self._through([*_QUARTERS[:count], (cosine, sine)])
 
-    def _turned(self, angle: Real) -> Ellipse:
+    def _turned(self, angle: RealForm) -> Ellipse:
         """Return the same ellipse, with its parameter counted from `angle`."""
         (cosine, sine), axes = cos_sin(angle), self._replace(centre=(ZERO,) * len(self.centre))
         return Ellipse(self.centre, axes.at(cosine, sine), axes.at(-sine, cosine))
@@ -118,7 +128,7 @@ class Ellipse(NamedTuple):
         cosine, sine = multiply(stretch, ("cos", angle)), multiply(stretch, ("sin", angle))
         return [add(tree_of(c), multiply(tree_of(u), cosine), multiply(tree_of(v), sine)) for c, u, v in zip(*self)]
 
-    def _rational_arc(self, sweep: Real) -> tuple[Bezier, ...] | None:
+    def _rational_arc(self, sweep: RealForm) -> tuple[Bezier, ...] | None:
         """Return the arc from 0 in pieces of about a quarter turn, if their numbers are all rational."""
         if not is_rational(self.u):
             return None
@@ -133,7 +143,7 @@ class Ellipse(NamedTuple):
         quarters = [(ONE, ZERO), (c, s), (-ONE, ZERO), (c, -s)]
         return self._through([*quarters[: _piece_count(sweep)], cos_sin(sweep)])
 
-    def _through(self, directions: Sequence[tuple[Real, Real]]) -> tuple[Bezier, ...] | None:
+    def _through(self, directions: Sequence[tuple[RealForm, RealForm]]) -> tuple[Bezier, ...] | None:
         """Return the quadratics between the points with these cosines and sines, if they are rational."""
         pieces = []
         for (c0, s0), (c1, s1) in pairwise(directions):
@@ -145,7 +155,7 @@ class Ellipse(NamedTuple):
             pieces.append(Bezier._of((2,), points, (ONE, ONE, 2 / rise)))  # type: ignore[arg-type]
         return tuple(pieces)
 
-    def _rounded_arc(self, start: Real, sweep: Real) -> tuple[Bezier, ...]:
+    def _rounded_arc(self, start: RealForm, sweep: RealForm) -> tuple[Bezier, ...]:
         """Cut into equal pieces. Each joint is the midpoint of its neighbours, so that it is exactly smooth."""
         count = _piece_count(sweep)
         step = sweep / (2 * count)
@@ -158,11 +168,11 @@ class Ellipse(NamedTuple):
         return tuple(Bezier((a, corner, b), weights) for (a, b), corner in zip(spans, corners))
 
 
-def _round(values: Iterable[Real | Tree]) -> tuple[Fraction, ...]:
+def _round(values: Iterable[RealForm | Tree]) -> tuple[Fraction, ...]:
     return tuple(map(rounded, values))
 
 
-def _bernstein_sum(values: Sequence[Real]) -> Tree:
+def _bernstein_sum(values: Sequence[RealForm]) -> Tree:
     """Write each constant once, times a rational polynomial in t."""
     degree, terms = len(values) - 1, []
     for factor, differences in separated(values):
@@ -174,7 +184,7 @@ def _bernstein_sum(values: Sequence[Real]) -> Tree:
     return add(*terms)
 
 
-def _within_a_turn(angle: Real) -> Real:
+def _within_a_turn(angle: RealForm) -> RealForm:
     """Return the angle in (0, 2*pi] that differs by whole turns."""
     angle = angle - TURN * math.floor(rounded(angle / TURN))
     if sign(angle) <= 0:
@@ -184,6 +194,6 @@ def _within_a_turn(angle: Real) -> Real:
     return angle
 
 
-def _piece_count(sweep: Real) -> int:
+def _piece_count(sweep: RealForm) -> int:
     """Count quarter turns. A remainder of under 30 degrees joins the last, rather than be a sliver."""
     return max(1, math.ceil(4 * rounded(sweep / TURN) - Fraction(1, 3)))

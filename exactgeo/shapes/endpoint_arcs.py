@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import HALF, ONE, ZERO, Tree, add, multiply, negate
-from exactgeo.algebra.reals.constants import PI, Real, asin, cos_sin, sign, sqrt, tree_of
+from exactgeo.algebra.reals.constants import PI, RealForm, asin, cos_sin, sign, sqrt, tree_of
 from exactgeo.shapes.affine import Affine
 from exactgeo.shapes.arcs import Ellipse, Segments, Vector, is_rational
 from exactgeo.shapes.bezier import Bezier
@@ -39,10 +39,10 @@ class EndpointArc:
     large: bool
     positive: bool
 
-    def on_angles(self) -> tuple[Ellipse, Real]:
+    def on_angles(self) -> tuple[Ellipse, RealForm]:
         """Return the ellipse, and the angle a."""
         half, across, square = self._chord()
-        sine: Real = sqrt(square) if sign(square - 1) < 0 else ONE
+        sine: RealForm = sqrt(square) if sign(square - 1) < 0 else ONE
         angle = PI - asin(sine) if self.large else asin(sine)
         scale, cosine = 1 / sine, cos_sin(angle)[0]
         u = tuple(each * scale for each in across)
@@ -57,7 +57,7 @@ class EndpointArc:
         ellipse, angle = self.on_angles()
         return place.of_ellipse(ellipse).arc(-angle, angle, approximate=approximate)
 
-    def _chord(self) -> tuple[Vector, Vector, Real]:
+    def _chord(self) -> tuple[Vector, Vector, RealForm]:
         """Return half the chord; the vector as long in the conjugate direction, towards the arc; and sin(a)²."""
         rx, ry = self.radii
         half = tuple([(b - a) * HALF for a, b in zip(self.first, self.last)])

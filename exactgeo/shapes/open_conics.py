@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import ONE, TWO, Tree, add, multiply, power
-from exactgeo.algebra.reals.constants import Real, constant, sqrt, tree_of
+from exactgeo.algebra.reals.constants import RealForm, constant, sqrt, tree_of
 from exactgeo.shapes.arcs import Vector, bezier
 from exactgeo.shapes.conics import Curve, Formula, one_curve
 from exactgeo.shapes.parametric import Parametric
@@ -33,10 +33,10 @@ class OpenConic(NamedTuple):
         ]
         return Parametric(list(map(Formula, trees)))
 
-    def level(self, t: Fraction) -> Real:
+    def level(self, t: Fraction) -> RealForm:
         return constant(("sinh", t)) if self.is_hyperbola else 2 * t
 
-    def between_levels(self, first: Real, last: Real, approximate: bool) -> Curve:
+    def between_levels(self, first: RealForm, last: RealForm, approximate: bool) -> Curve:
         """Return the arc from one level to another. Its middle control point is where the ends' tangents meet."""
         if not self.is_hyperbola:
             pairs = (first, first), (first, last), (last, last)
@@ -46,5 +46,5 @@ class OpenConic(NamedTuple):
         points = [self._at(start, first), self._at((start + end) / rise, (first + last) / rise), self._at(end, last)]
         return one_curve(bezier(points, (ONE, ONE, 2 / rise), approximate=approximate))
 
-    def _at(self, a: Real, b: Real) -> Vector:
+    def _at(self, a: RealForm, b: RealForm) -> Vector:
         return tuple(c + x * a + y * b for c, x, y in zip(*self[:3]))

@@ -63,19 +63,19 @@ class Constant:
         self._hash: int | None = None
         self._written: Tree | None = None
 
-    def __add__(self, other: Real | int) -> Real:
+    def __add__(self, other: RealForm | int) -> RealForm:
         return _collect([*self._terms.items(), *_terms(other)]) if other else self
 
-    def __neg__(self) -> Real:
+    def __neg__(self) -> RealForm:
         return self * -1
 
-    def __sub__(self, other: Real | int) -> Real:
+    def __sub__(self, other: RealForm | int) -> RealForm:
         return self + -other
 
-    def __rsub__(self, other: Real | int) -> Real:
+    def __rsub__(self, other: RealForm | int) -> RealForm:
         return -self + other
 
-    def __mul__(self, other: Real | int) -> Real:
+    def __mul__(self, other: RealForm | int) -> RealForm:
         if not isinstance(other, Constant):
             return Constant({m: c * other for m, c in self._terms.items()}) if other else ZERO
         size = len(self._terms) * len(other._terms)
@@ -85,16 +85,16 @@ class Constant:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: Real | int) -> Real:
+    def __truediv__(self, other: RealForm | int) -> RealForm:
         return self * (ONE / other)
 
-    def __rtruediv__(self, other: Real | int) -> Real:
+    def __rtruediv__(self, other: RealForm | int) -> RealForm:
         if not sign(self):
             raise InputError("division by zero")
         (monomial, coefficient), *others = self._terms.items()
         if others or monomial.half_turns:
             return _atom(("()", self), -1) * other
-        inverse: Real = _root(monomial.radicand) / (coefficient * monomial.radicand)
+        inverse: RealForm = _root(monomial.radicand) / (coefficient * monomial.radicand)
         return math.prod((_atom(atom, -exponent) for atom, exponent in monomial.powers), start=inverse * other)
 
     def __eq__(self, other: object) -> bool:
@@ -115,23 +115,23 @@ class Constant:
         return self._written
 
 
-Real: TypeAlias = Fraction | Constant
+RealForm: TypeAlias = Fraction | Constant
 
 PI = Constant({_PI: ONE})
 
 
-def constant(value: object) -> Real:
+def constant(value: object) -> RealForm:
     """Read a number, or text, a tree or a SymPy expression with no variables."""
     if isinstance(value, Fraction | Constant):
         return value
     return _from_tree(value if isinstance(value, tuple) else to_tree(value))
 
 
-def tree_of(value: Real) -> Tree:
+def tree_of(value: RealForm) -> Tree:
     return value if isinstance(value, Fraction) else value._tree()
 
 
-def summed(values: Iterable[Real | None]) -> Real | None:
+def summed(values: Iterable[RealForm | None]) -> RealForm | None:
     """Add many at once, unless one is `None`."""
     terms: list[tuple[_Monomial, Fraction]] = []
     for value in values:
@@ -141,17 +141,17 @@ def summed(values: Iterable[Real | None]) -> Real | None:
     return _collect(terms)
 
 
-def radicands(value: Real) -> set[int]:
+def radicands(value: RealForm) -> set[int]:
     """Return the whole numbers whose square roots are factors of its terms."""
     return {monomial.radicand for monomial, _ in _terms(value)} - {1}
 
 
-def bits(value: Real) -> int:
+def bits(value: RealForm) -> int:
     """Return the length of the longest coefficient."""
     return height_bits(value) if isinstance(value, Fraction) else max(map(height_bits, value._terms.values()))
 
 
-def sign(value: Real) -> Sign:
+def sign(value: RealForm) -> Sign:
     """Return the sign. A zero in disguise raises `UndecidedError`."""
     if isinstance(value, Fraction):
         return Sign.of(value)
@@ -159,7 +159,7 @@ def sign(value: Real) -> Sign:
     return Sign.POSITIVE if around > 0 else Sign.NEGATIVE if around < 0 else balls.sign(value._tree())
 
 
-def rounded(value: Real | Tree) -> Fraction:
+def rounded(value: RealForm | Tree) -> Fraction:
     """Return a rational as it is, and any other constant as the nearest double."""
     if isinstance(value, Fraction):
         return value
@@ -172,7 +172,7 @@ def rounded(value: Real | Tree) -> Fraction:
     return nearest
 
 
-def separated(values: Sequence[Real]) -> list[tuple[Tree, list[Fraction]]]:
+def separated(values: Sequence[RealForm]) -> list[tuple[Tree, list[Fraction]]]:
     """Write a vector as a sum of constants, each times a rational vector."""
     columns: dict[_Monomial, list[Fraction]] = {}
     for index, value in enumerate(values):
@@ -181,9 +181,9 @@ def separated(values: Sequence[Real]) -> list[tuple[Tree, list[Fraction]]]:
     return sorted(((multiply(*_factors(m)), column) for m, column in columns.items()), key=lambda each: write(each[0]))
 
 
-def without_squared_sines(value: Real) -> Real:
+def without_squared_sines(value: RealForm) -> RealForm:
     """Write each sin(x)^2 as 1 - cos(x)^2, so that more sums are seen to cancel."""
-    total: Real = ZERO
+    total: RealForm = ZERO
     for monomial, coefficient in _terms(value):
         kept = {atom: k % 2 if atom[0] == "sin" and k > 0 else k for atom, k in monomial.powers}
         rest = monomial._replace(powers=frozenset((atom, k) for atom, k in kept.items() if k))
@@ -195,7 +195,7 @@ def without_squared_sines(value: Real) -> Real:
     return total
 
 
-def sqrt(value: Real) -> Real:
+def sqrt(value: RealForm) -> RealForm:
     if sign(value) < 0:
         raise InputError(f"the square root of {quote(write(tree_of(value)))} is not a real number")
     if isinstance(value, Constant):
@@ -203,16 +203,16 @@ def sqrt(value: Real) -> Real:
     return _root(value.numerator) * _root(value.denominator) / value.denominator
 
 
-def cos(angle: Real) -> Real:
+def cos(angle: RealForm) -> RealForm:
     return cos_sin(angle)[0]
 
 
-def sin(angle: Real) -> Real:
+def sin(angle: RealForm) -> RealForm:
     return cos_sin(angle)[1]
 
 
 @lru_cache(maxsize=64)
-def cos_sin(angle: Real) -> tuple[Real, Real]:
+def cos_sin(angle: RealForm) -> tuple[RealForm, RealForm]:
     """Return the cosine and the sine, having taken multiples of pi and arcsines out by the addition formulas."""
     rest = dict(_terms(angle))
     half_turns = rest.pop(_PI, ZERO)
@@ -229,7 +229,7 @@ def cos_sin(angle: Real) -> tuple[Real, Real]:
     return c, s
 
 
-def asin(value: Real) -> Real:
+def asin(value: RealForm) -> RealForm:
     side, cosine_squared = int(sign(value)), 1 - value * value
     for half_turns, square in _SQUARED_COSINES.items():
         if square == cosine_squared:
@@ -239,7 +239,7 @@ def asin(value: Real) -> Real:
     return _atom(("asin", value * side)) * side
 
 
-def atan2(y: Real, x: Real) -> Real:
+def atan2(y: RealForm, x: RealForm) -> RealForm:
     """Return the angle of a vector that is not zero, from -pi/2 up to 3*pi/2."""
     angle = asin(y / sqrt(x * x + y * y) if x else Fraction(sign(y)))
     return angle if sign(x) >= 0 else PI - angle
@@ -270,7 +270,7 @@ def _quick_double(around: arb) -> Fraction | None:
     return doubles[0] if doubles[0] == doubles[1] else None
 
 
-def _from_tree(tree: Tree) -> Real:
+def _from_tree(tree: Tree) -> RealForm:
     if isinstance(tree, Fraction):
         return tree
     if isinstance(tree, str):
@@ -293,7 +293,7 @@ def _from_tree(tree: Tree) -> Real:
             return 1 / first
         case "^" if isinstance(exponent := values[1], Fraction) and exponent.denominator <= 2 and abs(exponent) <= 16:
             base = first if exponent.denominator == 1 else sqrt(first)
-            result: Real = math.prod([base] * abs(exponent.numerator), start=ONE)
+            result: RealForm = math.prod([base] * abs(exponent.numerator), start=ONE)
             return result if exponent >= 0 else constant(("/", tree_of(result)))
         case "sqrt" | "sin" | "cos" | "asin":
             return {"sqrt": sqrt, "sin": sin, "cos": cos, "asin": asin}[operator](first)
@@ -307,11 +307,11 @@ def _from_tree(tree: Tree) -> Real:
     return around.lower if not around.width else _atom((operator, *values))
 
 
-def _terms(value: Real | int) -> _Terms:
+def _terms(value: RealForm | int) -> _Terms:
     return value._terms.items() if isinstance(value, Constant) else [(_UNIT, Fraction(value))]
 
 
-def _collect(terms: _Terms) -> Real:
+def _collect(terms: _Terms) -> RealForm:
     total: dict[_Monomial, Fraction] = {}
     radicands: list[int] = []
     for monomial, coefficient in terms:
@@ -327,7 +327,7 @@ def _collect(terms: _Terms) -> Real:
     return total.get(_UNIT, ZERO) if total.keys() <= {_UNIT} else Constant(total)
 
 
-def _root(n: int) -> Real:
+def _root(n: int) -> RealForm:
     limits.require("PRECISION_BITS", n.bit_length(), "the number of bits under a square root")
     outside = 1
     for prime in _SMALL_PRIMES:
@@ -337,7 +337,7 @@ def _root(n: int) -> Real:
     return Fraction(outside * whole) if whole * whole == n else Constant({_Monomial(n): Fraction(outside)})
 
 
-def _cosine(half_turns: Fraction) -> Real:
+def _cosine(half_turns: Fraction) -> RealForm:
     folded = abs((half_turns + 1) % 2 - 1)
     folded, side = (folded, ONE) if folded <= HALF else (1 - folded, -ONE)
     if folded in _SQUARED_COSINES:
@@ -345,7 +345,7 @@ def _cosine(half_turns: Fraction) -> Real:
     return Constant({_Monomial(half_turns=folded): side})
 
 
-def _atom(atom: Atom, exponent: int = 1) -> Real:
+def _atom(atom: Atom, exponent: int = 1) -> RealForm:
     if atom[0] == "sqrt" and exponent >= 2:
         return _atom(atom, exponent - 2) * atom[1]  # type: ignore[no-any-return]
     if atom[0] == "()" and exponent >= 1:
@@ -353,9 +353,9 @@ def _atom(atom: Atom, exponent: int = 1) -> Real:
     return Constant({_Monomial(powers=frozenset({(atom, exponent)})): ONE}) if exponent else ONE
 
 
-def _product(a: _Monomial, b: _Monomial) -> Real:
+def _product(a: _Monomial, b: _Monomial) -> RealForm:
     """Multiply: merge what only one of the two has, and rewrite what both have."""
-    rewritten: list[Real] = []
+    rewritten: list[RealForm] = []
     radicand, half_turns, powers = a.radicand * b.radicand, a.half_turns or b.half_turns, dict(a.powers)
     if a.radicand > 1 and b.radicand > 1:
         common = math.gcd(a.radicand, b.radicand)
@@ -373,7 +373,7 @@ def _product(a: _Monomial, b: _Monomial) -> Real:
     return math.prod(rewritten, start=ONE if merged == _UNIT else Constant({merged: ONE}))
 
 
-def _arcsine_operand(monomial: _Monomial) -> Real | None:
+def _arcsine_operand(monomial: _Monomial) -> RealForm | None:
     for atom, _ in monomial.powers:
         if atom[0] == "asin" and monomial == _Monomial(powers=frozenset({(atom, 1)})):
             return atom[1]  # type: ignore[no-any-return]

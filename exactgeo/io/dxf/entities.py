@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import ONE, ZERO
 from exactgeo.algebra.numbers import to_brief
-from exactgeo.algebra.reals.constants import Real, atan2, rounded, sqrt
+from exactgeo.algebra.reals.constants import RealForm, atan2, rounded, sqrt
 from exactgeo.algebra.vectors import cross, dot
 from exactgeo.errors import InputError, UnreadError
 from exactgeo.io.closure import WHOLE_TURN_WITHIN
@@ -89,7 +89,7 @@ def _normal(record: Record) -> Vector:
     return normal
 
 
-def _with_length(direction: Vector, square: Real = ONE) -> Vector:
+def _with_length(direction: Vector, square: RealForm = ONE) -> Vector:
     scale = sqrt(square / dot(direction, direction))
     return tuple(x * scale for x in direction)
 

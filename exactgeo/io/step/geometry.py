@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from exactgeo.algebra.expressions.trees import ONE, ZERO, add, multiply
 from exactgeo.algebra.numbers import over_common_denominator, ratio
 from exactgeo.algebra.reals.angles import angle_of
-from exactgeo.algebra.reals.constants import PI, Real, constant, rounded, sign
+from exactgeo.algebra.reals.constants import PI, RealForm, constant, rounded, sign
 from exactgeo.algebra.reals.interval import Interval
 from exactgeo.algebra.reals.lazy_arithmetic import sqrt
 from exactgeo.algebra.vectors import dot
@@ -391,12 +391,12 @@ def _with_length(ratios: Point, length: Fraction) -> list[Fraction] | None:
     return [r * scale * length for r in ratios] if isinstance(scale, Fraction) else None
 
 
-def _levels(conic: OpenConic, points: list[Point]) -> list[Real]:
+def _levels(conic: OpenConic, points: list[Point]) -> list[RealForm]:
     _require_dimension(points, len(conic.centre))
     return [dot(list(map(sub, point, conic.centre)), conic.y) / dot(conic.y, conic.y) for point in points]
 
 
-def _open_arc(conic: OpenConic, first: Real, last: Real, approximate: bool) -> Built:
+def _open_arc(conic: OpenConic, first: RealForm, last: RealForm, approximate: bool) -> Built:
     if first == last:
         raise UnreadError("its ends are the same")
     return _curve(conic.between_levels(first, last, approximate))

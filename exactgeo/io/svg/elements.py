@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import HALF, ONE, ZERO
-from exactgeo.algebra.reals.constants import PI, Real, sqrt
+from exactgeo.algebra.reals.constants import PI, RealForm, sqrt
 from exactgeo.errors import InputError, UnreadError, blame, quote
 from exactgeo.io.figures import Arc, Contours, Piece
 from exactgeo.io.reading import NumberReader
@@ -118,7 +118,7 @@ class Attributes(NamedTuple):
     def _point(self, x: str, y: str) -> Vector:
         return self.length(x), self.length(y)
 
-    def _radius(self) -> Real:
+    def _radius(self) -> RealForm:
         value, is_share = self._measure("r", "0")
         if value < 0:
             raise InputError("r is negative")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactgeo.algebra.expressions.trees import ZERO
-from exactgeo.algebra.reals.constants import PI, Real, atan2, rounded, sqrt
+from exactgeo.algebra.reals.constants import PI, RealForm, atan2, rounded, sqrt
 from exactgeo.shapes.arcs import Vector
 from exactgeo.shapes.bezier import Bezier
 from exactgeo.shapes.endpoint_arcs import EndpointArc
@@ -20,7 +20,7 @@ class Command(NamedTuple):
 
     letter: str
     points: tuple[Vector, ...]
-    ellipse: tuple[Real, ...] = ()
+    ellipse: tuple[RealForm, ...] = ()
 
 
 def command(curve: Bezier) -> Command | None:
@@ -51,7 +51,7 @@ def command(curve: Bezier) -> Command | None:
     return Command("A", (first, last), (sqrt(xx), sqrt(yy), tilt, ZERO, ZERO + (turn > 0)))
 
 
-def survives(curve: Bezier, exact: Command, round_off: Callable[[Real], Fraction]) -> bool:
+def survives(curve: Bezier, exact: Command, round_off: Callable[[RealForm], Fraction]) -> bool:
     """Whether a command still draws its curve once it is rounded. A thin arc, given by its ends, can leap far away."""
     if exact.letter != "A":
         return True

@@ -21,7 +21,7 @@ from itertools import pairwise
 from typing import Any
 
 from exactgeo.algebra.numbers import point
-from exactgeo.algebra.reals.constants import Real, rounded
+from exactgeo.algebra.reals.constants import RealForm, rounded
 from exactgeo.errors import InputError, UndecidedError, blame, quote
 from exactgeo.io.decimals import decimal_text, has_decimal
 from exactgeo.io.model import Rounded, Storable
@@ -62,7 +62,7 @@ def _opening(points: list[Point], unit: str | None) -> Iterator[str]:
     yield f'<g fill="none" stroke="black" stroke-width="{short(margin / 20)}" stroke-linecap="round">\n'
 
 
-def _as_written(value: Real) -> Fraction:
+def _as_written(value: RealForm) -> Fraction:
     return value if isinstance(value, Fraction) and has_decimal(value) else Fraction(short(rounded(value)))
 
 
@@ -97,7 +97,7 @@ class _Writer:
         if here == first:
             yield "Z"
 
-    def number(self, value: Real) -> str:
+    def number(self, value: RealForm) -> str:
         if isinstance(value, Fraction) and has_decimal(value):
             return decimal_text(value).rstrip(".")
         self.reasons[_DIGITS] = None
