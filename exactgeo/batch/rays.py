@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,15 +19,16 @@ from exactgeo.errors import InputError, UndecidedError, blame
 from exactgeo.kernels.threads import over_ranges
 from exactgeo.progress import counted
 from exactgeo.queries.dispatch import handler
-from exactgeo.queries.framed.covers import Covers, covers_of
 from exactgeo.queries.implicit.hypersurface import Hypersurface
 from exactgeo.queries.intersection.curve_surface_filter import tables_of
-from exactgeo.queries.intersection.patch_tables import SurfaceTables, piece_tables
 from exactgeo.queries.intersection.rays import Target, bounds_on, first_hit
 from exactgeo.shapes.elementary.framed import FramedSurface
 from exactgeo.shapes.elementary.swept import Revolution
 from exactgeo.shapes.geometry import numeric_shape
 from exactgeo.shapes.shape import derived
+
+if TYPE_CHECKING:
+    from exactgeo.queries.intersection.patch_tables import SurfaceTables
 
 # Some milliseconds, so that threads share the work evenly and Ctrl-C is heard.
 _RAYS_A_SLICE = 2_048
@@ -111,15 +112,15 @@ def _on_patches(tables: SurfaceTables, starts: Doubles, steps: Doubles) -> Doubl
 
 def _cover_tables(surface: Revolution) -> list[SurfaceTables]:
     """Return the outer cover's tables, and the inner one's if it differs; or none if the filter does not take them."""
+    from exactgeo.queries.framed.covers import covers_of
+    from exactgeo.queries.intersection.patch_tables import SurfaceTables, piece_tables
 
     def build() -> list[SurfaceTables]:
-        if (covers := covers_of(surface)) is None:
-            return []
-        distinct = covers[:1] if covers.inner is covers.outer else covers
-        found = [SurfaceTables(each, tables) for each in distinct if each and (tables := piece_tables(each))]
-        return found if len(found) == len(distinct) else []
+        covers = covers_of(surface)
+        found = [SurfaceTables(each, tables) for each in covers if each and (tables := piece_tables(each))]
+        return found if len(found) == len(covers) else []
 
-    return derived(surface, Covers, build)
+    return derived(surface, covers_of, build)
 
 
 def _outward(t: Real, width: Fraction) -> tuple[float, float]:

@@ -10,7 +10,6 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
 from exactgeo.algebra.polynomials.bernstein import Net
 from exactgeo.algebra.reals.balls import ball
@@ -31,28 +30,22 @@ _MARGIN, _BITS = Fraction(1, 2**40), 96
 _ALL_ROUND = Fraction(1, 7), Fraction(13, 2)
 
 
-class Covers(NamedTuple):
-    """The surface is part of `outer`, and `inner` is part of the surface. They are one list if they are equal."""
+def covers_of(surface: Revolution) -> list[list[Patch]]:
+    """Return patches of which the surface is a part; and then, unless it is all of them, patches that are part of it.
 
-    outer: list[Patch]
-    inner: list[Patch]
-
-
-def covers_of(surface: Revolution) -> Covers | None:
-    """Return `None` unless the curve is bounded, and rational with rational knots."""
+    There are none unless the curve is bounded, and rational with rational knots.
+    """
     try:
         spans = rational_pieces(surface.curve)
     except InputError:
-        return None
+        return []
     if any(span.is_trimmed or not all(isinstance(end, Fraction) for end in span.ranges[0]) for span in spans):
-        return None
+        return []
     angles = [_ALL_ROUND] * 2 if surface.wraps(0) else _rounded_ends(surface, 0, _MARGIN)
     ranges = _rounded_ends(surface, 1, Fraction(0))
     if any(lower >= upper for lower, upper in angles + ranges):
-        return None
-    outer = _turned(surface, spans, angles[0], ranges[0])
-    is_exact = angles[0] == angles[1] and ranges[0] == ranges[1]
-    return Covers(outer, outer if is_exact else _turned(surface, spans, angles[1], ranges[1]))
+        return []
+    return [_turned(surface, spans, *box) for box in dict.fromkeys(zip(angles, ranges))]
 
 
 def _rounded_ends(surface: Revolution, axis: int, margin: Fraction) -> list[Ends]:
