@@ -282,7 +282,7 @@ def _constant(tree: object) -> Fraction | Real:
         return constants.tree_of(form) if isinstance(node, Real) and (form := closed_form_of(node)) else node
 
     tree = closed(tree)
-    if any(isinstance(node, Real) for node in trees.walk(tree)):
+    if trees.has_leaf(Real, tree):
         return enclosed(partial(_ball, tree))
     number = of_closed_form(constants.constant(tree))
     return simplest_type(number) if isinstance(number, Algebraic) else number

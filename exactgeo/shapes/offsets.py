@@ -14,12 +14,12 @@ from exactgeo.algebra.expressions.trees import (
     Tree,
     add,
     differentiate,
+    has_leaf,
     multiply,
     names_in,
     negate,
     power,
     substitute,
-    walk,
     write,
 )
 from exactgeo.algebra.numbers import RationalLike, from_fmpq, to_fmpq
@@ -152,13 +152,9 @@ def _mapped(trees: Sequence[Tree], matrix: Points | None, shift: Sequence[Value]
 def _formula(trees: Sequence[Tree], name: str, domain: tuple[Tree, Tree]) -> Parametric:
     """Text cannot hold a number that has no closed form, so trees with one are taken as they are."""
     trees = [substitute(tree, {name: "t"}) for tree in trees]
-    if _has_leaves(*trees):
+    if has_leaf(Algebraic, *trees):
         return curve_of_trees(trees, *domain)
     return Parametric(list(map(write, trees)), domain=list(map(write, domain)))
-
-
-def _has_leaves(*trees: Tree) -> bool:
-    return any(isinstance(node, Algebraic) for tree in trees for node in walk(tree))
 
 
 def _of_span(span: Span, distance: Tree) -> list[Tree]:
@@ -205,7 +201,7 @@ def _of_circle(piece: AlgebraicPiece, distance: Tree) -> list[Tree] | None:
 def _of_formula(trees: Sequence[Tree], name: str, distance: Tree) -> list[Tree]:
     dx, dy = (differentiate(tree, name) for tree in trees)
     square = add(power(dx, TWO), power(dy, TWO))
-    is_plain = not _has_leaves(*trees)
+    is_plain = not has_leaf(Algebraic, *trees)
     if is_plain and not names_in(square):
         square = tree_of(constant(("+", square, ZERO)))
     elif is_plain and (waves := ellipse_trees(trees, name)):  # The offset of a circle is to be seen as one.

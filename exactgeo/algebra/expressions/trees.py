@@ -102,6 +102,11 @@ def walk(tree: Tree) -> Iterator[Tree]:
             pending += node[1:]
 
 
+def has_leaf(kind: type, *trees: Tree) -> bool:
+    """Whether a number of that class, such as one with no closed form, stands in any of the trees."""
+    return any(isinstance(node, kind) for tree in trees for node in walk(tree))
+
+
 def names_in(tree: Tree) -> set[str]:
     """Return the variables of a tree."""
     names = [node for node in walk(tree) if isinstance(node, str)]

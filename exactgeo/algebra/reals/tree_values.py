@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import arb
 
-from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, names_in, substitute, walk
+from exactgeo.algebra.expressions.trees import ONE, ZERO, Tree, has_leaf, names_in, substitute
 from exactgeo.algebra.reals import balls
 from exactgeo.algebra.reals.algebraic import ExactReal
 from exactgeo.algebra.reals.angles import closed_form, cos_sin
@@ -53,7 +53,7 @@ def lazy_value(tree: Tree, values: Mapping[str, Value]) -> Number:
         case ("cos" | "sin" as name, angle):
             given = values[angle] if isinstance(angle, str) and angle in values else None
             return cos_sin(exact_value(lazy_value(angle, values)) if given is None else given)[name == "sin"]
-    has_leaves = any(isinstance(node, Real) for node in walk(tree))
+    has_leaves = has_leaf(Real, tree)
     if has_leaves and tree[0] == "sqrt" and sign(square := lazy_value(tree[1], values)) >= 0:
         return sqrt(square)
     forms = {name: closed_form(values[name]) for name in names_in(tree)}

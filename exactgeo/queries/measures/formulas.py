@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from flint import acb, acb_poly, arb, arb_poly, arb_series, ctx
 
-from exactgeo.algebra.expressions.trees import Tree, constant_value, differentiate, names_in, walk
+from exactgeo.algebra.expressions.trees import Tree, constant_value, differentiate, has_leaf, names_in, walk
 from exactgeo.algebra.reals import constants
 from exactgeo.algebra.reals.balls import ball, tree_ball
 from exactgeo.algebra.reals.constants import constant
@@ -149,7 +149,7 @@ class EllipsePortion(FormulaPortion):
         return _swept_by_ellipse(rows, b - a, constants.cos_sin(a), constants.cos_sin(b))
 
     def _exact(self) -> tuple[list[list[Form]], Form, Form] | None:
-        if any(isinstance(node, Real) for tree in (*self.ends, *self.trees) for node in walk(tree)):
+        if has_leaf(Real, *self.ends, *self.trees):
             return None
         return [list(map(constant, row)) for row in self.waves], constant(self.ends[0]), constant(self.ends[1])
 

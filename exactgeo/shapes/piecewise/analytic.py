@@ -8,7 +8,16 @@ from typing import Any
 
 from flint import arb
 
-from exactgeo.algebra.expressions.trees import Tree, add, differentiate, multiply, negate, substitute, walk, write
+from exactgeo.algebra.expressions.trees import (
+    Tree,
+    add,
+    differentiate,
+    has_leaf,
+    multiply,
+    negate,
+    substitute,
+    write,
+)
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, simplest_type
 from exactgeo.algebra.reals.lazy import share_of
 from exactgeo.algebra.reals.series import Program
@@ -62,9 +71,9 @@ class AnalyticPiece(Piece):
         return [ends[int(x)] if x in (0, 1) else _between(x, *ends) for x, ends in zip(shares, self.ends)]  # type: ignore[arg-type]
 
     def as_shape(self) -> Shape:
-        if any(Algebraic in map(type, walk(tree)) for tree in self.trees):
+        if has_leaf(Algebraic, *self.trees):
             raise InputError("a piece's formula has numbers with no closed form, so it is no shape of its own")
-        if any(Algebraic in map(type, walk(end)) for ends in self.ends for end in ends):
+        if any(has_leaf(Algebraic, *ends) for ends in self.ends):
             from exactgeo.shapes.trimmed import trimmed
 
             if any(isinstance(end, tuple | str) for ends in self.ends for end in ends):

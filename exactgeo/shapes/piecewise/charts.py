@@ -18,9 +18,9 @@ from exactgeo.algebra.expressions.trees import (
     ZERO,
     Tree,
     constant_value,
+    has_leaf,
     multiply,
     negate,
-    walk,
     write,
 )
 from exactgeo.algebra.reals.algebraic import Algebraic, ExactReal, is_deferred, remembers_field, simplest_type
@@ -49,7 +49,7 @@ def number_of(tree: Tree | Real) -> Real:
         return Algebraic(plain)
     if is_algebraic(tree) and not is_past_limit(tree):
         return deferred(partial(tree_ball, tree), lambda: Algebraic(exact_number(tree)))
-    if any(isinstance(node, Real) for node in walk(tree)):
+    if has_leaf(Real, tree):
         return enclosed(partial(tree_ball, tree))
     return as_real(form if isinstance(form := constant(tree), Fraction) else of_closed_form(form))
 
@@ -145,7 +145,7 @@ class Chart(NamedTuple):
         if isinstance(t, Parameter) and t.chart == self:
             return t.local
         x = as_tree(t) if self.ranges is None else _carried(as_tree(t), self.ranges, self.ends)
-        is_closed = not any(isinstance(node, Real) for node in walk(x))
+        is_closed = not has_leaf(Real, x)
         return self.local_number(tree_of(constant(("+", x, ZERO))) if is_closed else x)
 
     def _is_at(self, u: Real, t: Real) -> bool:

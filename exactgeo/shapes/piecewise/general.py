@@ -24,9 +24,9 @@ from exactgeo.algebra.expressions.trees import (
     Tree,
     constant_value,
     differentiate,
+    has_leaf,
     names_in,
     substitute,
-    walk,
 )
 from exactgeo.algebra.reals.algebraic import Algebraic
 from exactgeo.algebra.reals.balls import tree_ball
@@ -96,7 +96,7 @@ class Formula(NamedTuple):
     def forms(self, x: Tree) -> tuple[Form, ...] | None:
         """Return the point in closed form, in which an arc's ends cancel to its file's numbers without any field."""
         trees = [("+", substitute(tree, {self.name: x}), ZERO) for tree in self.trees]
-        if not any(isinstance(node, Real) for tree in trees for node in walk(tree)):
+        if not has_leaf(Real, *trees):
             with suppress(InputError, UndecidedError):
                 return tuple(map(constant, trees))
         return None

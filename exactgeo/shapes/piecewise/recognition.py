@@ -16,7 +16,20 @@ from flint import fmpq_poly
 
 from exactgeo import limits
 from exactgeo.algebra.expressions import trees as expressions
-from exactgeo.algebra.expressions.trees import HALF, ONE, PI, TWO, ZERO, Tree, add, multiply, names_in, negate, walk
+from exactgeo.algebra.expressions.trees import (
+    HALF,
+    ONE,
+    PI,
+    TWO,
+    ZERO,
+    Tree,
+    add,
+    has_leaf,
+    multiply,
+    names_in,
+    negate,
+    walk,
+)
 from exactgeo.algebra.numbers import to_fmpq
 from exactgeo.algebra.polynomial import univariate
 from exactgeo.algebra.polynomials import rings
@@ -235,8 +248,7 @@ def _in_one_angle(formula: Formula, chart: Chart, calls: Sequence[Any]) -> tuple
     """Change to a parameter of which the arguments are whole multiples, but for phases with algebraic sines."""
     arguments, name = list(dict.fromkeys(call[1] for call in calls)), formula.name
     slopes = [expressions.differentiate(each, name) for each in arguments]
-    nodes = (node for tree in (*formula.ends, *arguments) for node in walk(tree))
-    if any(map(names_in, slopes)) or any(isinstance(node, Algebraic) for node in nodes):
+    if any(map(names_in, slopes)) or has_leaf(Algebraic, *formula.ends, *arguments):
         return _unchanged(formula, chart, arguments)
     rates = [constant(("+", slope, ZERO)) for slope in slopes]
     phases = [constant(("+", expressions.substitute(each, {name: ZERO}), ZERO)) for each in arguments]
